@@ -1,0 +1,1 @@
+"""A compiler from Markov chains to verified quantum circuits."""

@@ -1,0 +1,1 @@
+"""Whole programs built on a block encoding."""

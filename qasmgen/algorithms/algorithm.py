@@ -1,0 +1,37 @@
+"""What the compiler needs to know of an algorithm."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from qasmgen.arrays import Ints
+from qasmgen.blocks.block import Block
+from qasmgen.ir.nodes import Node
+from qasmgen.ir.scratch import Scratch
+
+
+@dataclass(frozen=True, eq=False)
+class Wires:
+    sys: Ints
+    anc: Ints
+    clock: Ints
+    scratch: Scratch
+
+
+@dataclass(frozen=True, eq=False)
+class Algorithm:
+    """A program planned before its blocks are chosen, so that its qubits can be budgeted."""
+
+    build: Callable[[Sequence[Block], Wires], Node]
+    """Gets one block for each of `betas`, or just the chain's own if there are none.
+
+    A block may use only the first `block.ancillas` qubits of `anc`.
+    """
+    betas: tuple[float, ...] = ()
+    clock: int = 0
+    bit_registers: Callable[[Wires], dict[str, int]] = lambda _wires: {}
+    repeats_walk: bool = False
+    record: dict[str, Any] = field(default_factory=dict)
+    """The manifest's `algorithm`: what was planned, and which of it was assumed."""
+    notes: tuple[str, ...] = ()
+    """Lines for the summary."""

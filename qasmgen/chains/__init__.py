@@ -1,0 +1,1 @@
+"""Markov chains as mathematics: states, energies, moves, acceptance and spectra."""

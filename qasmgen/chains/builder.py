@@ -1,0 +1,187 @@
+"""Collects terms with any exact weights, and puts them on their common grid."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qasmgen.arrays import Bits, Exact, Ints, sum_by, unpack
+from qasmgen.chains.energy import Energy, Terms
+from qasmgen.errors import QasmgenError
+
+Number: TypeAlias = int | float | Fraction
+
+_LARGEST_WEIGHT = 10**100
+_ROOM_IN_INT64 = 1 << 60
+
+
+def exact(number: Number) -> Fraction:
+    """A float means the shortest decimal that prints as it, or a short binary fraction."""
+    if not isinstance(number, float):
+        return Fraction(number)
+    if not math.isfinite(number):
+        raise QasmgenError(f"a weight is {number}", hint="use finite numbers")
+    return min(Fraction(number), Fraction(repr(float(number))), key=lambda f: f.denominator)
+
+
+def narrowed(integers: Exact) -> Exact:
+    """The same integers as int64 if any signed sum of them fits, and as objects if not."""
+    rough = integers if integers.dtype == object else integers.astype(np.float64)
+    return integers.astype(np.int64 if np.abs(rough).sum() < _ROOM_IN_INT64 else object)
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """Exact weights: `numerators` over one denominator."""
+
+    numerators: Exact
+    denominator: int = 1
+
+    @classmethod
+    def of(cls, numbers: "Weights | Exact | Iterable[Number]") -> "Weights":
+        if isinstance(numbers, Weights):
+            return numbers
+        if isinstance(numbers, np.ndarray):
+            if numbers.dtype.kind in "iub":
+                return cls(narrowed(numbers))
+            numbers = numbers.tolist()
+        listed = list(numbers)
+        fractions = {number: exact(number) for number in set(listed)}
+        denominator = math.lcm(*(fraction.denominator for fraction in fractions.values()))
+        scaled = {number: int(fraction * denominator) for number, fraction in fractions.items()}
+        return cls(narrowed(np.array([scaled[n] for n in listed], dtype=object)), denominator)
+
+    def __getitem__(self, chosen: Ints | Bits) -> "Weights":
+        return Weights(self.numerators[chosen], self.denominator)
+
+    def times(self, factor: int) -> "Weights":
+        return Weights(_scaled(self.numerators, factor), self.denominator)
+
+    def total(self) -> Fraction:
+        return Fraction(int(self.numerators.sum()), self.denominator)
+
+
+AnyWeights: TypeAlias = Weights | Exact | Iterable[Number]
+
+
+class EnergyBuilder:
+    """Each `add_…` takes many terms of one shape, as arrays with one row to a term."""
+
+    def __init__(self) -> None:
+        self._batches: list[tuple[Ints, Bits, Weights]] = []
+        self._offset = Fraction(0)
+
+    def add_constant(self, constant: Number) -> None:
+        self._offset += exact(constant)
+
+    def add_cubes(self, bits: ArrayLike, values: ArrayLike, weights: AnyWeights) -> None:
+        """The weight counts when every listed bit has its value. A row may repeat a bit."""
+        rows, amounts = np.asarray(bits, dtype=np.int32), Weights.of(weights)
+        wanted = np.broadcast_to(np.asarray(values, dtype=np.bool_), rows.shape)
+        if rows.size == 0:
+            self._offset += amounts.total()
+            return
+        literals = np.sort(2 * rows + wanted, axis=1)
+        is_new = np.diff(literals, axis=1, prepend=-1) != 0
+        possible = (is_new == (np.diff(literals >> 1, axis=1, prepend=-1) != 0)).all(axis=1)
+        lengths = np.where(possible, is_new.sum(axis=1), 0)
+        for length in np.flatnonzero(np.bincount(lengths)[1:]) + 1:
+            chosen = lengths == length
+            distinct = literals[chosen][is_new[chosen]].reshape(-1, length)
+            self._add(distinct[:, :, None] >> 1, distinct & 1 == 1, amounts[chosen])
+
+    def add_parities(self, bits: ArrayLike, weights: AnyWeights) -> None:
+        """The weight counts when the XOR of the row's bits, all distinct, is 1."""
+        rows = np.sort(np.asarray(bits, dtype=np.int32), axis=-1)
+        if rows.size:
+            self._add(rows[:, None, :], np.ones((len(rows), 1), np.bool_), Weights.of(weights))
+
+    def add_spin_products(self, bits: ArrayLike, weights: AnyWeights) -> None:
+        """The weight times the product of s = 1 − 2·bit over the row's bits, all distinct."""
+        amounts = Weights.of(weights)
+        self._offset += amounts.total()
+        self.add_parities(bits, amounts.times(-2))
+
+    def add_equalities(self, left: ArrayLike, right: ArrayLike, weights: AnyWeights) -> None:
+        """The weight counts when two disjoint rows of bits spell the same number."""
+        pairs = np.sort(np.stack([np.asarray(left), np.asarray(right)], axis=-1), axis=-1)
+        if pairs.size:
+            values = np.zeros(pairs.shape[:2], np.bool_)
+            self._add(pairs.astype(np.int32), values, Weights.of(weights))
+
+    def add_table(self, bits: ArrayLike, weights: AnyWeights) -> None:
+        """Weight number i counts when `bits` spell i, lowest first."""
+        row, amounts = np.asarray(bits), Weights.of(weights)
+        lowest = int(amounts.numerators.min())
+        self._offset += Fraction(lowest, amounts.denominator)
+        values = unpack(np.arange(1 << len(row)), len(row))
+        above = Weights(narrowed(amounts.numerators - lowest), amounts.denominator)
+        self.add_cubes(np.broadcast_to(row, values.shape), values, above)
+
+    def add_energy(self, energy: Energy, factor: Number = 1) -> None:
+        unit = energy.unit * exact(factor)
+        self._offset += energy.offset * exact(factor)
+        for group in energy.groups:
+            amounts = Weights(group.weights, unit.denominator).times(unit.numerator)
+            self._add(group.bits, group.values, amounts)
+
+    def build(self) -> Energy:
+        denominator = math.lcm(*(weights.denominator for _, _, weights in self._batches))
+        by_shape = defaultdict(list)
+        for bits, values, weights in self._batches:
+            numerators = _scaled(weights.numerators, denominator // weights.denominator)
+            by_shape[bits.shape[1:]].append(Terms(bits, values, numerators))
+        groups = [group for shape in sorted(by_shape) if len(group := _merged(by_shape[shape]))]
+        if not groups:
+            return Energy(offset=self._offset)
+        weights_in_all = np.concatenate([group.weights for group in groups])
+        common = abs(int(np.gcd.reduce(weights_in_all)))
+        unit = Fraction(common, denominator)
+        _check_magnitude(unit, int(np.abs(weights_in_all).max()) // common, self._offset)
+        dtype = narrowed(weights_in_all // common).dtype
+        coprime = (Terms(g.bits, g.values, (g.weights // common).astype(dtype)) for g in groups)
+        return Energy(tuple(coprime), unit, self._offset)
+
+    def _add(self, bits: Ints, values: Bits, weights: Weights) -> None:
+        if bits.shape[1] == 1:
+            # [p = 0] is 1 − [p = 1], so a lone factor needs only one form.
+            even = ~values[:, 0]
+            self._offset += weights[even].total()
+            signed = np.where(even, -weights.numerators, weights.numerators)
+            values, weights = np.ones_like(values), Weights(signed, weights.denominator)
+        self._batches.append((bits, values, weights))
+
+
+def _scaled(integers: Exact, factor: int) -> Exact:
+    fits = integers.dtype != object and abs(factor) < _ROOM_IN_INT64 // (
+        int(np.abs(integers).sum()) + 1
+    )
+    return integers * factor if fits else integers.astype(object) * factor
+
+
+def _merged(batches: list[Terms]) -> Terms:
+    """The same terms in sorted order, each once, and none of weight 0."""
+    terms = Terms(
+        np.concatenate([batch.bits for batch in batches]),
+        np.concatenate([batch.values for batch in batches]),
+        narrowed(np.concatenate([batch.weights for batch in batches])),
+    )
+    keys = np.hstack([terms.supports, terms.values])
+    order = np.lexsort(keys.T[::-1])
+    is_first = np.diff(keys[order], axis=0, prepend=-1).any(axis=1)
+    totals = sum_by(np.cumsum(is_first) - 1, terms.weights[order], int(is_first.sum()))
+    firsts = order[is_first]
+    return Terms(terms.bits[firsts], terms.values[firsts], totals).take(totals != 0)
+
+
+def _check_magnitude(unit: Fraction, largest_level: int, offset: Fraction) -> None:
+    if max(unit * largest_level, abs(offset), 1 / unit) > _LARGEST_WEIGHT:
+        raise QasmgenError(
+            "a weight is above 1e100, or has digits below 1e-100",
+            hint="rescale or round the weights, and rescale beta to match",
+        )

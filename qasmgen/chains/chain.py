@@ -1,0 +1,88 @@
+"""The two kinds of chain: propose-accept on an energy, and an explicit matrix."""
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeAlias
+
+from qasmgen.arrays import Complexes, Floats
+from qasmgen.chains.acceptance import Acceptance, Metropolis
+from qasmgen.chains.energy import Energy
+from qasmgen.chains.moves import Moves
+from qasmgen.chains.space import Label, Space
+from qasmgen.errors import QasmgenError
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a chain came from. No path of it is ever written into an output."""
+
+    name: str = "chain"
+    reading: str = "a chain"
+    """How the input was understood, such as "Max-Cut, 800 vertices, 19,176 edges, E = −cut"."""
+    paths: tuple[str, ...] = ()
+    """Every file that was read, so that no output replaces one."""
+
+
+@dataclass(frozen=True, eq=False)
+class UnitaryProposal:
+    """Proposes y from x with probability |matrix[y, x]|². Symmetric, and over all codes."""
+
+    matrix: Complexes
+
+
+@dataclass(frozen=True)
+class TrotterProposal:
+    """The unitary proposal (M C M)^steps, on a space of bits.
+
+    With τ = time / steps: C = exp(−iτE) and M = exp(−i (τ/2) · strength · Σ X).
+    """
+
+    strength: float = 1.0
+    time: float = 1.0
+    steps: int = 2
+
+
+Proposal: TypeAlias = Moves | UnitaryProposal | TrotterProposal
+
+
+@dataclass(frozen=True, eq=False)
+class EnergyChain:
+    """Propose a state, then accept it with a chance that depends on the change in energy."""
+
+    space: Space
+    energy: Energy
+    proposal: Proposal
+    acceptance: Acceptance = field(default_factory=Metropolis)
+    beta: float = 1.0
+    lazy: bool = False
+    origin: Origin = field(default_factory=Origin)
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.beta) and self.beta >= 0):
+            raise QasmgenError(f"beta is {self.beta}", hint="give a finite beta ≥ 0")
+
+    def accept_chance(self, steps: Floats) -> Floats:
+        """f(Δ). The lazy chain (I + P) / 2 is the one that accepts half as often."""
+        return self.acceptance.chance(steps, self.beta) / (2 if self.lazy else 1)
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixChain:
+    """An ergodic, reversible chain. `transitions[y, x]` is the chance of going from x to y.
+
+    Columns sum to 1, and laziness is already in the matrix.
+    """
+
+    transitions: "csc_array"
+    state_labels: tuple[Label, ...]
+    origin: Origin = field(default_factory=Origin)
+
+    @property
+    def space(self) -> Space:
+        return Space(("state",), (len(self.state_labels),))
+
+
+Chain: TypeAlias = EnergyChain | MatrixChain

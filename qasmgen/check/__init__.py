@@ -1,0 +1,1 @@
+"""Simulation of emitted text, and its comparison with the chain's definition."""

@@ -1,0 +1,1 @@
+"""Reusable pieces of circuit: arithmetic, energies, moves and coins."""

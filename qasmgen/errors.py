@@ -1,0 +1,55 @@
+"""The one kind of refusal, and the one kind of warning."""
+
+import warnings
+
+
+def printable(text: object) -> str:
+    """A user's text on one line, with control characters spelled out."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+
+
+class QasmgenError(Exception):
+    """A refusal: its cause, where it lies, and a way out. Lines and columns count from 1."""
+
+    def __init__(
+        self,
+        cause: str,
+        *,
+        hint: str | None = None,
+        path: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+        excerpt: str | None = None,
+    ) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.hint = hint
+        self.path = path
+        self.line = line
+        self.column = column
+        self.excerpt = excerpt
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.path, self.line) if part is not None)
+        lines = [printable(f"{place}: {self.cause}" if place else self.cause)]
+        if self.excerpt is not None:
+            lines += self._excerpt_lines(self.excerpt.replace("\t", " "))
+        if self.hint:
+            lines.append(f"  hint: {printable(self.hint)}")
+        return "\n".join(lines)
+
+    def _excerpt_lines(self, excerpt: str) -> list[str]:
+        caret = (self.column or 1) - 1
+        start = max(caret - 60, 0)
+        lines = [f"  | {printable(excerpt[start : start + 100])}"]
+        if self.column is not None:
+            lines.append(f"  | {' ' * len(printable(excerpt[start:caret]))}^")
+        return lines
+
+
+class QasmgenWarning(UserWarning):
+    """Something odd that did not stop the work."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(printable(message), QasmgenWarning, stacklevel=3)

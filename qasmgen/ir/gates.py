@@ -1,0 +1,191 @@
+"""The gate table: gates are rows of a NumPy array, and every constructor broadcasts.
+
+`cx(controls, target)` is one gate for each control. `each(a, b)` runs a then b for every item of
+the first axis, and `join(a, b)` runs all of a, then all of b.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qasmgen.arrays import Ints
+
+NO_QUBIT = -1
+ROW = np.dtype([("op", np.int32), ("qubits", np.int32, (3,)), ("angle", np.float64)])
+"""Controls come before targets, and unused places hold `NO_QUBIT`."""
+
+Table: TypeAlias = NDArray[np.void]
+
+
+class Op(IntEnum):
+    """Lower-cased, the names from X to CSWAP are those of OpenQASM's `stdgates.inc`."""
+
+    SKIP = 0
+    """No gate: a gap in a batch, which `join` removes."""
+    X = 1
+    Y = 2
+    Z = 3
+    H = 4
+    S = 5
+    SDG = 6
+    T = 7
+    TDG = 8
+    RX = 9
+    RY = 10
+    RZ = 11
+    CX = 12
+    CZ = 13
+    CH = 14
+    CRY = 15
+    CRZ = 16
+    SWAP = 17
+    CCX = 18
+    CSWAP = 19
+    GPHASE = 20
+    """The global phase e^(i·angle). Never written: basis lowering turns it into gates."""
+    RCCX = 21
+    """A CCX that may also negate |first, second, target⟩ = |1, 0, 1⟩, which halves its CX count.
+
+    Use it where that state cannot occur, as in an AND onto 0 and its undoing, or where a second
+    RCCX meets the same three values and so undoes the sign.
+    """
+    RCSWAP = 22
+    """A CSWAP that may also negate |1, 1, 1⟩."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    controls: int
+    targets: int
+    has_angle: bool = False
+
+    @property
+    def arity(self) -> int:
+        return self.controls + self.targets
+
+
+KINDS: dict[Op, Kind] = {
+    Op.SKIP: Kind(0, 0),
+    Op.GPHASE: Kind(0, 0, has_angle=True),
+    **dict.fromkeys((Op.X, Op.Y, Op.Z, Op.H, Op.S, Op.SDG, Op.T, Op.TDG), Kind(0, 1)),
+    **dict.fromkeys((Op.RX, Op.RY, Op.RZ), Kind(0, 1, has_angle=True)),
+    **dict.fromkeys((Op.CX, Op.CZ, Op.CH), Kind(1, 1)),
+    **dict.fromkeys((Op.CRY, Op.CRZ), Kind(1, 1, has_angle=True)),
+    Op.SWAP: Kind(0, 2),
+    **dict.fromkeys((Op.CCX, Op.RCCX), Kind(2, 1)),
+    **dict.fromkeys((Op.CSWAP, Op.RCSWAP), Kind(1, 2)),
+}
+ARITY = np.array([KINDS[op].arity for op in Op])
+HAS_ANGLE = np.array([KINDS[op].has_angle for op in Op])
+
+_ADJOINT_PAIRS = {Op.S: Op.SDG, Op.SDG: Op.S, Op.T: Op.TDG, Op.TDG: Op.T}
+INVERSE = np.array([_ADJOINT_PAIRS.get(op, op) for op in Op], dtype=np.int32)
+"""With its angle negated, `INVERSE[op]` undoes `op`."""
+
+EMPTY: Table = np.zeros(0, dtype=ROW)
+
+# NumPy copies opaque records in one move, and structured ones field by field.
+_OPAQUE = np.dtype((np.void, ROW.itemsize))
+
+
+def gate(op: ArrayLike, *qubits: ArrayLike, angle: ArrayLike = 0.0) -> Table:
+    table = np.empty(np.broadcast(op, angle, *qubits).shape, dtype=ROW)
+    table["op"] = op
+    for place in range(3):
+        table["qubits"][..., place] = qubits[place] if place < len(qubits) else NO_QUBIT
+    table["angle"] = angle
+    return table
+
+
+def x(target: ArrayLike) -> Table:
+    return gate(Op.X, target)
+
+
+def z(target: ArrayLike) -> Table:
+    return gate(Op.Z, target)
+
+
+def h(target: ArrayLike) -> Table:
+    return gate(Op.H, target)
+
+
+def ry(angle: ArrayLike, target: ArrayLike) -> Table:
+    return gate(Op.RY, target, angle=angle)
+
+
+def rz(angle: ArrayLike, target: ArrayLike) -> Table:
+    return gate(Op.RZ, target, angle=angle)
+
+
+def cx(control: ArrayLike, target: ArrayLike) -> Table:
+    return gate(Op.CX, control, target)
+
+
+def crz(angle: ArrayLike, control: ArrayLike, target: ArrayLike) -> Table:
+    return gate(Op.CRZ, control, target, angle=angle)
+
+
+def ccx(first: ArrayLike, second: ArrayLike, target: ArrayLike) -> Table:
+    return gate(Op.CCX, first, second, target)
+
+
+def rccx(first: ArrayLike, second: ArrayLike, target: ArrayLike) -> Table:
+    return gate(Op.RCCX, first, second, target)
+
+
+def gphase(angle: ArrayLike) -> Table:
+    return gate(Op.GPHASE, angle=angle)
+
+
+def where(condition: ArrayLike, table: Table) -> Table:
+    """`table` with a gap wherever `condition` is false. The two broadcast."""
+    shape = np.broadcast(np.asarray(condition), table).shape
+    kept: Table = np.broadcast_to(table.view(_OPAQUE), shape).copy().view(ROW)
+    kept["op"] *= np.asarray(condition, dtype=np.bool_)
+    return kept
+
+
+def each(*steps: Table) -> Table:
+    """One row for each item, holding that item's steps in order.
+
+    The first axis of a step runs over the items, or has length 1 to serve them all; its other
+    axes are a run of gates. A single gate also serves all items.
+    """
+    lengths = {len(step) for step in steps if step.ndim}
+    items = max(lengths - {1}, default=1)
+    runs = [step.view(_OPAQUE).reshape(_as_rows(step.shape)) for step in steps]
+    rows = np.concatenate([np.broadcast_to(run, (items, run.shape[1])) for run in runs], axis=1)
+    return rows.view(ROW)
+
+
+def _as_rows(shape: tuple[int, ...]) -> tuple[int, int]:
+    return (shape[0] if shape else 1, int(np.prod(shape[1:])))
+
+
+def join(*tables: Table) -> Table:
+    """One flat table: every gate of each in turn, without gaps."""
+    flat = np.concatenate([table.view(_OPAQUE).ravel() for table in (EMPTY, *tables)]).view(ROW)
+    return flat if flat["op"].all() else flat.compress(flat["op"] != Op.SKIP)
+
+
+def inverse(table: Table) -> Table:
+    """The adjoint of each run of gates along the last axis."""
+    undone: Table = np.atleast_1d(table).view(_OPAQUE)[..., ::-1].copy().view(ROW)
+    undone["op"] = INVERSE[undone["op"]]
+    undone["angle"] = 0.0 - undone["angle"]
+    return undone
+
+
+def relabel(table: Table, new_numbers: Ints) -> Table:
+    """`table` with qubit q replaced by `new_numbers[q]`."""
+    moved: Table = table.view(_OPAQUE).copy().view(ROW)
+    moved["qubits"] = np.append(new_numbers, NO_QUBIT).astype(np.int32).take(table["qubits"])
+    return moved
+
+
+def qubits_of(table: Table) -> Ints:
+    """The qubits that a flat table touches, ascending."""
+    return np.flatnonzero(np.bincount(table["qubits"].ravel() + 1)[1:])

@@ -1,0 +1,207 @@
+"""The nodes of the IR. Each says what is meant; the passes decide how it becomes gates.
+
+A register is an array of qubit numbers with its lowest bit first. Nodes compare by identity, and
+a node that is used in several places is lowered once.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from qasmgen.arrays import Bits, Complexes, Floats, Ints
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Gates:
+    """A flat table without gaps."""
+
+    table: Table
+
+
+@dataclass(frozen=True, eq=False)
+class Sequence:
+    parts: tuple["Node", ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Within:
+    """`frame`, then `action`, then the adjoint of `frame`. A control reaches only the action."""
+
+    frame: "Node"
+    action: "Node"
+
+
+@dataclass(frozen=True, eq=False)
+class Adjoint:
+    body: "Node"
+
+
+@dataclass(frozen=True, eq=False)
+class Controlled:
+    """`body` where `control`, which it must not touch, is 1."""
+
+    control: int
+    body: "Node"
+
+
+@dataclass(frozen=True, eq=False)
+class Repeat:
+    body: "Node"
+    times: int
+
+
+@dataclass(frozen=True, eq=False)
+class Named:
+    """A part that the nested layout writes as a `gate` definition. It must be unitary."""
+
+    name: str
+    body: "Node"
+
+
+@dataclass(frozen=True, eq=False)
+class Borrow:
+    """The lifetime of work placeholders: `body` gets them as 0 and must leave them as 0."""
+
+    qubits: Ints
+    body: "Node"
+
+
+@dataclass(frozen=True, eq=False)
+class Prepare:
+    """A unitary that takes `qubits` from 0 to these real amplitudes, padded with zeros."""
+
+    qubits: Ints
+    amplitudes: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Multiplex:
+    """Turns `target` about `axis` by `angles[i]` where `controls` spell i."""
+
+    axis: Literal["y", "z"]
+    controls: Ints
+    target: int
+    angles: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Diagonal:
+    """Multiplies by e^(i·phases[i]) where `qubits` spell i."""
+
+    qubits: Ints
+    phases: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Unitary:
+    """A dense unitary matrix on `qubits`."""
+
+    qubits: Ints
+    matrix: Complexes
+
+
+@dataclass(frozen=True, eq=False)
+class Toggle:
+    """Inverts `target` where every control has its value. `target=None` negates the state there."""
+
+    controls: Ints
+    values: Bits
+    target: int | None
+
+
+ACTIVE = -2
+"""In the table of a `Select`, the control qubit that is 1 when the row's case is chosen."""
+
+
+@dataclass(frozen=True, eq=False)
+class Select:
+    """Runs, in order, the rows of `table` whose entry of `cases` is what `index` spells.
+
+    `cases` ascend and are below `count`. The rows of a case may use `ACTIVE` only as a control,
+    and must amount to the identity when it is 0. A code of `index` from `count` up acts as some
+    real case, which depends on `count` alone. With `control`, nothing happens unless that is 1.
+    """
+
+    index: Ints
+    count: int
+    cases: Ints
+    table: Table
+    control: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """Writes `qubits` to consecutive bits of a bit register, then sets them to 0 if `reset`."""
+
+    qubits: Ints
+    register: str
+    first_bit: int = 0
+    reset: bool = False
+
+
+Node: TypeAlias = (
+    Gates
+    | Sequence
+    | Within
+    | Adjoint
+    | Controlled
+    | Repeat
+    | Named
+    | Borrow
+    | Prepare
+    | Multiplex
+    | Diagonal
+    | Unitary
+    | Toggle
+    | Select
+    | Measure
+)
+
+
+def seq(*parts: Node | Table) -> Node:
+    """Nodes and tables, one after another."""
+    nodes = [Gates(gates.join(p)) if isinstance(p, np.ndarray) else p for p in parts]
+    return nodes[0] if len(nodes) == 1 else Sequence(tuple(nodes))
+
+
+def within(frame: Node | Table, *action: Node | Table) -> Node:
+    return Within(seq(frame), seq(*action))
+
+
+def select(
+    index: Ints, count: int, *batches: tuple[Ints, Table], control: int | None = None
+) -> Node:
+    """A `Select` from batches of (the case of each item, the gates of each item)."""
+    rows = [gates.each(table) for _, table in batches]
+    present = [batch["op"] != gates.Op.SKIP for batch in rows]
+    cases = np.concatenate(
+        [np.zeros(0, dtype=np.int64)]
+        + [np.repeat(c, kept.sum(axis=1)) for (c, _), kept in zip(batches, present, strict=True)]
+    )
+    order = np.argsort(cases, kind="stable")
+    return Select(index, count, cases[order], gates.join(*rows).take(order), control)
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """A whole program. Qubits are numbered through `registers` in order.
+
+    Until ancilla reuse there is no `work` register, and the numbers from `width` up to
+    `next_placeholder` are placeholders. `work_limit` asks the passes to keep at most so many alive
+    at once, and to borrow idle qubits beyond that.
+
+    A lowered circuit holds only `Gates`, `Sequence`, `Named`, `Repeat` of a `Named`, and `Measure`.
+    """
+
+    registers: dict[str, int]
+    body: Node
+    next_placeholder: int = 0
+    work_limit: int | None = None
+    bit_registers: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def width(self) -> int:
+        return sum(self.registers.values())

@@ -1,0 +1,18 @@
+"""Hands out work placeholders while a circuit is built."""
+
+import numpy as np
+
+from qasmgen.arrays import Ints
+
+
+class Scratch:
+    """Wrap what `take` returns in a `Borrow`; ancilla reuse gives it real qubits later."""
+
+    def __init__(self, first: int, limit: int | None = None) -> None:
+        self.next = first
+        self.limit = limit
+        """The most work qubits that a construction should hold at once, if it has the choice."""
+
+    def take(self, count: int) -> Ints:
+        self.next += count
+        return np.arange(self.next - count, self.next)

@@ -1,0 +1,32 @@
+"""The manifest: what a circuit file encodes, in enough detail to check it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from qasmgen.chains.chain import Chain
+from qasmgen.chains.formula import Formula
+from qasmgen.chains.space import Label
+from qasmgen.options import Options
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Manifest:
+    model: Chain | Formula
+    """What the block encodes, unrounded: a chain's Q, or a matrix of the algebra."""
+    options: Options
+    """As resolved: the method is never `auto`, and the layout never `None`."""
+    method: str
+    """`options.method` for a chain, and "algebra" for a formula."""
+    strategy: str
+    scale: float
+    error: float
+    """A bound on how far an entry of scale × block is from its target, for the whole program."""
+    is_reflection: bool
+    qubits: dict[str, int]
+    gates: dict[str, int]
+    """By the names that the text uses, as if flat."""
+    depth: int
+    variables: tuple[Label, ...]
+    algorithm: dict[str, Any] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""Constructions that turn a chain into a block encoding."""

@@ -1,0 +1,29 @@
+"""What a method offers: ways to encode a chain, each with a forecast of its cost."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from qasmgen.arrays import Ints
+from qasmgen.blocks.block import Block
+from qasmgen.ir.nodes import Node
+from qasmgen.ir.scratch import Scratch
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding(Block):
+    """A reflection whose block is Q / scale. Nothing is built until its circuit is asked for."""
+
+    strategy: str
+    qubits: int
+    ancillas: int
+    build: Callable[[Ints, Ints, Scratch], Node]
+    scale: float = 1.0
+    error: float = 0.0
+    least_work: int = 0
+    """The fewest work qubits that it can do with."""
+    forecast: Callable[[int], float] = lambda _work: 0.0
+    """Its rough price with so many work qubits, to rule it out unbuilt beside a cheaper one."""
+    is_reflection: bool = True
+
+    def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
+        return self.build(sys, anc, scratch)

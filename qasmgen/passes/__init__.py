@@ -1,0 +1,1 @@
+"""Pure functions from circuit to circuit, and the pipeline that orders them."""

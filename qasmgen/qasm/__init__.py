@@ -1,0 +1,1 @@
+"""OpenQASM text: writing it for each target, and reading it back."""

@@ -1,0 +1,50 @@
+"""What a text says, once read: the only thing that the checks see of a circuit."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from qasmgen.arrays import Ints
+from qasmgen.ir.gates import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """A named gate on the qubits 0 … width − 1."""
+
+    name: str
+    width: int
+    body: tuple["Table | Call", ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    definition: Definition
+    qubits: Ints
+
+
+@dataclass(frozen=True)
+class Measurement:
+    qubit: int
+    register: str
+    bit: int
+
+
+@dataclass(frozen=True)
+class Reset:
+    qubit: int
+
+
+Statement: TypeAlias = Table | Call | Measurement | Reset
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """Qubits are numbered through `registers` in the order declared.
+
+    Tables hold only the ops from X to GPHASE: any other gate of the text is spelled in those,
+    with its phase.
+    """
+
+    registers: dict[str, int]
+    bit_registers: dict[str, int]
+    body: tuple[Statement, ...]
