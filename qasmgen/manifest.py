@@ -22,7 +22,7 @@ class Manifest:
     strategy: str
     scale: float
     error: float
-    """A bound on how far an entry of scale × block is from its target, for the whole program."""
+    """A bound on how far an entry of scale × block is from Q, and on the norm of that gap."""
     is_reflection: bool
     qubits: dict[str, int]
     gates: dict[str, int]

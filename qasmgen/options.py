@@ -1,12 +1,13 @@
 """The settings of `compile`, checked in one place."""
 
 import math
-import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
 
 from qasmgen.errors import QasmgenError
+
+_LARGEST = 1e308
 
 CHOICES = {
     "method": ("auto", "hadamard", "hadamard-svd", "coin", "szegedy", "spectral"),
@@ -106,4 +107,4 @@ class Options:
 
 
 def _is_finite(value: object) -> bool:
-    return isinstance(value, Real) and value < sys.float_info.max and -value < sys.float_info.max
+    return isinstance(value, Real) and value < _LARGEST and not value < -_LARGEST

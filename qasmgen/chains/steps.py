@@ -88,13 +88,18 @@ def _all_but_one(count: int) -> Ints:
 
 
 def step_range(energy: Energy, moves: Moves, width: int) -> StepRange:
-    """Exact for a small chain, and otherwise from the weights that each move touches."""
+    """Exact for a small chain, and otherwise a bound."""
     if not energy.groups:
         return StepRange(0)
     if width < 20 and (len(moves) << width) <= _MOST_ENUMERATED:
         steps = np.abs(all_steps(energy, moves, width))
         stride = int(np.gcd.reduce(steps, axis=None)) or 1
         return StepRange(int(steps.max()) // stride, stride)
+    return step_bound(energy, moves, width)
+
+
+def step_bound(energy: Energy, moves: Moves, width: int) -> StepRange:
+    """From the weights that each move touches."""
     rises, falls, stride = _single_flip_bounds(energy, width)
     if moves.flipped_bits is not None:
         largest = int(np.maximum(rises, falls)[moves.flipped_bits].max())
@@ -132,4 +137,4 @@ def _single_flip_bounds(energy: Energy, width: int) -> tuple[Exact, Exact, int]:
             odd_parts = odd_parts + sum_by(bits, weights, width)
             common *= 2
         stride = math.gcd(stride, common)
-    return rises, falls, math.gcd(stride, int(np.gcd.reduce(odd_parts)))
+    return rises, falls, math.gcd(stride, int(np.gcd.reduce(odd_parts))) or 1

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qasmgen.arrays import Ints
+from qasmgen.arrays import Bits, Ints
 
 NO_QUBIT = -1
 ROW = np.dtype([("op", np.int32), ("qubits", np.int32, (3,)), ("angle", np.float64)])
@@ -182,8 +182,32 @@ def inverse(table: Table) -> Table:
 def relabel(table: Table, new_numbers: Ints) -> Table:
     """`table` with qubit q replaced by `new_numbers[q]`."""
     moved: Table = table.view(_OPAQUE).copy().view(ROW)
-    moved["qubits"] = np.append(new_numbers, NO_QUBIT).astype(np.int32).take(table["qubits"])
+    old = np.ascontiguousarray(table["qubits"])
+    moved["qubits"] = np.where(old < 0, old, new_numbers.take(old, mode="clip"))
     return moved
+
+
+def stamp(template: Table, wires: Ints) -> Table:
+    """A copy of the flat `template` for each row of `wires`, with qubit q on `wires[row, q]`."""
+    copies: Table = np.tile(template.view(_OPAQUE), (len(wires), 1)).view(ROW)
+    padded = np.pad(wires.astype(np.int32), ((0, 0), (0, 1)), constant_values=NO_QUBIT)
+    copies["qubits"] = padded.take(template["qubits"], axis=1)
+    return copies
+
+
+def relaxed(table: Table) -> Table:
+    """`table` with each CCX as an RCCX, for a frame whose action changes nothing that it reads."""
+    loose: Table = table.view(_OPAQUE).copy().view(ROW)
+    loose["op"][table["op"] == Op.CCX] = Op.RCCX
+    return loose
+
+
+def scatter(length: int, *placed: tuple[Ints | Bits, Table]) -> Table:
+    """A flat table from pairs of (positions, rows) that between them fill it."""
+    table = np.empty(length, dtype=_OPAQUE)
+    for positions, rows in placed:
+        table[positions] = rows.view(_OPAQUE)
+    return table.view(ROW)
 
 
 def qubits_of(table: Table) -> Ints:

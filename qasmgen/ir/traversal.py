@@ -1,0 +1,82 @@
+"""Walks over nodes. A node that is shared stays shared."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from qasmgen.ir.nodes import (
+    Adjoint,
+    Borrow,
+    Circuit,
+    Controlled,
+    Named,
+    Node,
+    Repeat,
+    Sequence,
+    Within,
+)
+from qasmgen.ir.scratch import Scratch
+
+
+def children(node: Node) -> tuple[Node, ...]:
+    match node:
+        case Sequence():
+            return node.parts
+        case Within():
+            return node.frame, node.action
+        case Adjoint() | Controlled() | Repeat() | Named() | Borrow():
+            return (node.body,)
+        case _:
+            return ()
+
+
+def map_children(node: Node, transform: Callable[[Node], Node]) -> Node:
+    old = children(node)
+    new = tuple(map(transform, old))
+    if new == old:
+        return node
+    match node:
+        case Within():
+            return Within(*new)
+        case Adjoint() | Controlled() | Repeat() | Named() | Borrow():
+            return replace(node, body=new[0])
+        case _:
+            return Sequence(new)
+
+
+def distinct_nodes(root: Node) -> Iterator[Node]:
+    """Each node once, parents first."""
+    seen, waiting = {root}, [root]
+    while waiting:
+        node = waiting.pop()
+        yield node
+        for child in reversed(children(node)):
+            if child not in seen:
+                seen.add(child)
+                waiting.append(child)
+
+
+def rewrite(root: Node, rule: Callable[[Node], Node]) -> Node:
+    """Apply `rule` to every node, children first."""
+    return _rewrite(root, math.inf, lambda node, _room: rule(node), {})
+
+
+def rewrite_with_work(circuit: Circuit, rule: Callable[[Node, Scratch, float], Node]) -> Circuit:
+    """Like `rewrite`, for a rule that borrows: it is told how many work qubits are still free."""
+    scratch = Scratch(max(circuit.next_placeholder, circuit.width))
+    room = math.inf if circuit.work_limit is None else circuit.work_limit
+    body = _rewrite(circuit.body, room, lambda node, free: rule(node, scratch, free), {})
+    return replace(circuit, body=body, next_placeholder=scratch.next)
+
+
+def _rewrite(
+    node: Node,
+    room: float,
+    rule: Callable[[Node, float], Node],
+    done: dict[tuple[Node, float], Node],
+) -> Node:
+    if (node, room) not in done:
+        inner = room - len(node.qubits) if isinstance(node, Borrow) else room
+        rebuilt = map_children(node, lambda child: _rewrite(child, inner, rule, done))
+        done[node, room] = rule(rebuilt, room)
+    return done[node, room]
