@@ -1,0 +1,1 @@
+"""A sparse simulator for circuits of any width: `plan_gates(table).run(branches)`."""
