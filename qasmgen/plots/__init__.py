@@ -1,0 +1,1 @@
+"""Pictures of chains, comparisons and samples. Matplotlib is imported on use."""

@@ -1,0 +1,1 @@
+"""The manifest as JSON: written exactly, and checked in full when it is read."""
