@@ -1,0 +1,1 @@
+"""From a dense unitary matrix to gates."""
