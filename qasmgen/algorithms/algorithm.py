@@ -8,6 +8,9 @@ from qasmgen.arrays import Ints
 from qasmgen.blocks.block import Block
 from qasmgen.ir.nodes import Node
 from qasmgen.ir.scratch import Scratch
+from qasmgen.options import Options
+
+DEFAULT_ERROR = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +32,22 @@ class Algorithm:
     """
     betas: tuple[float, ...] = ()
     clock: int = 0
+    least_work: int = 0
+    """The work qubits that it needs at some time when the blocks hold none."""
     bit_registers: Callable[[Wires], dict[str, int]] = lambda _wires: {}
     repeats_walk: bool = False
     record: dict[str, Any] = field(default_factory=dict)
     """The manifest's `algorithm`: what was planned, and which of it was assumed."""
     notes: tuple[str, ...] = ()
     """Lines for the summary."""
+
+
+def assumed_options(options: Options) -> list[str]:
+    """Those facts that the user gave, and that were therefore not computed."""
+    return [name for name in ("gap", "schedule", "overlap") if getattr(options, name) is not None]
+
+
+def assumptions(names: Sequence[str]) -> tuple[str, ...]:
+    """The note that says which options were taken on trust, if any were."""
+    flags = " and ".join(f"--{name}" for name in names)
+    return (f"that holds only if what was assumed does: {flags}",) if names else ()

@@ -24,5 +24,6 @@ def read_cnf(source: Source) -> Problem:
     return Problem(
         Space.of_bits(range(1, header.size + 1)),
         violations(literals, lengths, Weights(np.ones_like(lengths))),
-        f"CNF, {sizes}, E = violated clauses",
+        f"CNF, {sizes}",
+        "violated clauses",
     )

@@ -1,29 +1,164 @@
-"""`load`: from whatever a user has to a chain."""
+"""`load`: from whatever a user has to a chain.
+
+Readers that need SciPy or Lark are imported where they are used, to keep start-up short.
+"""
 
 import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from qasmgen.chains.acceptance import NAMED_RULES
-from qasmgen.chains.chain import Chain, EnergyChain, Origin
+from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, Origin
+from qasmgen.chains.custom_rule import tabulate
 from qasmgen.chains.moves import Moves
+from qasmgen.errors import QasmgenError
+from qasmgen.formats.biqmac import read_biqmac
+from qasmgen.formats.bqm import read_bqm
 from qasmgen.formats.cnf import read_cnf
+from qasmgen.formats.col import read_col
+from qasmgen.formats.coo import read_coo
+from qasmgen.formats.energies import read_energies
+from qasmgen.formats.ising import read_ising
 from qasmgen.formats.maxcut import read_maxcut
-from qasmgen.formats.source import open_source
+from qasmgen.formats.objects import object_format, object_problem
+from qasmgen.formats.orlib import read_orlib
+from qasmgen.formats.problem import Problem, negative
+from qasmgen.formats.qubo import read_qubo
+from qasmgen.formats.recognition import recognise
+from qasmgen.formats.settings import FORMAT_NAMES, Settings
+from qasmgen.formats.source import Source, open_source
+from qasmgen.formats.wcnf import read_wcnf
 
-FORMAT_NAMES = ("cnf", "maxcut")
+__all__ = ["FORMAT_NAMES", "load"]
+
+_READERS: dict[str, Callable[[Source, Settings], Problem]] = {
+    "cnf": lambda source, _: read_cnf(source),
+    "wcnf": lambda source, _: read_wcnf(source),
+    "maxcut": lambda source, _: read_maxcut(source),
+    "ising": lambda source, _: read_ising(source),
+    "coo": lambda source, _: read_coo(source),
+    "qubo": lambda source, _: read_qubo(source),
+    "biqmac": lambda source, _: read_biqmac(source),
+    "orlib": lambda source, settings: read_orlib(source, settings.instance),
+    "bqm": lambda source, _: read_bqm(source),
+    "col": lambda source, settings: read_col(source, settings.colors),
+    "energies": lambda source, _: read_energies(source),
+}
 
 
 def load(
-    source: Any, *, beta: float | None = None, accept: str | None = None, lazy: bool = False
+    source: Any,
+    *,
+    beta: float | None = None,
+    accept: str | Callable[..., Any] | None = None,
+    proposal: Any = None,
+    lazy: bool = False,
+    format: str | None = None,
+    colors: int | None = None,
+    instance: int | None = None,
+    negate: bool = False,
+    reversibilize: bool = False,
+    define: Mapping[str, Any] | None = None,
+    strength: float | None = None,
+    time: float | None = None,
+    trotter_steps: int | None = None,
 ) -> Chain:
-    file = open_source(os.fspath(source))
-    problem = (read_cnf if file.lines.column(0).are("p").any() else read_maxcut)(file)
+    """Read a chain. Keywords mean what the options of the same names do.
+
+    `source` is a path, "-" for standard input, a NumPy or SciPy transition matrix, a vector of
+    energies, a dimod model or a NetworkX graph. `accept` may be a function f(delta) or
+    f(delta, beta). `proposal` is a path, a matrix or "quantum".
+    """
+    settings = Settings(
+        *(beta, accept, proposal, lazy, format, colors, instance, negate, reversibilize),
+        *(define, strength, time, trotter_steps),
+    )
+    with _opened(source) as given:
+        chain = _chain_in(given, settings)
+    if isinstance(chain, MatrixChain):
+        return chain
+    chain = _with_proposal(replace(chain, lazy=bool(settings.lazy)), settings)
+    return replace(chain, acceptance=tabulate(accept, chain)) if callable(accept) else chain
+
+
+@contextmanager
+def _opened(source: Any) -> Iterator[Any]:
+    """A path as a `Source`, with every refusal naming it. Anything else stays as it is."""
+    if not isinstance(source, str | bytes | os.PathLike):
+        yield source
+        return
+    path = os.fsdecode(source)
+    try:
+        yield open_source(path)
+    except QasmgenError as error:
+        error.path = "<stdin>" if path == "-" else path
+        raise
+
+
+def _chain_in(given: Any, settings: Settings) -> Chain:
+    is_file = isinstance(given, Source)
+    name = settings.format or recognise(given) if is_file else object_format(given, settings.format)
+    settings.check_meaning_for(name)
+    origin = Origin(given.name, paths=_paths(given)) if is_file else Origin()
+    if name == "matrix":
+        from qasmgen.formats.matrix import as_matrix, matrix_chain
+
+        return matrix_chain(
+            as_matrix(given), origin, lazy=settings.lazy, reversibilize=settings.reversibilize
+        )
+    if name == "chain":
+        return _stated_chain(given, settings)
+    problem = _READERS[name](given, settings) if is_file else object_problem(given, name)
+    if settings.negate:
+        problem = problem.negated()
     return EnergyChain(
         problem.space,
         problem.energy,
-        Moves.single_flips(problem.space.width),
-        NAMED_RULES[accept or "metropolis"],
-        1.0 if beta is None else beta,
-        lazy,
-        Origin(file.name, problem.reading, (os.fspath(source),)),
+        problem.moves or Moves.single_flips(problem.space.width),
+        NAMED_RULES[settings.accept if isinstance(settings.accept, str) else "metropolis"],
+        1.0 if settings.beta is None else settings.beta,
+        origin=replace(origin, reading=problem.reading),
     )
+
+
+def _stated_chain(source: Source, settings: Settings) -> EnergyChain:
+    from qasmgen.formats.language.reader import read_chain
+
+    chain = read_chain(
+        source.text,
+        name=source.name,
+        define=settings.define or {},
+        beta=settings.beta,
+        accept=settings.accept if isinstance(settings.accept, str) else None,
+    )
+    origin = Origin(source.name, chain.origin.reading, _paths(source))
+    if settings.negate:
+        origin = replace(origin, reading=f"{origin.reading}, E negated")
+        chain = replace(chain, energy=negative(chain.energy))
+    return replace(chain, origin=origin)
+
+
+def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
+    if settings.proposal is None:
+        return chain
+    if settings.is_quantum:
+        if chain.space.partial_variables:
+            raise QasmgenError(
+                "a transverse field would lead from states to codes that are not states",
+                hint="--proposal quantum needs bits, spins, or moduli that are powers of 2",
+            )
+        return replace(chain, proposal=settings.trotter_proposal())
+
+    from qasmgen.formats.matrix import as_matrix
+    from qasmgen.formats.proposal import proposal_from
+
+    with _opened(settings.proposal) as given:
+        proposal = proposal_from(as_matrix(given), chain.space)
+    origin = replace(chain.origin, paths=chain.origin.paths + _paths(given))
+    return replace(chain, proposal=proposal, origin=origin)
+
+
+def _paths(given: Any) -> tuple[str, ...]:
+    return (given.path,) if isinstance(given, Source) and given.path is not None else ()

@@ -16,4 +16,4 @@ def read_maxcut(source: Source) -> Problem:
 def maxcut_problem(vertices: Iterable[Label], edges: Entries) -> Problem:
     space = Space.of_bits(vertices)
     sizes = f"{counted(len(space.labels), 'vertex', 'vertices')}, {counted(len(edges), 'edge')}"
-    return Problem(space, edges.minus_cut(), f"Max-Cut, {sizes}, E = −cut")
+    return Problem(space, edges.minus_cut(), f"Max-Cut, {sizes}", "−cut")

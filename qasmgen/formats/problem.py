@@ -1,7 +1,8 @@
 """What the reader of an energy format gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.energy import Energy
 from qasmgen.chains.moves import Moves
 from qasmgen.chains.space import Space
@@ -11,9 +12,29 @@ from qasmgen.chains.space import Space
 class Problem:
     space: Space
     energy: Energy
-    reading: str
+    summary: str
+    """Such as "Max-Cut, 800 vertices, 19,176 edges"."""
+    formula: str
+    """What the energy is, such as "−cut"."""
     moves: Moves | None = None
     """None for single flips."""
+
+    @property
+    def reading(self) -> str:
+        return f"{self.summary}, E = {self.formula}"
+
+    def negated(self) -> "Problem":
+        if self.formula.startswith("−"):
+            formula = self.formula[1:]
+        else:
+            formula = f"−({self.formula})" if " " in self.formula else f"−{self.formula}"
+        return replace(self, energy=negative(self.energy), formula=formula)
+
+
+def negative(energy: Energy) -> Energy:
+    builder = EnergyBuilder()
+    builder.add_energy(energy, -1)
+    return builder.build()
 
 
 def counted(count: int, thing: str, things: str | None = None) -> str:

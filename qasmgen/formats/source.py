@@ -12,8 +12,9 @@ from pathlib import PurePath
 from typing import BinaryIO
 
 from qasmgen.errors import QasmgenError
-from qasmgen.formats.limits import MOST_BYTES
-from qasmgen.formats.scanning import Lines, scan
+from qasmgen.formats.limits import MOST_BYTES, MOST_TERMS, check_limit
+from qasmgen.formats.scanning import Lines, scan, without_typesetting
+from qasmgen.formats.tables import Row, split_table
 
 _NPY_MAGIC = b"\x93NUMPY"
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma"}
@@ -56,6 +57,11 @@ class Source:
     @cached_property
     def lines(self) -> Lines:
         return scan(self._text_bytes)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        check_limit(len(self.lines.all_words), MOST_TERMS, "cells")
+        return split_table(without_typesetting(self._text_bytes).decode())
 
     @property
     def _text_bytes(self) -> bytes:

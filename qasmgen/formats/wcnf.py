@@ -45,7 +45,8 @@ def read_wcnf(source: Source) -> Problem:
     return Problem(
         Space.of_bits(range(1, size + 1)),
         violations(literals, lengths, weights),
-        f"weighted CNF, {sizes}, E = weight of violated clauses",
+        f"weighted CNF, {sizes}",
+        "weight of violated clauses",
     )
 
 

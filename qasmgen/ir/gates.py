@@ -210,6 +210,10 @@ def scatter(length: int, *placed: tuple[Ints | Bits, Table]) -> Table:
     return table.view(ROW)
 
 
+def paste(table: Table, start: int, rows: Table) -> None:
+    table.view(_OPAQUE)[start : start + len(rows)] = rows.view(_OPAQUE)
+
+
 def qubits_of(table: Table) -> Ints:
     """The qubits that a flat table touches, ascending."""
     return np.flatnonzero(np.bincount(table["qubits"].ravel() + 1)[1:])

@@ -9,13 +9,11 @@ from qasmgen.chains.chain import EnergyChain, Origin, Proposal, TrotterProposal,
 from qasmgen.chains.moves import Moves
 from qasmgen.chains.space import Space
 from qasmgen.storage.energy_json import energy_from_json, energy_to_json
-from qasmgen.storage.fields import Field, Json, complexes_to_json
+from qasmgen.storage.fields import TOLERANCE, Field, Json, complexes_to_json
 from qasmgen.storage.moves_json import moves_from_json, moves_to_json
 
 _LARGEST_MODULUS = 1 << 61
 _WIDEST_UNITARY = 15
-# Looser than any check on input, so that whatever was compiled opens again.
-_TOLERANCE = 1e-6
 
 
 def chain_to_json(chain: EnergyChain) -> Json:
@@ -61,7 +59,7 @@ def _table_from_json(field: Field, beta: float) -> Acceptance:
     chances = field["chances"].chances(len(steps))
     balanced = chances[::-1] * NAMED_RULES["metropolis"].chance(steps, beta)
     worst = np.abs(chances - balanced)[steps >= 0].max()
-    field["chances"].require(worst <= _TOLERANCE, "satisfy f(Δ) = e^(−βΔ) f(−Δ)")
+    field["chances"].require(worst <= TOLERANCE, "satisfy f(Δ) = e^(−βΔ) f(−Δ)")
     return Tabulated(steps, chances)
 
 
@@ -93,7 +91,7 @@ def _unitary_from_json(field: Field, width: int) -> UnitaryProposal:
     field.require(width <= _WIDEST_UNITARY, f"act on at most {_WIDEST_UNITARY} bits")
     size = 1 << width
     matrix = field.complexes(size * size).reshape(size, size)
-    field.require(np.abs(matrix.view(np.float64)).max() <= 1 + _TOLERANCE, "be unitary")
-    field.require(np.abs(matrix - matrix.T).max() <= _TOLERANCE, "be symmetric")
-    field.require(np.abs(matrix @ matrix.conj() - np.eye(size)).max() <= _TOLERANCE, "be unitary")
+    field.require(np.abs(matrix.view(np.float64)).max() <= 1 + TOLERANCE, "be unitary")
+    field.require(np.abs(matrix - matrix.T).max() <= TOLERANCE, "be symmetric")
+    field.require(np.abs(matrix @ matrix.conj() - np.eye(size)).max() <= TOLERANCE, "be unitary")
     return UnitaryProposal(matrix)

@@ -15,6 +15,9 @@ from qasmgen.errors import QasmgenError
 
 Json: TypeAlias = dict[str, Any]
 
+# Looser than any check on input, so that whatever was compiled opens again.
+TOLERANCE = 1e-6
+
 _FRACTION = re.compile(r"-?[0-9]{1,4000}(/[1-9][0-9]{0,3999})?")
 _LARGEST = sys.float_info.max
 

@@ -3,7 +3,9 @@
 import numpy as np
 
 from qasmgen.chains.chain import MatrixChain, Origin
-from qasmgen.storage.fields import Field, Json
+from qasmgen.chains.dense import couplings, departures, stationary_amplitudes
+from qasmgen.chains.ergodicity import class_count
+from qasmgen.storage.fields import TOLERANCE, Field, Json
 
 
 def matrix_to_json(chain: MatrixChain) -> Json:
@@ -32,4 +34,14 @@ def matrix_from_json(model: Field) -> MatrixChain:
     model.require(transitions.nnz == len(chances), "list each transition once")
     is_stochastic = chances.all() and np.abs(transitions.sum(axis=0) - 1).max() < 1e-9
     model["chances"].require(is_stochastic, "be above 0, and sum to 1 from each state")
-    return MatrixChain(transitions, labels, Origin(reading=model["reading"].text()))
+    chain = MatrixChain(transitions, labels, Origin(reading=model["reading"].text()))
+    model.require(_has_a_walk(chain), "be irreducible and reversible")
+    return chain
+
+
+def _has_a_walk(chain: MatrixChain) -> bool:
+    leaving = departures(chain)
+    if couplings(leaving.sign()).nnz < leaving.nnz or class_count(leaving) > 1:
+        return False
+    flows = leaving * (stationary_amplitudes(chain) ** 2)[:, None]
+    return bool(abs(flows - flows.T).max() <= TOLERANCE)

@@ -56,7 +56,14 @@ class Branches:
 
     def are_zero(self, qubits: Ints) -> Bits:
         """For each branch, whether all of these qubits are 0."""
-        return np.asarray(~(self.keys & mask_of(qubits, self.keys.shape[1])).any(axis=1))
+        return self.avoid(mask_of(qubits, self.keys.shape[1]))
+
+    def avoid(self, mask: Words) -> Bits:
+        """For each branch, whether its key is 0 wherever `mask` is 1."""
+        overlap = np.zeros(len(self), dtype=np.uint64)
+        for word in np.flatnonzero(mask):
+            overlap |= self.keys[:, word] & mask[word]
+        return np.asarray(overlap == 0)
 
     def weights(self, count: int) -> Floats:
         """The squared norm of each of `count` states. The branches must be merged."""

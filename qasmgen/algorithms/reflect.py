@@ -1,0 +1,47 @@
+"""The reflection 2|π⟩⟨π| − I, as F (2Π − I) F for a filter F. Its block is 2 P(Q)² − I."""
+
+import math
+from collections.abc import Sequence
+
+from qasmgen.algorithms.algorithm import (
+    DEFAULT_ERROR,
+    Algorithm,
+    Wires,
+    assumed_options,
+    assumptions,
+)
+from qasmgen.algorithms.filter import Filter, check_length, check_rounding
+from qasmgen.algorithms.gaps import gap_of
+from qasmgen.algorithms.walk import encoding
+from qasmgen.blocks.block import Block
+from qasmgen.chains.chain import Chain
+from qasmgen.circuits.reflection import reflect_about_zero
+from qasmgen.ir.nodes import Named, Node, seq
+from qasmgen.options import Options
+
+
+def plan(chain: Chain, options: Options) -> Algorithm:
+    error = options.error or DEFAULT_ERROR
+    gap = gap_of(chain, options.gap)
+    sieve = Filter.design(gap, math.sqrt(0.45 * error))
+    check_length([sieve])
+    room = error - 2 * sieve.polynomial.leak**2
+
+    def build(blocks: Sequence[Block], wires: Wires) -> Node:
+        check_rounding(4 * sieve.drift(blocks[0]), room, options)
+        filtering = sieve.circuit(Named("encoding", encoding(blocks[0], wires)), wires)
+        reflect = Named("reflect", reflect_about_zero(sieve.ancillas(wires)))
+        return seq(filtering, reflect, filtering)
+
+    steps = 2 * sieve.polynomial.degree
+    assumed = assumed_options(options)
+    return Algorithm(
+        build,
+        clock=sieve.clock,
+        repeats_walk=True,
+        record={"steps": steps, "error": error, "gaps": [gap.one_sided], "assumed": assumed},
+        notes=(
+            f"reflects about |π⟩ within {error:g}, in {steps:,} steps at gap {gap.one_sided:.3g}",
+            *assumptions(assumed),
+        ),
+    )

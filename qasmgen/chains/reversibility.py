@@ -1,0 +1,158 @@
+"""Whether an explicit chain is ergodic and reversible, and the nearest thing if it is not.
+
+Throughout, `transitions[y, x]` is the chance of going from x to y.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components, shortest_path
+
+from qasmgen.arrays import Floats
+from qasmgen.chains.space import Label
+from qasmgen.errors import QasmgenError, warn
+
+MOST_STATES_TO_REVERSIBILIZE = 2048
+
+_ROUNDOFF = 1e-12
+_UNNOTICED = 1e-9
+_MOST_ROUNDING = 1e-3
+_PANEL = 64
+
+
+def reversible_transitions(
+    transitions: csc_array,
+    labels: Sequence[Label],
+    *,
+    rounding: float,
+    reversibilize: bool,
+    lazy: bool,
+) -> tuple[csc_array, bool]:
+    """P, or its mean with its time reversal, and whether it is that mean.
+
+    The mean is taken on request, or where `rounding`, the error in P's sums, explains the gap.
+    """
+    _check_ergodic(transitions, labels)
+    log_pi = _along_a_tree(transitions)
+    was_averaged = False
+    if not _is_balanced(transitions, log_pi):
+        if len(labels) <= MOST_STATES_TO_REVERSIBILIZE:
+            log_pi = _by_elimination(transitions)
+        elif reversibilize:
+            raise QasmgenError(
+                f"--reversibilize takes at most {MOST_STATES_TO_REVERSIBILIZE:,} states",
+                hint="average P with its time reversal yourself, and load the result",
+            )
+        else:
+            raise _irreversible(transitions, log_pi, labels)
+        reversal = _time_reversal(transitions, log_pi)
+        gap = float(abs(transitions - reversal).max())
+        if not reversibilize and gap > _UNNOTICED:
+            if gap > min(2 * rounding, _MOST_ROUNDING):
+                raise _irreversible(transitions, log_pi, labels)
+            warn(
+                f"the matrix is reversible only to within {gap:.2g}, as its rounding explains; "
+                "it was averaged with its time reversal"
+            )
+        transitions = csc_array((transitions + reversal) / 2)
+        was_averaged = reversibilize or gap > _UNNOTICED
+    if not lazy and _has_period_two(transitions):
+        warn("the chain has period 2, so its two-sided gap is 0; --lazy removes the period")
+    return transitions, was_averaged
+
+
+def _check_ergodic(transitions: csc_array, labels: Sequence[Label]) -> None:
+    count, classes = connected_components(transitions, connection="strong")
+    if count == 1:
+        return
+    targets, sources = transitions.tocoo().coords
+    is_closed = np.ones(count, dtype=np.bool_)
+    is_closed[classes[sources[classes[sources] != classes[targets]]]] = False
+    sizes = np.bincount(classes)
+    trapped = int(np.where(is_closed, sizes, len(labels))[classes].argmin())
+    if sizes[classes[trapped]] == 1:
+        fault = f"state {labels[trapped]!r} is absorbing"
+    else:
+        outside = int((classes != classes[trapped]).argmax())
+        fault = f"state {labels[outside]!r} cannot be reached from state {labels[trapped]!r}"
+    raise QasmgenError(
+        f"the chain is not ergodic: {fault}",
+        hint="a walk needs every state to reach every other; remove such states, or link them",
+    )
+
+
+def _along_a_tree(transitions: csc_array) -> Floats:
+    """ln π, up to a constant, from detailed balance on a spanning tree. Right if P is reversible."""
+    order, parents = breadth_first_order(transitions, 0, directed=False)
+    children = order[1:]
+    down, up = transitions[children, parents[children]], transitions[parents[children], children]
+    both = (down > 0) & (up > 0)
+    rises = np.log(np.where(both, down, 1.0)) - np.log(np.where(both, up, 1.0))
+    log_pi = np.zeros(len(order))
+    for child, rise in zip(children, rises, strict=True):
+        log_pi[child] = log_pi[parents[child]] + rise
+    return log_pi
+
+
+def _is_balanced(transitions: csc_array, log_pi: Floats) -> bool:
+    entries = transitions.tocoo()
+    targets, sources = entries.coords
+    back = transitions[sources, targets]
+    if not back.all():
+        return False
+    imbalance = np.log(entries.data) - np.log(back) + log_pi[sources] - log_pi[targets]
+    return bool(np.abs(imbalance).max() <= _ROUNDOFF * (1 + np.abs(log_pi).max()))
+
+
+def _by_elimination(transitions: csc_array) -> Floats:
+    """ln π, by Grassmann, Taksar and Heyman's method: no subtraction, so a tiny π stays accurate."""
+    rates = transitions.T.toarray()
+    leaving = np.ones(len(rates))
+    with np.errstate(all="ignore"):
+        for end in range(len(rates), 1, -_PANEL):
+            start = max(end - _PANEL, 1)
+            for last in range(end - 1, start - 1, -1):
+                # Each state takes in those of its panel that are gone; the rest wait for them all.
+                gone = slice(last + 1, end)
+                rates[last, :last] += rates[last, gone] @ rates[gone, :last]
+                rates[:last, last] += rates[:last, gone] @ rates[gone, last]
+                leaving[last] = rates[last, :last].sum()
+                rates[last, :last] /= leaving[last]
+            rates[:start, :start] += rates[:start, start:end] @ rates[start:end, :start]
+        log_pi = np.zeros(len(rates))
+        for state in range(1, len(rates)):
+            arriving = np.logaddexp.reduce(log_pi[:state] + np.log(rates[:state, state]))
+            log_pi[state] = arriving - np.log(leaving[state])
+    if not np.isfinite(log_pi).all():
+        raise QasmgenError(
+            "the chain is not reversible, and some of its paths are too unlikely for a float",
+            hint="raise its smallest entries",
+        )
+    return log_pi
+
+
+def _time_reversal(transitions: csc_array, log_pi: Floats) -> csc_array:
+    entries = transitions.tocoo()
+    targets, sources = entries.coords
+    chances = np.exp(np.log(entries.data) + log_pi[sources] - log_pi[targets])
+    return csc_array((chances, (sources, targets)), shape=transitions.shape)
+
+
+def _irreversible(transitions: csc_array, log_pi: Floats, labels: Sequence[Label]) -> QasmgenError:
+    flows = transitions.copy()
+    pi = np.exp(log_pi - np.logaddexp.reduce(log_pi))
+    flows.data *= np.repeat(pi, np.diff(flows.indptr))
+    y, x = np.unravel_index((flows - flows.T).argmax(), flows.shape)
+    return QasmgenError(
+        f"the chain is not reversible: the worst pair is {labels[x]!r} and {labels[y]!r}, "
+        f"with a stationary flow of {flows[y, x]:.6g} one way and {flows[x, y]:.6g} back",
+        hint="--reversibilize takes the mean of P and its time reversal, which has the same π",
+    )
+
+
+def _has_period_two(transitions: csc_array) -> bool:
+    """For a reversible chain, the only period there can be."""
+    distances = shortest_path(transitions, unweighted=True, indices=0, method="D")
+    targets, sources = transitions.tocoo().coords
+    return bool(((distances[targets] + distances[sources]) % 2 == 1).all())

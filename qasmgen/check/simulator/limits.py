@@ -1,0 +1,34 @@
+"""Where a simulation stops: memory and time."""
+
+import time
+
+from qasmgen.errors import QasmgenError
+
+MOST_BYTES = 1 << 30
+"""For one list of branches. A step holds its input and its output, so the peak is a few times it."""
+
+
+class TooLarge(QasmgenError):
+    """A simulation that does not fit. It says nothing about whether the circuit is right."""
+
+
+class OutOfTime(TooLarge):
+    """Fewer states at once would not help."""
+
+
+def most_branches(words: int) -> int:
+    """Each takes its key, its amplitude, and its share of a hash table."""
+    return MOST_BYTES // (8 * words + 48)
+
+
+def check_room(count: int, words: int) -> None:
+    if count > most_branches(words):
+        raise TooLarge(
+            f"the state spreads over more than {most_branches(words):,} branches",
+            hint="check the same options on a smaller model",
+        )
+
+
+def check_time(deadline: float | None) -> None:
+    if deadline is not None and time.monotonic() > deadline:
+        raise OutOfTime("the time ran out", hint="allow more seconds")

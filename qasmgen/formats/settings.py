@@ -1,0 +1,114 @@
+"""The settings of `load`: each is checked, and refused where it has no meaning."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from typing import Any
+
+from qasmgen.chains.acceptance import NAMED_RULES
+from qasmgen.chains.chain import TrotterProposal
+from qasmgen.errors import QasmgenError
+from qasmgen.formats.limits import MOST_TROTTER_STEPS
+from qasmgen.formats.scanning import quoted
+
+FORMAT_NAMES = (
+    *("cnf", "wcnf", "maxcut", "ising", "coo", "qubo", "biqmac", "orlib", "bqm", "col"),
+    *("energies", "matrix", "chain"),
+)
+
+_ENERGY_FORMATS = tuple(name for name in FORMAT_NAMES if name != "matrix")
+_READ_ONLY_BY = {
+    "colors": (("col",), "a colouring instance"),
+    "instance": (("orlib",), "an OR-Library file"),
+    "define": (("chain",), "a .chain file"),
+    "reversibilize": (("matrix",), "a transition matrix"),
+} | dict.fromkeys(("beta", "accept", "proposal", "negate"), (_ENERGY_FORMATS, "an energy model"))
+_TROTTER_SETTINGS = {"strength": "strength", "time": "time", "trotter_steps": "steps"}
+_LARGEST = 1e308
+_LARGEST_FOR_TROTTER = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """`None` and `False` mean that the user did not choose."""
+
+    beta: float | None
+    accept: str | Callable[..., Any] | None
+    proposal: Any
+    lazy: bool
+    format: str | None
+    colors: int | None
+    instance: int | None
+    negate: bool
+    reversibilize: bool
+    define: Mapping[str, Any] | None
+    strength: float | None
+    time: float | None
+    trotter_steps: int | None
+
+    def __post_init__(self) -> None:
+        self._convert("beta", float, 0, _LARGEST, "a finite beta ≥ 0")
+        self._convert("colors", int, 2, math.inf, "a whole number of at least 2")
+        self._convert("instance", int, 1, math.inf, "a whole number of at least 1")
+        steps = f"a whole number from 1 to {MOST_TROTTER_STEPS:,}"
+        self._convert("trotter_steps", int, 1, MOST_TROTTER_STEPS, steps)
+        for name in ("strength", "time"):
+            most = _LARGEST_FOR_TROTTER
+            self._convert(name, float, -most, most, "a finite number, at most 1e100 in size")
+        if not callable(self.accept):
+            self._check_choice("accept", tuple(NAMED_RULES))
+        self._check_choice("format", FORMAT_NAMES)
+        for field in fields(self):
+            if field.type is bool:
+                self._convert(field.name, bool, 0, 1, "True or False")
+        if not isinstance(self.define, Mapping | None):
+            raise self._refusal("define", "a dict from parameter names to numbers")
+        for name in _TROTTER_SETTINGS:
+            if self._is_chosen(name) and not self.is_quantum:
+                cause = f"{_flag(name)} has no meaning without --proposal quantum"
+                raise QasmgenError(cause, hint="add that, or leave it out")
+
+    @property
+    def is_quantum(self) -> bool:
+        return isinstance(self.proposal, str) and self.proposal == "quantum"
+
+    def trotter_proposal(self) -> TrotterProposal:
+        chosen = (name for name in _TROTTER_SETTINGS if self._is_chosen(name))
+        return TrotterProposal(**{_TROTTER_SETTINGS[name]: getattr(self, name) for name in chosen})
+
+    def check_meaning_for(self, format_name: str) -> None:
+        for name, (formats, user) in _READ_ONLY_BY.items():
+            if self._is_chosen(name) and format_name not in formats:
+                raise QasmgenError(
+                    f"{_flag(name)} has no meaning for an input in the {format_name} format",
+                    hint=f"leave it out: it is for {user}",
+                )
+
+    def _is_chosen(self, name: str) -> bool:
+        value = getattr(self, name)
+        return bool(value) if name == "define" else value is not None and value is not False
+
+    def _convert(self, name: str, kind: type, least: float, most: float, wanted: str) -> None:
+        value = getattr(self, name)
+        if value is None:
+            return
+        number = value.item() if getattr(value, "shape", None) == () else value
+        is_of_kind = isinstance(number, Real if kind is float else Integral)
+        if not (is_of_kind and least <= number <= most):
+            raise self._refusal(name, wanted)
+        object.__setattr__(self, name, kind(number))
+
+    def _check_choice(self, name: str, choices: tuple[str, ...]) -> None:
+        value = getattr(self, name)
+        if value is not None and not (isinstance(value, str) and value in choices):
+            raise self._refusal(name, f"one of {', '.join(choices)}")
+
+    def _refusal(self, name: str, wanted: str) -> QasmgenError:
+        return QasmgenError(
+            f"{_flag(name)} is {quoted(getattr(self, name))}", hint=f"give {wanted}"
+        )
+
+
+def _flag(name: str) -> str:
+    return "-D" if name == "define" else "--" + name.replace("_", "-")

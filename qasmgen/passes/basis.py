@@ -1,0 +1,75 @@
+"""Basis lowering: every gate outside a chosen set is spelled in CX and one-qubit gates."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qasmgen.ir.gates import Op, Table, cx, each, gate, h, ry, rz
+from qasmgen.ir.nodes import Circuit, Gates, Node
+from qasmgen.ir.substitution import Rule, substitute
+from qasmgen.ir.traversal import rewrite
+
+_EIGHTH = np.pi / 4
+
+
+def lower_basis(circuit: Circuit, kept: Collection[Op]) -> Circuit:
+    """Where the exact Toffoli is kept, it also serves for the relative-phase one."""
+    rules = {op: rule for op, rule in _SPELLINGS.items() if op not in kept}
+    renamed = np.arange(len(Op), dtype=np.int32)
+    if Op.CCX in kept:
+        renamed[[Op.RCCX, Op.RCSWAP]] = Op.CCX, Op.CSWAP
+        if Op.CSWAP not in kept:
+            rules[Op.CSWAP] = lambda a, b, c, angle: each(cx(c, b), gate(Op.CCX, a, b, c), cx(c, b))
+
+    def rule(node: Node) -> Node:
+        if not isinstance(node, Gates):
+            return node
+        table = node.table
+        if Op.CCX in kept and table["op"].max(initial=0) >= Op.RCCX:
+            table = table.copy()
+            table["op"] = renamed[table["op"]]
+        return Gates(substitute(table, rules))
+
+    return replace(circuit, body=rewrite(circuit.body, rule))
+
+
+def _toffoli(a: ArrayLike, b: ArrayLike, target: ArrayLike) -> Table:
+    """The textbook circuit: six CX and seven T gates."""
+
+    def t(qubit: ArrayLike) -> Table:
+        return gate(Op.T, qubit)
+
+    def tdg(qubit: ArrayLike) -> Table:
+        return gate(Op.TDG, qubit)
+
+    half = each(cx(b, target), tdg(target), cx(a, target), t(target))
+    return each(h(target), half, half, h(target), t(b), cx(a, b), t(a), tdg(b), cx(a, b))
+
+
+def _margolus(a: ArrayLike, b: ArrayLike, target: ArrayLike) -> Table:
+    """A Toffoli but for the sign of |1, 0, 1⟩, in three CX gates."""
+    up, down = ry(_EIGHTH, target), ry(-_EIGHTH, target)
+    return each(up, cx(b, target), up, cx(a, target), down, cx(b, target), down)
+
+
+def _halved(op: Op) -> Rule:
+    return lambda a, b, c, angle: each(
+        gate(op, b, angle=angle / 2), cx(a, b), gate(op, b, angle=-angle / 2), cx(a, b)
+    )
+
+
+_SPELLINGS: dict[Op, Rule] = {
+    Op.Y: lambda a, b, c, angle: each(gate(Op.SDG, a), gate(Op.X, a), gate(Op.S, a)),
+    Op.RX: lambda a, b, c, angle: each(h(a), rz(angle, a), h(a)),
+    Op.CZ: lambda a, b, c, angle: each(h(b), cx(a, b), h(b)),
+    Op.CH: lambda a, b, c, angle: each(ry(_EIGHTH, b), cx(a, b), ry(-_EIGHTH, b)),
+    Op.CRY: _halved(Op.RY),
+    Op.CRZ: _halved(Op.RZ),
+    Op.SWAP: lambda a, b, c, angle: each(cx(a, b), cx(b, a), cx(a, b)),
+    Op.CCX: lambda a, b, c, angle: _toffoli(a, b, c),
+    Op.RCCX: lambda a, b, c, angle: _margolus(a, b, c),
+    Op.CSWAP: lambda a, b, c, angle: each(cx(c, b), _toffoli(a, b, c), cx(c, b)),
+    Op.RCSWAP: lambda a, b, c, angle: each(cx(c, b), _margolus(a, b, c), cx(c, b)),
+}

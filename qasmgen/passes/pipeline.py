@@ -1,0 +1,62 @@
+"""The passes, in order."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import TypeAlias
+
+from qasmgen import progress
+from qasmgen.ir.gates import KINDS, Op
+from qasmgen.ir.nodes import Circuit
+from qasmgen.passes.basis import lower_basis
+from qasmgen.passes.cancel import cancel
+from qasmgen.passes.controls import push_controls
+from qasmgen.passes.multiplex import decompose_multiplexors
+from qasmgen.passes.phase import settle_phase
+from qasmgen.passes.prepare import decompose_preparations
+from qasmgen.passes.reuse import reuse_ancillas
+from qasmgen.passes.select import unroll_selects
+from qasmgen.passes.synthesis import synthesise_unitaries
+from qasmgen.passes.toggle import decompose_toggles
+from qasmgen.passes.unfold import unfold
+
+Pass: TypeAlias = Callable[[Circuit], Circuit]
+Observer: TypeAlias = Callable[[str, Circuit], None]
+
+_STANDARD_GATES = frozenset(op for op in Op if Op.X <= op <= Op.CSWAP)
+
+
+def passes(basis: str, known: Collection[Op] = _STANDARD_GATES) -> tuple[tuple[str, Pass], ...]:
+    """`known` lists the gates that the target has names for."""
+    kept = {op for op in known if basis == "toffoli" or KINDS[op].arity == 1}
+    return (
+        ("synthesis", synthesise_unitaries),
+        ("prepare", decompose_preparations),
+        ("controls", push_controls),
+        ("multiplex", decompose_multiplexors),
+        ("select", unroll_selects),
+        ("toggle", decompose_toggles),
+        ("reuse", reuse_ancillas),
+        ("basis", partial(lower_basis, kept=kept)),
+        ("phase", settle_phase),
+        ("unfold", unfold),
+        ("cancel", cancel),
+    )
+
+
+PASS_NAMES = tuple(name for name, _ in passes("toffoli"))
+
+
+def lower(
+    circuit: Circuit,
+    basis: str = "toffoli",
+    known: Collection[Op] = _STANDARD_GATES,
+    observe: Observer | None = None,
+) -> Circuit:
+    """Exact in every basis: for Clifford+T, rotations are approximated afterwards."""
+    with progress.task("lowering", len(PASS_NAMES)) as advance:
+        for name, run in passes(basis, known):
+            circuit = run(circuit)
+            if observe:
+                observe(name, circuit)
+            advance(1)
+    return circuit

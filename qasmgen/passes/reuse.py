@@ -1,0 +1,47 @@
+"""Ancilla reuse: placeholders whose lifetimes do not overlap share a work qubit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qasmgen.arrays import Ints
+from qasmgen.ir import gates
+from qasmgen.ir.nodes import Borrow, Circuit, Gates, Measure, Node
+from qasmgen.ir.traversal import children, map_children
+
+
+def reuse_ancillas(circuit: Circuit) -> Circuit:
+    """Lifetimes nest, so the `work` register is a stack. It goes in before `clock`."""
+    work = most_alive(circuit.body, {})
+    registers = dict(circuit.registers)
+    clock = registers.pop("clock", 0)
+    first_work = sum(registers.values())
+    numbers = np.arange(max(circuit.next_placeholder, circuit.width, 1), dtype=np.int32)
+    numbers[first_work : circuit.width] += work
+    body = _renumbered(circuit.body, numbers, first_work, {})
+    registers |= {"work": work, "clock": clock}
+    return Circuit(registers, body, bit_registers=circuit.bit_registers)
+
+
+def most_alive(node: Node, known: dict[Node, int]) -> int:
+    if node not in known:
+        own = len(node.qubits) if isinstance(node, Borrow) else 0
+        known[node] = own + max((most_alive(child, known) for child in children(node)), default=0)
+    return known[node]
+
+
+def _renumbered(node: Node, numbers: Ints, next_free: int, done: dict[Node, Node]) -> Node:
+    """`done` holds for one lifetime only: in another, a shared node may get other qubits."""
+    if node not in done:
+        match node:
+            case Gates():
+                done[node] = Gates(gates.relabel(node.table, numbers))
+            case Measure():
+                done[node] = replace(node, qubits=numbers[node.qubits])
+            case Borrow():
+                count = len(node.qubits)
+                numbers[node.qubits] = next_free + np.arange(count)
+                done[node] = _renumbered(node.body, numbers, next_free + count, {} if count else done)
+            case _:
+                done[node] = map_children(node, lambda c: _renumbered(c, numbers, next_free, done))
+    return done[node]

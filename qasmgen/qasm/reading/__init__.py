@@ -1,0 +1,1 @@
+"""Our own reader of OpenQASM, from characters to a listing."""

@@ -1,0 +1,57 @@
+"""Reads `gate` definitions. One with parameters is read again for each set of angles."""
+
+import re
+from functools import cache
+
+import numpy as np
+
+from qasmgen.errors import QasmgenError
+from qasmgen.qasm.listing import Call, Definition
+from qasmgen.qasm.reading.allowance import STEP
+from qasmgen.qasm.reading.library import check_count
+from qasmgen.qasm.reading.runs import Meaning, RunReader
+from qasmgen.qasm.reading.scope import Context, Scope
+from qasmgen.qasm.reading.source import Braces, Source
+from qasmgen.qasm.reading.syntax import brief, parse
+
+_NAME = re.compile(r"[^\W\d]\w*")
+_BARRIER = re.compile(r"\s*+barrier\b[\w\s,]*+\Z")
+
+
+def define(braces: Braces, source: Source, context: Context) -> None:
+    header = parse(source.text[slice(*braces.header)], "header")
+    token, parameter_tree, argument_list = header.children
+    name = str(token)
+    if name in context.defined:
+        raise QasmgenError(f"the gate `{brief(name)}` is defined twice")
+    parameters = [str(parameter) for parameter in parameter_tree.children]
+    arguments = [word.strip() for word in str(argument_list).split(",")]
+    names = parameters + arguments
+    if len(set(names)) < len(names) or not all(map(_NAME.fullmatch, arguments)):
+        raise QasmgenError(f"the arguments of `{brief(name)}` must be distinct names")
+    numbers = {argument: number for number, argument in enumerate(arguments)}
+    place = len(context.defined)
+
+    def find(argument: str, index: int | None) -> int:
+        if index is not None or argument not in numbers:
+            written = argument if index is None else f"{argument}[{index}]"
+            raise QasmgenError(f"`{brief(written)}` is not an argument of `{brief(name)}`")
+        return numbers[argument]
+
+    @cache
+    def instantiate(angles: tuple[float, ...]) -> Definition:
+        check_count(name, "angle", len(parameters), len(angles))
+        if parameters:
+            context.allowance.spend(STEP + 10 * (braces.body[1] - braces.body[0]))
+        scope = Scope(context, find, dict(zip(parameters, angles, strict=True)), place)
+
+        def meaning(statement: str) -> Meaning:
+            return b"" if _BARRIER.match(statement) else scope.application(statement)
+
+        body = RunReader(source, meaning, context.allowance).read(braces.body)
+        items = tuple(item for item in body if isinstance(item, Call | np.ndarray))
+        return Definition(name, len(arguments), items)
+
+    if not parameters:
+        instantiate(())
+    context.defined[name] = place, instantiate

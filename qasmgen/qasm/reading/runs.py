@@ -1,0 +1,79 @@
+"""Reads a run of statements in bulk, working out each distinct statement only once.
+
+What a statement means is kept as the bytes of its rows, so joining the meanings of a run gives
+its gate table. Whatever is not a few gates, such as a call, leaves a mark in that table.
+"""
+
+import operator
+import struct
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from qasmgen.errors import QasmgenError
+from qasmgen.ir.gates import ROW, Table
+from qasmgen.qasm.listing import Statement
+from qasmgen.qasm.reading.allowance import Allowance
+from qasmgen.qasm.reading.source import Source, Span
+
+Meaning: TypeAlias = bytes | Sequence[Statement] | None
+"""Packed rows, or statements, or `None` for a declaration: that one must never be skipped."""
+
+pack_row = struct.Struct("=4id").pack
+
+_MARK = -1
+_LONGEST_COPIED = 16
+_MOST_REMEMBERED = 1 << 19
+
+
+class RunReader(dict[str, bytes]):
+    """A dictionary, so that a statement that was met before costs no line of Python."""
+
+    def __init__(
+        self, source: Source, meaning_of: Callable[[str], Meaning], allowance: Allowance
+    ) -> None:
+        self._source = source
+        self._meaning_of = meaning_of
+        self._allowance = allowance
+        self._marked: list[Sequence[Statement]] = []
+
+    def __missing__(self, statement: str) -> bytes:
+        meaning = self._meaning_of(statement)
+        if meaning is None:
+            return b""
+        rows = self[statement] = meaning if isinstance(meaning, bytes) else self._packed(meaning)
+        return rows
+
+    def _packed(self, statements: Sequence[Statement]) -> bytes:
+        match statements:
+            case [np.ndarray() as table] if len(table) <= _LONGEST_COPIED:
+                return table.tobytes()
+        self._marked.append(statements)
+        return pack_row(_MARK, len(self._marked) - 1, 0, 0, 0.0)
+
+    def read(self, span: Span) -> list[Statement]:
+        rows = bytearray()
+        for offset, batch in self._source.statements(span):
+            if len(self) > _MOST_REMEMBERED:
+                self.clear()
+            waiting = iter(batch)
+            try:
+                rows += b"".join(map(self.__getitem__, waiting))
+            except QasmgenError as error:
+                before = batch[: len(batch) - operator.length_hint(waiting) - 1]
+                place = offset + sum(map(len, before)) + len(before)
+                raise self._source.located(error, place) from None
+        return self._unmarked(np.frombuffer(rows, dtype=ROW))
+
+    def _unmarked(self, table: Table) -> list[Statement]:
+        statements: list[Statement] = []
+        marks = np.flatnonzero(table["op"] == _MARK)
+        start = 0
+        for mark, number in zip(marks.tolist(), table["qubits"][marks, 0].tolist(), strict=True):
+            if mark > start:
+                statements.append(table[start:mark])
+            self._allowance.spend(max(len(self._marked[number]) - 1, 0))
+            statements += self._marked[number]
+            start = mark + 1
+        return [*statements, table[start:]] if start < len(table) else statements

@@ -1,0 +1,116 @@
+"""What the application of a gate means, in the program or inside a definition."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from qasmgen.errors import QasmgenError
+from qasmgen.ir.gates import KINDS, NO_QUBIT
+from qasmgen.qasm.listing import Definition
+from qasmgen.qasm.reading.allowance import Allowance
+from qasmgen.qasm.reading.expressions import evaluate
+from qasmgen.qasm.reading.library import DIRECT, library_gate
+from qasmgen.qasm.reading.modifiers import Modifiers
+from qasmgen.qasm.reading.registers import Operand, applications
+from qasmgen.qasm.reading.runs import Meaning, pack_row
+from qasmgen.qasm.reading.syntax import Tree, brief, parse
+
+# Nearly every statement is one op, with at most a literal angle, on qubits that were met before.
+_PLAIN = re.compile(
+    r"\s*+(\w++)(?:\((-?[0-9]++\.[0-9]++(?:e[-+]?[0-9]++)?)\))?"
+    r" ([^ ,]++)(?:, ?([^ ,]++))?(?:, ?([^ ,]++))?"
+)
+_OPERATION = re.compile(r"\s*+((?:.*@)?+\s*+\w*+\s*+(?:\(.*\))?+)(.*)", re.DOTALL)
+_OPERAND = re.compile(r"\s*+([^\W\d]\w*+|\$[0-9]++)\s*+(?:\[\s*+([0-9]{1,100})\s*+\]\s*+)?")
+_PLAIN_OPS = {(name, KINDS[op].has_angle, KINDS[op].arity): int(op) for name, op in DIRECT.items()}
+
+Instantiate = Callable[[tuple[float, ...]], Definition]
+"""A defined gate: from its angles to what it does."""
+
+
+@dataclass
+class Context:
+    """What all the scopes of one text share."""
+
+    allowance: Allowance
+    modifiers: Modifiers
+    version: int = 3
+    defined: dict[str, tuple[int, Instantiate]] = field(default_factory=dict)
+    """Each with its place in the order of definition."""
+
+
+class Scope:
+    """`visible` is how many of the text's definitions came before this scope."""
+
+    def __init__(
+        self,
+        context: Context,
+        find: Callable[[str, int | None], Operand],
+        parameters: Mapping[str, float],
+        visible: float = math.inf,
+    ) -> None:
+        self._context = context
+        self._find = find
+        self._parameters = parameters
+        self._visible = visible
+        self._qubits: dict[str | None, int] = {None: NO_QUBIT}
+        self._operations: dict[str, tuple[Definition, bool]] = {}
+
+    def application(self, statement: str) -> Meaning:
+        if plain := _PLAIN.fullmatch(statement):
+            name, literal, first, second, third = plain.groups()
+            arity = 3 if third else 2 if second else 1
+            op = _PLAIN_OPS.get((name, literal is not None, arity))
+            if op and name not in self._context.defined:
+                a, b, c = self._qubit(first), self._qubit(second), self._qubit(third)
+                angle = float(literal or 0)
+                is_distinct = a != b and a != c and (b != c or arity == 1)
+                if None not in (a, b, c) and is_distinct and math.isfinite(angle):
+                    return pack_row(op, a, b, c, angle)
+        parts = _OPERATION.fullmatch(statement)
+        assert parts is not None
+        head, tail = parts.groups()
+        if not head:
+            raise QasmgenError(f"`{brief(statement)};` is not a statement")
+        if head not in self._operations:
+            self._operations[head] = self._operation(parse(head, "operation"))
+        gate, inline = self._operations[head]
+        return applications(gate, self.operands(tail), self._context.allowance, inline=inline)
+
+    def operands(self, text: str) -> list[Operand]:
+        return [self._operand(word.strip()) for word in text.split(",")] if text.strip() else []
+
+    def _qubit(self, word: str | None) -> int | None:
+        if word is not None and word not in self._qubits and _OPERAND.fullmatch(word):
+            self._operand(word)
+        return self._qubits.get(word)
+
+    def _operand(self, word: str) -> Operand:
+        if word in self._qubits:
+            return self._qubits[word]
+        if not (parts := _OPERAND.fullmatch(word)):
+            raise QasmgenError(
+                f"`{brief(word)}` is not a qubit", hint="look for a missing `,` or `;`"
+            )
+        operand = self._find(parts[1], None if parts[2] is None else int(parts[2]))
+        if isinstance(operand, int):
+            self._qubits[word] = operand
+        return operand
+
+    def _operation(self, tree: Tree) -> tuple[Definition, bool]:
+        """The gate with its modifiers, and whether it comes from the library."""
+        modifiers, name, arguments = tree.children
+        angles = tuple(float(self._value(argument)) for argument in arguments.children)
+        place, instantiate = self._context.defined.get(str(name), (math.inf, None))
+        if instantiate and place < self._visible:
+            gate, from_library = instantiate(angles), False
+        else:
+            gate, from_library = library_gate(str(name), angles), True
+        for modifier in reversed(modifiers.children):
+            argument = next((self._value(a) for a in modifier.children if a is not None), None)
+            gate = self._context.modifiers.apply(str(modifier.data), argument, gate)
+        return gate, from_library
+
+    def _value(self, tree: Tree) -> float:
+        return evaluate(tree, self._parameters, self._context.version)

@@ -1,0 +1,66 @@
+"""Small chains, and their matrices worked out one entry at a time from the definition."""
+
+import itertools
+
+import numpy as np
+
+from qasmgen.chains.builder import EnergyBuilder
+from qasmgen.chains.chain import EnergyChain
+from qasmgen.chains.moves import Moves, apply_move
+from qasmgen.chains.space import Space
+
+
+def ising(size, couplings, fields=None, **settings):
+    builder = EnergyBuilder()
+    builder.add_spin_products(list(couplings), list(couplings.values()))
+    if fields:
+        builder.add_spin_products([[i] for i in range(size)], fields)
+    settings.setdefault("proposal", Moves.single_flips(size))
+    return EnergyChain(Space.of_bits(range(size)), builder.build(), **settings)
+
+
+def ring(size, **settings):
+    return ising(size, {(i, (i + 1) % size): -1 for i in range(size)}, **settings)
+
+
+def glass(size, seed, **settings):
+    chance = np.random.default_rng(seed)
+    pairs = {pair: chance.integers(-4, 5) / 8 for pair in itertools.combinations(range(size), 2)}
+    return ising(size, pairs, (chance.integers(-4, 5, size) / 8).tolist(), **settings)
+
+
+def listed(chain):
+    """The bits of every code, which of them are states, and their energies."""
+    width = chain.space.width
+    codes = np.array([[x >> i & 1 for i in range(width)] for x in range(1 << width)], dtype=bool)
+    energies = np.array([float(chain.energy.value(n)) for n in chain.energy.levels(codes)])
+    return codes, chain.space.are_states(codes), energies
+
+
+def transitions(chain, proposed=None):
+    codes, is_state, energies = listed(chain)
+    if proposed is None:
+        proposed = np.zeros((len(codes),) * 2)
+        for move, weight in zip(chain.proposal.moves, chain.proposal.weights, strict=True):
+            images = apply_move(move, codes) @ 2 ** np.arange(codes.shape[1])
+            proposed[images, np.arange(len(codes))] += weight
+    factor = np.exp(-chain.beta * (energies[:, None] - energies))
+    accepted = np.minimum(1, factor)
+    if chain.acceptance.name == "glauber":
+        accepted = factor / (1 + factor)
+    matrix = proposed * accepted
+    matrix += np.diag(1 - matrix.sum(axis=0))
+    if chain.lazy:
+        matrix = (matrix + np.eye(len(matrix))) / 2
+    return matrix * is_state * is_state[:, None]
+
+
+def discriminant(chain, proposed=None):
+    matrix = transitions(chain, proposed)
+    return np.sqrt(np.maximum(matrix * matrix.T, 0))
+
+
+def gaps(chain):
+    is_state = listed(chain)[1]
+    values = np.linalg.eigvalsh(discriminant(chain)[np.ix_(is_state, is_state)])
+    return 1 - values[-2], 1 - max(values[-2], -values[0])

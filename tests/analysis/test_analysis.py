@@ -1,0 +1,116 @@
+import json
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.sparse import csc_array
+
+from qasmgen.chains.analysis import analyze, energy_of, state_text
+from qasmgen.chains.chain import EnergyChain, MatrixChain
+from qasmgen.chains.energy import Energy
+from qasmgen.chains.moves import Add, Flip, Moves, Swap
+from qasmgen.chains.space import Space
+from qasmgen.errors import QasmgenError
+from tests.analysis import reference
+from tests.storage import models
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def facts_of(chain):
+    return json.loads(json.dumps(analyze(chain), allow_nan=False))
+
+
+@pytest.mark.parametrize(
+    "chain", [models.clauses(), models.every_move(), reference.glass(6, 0, beta=50.0)]
+)
+def test_the_facts_of_a_small_chain(chain):
+    facts = facts_of(chain)
+    _, is_state, energies = reference.listed(chain)
+    assert facts["states"] == is_state.sum()
+    assert facts["ground_energy"] == energies[is_state].min()
+    assert facts["ground_states"] == (energies[is_state] == facts["ground_energy"]).sum()
+    assert {energy_of(chain, bits) for bits in facts["ground_examples"]} == {facts["ground_energy"]}
+    partition = np.exp(-chain.beta * energies[is_state]).sum()
+    assert facts["log_partition"] == pytest.approx(math.log(partition))
+    assert facts["one_sided_gap"] == pytest.approx(reference.gaps(chain)[0], abs=1e-12)
+    assert (facts["ergodic"], facts["notes"]) == (True, [])
+
+
+def test_past_the_spectrum_the_states_are_still_summed():
+    facts = facts_of(reference.ring(21, beta=0.4))
+    exact = (2 * math.cosh(0.4)) ** 21 + (2 * math.sinh(0.4)) ** 21
+    assert facts["log_partition"] == pytest.approx(math.log(exact), rel=1e-12)
+    assert facts["ground_examples"] == ["0" * 21, "1" * 21]
+    assert (facts["one_sided_gap"], facts["ergodic"]) == (None, True)
+    assert "more than 2^20 states" in facts["notes"][0]
+
+
+@pytest.mark.parametrize(("size", "states"), [(800, 2**800), (20_000, None)], ids=["wide", "vast"])
+def test_a_large_chain_gets_what_needs_no_list_of_states(size, states):
+    chain = reference.ring(size)
+    facts = facts_of(chain)
+    assert (facts["states"], facts["log2_states"], facts["ground_energy"]) == (states, size, None)
+    assert facts["energy_bounds"] == [-size, size]
+    assert len(facts["notes"]) == 2
+    assert energy_of(chain, "1" + "0" * (size - 1)) == 4 - size
+
+
+@pytest.mark.parametrize(
+    ("moves", "irreducible"),
+    [
+        ([Swap((i,), (i + 1,)) for i in range(39)], False),
+        ([Flip((i,)) for i in range(39)], False),
+        ([Flip((i, i + 1)) for i in range(39)], None),
+        ([Flip((i,)) for i in range(40)], True),
+    ],
+)
+def test_a_large_chain_is_called_irreducible_only_on_proof(moves, irreducible):
+    facts = facts_of(reference.ring(40, proposal=Moves.of((move, 1) for move in moves)))
+    assert facts["irreducible"] is facts["ergodic"] is irreducible
+
+
+@pytest.mark.parametrize(("amount", "irreducible"), [(1, True), (2, None)])
+def test_additions_must_reach_every_value(amount, irreducible):
+    space = Space(tuple(range(20)), (6,) * 20)
+    adds = [(Add(space.bits_of(v), a, 6), 1) for v in range(20) for a in (amount, 6 - amount)]
+    facts = facts_of(EnergyChain(space, Energy(), Moves.of(adds)))
+    assert (facts["irreducible"], facts["ergodic"]) == (irreducible, None)
+
+
+def test_a_chain_that_is_not_ergodic_says_why():
+    periodic = facts_of(reference.ring(4, beta=0.0))
+    assert (periodic["irreducible"], periodic["ergodic"]) == (True, False)
+    assert "period 2" in periodic["notes"][0]
+    split = facts_of(reference.ring(4, proposal=Moves.of([(Flip((0,)), 1)])))
+    assert (split["irreducible"], split["ergodic"]) == (False, False)
+    assert "8 classes" in split["notes"][0]
+
+
+def test_a_huge_beta_still_gives_json():
+    facts = facts_of(replace(reference.ring(4), beta=1e308))
+    assert (facts["log_partition"], facts["ground_states"], facts["ergodic"]) == (None, 2, True)
+
+
+def test_a_matrix_has_gaps_but_no_energy():
+    facts = facts_of(MatrixChain(csc_array(np.ones((1, 1))), ("only",)))
+    assert (facts["states"], facts["one_sided_gap"], facts["ergodic"]) == (1, 1, True)
+    assert "ground_energy" not in facts
+    with pytest.raises(QasmgenError, match="no energy"):
+        energy_of(models.matrix(), "00")
+
+
+def test_bit_strings_list_variable_0_first():
+    chain = models.clauses()
+    assert [state_text(chain.space, code) for code in range(4)] == ["00", "10", "01", "11"]
+    assert [energy_of(chain, bits) for bits in ("00", "10", "01", "11")] == [2, 0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("bits", "message"),
+    [("0000", "4 digits"), ("", "0 digits"), ("00é00", "'é'"), ("11000", "variable a spell 3")],
+)
+def test_a_bad_state_is_refused(bits, message):
+    with pytest.raises(QasmgenError, match=message):
+        energy_of(models.every_move(), bits)

@@ -1,0 +1,136 @@
+import time
+
+import numpy as np
+import pytest
+
+from qasmgen.arrays import unpack
+from qasmgen.check.simulator import limits
+from qasmgen.check.simulator.branches import Branches
+from qasmgen.check.simulator.instructions import MIX
+from qasmgen.check.simulator.plan import plan_gates
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Op
+from tests.check.circuits import as_matrix, basis_states, margolus, random_gates, toffoli
+from tests.dense import apply_table, unitary_of
+
+
+def assert_matches_dense(table, width):
+    plan = plan_gates(table, width)
+    found = as_matrix(plan.run(basis_states(width)), width)
+    assert np.abs(found - unitary_of(table, width)).max() < 1e-12
+    return plan
+
+
+def mixes(plan):
+    return int((plan.code.rows[:, 0] == MIX).sum())
+
+
+@pytest.mark.parametrize(
+    "ops",
+    [
+        [op for op in Op if Op.X <= op <= Op.GPHASE],
+        [Op.H, Op.T, Op.TDG, Op.S, Op.CX, Op.CX, Op.CZ],
+        [Op.RY, Op.CX, Op.CX, Op.CX, Op.CCX, Op.X],
+        [Op.X, Op.Y, Op.T, Op.RZ, Op.CRZ, Op.CX, Op.CCX, Op.CSWAP, Op.SWAP],
+    ],
+    ids=["all", "clifford+t", "real", "monomial"],
+)
+def test_random_circuits_match_a_dense_simulator(ops):
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        width = int(rng.integers(1, 7))
+        assert_matches_dense(random_gates(rng, width, rng.choice([0, 3, 20, 150]), ops), width)
+
+
+def test_toffolis_in_the_cx_basis_split_no_branch():
+    rng = np.random.default_rng(1)
+    spellings = [margolus, toffoli]
+    parts = [spellings[n % 2](*rng.choice(6, 3, replace=False)) for n in range(60)]
+    assert mixes(assert_matches_dense(gates.join(*parts), 6)) == 0
+
+
+def test_toffolis_that_lost_their_inner_gates_split_no_branch():
+    first, second = margolus(0, 1, 2), margolus(3, 0, 2)
+    meddling = gates.join(gates.x(0), gates.cx(4, 1), margolus(4, 1, 3))
+    lost_turns = gates.join(first[:-1], meddling, second[1:])
+    lost_frames = gates.join(first[:4], gates.x(0), gates.cx(3, 0), first[3:])
+    long_parity = margolus(np.arange(2, 9), 1, 0)
+    for table, width in ((lost_turns, 5), (lost_frames, 4), (long_parity, 9)):
+        assert mixes(assert_matches_dense(table, width)) == 0
+
+
+def test_any_gates_may_come_inside_a_toffoli():
+    rng = np.random.default_rng(2)
+    for _ in range(150):
+        table = (margolus, toffoli)[rng.integers(2)](0, 1, 4)
+        for cut in rng.integers(1, len(table), 2):
+            table = gates.join(table[:cut], random_gates(rng, 4, 3), table[cut:])
+        assert_matches_dense(table, 5)
+
+
+def test_more_open_toffolis_than_snapshots():
+    targets = np.arange(2, 32)
+    whole = np.stack([margolus(0, 1, target) for target in targets])
+    table = gates.join(whole[:, :4], gates.x(0), whole[:, 4:])
+    start = np.zeros((1, 32), dtype=bool)
+    start[0, :2] = True
+    end = plan_gates(table, 32).run(Branches.of(start))
+    assert end.bits(np.arange(32)).tolist() == [[False] + [True] * 31]
+    assert end.amplitudes == pytest.approx([1])
+
+
+def test_a_long_multiplexor_is_one_step():
+    rng = np.random.default_rng(3)
+    steps = np.arange(1, 513)
+    controls = np.minimum(np.log2(steps & -steps).astype(int), 8)
+    table = gates.join(gates.each(gates.ry(rng.normal(size=512), 9), gates.cx(controls, 9)))
+    plan = plan_gates(table, 10)
+    start = rng.normal(size=1024)
+    end = plan.run(Branches.of(unpack(np.arange(1024), 10), 0, start))
+    assert np.allclose(as_matrix(end, 10, 1), apply_table(table, start[:, None]), atol=1e-12)
+    assert mixes(plan) == 1
+
+
+def test_qubits_may_lie_anywhere_and_branches_fill_many_tiles():
+    rng = np.random.default_rng(4)
+    table = random_gates(rng, 7, 300)
+    places = np.array([0, 63, 64, 127, 200, 1000, 3299])
+    codes = np.tile(rng.random(3300) < 0.5, (128, 1))
+    codes[:, places] = unpack(np.arange(128), 7)
+    end = plan_gates(gates.relabel(table, places), 3300).run(Branches.of(codes))
+    narrow = Branches.of(end.bits(places), end.labels, end.amplitudes)
+    assert np.abs(as_matrix(narrow, 7) - unitary_of(table, 7)).max() < 1e-12
+    assert (end.cleared(places).keys[:, 1:] == Branches.of(codes).cleared(places).keys[0, 1:]).all()
+
+
+def test_projection_gives_the_corner():
+    rng = np.random.default_rng(5)
+    for count in [0, 2, 5, 10, 30, 100] * 10:
+        table = random_gates(rng, 5, count)
+        found = as_matrix(plan_gates(table, 5, projected=[3, 4]).run(basis_states(5)), 5)
+        assert np.abs(found[:8] - unitary_of(table, 5)[:8]).max() < 1e-12
+        assert not found[8:].any()
+
+
+def test_a_tiny_angle_is_kept():
+    end = plan_gates(gates.join(gates.ry(1e-10, 0)), 1).run(basis_states(1))
+    assert as_matrix(end, 1)[1, 0] == pytest.approx(5e-11, rel=1e-6, abs=0)
+
+
+def test_slack_bounds_what_leeway_drops():
+    qubits = np.arange(6)
+    table = gates.join(gates.each(gates.rz(0.3, qubits), gates.ry(1e-6, qubits)))
+    plan = plan_gates(table, 6, leeway=1e-5)
+    gap = np.linalg.norm(as_matrix(plan.run(basis_states(6)), 6) - unitary_of(table, 6), 2)
+    assert mixes(plan) == 0
+    assert 1e-6 < gap <= plan.slack < 1e-5
+
+
+def test_memory_and_time_are_bounded(monkeypatch):
+    plan = plan_gates(gates.h(np.arange(60)), 60)
+    start = Branches.of(np.zeros((1, 60), dtype=bool))
+    with pytest.raises(limits.OutOfTime):
+        plan.run(start, time.monotonic() - 1)
+    monkeypatch.setattr(limits, "MOST_BYTES", 1 << 20)
+    with pytest.raises(limits.TooLarge, match="more than 16,384 branches"):
+        plan.run(start)
