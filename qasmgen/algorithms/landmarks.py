@@ -1,0 +1,29 @@
+"""Where each named part of a program first stands, so that a flat text can be checked in parts."""
+
+from collections import Counter
+
+from qasmgen.ir.counts import gate_counts
+from qasmgen.ir.gates import Op
+from qasmgen.ir.nodes import Named, Node
+from qasmgen.ir.traversal import children
+
+
+def landmarks(body: Node) -> dict[str, list[int]]:
+    """For each name in a lowered circuit: the gates before its first use, and the gates in it."""
+    counts: dict[Node, Counter[Op]] = {}
+    found: dict[str, list[int]] = {}
+    seen: set[Node] = set()
+
+    def visit(node: Node, before: int) -> None:
+        seen.add(node)
+        if isinstance(node, Named):
+            if node.name in found:
+                return
+            found[node.name] = [before, gate_counts(node, counts).total()]
+        for child in children(node):
+            if child not in seen:
+                visit(child, before)
+            before += gate_counts(child, counts).total()
+
+    visit(body, 0)
+    return found
