@@ -153,9 +153,7 @@ class BlockEncoding(Block):
                 hint="use .hermitian().walk(), which walks on (A + A†) / 2",
             )
         formula = Formula("chebyshev", (self.formula,), np.array([steps, self.scale + 0j]))
-        # An even polynomial is not 0 on the padding, which so becomes part of the matrix.
-        size = self.size if steps % 2 else 1 << self.qubits
-        return _combined(Walk(self._construction, steps), formula, (self,), size)
+        return _combined(Walk(self._construction, steps), formula, (self,), self.size)
 
     def _matching(self, operand: object, verb: str) -> "BlockEncoding":
         other = _block(operand)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from qasmgen.arrays import Complexes, Floats, Ints, bits_for
 from qasmgen.blocks.construction import Construction
+from qasmgen.blocks.operator import Operator
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Multiplex, Named, Node, Unitary, seq, within
 from qasmgen.ir.scratch import Scratch
@@ -18,7 +19,7 @@ _NOISE = 1e-14
 
 @dataclass(frozen=True, eq=False)
 class Dense(Construction):
-    """With matrix / scale = V Σ W†, the unitary V R(Σ) W†, where R(σ) is a reflection of the ancilla.
+    """With matrix / scale = V Σ W†, the unitary V R(Σ) W†, where R(σ) reflects the ancilla.
 
     `matrix` has 2^n rows. The scale is its norm, unless `at_scale` gives a larger one.
     """
@@ -55,7 +56,9 @@ class Dense(Construction):
         return seq(within(bases, self._core(sys, anc), flip), flip)
 
     def _core(self, sys: Ints, anc: Ints) -> Node:
-        angles = 2 * np.arccos(np.clip(self._factors[1], -1, 1))
+        values = self._factors[1]
+        # The arccosine would turn rounding noise at ±1 into an angle of 1e-8.
+        angles = 2 * np.arccos(np.where(np.abs(values) > 1 - _NOISE, np.sign(values), values))
         return Named("values", seq(gates.z(anc), Multiplex("y", sys, int(anc[0]), angles)))
 
     @cached_property
@@ -91,6 +94,14 @@ class Zero(Construction):
 
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
         return seq(gates.x(anc))
+
+
+def as_real_part(matrix: Floats) -> Operator:
+    """With no ancilla, V (Σ + i√(1 − Σ²)) Wᵀ, whose real part is `matrix` over its norm."""
+    left, values, right = np.linalg.svd(matrix)
+    norm = float(values[0]) or 1.0
+    unitary = left * np.exp(1j * np.arccos(values / norm)) @ right
+    return Operator(bits_for(len(matrix)), lambda sys, _: Unitary(sys, unitary), times=norm)
 
 
 def _as_rotation(basis: NDArray[Any]) -> tuple[Complexes, float]:

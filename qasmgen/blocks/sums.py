@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qasmgen.arrays import Ints, bits_for
+from qasmgen.arrays import Floats, Ints, bits_for
 from qasmgen.blocks.construction import Construction, split
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Borrow, Controlled, Named, Node, Prepare, seq, within
@@ -58,6 +58,24 @@ class Sum(Construction):
         shares = np.abs(self.weights) * [term.scale for term in self.terms] / self.scale
         prepare = Named("prepare", Prepare(index, np.sqrt(shares)))
         return within(prepare, Named("select", _select(index, cases, None, scratch)))
+
+
+@dataclass(frozen=True, eq=False)
+class Averaged(Construction):
+    """Σ chances[k] · A_k, from the block Σ |k⟩⟨k| ⊗ A_k, whose top qubits become ancillas."""
+
+    chances: Floats
+    by_case: Construction
+
+    def __post_init__(self) -> None:
+        index = bits_for(len(self.chances))
+        qubits = self.by_case.qubits - index
+        self._derive_from_factors((self.by_case,), qubits=qubits, more_ancillas=index)
+
+    def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
+        index, rest = split(anc, bits_for(len(self.chances)))
+        cases = self.by_case.circuit(np.append(sys, index), rest, scratch)
+        return within(Named("prepare", Prepare(index, np.sqrt(self.chances))), cases)
 
 
 def _select(index: Ints, cases: Sequence[Node], control: int | None, scratch: Scratch) -> Node:

@@ -1,0 +1,85 @@
+"""The paper's main theorem, built from the algebra as its proof builds it:
+
+    Q = Σ_k w_k ( T† (Ĝ ⊗ Π_k) T  +  Π_kᵀ T† (R̂ ⊗ Π_k) T )
+
+T writes the energy into a register, and Ĝ and R̂ are the B × B matrices that the paper calls the
+compressed G ⊙ A and J − A. The scale is ‖Ĝ‖ + ‖R̂‖ ≤ 2B.
+"""
+
+import numpy as np
+
+from qasmgen.arrays import Floats, Ints, bits_for
+from qasmgen.blocks.construction import Construction
+from qasmgen.blocks.dense import Dense, as_real_part
+from qasmgen.blocks.hadamard import Hadamard
+from qasmgen.blocks.operator import Operator
+from qasmgen.blocks.products import Product
+from qasmgen.blocks.reflections import Hermitian, Reversed
+from qasmgen.blocks.sums import Averaged, Sum
+from qasmgen.chains.chain import Chain, EnergyChain
+from qasmgen.chains.enumeration import has_at_most, state_levels
+from qasmgen.chains.moves import Moves
+from qasmgen.circuits.energy import add_levels
+from qasmgen.circuits.moves import apply_moves
+from qasmgen.errors import QasmgenError
+from qasmgen.ir.nodes import Named, Node
+from qasmgen.ir.scratch import Scratch
+from qasmgen.methods.encoding import Encoding
+
+MOST_LEVELS = 1024
+
+_MOST_LISTED_STATES = 1 << 12
+
+
+def encodings(chain: Chain, precision: float) -> list[Encoding]:
+    if not isinstance(chain, EnergyChain) or not isinstance(chain.proposal, Moves):
+        raise QasmgenError(
+            "hadamard-svd needs an energy and a proposal made of moves",
+            hint="use --method szegedy",
+        )
+    lowest, highest = _level_range(chain)
+    if highest - lowest >= MOST_LEVELS:
+        raise QasmgenError(
+            f"hadamard-svd takes at most {MOST_LEVELS:,} energy levels, and this chain spans "
+            f"{highest - lowest + 1:,}",
+            hint="use --method coin, which takes any weights",
+        )
+    block = _discriminant(chain, chain.proposal, np.arange(lowest, highest + 1))
+    return [Encoding("svd", block.qubits, block.ancillas, block.circuit, scale=block.scale)]
+
+
+def _discriminant(chain: EnergyChain, moves: Moves, levels: Ints) -> Construction:
+    width = chain.space.width
+
+    def write_energy(sys: Ints, label: Ints, scratch: Scratch) -> Node:
+        return Named("energy", add_levels(chain.energy, sys[:width], label, scratch))
+
+    def select_move(sys: Ints, scratch: Scratch) -> Node:
+        return Named("select", apply_moves(moves, sys[width:], sys[:width], scratch))
+
+    # Every block up to the average acts on the state and on k.
+    move = Operator(width + bits_for(len(moves)), select_move, not moves.paired_count)
+    # With one move, the theorem's bound leaves no room for the ancilla of the SVD.
+    encode = Dense if len(moves) > 1 else as_real_part
+    accepting, rejecting = _compressed(chain, levels)
+    terms: list[Construction] = [Hadamard(encode(accepting), move, write_energy)]
+    if rejecting.any():
+        terms.append(Product((Reversed(move), Hadamard(encode(rejecting), move, write_energy))))
+    return Averaged(moves.weights, Hermitian(Sum((1.0,) * len(terms), tuple(terms))))
+
+
+def _compressed(chain: EnergyChain, levels: Ints) -> tuple[Floats, Floats]:
+    """Ĝ and R̂. A level's row is its value modulo their size, which spares T an adder."""
+    chances = chain.accept_chance(chain.energy.in_real_units(levels[:, None] - levels))
+    size = 1 << bits_for(len(levels))
+    matrices = np.zeros((2, size, size))
+    matrices[:, levels[:, None] % size, levels % size] = np.sqrt(chances * chances.T), 1 - chances
+    return matrices[0], matrices[1]
+
+
+def _level_range(chain: EnergyChain) -> tuple[int, int]:
+    """Exact for a small chain, and otherwise a bound."""
+    if not has_at_most(chain.space, _MOST_LISTED_STATES):
+        return chain.energy.level_range
+    levels = state_levels(chain.space, chain.energy)
+    return int(levels.min()), int(levels.max())

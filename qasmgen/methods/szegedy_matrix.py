@@ -1,0 +1,83 @@
+"""Szegedy's walk for an explicit matrix: T|x⟩ = |x⟩ Σ_y √P[y, x] |y⟩, and U = T† SWAP T.
+
+The second register holds y XOR x and not y. That has few bits set where a chain moves locally,
+and the swap becomes one CX for each bit. The unitary is the same.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from qasmgen.arrays import Ints
+from qasmgen.chains.chain import MatrixChain
+from qasmgen.errors import QasmgenError
+from qasmgen.ir import gates
+from qasmgen.ir.nodes import Multiplex, Named, Node, seq, within
+from qasmgen.ir.scratch import Scratch
+from qasmgen.methods.encoding import Encoding
+from qasmgen.methods.szegedy_sparse import Entries, flag_count, prepare_by_entries
+
+MOST_DENSE_STATES = 2048
+MOST_SPARSE_ENTRIES = 1 << 20
+
+_CX_FOR_A_BRANCH = 10
+
+
+def from_matrix(chain: MatrixChain) -> list[Encoding]:
+    states, width = len(chain.state_labels), chain.space.width
+    count = int(chain.transitions.count_nonzero())
+    if states > MOST_DENSE_STATES and count > MOST_SPARSE_ENTRIES:
+        raise QasmgenError(
+            f"szegedy takes a matrix of at most {MOST_DENSE_STATES:,} states, or a larger one with "
+            f"at most {MOST_SPARSE_ENTRIES:,} entries above 0; this one has {states:,} and {count:,}",
+            hint="state the chain by its energy and moves, in a .chain file, and use --method coin",
+        )
+    entries = _entries(chain)
+    table_price = 2.0 * 4**width
+    sparse_price = 2.0 * (_CX_FOR_A_BRANCH * count + int(np.bitwise_count(entries.changes).sum()))
+    offers = []
+    if count <= MOST_SPARSE_ENTRIES:
+        offers.append(
+            Encoding(
+                "sparse",
+                width,
+                width,
+                partial(_reflection, partial(prepare_by_entries, entries)),
+                least_work=flag_count(entries, width) + 1,
+                forecast=lambda _work: sparse_price,
+            )
+        )
+    if states <= MOST_DENSE_STATES:
+        build = partial(_reflection, partial(_prepare_by_table, entries))
+        offers.append(Encoding("table", width, width, build, forecast=lambda _work: table_price))
+    return offers
+
+
+def _entries(chain: MatrixChain) -> Entries:
+    matrix = chain.transitions.tocoo()
+    kept = matrix.data > 0
+    sources = matrix.col[kept].astype(np.int64)
+    changes = matrix.row[kept] ^ sources
+    order = np.lexsort((-changes, sources))
+    return Entries(sources[order], changes[order], matrix.data[kept][order])
+
+
+def _reflection(
+    prepare: Callable[[Ints, Ints, Scratch], Node], sys: Ints, anc: Ints, scratch: Scratch
+) -> Node:
+    update = Named("update", prepare(sys, anc, scratch))
+    return within(update, Named("exchange", seq(gates.cx(anc, sys))))
+
+
+def _prepare_by_table(entries: Entries, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
+    """Each qubit, highest first, splits the chance that `sys` and the qubits above it leave."""
+    chances = np.zeros(1 << 2 * len(sys))
+    chances[entries.sources << len(sys) | entries.changes] = entries.chances
+    rotations = []
+    for place, qubit in enumerate(anc.tolist()):
+        zeros, ones = chances[0::2], chances[1::2]
+        angles = 2 * np.arctan2(np.sqrt(ones), np.sqrt(zeros))
+        rotations.append(Multiplex("y", np.append(anc[place + 1 :], sys), qubit, angles))
+        chances = zeros + ones
+    return seq(*reversed(rotations))

@@ -1,0 +1,67 @@
+"""The proposal of Szegedy's walk: from |x⟩|0⟩ to |x⟩ Σ_y φ[y, x] |y⟩, where |φ|² = S."""
+
+import numpy as np
+
+from qasmgen.arrays import Floats, Ints, bits_for
+from qasmgen.chains.chain import EnergyChain, TrotterProposal, UnitaryProposal
+from qasmgen.chains.energy import Energy
+from qasmgen.chains.moves import Moves
+from qasmgen.circuits.energy import energy_phase
+from qasmgen.circuits.moves import apply_moves
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Op, Table
+from qasmgen.ir.nodes import Named, Node, Prepare, Repeat, Unitary, seq
+from qasmgen.ir.scratch import Scratch
+
+
+def index_size(chain: EnergyChain) -> int:
+    """The qubits that name the move, where the two states do not."""
+    moves = chain.proposal
+    return bits_for(len(moves)) if isinstance(moves, Moves) and moves.flipped_bits is None else 0
+
+
+def propose(chain: EnergyChain, sys: Ints, proposed: Ints, index: Ints, scratch: Scratch) -> Node:
+    copy = gates.cx(sys, proposed)
+    match chain.proposal:
+        case UnitaryProposal(matrix):
+            return seq(copy, Unitary(proposed, matrix))
+        case TrotterProposal() as trotter:
+            return seq(copy, _evolve(trotter, chain.energy, proposed, scratch))
+        case moves if moves.flipped_bits is not None:
+            return seq(_one_of(proposed[moves.flipped_bits], moves.weights), copy)
+        case moves:
+            choose = Prepare(index, np.sqrt(moves.weights))
+            return seq(copy, choose, apply_moves(moves, index, proposed, scratch))
+
+
+def _one_of(qubits: Ints, chances: Floats) -> Table:
+    """Sets exactly one qubit, number k with amplitude √chances[k], in logarithmic depth.
+
+    The first qubit of each range hands the share of its upper half to that half's first qubit.
+    """
+    rounds = []
+    while len(qubits) > 1:
+        pairs = len(qubits) // 2
+        keepers, takers = qubits[0 : 2 * pairs : 2], qubits[1::2]
+        kept, taken = chances[0 : 2 * pairs : 2], chances[1::2]
+        # A taker is still 0, so a controlled rotation of it needs only one CX.
+        turns = np.arctan2(np.sqrt(kept), np.sqrt(taken))
+        rounds.append(
+            gates.each(
+                gates.ry(turns, takers),
+                gates.cx(keepers, takers),
+                gates.ry(-turns, takers),
+                gates.cx(takers, keepers),
+            )
+        )
+        qubits, chances = qubits[0::2], np.append(kept + taken, chances[2 * pairs :])
+    return gates.join(gates.x(qubits), *reversed(rounds))
+
+
+def _evolve(trotter: TrotterProposal, energy: Energy, state: Ints, scratch: Scratch) -> Node:
+    """(M C M)^steps, with neighbouring halves M merged. Its global phase cancels in T† … T."""
+    tau = trotter.time / trotter.steps
+    cost = Named("cost", energy_phase(energy, state, -tau * float(energy.unit), scratch))
+    half, whole = (gates.gate(Op.RX, state, angle=n * tau * trotter.strength) for n in (1, 2))
+    later_steps = Repeat(Named("trotter_step", seq(whole, cost)), trotter.steps - 1)
+    return seq(half, cost, later_steps, half)
