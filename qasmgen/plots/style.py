@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ from qasmgen.errors import QasmgenError, printable
 from qasmgen.extras import require
 
 if TYPE_CHECKING:
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
@@ -59,6 +60,20 @@ def literal(text: object, longest: int = 90) -> str:
     """A user's text as a label: one line, cut to length, and never read as a formula."""
     line = printable(text)
     return (line if len(line) <= longest else line[: longest - 1] + "…").replace("$", r"\$")
+
+
+def count_axis(axis: "Axis", counts: Sequence[float]) -> None:
+    """Plain numbers, on a logarithmic scale if they are far apart."""
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+    if max(counts) > 8 * min(counts) > 0:
+        axis.axes.set(**{"xscale" if axis is axis.axes.xaxis else "yscale": "log"})
+        axis.set_minor_formatter(NullFormatter())
+        if max(counts) < 300 * min(counts):
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    else:
+        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1, steps=(1, 2, 5, 10)))
+    axis.set_major_formatter("{x:,.0f}" if max(counts) < 1e9 else "{x:.3g}")
 
 
 def check_suffix(suffix: str) -> None:
