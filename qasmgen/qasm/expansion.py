@@ -1,5 +1,7 @@
 """A listing as if flat: how many gates its calls stand for, and which."""
 
+from collections.abc import Iterable
+from itertools import groupby
 from typing import TypeAlias
 
 import numpy as np
@@ -7,7 +9,7 @@ import numpy as np
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.qasm.listing import Call, Definition, Listing
+from qasmgen.qasm.listing import Call, Definition, Listing, Statement
 
 MOST_EXPANDED = 100_000_000
 """Rows of a flat table: 2.4 GB."""
@@ -48,6 +50,16 @@ def flat_table(block: _Block) -> Table:
         ]
         tables[part] = runs[0] if len(runs) == 1 else gates.join(*runs)
     return tables[block]
+
+
+def merged(statements: Iterable[Statement]) -> tuple[Statement, ...]:
+    """`statements` with neighbouring tables joined."""
+    result: list[Statement] = []
+    for _, group in groupby(statements, key=type):
+        run = list(group)
+        tables = [item for item in run if isinstance(item, np.ndarray)]
+        result += [gates.join(*tables)] if tables else run
+    return tuple(result)
 
 
 def callees_first(block: _Block) -> list[_Block]:

@@ -5,16 +5,14 @@ from functools import cache
 
 import numpy as np
 
-from qasmgen.errors import QasmgenError
 from qasmgen.qasm.listing import Call, Definition
 from qasmgen.qasm.reading.allowance import STEP
 from qasmgen.qasm.reading.library import check_count
 from qasmgen.qasm.reading.runs import Meaning, RunReader
-from qasmgen.qasm.reading.scope import Context, Scope
+from qasmgen.qasm.reading.scope import Context, Scope, argument_finder
 from qasmgen.qasm.reading.source import Braces, Source
-from qasmgen.qasm.reading.syntax import brief, parse
+from qasmgen.qasm.reading.syntax import parse
 
-_NAME = re.compile(r"[^\W\d]\w*")
 _BARRIER = re.compile(r"\s*+barrier\b[\w\s,]*+\Z")
 
 
@@ -22,21 +20,10 @@ def define(braces: Braces, source: Source, context: Context) -> None:
     header = parse(source.text[slice(*braces.header)], "header")
     token, parameter_tree, argument_list = header.children
     name = str(token)
-    if name in context.defined:
-        raise QasmgenError(f"the gate `{brief(name)}` is defined twice")
     parameters = [str(parameter) for parameter in parameter_tree.children]
     arguments = [word.strip() for word in str(argument_list).split(",")]
-    names = parameters + arguments
-    if len(set(names)) < len(names) or not all(map(_NAME.fullmatch, arguments)):
-        raise QasmgenError(f"the arguments of `{brief(name)}` must be distinct names")
-    numbers = {argument: number for number, argument in enumerate(arguments)}
+    find = argument_finder(name, parameters, arguments)
     place = len(context.defined)
-
-    def find(argument: str, index: int | None) -> int:
-        if index is not None or argument not in numbers:
-            written = argument if index is None else f"{argument}[{index}]"
-            raise QasmgenError(f"`{brief(written)}` is not an argument of `{brief(name)}`")
-        return numbers[argument]
 
     @cache
     def instantiate(angles: tuple[float, ...]) -> Definition:
@@ -52,6 +39,6 @@ def define(braces: Braces, source: Source, context: Context) -> None:
         items = tuple(item for item in body if isinstance(item, Call | np.ndarray))
         return Definition(name, len(arguments), items)
 
+    context.define(name, instantiate)
     if not parameters:
         instantiate(())
-    context.defined[name] = place, instantiate

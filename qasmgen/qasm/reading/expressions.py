@@ -5,12 +5,12 @@ import operator
 from collections.abc import Callable, Mapping
 
 from qasmgen.errors import QasmgenError
-from qasmgen.qasm.reading.syntax import Tree, brief
+from qasmgen.qasm.reading.syntax import Tree, UnknownSyntax, brief
 
-CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau}
-CONSTANTS |= {"euler": math.e, "ℇ": math.e}
+_CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau}
+_CONSTANTS |= {"euler": math.e, "ℇ": math.e}
 
-FUNCTIONS: dict[str, Callable[[float], float]] = {
+_FUNCTIONS: dict[str, Callable[[float], float]] = {
     "sin": math.sin,
     "cos": math.cos,
     "tan": math.tan,
@@ -52,23 +52,23 @@ def _value(tree: Tree, parameters: Mapping[str, float], version: int) -> float:
             return float(str(first))
         case "whole":
             return int(str(first))
-        case "name" if (name := str(first)) in parameters or name in CONSTANTS:
-            return parameters[name] if name in parameters else CONSTANTS[name]
-        case "function" if first in FUNCTIONS:
-            return FUNCTIONS[str(first)](_value(others[0], parameters, version))
+        case "name" if (name := str(first)) in parameters or name in _CONSTANTS:
+            return parameters[name] if name in parameters else _CONSTANTS[name]
+        case "function" if first in _FUNCTIONS:
+            return _FUNCTIONS[str(first)](_value(others[0], parameters, version))
         case "name" | "function":
-            raise QasmgenError(f"`{brief(str(first))}` is not defined")
+            raise UnknownSyntax(f"`{brief(str(first))}` is not defined", hint="write a number")
         case "caret" if version > 2:
             raise QasmgenError("`^` is not a power in OpenQASM 3", hint="write `**`")
     values = [_value(child, parameters, version) for child in tree.children]
     if tree.data == "divide" and version > 2:
-        return quotient(*values)
+        return _quotient(*values)
     value = _OPERATORS[tree.data](*values)
     # Whole numbers grow without limit, and floats do not.
     return value if abs(value) < 2**64 else float(value)
 
 
-def quotient(above: float, below: float) -> float:
+def _quotient(above: float, below: float) -> float:
     """OpenQASM 3's division, refused where importers disagree about it."""
     if not (isinstance(above, int) and isinstance(below, int)):
         return above / below

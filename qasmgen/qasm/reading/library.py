@@ -13,9 +13,13 @@ import numpy as np
 from qasmgen.errors import QasmgenError
 from qasmgen.ir.gates import KINDS, NO_QUBIT, ROW, Op
 from qasmgen.qasm.listing import Definition
+from qasmgen.qasm.reading.syntax import UnknownSyntax, brief
 from qasmgen.qasm.targets import TARGETS
 
 Row = tuple[int, tuple[int, ...], float]
+
+_INCLUDES = ("stdgates.inc", "qelib1.inc")
+"""Their gates are built in. No other file is ever opened."""
 
 DIRECT = {name: op for target in TARGETS.values() for op, name in target.gate_names.items()}
 """The names that are one op."""
@@ -102,8 +106,8 @@ NAMES = frozenset(_GATES)
 
 def library_gate(name: str, angles: Sequence[float]) -> Definition:
     if name not in _GATES:
-        raise QasmgenError(
-            f"the gate `{name[:40]}` is not defined", hint="define it with `gate` before its use"
+        raise UnknownSyntax(
+            f"the gate `{brief(name)}` is not defined", hint="define it with `gate` before its use"
         )
     gate = _GATES[name]
     check_count(name, "angle", gate.angles, len(angles))
@@ -113,7 +117,15 @@ def library_gate(name: str, angles: Sequence[float]) -> Definition:
     return Definition(name, gate.width, (table,))
 
 
+def check_include(name: str) -> None:
+    if name not in _INCLUDES:
+        raise QasmgenError(
+            f'cannot include "{brief(name)}"',
+            hint=f"paste its definitions in: only {' and '.join(_INCLUDES)} are known",
+        )
+
+
 def check_count(name: str, noun: str, wanted: int, given: int) -> None:
     if given != wanted:
         plural = "" if wanted == 1 else "s"
-        raise QasmgenError(f"`{name[:40]}` takes {wanted} {noun}{plural}, and is given {given}")
+        raise QasmgenError(f"`{brief(name)}` takes {wanted} {noun}{plural}, and is given {given}")

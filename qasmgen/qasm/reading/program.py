@@ -7,6 +7,7 @@ from qasmgen.errors import QasmgenError
 from qasmgen.qasm.listing import Listing, Reset, Statement
 from qasmgen.qasm.reading.allowance import STEP, Allowance
 from qasmgen.qasm.reading.definitions import define
+from qasmgen.qasm.reading.library import check_include
 from qasmgen.qasm.reading.modifiers import Modifiers
 from qasmgen.qasm.reading.registers import Registers, broadcast
 from qasmgen.qasm.reading.runs import Meaning, RunReader
@@ -14,15 +15,12 @@ from qasmgen.qasm.reading.scope import Context, Scope
 from qasmgen.qasm.reading.source import Braces, Source
 from qasmgen.qasm.reading.syntax import Tree, brief, parse
 
-INCLUDES = ("stdgates.inc", "qelib1.inc")
-"""Their gates are built in. No other file is ever opened."""
-
 _KEYWORD = re.compile(r"\s*+(?:OPENQASM|include|qubit|bit|qreg|creg|measure|reset|barrier)\b")
 
 
-def read_program(text: str, path: str | None) -> Listing:
-    with progress.task("Reading", len(text)) as advance:
-        return _Program(Source(text, path, advance)).read()
+def read_program(text: str) -> Listing:
+    with progress.task("reading", len(text)) as advance:
+        return _Program(Source(text, advance)).read()
 
 
 class _Program:
@@ -58,11 +56,8 @@ class _Program:
         match tree.data, tree.children:
             case "version", [number]:
                 self._set_version(str(number), is_first)
-            case "include", [quoted] if str(quoted)[1:-1] not in INCLUDES:
-                raise QasmgenError(
-                    f"cannot include {brief(str(quoted))}",
-                    hint=f"paste its definitions in: only {' and '.join(INCLUDES)} are known",
-                )
+            case "include", [quoted]:
+                check_include(str(quoted)[1:-1])
             case ("qubit", [size, name]) | ("qreg", [name, size]):
                 self._declare(self._qubits, str(name), size)
             case ("bit", [size, name]) | ("creg", [name, size]):

@@ -8,6 +8,7 @@ from qasmgen.ir import gates
 from qasmgen.qasm.listing import Call, Definition, Measurement, Statement
 from qasmgen.qasm.reading.allowance import MOST_QUBITS, STEP, Allowance
 from qasmgen.qasm.reading.library import check_count
+from qasmgen.qasm.reading.syntax import brief
 
 Operand = int | range
 """One qubit or bit, or a whole register."""
@@ -34,13 +35,13 @@ class Registers:
     def declare(self, name: str, size: int | None) -> None:
         """`size` is `None` for one qubit or bit that takes no index."""
         if name in self._places:
-            raise QasmgenError(f"`{name[:40]}` is declared twice")
+            raise QasmgenError(f"`{brief(name)}` is declared twice")
         if PHYSICAL in self._places:
             raise _mixed_kinds()
         if size is None:
             self._single.add(name)
         elif size < 1:
-            raise QasmgenError(f"the register `{name[:40]}` is empty")
+            raise QasmgenError(f"the register `{brief(name)}` is empty")
         self._places[name] = range(self._total, self._grow_to(self._total + (size or 1)))
 
     def _grow_to(self, total: int) -> int:
@@ -57,12 +58,12 @@ class Registers:
             self._places[PHYSICAL] = range(self._grow_to(number + 1))
             return number
         if name not in self._places:
-            raise QasmgenError(f"`{name[:40]}` is not a declared {self._noun} register")
+            raise QasmgenError(f"`{brief(name)}` is not a declared {self._noun} register")
         places = self._places[name]
         if index is None:
             return places[0] if name in self._single else places
         if not 0 <= index < len(places):
-            raise QasmgenError(f"{name[:40]}[{index}] is outside its register of {len(places)}")
+            raise QasmgenError(f"{brief(name)}[{index}] is outside its register of {len(places)}")
         return places[index]
 
     def measurements(
@@ -70,17 +71,15 @@ class Registers:
     ) -> list[Measurement]:
         """`qubits` measured into this bit register, or into one bit of it."""
         bits = self.find(name, index)
-        if isinstance(bits, int) != isinstance(qubits, int) and len(_all(bits)) != len(
-            _all(qubits)
-        ):
+        if _size(bits) != _size(qubits):
             raise QasmgenError("a measurement needs as many bits as qubits")
         first = self._places[name].start
         pairs = broadcast([qubits, bits], allowance, STEP).tolist()
         return [Measurement(qubit, name, bit - first) for qubit, bit in pairs]
 
 
-def _all(operand: Operand) -> range:
-    return range(operand, operand + 1) if isinstance(operand, int) else operand
+def _size(operand: Operand) -> int:
+    return 1 if isinstance(operand, int) else len(operand)
 
 
 def _mixed_kinds() -> QasmgenError:
@@ -112,7 +111,7 @@ def applications(
     size = sum(map(len, tables))
     wires = broadcast(operands, allowance, size if is_flat else STEP)
     if not np.diff(np.sort(wires, axis=1), axis=1).all():
-        raise QasmgenError(f"`{gate.name[:40]}` is given the same qubit twice")
+        raise QasmgenError(f"`{brief(gate.name)}` is given the same qubit twice")
     if not is_flat:
         return [Call(gate, qubits) for qubits in wires]
     if size > STEP:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from qasmgen.errors import QasmgenError
@@ -14,7 +14,7 @@ from qasmgen.qasm.reading.library import DIRECT, library_gate
 from qasmgen.qasm.reading.modifiers import Modifiers
 from qasmgen.qasm.reading.registers import Operand, applications
 from qasmgen.qasm.reading.runs import Meaning, pack_row
-from qasmgen.qasm.reading.syntax import Tree, brief, parse
+from qasmgen.qasm.reading.syntax import Tree, UnknownSyntax, brief, parse
 
 # Nearly every statement is one op, with at most a literal angle, on qubits that were met before.
 _PLAIN = re.compile(
@@ -23,8 +23,11 @@ _PLAIN = re.compile(
 )
 _OPERATION = re.compile(r"\s*+((?:.*@)?+\s*+\w*+\s*+(?:\(.*\))?+)(.*)", re.DOTALL)
 _OPERAND = re.compile(r"\s*+([^\W\d]\w*+|\$[0-9]++)\s*+(?:\[\s*+([0-9]{1,100})\s*+\]\s*+)?")
+_NAME = re.compile(r"[^\W\d]\w*")
 _PLAIN_OPS = {(name, KINDS[op].has_angle, KINDS[op].arity): int(op) for name, op in DIRECT.items()}
 
+Find = Callable[[str, int | None], Operand]
+"""From a name and an index to the qubits meant."""
 Instantiate = Callable[[tuple[float, ...]], Definition]
 """A defined gate: from its angles to what it does."""
 
@@ -39,6 +42,44 @@ class Context:
     defined: dict[str, tuple[int, Instantiate]] = field(default_factory=dict)
     """Each with its place in the order of definition."""
 
+    def define(self, name: str, instantiate: Instantiate) -> None:
+        if name in self.defined:
+            raise QasmgenError(f"the gate `{brief(name)}` is defined twice")
+        self.defined[name] = len(self.defined), instantiate
+
+    def gate(
+        self,
+        name: str,
+        angles: tuple[float, ...],
+        modifiers: Sequence[tuple[str, float | None]],
+        visible: float,
+    ) -> tuple[Definition, bool]:
+        """The gate with its modifiers, and whether it comes from the library."""
+        place, instantiate = self.defined.get(name, (math.inf, None))
+        if instantiate and place < visible:
+            gate, from_library = instantiate(angles), False
+        else:
+            gate, from_library = library_gate(name, angles), True
+        for kind, argument in reversed(modifiers):
+            gate = self.modifiers.apply(kind, argument, gate)
+        return gate, from_library
+
+
+def argument_finder(gate: str, parameters: list[str], arguments: list[str]) -> Find:
+    """Looks qubits up inside the definition of `gate`."""
+    names = parameters + arguments
+    if len(set(names)) < len(names) or not all(map(_NAME.fullmatch, arguments)):
+        raise QasmgenError(f"the arguments of `{brief(gate)}` must be distinct names")
+    numbers = {argument: number for number, argument in enumerate(arguments)}
+
+    def find(argument: str, index: int | None) -> int:
+        if index is not None or argument not in numbers:
+            written = argument if index is None else f"{argument}[{index}]"
+            raise QasmgenError(f"`{brief(written)}` is not an argument of `{brief(gate)}`")
+        return numbers[argument]
+
+    return find
+
 
 class Scope:
     """`visible` is how many of the text's definitions came before this scope."""
@@ -46,7 +87,7 @@ class Scope:
     def __init__(
         self,
         context: Context,
-        find: Callable[[str, int | None], Operand],
+        find: Find,
         parameters: Mapping[str, float],
         visible: float = math.inf,
     ) -> None:
@@ -72,7 +113,7 @@ class Scope:
         assert parts is not None
         head, tail = parts.groups()
         if not head:
-            raise QasmgenError(f"`{brief(statement)};` is not a statement")
+            raise UnknownSyntax(f"`{brief(statement)};` is not a statement", hint="remove it")
         if head not in self._operations:
             self._operations[head] = self._operation(parse(head, "operation"))
         gate, inline = self._operations[head]
@@ -90,7 +131,7 @@ class Scope:
         if word in self._qubits:
             return self._qubits[word]
         if not (parts := _OPERAND.fullmatch(word)):
-            raise QasmgenError(
+            raise UnknownSyntax(
                 f"`{brief(word)}` is not a qubit", hint="look for a missing `,` or `;`"
             )
         operand = self._find(parts[1], None if parts[2] is None else int(parts[2]))
@@ -99,18 +140,13 @@ class Scope:
         return operand
 
     def _operation(self, tree: Tree) -> tuple[Definition, bool]:
-        """The gate with its modifiers, and whether it comes from the library."""
-        modifiers, name, arguments = tree.children
+        prefix, name, arguments = tree.children
         angles = tuple(float(self._value(argument)) for argument in arguments.children)
-        place, instantiate = self._context.defined.get(str(name), (math.inf, None))
-        if instantiate and place < self._visible:
-            gate, from_library = instantiate(angles), False
-        else:
-            gate, from_library = library_gate(str(name), angles), True
-        for modifier in reversed(modifiers.children):
-            argument = next((self._value(a) for a in modifier.children if a is not None), None)
-            gate = self._context.modifiers.apply(str(modifier.data), argument, gate)
-        return gate, from_library
+        modifiers = [
+            (str(modifier.data), next((self._value(a) for a in modifier.children if a), None))
+            for modifier in prefix.children
+        ]
+        return self._context.gate(str(name), angles, modifiers, self._visible)
 
     def _value(self, tree: Tree) -> float:
         return evaluate(tree, self._parameters, self._context.version)

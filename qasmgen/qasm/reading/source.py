@@ -13,6 +13,7 @@ Span: TypeAlias = tuple[int, int]
 _COMMENT = re.compile(r"/(?:/[^\n]*|\*.*?(?:\*/|(\Z)))", re.DOTALL)
 _VISIBLE = re.compile(r"\S")
 _NOT_A_NEWLINE = re.compile(r"[^\n]")
+_VERSION_2 = re.compile(r"(?:\s|//[^\n]*+|/\*.*?\*/)*+OPENQASM\s+2", re.DOTALL)
 _CHUNK = 1 << 18
 
 
@@ -25,11 +26,10 @@ class Braces:
 
 
 class Source:
-    def __init__(self, text: str, path: str | None, advance: Advance) -> None:
-        self._path = path
+    def __init__(self, text: str, advance: Advance) -> None:
         self._advance = advance
         self._reached = 0
-        self.text = text.removeprefix("\ufeff")
+        self.text = text
         if "\r" in self.text:
             self.text = self.text.replace("\r\n", "\n").replace("\r", "\n")
         self.text = _COMMENT.sub(self._blank, self.text)
@@ -71,11 +71,14 @@ class Source:
             visible = _VISIBLE.search(self.text, offset)
             offset = visible.start() if visible else offset
             line_start = self.text.rfind("\n", 0, offset) + 1
-            error.path = self._path
             error.line = self.text.count("\n", 0, offset) + 1
             error.column = offset - line_start + 1
             error.excerpt = self.text[line_start : offset + 200].partition("\n")[0]
         return error
+
+
+def declares_version_2(text: str) -> bool:
+    return bool(_VERSION_2.match(text))
 
 
 def _unfinished(what: str, ending: str) -> QasmgenError:

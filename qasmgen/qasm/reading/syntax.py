@@ -1,14 +1,19 @@
 """Parses one piece of a text by grammar/qasm.lark."""
 
 from functools import cache, lru_cache
-from typing import Any, TypeAlias
+from typing import Any
 
 import lark
 
 from qasmgen.errors import QasmgenError
 from qasmgen.grammars import grammar_text
 
-Tree: TypeAlias = lark.Tree[Any]
+Tree = lark.Tree[Any]
+
+
+class UnknownSyntax(QasmgenError):
+    """Beyond this reader, but perhaps good OpenQASM."""
+
 
 _SYNTAX_HINT = "qasmgen reads registers, gates, gate definitions, measure, reset and barrier"
 
@@ -27,7 +32,7 @@ def parse(piece: str, rule: str) -> Tree:
     except lark.UnexpectedInput as error:
         at_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
         found = "end" if at_end else f"`{brief(piece[error.pos_in_stream :])}`"
-        raise QasmgenError(f"unexpected {found} in `{brief(piece)}`", hint=_SYNTAX_HINT) from None
+        raise UnknownSyntax(f"unexpected {found} in `{brief(piece)}`", hint=_SYNTAX_HINT) from None
 
 
 def brief(text: str) -> str:

@@ -1,0 +1,1 @@
+"""Reads a text through other packages: as witnesses, and for what our own reader lacks."""

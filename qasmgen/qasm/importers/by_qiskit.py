@@ -1,0 +1,54 @@
+"""Reads by Qiskit's importers, and lists the circuit that they build."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from qasmgen.errors import QasmgenError
+from qasmgen.ir import gates
+from qasmgen.qasm.expansion import merged
+from qasmgen.qasm.importers.guard import importer_module, refusals_of, time_limit
+from qasmgen.qasm.importers.reference import parse_tree
+from qasmgen.qasm.listing import Listing, Measurement, Reset, Statement
+from qasmgen.qasm.reading.library import NAMES, library_gate
+from qasmgen.qasm.reading.source import declares_version_2
+
+
+def read_by_qiskit(text: str) -> Listing:
+    qasm2, qasm3 = importer_module("qiskit.qasm2"), importer_module("qiskit_qasm3_import")
+    tree = None if declares_version_2(text) else parse_tree(text)
+    with refusals_of("qiskit"), time_limit("qiskit", text):
+        if tree is None:
+            extended = qasm2.LEGACY_CUSTOM_INSTRUCTIONS
+            circuit = qasm2.loads(text, include_path=(), custom_instructions=extended)
+        else:
+            circuit = qasm3.convert(tree)
+        body = merged(_statements(circuit, list(range(circuit.num_qubits))))
+    registers = {register.name: register.size for register in circuit.qregs}
+    if sum(registers.values()) != circuit.num_qubits:  # lone qubits, or aliases
+        registers = {"q": circuit.num_qubits}
+    return Listing(registers, {register.name: register.size for register in circuit.cregs}, body)
+
+
+def _statements(circuit: Any, wires: list[int]) -> Iterator[Statement]:
+    if circuit.global_phase:
+        yield gates.gphase([float(circuit.global_phase)])
+    for item in circuit.data:
+        qubits = [wires[circuit.find_bit(qubit).index] for qubit in item.qubits]
+        if item.is_standard_gate() and item.name in NAMES:
+            (table,) = library_gate(item.name, [float(angle) for angle in item.params]).body
+            assert isinstance(table, np.ndarray)
+            yield gates.relabel(table, np.array(qubits))
+        elif getattr(item.operation, "definition", None) is not None:
+            yield from _statements(item.operation.definition, qubits)
+        elif item.name == "measure" and (places := circuit.find_bit(item.clbits[0]).registers):
+            register, bit = places[0]
+            yield Measurement(qubits[0], register.name, bit)
+        elif item.name == "reset":
+            yield Reset(qubits[0])
+        elif item.name != "barrier":
+            raise QasmgenError(
+                f"Qiskit's instruction `{item.name}` cannot be checked",
+                hint="a text must come down to gates, measure into a register, and reset",
+            )
