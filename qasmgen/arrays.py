@@ -43,3 +43,11 @@ def sum_by(keys: Ints, values: Exact, count: int) -> Exact:
     totals = np.zeros(count, dtype=values.dtype)
     np.add.at(totals, keys, values)
     return totals
+
+
+def walsh(values: NDArray[Any]) -> NDArray[Any]:
+    """For each s, the sum over i of values[i] · (−1)^(parity of i & s)."""
+    for _ in range(len(values).bit_length() - 1):
+        zeros, ones = values[0::2], values[1::2]
+        values = np.concatenate([zeros + ones, zeros - ones])
+    return values

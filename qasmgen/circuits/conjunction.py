@@ -25,17 +25,14 @@ def toggle(controls: Ints, target: int, helper: int, *, helper_is_clean: bool = 
     return gates.join(first_two, middle, first_two, gates.EMPTY if helper_is_clean else middle)
 
 
-def conjoin(controls: Ints, flag: int, helper: int | None, idle: int | None = None) -> Table:
-    """A frame that sets the clean `flag` to the AND of two or more controls.
+def conjoin(controls: Ints, flag: int, helper: int, *, helper_is_clean: bool = True) -> Table:
+    """A frame that inverts `flag` where all of two or more controls are 1, in n − 1 Toffolis.
 
-    It leaves the controls and the clean `helper` scrambled, for its adjoint to restore. With no
-    helper it borrows `idle`, in any state, which the frame's action must leave alone.
+    It leaves the controls and a clean helper scrambled, for its adjoint to restore. A helper that
+    is not clean costs more, and the frame's action must leave it alone.
     """
-    if len(controls) == 2:
-        return gates.join(gates.rccx(controls[0], controls[1], flag))
-    if helper is None:
-        assert idle is not None
-        return gates.relaxed(toggle(controls, flag, idle, helper_is_clean=False))
+    if len(controls) == 2 or not helper_is_clean:
+        return gates.relaxed(toggle(controls, flag, helper, helper_is_clean=False))
     ladder, rest = _fold_the_rest(controls)
     first_two = gates.rccx(controls[0], controls[1], helper)
     return gates.join(first_two, ladder, gates.rccx(helper, rest, flag))

@@ -16,3 +16,7 @@ class Scratch:
     def take(self, count: int) -> Ints:
         self.next += count
         return np.arange(self.next - count, self.next)
+
+    def take_up_to(self, count: int, *, beside: int) -> Ints:
+        """As many as the limit allows while `beside` others are held, but at least one."""
+        return self.take(count if self.limit is None else min(count, max(self.limit - beside, 1)))

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qasmgen.arrays import Floats, Ints
+from qasmgen.arrays import Floats, Ints, walsh
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
 from qasmgen.ir.nodes import Circuit, Diagonal, Multiplex, Node, seq
@@ -45,7 +45,7 @@ def _diagonal(qubits: Ints, phases: Floats) -> list[Table]:
 def _rotations(op: Op, controls: Ints, target: int, angles: Floats) -> Table:
     steps = np.arange(len(angles))
     parities = steps ^ (steps >> 1)
-    turns = _walsh(angles)[parities]
+    turns = walsh(angles)[parities] / len(angles)
     needed = np.abs(turns) > _NEGLIGIBLE_IN_ALL / len(angles)
     visited = np.concatenate([[0], parities[needed], [0]])
     changes = visited[1:] ^ visited[:-1]
@@ -56,11 +56,3 @@ def _rotations(op: Op, controls: Ints, target: int, angles: Floats) -> Table:
         (np.arange(len(step_of_cx)) + step_of_cx, gates.cx(controls[bit_of_cx], target)),
         (np.arange(len(cx_before)) + cx_before, gates.gate(op, target, angle=turns[needed])),
     )
-
-
-def _walsh(values: Floats) -> Floats:
-    """The c with values[i] = Σ_s c[s] · (−1)^(parity of i & s)."""
-    for _ in range(len(values).bit_length() - 1):
-        zeros, ones = values[0::2], values[1::2]
-        values = np.concatenate([zeros + ones, zeros - ones]) / 2
-    return values

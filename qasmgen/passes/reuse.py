@@ -1,6 +1,6 @@
 """Ancilla reuse: placeholders whose lifetimes do not overlap share a work qubit."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def reuse_ancillas(circuit: Circuit) -> Circuit:
     first_work = sum(registers.values())
     numbers = np.arange(max(circuit.next_placeholder, circuit.width, 1), dtype=np.int32)
     numbers[first_work : circuit.width] += work
-    body = _renumbered(circuit.body, numbers, first_work, {})
+    body = _renumbered(circuit.body, numbers, _Lifetime(first_work))
     registers |= {"work": work, "clock": clock}
     return Circuit(registers, body, bit_registers=circuit.bit_registers)
 
@@ -30,18 +30,30 @@ def most_alive(node: Node, known: dict[Node, int]) -> int:
     return known[node]
 
 
-def _renumbered(node: Node, numbers: Ints, next_free: int, done: dict[Node, Node]) -> Node:
-    """`done` holds for one lifetime only: in another, a shared node may get other qubits."""
+@dataclass
+class _Lifetime:
+    """What was renumbered under one stack of borrows. Under another it may get other qubits."""
+
+    next_free: int
+    done: dict[Node, Node] = field(default_factory=dict)
+    inner: dict[bytes, "_Lifetime"] = field(default_factory=dict)
+
+
+def _renumbered(node: Node, numbers: Ints, lifetime: _Lifetime) -> Node:
+    done = lifetime.done
     if node not in done:
         match node:
             case Gates():
                 done[node] = Gates(gates.relabel(node.table, numbers))
             case Measure():
                 done[node] = replace(node, qubits=numbers[node.qubits])
+            case Borrow() if len(node.qubits):
+                numbers[node.qubits] = lifetime.next_free + np.arange(len(node.qubits))
+                fresh = _Lifetime(lifetime.next_free + len(node.qubits))
+                inner = lifetime.inner.setdefault(node.qubits.tobytes(), fresh)
+                done[node] = _renumbered(node.body, numbers, inner)
             case Borrow():
-                count = len(node.qubits)
-                numbers[node.qubits] = next_free + np.arange(count)
-                done[node] = _renumbered(node.body, numbers, next_free + count, {} if count else done)
+                done[node] = _renumbered(node.body, numbers, lifetime)
             case _:
-                done[node] = map_children(node, lambda c: _renumbered(c, numbers, next_free, done))
+                done[node] = map_children(node, lambda child: _renumbered(child, numbers, lifetime))
     return done[node]

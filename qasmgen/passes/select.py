@@ -122,7 +122,9 @@ def _scaffold(levels: list[_Level], index: Ints, work: Ints) -> Iterator[tuple[I
             is_joined, handed_on, taken_over = _joins(level, levels[depth + 1])
             low_bit, low_flag = index[below - 1], work[below - 1]
             jump = cx(low_bit, low_flag) if is_free_root else rccx(flags, low_bit, low_flag)
-            switch = each(where(is_joined, jump), switch, where(is_joined, cx(child_flag, low_flag)))
+            switch = each(
+                where(is_joined, jump), switch, where(is_joined, cx(child_flag, low_flag))
+            )
         yield (first_case + (1 << below)) * _TURNS + _SWITCH, switch
 
 

@@ -45,10 +45,12 @@ def random_node(rng, qubits, depth):
 
     leaves = [
         lambda: seq(random_table(rng, qubits, 4)),
-        lambda: nodes.Multiplex(rng.choice(["y", "z"]), some, first, rng.normal(size=1 << len(some))),
+        lambda: nodes.Multiplex(
+            rng.choice(["y", "z"]), some, first, rng.normal(size=1 << len(some))
+        ),
         lambda: nodes.Diagonal(some, rng.normal(size=1 << len(some))),
         lambda: nodes.Toggle(some, rng.random(len(some)) < 0.5, rng.choice([first, None])),
-        lambda: random_select(rng, some[:2], [first], rng.integers(1 << len(some[:2])) + 1),
+        lambda: random_select(rng, some[:2], [first], int(rng.integers(1 << len(some[:2]))) + 1),
     ]
     branches = [
         lambda: seq(inner(), inner()),

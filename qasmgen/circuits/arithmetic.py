@@ -1,0 +1,64 @@
+"""Exact arithmetic on registers, modulo their size. A control is only ever read."""
+
+import numpy as np
+
+from qasmgen.arrays import Exact, Ints, unpack
+from qasmgen.circuits.conjunction import toggle
+from qasmgen.ir import gates
+from qasmgen.ir.gates import NO_QUBIT, Table
+
+
+def carries_wanted(width: int) -> int:
+    """The clean qubits with which `increment` is cheapest. If it wants any, one will do."""
+    return max(width - 2, 0)
+
+
+def increment(register: Ints, control: int, carries: Ints) -> Table:
+    """Add `control` to `register`: 2w − 3 Toffolis with all carries, and O(w²) with one."""
+    wanted = carries_wanted(len(register))
+    rungs, helper = (
+        (wanted, NO_QUBIT) if len(carries) >= wanted else (len(carries) - 1, carries[-1])
+    )
+    ladder = np.append(control, carries[:rungs])
+    rungs_up = gates.rccx(ladder[:-1], register[:rungs], ladder[1:])
+    top = [
+        toggle(np.append(register[rungs:place], ladder[-1]), register[place], int(helper))
+        for place in reversed(range(rungs, len(register)))
+    ]
+    rungs_down = gates.each(rungs_up, gates.cx(ladder[:-1], register[:rungs]))[::-1]
+    return gates.join(rungs_up, *top, rungs_down)
+
+
+def add_constants(constants: Exact, register: Ints, control: int, carries: Ints) -> Table:
+    """For each constant, a run that adds it where `control` is 1.
+
+    Each nonzero digit of its non-adjacent form is one increment or decrement.
+    """
+    width = len(register)
+    plain = constants.astype(object if width > 60 else constants.dtype) % (1 << width)
+    ups = unpack((3 * plain & ~plain) >> 1, width)
+    downs = unpack((plain & ~(3 * plain)) >> 1, width)
+    runs = [np.zeros((len(constants), 0), dtype=gates.ROW)]
+    for place in np.flatnonzero((ups | downs).any(axis=0)):
+        up = increment(register[place:], control, carries)
+        for digits, run in ((ups[:, place], up), (downs[:, place], gates.inverse(up))):
+            if digits.any():
+                runs.append(gates.where(digits[:, None], run))
+    return gates.each(*runs)
+
+
+def negate(register: Ints, control: int, carries: Ints) -> Table:
+    return gates.join(gates.cx(control, register), increment(register, control, carries))
+
+
+def flag_below(register: Ints, bound: int, flag: int, control: int, helper: int) -> Table:
+    """Invert `flag` where `control` is 1 and `register` is below `bound`, which it can hold.
+
+    Each set bit of the bound stands for the numbers that first differ from it there.
+    """
+    digits = unpack(np.array(bound), len(register))
+    runs = []
+    for place in np.flatnonzero(digits):
+        zeros = gates.x(np.append(register[place], register[place:][~digits[place:]]))
+        runs += [zeros, toggle(np.append(register[place:], control), flag, helper), zeros]
+    return gates.join(*runs)
