@@ -47,6 +47,10 @@ class Filter:
     def clock(self) -> int:
         return int(self.laziness > 0)
 
+    def record(self) -> dict[str, float]:
+        polynomial = self.polynomial
+        return {"degree": polynomial.degree, "width": polynomial.width, "laziness": self.laziness}
+
     def ancillas(self, wires: Wires) -> Ints:
         """The qubits that enter and leave the filter's block as 0."""
         return np.concatenate([wires.anc, wires.clock[: self.clock]])

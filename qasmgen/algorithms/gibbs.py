@@ -98,7 +98,7 @@ class Preparation:
             "schedule": list(self.schedule.betas),
             "gaps": [gap.one_sided for gap in self.gaps],
             "overlaps": angles and [math.cos(angle) ** 2 for angle in angles],
-            "degrees": [each.polynomial.degree for each in self.filters],
+            "filters": [each.record() for each in self.filters],
         }
 
     def fail_bits(self, wires: Wires) -> int:

@@ -46,7 +46,7 @@ def _build(blocks: Sequence[Block], wires: Wires) -> Node:
         step = seq(Controlled(int(wires.clock[place]), reflect), unitary)
         powers.append(Repeat(Named(f"step_on_clock{place}", step), 1 << len(powers)))
     transform = Named("inverse_fourier", seq(_inverse_fourier(wires.clock)))
-    return seq(gates.h(wires.clock), *powers, transform)
+    return seq(Named("uniform", seq(gates.h(wires.clock))), *powers, transform)
 
 
 def _inverse_fourier(clock: Ints) -> Table:

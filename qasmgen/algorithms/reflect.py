@@ -35,11 +35,13 @@ def plan(chain: Chain, options: Options) -> Algorithm:
 
     steps = 2 * sieve.polynomial.degree
     assumed = assumed_options(options)
+    band = [gap.two_sided - 1, 1 - gap.one_sided]
+    promise = {"steps": steps, "error": error, "assumed": assumed}
     return Algorithm(
         build,
         clock=sieve.clock,
         repeats_walk=True,
-        record={"steps": steps, "error": error, "gaps": [gap.one_sided], "assumed": assumed},
+        record=promise | {"gaps": [gap.one_sided], "band": band, "reflection": sieve.record()},
         notes=(
             f"reflects about |π⟩ within {error:g}, in {steps:,} steps at gap {gap.one_sided:.3g}",
             *assumptions(assumed),

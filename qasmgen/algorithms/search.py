@@ -7,8 +7,6 @@ The ancillas are measured after each, so its error is the square of what the fil
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from qasmgen.algorithms.algorithm import (
     DEFAULT_ERROR,
     Algorithm,
@@ -49,6 +47,7 @@ def plan(chain: Chain, options: Options) -> Algorithm:
     sieve = Filter.design(gibbs.gaps[-1], math.sqrt(allowance / (2 * max(search.rounds, 1))))
     check_length([*gibbs.filters, sieve])
     success = (prepared * (search.amplitude - 2 * allowance)) ** 2
+    turns = search.polynomial.phases().reshape(-1, 2)
 
     def build(blocks: Sequence[Block], wires: Wires) -> Node:
         drift = gibbs.drift(blocks) + 4 * search.rounds * sieve.drift(blocks[-1])
@@ -61,7 +60,7 @@ def plan(chain: Chain, options: Options) -> Algorithm:
         )
         filtering = sieve.circuit(encodings[-1], wires)
         zero_phase = ZeroPhase(sieve.ancillas(wires), wires.scratch)
-        for on_unsought, on_gibbs in np.reshape(search.polynomial.phases(), (-1, 2)):
+        for on_unsought, on_gibbs in turns:
             parts += [check, seq(gates.rz(on_unsought, flag)), check]
             parts += [filtering, zero_phase.by(on_gibbs), filtering]
             parts.append(fail.measure(sieve.ancillas(wires)))
@@ -74,6 +73,7 @@ def plan(chain: Chain, options: Options) -> Algorithm:
     steps = gibbs.steps + 2 * search.rounds * sieve.polynomial.degree
     assumed = assumed_options(options)
     promise = {"steps": steps, "error": error, "success": success, "assumed": assumed}
+    rounds = {"overlap": chance, "reflection": sieve.record(), "rounds": turns.tolist()}
     return Algorithm(
         build,
         betas=gibbs.schedule.betas,
@@ -81,7 +81,7 @@ def plan(chain: Chain, options: Options) -> Algorithm:
         least_work=threshold.least_work,
         bit_registers=bit_registers,
         repeats_walk=True,
-        record=promise | gibbs.record() | {"overlap": chance, "rounds": search.rounds},
+        record=promise | gibbs.record() | rounds,
         notes=(
             f"searches in {steps:,} steps; temperatures: {len(gibbs.filters)}, "
             f"rounds: {search.rounds:,}, Gibbs probability of the states sought: {chance:.3g}",

@@ -1,7 +1,7 @@
 """A phase on the all-zero code of a register, as quantum signal processing needs between steps."""
 
 from qasmgen.arrays import Ints
-from qasmgen.circuits.conjunction import _fold_the_rest as fold_the_rest
+from qasmgen.circuits.conjunction import fold_the_rest
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Borrow, Named, Node, seq, within
 from qasmgen.ir.scratch import Scratch
@@ -23,6 +23,8 @@ class ZeroPhase:
         self._frame = Named("find_zero", seq(frame))
 
     def by(self, angle: float) -> Node:
+        if not self._ones:
+            return seq()
         first, last = self._ones[0], self._ones[-1]
         if first == last:
             return seq(gates.rz(-angle, first))
