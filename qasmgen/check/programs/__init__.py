@@ -1,0 +1,1 @@
+"""Runs and verifies whole programs: phase estimation, reflection, annealing and search."""

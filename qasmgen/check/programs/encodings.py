@@ -1,0 +1,152 @@
+"""Checks the block encodings that a program is built on, each as if it had been compiled alone."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qasmgen import progress
+from qasmgen.arrays import Bits, Ints
+from qasmgen.chains.chain import Chain
+from qasmgen.check.encoding import check_block
+from qasmgen.check.programs.glue import check_phases, phases_to
+from qasmgen.check.programs.machine import Machine, random_states, unit
+from qasmgen.check.programs.parts import Part, Unrecognised
+from qasmgen.check.report import Finding
+from qasmgen.check.simulator.branches import Branches
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Table
+from qasmgen.manifest import Manifest
+from qasmgen.options import Options
+from qasmgen.qasm.listing import Listing
+
+_CONTROL_SHARE = 0.25
+_BATCHES = (2, 6, 24, 96)
+_SEVERITY = ("failed", "inconclusive", "skipped", "passed")
+
+
+@dataclass(eq=False)
+class _Use:
+    name: str
+    chain: Chain
+    table: Table
+    times: int
+    control: int | None = None
+    twin: "_Use | None" = None
+    """The same encoding without the control, if the program has that too."""
+
+
+class Encodings:
+    def __init__(self, machine: Machine, manifest: Manifest, rng: np.random.Generator) -> None:
+        self._machine, self._manifest, self._rng = machine, manifest, rng
+        self._uses: dict[tuple[str, float], _Use] = {}
+        self.phase = 1 + 0j
+        """The global phase that all their uses add up to, once they are checked."""
+
+    def add(self, step: Part, chain: Chain, laziness: float, times: int) -> None:
+        """With `laziness`, the step should be a controlled U between two turns of its control."""
+        use = _Use(step.name, chain, step.table, times)
+        if laziness:
+            use.control = int(self._machine.clock[0])
+            turn = gates.ry(2 * math.acos(math.sqrt(laziness)), use.control)
+            use.table = gates.join(gates.inverse(turn), step.table, turn)
+        self._uses[step.name, laziness] = use
+
+    def add_pair(self, controlled: Part, plain: Part, chain: Chain, times: int) -> None:
+        """U once under the last qubit of `clock`, and so many `times` under none."""
+        twin = _Use(plain.name, chain, plain.table, times) if times else None
+        use = _Use(controlled.name, chain, controlled.table, 1, int(self._machine.clock[-1]), twin)
+        self._uses[use.name, 0.0] = use
+
+    def findings(self, seconds: float) -> list[Finding]:
+        """One for each kind of check: that of the encoding that came off worst."""
+        by_check: dict[str, list[tuple[Finding, str]]] = {}
+        end = time.monotonic() + seconds
+        with progress.task("Checking encodings", len(self._uses)) as advance:
+            for done, use in enumerate(self._uses.values()):
+                share = max(end - time.monotonic(), seconds / 4) / (len(self._uses) - done)
+                findings = self._check(use, share)
+                for finding in findings:
+                    by_check.setdefault(finding.check, []).append((finding, use.name))
+                if any(finding.status == "failed" for finding in findings):
+                    break
+                advance(1)
+        return [_worst(each) for each in by_check.values()]
+
+    def _check(self, use: _Use, seconds: float) -> list[Finding]:
+        machine, findings = self._machine, []
+        for each in filter(None, (use, use.twin)):
+            if set(np.intersect1d(gates.qubits_of(each.table), machine.clock)) - {each.control}:
+                raise Unrecognised(f"`{each.name}` acts on a qubit of `clock` that is not its own")
+        if use.control is None:
+            table, phase = use.table, self._column_phase(use)
+        else:
+            finding, phase = self._check_control(use, use.control, _CONTROL_SHARE * seconds)
+            findings.append(finding)
+            table = gates.join(gates.x(use.control), use.table, gates.x(use.control))
+        self.phase *= phase**use.times
+        sizes = {"sys": machine.sys, "anc": machine.anc, "work": [*machine.work, *machine.clock]}
+        registers = {name: len(qubits) for name, qubits in sizes.items() if len(qubits)}
+        listing = Listing(registers, {}, (gates.join(table, gates.gphase(-np.angle(phase))),))
+        options = self._manifest.options
+        alone = Options(method=options.method, basis=options.basis, precision=options.precision)
+        manifest = replace(self._manifest, model=use.chain, options=alone, qubits=registers)
+        seconds *= 1 - _CONTROL_SHARE * len(findings)
+        seed = int(self._rng.integers(2**32))
+        return [*check_block(listing, manifest, seconds=seconds, seed=seed).findings, *findings]
+
+    def _column_phase(self, use: _Use) -> complex:
+        """Q has no negative entry. What phase U has is made up for at the start of the program."""
+        machine = self._machine
+        state = machine.codes(machine.sys, random_states(use.chain.space, 1, self._rng))
+        plan = machine.plan(use.table, np.arange(len(machine.sys), machine.width))
+        return unit(complex(plan.run(Branches.of(state)).amplitudes.sum()))
+
+    def _check_control(self, use: _Use, control: int, seconds: float) -> tuple[Finding, complex]:
+        what = f"the gates of `{use.name}`, with their control at 0,"
+        count, phase = self._identity(use, use.table, seconds / 2, what)
+        detail = f"nothing happens where the control is 0, on {count:,} random inputs"
+        if use.twin:
+            both = gates.join(gates.x(control), use.table, gates.x(control), use.twin.table)
+            what = f"`{use.name}` with its control at 1, and then `{use.twin.name}`,"
+            same, product = self._identity(use, both, seconds / 2, what)
+            self.phase *= unit(product / phase) ** use.twin.times
+            detail += f"; where it is 1, it is `{use.twin.name}` on {same:,}"
+        return Finding("control", "passed", detail, count, tolerance=self._machine.tolerance), phase
+
+    def _identity(self, use: _Use, table: Table, seconds: float, what: str) -> tuple[int, complex]:
+        """On how many inputs `table` was found to be a global phase, and that phase."""
+        machine, end = self._machine, time.monotonic() + seconds
+        count, phase = 0, None
+        for size in _BATCHES:
+            started = time.monotonic()
+            codes = self._inputs(use.chain, machine.anc, size)
+            phases = phases_to(machine, table, codes, codes, what)
+            phase = phases[0] if phase is None else phase
+            check_phases(machine, codes, phases, np.full_like(phases, phase), what)
+            count += size
+            if time.monotonic() + 4 * (time.monotonic() - started) > end:
+                break
+        assert phase is not None
+        return count, unit(complex(phase))
+
+    def _inputs(self, chain: Chain, anc: Ints, count: int) -> Bits:
+        """Half of them have `anc` at 0."""
+        machine = self._machine
+        codes = machine.codes(machine.sys, random_states(chain.space, count, self._rng))
+        codes[1::2, anc] = self._rng.random((count // 2, len(anc))) < 0.5
+        return codes
+
+
+def _worst(found: list[tuple[Finding, str]]) -> Finding:
+    finding, name = min(
+        found,
+        key=lambda each: (_SEVERITY.index(each[0].status), each[0].exhaustive, each[0].covered),
+    )
+    if finding.status != "passed" or len(found) == 1:
+        return replace(finding, detail=f"in `{name}`, {finding.detail}")
+    least = "" if finding.exhaustive else ", at the least"
+    deviation = max(each.deviation for each, _ in found)
+    detail = f"in each of {len(found):,} encodings{least}, {finding.detail}"
+    return replace(finding, detail=detail, deviation=deviation)

@@ -1,0 +1,149 @@
+"""Measures the gates between a program's parts, which may only turn the phases of basis states."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from qasmgen.arrays import Bits, Complexes, Ints, unpack
+from qasmgen.check.programs.machine import Machine, Mismatch, shown
+from qasmgen.check.programs.parts import Unrecognised
+from qasmgen.check.simulator.branches import Branches
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Table
+
+_WIDEST_LISTED = 11
+_SAMPLES = 512
+_MOST_BYSTANDERS = 2
+"""A global phase is written as gates on any qubit that is at hand."""
+_NO_QUBITS = np.zeros(0, np.int64)
+
+
+class Glue:
+    def __init__(self, machine: Machine, rng: np.random.Generator) -> None:
+        self._machine, self._rng = machine, rng
+        self._patterns: dict[int, Bits] = {}
+        self._known: dict[tuple[bytes, bytes], tuple[complex, complex]] = {}
+
+    def opening(self, table: Table) -> complex:
+        """The phase of the gates that start a program, while every register but `sys` is 0."""
+        machine = self._machine
+        free = self._bystanders(table, np.arange(len(machine.sys), machine.width), "at the start")
+        codes = machine.codes(free, _all_values(len(free)))
+        return self._by_class(table, codes, np.zeros(len(codes), np.int64), "at the start")[0]
+
+    def constant(self, table: Table, place: str) -> complex:
+        """The phase of gates that may do nothing else."""
+        return self.zero_phase(table, _NO_QUBITS, place)[0] if len(table) else 1.0
+
+    def zero_phase(self, table: Table, qubits: Ints, place: str) -> tuple[complex, complex]:
+        """The phase where `qubits` are all 0, and the one phase everywhere else."""
+        key = table.tobytes(), qubits.tobytes()
+        if key not in self._known:
+            found = self._phases(table, qubits, _NO_QUBITS, lambda c: c[:, qubits].any(1), place)
+            self._known[key] = found[0], found[-1]
+        return self._known[key]
+
+    def controlled_reflection(self, table: Table, control: int, place: str) -> complex:
+        """The phase by which these gates differ from 2Π − I under `control`."""
+        anc = self._machine.anc
+
+        def is_negated(codes: Bits) -> Bits:
+            return np.asarray(codes[:, control] & codes[:, anc].any(axis=1))
+
+        kept, *negated = self._phases(table, anc, np.array([control]), is_negated, place)
+        if negated and not abs(kept + negated[0]) <= self._machine.tolerance:
+            raise Mismatch(
+                f"the reflection {place} should give −1 where `anc` is not 0, "
+                f"and gives {shown(negated[0] / kept)}"
+            )
+        return kept
+
+    def coverage(self) -> tuple[str, bool]:
+        """What the inputs were, and whether that is all of them."""
+        if max(self._patterns, default=0) <= _WIDEST_LISTED:
+            return "on every value of the ancillas", True
+        widest = max(self._patterns)
+        return f"on {len(self._patterns[widest]):,} values of the {widest:,} ancillas", False
+
+    def _phases(
+        self,
+        table: Table,
+        qubits: Ints,
+        controls: Ints,
+        classify: Callable[[Bits], Bits],
+        place: str,
+    ) -> list[complex]:
+        machine = self._machine
+        known = np.concatenate([qubits, controls, machine.work])
+        free = np.concatenate([controls, self._bystanders(table, known, place)])
+        if len(qubits) not in self._patterns:
+            self._patterns[len(qubits)] = self._values(len(qubits))
+        patterns = self._patterns[len(qubits)]
+        codes = np.tile(machine.codes(qubits, patterns), (1 << len(free), 1))
+        codes[:, free] = _all_values(len(free)).repeat(len(patterns), axis=0)
+        return self._by_class(table, codes, classify(codes).astype(np.int64), place)
+
+    def _by_class(self, table: Table, codes: Bits, classes: Ints, place: str) -> list[complex]:
+        what = f"the gates {place}"
+        factors = phases_to(self._machine, table, codes, codes, what)
+        firsts = factors[np.unique(classes, return_index=True)[1]]
+        check_phases(self._machine, codes, factors, firsts[classes], what)
+        return [complex(each) for each in firsts]
+
+    def _bystanders(self, table: Table, known: Ints, place: str) -> Ints:
+        others = np.setdiff1d(gates.qubits_of(table), known)
+        if len(others) > _MOST_BYSTANDERS:
+            names = ", ".join(map(self._machine.name, others[:3].tolist()))
+            raise Unrecognised(f"the gates {place} belong to no part, and act on {names}")
+        return others
+
+    def _values(self, width: int) -> Bits:
+        """A test for 0 goes wrong on values with few 1s, so those are most of the samples."""
+        if width <= _WIDEST_LISTED:
+            return _all_values(width)
+        densities = np.geomspace(2 / width, 0.9, _SAMPLES)[:, None]
+        samples = self._rng.random((_SAMPLES, width)) < densities
+        return np.unique(np.vstack([np.eye(width + 1, width, dtype=np.bool_), samples]), axis=0)
+
+
+def phases_to(
+    machine: Machine,
+    table: Table,
+    codes: Bits,
+    images: Bits,
+    what: str,
+    deadline: float | None = None,
+) -> Complexes:
+    """The phase with which each of `codes` goes to its image, as it must, and nowhere else."""
+    after = machine.plan(table).run(Branches.of(codes), deadline)
+    labels = after.labels
+    is_wrong = machine.all_bits(after) != images[labels]
+    is_image = ~is_wrong.any(axis=1)
+    strays = np.sqrt(after.take(~is_image).weights(len(codes)))
+    if not strays.max() <= machine.tolerance:
+        label = int(np.argmax(strays))
+        largest = np.argmax(np.abs(after.amplitudes) * (~is_image & (labels == label)))
+        wrong = int(np.argmax(is_wrong[largest]))
+        raise Mismatch(
+            f"on {machine.describe(codes[label])}, {what} should leave {machine.name(wrong)} "
+            f"at {int(images[label, wrong])}, but an amplitude of {strays[label]:.3g} goes astray"
+        )
+    factors = np.zeros(len(codes), np.complex128)
+    factors[labels[is_image]] = after.amplitudes[is_image]
+    return factors
+
+
+def check_phases(
+    machine: Machine, codes: Bits, found: Complexes, wanted: Complexes, what: str
+) -> None:
+    differences = np.abs(found - wanted)
+    if not differences.max() <= machine.tolerance:
+        worst = int(np.argmax(differences))
+        raise Mismatch(
+            f"on {machine.describe(codes[worst])}, {what} should give the phase "
+            f"{shown(wanted[worst])}, and give {shown(found[worst])}"
+        )
+
+
+def _all_values(width: int) -> Bits:
+    return unpack(np.arange(1 << width), width)
