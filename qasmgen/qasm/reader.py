@@ -54,7 +54,7 @@ def _read_or_fall_back(text: str) -> Listing:
             unknown.hint = f"{unknown.hint}; or try --importer pyqasm, which reads more, slowly"
             raise
         try:
-            listing = read_by_pyqasm(text)
+            listing = read_by_pyqasm(text, keep_known_gates=True)
         except QasmgenError as second:
             way_out = f"; {second.hint}" if isinstance(second.__cause__, ImportError) else ""
             unknown.hint = f"{unknown.hint}. The fallback failed too: {second.cause}{way_out}"

@@ -32,6 +32,8 @@ def test_an_importer_keeps_the_registers(importer):
     [
         ("for int i in [0:1] { ry(0.5 * i + 1) q[i]; }", "ry(1.0) q[0]; ry(1.5) q[1];"),
         ("const int n = 2; const float a = 0.25; rz(a) q[n - 1];", "rz(0.25) q[1];"),
+        ("for int i in [1:1] { inv @ p(i) q[i]; U(1, 2, 3) q; }", "p(-1) q[1]; U(1, 2, 3) q;"),
+        ("const int n = 1; gate rzz(t) a, b { ry(t) b; } rzz(n) q[0], q[n];", "ry(1) q[1];"),
         ("let pair = q[1:2]; h pair;", "h q[1]; h q[2];"),
         ("h q[0:1]; x q[{0, 2}];", "h q[0]; h q[1]; x q[0]; x q[2];"),
         ("def turn(qubit a) { t a; } turn(q[2]);", "t q[2];"),

@@ -24,13 +24,13 @@ def read_tree(program: Any) -> Listing:
     return _TreeReader(2 if str(program.version).startswith("2") else 3).read(program.statements)
 
 
-def _kind(node: Any) -> str:
+def kind(node: Any) -> str:
     return type(node).__name__
 
 
 def _unsupported(node: Any) -> QasmgenError:
     return QasmgenError(
-        f"this {_kind(node)} cannot be checked",
+        f"this {kind(node)} cannot be checked",
         hint="a text must come down to registers, gates, measure and reset",
     )
 
@@ -53,12 +53,12 @@ class _TreeReader:
         return Listing(self._qubits.sizes(), self._bits.sizes(), merged(body))
 
     def _statement(self, node: Any) -> Iterator[Statement]:
-        match _kind(node):
+        match kind(node):
             case "Include":
                 check_include(node.filename)
             case "QubitDeclaration":
                 self._qubits.declare(node.qubit.name, self._whole(node.size))
-            case "ClassicalDeclaration" if _kind(node.type) == "BitType":
+            case "ClassicalDeclaration" if kind(node.type) == "BitType":
                 if node.init_expression is not None:
                     raise _unsupported(node)
                 self._bits.declare(node.identifier.name, self._whole(node.type.size))
@@ -93,7 +93,7 @@ class _TreeReader:
     def _gate(
         self, node: Any, find: Find, parameters: Mapping[str, float], visible: int
     ) -> list[Statement]:
-        match _kind(node):
+        match kind(node):
             case "QuantumBarrier":
                 return []
             case "QuantumPhase":
@@ -112,7 +112,7 @@ class _TreeReader:
         return applications(gate, operands, self._allowance, inline=inline)
 
     def _operand(self, node: Any) -> tuple[str, int | None]:
-        if _kind(node) == "Identifier":
+        if kind(node) == "Identifier":
             return node.name, None
         match node.indices:
             case [[index]]:
@@ -130,7 +130,7 @@ class _TreeReader:
 
 
 def _expression(node: Any) -> Tree:
-    match _kind(node):
+    match kind(node):
         case "FloatLiteral" | "IntegerLiteral":
             return Tree("whole" if isinstance(node.value, int) else "real", [node.value])
         case "Identifier":

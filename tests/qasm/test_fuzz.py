@@ -1,0 +1,77 @@
+"""Any text gives a well-formed listing or a QasmgenError. Set QASMGEN_FUZZ for a longer run."""
+
+import os
+import random
+import re
+
+import numpy as np
+import pytest
+
+from qasmgen.errors import QasmgenError
+from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op
+from qasmgen.qasm import reader
+from qasmgen.qasm.expansion import callees_first
+from qasmgen.qasm.listing import Call, Measurement
+from tests.qasm.samples import PREAMBLE, sample_circuit, text_of
+
+EFFORT = int(os.environ.get("QASMGEN_FUZZ", "1"))
+FOREIGN = """gate g(u, v) c, d { ry(u / 2) c; barrier c; cx c, d; gphase(-v); }
+qubit[2] a; qubit b; bit[2] c; /* note */ creg f[1];
+inv @ pow(2) @ negctrl(1) @ g(pi, 1e-3) b, a[0], a[1]; U(sin(1), 2 ** 3, 0.5) a; // note
+c = measure a; measure b -> f[0]; reset a;
+"""
+SEEDS = [
+    text_of(sample_circuit(times=0)),
+    text_of(sample_circuit("qasm2"), "qasm2", "nested"),
+    PREAMBLE + FOREIGN,
+    "rz(0.5) $0; cx $0, $1; ctrl @ gphase(1) $2;",
+]
+TOKEN = re.compile(r"\d+\.\d+|\w+|\s+|.")
+ODD = [*"{}()[];,@$=-^*/\"'\0\r\x1c\u00a0²٣π", "/*", "//", "0", "1e999", "1e308", "-1", "9" * 5000]
+ODD += ["99999999999", "0.0", "gate ", "gphase", "ctrl @ ", "pow(0) @ ", "barrier ", "\udc80", "()"]
+
+
+def mutated(rng):
+    tokens = TOKEN.findall(rng.choice(SEEDS))
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        place = rng.randrange(len(tokens))
+        alike = [token for token in tokens if token[0].isalpha() == tokens[place][0].isalpha()]
+        new = rng.choice([[], [rng.choice(ODD)], [rng.choice(alike)], [rng.choice(alike)]])
+        tokens[place : place + rng.choice([0, 1, 1, 3])] = new
+    return "".join(tokens[: rng.choice([None] * 9 + [rng.randrange(len(tokens))])])
+
+
+def assert_well_formed(listing):
+    for part in callees_first(listing):
+        width = sum(listing.registers.values()) if part is listing else part.width
+        for item in part.body:
+            if isinstance(item, np.ndarray):
+                assert np.isfinite(item["angle"]).all()
+                assert not item["angle"][~HAS_ANGLE[item["op"]]].any()
+                for op, operands, _ in item.tolist():
+                    assert Op.X <= op <= Op.GPHASE
+                    assert len({q for q in operands[: ARITY[op]] if 0 <= q < width}) == ARITY[op]
+                    assert (operands[ARITY[op] :] == -1).all()
+            elif isinstance(item, Call):
+                assert len({q for q in item.qubits if 0 <= q < width}) == item.definition.width
+            else:
+                assert 0 <= item.qubit < width
+            if isinstance(item, Measurement):
+                assert 0 <= item.bit < listing.bit_registers[item.register]
+
+
+@pytest.mark.parametrize(
+    ("importer", "texts"), [(None, 2500), ("openqasm3", 25), ("pyqasm", 25), ("qiskit", 25)]
+)
+def test_a_damaged_text_is_read_or_refused(importer, texts, monkeypatch):
+    monkeypatch.setattr(reader, "LONGEST_FALLBACK", 0)
+    rng, read = random.Random(5), 0
+    for _ in range(texts * EFFORT):
+        try:
+            listing = reader.read_qasm(mutated(rng), path="a.qasm", importer=importer)
+        except QasmgenError as refusal:
+            assert str(refusal).startswith("a.qasm") and len(str(refusal)) < 1500
+        else:
+            assert_well_formed(listing)
+            read += 1
+    assert 0 < read < texts * EFFORT
