@@ -21,7 +21,7 @@ class Amplification:
 
     @classmethod
     def plan(cls, chance: float, amplitude: float, *, is_exact: bool) -> "Amplification":
-        """The fewest rounds that reach `amplitude` < 1 from `chance`, or from any more if not exact."""
+        """The fewest rounds that reach `amplitude` < 1 from `chance`, or if inexact, from more."""
         if chance >= amplitude**2:
             return cls(Chebyshev(1, 0.0), math.sqrt(chance))
         if chance < (2 * MOST_ROUNDS) ** -2:

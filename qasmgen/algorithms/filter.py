@@ -66,7 +66,7 @@ class Filter:
             clock = int(wires.clock[0])
             turn = gates.ry(2 * math.acos(math.sqrt(self.laziness)), clock)
             step = Named(f"lazy_{encoding.name}", within(turn, Controlled(clock, step)))
-        phase = ZeroPhase(self.ancillas(wires), wires.scratch)
+        phase = ZeroPhase(self.ancillas(wires), wires)
         rest = (part for angle in self.polynomial.phases() for part in (phase.by(angle), step))
         return Named(name, seq(step, *rest))
 

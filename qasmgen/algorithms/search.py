@@ -59,7 +59,7 @@ def plan(chain: Chain, options: Options) -> Algorithm:
             "flag_high_energy", threshold.flag_above(wires.sys, int(flag[0]), wires.scratch)
         )
         filtering = sieve.circuit(encodings[-1], wires)
-        zero_phase = ZeroPhase(sieve.ancillas(wires), wires.scratch)
+        zero_phase = ZeroPhase(sieve.ancillas(wires), wires)
         for on_unsought, on_gibbs in turns:
             parts += [check, seq(gates.rz(on_unsought, flag)), check]
             parts += [filtering, zero_phase.by(on_gibbs), filtering]

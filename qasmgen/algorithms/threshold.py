@@ -10,7 +10,7 @@ from qasmgen.arrays import Ints, bits_for, unpack
 from qasmgen.chains.builder import exact
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.energy import Energy
-from qasmgen.circuits.energy import add_levels
+from qasmgen.circuits.energy import add_levels, least_adder_work
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Borrow, Node, seq, within
@@ -56,7 +56,7 @@ class Threshold:
 
     @property
     def least_work(self) -> int:
-        return self._width + 1
+        return self._width + least_adder_work(self.energy, self._width)
 
     @property
     def _width(self) -> int:

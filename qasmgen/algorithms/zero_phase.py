@@ -1,10 +1,10 @@
 """A phase on the all-zero code of a register, as quantum signal processing needs between steps."""
 
+from qasmgen.algorithms.algorithm import Wires
 from qasmgen.arrays import Ints
-from qasmgen.circuits.conjunction import fold_the_rest
+from qasmgen.circuits.conjunction import conjoin
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Borrow, Named, Node, seq, within
-from qasmgen.ir.scratch import Scratch
 
 
 class ZeroPhase:
@@ -13,20 +13,20 @@ class ZeroPhase:
     So a program whose angles add up to 0 is exact. All angles share one definition.
     """
 
-    def __init__(self, qubits: Ints, scratch: Scratch) -> None:
-        self._helper = scratch.take(int(len(qubits) > 2))
-        self._ones, frame = qubits.tolist(), gates.x(qubits)
-        if len(self._helper):
-            ladder, rest = fold_the_rest(qubits)
-            frame = gates.join(frame, gates.rccx(qubits[0], qubits[1], self._helper), ladder)
-            self._ones = [int(self._helper[0]), rest]
+    def __init__(self, qubits: Ints, wires: Wires) -> None:
+        self._qubits = qubits
+        self._work = wires.scratch.take_up_to(2 if len(qubits) > 2 else 0, beside=0)
+        frame = gates.x(qubits)
+        if len(self._work):
+            flag, helper, *_ = *self._work.tolist(), int(wires.sys[0])
+            all_ones = conjoin(qubits, flag, helper, helper_is_clean=len(self._work) == 2)
+            frame = gates.join(frame, all_ones)
         self._frame = Named("find_zero", seq(frame))
 
     def by(self, angle: float) -> Node:
-        if not self._ones:
-            return seq()
-        first, last = self._ones[0], self._ones[-1]
-        if first == last:
-            return seq(gates.rz(-angle, first))
-        both = gates.join(gates.crz(angle, first, last), gates.rz(angle / 2, first))
-        return Borrow(self._helper, within(self._frame, both))
+        if len(self._qubits) < 2:
+            return seq(gates.rz(-angle, self._qubits))
+        if len(self._work):
+            return Borrow(self._work, within(self._frame, gates.rz(angle, self._work[0])))
+        first, second = self._qubits
+        return within(self._frame, gates.crz(angle, first, second), gates.rz(angle / 2, first))

@@ -50,7 +50,7 @@ def execute(
     seconds: float,
     deadline: float | None = None,
 ) -> Outcome:
-    """Raises `TooLarge` as soon as it is plain that the work is more than so many seconds' worth."""
+    """Raises `TooLarge` as soon as the work is plainly more than so many seconds' worth."""
     total, done, spent = gate_count(listing), 0, 0.0
     allowed = seconds * WORK_PER_SECOND
     outcome, written = Outcome(start, np.zeros(1, np.int64)), set[tuple[str, int]]()
@@ -95,7 +95,7 @@ def _too_long(count: int, amplitudes: int) -> TooLarge:
 
 
 class _Pieces:
-    """Cuts statements into plans. A short definition is planned once, however often it is called."""
+    """Cuts statements into plans. A definition is planned once, however often it is called."""
 
     def __init__(self, machine: Machine) -> None:
         self._machine = machine

@@ -1,7 +1,7 @@
 """Finds the named parts of a text, and reads a text as those parts and the gates between them.
 
 A nested text names its parts. In a flat one, the manifest says where each first stands, and every
-later use must repeat those gates exactly. Either only says where to cut: each piece is then checked.
+later use must repeat those gates exactly. Both only say where to cut: each piece is checked.
 """
 
 from collections.abc import Iterable
