@@ -4,26 +4,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qasmgen.arrays import Complexes, Ints
+from qasmgen.arrays import Bits, Complexes, Floats, Ints
 from qasmgen.check.simulator.branches import FIRST_QUBIT
 from qasmgen.check.simulator.instructions import ONE
 from qasmgen.ir import gates
 from qasmgen.ir.gates import HAS_ANGLE, KINDS, Op, Table
 
-_X, _Y, _Z = np.array([[0, 1, 1, 0], [0, -1j, 1j, 0], [1, 0, 0, -1]])
+_X, _Y, _Z = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 _EIGHTH_TURN = (1 + 1j) * np.sqrt(0.5)
 _MATRICES = {
     (Op.X, Op.CX, Op.CCX, Op.RX): _X,
     (Op.Y, Op.RY, Op.CRY): _Y,
     (Op.Z, Op.CZ, Op.RZ, Op.CRZ): _Z,
     (Op.H, Op.CH): (_X + _Z) * np.sqrt(0.5),
-    (Op.S,): [1, 0, 0, 1j],
-    (Op.SDG,): [1, 0, 0, -1j],
-    (Op.T,): [1, 0, 0, _EIGHTH_TURN],
-    (Op.TDG,): [1, 0, 0, np.conj(_EIGHTH_TURN)],
+    (Op.S,): np.diag([1, 1j]),
+    (Op.SDG,): np.diag([1, -1j]),
+    (Op.T,): np.diag([1, _EIGHTH_TURN]),
+    (Op.TDG,): np.diag([1, np.conj(_EIGHTH_TURN)]),
 }
 """For a rotation, its axis."""
 _CONTROLS = np.array([KINDS[op].controls for op in Op], dtype=np.int8)
+
+CX_KIND = int(Op.CX)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +33,21 @@ class Decoded:
     wires: Ints
     """For each gate, the positions of its target and two controls; a missing control is `ONE`."""
     kinds: Ints
-    """For each gate, its row of `matrices`."""
+    """For each gate, its place in `matrices`."""
     matrices: Complexes
     global_phase: float
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    @property
+    def are_uncontrolled(self) -> Bits:
+        return np.asarray(self.wires[:, 1] == ONE)
+
+
+def impurity(matrices: Complexes) -> Floats:
+    """How far each unitary is from a monomial one, which has one entry to a row. To first order."""
+    return np.asarray(np.minimum(np.abs(matrices[..., 0, 0]), np.abs(matrices[..., 0, 1])))
 
 
 def decode(table: Table) -> Decoded:
@@ -65,7 +79,7 @@ def _without_swaps(table: Table) -> Table:
 
 
 def _distinct_matrices(ops: Ints, table: Table) -> tuple[Ints, Complexes]:
-    by_op = np.zeros((len(Op), 4), dtype=np.complex128)
+    by_op = np.tile(np.eye(2, dtype=np.complex128), (len(Op), 1, 1))
     for group, matrix in _MATRICES.items():
         by_op[list(group)] = matrix
     kinds, matrices = ops.copy(), [by_op]
@@ -73,6 +87,6 @@ def _distinct_matrices(ops: Ints, table: Table) -> tuple[Ints, Complexes]:
         chosen = np.flatnonzero(ops == op)
         angles, which = np.unique(table["angle"][chosen], return_inverse=True)
         kinds[chosen] = sum(map(len, matrices)) + which
-        halves = angles[:, None] / 2
-        matrices.append(np.cos(halves) * [1, 0, 0, 1] - 1j * np.sin(halves) * by_op[op])
+        halves = angles[:, None, None] / 2
+        matrices.append(np.cos(halves) * np.eye(2) - 1j * np.sin(halves) * by_op[op])
     return kinds, np.concatenate(matrices)

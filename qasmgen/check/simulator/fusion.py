@@ -4,187 +4,153 @@ from typing import TypeAlias
 
 import numpy as np
 
-from qasmgen.arrays import Bits, Complexes, Ints
-from qasmgen.check.simulator import windows
-from qasmgen.check.simulator.decoding import Decoded
+from qasmgen.arrays import Ints
+from qasmgen.check.simulator.decoding import CX_KIND, Decoded, impurity
+from qasmgen.check.simulator.emission import Emitter
 from qasmgen.check.simulator.instructions import (
-    CLEAR,
     FLIP,
-    MIX,
     ONE,
     PHASE,
-    RADIANS_PER_TURN,
     ROUNDING,
-    SNAPSHOTS,
     Instructions,
+    Mixing,
+    turns_of,
 )
-from qasmgen.check.simulator.kernels import kernel
-from qasmgen.check.simulator.windows import IDENTITY, MOST_VARIABLES, Read, Wiring
+from qasmgen.check.simulator.multiplexors import find_multiplexors
+from qasmgen.check.simulator.windows import MOST_VARIABLES, Automaton, Window
+from qasmgen.check.simulator.wiring import link
 
-Row: TypeAlias = tuple[int, int, int, int, int, int]
-"""An instruction: the gate at whose time it runs, its kind, three operands and its turn."""
+Variable: TypeAlias = list[int]
+"""The controls whose parity it is, each as 2 · gate + place."""
 
-_NOISE_IN_TURNS = int(ROUNDING / RADIANS_PER_TURN)
-_SLACK_PER_LEEWAY = 4
+_SLACK_PER_IMPURITY = 1.1
+"""The distance from a monomial unitary is at most this multiple of its first-order term."""
 
 
-def fuse(gates: Decoded, positions: int, leeway: float) -> tuple[Instructions, float]:
+def fuse(gates: Decoded, first_note: int, leeway: float) -> tuple[Instructions, float]:
     """The instructions, and a bound on how far they are from the gates, in operator norm.
 
     That is 0 unless `leeway` lets windows that are nearly monomial be taken as monomial.
     """
-    links = windows.link(gates.wires, gates.kinds, gates.matrices, positions)
-    is_monomial = np.abs(gates.matrices[:, :2]).min(axis=1) <= ROUNDING
-    is_left = np.ones(len(gates.wires), dtype=np.bool_)
-    openers = np.flatnonzero(~is_monomial[gates.kinds])
-    fused, controls, matrices, slack = _fuse_wires(
-        (gates.wires, gates.kinds, gates.matrices, *links), openers, is_left, float(leeway)
-    )
-    rows = np.concatenate([fused, *_single_gates(gates, np.flatnonzero(is_left))])
-    order = np.argsort(rows[:, 0], kind="stable")
-    sizes = 1 << (controls >= 0).sum(axis=1)
-    operands = rows[:, 1:5].astype(np.int32).take(order, axis=0)
-    return Instructions(operands, rows[order, 5], controls, sizes.cumsum() - sizes, matrices), slack
+    emitter = Emitter(first_note)
+    links = link(gates)
+    is_left = np.ones(len(gates), dtype=np.bool_)
+    for start, stop, mixing in find_multiplexors(gates):
+        emitter.mix(start, mixing)
+        is_left[start:stop] = False
+    links.following[~is_left[links.following]] = -1
+    follower = _Follower(gates, links.following, links.expiries, emitter, max(leeway, ROUNDING))
+    left = is_left.data
+    for opener in np.flatnonzero((impurity(gates.matrices) > 0)[gates.kinds] & is_left).data:
+        if left[opener]:
+            last = follower.follow(opener)
+            while 0 <= opener <= last:
+                left[opener] = False
+                opener = follower.following[opener]
+    _emit_single_gates(gates, np.flatnonzero(is_left), emitter)
+    return emitter.finish(), follower.slack
 
 
-def turns_of(angles: Ints) -> Ints:
-    """For angles within ±π."""
-    return np.asarray(np.rint(angles / (4 * RADIANS_PER_TURN)).astype(np.int64) << 2)
-
-
-def _single_gates(gates: Decoded, chosen: Ints) -> list[Ints]:
+def _emit_single_gates(gates: Decoded, chosen: Ints, emitter: Emitter) -> None:
     """Monomial gates outside any window: a phase on the controls, one on the target, a flip."""
-    flips = np.abs(gates.matrices[:, 0]) < 0.5
-    from_zero = turns_of(np.angle(np.where(flips, gates.matrices[:, 2], gates.matrices[:, 0])))
-    from_one = turns_of(np.angle(np.where(flips, gates.matrices[:, 1], gates.matrices[:, 3])))
-    parts = []
-    for kind, turns in ((PHASE, from_zero), (PHASE, from_one - from_zero), (FLIP, flips)):
+    m = gates.matrices
+    flips = m[:, 0, 0] == 0
+    from_zero = turns_of(np.angle(np.where(flips, m[:, 1, 0], m[:, 0, 0])))
+    from_one = turns_of(np.angle(np.where(flips, m[:, 0, 1], m[:, 1, 1])))
+    steps = ((PHASE, from_zero, False), (PHASE, from_one - from_zero, True), (FLIP, flips, True))
+    for kind, turns, on_target in steps:
         times = chosen[(turns != 0)[gates.kinds[chosen]]]
-        rows = np.empty((len(times), 6), dtype=np.int64)
-        rows[:, 0], rows[:, 1], rows[:, 5] = times, kind, turns[gates.kinds[times]]
-        rows[:, 2:5] = gates.wires.take(times, axis=0)
-        parts.append(rows)
-    parts[0][:, 2] = ONE
-    return parts
+        target, first, second = gates.wires.take(times, axis=0).T
+        operands = (target if on_target else ONE, first, second)
+        emitter.add(times, kind, operands, turns[gates.kinds[times]])
 
 
-@kernel
-def _fuse_wires(
-    wiring: Wiring, openers: Ints, is_left: Bits, leeway: float
-) -> tuple[Ints, Ints, Complexes, float]:
-    """From each gate that splits, follow its target until the frame is monomial again."""
-    wires, _, _, following, _ = wiring
-    rows = [(0, 0, 0, 0, 0, 0) for _ in range(0)]
-    reads = [(0, 0, 0, 0) for _ in range(0)]
-    all_controls, entries = [0 for _ in range(0)], [0j for _ in range(0)]
-    table = np.empty((1 << MOST_VARIABLES, 4), np.complex128)
-    operands, free_at = np.empty(MOST_VARIABLES + 1, np.int64), np.full(SNAPSHOTS, -1)
-    slack = 0.0
-    for opener in openers:
-        if not is_left[opener]:
-            continue
-        target, time = wires[opener, 0] + 0, opener
-        gate, frame = windows.absorb_run(wiring, opener, IDENTITY)
-        is_open = True
-        while is_open:
-            allowed = max(ROUNDING, min(leeway, _SLACK_PER_LEEWAY * leeway - slack))
-            impurity = windows.impurity(frame)
-            if gate < 0 or (impurity <= allowed and gate != opener):
-                variables, is_open = 0, False
-                windows.store(table, 0, frame)
+class _Follower:
+    """Follows the target of a gate that splits, window by window, until the frame is monomial."""
+
+    def __init__(
+        self, gates: Decoded, following: Ints, expiries: Ints, emitter: Emitter, allowed: float
+    ) -> None:
+        # Memory views give Python integers, several times as fast as indexing an array.
+        self.following = following.data
+        self._kinds = gates.kinds.data
+        self._targets = gates.wires[:, 0].copy().data
+        self._controls = gates.wires[:, 1:].flatten().data
+        self._expiries = expiries.ravel().data
+        self._automaton = Automaton(gates.matrices)
+        self._emitter = emitter
+        self._allowed = allowed
+        self.slack = 0.0
+
+    def follow(self, gate: int) -> int:
+        """Emits instructions for the gates on the wire from this one on, and gives the last."""
+        target, frame, last = self._targets[gate], self._automaton.identity, gate
+        while gate >= 0:
+            if self._controls[2 * gate] == ONE:
+                frame, last = self._automaton.after(frame, self._kinds[gate], 0), gate
             else:
-                time, variables, impurity = windows.scan(wiring, gate, frame, allowed, table, reads)
-                if impurity > allowed or not _fetch(reads, time, free_at, operands, rows):
-                    time, variables, _ = windows.scan(wiring, gate, frame, -1.0, table, reads)
-                    _fetch(reads, time, free_at, operands, rows)
-                    impurity = 1.0
-                kept = windows.entry(table, 0)
-                gate, frame = windows.absorb_run(wiring, following[time], kept)
-                change = windows.adjoint(kept)
-                if gate < 0 and impurity > allowed:
-                    change, is_open = windows.times(frame, change), False
-                for row in range(1 << variables):
-                    windows.store(table, row, windows.times(change, windows.entry(table, row)))
-            if impurity <= allowed:
-                slack += 1.1 * impurity if impurity > ROUNDING else 0.0
-                operands[variables] = target
-                _emit_monomial(table, operands[: variables + 1], time, rows)
+                window, variables, last = self._scan(frame, gate, may_outlive=True)
+                if window.impurity > self._allowed:
+                    return self._mix(frame, gate, target)
+                self._stamp(window, [*(self._fetch(v, last) for v in variables), target], last)
+                frame = self._automaton.frame_of(window)
+            if frame.impurity <= self._allowed:
+                self._stamp(frame, [target], last)
+                return last
+            gate = self.following[last]
+        self._emitter.mix(last, Mixing((target,), (), frame.table))
+        return last
+
+    def _scan(
+        self, window: Window, gate: int, *, may_outlive: bool
+    ) -> tuple[Window, list[Variable], int]:
+        """Grows a window from a controlled gate, and gives it with its variables and last gate.
+
+        One that may outlive the values of its controls stops as soon as it is monomial.
+        """
+        kinds, expiries, after = self._kinds, self._expiries, self._automaton.after
+        variables: list[Variable] = []
+        masks: dict[int, int] = {ONE: 0}
+        last, stop, may_join = gate, len(kinds), False
+        while 0 <= gate < stop:
+            known, needed = len(variables), 0
+            is_cx = may_outlive and kinds[gate] == CX_KIND
+            if is_cx and may_join and expiries[2 * gate] not in masks:
+                # CX gates in a row act as one, from the parity of their controls.
+                masks.pop(expiries[2 * last], None)
+                variables[-1].append(2 * gate)
+                last, gate = gate, self.following[gate]
                 continue
-            rows.append((time, MIX, target, len(all_controls) // MOST_VARIABLES, ONE, 0))
-            for place in range(MOST_VARIABLES):
-                all_controls.append(operands[place] if place < variables else -1)
-            for number in range(4 << variables):
-                entries.append(table[number >> 2, number & 3])
-        while opener != gate:
-            is_left[opener] = False
-            opener = following[opener]
-    controls = np.array(all_controls).reshape(-1, MOST_VARIABLES)
-    return np.array(rows).reshape(-1, 6), controls, np.array(entries).reshape(-1, 4), slack
+            for control in (2 * gate, 2 * gate + 1):
+                expiry = expiries[control]
+                if expiry not in masks:
+                    masks[expiry] = 1 << len(variables)
+                    variables.append([control])
+                    stop = stop if may_outlive else min(stop, expiry)
+                needed |= masks[expiry]
+            if len(variables) > MOST_VARIABLES:
+                del variables[known:]
+                break
+            # A control that was read before has its own part in the window.
+            may_join = is_cx and len(variables) > known
+            window, last, gate = after(window, kinds[gate], needed), gate, self.following[gate]
+            if may_outlive and needed and window.impurity <= self._allowed:
+                break
+        return window, variables, last
 
+    def _fetch(self, variable: Variable, time: int) -> int:
+        """Where a variable is at `time`: still in its qubit, or in a snapshot."""
+        if len(variable) == 1 and self._expiries[variable[0]] > time:
+            return self._controls[variable[0]]
+        return self._emitter.snapshot([(c >> 1, self._controls[c]) for c in variable], time)
 
-@kernel
-def _fetch(reads: list[Read], time: int, free_at: Ints, operands: Ints, rows: list[Row]) -> bool:
-    """Find where each variable is at `time`: in its qubit, or in a snapshot. False if none is free."""
-    known_rows = len(rows)
-    for index in range(len(reads)):
-        variable, position, gate, expiry = reads[index]
-        if expiry > time and not windows.is_parity(reads, index):
-            operands[variable] = position
-            continue
-        if index == 0 or reads[index - 1][0] != variable:
-            slot = 0
-            while slot < SNAPSHOTS and free_at[slot] >= gate:
-                slot += 1
-            if slot == SNAPSHOTS:
-                while len(rows) > known_rows:
-                    rows.pop()
-                return False
-            free_at[slot], operands[variable] = time, slot
-        rows.append((gate, FLIP, operands[variable], position, ONE, 0))
-    return True
+    def _stamp(self, window: Window, operands: list[int], time: int) -> None:
+        if window.impurity > ROUNDING:
+            self.slack += _SLACK_PER_IMPURITY * window.impurity
+        self._emitter.stamp(time, window.template, operands)
 
-
-@kernel
-def _emit_monomial(table: Complexes, operands: Ints, time: int, rows: list[Row]) -> None:
-    """The phase as a polynomial in the variables and the target, which is last; then the flip."""
-    size = 1 << (len(operands) - 1)
-    phases, flips = np.empty(2 * size, np.int64), np.zeros(2 * size, np.int64)
-    for row in range(size):
-        flips[row] = table[row, 0].real ** 2 + table[row, 0].imag ** 2 < 0.5
-        for bit in range(2):
-            value = table[row, 2 * (bit ^ flips[row]) + bit]
-            angle = np.arctan2(value.imag, value.real)
-            phases[bit * size + row] = np.int64(angle / (4 * RADIANS_PER_TURN)) << 2
-    for place in range(len(operands)):
-        for row in range(2 * size):
-            if row >> place & 1:
-                phases[row] -= phases[row ^ 1 << place]
-                flips[row] ^= flips[row ^ 1 << place]
-    for row in range(2 * size):
-        plain = (phases[row] + (1 << 55)) >> 56 << 56
-        turn = plain if abs(phases[row] - plain) < _NOISE_IN_TURNS else phases[row]
-        if turn:
-            _emit_term(row, operands, time, turn, rows)
-    for row in range(size):
-        if flips[row]:
-            _emit_term(row, operands, time, np.int64(0), rows)  # type: ignore[arg-type]
-    for operand in operands:
-        if operand < SNAPSHOTS:
-            rows.append((time, CLEAR, operand, ONE, ONE, 0))
-
-
-@kernel
-def _emit_term(factors: int, operands: Ints, time: int, turn: int, rows: list[Row]) -> None:
-    """Where the operands in the mask `factors` are all 1, turn; or with no turn, flip the target."""
-    first = second = ONE
-    products = 0
-    for place in range(len(operands)):
-        if factors >> place & 1:
-            if first != ONE:
-                rows.append((time, FLIP, SNAPSHOTS + products, first, second, 0))
-                second, products = SNAPSHOTS + products, products + 1
-            first, second = second, operands[place]
-    kind, third = (PHASE, ONE) if turn else (FLIP, operands[-1])
-    rows.append((time, kind, third, first, second, turn))
-    for product in range(products):
-        rows.append((time, CLEAR, SNAPSHOTS + product, ONE, ONE, 0))
+    def _mix(self, frame: Window, gate: int, target: int) -> int:
+        window, variables, last = self._scan(frame, gate, may_outlive=False)
+        controls = tuple(self._controls[control] for (control,) in variables)
+        self._emitter.mix(last, Mixing((target,), controls, window.table))
+        return last

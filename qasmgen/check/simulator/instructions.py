@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qasmgen.arrays import Complexes, Ints
 
@@ -12,12 +13,12 @@ FLIP, PHASE, CLEAR, MIX = range(4)
 FLIP   a ^= b & c
 PHASE  where a & b & c, turn the amplitude by the instruction's turn
 CLEAR  a = 0, for a note that has served
-MIX    apply to a the 2 × 2 matrix that the controls of multiplexor number b choose
+MIX    apply the mixing whose number stands in place of the turn
+
+A note is a bit past the last qubit, which holds a product or the earlier value of a control.
 """
 
-SNAPSHOTS = 24
-"""The positions below this keep values that a control had earlier. The next few hold products."""
-ONE = 31
+ONE = -1
 """The operand that is always 1."""
 
 RADIANS_PER_TURN = 2 * np.pi / 2.0**64
@@ -28,13 +29,22 @@ ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
+class Mixing:
+    """Applies `matrices[i]` to `targets` where `controls` spell i. Both list lowest bits first."""
+
+    targets: tuple[int, ...]
+    controls: tuple[int, ...]
+    matrices: Complexes
+
+
+@dataclass(frozen=True, eq=False)
 class Instructions:
     rows: Ints
     """(kind, a, b, c) for each."""
     turns: Ints
-    controls: Ints
-    """For each multiplexor, its controls from the lowest, padded with −1."""
-    offsets: Ints
-    """For each multiplexor, where its table starts in `matrices`."""
-    matrices: Complexes
-    """One row of four entries for each."""
+    mixings: list[Mixing]
+
+
+def turns_of(angles: ArrayLike) -> Ints:
+    """For angles within ±π."""
+    return np.asarray(np.rint(np.divide(angles, 4 * RADIANS_PER_TURN)).astype(np.int64) << 2)

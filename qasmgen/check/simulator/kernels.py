@@ -1,17 +1,49 @@
-"""The one way in which the simulator's loops are compiled."""
+"""Loops that run on NumPy while a job is small, and compiled by Numba once that repays it."""
 
-from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar, cast
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any, Generic, ParamSpec
 
-import numba
-import numpy as np
-from numpy.typing import NDArray
+_Arguments = ParamSpec("_Arguments")
 
-Words: TypeAlias = NDArray[np.uint64]
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
+_SECONDS_TO_LOAD = 0.7
+"""Importing Numba and reading a compiled loop from its cache."""
 
 
-def kernel(function: _Function) -> _Function:
-    """Compiled once and kept on disk. It releases the GIL, so that threads use every core."""
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+def lanes(count: int) -> Iterable[Any]:
+    """Indices below `count`: one at a time when compiled, and otherwise all at once."""
+    return (slice(None),)
+
+
+class Kernel(Generic[_Arguments]):
+    def __init__(self, loop: Callable[_Arguments, None]) -> None:
+        self._loop = loop
+        self._compiled: Callable[_Arguments, None] | None = None
+        self._forgone = 0.0
+        self._lock = threading.Lock()
+
+    def is_repaid(self, saving: float) -> bool:
+        """Whether to compile, given the seconds that this would save on the coming work."""
+        self._forgone += saving
+        return self._forgone > _SECONDS_TO_LOAD
+
+    def get(self, compiled: bool) -> Callable[_Arguments, None]:
+        if not compiled:
+            return self._loop
+        with self._lock:
+            self._compiled = self._compiled or _compile(self._loop)
+            return self._compiled
+
+
+def _compile(loop: Callable[_Arguments, None]) -> Callable[_Arguments, None]:
+    """It releases the GIL, so that threads use every core."""
+    import numba
+
+    numba.extending.overload(lanes)(lambda count: lambda count: range(count))
+    compiled: Callable[_Arguments, None]
+    try:
+        compiled = numba.njit(cache=True, nogil=True)(loop)
+    except RuntimeError:
+        # No folder for the cache can be written.
+        compiled = numba.njit(nogil=True)(loop)
+    return compiled

@@ -5,7 +5,7 @@ import time
 from qasmgen.errors import QasmgenError
 
 MOST_BYTES = 1 << 30
-"""For one list of branches. A step holds its input and its output, so the peak is a few times it."""
+"""For one list of branches. A step holds its input and output, and so needs a few times this."""
 
 
 class TooLarge(QasmgenError):
@@ -17,14 +17,14 @@ class OutOfTime(TooLarge):
 
 
 def most_branches(words: int) -> int:
-    """Each takes its key, its amplitude, and its share of a hash table."""
-    return MOST_BYTES // (8 * words + 48)
+    """Each takes its key, its amplitude, and its share of a sort."""
+    return MOST_BYTES // (8 * words + 56)
 
 
-def check_room(count: int, words: int) -> None:
-    if count > most_branches(words):
+def check_room(count: int, room: int) -> None:
+    if count > room:
         raise TooLarge(
-            f"the state spreads over more than {most_branches(words):,} branches",
+            f"the state spreads over more than {room:,} branches",
             hint="check the same options on a smaller model",
         )
 

@@ -1,69 +1,57 @@
-"""Joins the pieces of a long multiplexor into one table, so that it costs one pass over the state.
-
-Multiplying halves keeps each partial table to the controls that it reads. For the 2^n gates of a
-Gray code that is O(n · 2^n) in all.
-"""
+"""Turns a long stretch of `ry` and `cx` on one target back into its table, in O(n · 2^n)."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from qasmgen.arrays import Complexes, Ints
-from qasmgen.check.simulator.instructions import MIX, Instructions
+from qasmgen.arrays import Floats, Ints
+from qasmgen.check.simulator.decoding import CX_KIND, Decoded
+from qasmgen.check.simulator.instructions import Mixing
 
-_MOST_CONTROLS = 22
-_MOST_GROWTH = 16
-"""How much larger a joined table may be than its pieces together."""
+_SHORTEST = 64
+_FEWEST_ANGLES = 8
+"""A row of Toffolis is also made of `ry` and `cx`, but has few angles."""
+_MOST_ENTRIES_PER_GATE = 16
+_MOST_ENTRIES = 1 << 22
 
 
-def join_multiplexors(code: Instructions) -> Instructions:
-    rows = code.rows.copy()
-    is_mix = rows[:, 0] == MIX
-    continues = is_mix[1:] & is_mix[:-1] & (rows[1:, 1] == rows[:-1, 1])
+def find_multiplexors(gates: Decoded) -> Iterator[tuple[int, int, Mixing]]:
+    """Where each stretch starts and stops, and what it does."""
+    m = gates.matrices
+    is_turn = ~m.imag.any(axis=(1, 2)) & (np.linalg.det(m.real) > 0)
+    fits = (is_turn[gates.kinds] & gates.are_uncontrolled) | (gates.kinds == CX_KIND)
+    continues = fits[1:] & fits[:-1] & (gates.wires[1:, 0] == gates.wires[:-1, 0])
     runs = np.flatnonzero(np.diff(continues, prepend=False, append=False)).reshape(-1, 2)
-    controls = np.full((len(code.controls), _MOST_CONTROLS), -1, dtype=np.int32)
-    controls[:, : code.controls.shape[1]] = code.controls
-    offsets, tables, size = code.offsets.copy(), [code.matrices], len(code.matrices)
-    is_kept = np.ones(len(rows), dtype=np.bool_)
-    for first, last in runs.tolist():
-        for start, stop, union in _joinable(code, first, last + 1):
-            number = rows[start, 2]
-            table = _product(code, rows[start:stop, 2].tolist(), union[::-1])
-            tables.append(table.reshape(4, -1).T)
-            controls[number, : len(union)], offsets[number] = union, size
-            size += len(tables[-1])
-            is_kept[start + 1 : stop] = False
-    matrices = np.ascontiguousarray(np.concatenate(tables))
-    joined = replace(code, controls=controls, offsets=offsets, matrices=matrices)
-    return replace(joined, rows=rows.compress(is_kept, axis=0), turns=code.turns[is_kept])
+    for start, last in runs[runs[:, 1] - runs[:, 0] >= _SHORTEST].tolist():
+        if mixing := _multiplexor(gates, slice(start, last + 1)):
+            yield start, last + 1, mixing
 
 
-def _joinable(code: Instructions, start: int, stop: int) -> Iterator[tuple[int, int, list[int]]]:
-    """Stretches that are worth one table, each with its controls, the most used first."""
-    if stop - start < 2:
-        return
-    controls = code.controls[code.rows[start:stop, 2]]
-    union, uses = np.unique(controls[controls >= 0], return_counts=True)
-    room = min(_MOST_GROWTH * int((1 << (controls >= 0).sum(axis=1)).sum()), 1 << _MOST_CONTROLS)
-    if 1 << len(union) <= room:
-        yield start, stop, union[np.argsort(-uses, kind="stable")].tolist()
-    else:
-        yield from _joinable(code, start, (start + stop) // 2)
-        yield from _joinable(code, (start + stop) // 2, stop)
+def _multiplexor(gates: Decoded, stretch: slice) -> Mixing | None:
+    kinds, wires = gates.kinds[stretch], gates.wires[stretch]
+    is_cx = kinds == CX_KIND
+    controls, places = np.unique(wires[is_cx, 1], return_inverse=True)
+    size = 1 << len(controls)
+    if size > min(_MOST_ENTRIES_PER_GATE * len(kinds), _MOST_ENTRIES):
+        return None
+    if len(np.unique(kinds[~is_cx])) < _FEWEST_ANGLES:
+        return None
+    toggles = np.zeros(len(kinds), dtype=np.int64)
+    toggles[is_cx] = 1 << places
+    parities: Ints = np.bitwise_xor.accumulate(toggles)
+    turns = gates.matrices[kinds[~is_cx]].real
+    halves = np.arctan2(turns[:, 1, 0], turns[:, 0, 0])
+    halves = _signed_sums(np.bincount(parities[~is_cx], halves, size).astype(np.float64))
+    cosines, sines = np.cos(halves), np.sin(halves)
+    table = np.stack([cosines, -sines, sines, cosines], axis=1).reshape(-1, 2, 2)
+    ends_flipped = np.bitwise_count(np.arange(size) & parities[-1]) & 1 == 1
+    table[ends_flipped] = table[ends_flipped, ::-1]
+    return Mixing((int(wires[0, 0]),), tuple(controls.tolist()), table.astype(np.complex128))
 
 
-def _product(code: Instructions, numbers: list[int], axes: list[int]) -> Complexes:
-    """A 2 × 2 matrix of arrays with an axis for each control, of length 1 if it is not read."""
-    if len(numbers) == 1:
-        return _piece(code.controls[numbers[0]], code.matrices[code.offsets[numbers[0]] :], axes)
-    earlier = _product(code, numbers[: len(numbers) // 2], axes)
-    later = _product(code, numbers[len(numbers) // 2 :], axes)
-    return np.asarray(later[:, :1] * earlier[0] + later[:, 1:] * earlier[1])
-
-
-def _piece(controls: Ints, matrices: Complexes, axes: list[int]) -> Complexes:
-    own = [control for control in controls[::-1].tolist() if control >= 0]
-    table = matrices[: 1 << len(own)].reshape((2,) * len(own) + (4,))
-    ordered = table.transpose(len(own), *(own.index(axis) for axis in axes if axis in own))
-    return np.ascontiguousarray(ordered).reshape(2, 2, *(1 + (axis in own) for axis in axes))
+def _signed_sums(values: Floats) -> Floats:
+    """Entry c is Σ_s values[s] · (−1)^(parity of c & s)."""
+    for _ in range(len(values).bit_length() - 1):
+        zeros, ones = values[0::2], values[1::2]
+        values = np.concatenate([zeros + ones, zeros - ones])
+    return values

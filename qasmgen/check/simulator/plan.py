@@ -1,69 +1,81 @@
 """A circuit made ready to run. Plan once, then run on any branches, from any thread."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qasmgen.arrays import Ints
-from qasmgen.check.simulator.branches import FIRST_QUBIT, Branches, mask_of, words_for
+from qasmgen.check.simulator.branches import FIRST_QUBIT, Branches, words_for
 from qasmgen.check.simulator.decoding import decode
 from qasmgen.check.simulator.fusion import fuse
-from qasmgen.check.simulator.instructions import ONE, PHASE, RADIANS_PER_TURN, Instructions
-from qasmgen.check.simulator.kernels import Words
-from qasmgen.check.simulator.limits import check_time
+from qasmgen.check.simulator.instructions import (
+    MIX,
+    ONE,
+    PHASE,
+    RADIANS_PER_TURN,
+    Instructions,
+    Mixing,
+)
+from qasmgen.check.simulator.joining import next_mixing
+from qasmgen.check.simulator.limits import check_time, most_branches
 from qasmgen.check.simulator.mixing import run_mixing
-from qasmgen.check.simulator.multiplexors import join_multiplexors
-from qasmgen.check.simulator.planes import assign_counters, run_monomial
-from qasmgen.check.simulator.stages import cut_stages, last_uses
+from qasmgen.check.simulator.planes import Monomial
+from qasmgen.check.simulator.wiring import drop_faint, merge_runs
 from qasmgen.ir.gates import Table
+
+Stage: TypeAlias = Monomial | Mixing
+"""One pass over the branches."""
+Collapse: TypeAlias = Callable[[Branches, Ints], Branches]
+"""Keeps those branches that have some chosen values at these qubits."""
+
+_MOST_LEEWAY = 0.1
+
+
+def onto_zero(branches: Branches, qubits: Ints) -> Branches:
+    is_kept = branches.are_zero(qubits)
+    return branches if is_kept.all() else branches.take(is_kept)
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    code: Instructions
-    stages: list[tuple[int, int, bool]]
-    """Where each starts and stops, and whether it splits branches."""
-    projections: dict[int, Words]
-    """By stage, the qubits that are projected on 0 after it. Stage −1 is the input."""
-    counters: Ints
-    counted_turns: Ints
+    stages: list[Stage]
+    projections: dict[int, Ints]
+    """By stage, the qubits that are projected after it. Stage −1 is the input."""
+    words: int
+    """The length of a key, with its notes."""
     global_phase: float
     slack: float
     """A bound on the distance in operator norm from the gates: 0 unless leeway was given."""
 
     def run(self, branches: Branches, deadline: float | None = None) -> Branches:
         """The states after the circuit, merged. Raises `TooLarge` past the memory or the time."""
-        return self.run_measured(branches, deadline)[0]
+        return self.trace(branches, deadline)[0]
 
-    def run_measured(self, branches: Branches, deadline: float | None) -> tuple[Branches, int]:
-        """Also gives the most branches that there were at once."""
-        branches = Branches(
-            branches.keys.copy(), branches.amplitudes * np.exp(1j * self.global_phase)
-        )
-        branches = self._projected(branches, -1)
-        nothing, peak = np.zeros(branches.keys.shape[1], dtype=np.uint64), len(branches)
-        for stage, (start, stop, splits) in enumerate(self.stages):
+    def trace(
+        self,
+        branches: Branches,
+        deadline: float | None,
+        collapse: Collapse | None = onto_zero,
+        room: int | None = None,
+    ) -> tuple[Branches, int]:
+        """Also gives the most branches that there were at once, which `room` limits."""
+        words, peak = branches.words, len(branches)
+        room = min(room or most_branches(self.words), most_branches(self.words))
+        branches = Branches(branches.keys.copy(), branches.amplitudes).resized(self.words)
+        branches = branches.times(np.exp(1j * self.global_phase))
+        for number, stage in enumerate([None, *self.stages], -1):
             check_time(deadline)
-            if splits:
-                projected = self.projections.get(stage, nothing)
-                branches = run_mixing(branches, self.code, start, stop, projected)
+            if isinstance(stage, Mixing):
+                branches = run_mixing(branches, stage, room)
                 peak = max(peak, len(branches))
-                continue
-            code = (
-                self.code.rows[start:stop],
-                self.code.turns[start:stop],
-                self.counters[start:stop],
-            )
-            run_monomial(branches.keys, branches.amplitudes, *code, self.counted_turns)
-            branches = self._projected(branches, stage)
-        return branches.merged(), peak
-
-    def _projected(self, branches: Branches, stage: int) -> Branches:
-        if stage not in self.projections:
-            return branches
-        is_kept = branches.avoid(self.projections[stage])
-        return branches if is_kept.all() else branches.take(is_kept)
+            elif stage:
+                stage.run(branches, deadline)
+            if collapse and number in self.projections:
+                branches = collapse(branches, self.projections[number])
+        return branches.resized(words).merged(), peak
 
 
 def plan_gates(table: Table, width: int, *, projected: ArrayLike = (), leeway: float = 0.0) -> Plan:
@@ -72,23 +84,35 @@ def plan_gates(table: Table, width: int, *, projected: ArrayLike = (), leeway: f
     An approximated rotation splits off a faint branch, and thousands of them leave no sparse state.
     `leeway` is how faint a branch may be dropped; all that is dropped is bounded in `Plan.slack`.
     """
-    words = words_for(width)
-    gates = decode(table)
-    code, slack = fuse(gates, 64 * words, leeway)
+    leeway = min(leeway, _MOST_LEEWAY)
+    gates, dropped = drop_faint(merge_runs(decode(table)), leeway)
+    code, slack = fuse(gates, FIRST_QUBIT + width, leeway)
     code, constant = _without_constant_phases(code)
-    code = join_multiplexors(code)
-    stops, splits = cut_stages(code.rows)
-    stages = list(zip([0, *stops.tolist()], stops.tolist(), splits.tolist(), strict=False))
+    words = max(words_for(width), int(code.rows.max(initial=0)) // 64 + 1)
+    stages: list[Stage] = []
+    last_uses = np.full(64 * words + 1, -1)
+    for stage, positions in _cut(code):
+        last_uses[positions] = len(stages)
+        stages.append(stage)
     qubits = np.asarray(projected, dtype=np.int64)
-    last = last_uses(code.rows, code.controls, 64 * words)[FIRST_QUBIT + qubits]
-    after = np.where(last < 0, -1, np.searchsorted(stops, last, side="right"))
-    projections = {stage: mask_of(qubits[after == stage], words) for stage in set(after.tolist())}
-    counters = assign_counters(code.rows, code.turns)
-    return Plan(code, stages, projections, *counters, gates.global_phase + constant, slack)
+    lasts = last_uses[FIRST_QUBIT + qubits]
+    projections = {last: qubits[lasts == last] for last in set(lasts.tolist())}
+    return Plan(stages, projections, words, gates.global_phase + constant, dropped + slack)
+
+
+def _cut(code: Instructions) -> Iterator[tuple[Stage, Ints]]:
+    """Each stage, with the positions that it reads or writes."""
+    start = 0
+    for mix in [*np.flatnonzero(code.rows[:, 0] == MIX).tolist(), len(code.rows)]:
+        if start < mix:
+            yield Monomial.of(code.rows[start:mix], code.turns[start:mix]), code.rows[start:mix, 1:]
+        if start <= mix < len(code.rows):
+            mixing, start = next_mixing(code, mix)
+            yield mixing, np.array(mixing.targets + mixing.controls)
 
 
 def _without_constant_phases(code: Instructions) -> tuple[Instructions, float]:
     kind, a, b, c = code.rows.T
     is_constant = (kind == PHASE) & (a == ONE) & (b == ONE) & (c == ONE)
-    rest = replace(code, rows=code.rows.compress(~is_constant, 0), turns=code.turns[~is_constant])
+    rest = Instructions(code.rows.compress(~is_constant, 0), code.turns[~is_constant], code.mixings)
     return rest, float(code.turns[is_constant].sum()) * RADIANS_PER_TURN

@@ -5,156 +5,153 @@ every instruction passes over it. A phase that occurs often is not added branch 
 planes where it applies are counted with carry-save adders, and the count is turned once.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from qasmgen.arrays import Complexes, Ints
+from qasmgen.arrays import Ints
+from qasmgen.check.simulator.branches import Branches, Words
 from qasmgen.check.simulator.instructions import CLEAR, FLIP, ONE, PHASE, RADIANS_PER_TURN
-from qasmgen.check.simulator.kernels import Words, kernel
+from qasmgen.check.simulator.kernels import Kernel, lanes
+from qasmgen.check.simulator.limits import check_time
 
-_TILE_WORDS = 64
+_COMPILED_TILE, _NUMPY_TILE = 64 * 96, 64 * 512
+_NUMPY_SECONDS_PER_ROW = 3e-6
 _MOST_COUNTERS = 1024
-_WORTH_COUNTING = 16
-_KEPT_FACTORS = 256
-_SCATTER = np.uint64(0x9E3779B97F4A7C15)
+_WORTH_COUNTING = 6
 
 
-def assign_counters(rows: Ints, turns: Ints) -> tuple[Ints, Ints]:
-    """Each instruction's counter, or −1; and each counter's turn."""
-    phases = np.flatnonzero(rows[:, 0] == PHASE)
-    distinct, which, uses = np.unique(turns[phases], return_inverse=True, return_counts=True)
+@dataclass(frozen=True, eq=False)
+class Monomial:
+    """Its operands number the bits of the words in `words`, and then one plane of ones."""
+
+    words: Ints
+    written: Ints
+    """Places in `words`."""
+    rows: Ints
+    turns: Ints
+    counters: Ints
+    """For each instruction, its counter, or −1."""
+    counted_turns: Ints
+    has_phases: bool
+
+    @classmethod
+    def of(cls, rows: Ints, turns: Ints) -> "Monomial":
+        operands, is_phase = rows[:, 1:], rows[:, 0] == PHASE
+        is_used = np.bincount((operands >> 6).ravel() + 1)[1:] > 0
+        words, places = np.flatnonzero(is_used), np.append(np.cumsum(is_used) - 1, 0)
+        local = rows.copy()
+        local[:, 1:] = np.where(
+            operands == ONE, 64 * len(words), 64 * places[operands >> 6] + (operands & 63)
+        )
+        written = np.flatnonzero(np.bincount(local[~is_phase, 1] >> 6))
+        counters = np.full(len(rows), -1, dtype=np.int16)
+        counters[is_phase], counted_turns = _assign_counters(turns[is_phase])
+        return cls(words, written, local, turns, counters, counted_turns, bool(is_phase.any()))
+
+    def run(self, branches: Branches, deadline: float | None) -> None:
+        """In place."""
+        saving = _NUMPY_SECONDS_PER_ROW * len(self.rows) * (1 + 3 * len(branches) / _NUMPY_TILE)
+        compiled = _sweep.is_repaid(saving)
+        step = _COMPILED_TILE if compiled and len(self.rows) > 1000 else _NUMPY_TILE
+        for start in range(0, len(branches), step):
+            check_time(deadline)
+            keys = branches.keys[start : start + step]
+            phases = self._run_tile(keys, compiled).ravel()[: len(keys)]
+            if phases.any():
+                branches.amplitudes[start : start + step] *= np.exp(1j * RADIANS_PER_TURN * phases)
+
+    def _run_tile(self, keys: Words, compiled: bool) -> Ints:
+        """Branch number bit × length + i is that bit of word i, so that no loop has a stride."""
+        length = (len(keys) + 63) // 64
+        planes = np.zeros((64 * len(self.words) + 1, length), dtype=np.uint64)
+        by_word = planes[:-1].reshape(len(self.words), 64 * length)
+        by_word[:, : len(keys)] = keys.T[self.words]
+        _transpose(by_word)
+        planes[-1] = ~np.uint64(0)
+        phases = np.zeros((64 if self.has_phases else 0, length), dtype=np.int64)
+        shifts = np.arange(len(phases)).repeat(length).reshape(phases.shape)
+        code = self.rows, self.turns, self.counters, self.counted_turns
+        _sweep.get(compiled)(
+            planes.view(np.int64), *code, len(self.rows).bit_length(), shifts, phases
+        )
+        results = by_word[self.written]
+        _transpose(results)
+        keys.T[self.words[self.written]] = results[:, : len(keys)]
+        return phases
+
+
+def _assign_counters(turns: Ints) -> tuple[Ints, Ints]:
+    """The counter of each turn, or −1; and each counter's turn."""
+    distinct, which, uses = np.unique(turns, return_inverse=True, return_counts=True)
     commonest = np.argsort(-uses, kind="stable")[:_MOST_COUNTERS]
     counted = commonest[uses[commonest] >= _WORTH_COUNTING]
     numbers = np.full(len(distinct), -1, dtype=np.int16)
     numbers[counted] = np.arange(len(counted))
-    counters = np.full(len(rows), -1, dtype=np.int16)
-    counters[phases] = numbers[which]
-    return counters, distinct[counted]
+    return numbers[which], distinct[counted]
 
 
-@kernel
-def run_monomial(
-    keys: Words, amplitudes: Complexes, rows: Ints, turns: Ints, counters: Ints, counted_turns: Ints
+def _transpose(by_word: Words) -> None:
+    """A row is 64 planes. Transposes each 64 × 64 bit matrix across them, quarter by quarter."""
+    step, mask = 32, np.uint64(0xFFFFFFFF)
+    while step:
+        halves = by_word.reshape(-1, 2, step * by_word.shape[1] // 64)
+        exchanged = halves[:, 0] >> np.uint64(step)
+        exchanged ^= halves[:, 1]
+        exchanged &= mask
+        halves[:, 1] ^= exchanged
+        exchanged <<= np.uint64(step)
+        halves[:, 0] ^= exchanged
+        step >>= 1
+        mask ^= mask << np.uint64(step)
+
+
+@Kernel
+def _sweep(
+    planes: Ints,
+    rows: Ints,
+    turns: Ints,
+    counters: Ints,
+    counted_turns: Ints,
+    levels: int,
+    shifts: Ints,
+    phases: Ints,
 ) -> None:
-    """In place."""
-    is_read, is_written = np.zeros(keys.shape[1], np.bool_), np.zeros(keys.shape[1], np.bool_)
-    for row in range(len(rows)):
-        is_written[rows[row, 1] >> 6] |= rows[row, 0] != PHASE
-        for place in range(1, 4):
-            is_read[rows[row, place] >> 6] |= rows[row, place] != ONE
-    levels = 1
-    while 1 << levels <= len(rows):
-        levels += 1
-    for start in range(0, len(keys), 64 * _TILE_WORDS):
-        tile = keys[start : start + 64 * _TILE_WORDS]
-        length = (len(tile) + 63) // 64
-        planes = np.empty((64 * keys.shape[1], length), np.uint64)
-        for word in range(keys.shape[1]):
-            if is_read[word]:
-                _load(tile, word, planes)
-        planes[ONE] = ~np.uint64(0)
-        phases = _run_tile(planes, rows, turns, counters, counted_turns, levels)
-        planes[ONE] = 0
-        for word in range(keys.shape[1]):
-            if is_written[word]:
-                _store(tile, word, planes)
-        _turn(amplitudes[start : start + len(tile)], phases)
-
-
-@kernel
-def _run_tile(
-    planes: Words, rows: Ints, turns: Ints, counters: Ints, counted_turns: Ints, levels: int
-) -> Ints:
-    """Gives the phase that each branch gains. Level l of a counter holds up to 2 planes of 2^l."""
+    """Adds to `phases` what each branch gains. Level l of a counter holds up to 2 planes of 2^l."""
     length = planes.shape[1]
-    phases, carry = np.zeros(64 * length, np.int64), np.empty(length, np.uint64)
-    held = np.zeros(len(counted_turns) * levels, np.int8)
-    digits = np.empty((2 * len(held), length), np.uint64)
+    held = np.zeros(len(counted_turns) * levels, np.int64)
+    digits, carry = np.empty((2 * len(held), length), np.int64), np.empty(length, np.int64)
     for row in range(len(rows)):
-        kind = rows[row, 0]
-        a, b, c = np.uint32(rows[row, 1]), np.uint32(rows[row, 2]), np.uint32(rows[row, 3])
+        kind, a, b, c = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3]
         if kind == FLIP:
-            for i in range(length):
+            for i in lanes(length):
                 planes[a, i] ^= planes[b, i] & planes[c, i]
             continue
         if kind == CLEAR:
             planes[a] = 0
             continue
-        for i in range(length):
+        for i in lanes(length):
             carry[i] = planes[a, i] & planes[b, i] & planes[c, i]
         if counters[row] < 0:
-            _add_where(phases, carry, turns[row])
+            turn = turns[row]
+            for bit in lanes(64):
+                for i in lanes(length):
+                    phases[bit, i] += turn & -(carry[i] >> shifts[bit, i] & 1)
             continue
-        level = counters[row] * levels
+        level = int(counters[row]) * levels
         while held[level] == 2:
-            first, second = np.uint32(2 * level), np.uint32(2 * level + 1)
-            for i in range(length):
-                x, y, z = digits[first, i], digits[second, i], carry[i]
-                digits[first, i], carry[i] = x ^ y ^ z, (x & y) | (z & (x ^ y))
+            for i in lanes(length):
+                x, y, z = digits[2 * level, i], digits[2 * level + 1, i], carry[i]
+                digits[2 * level, i], carry[i] = x ^ y ^ z, (x & y) | (z & (x ^ y))
             held[level] = 1
             level += 1
-        free = np.uint32(2 * level + held[level])
-        for i in range(length):
+        free = 2 * level + held[level]
+        for i in lanes(length):
             digits[free, i] = carry[i]
         held[level] += 1
-    for level in range(len(held)):
-        for digit in range(held[level]):
-            turn = counted_turns[level // levels] << level % levels
-            _add_where(phases, digits[2 * level + digit], turn)
-    return phases
-
-
-@kernel
-def _add_where(phases: Ints, plane: Words, turn: int) -> None:
-    length = len(plane)
-    for bit in range(64):
-        offset = np.uint64(bit * length)
-        for i in range(length):
-            phases[offset + np.uint64(i)] += turn & -(np.int64(plane[i]) >> bit & 1)
-
-
-@kernel
-def _turn(amplitudes: Complexes, phases: Ints) -> None:
-    """Few phases are distinct, so their factors are remembered."""
-    known, factors = np.zeros(_KEPT_FACTORS, np.int64), np.ones(_KEPT_FACTORS, np.complex128)
-    for branch in range(len(amplitudes)):
-        phase = phases[branch]
-        slot = (np.uint64(phase) * _SCATTER >> np.uint64(56)) % np.uint64(_KEPT_FACTORS)
-        if known[slot] != phase:
-            angle = phase * RADIANS_PER_TURN
-            known[slot], factors[slot] = phase, complex(np.cos(angle), np.sin(angle))
-        amplitudes[branch] *= factors[slot]
-
-
-@kernel
-def _load(tile: Words, word: int, planes: Words) -> None:
-    """Branch number bit × length + i goes to that bit of word i, so that no loop has a stride."""
-    flat = planes[64 * word : 64 * word + 64].reshape(-1)
-    for branch in range(len(tile)):
-        flat[branch] = tile[branch, word]
-    flat[len(tile) :] = 0
-    _transpose(planes, 64 * word)
-
-
-@kernel
-def _store(tile: Words, word: int, planes: Words) -> None:
-    _transpose(planes, 64 * word)
-    flat = planes[64 * word : 64 * word + 64].reshape(-1)
-    for branch in range(len(tile)):
-        tile[branch, word] = flat[branch]
-
-
-@kernel
-def _transpose(planes: Words, first: int) -> None:
-    """Transposes the 64 × 64 bit matrix in each column of 64 planes, by exchanging quarters."""
-    step, mask = 32, np.uint64(0xFFFFFFFF)
-    while step:
-        shift = np.uint64(step)
-        for row in range(64):
-            if not row & step:
-                low, high = np.uint32(first + row), np.uint32(first + row + step)
-                for i in range(planes.shape[1]):
-                    exchanged = (planes[low, i] >> shift ^ planes[high, i]) & mask
-                    planes[low, i] ^= exchanged << shift
-                    planes[high, i] ^= exchanged
-        step >>= 1
-        mask ^= mask << np.uint64(step)
+    for level in np.flatnonzero(held):
+        turn = counted_turns[level // levels] << level % levels
+        for digit in range(2 * level, 2 * level + held[level]):
+            for bit in lanes(64):
+                for i in lanes(length):
+                    phases[bit, i] += turn & -(digits[digit, i] >> shifts[bit, i] & 1)

@@ -1,0 +1,155 @@
+"""Compares columns of the block with the oracle's."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import default_rng
+
+from qasmgen.arrays import Bits
+from qasmgen.check import inputs, wording
+from qasmgen.check.comparison import Gap, finding, widest_gap
+from qasmgen.check.oracle.columns import Oracle
+from qasmgen.check.report import Finding
+from qasmgen.check.sampling import Budget, Inputs, Outcome, sample
+from qasmgen.check.simulator.branches import Branches
+from qasmgen.check.simulator.plan import onto_zero
+from qasmgen.check.subject import TOLERANCE, Subject
+
+_FIRST_BRANCHES = 1 << 15
+_SUREST_DIGIT = 1e-12
+_MOST_BRANCHES_OF_A_WALK = 1 << 20
+_LEAST_SECONDS_PER_STAGE = 5e-5
+_COLUMNS_PER_CHEBYSHEV_COLUMN = 32
+
+
+@dataclass(frozen=True)
+class _Compared(Outcome):
+    phase: float = 0.0
+
+
+def check_columns(
+    subject: Subject, oracle: Oracle, budget: Budget, seed: int
+) -> tuple[Finding, float | None]:
+    """Also gives the global phase that alone is wrong, if that is so. The subject then has it."""
+    columns = _Columns(subject, oracle, budget, repeats=1)
+    states = inputs.states(oracle, budget.enough, default_rng(seed))
+    found, phase = columns.check(states)
+    if not phase:
+        return found, None
+    subject.phase = phase
+    second, _ = columns.check(states)
+    if second.status == "passed":
+        return second, phase
+    subject.phase = 0.0
+    return found, None
+
+
+def check_non_states(subject: Subject, oracle: Oracle, budget: Budget, seed: int) -> Finding:
+    """The other direction is covered by the columns of the states."""
+    codes = inputs.non_states(oracle.space, budget.enough, default_rng(seed))
+    return _NonStates(subject, oracle, budget, repeats=1).check(codes)[0]
+
+
+def check_repeats(
+    step: Subject, oracle: Oracle, repeats: int, budget: Budget, seed: int
+) -> Finding:
+    """The Chebyshev identity itself, if it is cheap. Nothing is projected until the last step."""
+    states = inputs.states(oracle, budget.enough, default_rng(seed))
+    spread = step.column_peak * len(oracle.columns(states.rows(range(1))))
+    seconds = repeats * len(step.forward.stages) * _LEAST_SECONDS_PER_STAGE
+    reason = "it would take too long"
+    if spread <= _MOST_BRANCHES_OF_A_WALK and time.monotonic() + seconds < budget.until:
+        enough = max(budget.enough // _COLUMNS_PER_CHEBYSHEV_COLUMN, 1)
+        strict = replace(budget, deadline=budget.until, enough=enough)
+        found, _ = _Columns(step, oracle, strict, repeats).check(states)
+        if found.status != "inconclusive":
+            return found
+        reason = found.detail
+    follows = f"it follows from the checks of one step, which the text repeats {repeats:,} times"
+    return Finding("chebyshev", "skipped", f"{reason}; {follows}")
+
+
+@dataclass(frozen=True)
+class _Columns:
+    subject: Subject
+    oracle: Oracle
+    budget: Budget
+    repeats: int
+
+    @property
+    def degree(self) -> int:
+        return self.repeats * (1 if self.subject.steps is None else self.subject.steps)
+
+    @property
+    def name(self) -> str:
+        return "block" if self.degree == 1 else "chebyshev"
+
+    @property
+    def matrix(self) -> str:
+        symbol = self.oracle.symbol
+        return symbol if self.degree == 1 else f"T_{self.degree}({symbol} / scale)"
+
+    def claim(self, covered: int, total: int) -> str:
+        block = "scale × block" if self.degree == 1 else "block"
+        return f"{block} = {self.matrix} on {wording.coverage(covered, total, 'columns')}"
+
+    def compare(self, codes: Bits, found: Branches) -> Gap:
+        scale = self.subject.manifest.scale
+        expected = self.oracle.chebyshev_columns(codes, self.degree, scale).resized(found.words)
+        # The slope of T_t is at most t². At degree 1, entries are compared in the matrix's units.
+        unit, steepest = scale if self.degree == 1 else 1.0, max(self.degree, 1) ** 2
+        floor = np.clip(TOLERANCE, _SUREST_DIGIT * unit, TOLERANCE * unit)
+        tolerance = floor + unit * steepest * self.subject.allowance
+        return widest_gap(expected.times(unit), found.times(unit), tolerance)
+
+    def check(self, codes: Inputs) -> tuple[Finding, float]:
+        """With a mismatch, also the global phase that comes nearest to explaining it."""
+        subject = self.subject
+        subject.forward  # noqa: B018 (planned here, and not once in each thread)
+        size = max(_FIRST_BRANCHES >> subject.free_width, 1)
+        tally = sample(
+            f"checking: {self.name}", codes, self._trial, self.budget, size, subject.words
+        )
+        if not tally.outcomes:
+            return Finding(self.name, "inconclusive", str(tally.obstacle)), 0.0
+        (outcome,) = tally.outcomes
+        claim = self.claim(tally.covered, codes.total)
+        found = finding(self.name, claim, outcome, tally.covered, tally.covered == codes.total)
+        return found, outcome.phase if isinstance(outcome, _Compared) else 0.0
+
+    def _trial(self, codes: Bits, _numbers: range) -> tuple[int, Sequence[Outcome]]:
+        subject, deadline = self.subject, self.budget.deadline
+        states, peak = subject.start(codes), 1
+        room = _MOST_BRANCHES_OF_A_WALK if self.repeats > 1 else None
+        for left in reversed(range(self.repeats)):
+            states, most = subject.forward.trace(
+                states, deadline, None if left else onto_zero, room
+            )
+            peak = max(peak, most)
+        subject.column_peak = max(subject.column_peak, peak // len(codes))
+        states = onto_zero(states, subject.work).times(np.exp(-1j * subject.phase * self.repeats))
+        gap = self.compare(codes, states)
+        if gap.is_tolerable:
+            return peak, [Outcome(gap.size, gap.tolerance)]
+        x, y = codes[gap.branch.labels[0]], gap.branch.bits(subject.sys)[0]
+        mismatch = (
+            f"{self.matrix}[y, x] for x = {wording.bit_string(x)}, y = {wording.beside(y, x)}: "
+            f"expected {wording.number(gap.expected)}, found {wording.number(gap.found)}"
+        )
+        return peak, [_Compared(gap.size, gap.tolerance, mismatch, gap.phase)]
+
+
+class _NonStates(_Columns):
+    name = "non-states"
+
+    def claim(self, covered: int, total: int) -> str:
+        codes = wording.coverage(covered, total, "codes that are not states")
+        return f"no state is reached from {codes}"
+
+    def compare(self, codes: Bits, found: Branches) -> Gap:
+        reached = found.take(self.oracle.space.are_states(found.bits(self.subject.sys)))
+        unit = self.subject.manifest.scale if self.degree == 1 else 1.0
+        tolerance = TOLERANCE + unit * self.subject.allowance
+        return widest_gap(found.take(np.arange(0)), reached.times(unit), tolerance)

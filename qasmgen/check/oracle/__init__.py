@@ -1,0 +1,5 @@
+"""What a block must equal, from the model's definition.
+
+Energies, moves and acceptance are worked out afresh from the model's data. The constructions use
+the model's own methods for these, and a fault that both shared would pass unseen.
+"""
