@@ -83,7 +83,7 @@ def _check_ergodic(transitions: csc_array, labels: Sequence[Label]) -> None:
 
 
 def _along_a_tree(transitions: csc_array) -> Floats:
-    """ln π, up to a constant, from detailed balance on a spanning tree. Right if P is reversible."""
+    """ln π, up to a constant, from detailed balance on a spanning tree, if that holds."""
     order, parents = breadth_first_order(transitions, 0, directed=False)
     children = order[1:]
     down, up = transitions[children, parents[children]], transitions[parents[children], children]
@@ -106,7 +106,7 @@ def _is_balanced(transitions: csc_array, log_pi: Floats) -> bool:
 
 
 def _by_elimination(transitions: csc_array) -> Floats:
-    """ln π, by Grassmann, Taksar and Heyman's method: no subtraction, so a tiny π stays accurate."""
+    """ln π, by Grassmann, Taksar and Heyman's method: with no subtraction, tiny π is accurate."""
     rates = transitions.T.toarray()
     leaving = np.ones(len(rates))
     with np.errstate(all="ignore"):

@@ -11,10 +11,13 @@ from qasmgen.formats.scanning import Lines, Words
 
 def clause_lines(lines: Lines) -> Lines:
     """Less comments, and less the lines `%` and `0` that end a SATLIB file."""
-    ending = lines[-2:].words()
-    if len(ending) == len(lines[-2:]) == 2 and ending.are("%")[0] and ending.are("0")[1]:
-        lines = lines[:-2]
-    return lines.without_comments()
+    clauses = lines.without_comments()
+    last = clauses[-1:].words()
+    if len(last) == 1 and last.are("0")[0]:
+        above = lines[lines.firsts < clauses.firsts[-1]][-1:].words()
+        if len(above) == 1 and above.are("%")[0]:
+            return clauses[:-1]
+    return clauses
 
 
 def clause_sizes(words: Words, is_end: Bits) -> Ints:

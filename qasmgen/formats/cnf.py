@@ -13,6 +13,7 @@ from qasmgen.formats.source import Source
 def read_cnf(source: Source) -> Problem:
     lines = clause_lines(source.lines)
     header = Header.of(problem_line(lines, "p cnf VARIABLES CLAUSES", ("cnf",))[2:])
+    header.check_begun(lines[1:], header.counts[0])
     words = lines[1:].words()
     numbers = words.integers()
     is_literal = numbers != 0

@@ -8,7 +8,7 @@ from qasmgen.chains.moves import Add, Moves
 from qasmgen.chains.space import Space
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.entries import pair_keys
-from qasmgen.formats.headers import Header, check_ending, problem_line
+from qasmgen.formats.headers import Header, problem_line
 from qasmgen.formats.limits import MOST_MOVES, check_limit
 from qasmgen.formats.problem import Problem, counted
 from qasmgen.formats.source import Source
@@ -17,11 +17,11 @@ KINDS = ("edge", "edges", "col")
 
 
 def read_col(source: Source, colors: int | None) -> Problem:
-    size, edges = _graph(source)
     if colors is None:
         raise QasmgenError(
             "a colouring instance does not say how many colours to use", hint="add --colors Q"
         )
+    size, edges = _graph(source)
     check_limit(size * (colors - 1), MOST_MOVES, "moves, vertices × (colours − 1),")
     space = Space(tuple(range(1, size + 1)), (colors,) * size)
     width = bits_for(colors)
@@ -48,7 +48,8 @@ def _graph(source: Source) -> tuple[int, Ints]:
     keywords = body.column(0)
     keywords.refuse(~keywords.are("e"), "expected an edge 'e u v', not {}", "remove the line")
     _, *ends = body.columns("e u v")
-    check_ending(body, declared)
+    if declared != 2 * len(body):  # Some headers count each edge from both of its ends.
+        header.check_ending(body, declared)
     listed = np.stack([header.indices(column, first=1) for column in ends], axis=1)
     edges = listed[np.unique(pair_keys(listed), return_index=True)[1]]
     if len(edges) < len(listed) == declared:

@@ -1,6 +1,6 @@
 """A table of energies: one number for each of 2^n states, with variable 0 as the lowest bit."""
 
-from itertools import dropwhile
+import re
 from typing import Any
 
 import numpy as np
@@ -10,38 +10,52 @@ from qasmgen.arrays import bits_for
 from qasmgen.chains.builder import EnergyBuilder, Weights
 from qasmgen.chains.space import Space
 from qasmgen.errors import QasmgenError
+from qasmgen.formats.cells import is_number
 from qasmgen.formats.limits import MOST_LISTED_ENERGIES, check_limit
 from qasmgen.formats.npy import is_vector, read_npy
 from qasmgen.formats.problem import Problem, counted
-from qasmgen.formats.scanning import scan
+from qasmgen.formats.scanning import Lines, scan
 from qasmgen.formats.source import Source
-from qasmgen.formats.tables import Row, is_number
+from qasmgen.formats.tables import split_table
 
-_MOST_TITLE_LINES = 1000
+_SPREADSHEET_MARKS = re.compile(rb'[,;"]')
+_MOST_TITLE_LINES = 20
+_MOST_TITLE_WORDS = 1000
 _ONE_LIST = "list one number for each state, in one column or one row"
 
 
 def read_energies(source: Source) -> Problem:
     if source.is_npy:
         return energies_of_array(read_npy(source.data))
-    if len(source.lines) > MOST_LISTED_ENERGIES + _MOST_TITLE_LINES:
-        _check_count(len(source.lines))
-    rows = listed_rows(source.rows)
+    lines = source.lines
+    if _SPREADSHEET_MARKS.search(lines.all_words.data):
+        lines = scan(_as_plain_text(source))
+    lines = _untitled(lines)
+    if len(lines) > 1 and len(wide := lines[lines.widths > 1]):
+        raise QasmgenError(
+            f"this row has {wide.widths[0]:,} cells",
+            hint=f"{_ONE_LIST}, with decimal points and not commas",
+            line=wide.column(0).line(0),
+        )
+    _check_count(int(lines.widths.sum()))
+    return _problem(lines.words().weights())
+
+
+def _untitled(lines: Lines) -> Lines:
+    """From the first that starts with a number."""
+    firsts = lines[:_MOST_TITLE_LINES].column(0)
+    return lines[next((i for i in range(len(firsts)) if is_number(firsts.text(i))), 0) :]
+
+
+def _as_plain_text(source: Source) -> bytes:
+    """The table's cells with spaces between them, each on the line that it came from."""
     pieces, line = [], 1
-    for row in rows:
-        if len(rows) > 1 and len(row.cells) > 1:
-            cause = f"this row has {len(row.cells)} cells"
-            raise row.error(cause, f"{_ONE_LIST}, with decimal points and not commas")
-        row.numbers()
-        pieces.append("\n" * (row.line - line) + " ".join(row.cells))
+    for row in split_table(source.utf8, MOST_LISTED_ENERGIES + _MOST_TITLE_WORDS):
+        if not all(row.cells) and is_number(row.cells[-1]):
+            raise row.error(f"cell {row.cells.index('') + 1} is empty", _ONE_LIST)
+        pieces.append("\n" * (row.line - line) + " ".join(row.cells).replace("\n", " "))
         line = row.line
-    _check_count(sum(len(row.cells) for row in rows))
-    return _problem(scan("".join(pieces).encode()).words().weights())
-
-
-def listed_rows(rows: list[Row]) -> list[Row]:
-    """Less any title or heading."""
-    return list(dropwhile(lambda row: not is_number(row.cells[0]), rows))
+    return "".join(pieces).encode()
 
 
 def energies_of_array(array: NDArray[Any]) -> Problem:

@@ -8,7 +8,7 @@ from qasmgen.arrays import Bits, Ints
 from qasmgen.chains.builder import EnergyBuilder, Number, Weights, narrowed
 from qasmgen.chains.energy import Energy
 from qasmgen.errors import QasmgenError, warn
-from qasmgen.formats.headers import Header, check_ending
+from qasmgen.formats.headers import Header
 from qasmgen.formats.limits import MOST_VARIABLES, check_limit
 from qasmgen.formats.problem import counted
 from qasmgen.formats.scanning import Lines
@@ -67,7 +67,7 @@ def sized_entries(lines: Lines, things: str) -> tuple[int, Entries]:
 
 def declared_entries(body: Lines, header: Header, first: int) -> Entries:
     *labels, weights = body.columns("i j w")
-    check_ending(body, sum(header.counts))
+    header.check_ending(body, sum(header.counts))
     pairs = np.stack([header.indices(column, first) for column in labels], axis=1)
     _warn_of_repeats(pairs, body)
     return Entries(pairs, weights.weights())

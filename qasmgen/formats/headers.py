@@ -9,6 +9,8 @@ from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.limits import MOST_TERMS, MOST_VARIABLES, check_limit
 from qasmgen.formats.scanning import Lines, Words
 
+_IF_TRUNCATED = "download it again; if it is whole, correct the header"
+
 
 @dataclass(frozen=True, eq=False)
 class Header:
@@ -43,23 +45,26 @@ class Header:
         )
 
     def compare(self, things: str, declared: int, found: int) -> None:
-        if declared and not found:
-            cause = f"the file is truncated: the header declares {declared:,} {things}; none follow"
-            raise self.words.error(0, cause, "download it again, or correct the header")
         if declared != found:
+            outcome = "is it truncated?" if found < declared else "none is dropped"
             warn(
                 f"line {self.words.line(0)}: the header declares {declared:,} {things}, "
-                f"but the file has {found:,}; all {found:,} are used"
+                f"but the file has {found:,}; {outcome}"
             )
 
+    def check_begun(self, body: Lines, declared: int) -> None:
+        if declared and not len(body):
+            cause = "the file is truncated: nothing follows the header"
+            raise self.words.error(0, cause, _IF_TRUNCATED)
 
-def check_ending(body: Lines, declared: int) -> None:
-    """Too few lines, the last of them unfinished: its last number may have lost digits."""
-    if 0 < len(body) < declared:
-        last = body[-1:].column(-1)
-        if last.ends[0] == len(last.data):
-            cause = f"the file is truncated: it stops within entry {len(body):,} of {declared:,}"
-            raise last.error(0, cause, "download it again; if it is whole, correct the header")
+    def check_ending(self, body: Lines, declared: int) -> None:
+        """Too few lines, the last of them unfinished: its last number may have lost digits."""
+        self.check_begun(body, declared)
+        if len(body) < declared:
+            last = body[-1:].column(-1)
+            if last.ends[0] == len(last.data):
+                place = f"entry {len(body):,} of {declared:,}"
+                raise last.error(0, f"the file is truncated: it stops in {place}", _IF_TRUNCATED)
 
 
 def problem_line(lines: Lines, form: str, kinds: tuple[str, ...]) -> Words:

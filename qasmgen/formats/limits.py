@@ -2,9 +2,9 @@
 
 from qasmgen.errors import QasmgenError
 
-MOST_BYTES = 1 << 27
+MOST_BYTES = 1 << 26
 """Of a file, once decompressed."""
-MOST_WORDS = 20_000_000
+MOST_WORDS = 10_000_000
 MOST_VARIABLES = 1_000_000
 MOST_TERMS = 5_000_000
 """Also the most lines of a file, and the most entries of a matrix."""

@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from qasmgen.chains.acceptance import NAMED_RULES
+from qasmgen.chains.acceptance import NAMED_RULES, Metropolis, Tabulated
 from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, Origin
 from qasmgen.chains.custom_rule import tabulate
-from qasmgen.chains.moves import Moves
-from qasmgen.errors import QasmgenError
+from qasmgen.chains.moves import Flip, Moves
+from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.biqmac import read_biqmac
 from qasmgen.formats.bqm import read_bqm
 from qasmgen.formats.cnf import read_cnf
@@ -80,7 +80,11 @@ def load(
     if isinstance(chain, MatrixChain):
         return chain
     chain = _with_proposal(replace(chain, lazy=bool(settings.lazy)), settings)
-    return replace(chain, acceptance=tabulate(accept, chain)) if callable(accept) else chain
+    if callable(accept):
+        return replace(chain, acceptance=tabulate(accept, chain))
+    if _always_changes_parity(chain):
+        warn("every move is accepted, so the chain has period 2; --lazy removes the period")
+    return chain
 
 
 @contextmanager
@@ -143,6 +147,11 @@ def _stated_chain(source: Source, settings: Settings) -> EnergyChain:
 def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
     if settings.proposal is None:
         return chain
+    if isinstance(chain.acceptance, Tabulated) and not callable(settings.accept):
+        raise QasmgenError(
+            "the file's acceptance formula is worked out for its own moves, not for --proposal",
+            hint="add --accept metropolis or --accept glauber, or state the moves in the file",
+        )
     if settings.is_quantum:
         if chain.space.partial_variables:
             raise QasmgenError(
@@ -158,6 +167,15 @@ def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
         proposal = proposal_from(as_matrix(given), chain.space)
     origin = replace(chain.origin, paths=chain.origin.paths + _paths(given))
     return replace(chain, proposal=proposal, origin=origin)
+
+
+def _always_changes_parity(chain: EnergyChain) -> bool:
+    is_flat = chain.beta == 0 or not chain.energy.groups
+    if chain.lazy or not (is_flat and isinstance(chain.acceptance, Metropolis)):
+        return False
+    return isinstance(chain.proposal, Moves) and all(
+        isinstance(move, Flip) and len(move.bits) % 2 for move in chain.proposal.moves
+    )
 
 
 def _paths(given: Any) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from qasmgen.formats.recognition import is_matrix_market
 from qasmgen.formats.scanning import quoted
 from qasmgen.formats.source import Source
 from qasmgen.formats.table_layout import SUM_TOLERANCE, square_in, sum_defects
+from qasmgen.formats.tables import split_table
 
 _ROUNDOFF = 1e-12
 _WORTH_A_WARNING = 1e-9
@@ -32,13 +33,14 @@ class Matrix:
 
     @classmethod
     def of(cls, array: Any, labels: tuple[Label, ...] | None = None) -> "Matrix":
-        if not issparse(array):
+        is_sparse = issparse(array)
+        if not is_sparse:
             array = numeric_array(array)
         size = array.shape[0]
         if array.shape != (size, size):
             raise QasmgenError(f"the array has shape {array.shape}", hint="give a square matrix")
         check_limit(size, MOST_MATRIX_STATES, "states")
-        count = array.nnz if issparse(array) else np.count_nonzero(array)
+        count = array.nnz if is_sparse else np.count_nonzero(array)
         check_limit(int(count), MOST_TERMS, "entries")
         with np.errstate(all="ignore"):
             entries = csc_array(array.astype(complex if array.dtype.kind == "c" else float))
@@ -60,7 +62,7 @@ def as_matrix(source: Any) -> Matrix:
     if is_matrix_market(source):
         entries = read_matrix_market(source)
         return Matrix.of(entries, tuple(range(1, entries.shape[0] + 1)))
-    return Matrix.of(*square_in(source.rows))
+    return Matrix.of(*square_in(split_table(source.utf8)))
 
 
 def matrix_chain(matrix: Matrix, origin: Origin, *, lazy: bool, reversibilize: bool) -> MatrixChain:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 
 from qasmgen.errors import QasmgenError
-from qasmgen.formats.headers import Header, check_ending
+from qasmgen.formats.headers import Header
 from qasmgen.formats.limits import MOST_MATRIX_STATES, check_limit
 from qasmgen.formats.scanning import Lines, Words
 from qasmgen.formats.source import Source
@@ -35,7 +35,7 @@ def read_matrix_market(source: Source) -> coo_array:
 
     if layout == "coordinate":
         i, j, *parts = body.columns(f"i j {_VALUES[field]}".strip())
-        check_ending(body, header.counts[1])
+        header.check_ending(body, header.counts[1])
         header.compare("entries", header.counts[1], len(body))
         rows, columns = header.indices(i, first=1), header.indices(j, first=1)
     else:

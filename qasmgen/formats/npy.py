@@ -51,7 +51,7 @@ def numeric_array(source: object) -> NDArray[Any]:
 
 
 def is_vector(array: NDArray[Any]) -> bool:
-    return array.size == max(array.shape)
+    return bool(array.size == max(array.shape))
 
 
 def _header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:

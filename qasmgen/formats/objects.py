@@ -30,15 +30,18 @@ _ATTRIBUTES = {
 
 def object_format(source: object, chosen: str | None) -> str:
     """The format that an object stands for. The user's choice, if any, must agree."""
-    for name, attributes in _ATTRIBUTES.items():
-        if all(hasattr(source, attribute) for attribute in attributes):
-            break
-    else:
-        name = "energies" if is_vector(numeric_array(source)) else "matrix"
+    name = _format_of(source)
     if chosen not in (None, name):
         cause = f"this {type(source).__name__} is read as {name}, and cannot be read as {chosen}"
         raise QasmgenError(cause, hint="leave format out")
     return name
+
+
+def _format_of(source: object) -> str:
+    for name, attributes in _ATTRIBUTES.items():
+        if all(hasattr(source, attribute) for attribute in attributes):
+            return name
+    return "energies" if is_vector(numeric_array(source)) else "matrix"
 
 
 def object_problem(source: object, format_name: str) -> Problem:

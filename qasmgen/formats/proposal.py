@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse.csgraph import connected_components
 
 from qasmgen.arrays import Bits, Floats, unpack
 from qasmgen.chains.birkhoff import decompose
@@ -31,6 +32,7 @@ def proposal_from(matrix: Matrix, space: Space) -> Proposal:
     entries = _among_states(matrix, is_state)
     _check_symmetric(entries, np.flatnonzero(is_state))
     entries = (entries + entries.T) / 2
+    _warn_if_disconnected(entries, np.flatnonzero(is_state))
     is_weights = entries.dtype.kind == "f" and (entries >= 0).all()
     if is_weights and sum_defects(entries)[0] <= SUM_TOLERANCE:
         return decompose(_over_all_codes(_stochastic(entries), is_state))
@@ -71,6 +73,13 @@ def _check_symmetric(entries: NDArray[Any], codes: NDArray[Any]) -> None:
             f"({entries[x, y]:.10g} against {entries[y, x]:.10g})",
             hint="a proposal equals its own transpose; for a stochastic S, try (S + Sᵀ) / 2",
         )
+
+
+def _warn_if_disconnected(entries: NDArray[Any], codes: NDArray[Any]) -> None:
+    count, parts = connected_components(np.abs(entries) > _ROUNDOFF, directed=False)
+    if count > 1:
+        apart = codes[(parts != parts[0]).argmax()]
+        warn(f"the chain is not ergodic: the proposal never leads from state 0 to state {apart}")
 
 
 def _stochastic(entries: Floats) -> Floats:

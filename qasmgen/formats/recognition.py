@@ -5,15 +5,14 @@ import re
 import numpy as np
 
 from qasmgen.errors import QasmgenError
+from qasmgen.formats.cells import is_number, number_in
 from qasmgen.formats.col import KINDS as COL_KINDS
 from qasmgen.formats.coo import declared_vartypes
-from qasmgen.formats.energies import listed_rows
-from qasmgen.formats.limits import MOST_LISTED_ENERGIES
 from qasmgen.formats.npy import is_vector, read_npy
 from qasmgen.formats.scanning import Lines
 from qasmgen.formats.source import Source
 from qasmgen.formats.table_layout import SUM_TOLERANCE, square_in, sum_defects
-from qasmgen.formats.tables import is_number, number_in
+from qasmgen.formats.tables import last_cells, split_table
 
 _BY_PROBLEM_LINE = {"cnf": "cnf", "wcnf": "wcnf", "qubo": "qubo"} | dict.fromkeys(COL_KINDS, "col")
 _BY_SUFFIX = {
@@ -70,7 +69,7 @@ def _format_by_shape(source: Source) -> str:
     lines, hinted = source.lines.without_comments(), _BY_SUFFIX.get(source.suffix)
     fitting = _fitting_lists(lines)
     if fitting and len(lines) <= _LONGEST_AMBIGUOUS:
-        fitting += _fitting_tables(source)
+        fitting += _fitting_tables(source, hinted)
     if fitting == ["ising"] and hinted in ("coo", "qubo"):
         return "coo"
     if len(fitting) > 1 and hinted not in fitting:
@@ -79,7 +78,7 @@ def _format_by_shape(source: Source) -> str:
             f"the format is ambiguous: the file reads as {readings}",
             hint=f"choose with --format {' or --format '.join(fitting)}",
         )
-    if hinted in ("cnf", "col") and fitting in ([], ["wcnf"]):
+    if hinted == "cnf" and fitting == ["wcnf"]:
         return hinted
     name = hinted if hinted in fitting else fitting[0] if fitting else _likeliest(source, lines)
     if name == "maxcut" and hinted != "maxcut" and (hinted == "biqmac" or _has_diagonal(lines[1:])):
@@ -124,10 +123,10 @@ def _is_weighted_clause(words: list[str]) -> bool:
     return is_weight and len(rest) > 0 and _are_whole(rest, least=-np.inf)
 
 
-def _fitting_tables(source: Source) -> list[str]:
+def _fitting_tables(source: Source, hinted: str | None) -> list[str]:
     """The table formats that a few lines of numbers could also be in."""
     try:
-        rows = source.rows
+        rows = split_table(source.utf8)
         if len(rows) == 1:
             count = len(rows[0].cells)
             return [] if count & (count - 1) else ["energies"]
@@ -136,7 +135,7 @@ def _fitting_tables(source: Source) -> list[str]:
         return []
     with np.errstate(all="ignore"):
         is_chain = (matrix == matrix.T).all() or min(sum_defects(matrix)) <= SUM_TOLERANCE
-    return ["matrix"] if is_chain and (matrix.real >= 0).all() else []
+    return ["matrix"] if (is_chain or hinted == "matrix") and (matrix.real >= 0).all() else []
 
 
 def _likeliest(source: Source, lines: Lines) -> str:
@@ -146,8 +145,6 @@ def _likeliest(source: Source, lines: Lines) -> str:
     if looks_like_chain(source.text):
         return "chain"
     sample, widths = _sample(lines), lines.widths
-    if not sample and not source.rows:
-        raise QasmgenError("the file holds only comments", hint="check that it is whole")
     is_ragged = len(set(widths[1:].tolist())) > 1 or (len(lines) == 2 and widths[1] < widths[0])
     if sample and sample[0][0].lower() == "e" and _are_whole(sample[0][1:]):
         return "col"
@@ -158,21 +155,21 @@ def _likeliest(source: Source, lines: Lines) -> str:
             return "maxcut"
         if widths[0] == 3 and np.median(widths) <= 3:
             return "ising"
-    if len(lines) > MOST_LISTED_ENERGIES // 2 and np.median(widths) == 1:
-        return "energies"
-    return _table_format(source)
-
-
-def _table_format(source: Source) -> str:
-    listed = listed_rows(source.rows)
-    is_row = len(listed) == 1 and all(map(is_number, listed[0].cells[:_WORDS_SAMPLED]))
-    if is_row or 2 * sum(len(row.cells) == 1 for row in listed) > len(listed):
-        return "energies"
-    if any(is_number(row.cells[-1]) for row in source.rows[-_LINES_SAMPLED:]):
-        return "matrix"
+    if name := _table_format(source) or _BY_SUFFIX.get(source.suffix):
+        return name
+    if not sample:
+        raise QasmgenError("the file holds only comments", hint="check that it is whole")
     raise QasmgenError(
         "the format is not recognised", hint="name it with --format, to see which line is at fault"
     )
+
+
+def _table_format(source: Source) -> str | None:
+    rows = [cells for cells in last_cells(source.utf8) if any(map(is_number, cells[:2]))]
+    widths = [len(cells) for cells in rows if is_number(cells[0])]
+    is_row = len(rows) == len(widths) == 1
+    is_column = 2 * widths.count(1) > len(rows) or (len(widths) > 3 and max(widths) == 2)
+    return "energies" if is_row or is_column else "matrix" if rows else None
 
 
 def _has_diagonal(body: Lines) -> bool:

@@ -13,7 +13,7 @@ from qasmgen.arrays import Bits, Floats, Ints
 from qasmgen.chains.builder import Weights
 from qasmgen.errors import QasmgenError
 from qasmgen.formats.decimals import BadNumberError, Decimals, parse_decimals
-from qasmgen.formats.limits import MOST_TERMS, MOST_WORDS, check_limit
+from qasmgen.formats.limits import MOST_WORDS, check_limit
 
 _BYTES_AT_ONCE = 1 << 20
 _LONGEST_QUOTE = 40
@@ -146,25 +146,20 @@ class Lines:
                 cause = f"the file is truncated: its last line is not a whole '{form}'"
                 raise self.column(0).error(line, cause, "download it again, or finish the line")
             cause = f"expected the {width} fields '{form}', but found {self.widths[line]}"
-            raise self.column(0).error(line, cause, "correct the line, or check --format")
+            raise self.column(0).error(line, cause, "put spaces between fields, or check --format")
         return [self.column(place) for place in range(width)]
 
 
 def scan(text: bytes) -> Lines:
     """Split at white space, leaving out whatever follows a `#` on its line."""
-    data = without_typesetting(text)
-    if b"#" in data:
-        check_limit(data.count(b"\n#"), MOST_TERMS, "lines")
-        data = re.sub(rb"#[^\n]*", b"", data)
+    data = _without_remarks(without_typesetting(text))
     characters = np.frombuffer(data, dtype=np.uint8)
-    offsets = range(0, len(data), _BYTES_AT_ONCE)
-    # Counting first lets us refuse before the arrays exist.
-    count = (sum(int(np.count_nonzero(_edges(characters, at))) for at in offsets) + 1) // 2
+    count = count_words(data)
     check_limit(count, MOST_WORDS, "words")
     bounds = np.full(2 * count, len(data), dtype=np.int32)
     starts_line = np.zeros(count + 1, dtype=np.bool_)
     found = 0
-    for offset in offsets:
+    for offset in range(0, len(data), _BYTES_AT_ONCE):
         edges = _edges(characters, offset)
         places = np.flatnonzero(edges)
         bounds[found : found + len(places)] = places + offset
@@ -172,9 +167,26 @@ def scan(text: bytes) -> Lines:
         starts_line[(np.searchsorted(places, breaks) + found + 1) // 2] = True
         found += len(places)
     starts_line[[0, count]] = True
-    check_limit(int(np.count_nonzero(starts_line)) - 1, MOST_TERMS, "lines")
     firsts = np.flatnonzero(starts_line).astype(np.int32)
     return Lines(Words(data, bounds[::2], bounds[1::2]), firsts[:-1], np.diff(firsts))
+
+
+def count_words(data: bytes) -> int:
+    """In little memory, so that too many can be refused before their arrays exist."""
+    characters, offsets = np.frombuffer(data, dtype=np.uint8), range(0, len(data), _BYTES_AT_ONCE)
+    return (sum(int(np.count_nonzero(_edges(characters, at))) for at in offsets) + 1) // 2
+
+
+def _without_remarks(data: bytes) -> bytes:
+    """A stretch at a time, since a substitution holds some 200 bytes for each match."""
+    if b"#" not in data:
+        return data
+    pieces, start = [], 0
+    while start < len(data):
+        end = data.find(b"\n", start + _BYTES_AT_ONCE) + 1 or len(data)
+        pieces.append(re.sub(rb"#[^\n]*", b"", data[start:end]))
+        start = end
+    return b"".join(pieces)
 
 
 def _edges(characters: NDArray[np.uint8], offset: int) -> Bits:

@@ -13,8 +13,7 @@ from typing import BinaryIO
 
 from qasmgen.errors import QasmgenError
 from qasmgen.formats.limits import MOST_BYTES, MOST_TERMS, check_limit
-from qasmgen.formats.scanning import Lines, scan, without_typesetting
-from qasmgen.formats.tables import Row, split_table
+from qasmgen.formats.scanning import Lines, scan
 
 _NPY_MAGIC = b"\x93NUMPY"
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma"}
@@ -27,6 +26,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Without a mark, UTF-16 shows in where the first four bytes are zero.
+_UNMARKED: dict[tuple[int, ...], str] = {(1, 3): "utf-16-le", (0, 2): "utf-16-be"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,19 +53,14 @@ class Source:
 
     @property
     def text(self) -> str:
-        return self._text_bytes.decode()
+        return self.utf8.decode()
 
     @cached_property
     def lines(self) -> Lines:
-        return scan(self._text_bytes)
-
-    @cached_property
-    def rows(self) -> list[Row]:
-        check_limit(len(self.lines.all_words), MOST_TERMS, "cells")
-        return split_table(without_typesetting(self._text_bytes).decode())
+        return scan(self.utf8)
 
     @property
-    def _text_bytes(self) -> bytes:
+    def utf8(self) -> bytes:
         if self.is_npy:
             raise QasmgenError(
                 "this is a NumPy array, not text", hint="use --format matrix or --format energies"
@@ -82,6 +78,7 @@ def open_source(path: str) -> Source:
             data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if not data or data.isspace():
             raise QasmgenError("the file is empty", hint="check that it was saved or downloaded")
+        check_limit(data.count(b"\n"), MOST_TERMS, "lines")
     return Source(None if path == "-" else path, data)
 
 
@@ -144,6 +141,8 @@ def _as_utf8(data: bytes) -> bytes:
         raise QasmgenError(
             f"the file starts as {wide} text, but is truncated or damaged", hint="save it as UTF-8"
         ) from error
+    if len(data) > MOST_BYTES:
+        raise _too_large()
     if b"\0" in data:
         raise QasmgenError(
             "this is binary data, not text",
@@ -158,8 +157,8 @@ def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
-    zeros = tuple(byte == 0 for byte in data[:4])
-    return {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(zeros)
+    zeros = tuple(place for place, byte in enumerate(data[:4]) if byte == 0)
+    return _UNMARKED.get(zeros)
 
 
 def _narrow_as_utf8(data: bytes) -> bytes:

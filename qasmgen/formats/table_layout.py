@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from qasmgen.chains.space import Label
 from qasmgen.errors import QasmgenError
+from qasmgen.formats.cells import is_number, number_in
 from qasmgen.formats.labels import as_labels
-from qasmgen.formats.tables import Row, is_number, number_in
+from qasmgen.formats.tables import Row
 
 SUM_TOLERANCE = 0.0201
 """How far from 1 rounding may take the sum of a row: two in the second decimal."""

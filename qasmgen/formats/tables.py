@@ -5,17 +5,22 @@ import io
 import re
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from qasmgen.errors import QasmgenError
+from qasmgen.formats.cells import is_number, numbers_in
 from qasmgen.formats.limits import MOST_TERMS, check_limit
-from qasmgen.formats.scanning import quoted
+from qasmgen.formats.scanning import count_words, quoted, without_typesetting
 
 _DELIMITERS = ";\t, "
-_ROWS_SAMPLED = 8
-_COMMA_DECIMAL = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
+_LINES_SAMPLED = 32
+_BYTES_SAMPLED = 1000
+_COMMA_DECIMAL = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+| ?%)?")
 _GROUPED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Row:
     line: int
     cells: list[str]
@@ -24,53 +29,56 @@ class Row:
     def error(self, cause: str, hint: str) -> QasmgenError:
         return QasmgenError(cause, hint=hint, line=self.line)
 
-    def numbers(self, first: int = 0) -> list[float | complex]:
-        values = []
-        for place, cell in enumerate(self.cells[first:], first + 1):
-            value = number_in(cell)
-            if value is None or value - value != 0:
-                fault = f"is {quoted(cell)}, not a finite number" if cell else "is empty"
-                raise self.error(f"cell {place} {fault}", "correct it; write 0 for no weight")
-            values.append(value)
+    def numbers(self, first: int = 0) -> NDArray[np.inexact]:
+        values = numbers_in(self.cells[first:])
+        if (is_bad := ~np.isfinite(values)).any():
+            place = first + int(is_bad.argmax())
+            cell = self.cells[place]
+            fault = f"is {quoted(cell)}, not a finite number" if cell else "is empty"
+            raise self.error(f"cell {place + 1} {fault}", "correct it; write 0 for no weight")
         return values
 
 
-def number_in(cell: str) -> float | complex | None:
-    if "_" in cell or not cell.isascii():
-        return None
-    try:
-        return float(cell)
-    except ValueError:
-        try:
-            written = cell.replace(" ", "").replace("i", "j")
-            return complex(written) if any(map(str.isdigit, cell)) else None
-        except ValueError:
-            return None
-
-
-def is_number(cell: str) -> bool:
-    return number_in(cell) is not None
-
-
-def split_table(text: str) -> list[Row]:
+def split_table(text: bytes, most_cells: int = MOST_TERMS) -> list[Row]:
     """The rows that hold anything, less `#` comments and any empty columns on the left."""
-    delimiter = _delimiter(text)
+    data = without_typesetting(text)
+    delimiter = _delimiter(_last_lines(data))
+    check_limit(count_words(data.replace(delimiter.encode(), b" ")), most_cells, "cells")
     if delimiter != " ":
-        check_limit(text.count(delimiter), MOST_TERMS, "cells")
-    rows = _rows(text, delimiter)
+        check_limit(data.count(delimiter.encode()), MOST_TERMS, "cells")
+    rows = _rows(data, delimiter)
     if rows and not any(row.cells[0] for row in rows):
         margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
         rows = [Row(row.line, row.cells[margin:]) for row in rows]
-    return _with_decimal_points(rows, delimiter) if "," in text or delimiter == ";" else rows
+    has_commas = any("," in "".join(row.cells) for row in rows)
+    return _with_decimal_points(rows, delimiter) if has_commas or delimiter == ";" else rows
 
 
-def _rows(text: str, delimiter: str) -> list[Row]:
-    spaced = text.replace("\t", " ") if delimiter == " " else text
-    reader = csv.reader(io.StringIO(spaced), delimiter=delimiter, skipinitialspace=True)
+def last_cells(text: bytes) -> list[list[str]]:
+    """The first filled cells of the last rows: enough to tell what a table of any size holds."""
+    lines = _last_lines(without_typesetting(text))
+    rows = _sampled_rows(lines, _delimiter(lines))
+    return [[cell.replace(",", ".") for cell in cells if cell] for cells in rows]
+
+
+def _last_lines(data: bytes) -> list[bytes]:
+    """Their beginnings. A title is at the top, so these are data."""
+    lines = data.rstrip(_DELIMITERS.encode() + b'"\n').rsplit(b"\n", _LINES_SAMPLED)
+    return [line[:_BYTES_SAMPLED] for line in lines[-_LINES_SAMPLED:]]
+
+
+def _sampled_rows(lines: list[bytes], delimiter: str) -> list[list[str]]:
+    return [row.cells for line in lines for row in _rows(line, delimiter)]
+
+
+def _rows(data: bytes, delimiter: str) -> list[Row]:
+    spaced = data.replace(b"\t", b" ") if delimiter == " " else data
+    lines = (line.decode(errors="ignore").lstrip(" ") for line in io.BytesIO(spaced))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows = []
     try:
         for written in reader:
-            cells = [cell.strip() for cell in written]
+            cells = list(map(str.strip, written))
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not _is_comment(cells):
@@ -86,16 +94,15 @@ def _is_comment(cells: list[str]) -> bool:
     return cells[0].startswith("#") and not cells[0][1:2].isdigit()
 
 
-def _delimiter(text: str) -> str:
-    """The one under which most of the last rows, which are data, end in numbers."""
-    sample = text.rstrip(_DELIMITERS + '"\n').rsplit("\n", _ROWS_SAMPLED)[-_ROWS_SAMPLED:]
+def _delimiter(lines: list[bytes]) -> str:
+    """One that the lines hold, and under which most of them end in numbers."""
 
     def score(delimiter: str) -> tuple[int, int]:
-        rows = [row.cells for line in sample for row in _rows(line[:2000], delimiter)]
-        cells = [cell for cells in rows for cell in cells[len(cells) > 1 :]]
-        numeric = sum(is_number(cell) or bool(_COMMA_DECIMAL.fullmatch(cell)) for cell in cells)
-        splits = any(delimiter in line for line in sample if not line.startswith("#"))
-        return (numeric * 2 > len(cells)) * (1 + splits), splits
+        cells = [cell for row in _sampled_rows(lines, delimiter) for cell in row[len(row) > 1 :]]
+        filled = list(filter(None, cells))
+        numeric = sum(is_number(cell) or bool(_COMMA_DECIMAL.fullmatch(cell)) for cell in filled)
+        splits = any(delimiter.encode() in line.strip() for line in lines if line[:1] != b"#")
+        return (numeric * 2 > len(filled)) * (1 + splits), splits
 
     return max(_DELIMITERS, key=score)
 

@@ -22,6 +22,7 @@ def read_wcnf(source: Source) -> Problem:
     if lines[:1].column(0).are("p").any():
         declared = problem_line(lines, "p wcnf VARIABLES CLAUSES [TOP]", ("wcnf",))
         header, lines = Header.of(declared[2:4]), lines[1:]
+        header.check_begun(lines, header.counts[0])
         top = _weights(declared[4:]).total() if len(declared) > 4 else None
 
     words = lines.words()
