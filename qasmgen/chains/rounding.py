@@ -95,7 +95,9 @@ def _on_grid(energy: Energy, grid: Fraction) -> Energy:
     builder = EnergyBuilder()
     builder.add_energy(Energy(tuple(groups)))
     levels = builder.build()
-    return Energy(levels.groups, levels.unit * grid, energy.offset)
+    return Energy(
+        levels.groups, levels.unit * grid if levels.groups else Fraction(1), energy.offset
+    )
 
 
 def _difference(energy: Energy, other: Energy) -> Energy:

@@ -5,6 +5,7 @@ matters when they are not. Khattar and Gidney (2024) call such qubits conditiona
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qasmgen.arrays import Ints
 from qasmgen.ir import gates
@@ -20,7 +21,7 @@ def toggle(controls: Ints, target: int, helper: int, *, helper_is_clean: bool = 
         op = (gates.Op.X, gates.Op.CX, gates.Op.CCX)[len(controls)]
         return gates.join(gates.gate(op, *controls, target))
     first_two = gates.rccx(controls[0], controls[1], helper)
-    ladder, rest = _fold_the_rest(controls)
+    ladder, rest = fold_the_rest(controls)
     middle = gates.join(ladder, gates.ccx(helper, rest, target), gates.inverse(ladder))
     return gates.join(first_two, middle, first_two, gates.EMPTY if helper_is_clean else middle)
 
@@ -33,12 +34,22 @@ def conjoin(controls: Ints, flag: int, helper: int, *, helper_is_clean: bool = T
     """
     if len(controls) == 2 or not helper_is_clean:
         return gates.relaxed(toggle(controls, flag, helper, helper_is_clean=False))
-    ladder, rest = _fold_the_rest(controls)
+    ladder, rest = fold_the_rest(controls)
     first_two = gates.rccx(controls[0], controls[1], helper)
     return gates.join(first_two, ladder, gates.rccx(helper, rest, flag))
 
 
-def _fold_the_rest(controls: Ints) -> tuple[Table, int]:
+def conjunctions(
+    controls: Ints, flags: ArrayLike, helpers: ArrayLike, *, helpers_are_clean: bool = True
+) -> Table:
+    """`conjoin` for each row of `controls`. A single flag or helper serves all rows."""
+    count = controls.shape[1]
+    template = conjoin(np.arange(count), count, count + 1, helper_is_clean=helpers_are_clean)
+    shared = (np.broadcast_to(qubits, len(controls)) for qubits in (flags, helpers))
+    return gates.stamp(template, np.column_stack([controls, *shared]))
+
+
+def fold_the_rest(controls: Ints) -> tuple[Table, int]:
     """Gates, and the qubit where they leave the AND of `controls[2:]` if the first two are 1."""
     pairs = np.arange(1, len(controls) // 2)
     results = controls[2 * pairs - 1]

@@ -9,7 +9,7 @@ from qasmgen.arrays import Ints
 from qasmgen.chains.energy import Energy, Terms
 from qasmgen.chains.parities import with_parities
 from qasmgen.circuits.arithmetic import add_constants, carries_wanted
-from qasmgen.circuits.conjunction import conjoin
+from qasmgen.circuits.conjunction import conjunctions
 from qasmgen.ir import gates
 from qasmgen.ir.gates import NO_QUBIT, Table
 from qasmgen.ir.nodes import ACTIVE, Borrow, Node, seq
@@ -36,15 +36,14 @@ def indicators(terms: Terms, sys: Ints, flags: Ints, idle: int = NO_QUBIT) -> tu
     )
     if terms.factors == 1:
         return literals, factors[:, 0]
-    return gates.each(literals, conjunctions(factors, flags, idle)), np.full(len(terms), flags[0])
+    return gates.each(literals, flagged(factors, flags, idle)), np.full(len(terms), flags[0])
 
 
-def conjunctions(controls: Ints, flags: Ints, idle: int) -> Table:
+def flagged(controls: Ints, flags: Ints, idle: int) -> Table:
     """For each row of `controls`, a frame that sets `flags[0]` to their AND."""
-    count, has_helper = controls.shape[1], len(flags) > 1
-    template = conjoin(np.arange(count), count, count + 1, helper_is_clean=has_helper)
-    shared = np.tile([flags[0], flags[1] if has_helper else idle], (len(controls), 1))
-    return gates.stamp(template, np.hstack([controls, shared]))
+    if len(flags) > 1:
+        return conjunctions(controls, flags[0], flags[1])
+    return conjunctions(controls, flags[0], idle, helpers_are_clean=False)
 
 
 def least_adder_work(energy: Energy, width: int) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from qasmgen.arrays import Ints
 from qasmgen.blocks.block import Block
@@ -27,3 +28,7 @@ class Encoding(Block):
 
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
         return self.build(sys, anc, scratch)
+
+
+Family: TypeAlias = tuple[Encoding, ...]
+"""One strategy at each temperature of a program."""

@@ -1,0 +1,44 @@
+"""What the single-flip strategies share: the flipped bit is swapped out, and bits are gathered."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qasmgen.arrays import Ints
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Op, Table
+from qasmgen.ir.nodes import Borrow, Named, Node, within
+
+
+@dataclass(frozen=True, eq=False)
+class Gathered:
+    """A frame that swaps the chosen move's bit into `bit`, then fills `register`.
+
+    Nothing else that it touches changes before it is undone, so its Toffolis may be relaxed, and
+    it may leave anything in the work qubits that it holds.
+    """
+
+    frame: Node
+    held: Ints
+    bit: int
+    register: Ints
+
+    def flip_on(self, toss: Node, coin: int) -> Node:
+        """B† F B, where B tosses the coin and F flips the bit if the coin accepts."""
+        flip = within(Named("toss", toss), gates.cx(coin, self.bit))
+        return Borrow(self.held, within(self.frame, flip))
+
+
+def swap_out(controls: ArrayLike, bits: Ints, target: int) -> Table:
+    return gates.gate(Op.RCSWAP, controls, bits, target)
+
+
+def parity_onto_first(qubits: Ints) -> Table:
+    """For each row, a frame that XORs the others into the first. Rows end in `NO_QUBIT` gaps."""
+    return gates.where(qubits[:, 1:] >= 0, gates.cx(qubits[:, 1:], qubits[:, :1]))
+
+
+def qubits_at(register: Ints, places: Ints) -> Ints:
+    """`register[places]`, with gaps kept."""
+    return np.where(places < 0, places, register[places])

@@ -1,0 +1,38 @@
+"""Rough prices, by which constructions are compared before they are built."""
+
+from collections.abc import Mapping
+
+from qasmgen.arrays import bits_for
+from qasmgen.ir import counts
+from qasmgen.ir.gates import Op
+
+DEAREST_GATE = 30
+UNLIMITED = 1 << 40
+"""More work qubits than anything can use."""
+
+
+def price(*, cx: float = 0, toffolis: float = 0, rotations: float = 0) -> float:
+    """In CX gates. On an error-corrected machine a Toffoli costs more, and a rotation more yet."""
+    return cx + 10 * toffolis + DEAREST_GATE * rotations
+
+
+def price_of(gates: Mapping[Op, int]) -> float:
+    return price(
+        cx=counts.two_qubit_gates(gates),
+        toffolis=counts.toffolis(gates),
+        rotations=counts.rotations(gates),
+    )
+
+
+def select_toffolis(cases: int, work: int) -> float:
+    """What unary iteration takes to visit every case."""
+    height = bits_for(cases)
+    if work >= height - 1:
+        return 1.5 * cases
+    lower_levels = max(work, 1) - 1
+    return 1.5 * cases + 2 * (height - lower_levels) * cases / (1 << lower_levels)
+
+
+def increment_toffolis(width: int, carries: int) -> float:
+    unaided = max(width - 2 - carries, 0)
+    return max(2 * width - 3, 0) + unaided * (unaided + 2)

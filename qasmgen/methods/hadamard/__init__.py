@@ -1,0 +1,1 @@
+"""`hadamard`: the compressed Hadamard product, with the acceptance as a Fourier series."""

@@ -1,0 +1,65 @@
+"""Pairs clauses that cannot both be violated, so that one ladder of rotations serves two.
+
+If one has a variable and the other its negation, that variable says which to test.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qasmgen.arrays import Ints, rank_within
+from qasmgen.chains.energy import Terms
+
+_ROUNDS = 40
+_LONGEST = 5
+"""For longer clauses, choosing between two costs more than the ladder that it saves."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Of equal weight. The first factor reads the same bit: 0 in `lows` and 1 in `highs`.
+
+    They have no other bit in common.
+    """
+
+    lows: Terms
+    highs: Terms
+
+
+def paired(terms: Terms) -> tuple[Pairs, Terms]:
+    """Many pairs, and the terms left over. Each round tries another bit of every term."""
+    waiting = np.arange(len(terms))
+    fronts, found = np.zeros(len(terms), dtype=np.int64), [np.zeros((2, 0), dtype=np.int64)]
+    kinds = np.unique(terms.weights, return_inverse=True)[1] * (int(terms.bits.max()) + 1)
+    is_pairable = terms.parity_length == 1 and terms.factors <= _LONGEST
+    for number in range(_ROUNDS if is_pairable else 0):
+        waiting = waiting[np.argsort(_scrambled(waiting, 2 * number), kind="stable")]
+        fronts[waiting] = chosen = _scrambled(waiting, 2 * number + 1) % terms.factors
+        keys = kinds[waiting] + terms.supports[waiting, chosen]
+        pairs = waiting[_matches(2 * keys + terms.values[waiting, chosen])]
+        lows, highs = terms.supports[pairs]
+        found.append(pairs[:, (lows[:, :, None] == highs[:, None, :]).sum(axis=(1, 2)) == 1])
+        waiting = np.setdiff1d(waiting, found[-1], assume_unique=True)
+    columns = (fronts[:, None] + np.arange(terms.factors)) % terms.factors
+    rows = np.arange(len(terms))[:, None]
+    turned = Terms(terms.bits[rows, columns], terms.values[rows, columns], terms.weights)
+    return Pairs(*map(turned.take, np.hstack(found))), terms.take(np.sort(waiting))
+
+
+def _matches(keys: Ints) -> Ints:
+    """Two rows of places: the i-th with an even key, and the i-th with the odd key above it."""
+    order = np.argsort(keys, kind="stable")
+    ordered = keys[order]
+    highs = np.flatnonzero(ordered & 1)
+    lows = np.searchsorted(ordered, ordered[highs] - 1) + rank_within(ordered)[highs]
+    is_match = ordered[lows] == ordered[highs] - 1
+    return order[np.stack([lows[is_match], highs[is_match]])]
+
+
+def _scrambled(numbers: Ints, seed: int) -> Ints:
+    """A fixed hash. NumPy's generators may change between versions, and our output may not."""
+    mixed = numbers.astype(np.uint64) + np.uint64(seed << 32)
+    for _ in range(2):
+        mixed *= np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+    return (mixed >> np.uint64(33)).astype(np.int64)
