@@ -19,8 +19,9 @@ from qasmgen.blocks.sums import Averaged, Sum
 from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.chains.enumeration import has_at_most, state_levels
 from qasmgen.chains.moves import Moves
-from qasmgen.circuits.energy import add_levels
-from qasmgen.circuits.moves import apply_moves
+from qasmgen.chains.rounding import fitted, precision_hint
+from qasmgen.circuits.energy import add_levels, least_adder_work
+from qasmgen.circuits.moves import apply_moves, helpers_needed
 from qasmgen.errors import QasmgenError
 from qasmgen.ir.nodes import Named, Node
 from qasmgen.ir.scratch import Scratch
@@ -37,18 +38,29 @@ def encodings(chain: Chain, precision: float) -> list[Encoding]:
             "hadamard-svd needs an energy and a proposal made of moves",
             hint="use --method szegedy",
         )
-    lowest, highest = _level_range(chain)
-    if highest - lowest >= MOST_LEVELS:
+    fit = fitted(chain, precision, _fits)
+    if fit is None:
         raise QasmgenError(
             f"hadamard-svd takes at most {MOST_LEVELS:,} energy levels, and this chain spans "
-            f"{highest - lowest + 1:,}",
-            hint="use --method coin, which takes any weights",
+            f"{_level_count(chain):,}",
+            hint=f"use --method coin{precision_hint(chain, precision, _fits)}",
         )
-    block = _discriminant(chain, chain.proposal, np.arange(lowest, highest + 1))
-    return [Encoding("svd", block.qubits, block.ancillas, block.circuit, scale=block.scale)]
+    block = _discriminant(fit.chain, chain.proposal)
+    adder_work = least_adder_work(fit.chain.energy, bits_for(_level_count(fit.chain)))
+    return [
+        Encoding(
+            "svd",
+            block.qubits,
+            block.ancillas,
+            block.circuit,
+            scale=block.scale,
+            error=fit.error,
+            least_work=max(adder_work, helpers_needed(chain.proposal) + 1),
+        )
+    ]
 
 
-def _discriminant(chain: EnergyChain, moves: Moves, levels: Ints) -> Construction:
+def _discriminant(chain: EnergyChain, moves: Moves) -> Construction:
     width = chain.space.width
 
     def write_energy(sys: Ints, label: Ints, scratch: Scratch) -> Node:
@@ -61,20 +73,32 @@ def _discriminant(chain: EnergyChain, moves: Moves, levels: Ints) -> Constructio
     move = Operator(width + bits_for(len(moves)), select_move, not moves.paired_count)
     # With one move, the theorem's bound leaves no room for the ancilla of the SVD.
     encode = Dense if len(moves) > 1 else as_real_part
-    accepting, rejecting = _compressed(chain, levels)
+    accepting, rejecting = _compressed(chain)
     terms: list[Construction] = [Hadamard(encode(accepting), move, write_energy)]
     if rejecting.any():
         terms.append(Product((Reversed(move), Hadamard(encode(rejecting), move, write_energy))))
     return Averaged(moves.weights, Hermitian(Sum((1.0,) * len(terms), tuple(terms))))
 
 
-def _compressed(chain: EnergyChain, levels: Ints) -> tuple[Floats, Floats]:
+def _compressed(chain: EnergyChain) -> tuple[Floats, Floats]:
     """Ĝ and R̂. A level's row is its value modulo their size, which spares T an adder."""
+    lowest, highest = _level_range(chain)
+    levels = np.arange(highest - lowest + 1)
     chances = chain.accept_chance(chain.energy.in_real_units(levels[:, None] - levels))
     size = 1 << bits_for(len(levels))
+    rows = (levels + lowest % size) % size
     matrices = np.zeros((2, size, size))
-    matrices[:, levels[:, None] % size, levels % size] = np.sqrt(chances * chances.T), 1 - chances
+    matrices[:, rows[:, None], rows] = np.sqrt(chances * chances.T), 1 - chances
     return matrices[0], matrices[1]
+
+
+def _fits(chain: EnergyChain) -> bool:
+    return _level_count(chain) <= MOST_LEVELS
+
+
+def _level_count(chain: EnergyChain) -> int:
+    lowest, highest = _level_range(chain)
+    return highest - lowest + 1
 
 
 def _level_range(chain: EnergyChain) -> tuple[int, int]:

@@ -12,8 +12,8 @@ from qasmgen.arrays import Ints, bits_for
 from qasmgen.blocks.construction import split
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.moves import Moves
-from qasmgen.circuits.arithmetic import add_constant
-from qasmgen.circuits.energy import add_levels
+from qasmgen.circuits.arithmetic import carries_wanted, negate
+from qasmgen.circuits.energy import add_levels, least_adder_work
 from qasmgen.circuits.moves import invert_index
 from qasmgen.circuits.toss import Toss, plan_toss
 from qasmgen.ir import gates
@@ -21,18 +21,19 @@ from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Adjoint, Borrow, Named, Node, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.encoding import Encoding
-from qasmgen.methods.szegedy_proposals import index_size, propose
+from qasmgen.methods.szegedy_proposals import index_size, proposal_work, propose
 
 
 def with_coin(chain: EnergyChain, precision: float) -> Encoding:
     toss, width = plan_toss(chain, precision), chain.space.width
+    adder_work = max(least_adder_work(toss.energy, toss.width), min(index_size(chain), 1))
     return Encoding(
         "coin and swap",
         width,
         width + index_size(chain) + toss.coins,
         partial(_reflection, chain, toss),
         error=toss.error,
-        least_work=toss.width + 1,
+        least_work=max(toss.width + adder_work, proposal_work(chain)),
     )
 
 
@@ -43,11 +44,14 @@ def _reflection(chain: EnergyChain, toss: Toss, sys: Ints, anc: Ints, scratch: S
         Adjoint(Named("energy", add_levels(toss.energy, sys, step, scratch))),
         Named("energy", add_levels(toss.energy, proposed, step, scratch)),
     )
-    exchange = [seq(gates.gate(Op.CSWAP, accepted, sys, proposed))]
-    if isinstance(chain.proposal, Moves) and len(index):
-        exchange.append(seq(invert_index(chain.proposal, index, accepted)))
+    carries = scratch.take_up_to(carries_wanted(len(step)), beside=len(step))
     # The swap negates the step. Doing the same to its register saves computing it twice more.
-    exchange += [seq(gates.cx(accepted, step)), add_constant(1, step, scratch, accepted)]
+    exchange = [
+        seq(gates.gate(Op.CSWAP, accepted, sys, proposed)),
+        Borrow(carries, seq(negate(step, accepted, carries))),
+    ]
+    if isinstance(chain.proposal, Moves) and len(index):
+        exchange.append(invert_index(chain.proposal, index, accepted))
     on_accept = within(Named("toss", toss.circuit(step, coins)), Named("exchange", seq(*exchange)))
     proposal = Named("propose", propose(chain, sys, proposed, index, scratch))
     return within(proposal, Borrow(step, within(find_step, on_accept)))

@@ -6,8 +6,8 @@ from qasmgen.arrays import Floats, Ints, bits_for
 from qasmgen.chains.chain import EnergyChain, TrotterProposal, UnitaryProposal
 from qasmgen.chains.energy import Energy
 from qasmgen.chains.moves import Moves
-from qasmgen.circuits.energy import energy_phase
-from qasmgen.circuits.moves import apply_moves
+from qasmgen.circuits.energy import energy_phase, flags_wanted
+from qasmgen.circuits.moves import apply_moves, helpers_needed
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
 from qasmgen.ir.nodes import Named, Node, Prepare, Repeat, Unitary, seq
@@ -18,6 +18,12 @@ def index_size(chain: EnergyChain) -> int:
     """The qubits that name the move, where the two states do not."""
     moves = chain.proposal
     return bits_for(len(moves)) if isinstance(moves, Moves) and moves.flipped_bits is None else 0
+
+
+def proposal_work(chain: EnergyChain) -> int:
+    """The fewest work qubits that `propose` can do with."""
+    moves = chain.proposal
+    return helpers_needed(moves) + 1 if isinstance(moves, Moves) else flags_wanted(chain.energy)
 
 
 def propose(chain: EnergyChain, sys: Ints, proposed: Ints, index: Ints, scratch: Scratch) -> Node:
@@ -61,7 +67,7 @@ def _one_of(qubits: Ints, chances: Floats) -> Table:
 def _evolve(trotter: TrotterProposal, energy: Energy, state: Ints, scratch: Scratch) -> Node:
     """(M C M)^steps, with neighbouring halves M merged. Its global phase cancels in T† … T."""
     tau = trotter.time / trotter.steps
-    cost = Named("cost", energy_phase(energy, state, -tau * float(energy.unit), scratch))
+    cost = Named("cost", energy_phase(energy, state, -tau, scratch))
     half, whole = (gates.gate(Op.RX, state, angle=n * tau * trotter.strength) for n in (1, 2))
     later_steps = Repeat(Named("trotter_step", seq(whole, cost)), trotter.steps - 1)
     return seq(half, cost, later_steps, half)
