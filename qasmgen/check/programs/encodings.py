@@ -7,14 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qasmgen import progress
-from qasmgen.arrays import Bits, Ints
 from qasmgen.chains.chain import Chain
+from qasmgen.check import inputs
 from qasmgen.check.encoding import check_block
 from qasmgen.check.programs.glue import check_phases, phases_to
-from qasmgen.check.programs.machine import Machine, random_states, unit
+from qasmgen.check.programs.machine import Machine, unit
 from qasmgen.check.programs.parts import Part, Unrecognised
 from qasmgen.check.report import Finding
-from qasmgen.check.simulator.branches import Branches
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.manifest import Manifest
@@ -22,7 +21,7 @@ from qasmgen.options import Options
 from qasmgen.qasm.listing import Listing
 
 _CONTROL_SHARE = 0.25
-_BATCHES = (2, 6, 24, 96)
+_BATCH_ENDS = (2, 8, 32, 128)
 _SEVERITY = ("failed", "inconclusive", "skipped", "passed")
 
 
@@ -79,64 +78,54 @@ class Encodings:
         for each in filter(None, (use, use.twin)):
             if set(np.intersect1d(gates.qubits_of(each.table), machine.clock)) - {each.control}:
                 raise Unrecognised(f"`{each.name}` acts on a qubit of `clock` that is not its own")
-        if use.control is None:
-            table, phase = use.table, self._column_phase(use)
-        else:
+        table = use.table
+        if use.control is not None:
             finding, phase = self._check_control(use, use.control, _CONTROL_SHARE * seconds)
             findings.append(finding)
-            table = gates.join(gates.x(use.control), use.table, gates.x(use.control))
-        self.phase *= phase**use.times
-        sizes = {"sys": machine.sys, "anc": machine.anc, "work": [*machine.work, *machine.clock]}
-        registers = {name: len(qubits) for name, qubits in sizes.items() if len(qubits)}
-        listing = Listing(registers, {}, (gates.join(table, gates.gphase(-np.angle(phase))),))
+            self.phase *= phase**use.times
+            switch = gates.x(use.control)
+            table = gates.join(switch, table, switch, gates.gphase(-np.angle(phase)))
         options = self._manifest.options
         alone = Options(method=options.method, basis=options.basis, precision=options.precision)
-        manifest = replace(self._manifest, model=use.chain, options=alone, qubits=registers)
-        seconds *= 1 - _CONTROL_SHARE * len(findings)
-        seed = int(self._rng.integers(2**32))
-        return [*check_block(listing, manifest, seconds=seconds, seed=seed).findings, *findings]
-
-    def _column_phase(self, use: _Use) -> complex:
-        """Q has no negative entry. What phase U has is made up for at the start of the program."""
-        machine = self._machine
-        state = machine.codes(machine.sys, random_states(use.chain.space, 1, self._rng))
-        plan = machine.plan(use.table, np.arange(len(machine.sys), machine.width))
-        return unit(complex(plan.run(Branches.of(state)).amplitudes.sum()))
+        report = check_block(
+            Listing({"all": machine.width}, {}, (table,)),
+            replace(self._manifest, model=use.chain, options=alone),
+            seconds=seconds * (1 - _CONTROL_SHARE * len(findings)),
+            seed=int(self._rng.integers(2**32)),
+            # What phase an uncontrolled U has is made up for at the start of the program.
+            foreign=use.control is None,
+        )
+        self.phase *= np.exp(1j * (report.global_phase or 0.0) * use.times)
+        return [*report.findings, *findings]
 
     def _check_control(self, use: _Use, control: int, seconds: float) -> tuple[Finding, complex]:
         what = f"the gates of `{use.name}`, with their control at 0,"
-        count, phase = self._identity(use, use.table, seconds / 2, what)
-        detail = f"nothing happens where the control is 0, on {count:,} random inputs"
+        count, phase = self._identity(use.table, seconds / 2, what)
+        detail = f"nothing happens where the control is 0, on {count:,} sampled inputs"
         if use.twin:
             both = gates.join(gates.x(control), use.table, gates.x(control), use.twin.table)
             what = f"`{use.name}` with its control at 1, and then `{use.twin.name}`,"
-            same, product = self._identity(use, both, seconds / 2, what)
+            same, product = self._identity(both, seconds / 2, what)
             self.phase *= unit(product / phase) ** use.twin.times
             detail += f"; where it is 1, it is `{use.twin.name}` on {same:,}"
         return Finding("control", "passed", detail, count, tolerance=self._machine.tolerance), phase
 
-    def _identity(self, use: _Use, table: Table, seconds: float, what: str) -> tuple[int, complex]:
+    def _identity(self, table: Table, seconds: float, what: str) -> tuple[int, complex]:
         """On how many inputs `table` was found to be a global phase, and that phase."""
         machine, end = self._machine, time.monotonic() + seconds
+        drawn = inputs.any_codes(len(machine.sys), len(machine.anc), _BATCH_ENDS[-1], self._rng)
         count, phase = 0, None
-        for size in _BATCHES:
-            started = time.monotonic()
-            codes = self._inputs(use.chain, machine.anc, size)
+        while count < drawn.drawable:
+            started, stop = time.monotonic(), next(end for end in _BATCH_ENDS if end > count)
+            values = drawn.rows(range(count, min(stop, drawn.drawable)))
+            codes = machine.codes(np.arange(values.shape[1]), values)
             phases = phases_to(machine, table, codes, codes, what)
             phase = phases[0] if phase is None else phase
             check_phases(machine, codes, phases, np.full_like(phases, phase), what)
-            count += size
+            count += len(codes)
             if time.monotonic() + 4 * (time.monotonic() - started) > end:
                 break
-        assert phase is not None
-        return count, unit(complex(phase))
-
-    def _inputs(self, chain: Chain, anc: Ints, count: int) -> Bits:
-        """Half of them have `anc` at 0."""
-        machine = self._machine
-        codes = machine.codes(machine.sys, random_states(chain.space, count, self._rng))
-        codes[1::2, anc] = self._rng.random((count // 2, len(anc))) < 0.5
-        return codes
+        return count, unit(complex(phase or 1))
 
 
 def _worst(found: list[tuple[Finding, str]]) -> Finding:

@@ -60,7 +60,7 @@ def execute(
                 outcome = _observe(outcome, piece, machine, written)
                 continue
             plan, count = piece
-            branches, peak = plan.run_measured(outcome.branches, deadline)
+            branches, peak = plan.trace(outcome.branches, deadline)
             is_kept = np.abs(branches.amplitudes) > _FAINTEST
             outcome = Outcome(branches.take(is_kept), outcome.records)
             done += count

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from qasmgen.arrays import Complexes, Floats, Ints
+from qasmgen.check import wording
 from qasmgen.check.programs.claims import Filter
 from qasmgen.check.programs.glue import Glue
-from qasmgen.check.programs.machine import Machine, Mismatch, shown, unit
+from qasmgen.check.programs.machine import Machine, Mismatch, unit
 from qasmgen.check.programs.parts import Part
 
 _MOST_PRODUCTS = 20_000_000
@@ -48,7 +49,7 @@ class Response:
         if not differences[worst] <= self.tolerance:
             raise Mismatch(
                 f"at the eigenvalue {self.eigenvalues[worst]:.6g}, {what} should give "
-                f"{shown(wanted[worst])}, and gives {shown(found[worst] / phase)}"
+                f"{wording.number(wanted[worst])}, and gives {wording.number(found[worst] / phase)}"
             )
         return phase
 

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from qasmgen.arrays import Bits, Complexes, Ints, unpack
-from qasmgen.check.programs.machine import Machine, Mismatch, shown
+from qasmgen.check import wording
+from qasmgen.check.programs.machine import Machine, Mismatch
 from qasmgen.check.programs.parts import Unrecognised
 from qasmgen.check.simulator.branches import Branches
 from qasmgen.ir import gates
@@ -54,7 +55,7 @@ class Glue:
         if negated and not abs(kept + negated[0]) <= self._machine.tolerance:
             raise Mismatch(
                 f"the reflection {place} should give −1 where `anc` is not 0, "
-                f"and gives {shown(negated[0] / kept)}"
+                f"and gives {wording.number(negated[0] / kept)}"
             )
         return kept
 
@@ -141,7 +142,7 @@ def check_phases(
         worst = int(np.argmax(differences))
         raise Mismatch(
             f"on {machine.describe(codes[worst])}, {what} should give the phase "
-            f"{shown(wanted[worst])}, and give {shown(found[worst])}"
+            f"{wording.number(wanted[worst])}, and give {wording.number(found[worst])}"
         )
 
 

@@ -4,10 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from qasmgen.arrays import Bits, Ints
-from qasmgen.chains.space import Space
 from qasmgen.check.simulator.branches import Branches
 from qasmgen.check.simulator.plan import Plan, plan_gates
 from qasmgen.ir.gates import Table
@@ -15,6 +13,7 @@ from qasmgen.manifest import Manifest
 from qasmgen.qasm.listing import Listing
 
 REGISTERS = ("sys", "anc", "work", "clock")
+_WIDEST_WITHOUT_LEEWAY = 10
 
 
 class Mismatch(Exception):
@@ -65,22 +64,12 @@ class Machine:
         codes[:, qubits] = values
         return codes
 
-    def plan(self, table: Table, projected: ArrayLike = ()) -> Plan:
-        return plan_gates(table, self.width, projected=projected, leeway=self.approximation)
+    def plan(self, table: Table) -> Plan:
+        is_wide = self.width > _WIDEST_WITHOUT_LEEWAY
+        return plan_gates(table, self.width, leeway=is_wide * self.approximation / 8)
 
     def all_bits(self, branches: Branches) -> Bits:
         return branches.bits(np.arange(self.width))
-
-
-def random_states(space: Space, count: int, rng: np.random.Generator) -> Bits:
-    values = rng.integers(np.array(space.moduli), size=(count, len(space.moduli)))
-    owners = np.repeat(np.arange(len(space.moduli)), np.diff(space.starts))
-    return np.asarray(values[:, owners] >> np.arange(space.width) - space.starts[owners] & 1, bool)
-
-
-def shown(amplitude: complex) -> str:
-    real, imaginary = (round(part, 10) + 0.0 for part in (amplitude.real, amplitude.imag))
-    return f"{real:.10g}{imaginary:+.10g}i" if imaginary else f"{real:.10g}"
 
 
 def unit(amplitude: complex) -> complex:

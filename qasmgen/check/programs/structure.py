@@ -126,7 +126,8 @@ class Inspection:
             self._fail(self._ancillas(claim))
         glue.constant(text.until(check), "after the last round")
         self._fail(flag)
-        yield _amplification(claims)
+        if len(claims.rounds):
+            yield _amplification(claims)
         seconds = _THRESHOLD_SHARE * self._seconds
         yield check_threshold(self._machine, claims, check.table, seconds, self._rng)
 

@@ -8,9 +8,11 @@ from qasmgen.arrays import Bits, Floats, unpack
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.enumeration import has_at_most, state_codes
 from qasmgen.chains.space import Space
+from qasmgen.check import inputs
+from qasmgen.check.oracle.choice import oracle_for
 from qasmgen.check.programs.claims import Claims
 from qasmgen.check.programs.glue import check_phases, phases_to
-from qasmgen.check.programs.machine import Machine, random_states
+from qasmgen.check.programs.machine import Machine
 from qasmgen.check.report import Finding
 from qasmgen.ir.gates import Table
 
@@ -40,7 +42,7 @@ def check_threshold(
     which = f"all {len(states):,}" if is_exhaustive else f"{len(states):,} sampled"
     detail = (
         f"{which} states, of energies from {energies.min():.10g} to {energies.max():.10g}, "
-        f"are judged rightly; {are_sought.sum():,} of them are sought"
+        f"are judged rightly: {are_sought.sum():,} sought and {(~are_sought).sum():,} not"
     )
     return Finding("threshold", "passed", detail, len(states), is_exhaustive)
 
@@ -50,7 +52,8 @@ def _near_and_far(
 ) -> Bits:
     """Random states, and where they get to by walking towards the threshold, and neighbours."""
     space = chain.space
-    states = random_states(space, _WALKERS, rng)
+    drawn = inputs.states(oracle_for(chain), _WALKERS, rng)
+    states = drawn.rows(range(min(_WALKERS, drawn.drawable)))
     met, distances = [states], np.abs(_energies(chain, states) - below)
     for step in range(1, _SWEEPS * len(space.moduli)):
         if time.monotonic() > deadline:

@@ -4,8 +4,9 @@ import numpy as np
 
 from qasmgen.arrays import Ints, pack, unpack
 from qasmgen.chains.space import Space
+from qasmgen.check import wording
 from qasmgen.check.programs.glue import phases_to
-from qasmgen.check.programs.machine import Machine, Mismatch, shown, unit
+from qasmgen.check.programs.machine import Machine, Mismatch, unit
 from qasmgen.check.programs.parts import Unrecognised
 from qasmgen.check.report import Finding
 from qasmgen.check.simulator.branches import Branches
@@ -56,7 +57,7 @@ def _factor(machine: Machine, table: Table, first: int, width: int, count: int) 
     if not abs(found[worst] - wanted[worst]) <= machine.tolerance:
         raise Mismatch(
             f"`uniform` should give the value {worst} at {machine.name(first)} the amplitude "
-            f"{shown(wanted[worst])}, and gives {shown(found[worst])}"
+            f"{wording.number(wanted[worst])}, and gives {wording.number(found[worst])}"
         )
     return phase
 
@@ -83,7 +84,10 @@ def check_fourier(
         what = f"the Fourier state of {reading} and then `inverse_fourier`"
         phases.append(complex(phases_to(machine, both, zero, image, what)[0]))
         if not abs(phases[-1] - phases[0]) <= machine.tolerance:
-            raise Mismatch(f"{what} should give {shown(phases[0])}, and give {shown(phases[-1])}")
+            raise Mismatch(
+                f"{what} should give {wording.number(phases[0])}, "
+                f"and give {wording.number(phases[-1])}"
+            )
     detail = f"{len(readings):,} of the {size:,} phases are read as their own number"
     finding = Finding("fourier", "passed", detail, len(readings), len(readings) == size)
     return finding, phases[0]

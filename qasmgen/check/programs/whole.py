@@ -7,10 +7,11 @@ import numpy as np
 from qasmgen.arrays import Complexes, pack, unpack
 from qasmgen.chains.analysis import state_text
 from qasmgen.chains.enumeration import state_codes
+from qasmgen.check import wording
 from qasmgen.check.programs import prediction
 from qasmgen.check.programs.claims import Claims
 from qasmgen.check.programs.execution import check_states, execute
-from qasmgen.check.programs.machine import Machine, Mismatch, shown, unit
+from qasmgen.check.programs.machine import Machine, Mismatch, unit
 from qasmgen.check.report import Finding
 from qasmgen.check.simulator.branches import Branches
 from qasmgen.check.simulator.limits import TooLarge
@@ -50,7 +51,7 @@ def check_whole(
         clock = f" with clock {reading}" if claims.bits else ""
         raise Mismatch(
             f"the amplitude of state {state_text(space, int(code))}{clock} should be "
-            f"{shown(wanted[worst])}, and is {shown(found[worst])}"
+            f"{wording.number(wanted[worst])}, and is {wording.number(found[worst])}"
         )
     detail = f"all {count:,} gates were simulated {what}"
     deviation = float(differences[worst])
