@@ -1,6 +1,6 @@
 """The dialects that we write. A target is a row of data, which the one writer follows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from qasmgen.ir.gates import Op
 
@@ -12,7 +12,13 @@ class Target:
     """Basis lowering decomposes any op that is missing here."""
     qubit_register: str = "qubit[{size}] {name};"
     bit_register: str = "bit[{size}] {name};"
-    measurement: str = "{bit} = measure {qubit};"
+    measurement: str | None = "{bit} = measure {qubit};"
+    """`None` where the importer cannot measure one qubit of a register."""
+    definition: str = "gate {name} {arguments}"
+    argument: str = "{}"
+    call: str = "{name} {qubits};"
+    wraps_angles: bool = False
+    """An importer takes angles modulo 2π, so the circuit must first pass `survive_wrapping`."""
 
 
 STANDARD_NAMES = {op: op.name.lower() for op in Op if Op.X <= op <= Op.CSWAP}
@@ -22,16 +28,26 @@ def _standard_but(*missing: Op) -> dict[Op, str]:
     return {op: name for op, name in STANDARD_NAMES.items() if op not in missing}
 
 
-_GENERIC = Target(("OPENQASM 3.0;", 'include "stdgates.inc";'), STANDARD_NAMES)
-
 TARGETS = {
-    "generic": _GENERIC,
+    "generic": Target(
+        preamble=("OPENQASM 3.0;", 'include "stdgates.inc";'),
+        gate_names=STANDARD_NAMES,
+        wraps_angles=True,
+    ),
     "braket": Target(
         preamble=("OPENQASM 3.0;",),
         gate_names=_standard_but(Op.CH, Op.CRY, Op.CRZ)
         | {Op.SDG: "si", Op.TDG: "ti", Op.CX: "cnot", Op.CCX: "ccnot"},
     ),
-    "pennylane": replace(_GENERIC, preamble=("OPENQASM 3.0;",)),
+    # PennyLane drops the index from the operands of a defined gate, but not of a subroutine.
+    "pennylane": Target(
+        preamble=("OPENQASM 3.0;",),
+        gate_names=STANDARD_NAMES,
+        measurement=None,
+        definition="def {name}({arguments})",
+        argument="qubit {}",
+        call="{name}({qubits});",
+    ),
     # The published qelib1.inc has no swap, cswap or cry, and its ch has a global phase.
     "qasm2": Target(
         preamble=("OPENQASM 2.0;", 'include "qelib1.inc";'),

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from qasmgen import progress
-from qasmgen.errors import printable
+from qasmgen.errors import QasmgenError, printable
 from qasmgen.ir import nodes
 from qasmgen.ir.counts import gate_counts
 from qasmgen.ir.gates import Op
@@ -25,10 +26,19 @@ def write_qasm(
     circuit: Circuit, *, target: str, layout: str, header: Sequence[str]
 ) -> Iterator[bytes]:
     """Each entry of `header` becomes one comment line, whatever it holds."""
+    check_target(circuit, target)
     dialect = TARGETS[target]
     version, *includes = dialect.preamble
-    yield _lines([version, *(f"// {printable(line)}".rstrip() for line in header), *includes])
-    yield from (_nested if layout == "nested" else _flat)(circuit, dialect)
+    top = _lines([version, *(f"// {printable(line)}".rstrip() for line in header), *includes])
+    return chain([top], (_nested if layout == "nested" else _flat)(circuit, dialect))
+
+
+def check_target(circuit: Circuit, target: str) -> None:
+    if circuit.bit_registers and TARGETS[target].measurement is None:
+        raise QasmgenError(
+            f"this program measures single qubits, which the importer of {target} cannot read",
+            hint="choose another --target, or an --emit that does not measure",
+        )
 
 
 def _flat(circuit: Circuit, target: Target) -> Iterator[bytes]:
@@ -46,7 +56,7 @@ def _nested(circuit: Circuit, target: Target) -> Iterator[bytes]:
     inside = _Scope(target, arguments, _INDENT)
     with progress.task("writing", len(nesting.parts)) as advance:
         for part in nesting.parts:
-            yield f"\ngate {inside.signature(part)} {{\n".encode()
+            yield f"\n{inside.heading(part)} {{\n".encode()
             yield from inside.statements(*part.items)
             yield b"}\n"
             advance(1)
@@ -63,20 +73,28 @@ class _Scope:
         self._indent = indent
         self._renderer = Renderer(target.gate_names, qubit_names, indent)
 
-    def signature(self, part: Part) -> str:
-        return f"{part.name} {', '.join(map(self._names.__getitem__, part.qubits.tolist()))}"
+    def heading(self, part: Part) -> str:
+        arguments = ", ".join(map(self._target.argument.format, self._operands(part)))
+        return self._target.definition.format(name=part.name, arguments=arguments)
+
+    def _operands(self, item: Part | Measure) -> list[str]:
+        return [self._names[qubit] for qubit in item.qubits.tolist()]
 
     def statements(self, *items: Item) -> Iterator[bytes]:
         for item in items:
             if isinstance(item, Gates):
                 yield from self._renderer.chunks(item.table)
             elif isinstance(item, Part):
-                yield f"{self._indent}{self.signature(item)};\n".encode()
+                qubits = ", ".join(self._operands(item))
+                yield _lines(
+                    [self._indent + self._target.call.format(name=item.name, qubits=qubits)]
+                )
             else:
                 yield _lines(self._measurements(item))
 
     def _measurements(self, node: Measure) -> Iterator[str]:
-        names = [self._names[qubit] for qubit in node.qubits.tolist()]
+        assert self._target.measurement is not None
+        names = self._operands(node)
         for bit, name in enumerate(names, node.first_bit):
             yield self._target.measurement.format(qubit=name, bit=f"{node.register}[{bit}]")
         if node.reset:

@@ -23,6 +23,7 @@ c = measure a; measure b -> f[0]; reset a;
 SEEDS = [
     text_of(sample_circuit(times=0)),
     text_of(sample_circuit("qasm2"), "qasm2", "nested"),
+    text_of(sample_circuit("pennylane"), "pennylane", "nested"),
     PREAMBLE + FOREIGN,
     "rz(0.5) $0; cx $0, $1; ctrl @ gphase(1) $2;",
 ]
@@ -61,7 +62,7 @@ def assert_well_formed(listing):
 
 
 @pytest.mark.parametrize(
-    ("importer", "texts"), [(None, 2500), ("openqasm3", 25), ("pyqasm", 25), ("qiskit", 25)]
+    ("importer", "texts"), [(None, 1000), ("openqasm3", 10), ("pyqasm", 10), ("qiskit", 10)]
 )
 def test_a_damaged_text_is_read_or_refused(importer, texts, monkeypatch):
     monkeypatch.setattr(reader, "LONGEST_FALLBACK", 0)

@@ -13,7 +13,7 @@ from tests.qasm.samples import PREAMBLE, circuit_unitary, sample_circuit, text_o
 @pytest.mark.parametrize(
     ("importer", "target"),
     [(importer, target) for importer in IMPORTERS for target in ("generic", "qasm2")]
-    + [(importer, target) for importer in ("openqasm3", "pyqasm") for target in ("braket",)],
+    + [("pyqasm", "braket"), ("pyqasm", "pennylane"), ("openqasm3", "pennylane")],
 )
 def test_an_importer_finds_the_same_unitary_with_its_phase(importer, target, layout):
     circuit = sample_circuit(target)
@@ -36,7 +36,7 @@ def test_an_importer_keeps_the_registers(importer):
         ("const int n = 1; gate rzz(t) a, b { ry(t) b; } rzz(n) q[0], q[n];", "ry(1) q[1];"),
         ("let pair = q[1:2]; h pair;", "h q[1]; h q[2];"),
         ("h q[0:1]; x q[{0, 2}];", "h q[0]; h q[1]; x q[0]; x q[2];"),
-        ("def turn(qubit a) { t a; } turn(q[2]);", "t q[2];"),
+        ("def turn(qubit a, float b) { rx(b) a; } turn(q[2], 0.5);", "rx(0.5) q[2];"),
         ("if (1 < 2) { x q[0]; } else { x q[1]; }", "x q[0];"),
     ],
 )

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Circuit, Measure, Named, Repeat, seq
 from qasmgen.qasm.expansion import flat_table, gate_count
@@ -33,6 +34,10 @@ def test_a_text_reads_back_to_the_very_same_gates(target, layout, times):
 def test_measurements_and_resets_read_back(target, layout):
     body = seq(Measure(np.array([2]), "fail", 1, reset=True), Measure(np.array([1, 0]), "out"))
     circuit = Circuit({"sys": 2, "anc": 1}, body, bit_registers={"out": 2, "fail": 2})
+    if target == "pennylane":
+        with pytest.raises(QasmgenError, match="measures single qubits"):
+            write_qasm(circuit, target=target, layout=layout, header=())
+        return
     listing = read_qasm(text_of(circuit, target, layout))
     assert listing.bit_registers == circuit.bit_registers
     assert listing.body == (

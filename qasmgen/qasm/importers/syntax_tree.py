@@ -28,6 +28,10 @@ def kind(node: Any) -> str:
     return type(node).__name__
 
 
+def _is_one_qubit(argument: Any) -> bool:
+    return kind(argument) == "QuantumArgument" and argument.size is None
+
+
 def _unsupported(node: Any) -> QasmgenError:
     return QasmgenError(
         f"this {kind(node)} cannot be checked",
@@ -63,7 +67,9 @@ class _TreeReader:
                     raise _unsupported(node)
                 self._bits.declare(node.identifier.name, self._whole(node.type.size))
             case "QuantumGateDefinition":
-                self._define(node)
+                self._define(node, node.arguments, node.qubits)
+            case "SubroutineDefinition" if all(map(_is_one_qubit, node.arguments)):
+                self._define(node, [], [argument.name for argument in node.arguments])
             case "QuantumMeasurementStatement" if node.target is not None:
                 qubits = self._qubits.find(*self._operand(node.measure.qubit))
                 bits = self._operand(node.target)
@@ -74,10 +80,10 @@ class _TreeReader:
             case _:
                 yield from self._gate(node, self._qubits.find, {}, len(self._context.defined))
 
-    def _define(self, node: Any) -> None:
+    def _define(self, node: Any, angle_names: list[Any], qubits: list[Any]) -> None:
         name, place = node.name.name, len(self._context.defined)
-        parameters = [parameter.name for parameter in node.arguments]
-        find = argument_finder(name, parameters, [qubit.name for qubit in node.qubits])
+        parameters = [parameter.name for parameter in angle_names]
+        find = argument_finder(name, parameters, [qubit.name for qubit in qubits])
 
         @cache
         def instantiate(angles: tuple[float, ...]) -> Definition:
@@ -86,7 +92,7 @@ class _TreeReader:
             values = dict(zip(parameters, angles, strict=True))
             body = merged(s for line in node.body for s in self._gate(line, find, values, place))
             items = tuple(item for item in body if isinstance(item, Call | np.ndarray))
-            return Definition(name, len(node.qubits), items)
+            return Definition(name, len(qubits), items)
 
         self._context.define(name, instantiate)
 
@@ -96,6 +102,10 @@ class _TreeReader:
         match kind(node):
             case "QuantumBarrier":
                 return []
+            case "ExpressionStatement" if kind(call := node.expression) == "FunctionCall":
+                gate, _ = self._context.gate(call.name.name, (), (), visible)
+                operands = [find(*self._operand(qubit)) for qubit in call.arguments]
+                return applications(gate, operands, self._allowance, inline=False)
             case "QuantumPhase":
                 name, arguments = "gphase", [node.argument]
             case "QuantumGate":
@@ -112,11 +122,13 @@ class _TreeReader:
         return applications(gate, operands, self._allowance, inline=inline)
 
     def _operand(self, node: Any) -> tuple[str, int | None]:
-        if kind(node) == "Identifier":
-            return node.name, None
-        match node.indices:
-            case [[index]]:
+        match kind(node), vars(node):
+            case "Identifier", _:
+                return node.name, None
+            case "IndexedIdentifier", {"indices": [[index]]}:
                 return node.name.name, self._whole(index)
+            case "IndexExpression", {"index": [index]} if kind(node.collection) == "Identifier":
+                return node.collection.name, self._whole(index)
         raise _unsupported(node)
 
     def _whole(self, node: Any) -> int | None:

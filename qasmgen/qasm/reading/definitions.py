@@ -1,4 +1,4 @@
-"""Reads `gate` definitions. One with parameters is read again for each set of angles."""
+"""Reads gates and subroutines on qubits. One with parameters is read for each set of angles."""
 
 import re
 from functools import cache
@@ -18,10 +18,13 @@ _BARRIER = re.compile(r"\s*+barrier\b[\w\s,]*+\Z")
 
 def define(braces: Braces, source: Source, context: Context) -> None:
     header = parse(source.text[slice(*braces.header)], "header")
-    token, parameter_tree, argument_list = header.children
-    name = str(token)
-    parameters = [str(parameter) for parameter in parameter_tree.children]
-    arguments = [word.strip() for word in str(argument_list).split(",")]
+    name = str(header.children[0])
+    if header.data == "subroutine":
+        parameters, arguments = [], [str(argument) for argument in header.children[1:]]
+        context.subroutines.add(name)
+    else:
+        parameters = [str(parameter) for parameter in header.children[1].children]
+        arguments = [word.strip() for word in str(header.children[2]).split(",")]
     find = argument_finder(name, parameters, arguments)
     place = len(context.defined)
 

@@ -22,6 +22,7 @@ _PLAIN = re.compile(
     r" ([^ ,]++)(?:, ?([^ ,]++))?(?:, ?([^ ,]++))?"
 )
 _OPERATION = re.compile(r"\s*+((?:.*@)?+\s*+\w*+\s*+(?:\(.*\))?+)(.*)", re.DOTALL)
+_CALL = re.compile(r"\s*+(\w++)\s*+\(([^()]*+)\)\s*+")
 _OPERAND = re.compile(r"\s*+([^\W\d]\w*+|\$[0-9]++)\s*+(?:\[\s*+([0-9]{1,100})\s*+\]\s*+)?")
 _NAME = re.compile(r"[^\W\d]\w*")
 _PLAIN_OPS = {(name, KINDS[op].has_angle, KINDS[op].arity): int(op) for name, op in DIRECT.items()}
@@ -41,6 +42,8 @@ class Context:
     version: int = 3
     defined: dict[str, tuple[int, Instantiate]] = field(default_factory=dict)
     """Each with its place in the order of definition."""
+    subroutines: set[str] = field(default_factory=set)
+    """Those of `defined` that take their qubits in parentheses."""
 
     def define(self, name: str, instantiate: Instantiate) -> None:
         if name in self.defined:
@@ -109,7 +112,9 @@ class Scope:
                 is_distinct = a != b and a != c and (b != c or arity == 1)
                 if None not in (a, b, c) and is_distinct and math.isfinite(angle):
                     return pack_row(op, a, b, c, angle)
-        parts = _OPERATION.fullmatch(statement)
+        call = _CALL.fullmatch(statement)
+        parts = call if call and call[1] in self._context.subroutines else None
+        parts = parts or _OPERATION.fullmatch(statement)
         assert parts is not None
         head, tail = parts.groups()
         if not head:
