@@ -6,9 +6,7 @@ the coin accepts. Moves other than single flips can coincide, so their index sta
 
 from functools import partial
 
-import numpy as np
-
-from qasmgen.arrays import Ints, bits_for
+from qasmgen.arrays import Ints
 from qasmgen.blocks.construction import split
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.moves import Moves
@@ -21,7 +19,7 @@ from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Adjoint, Borrow, Named, Node, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.encoding import Encoding
-from qasmgen.methods.szegedy_proposals import index_size, proposal_work, propose
+from qasmgen.methods.szegedy.proposals import index_size, proposal_work, propose
 
 
 def with_coin(chain: EnergyChain, precision: float) -> Encoding:

@@ -15,6 +15,7 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table, cx, each, rccx, where
 from qasmgen.ir.nodes import ACTIVE, Borrow, Node, Select
 from qasmgen.ir.scratch import Scratch
+from qasmgen.methods.forecast import price, select_toffolis
 
 _SWITCH = 64
 _TURNS = 2 * _SWITCH
@@ -36,6 +37,16 @@ class Entries:
 def flag_count(entries: Entries, width: int) -> int:
     """The most forks on any path."""
     return min(width, int(np.bincount(entries.sources).max()) - 1)
+
+
+def sparse_price(entries: Entries, width: int, work: int) -> float:
+    states = int(entries.sources[-1]) + 1
+    forks = len(entries.sources) - states
+    return price(
+        cx=int(np.bitwise_count(entries.changes).sum()),
+        toffolis=2 * forks + select_toffolis(states, work - flag_count(entries, width)),
+        rotations=forks,
+    )
 
 
 def prepare_by_entries(entries: Entries, sys: Ints, anc: Ints, scratch: Scratch) -> Node:

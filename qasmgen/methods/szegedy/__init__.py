@@ -2,8 +2,8 @@
 
 from qasmgen.chains.chain import Chain, MatrixChain
 from qasmgen.methods.encoding import Encoding
-from qasmgen.methods.szegedy_coin import with_coin
-from qasmgen.methods.szegedy_matrix import from_matrix
+from qasmgen.methods.szegedy.coin import with_coin
+from qasmgen.methods.szegedy.matrix import from_matrix
 
 
 def encodings(chain: Chain, precision: float) -> list[Encoding]:

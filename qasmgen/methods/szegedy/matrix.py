@@ -16,12 +16,11 @@ from qasmgen.ir import gates
 from qasmgen.ir.nodes import Multiplex, Named, Node, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.encoding import Encoding
-from qasmgen.methods.szegedy_sparse import Entries, flag_count, prepare_by_entries
+from qasmgen.methods.forecast import price
+from qasmgen.methods.szegedy.sparse import Entries, flag_count, prepare_by_entries, sparse_price
 
 MOST_DENSE_STATES = 2048
 MOST_SPARSE_ENTRIES = 1 << 20
-
-_CX_FOR_A_BRANCH = 10
 
 
 def from_matrix(chain: MatrixChain) -> list[Encoding]:
@@ -29,13 +28,11 @@ def from_matrix(chain: MatrixChain) -> list[Encoding]:
     count = int(chain.transitions.count_nonzero())
     if states > MOST_DENSE_STATES and count > MOST_SPARSE_ENTRIES:
         raise QasmgenError(
-            f"szegedy takes a matrix of at most {MOST_DENSE_STATES:,} states, or a larger one with "
-            f"at most {MOST_SPARSE_ENTRIES:,} entries above 0; this one has {states:,} and {count:,}",
+            f"szegedy takes a matrix of at most {MOST_DENSE_STATES:,} states, or else of at most "
+            f"{MOST_SPARSE_ENTRIES:,} entries above 0; this one has {states:,} and {count:,}",
             hint="state the chain by its energy and moves, in a .chain file, and use --method coin",
         )
     entries = _entries(chain)
-    table_price = 2.0 * 4**width
-    sparse_price = 2.0 * (_CX_FOR_A_BRANCH * count + int(np.bitwise_count(entries.changes).sum()))
     offers = []
     if count <= MOST_SPARSE_ENTRIES:
         offers.append(
@@ -45,11 +42,12 @@ def from_matrix(chain: MatrixChain) -> list[Encoding]:
                 width,
                 partial(_reflection, partial(prepare_by_entries, entries)),
                 least_work=flag_count(entries, width) + 1,
-                forecast=lambda _work: sparse_price,
+                forecast=lambda work: 2 * sparse_price(entries, width, work),
             )
         )
     if states <= MOST_DENSE_STATES:
         build = partial(_reflection, partial(_prepare_by_table, entries))
+        table_price = 2 * price(cx=4**width, rotations=4**width)
         offers.append(Encoding("table", width, width, build, forecast=lambda _work: table_price))
     return offers
 
