@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from qasmgen.arrays import Floats
 from qasmgen.chains import dense
 from qasmgen.chains.acceptance import Tabulated
 from qasmgen.chains.chain import Chain, EnergyChain
@@ -45,7 +46,7 @@ def analysis_figure(chain: Chain, scales: Mapping[str, float] | None = None) -> 
 
 
 def _draw_circle(axes: "Axes", chain: Chain, own: Gaps) -> None:
-    def on_circle(phases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def on_circle(phases: Floats) -> tuple[Floats, Floats]:
         return np.cos(phases), np.sin(phases)
 
     axes.plot(*on_circle(np.linspace(0, 2 * np.pi, 361)), color=GREY, linewidth=0.8)
@@ -53,7 +54,7 @@ def _draw_circle(axes: "Axes", chain: Chain, own: Gaps) -> None:
     values = eigenvalues(chain)
     if values is None:
         phases = np.array([gap, math.acos(max(own.lowest, -1))])
-        arc = np.linspace(*phases, 200)
+        arc = np.linspace(gap, phases[1], 200)
         for sign, label in ((1, "the others lie here"), (-1, None)):
             axes.plot(*on_circle(sign * arc), color=BLUE, alpha=0.3, linewidth=6, label=label)
     else:

@@ -19,7 +19,7 @@ from qasmgen.formats.language.functions import REAL_FUNCTIONS
 from qasmgen.formats.language.limits import check_count
 from qasmgen.formats.language.operators import SYMBOLS
 from qasmgen.formats.language.scope import Scope
-from qasmgen.formats.language.syntax import Tree, point_at, pointing_at, suggestion
+from qasmgen.formats.language.syntax import Tree, point_at, pointing_at, suggestion, words_of
 from qasmgen.formats.scanning import quoted
 
 Rule: TypeAlias = Callable[[EnergyChain], Acceptance]
@@ -34,7 +34,7 @@ _OF_MANY = {"min": np.minimum, "max": np.maximum}
 def rule_from(tree: Tree, scope: Scope) -> Rule:
     """A formula is tabulated only once the chain's energy, moves and β are all known."""
     if tree.data == "name":
-        name = tree.children[0]
+        name = words_of(tree)[0]
         if name in NAMED_RULES:
             return lambda _: NAMED_RULES[name]
         if name not in _INPUTS and scope.holder_of(name) is None:
@@ -59,7 +59,7 @@ def _compiled(tree: Tree, scope: Scope) -> _Formula:
         with pointing_at(tree):
             constant = numbers_of(tree, scope).doubles()[0]
         return lambda *_: constant
-    words = [str(child) for child in tree.children if isinstance(child, lark.Token)]
+    words = [str(word) for word in words_of(tree)]
     if tree.data == "name":
         place = _INPUTS.index(words[0])
         return lambda *inputs: inputs[place]

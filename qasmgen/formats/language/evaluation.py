@@ -13,7 +13,7 @@ from qasmgen.formats.language.cases import by_cases
 from qasmgen.formats.language.functions import FUNCTIONS
 from qasmgen.formats.language.rationals import Numbers
 from qasmgen.formats.language.scope import Scope
-from qasmgen.formats.language.syntax import Tree, point_at, pointing_at, suggestion
+from qasmgen.formats.language.syntax import Tree, point_at, pointing_at, suggestion, words_of
 from qasmgen.formats.language.values import (
     Lists,
     Value,
@@ -74,7 +74,7 @@ def _unpacked(items: Value, count: int) -> list[Value]:
 
 
 def _number(tree: Tree, scope: Scope) -> Value:
-    text = tree.children[0]
+    text = words_of(tree)[0]
     digits, _, exponent = text.lower().partition("e")
     if len(digits) > 2 * MOST_DIGITS + 1 or len(exponent) > 4:
         raise QasmgenError("this number has too many digits", hint="round or rescale it")
@@ -107,7 +107,7 @@ def _element(tree: Tree, scope: Scope) -> Value:
 
 
 def _call(tree: Tree, scope: Scope) -> Value:
-    name, *arguments = tree.children
+    name, arguments = words_of(tree)[0], tree.children[1:]
     if name not in FUNCTIONS:
         hint = suggestion(name, FUNCTIONS, f"the functions are {', '.join(FUNCTIONS)}")
         if scope.holder_of(name) is not None:
@@ -129,13 +129,13 @@ def _operand(tree: Tree, scope: Scope, sign: str = "+") -> Value:
 
 
 def _sum(tree: Tree, scope: Scope) -> Value:
-    signed = zip(tree.children[::2], ["+", *tree.children[1::2]], strict=True)
+    signed = zip(tree.children[::2], ["+", *words_of(tree)], strict=True)
     return operators.added([_operand(part, scope, sign) for part, sign in signed])
 
 
 def _from_the_left(tree: Tree, scope: Scope) -> Value:
     value = _operand(tree.children[0], scope)
-    for symbol, operand in zip(tree.children[1::2], tree.children[2::2], strict=True):
+    for symbol, operand in zip(words_of(tree), tree.children[2::2], strict=True):
         with pointing_at(symbol):
             value = operators.applied(scope.declarations, symbol, value, _operand(operand, scope))
     return value
@@ -144,7 +144,7 @@ def _from_the_left(tree: Tree, scope: Scope) -> Value:
 def _comparison(tree: Tree, scope: Scope) -> Value:
     """a < b < c means a < b and b < c."""
     sides, links = [_operand(side, scope) for side in tree.children[::2]], []
-    for symbol, left, right in zip(tree.children[1::2], sides, sides[1:], strict=False):
+    for symbol, left, right in zip(words_of(tree), sides, sides[1:], strict=False):
         with pointing_at(symbol):
             links.append(operators.applied(scope.declarations, symbol, left, right))
     return reduce(operators.both, links)
@@ -178,12 +178,12 @@ def _conditional(tree: Tree, scope: Scope) -> Value:
 
 _RULES: dict[str, Callable[[Tree, Scope], Value]] = {
     "number": _number,
-    "name": lambda tree, scope: scope.look_up(tree.children[0]),
+    "name": lambda tree, scope: scope.look_up(words_of(tree)[0]),
     "list": _list,
     "comprehension": _comprehension,
     "element": _element,
     "call": _call,
-    "signed": lambda tree, scope: _operand(tree.children[1], scope, tree.children[0]),
+    "signed": lambda tree, scope: _operand(tree.children[1], scope, words_of(tree)[0]),
     "sum": _sum,
     "product": _from_the_left,
     "power": _from_the_left,

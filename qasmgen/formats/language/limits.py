@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from qasmgen.errors import QasmgenError
 
 MOST_CHARACTERS = 1 << 21
-MOST_TOKENS = 200_000
+MOST_TOKENS = 100_000
 MOST_NESTING = 64
 MOST_ROWS = 2_000_000
 """Of one array: the turns of nested loops, the items of lists, or terms."""

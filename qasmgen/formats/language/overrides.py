@@ -8,7 +8,7 @@ from typing import Any
 
 from qasmgen.errors import QasmgenError
 from qasmgen.formats.language.evaluation import evaluate
-from qasmgen.formats.language.limits import MOST_TOKENS, check_count, check_nesting
+from qasmgen.formats.language.limits import MOST_TOKENS, check_nesting
 from qasmgen.formats.language.rationals import check_bits
 from qasmgen.formats.language.scope import Scope
 from qasmgen.formats.language.syntax import parse, suggestion
@@ -38,7 +38,10 @@ def _as_text(given: Any, depth: int) -> str:
     given = given.tolist() if hasattr(given, "tolist") else given
     if isinstance(given, list | tuple | range):
         check_nesting(depth)
-        check_count(len(given), MOST_TOKENS, "items")
+        if given[MOST_TOKENS:]:
+            raise QasmgenError(
+                f"the list has over {MOST_TOKENS:,} items", hint="give a shorter one"
+            )
         return f"[{','.join(_as_text(item, depth + 1) for item in given)}]"
     if isinstance(given, int):
         check_bits(given.bit_length())

@@ -13,7 +13,7 @@ from qasmgen.formats.language.moves import MOVE_KINDS, additions, joint_codes
 from qasmgen.formats.language.ragged import spread
 from qasmgen.formats.language.rationals import Numbers
 from qasmgen.formats.language.scope import Scope
-from qasmgen.formats.language.syntax import Tree, point_at, suggestion
+from qasmgen.formats.language.syntax import Tree, point_at, suggestion, words_of
 from qasmgen.formats.language.variables import Declarations
 from qasmgen.formats.limits import MOST_MOVES
 from qasmgen.formats.problem import counted
@@ -30,7 +30,7 @@ class Proposal:
 
     def add(self, call: Tree, weights: Floats, scope: Scope) -> None:
         """One move for each row of the scope."""
-        name, *written = call.children
+        name, written = words_of(call)[0], call.children[1:]
         if name not in MOVE_KINDS:
             hint = suggestion(name, MOVE_KINDS, f"the moves are {', '.join(MOVE_KINDS)}")
             raise QasmgenError(f"there is no move {quoted(name)}", hint=hint)

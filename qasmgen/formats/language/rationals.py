@@ -14,12 +14,12 @@ from qasmgen.chains.builder import Weights
 from qasmgen.errors import QasmgenError
 from qasmgen.formats.language.limits import allocate, spend
 
-MOST_BITS = 1400
+MOST_BITS = 2000
 """Of a numerator or denominator: room for every double."""
 
 _ROOM_IN_INT64 = 1 << 62
 _FINEST_COMMON_GRID = 10**30
-_WORK_OF_A_DOUBLE = 400
+_WORK_OF_A_DOUBLE = 1200
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,10 +148,10 @@ class Numbers:
 
     def require(self, holds: Bits, what: str, hint: str) -> None:
         if not holds.all():
-            raise QasmgenError(f"{what} is {shown(self.at(int(holds.argmin())))}", hint=hint)
+            raise QasmgenError(f"{what} is {_shown(self.at(int(holds.argmin())))}", hint=hint)
 
 
-def shown(number: int | Fraction) -> str:
+def _shown(number: Fraction) -> str:
     if abs(number) > 10**300:
         return "beyond ±1e300"
     return str(number) if number.denominator == 1 and abs(number) < 10**20 else f"{float(number):g}"
@@ -160,7 +160,7 @@ def shown(number: int | Fraction) -> str:
 def check_bits(bits: int) -> None:
     if bits > MOST_BITS:
         raise QasmgenError(
-            "a number needs more than 420 digits", hint="use smaller numbers, or round(x, 12)"
+            "a number needs more than 600 digits", hint="use smaller numbers, or round(x, 12)"
         )
 
 

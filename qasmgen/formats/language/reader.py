@@ -16,12 +16,11 @@ from qasmgen.formats.language.evaluation import condition_of, enter, evaluate, n
 from qasmgen.formats.language.limits import LARGEST_MODULUS, check_nesting, metered, spend
 from qasmgen.formats.language.operators import denied, multiplied
 from qasmgen.formats.language.overrides import check_names, override
-from qasmgen.formats.language.polynomials import Polynomials
 from qasmgen.formats.language.proposal import Proposal
 from qasmgen.formats.language.rationals import Numbers
 from qasmgen.formats.language.scope import Scope
-from qasmgen.formats.language.syntax import Tree, parse, pointing_at
-from qasmgen.formats.language.terms import energy_from, unmixed
+from qasmgen.formats.language.syntax import Tree, parse, pointing_at, words_of
+from qasmgen.formats.language.terms import TermList
 from qasmgen.formats.language.values import Lists, Value, as_polynomials
 from qasmgen.formats.language.variables import Declarations
 from qasmgen.formats.problem import counted
@@ -59,7 +58,7 @@ class _Model:
     def __init__(self, define: Mapping[str, Any]) -> None:
         self._define = define
         self._scope = Scope(Declarations())
-        self._terms: list[Polynomials] = []
+        self._terms = TermList()
         self._proposal = Proposal(self._scope.declarations)
         self._rule: Rule = lambda chain: chain.acceptance
         self._beta = 1.0
@@ -69,7 +68,7 @@ class _Model:
         scope, (subject, *rest) = self._scope, statement.children
         match statement.data:
             case "param":
-                self._param(subject, rest[0])
+                self._param(words_of(statement)[0], rest[0])
             case "bits" | "spins" | "ints":
                 modulus = self._whole(rest[0], "the modulus", 2) if rest else 2
                 for array in subject.children:
@@ -99,7 +98,7 @@ class _Model:
             raise QasmgenError(
                 "the file declares no variable", hint="add a line such as: spins s[4]"
             )
-        moves, energy = self._proposal.build(), energy_from(self._terms)
+        moves, energy = self._proposal.build(), self._terms.build()
         counts = counted(energy.term_count, "term"), counted(len(moves), "move")
         reading = f"chain language, {declarations.summary()}, {', '.join(counts)}"
         beta = self._beta if beta is None else beta
@@ -122,7 +121,7 @@ class _Model:
         shape = tuple(self._whole(size, "the size", 1) for size in sizes)
         value: Value = self._scope.declarations.declare(str(name), shape, modulus, is_spin)
         for size in reversed(shape):
-            spend(len(value))
+            spend(4 * (len(value) // size))
             value = Lists.cut(value, np.full(len(value) // size, size))
         self._scope.bind(str(name), value)
 
@@ -136,7 +135,7 @@ class _Model:
 
     def _add_terms(self, tree: Tree, value: Value) -> None:
         with pointing_at(tree):
-            self._terms += unmixed(as_polynomials(value))
+            self._terms.add(as_polynomials(value))
 
     def _settle(self, statement: Tree) -> None:
         if first := self._settled_on.get(statement.data):

@@ -39,10 +39,17 @@ _STRAY_CHARACTERS = {
     ":": "there are no slices or blocks: write [s[i] for i in range(a, b)]",
     ".": "there are no attributes: write sqrt(2), not math.sqrt(2)",
     "−": "write the plain minus sign, -",
+    "'": "there are no strings",
+    '"': "there are no strings",
 } | dict.fromkeys("!~¬", "write not")
 _CLOSERS = {"(": ")", "[": "]"}
 _ROUGH_TOKEN = re.compile(r"(?:\s|#[^\n]*)*+(?:[0-9.]+|\w+|.|\Z)")
 _TOO_LONG = "use loops, or list the terms in a format such as cnf or ising"
+
+
+def words_of(tree: Tree) -> list[lark.Token]:
+    """A node's own name, number or operators."""
+    return [child for child in tree.children if isinstance(child, lark.Token)]
 
 
 def point_at(place: Place, error: QasmgenError) -> QasmgenError:
@@ -72,16 +79,20 @@ class _Brackets(PostLex):
 
     def process(self, stream: Iterator[lark.Token]) -> Iterator[lark.Token]:
         opened: list[lark.Token] = []
-        starts_line = False
+        starts_line, statement = True, ""
         for token in stream:
-            if opened and starts_line and token in _FORMS and token != "beta":
+            if starts_line and not opened:
+                statement = token
+            elif starts_line and token in _FORMS and (statement, token) != ("accept", "beta"):
                 break
             starts_line = token.type == "_NEWLINE"
             if token in _CLOSERS:
                 opened.append(token)
                 with pointing_at(token):
                     check_nesting(len(opened))
-            elif token in (")", "]") and opened:
+            elif token in (")", "]"):
+                if not opened:
+                    raise point_at(token, QasmgenError(f"'{token}' closes nothing", hint="drop it"))
                 opener = opened.pop()
                 if token != _CLOSERS[opener]:
                     cause = f"'{token}' does not close the '{opener}' of line {opener.line}"

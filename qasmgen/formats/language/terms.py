@@ -1,6 +1,6 @@
 """From polynomials to the terms of an energy."""
 
-from collections.abc import Iterable
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,38 +8,60 @@ import numpy as np
 from qasmgen.arrays import Bits, Ints
 from qasmgen.chains.builder import EnergyBuilder, Weights, narrowed
 from qasmgen.chains.energy import Energy
+from qasmgen.errors import QasmgenError
 from qasmgen.formats.language import atoms
-from qasmgen.formats.language.limits import spend
+from qasmgen.formats.language.limits import check_count, spend
 from qasmgen.formats.language.polynomials import Polynomials
 from qasmgen.formats.language.rationals import Numbers
+from qasmgen.formats.limits import MOST_DIGITS, MOST_TERMS
 
 
-def unmixed(polynomials: Polynomials) -> list[Polynomials]:
-    """The same total, in terms that an energy can hold: those whose factors are of one kind."""
-    parts = []
-    while (is_mixed := _are_mixed(polynomials.factors)).any():
-        parts.append(polynomials.terms(~is_mixed))
-        polynomials = _last_factor_as_literals(polynomials.terms(is_mixed))
-    return [*parts, polynomials]
+class TermList:
+    """Checks terms as they come, and builds their energy at the end."""
+
+    def __init__(self) -> None:
+        self._parts: list[Polynomials] = []
+        self._count = 0
+        self._grid = 1
+
+    def add(self, polynomials: Polynomials) -> None:
+        """Every row counts. An energy holds only terms whose factors are all of one kind."""
+        weights = polynomials.weights
+        self._grid = math.lcm(self._grid, weights.denominator)
+        if max(self._grid, weights.bound // weights.denominator) > 10**MOST_DIGITS:
+            raise QasmgenError(
+                f"a weight is above 1e{MOST_DIGITS}, or needs over {MOST_DIGITS} decimal places",
+                hint="rescale the weights, or round them with round(x, 12)",
+            )
+        while (is_mixed := _are_mixed(polynomials.factors)).any():
+            self._keep(polynomials.terms(~is_mixed))
+            polynomials = _last_factor_as_literals(polynomials.terms(is_mixed))
+        self._keep(polynomials)
+
+    def build(self) -> Energy:
+        builder = EnergyBuilder()
+        for part in self._parts:
+            _add_to(builder, part.factors, part.weights)
+        return builder.build()
+
+    def _keep(self, part: Polynomials) -> None:
+        self._count += len(part.owners)
+        check_count(self._count, MOST_TERMS, "terms")
+        self._parts.append(part)
 
 
-def energy_from(parts: Iterable[Polynomials]) -> Energy:
-    """The total of every row of `unmixed` parts."""
-    builder = EnergyBuilder()
-    for part in parts:
-        degrees = np.count_nonzero(part.factors, axis=1)
-        shapes = 4 * degrees + atoms.kinds(part.factors.max(axis=1, initial=0))
-        for shape in np.flatnonzero(np.bincount(shapes)).tolist():
-            (degree, kind), chosen = divmod(shape, 4), shapes == shape
-            factors = part.factors[chosen, part.factors.shape[1] - degree :]
-            weights = Weights(narrowed(part.weights.numerators[chosen]), part.weights.denominator)
-            if kind == atoms.SPIN:
-                builder.add_spin_products(atoms.bits(factors), weights)
-            elif kind == atoms.MATCH:
-                builder.add_equalities(atoms.bits(factors), atoms.details(factors), weights)
-            else:
-                builder.add_cubes(atoms.bits(factors), atoms.details(factors), weights)
-    return builder.build()
+def _add_to(builder: EnergyBuilder, factors: Ints, weights: Numbers) -> None:
+    shapes = 4 * np.count_nonzero(factors, axis=1) + atoms.kinds(factors.max(axis=1, initial=0))
+    for shape in np.flatnonzero(np.bincount(shapes)).tolist():
+        (degree, kind), chosen = divmod(shape, 4), shapes == shape
+        own = factors[chosen, factors.shape[1] - degree :]
+        amounts = Weights(narrowed(weights.numerators[chosen]), weights.denominator)
+        if kind == atoms.SPIN:
+            builder.add_spin_products(atoms.bits(own), amounts)
+        elif kind == atoms.MATCH:
+            builder.add_equalities(atoms.bits(own), atoms.details(own), amounts)
+        else:
+            builder.add_cubes(atoms.bits(own), atoms.details(own), amounts)
 
 
 def _are_mixed(factors: Ints) -> Bits:

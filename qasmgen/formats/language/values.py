@@ -45,7 +45,7 @@ class Lists:
         return len(self.starts)
 
     def take(self, rows: Ints) -> "Lists":
-        spend(len(rows))
+        spend(2 * len(rows))
         return Lists(self.starts[rows], self.lengths[rows], self.items)
 
     def opened(self, things: str = "items") -> tuple[Ints, "Value"]:

@@ -111,6 +111,7 @@ class Variables:
     def polynomials(self) -> Polynomials:
         widths, moduli, are_spins = self.facts()
         owners, digits = spread(widths, "terms")
+        spend(3 * len(owners))
         kinds = np.where(are_spins, atoms.SPIN, atoms.LITERAL)[owners]
         factors = atoms.packed(kinds, self.firsts[owners] + digits, (~are_spins)[owners] * 1)
         are_bits = bool((moduli == 2).all() and not are_spins.any())
