@@ -1,1 +1,23 @@
-"""A compiler from Markov chains to verified quantum circuits."""
+"""A compiler from Markov chains to verified OpenQASM 3 quantum walks.
+
+The names below are the whole public interface. Every module is internal.
+"""
+
+from qasmgen.blocks.algebra import BlockEncoding, encode
+from qasmgen.compiler.api import compile, verify
+from qasmgen.compiler.program import Program
+from qasmgen.errors import QasmgenError, QasmgenWarning
+from qasmgen.formats.loading import load
+from qasmgen.version import __version__
+
+__all__ = [
+    "BlockEncoding",
+    "Program",
+    "QasmgenError",
+    "QasmgenWarning",
+    "__version__",
+    "compile",
+    "encode",
+    "load",
+    "verify",
+]

@@ -9,7 +9,7 @@ from qasmgen.ir.gates import Op, Table, ccx, crz, cx, each, gate, rccx, ry
 from qasmgen.ir.nodes import Circuit, Node
 from qasmgen.ir.scratch import Scratch
 from qasmgen.ir.substitution import Rule, substitute
-from qasmgen.ir.traversal import map_children, rewrite
+from qasmgen.ir.traversal import map_children
 
 _PHASE_GATES = {Op.S: np.pi / 2, Op.SDG: -np.pi / 2, Op.T: np.pi / 4, Op.TDG: -np.pi / 4}
 _GAINS_A_CONTROL = {Op.X: Op.CX, Op.Z: Op.CZ, Op.H: Op.CH, Op.RY: Op.CRY, Op.RZ: Op.CRZ}
@@ -17,24 +17,30 @@ _GAINS_A_CONTROL = {Op.X: Op.CX, Op.Z: Op.CZ, Op.H: Op.CH, Op.RY: Op.CRY, Op.RZ:
 
 def push_controls(circuit: Circuit) -> Circuit:
     scratch = Scratch(max(circuit.next_placeholder, circuit.width))
-    pusher = _Pusher(scratch)
-
-    def rule(node: Node) -> Node:
-        is_controlled = isinstance(node, nodes.Controlled)
-        return pusher.controlled(node.body, node.control) if is_controlled else node
-
-    return replace(circuit, body=rewrite(circuit.body, rule), next_placeholder=scratch.next)
+    body = _Pusher(scratch).controlled(circuit.body, None)
+    return replace(circuit, body=body, next_placeholder=scratch.next)
 
 
 class _Pusher:
     def __init__(self, scratch: Scratch) -> None:
         self._scratch = scratch
-        self._done: dict[tuple[Node, int], Node] = {}
+        self._done: dict[tuple[Node, int | None], Node] = {}
 
-    def controlled(self, node: Node, control: int) -> Node:
+    def controlled(self, node: Node, control: int | None) -> Node:
         if (node, control) not in self._done:
-            self._done[node, control] = self._push(node, control)
+            pushed = self._free(node) if control is None else self._push(node, control)
+            self._done[node, control] = pushed
         return self._done[node, control]
+
+    def _free(self, node: Node) -> Node:
+        if isinstance(node, nodes.Controlled):
+            return self.controlled(node.body, node.control)
+        return map_children(node, lambda child: self.controlled(child, None))
+
+    def _on_both(self, node: Node, first: int, second: int) -> Node:
+        both = self._scratch.take(1)
+        inner = self.controlled(node, int(both[0]))
+        return nodes.Borrow(both, nodes.within(rccx(first, second, both), inner))
 
     def _push(self, node: Node, control: int) -> Node:
         match node:
@@ -44,7 +50,10 @@ class _Pusher:
                 is_used = gates.ARITY[node.table["op"]].max(initial=0) == 3
                 return nodes.Borrow(spare, nodes.seq(table)) if is_used else nodes.seq(table)
             case nodes.Within():
-                return nodes.Within(node.frame, self.controlled(node.action, control))
+                frame = self.controlled(node.frame, None)
+                return nodes.Within(frame, self.controlled(node.action, control))
+            case nodes.Controlled():
+                return self._on_both(node.body, control, node.control)
             case nodes.Named():
                 return nodes.Named(f"controlled_{node.name}", self.controlled(node.body, control))
             case nodes.Multiplex():
@@ -59,9 +68,7 @@ class _Pusher:
             case nodes.Select(control=None):
                 return replace(node, control=control)
             case nodes.Select(control=int(other)):
-                both = self._scratch.take(1)
-                inner = replace(node, control=int(both[0]))
-                return nodes.Borrow(both, nodes.within(rccx(control, other, both), inner))
+                return self._on_both(replace(node, control=None), control, other)
             case nodes.Sequence() | nodes.Adjoint() | nodes.Repeat() | nodes.Borrow():
                 return map_children(node, lambda child: self.controlled(child, control))
             case _:

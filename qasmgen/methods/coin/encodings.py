@@ -112,6 +112,8 @@ def _by_adders(
     if field is None:
         return
     signed = replace(toss, width=field.width, stride=field.stride, is_negatable=True)
+    if not signed.fits:
+        return
 
     def select(gathered: Gathered, chain: EnergyChain, _index: Ints, coins: Ints) -> Node:
         turn = replace(signed, chain=chain).circuit(gathered.register, coins, gathered.bit)

@@ -1,0 +1,7 @@
+"""`python -m qasmgen`."""
+
+import sys
+
+from qasmgen.cli.main import main
+
+sys.exit(main())

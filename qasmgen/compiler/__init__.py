@@ -1,0 +1,1 @@
+"""Drives the layers below: from a chain to a program, and from files to a verdict."""

@@ -1,0 +1,51 @@
+"""How many qubits a program may have: what `--optimize` and `--max-qubits` mean."""
+
+from qasmgen.algorithms.algorithm import Algorithm
+from qasmgen.arrays import bits_for
+from qasmgen.chains.chain import Chain, EnergyChain
+from qasmgen.chains.moves import Moves
+from qasmgen.compiler.choice import Attempt, Chooser
+from qasmgen.errors import QasmgenError
+from qasmgen.options import Options
+
+
+def extra_qubit_bound(chain: Chain) -> int:
+    """2⌈log κ⌉ + ⌈log B⌉ + 2, the bound of Chiang, Chowdhury and Wocjan for κ moves and B levels."""
+    if not isinstance(chain, EnergyChain):
+        return 0
+    lowest, highest = chain.energy.level_range
+    return 2 * _index_width(chain) + bits_for(highest - lowest + 1) + 2
+
+
+def width_wanted(chain: Chain, algorithm: Algorithm, options: Options) -> int | None:
+    if options.max_qubits is not None or options.optimize == "gates":
+        return options.max_qubits
+    return chain.space.width + algorithm.clock + extra_qubit_bound(chain)
+
+
+def choose(chooser: Chooser, chain: Chain, width: int | None) -> Attempt:
+    """Only `--max-qubits` is binding. Where the bound is out of reach, few qubits will do."""
+    options = chooser.options
+    if attempt := chooser.within(width):
+        return attempt
+    if options.max_qubits is None:
+        least = min(map(chooser.least_width, chooser.families))
+        return chooser.within(least + _index_width(chain)) or chooser.narrowest()
+    attempt = chooser.narrowest()
+    check_width(attempt.circuit.width, options)
+    return attempt
+
+
+def check_width(least: int, options: Options) -> None:
+    if options.max_qubits is not None and least > options.max_qubits:
+        subject = "this block" if options.method == "auto" else options.method
+        raise QasmgenError(
+            f"{subject} needs at least {least} qubits here, and --max-qubits is {options.max_qubits}",
+            hint=f"give --max-qubits {least} or more; `qasmgen compare` shows what each method needs",
+        )
+
+
+def _index_width(chain: Chain) -> int:
+    if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves):
+        return bits_for(len(chain.proposal))
+    return chain.space.width

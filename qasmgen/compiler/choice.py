@@ -1,0 +1,115 @@
+"""Picks the cheapest strategy that fits a number of qubits, by forecast and then by count."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from qasmgen.algorithms.algorithm import Algorithm, Wires
+from qasmgen.blocks.block import Block
+from qasmgen.errors import QasmgenError
+from qasmgen.ir.counts import gate_counts, two_qubit_gates
+from qasmgen.ir.nodes import Circuit
+from qasmgen.ir.scratch import Scratch
+from qasmgen.methods.encoding import Family
+from qasmgen.methods.forecast import DEAREST_GATE, UNLIMITED, price_of
+from qasmgen.options import Options
+from qasmgen.passes.pipeline import Observer, lower
+from qasmgen.qasm.targets import TARGETS
+
+_RIVALRY = 2.5
+"""Forecasts within this factor of the best are too close to call, so those are built."""
+_DEAREST_RIVAL = 5e6
+
+
+def build(algorithm: Algorithm, blocks: Sequence[Block], work_limit: int | None) -> Circuit:
+    scratch = Scratch(0, work_limit)
+    ancillas = max(block.ancillas for block in blocks)
+    registers = {"sys": blocks[0].qubits, "anc": ancillas, "clock": algorithm.clock}
+    sys, anc, clock = map(scratch.take, registers.values())
+    wires = Wires(sys, anc, clock, scratch)
+    body = algorithm.build(blocks, wires)
+    return Circuit(registers, body, scratch.next, work_limit, algorithm.bit_registers(wires))
+
+
+def lowered(circuit: Circuit, options: Options, observe: Observer | None = None) -> Circuit:
+    return lower(circuit, options.basis, TARGETS[options.target].gate_names, observe)
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    family: Family
+    work_limit: int | None
+    circuit: Circuit
+
+
+@dataclass(frozen=True, eq=False)
+class Chooser:
+    algorithm: Algorithm
+    families: list[Family]
+    options: Options
+
+    def within(self, width: int | None) -> Attempt | None:
+        """The cheapest circuit of at most `width` qubits, if a strategy expects to have one."""
+        fitting = [f for f in self.families if width is None or self.least_width(f) <= width]
+        forecasts = {f: f[0].forecast(self._room(f, width) or UNLIMITED) for f in fitting}
+        found: list[Attempt] = []
+        for family in sorted(fitting, key=forecasts.__getitem__):
+            if found:
+                affordable = min(
+                    _RIVALRY * forecasts[found[0].family], _DEAREST_RIVAL / len(family)
+                )
+                if forecasts[family] > min(affordable, self.options.max_gates):
+                    break
+            attempt = self._attempt(family, width)
+            if width is None or attempt.circuit.width <= width:
+                found.append(attempt)
+        return min(found, key=self._cost, default=None)
+
+    def narrowest(self) -> Attempt:
+        """A strategy may overstate its needs by a qubit, so those that come close are built."""
+        least = min(map(self.least_width, self.families))
+        close = (family for family in self.families if self.least_width(family) <= least + 1)
+        attempts = (self._attempt(family, 0) for family in close)
+        return min(attempts, key=lambda attempt: (attempt.circuit.width, self._cost(attempt)))
+
+    def least_width(self, family: Family) -> int:
+        return self._fixed_width(family) + self._least_work(family)
+
+    def _fixed_width(self, family: Family) -> int:
+        return family[0].qubits + max(block.ancillas for block in family) + self.algorithm.clock
+
+    def _least_work(self, family: Family) -> int:
+        return max(self.algorithm.least_work, *(block.least_work for block in family))
+
+    def _room(self, family: Family, width: int | None) -> int | None:
+        if width is None:
+            return None
+        return max(width - self._fixed_width(family), self._least_work(family))
+
+    def _attempt(self, family: Family, width: int | None) -> Attempt:
+        """A limit on work is a request, so it is tightened until the circuit fits, or cannot."""
+        room, least = self._room(family, width), self._least_work(family)
+        while True:
+            self._check_size(family, room)
+            circuit = lowered(build(self.algorithm, family, room), self.options)
+            if width is None or room is None or circuit.width <= width or room == least:
+                return Attempt(family, room, circuit)
+            room = max(room - (circuit.width - width), least)
+
+    def _check_size(self, family: Family, room: int | None) -> None:
+        fewest = family[0].forecast(UNLIMITED if room is None else room) / DEAREST_GATE
+        if fewest > self.options.max_gates:
+            raise too_many_gates(
+                f"over {math.floor(fewest):,}", self.options, "choose another --method"
+            )
+
+    def _cost(self, attempt: Attempt) -> float:
+        counts = gate_counts(attempt.circuit.body)
+        return two_qubit_gates(counts) if self.options.basis == "cx" else price_of(counts)
+
+
+def too_many_gates(count: str, options: Options, way_out: str) -> QasmgenError:
+    return QasmgenError(
+        f"this would write {count} gates, and the limit is {options.max_gates:,}",
+        hint=f"{way_out}, or raise the limit with --max-gates",
+    )

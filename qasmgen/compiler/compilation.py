@@ -1,0 +1,130 @@
+"""From a chain, or a block of the algebra, to a lowered circuit and its manifest."""
+
+import importlib
+from collections.abc import Sequence
+from dataclasses import replace
+
+from qasmgen.algorithms.algorithm import Algorithm
+from qasmgen.algorithms.landmarks import landmarks
+from qasmgen.algorithms.walk import plan_block, plan_walk
+from qasmgen.blocks.block import Block
+from qasmgen.chains.chain import Chain, MatrixChain
+from qasmgen.chains.formula import Formula
+from qasmgen.compiler.budget import check_width, choose, width_wanted
+from qasmgen.compiler.choice import Chooser, build, lowered, too_many_gates
+from qasmgen.compiler.compiled import Compiled
+from qasmgen.errors import QasmgenError
+from qasmgen.ir.counts import distinct_gate_count, gate_counts
+from qasmgen.ir.depth import depth
+from qasmgen.ir.nodes import Circuit
+from qasmgen.manifest import Manifest
+from qasmgen.methods import registry
+from qasmgen.methods.forecast import UNLIMITED
+from qasmgen.options import Options
+from qasmgen.passes.pipeline import Observer
+from qasmgen.qasm.targets import TARGETS
+
+_ANY_SCALE = ("block", "walk")
+
+
+def compile_chain(chain: Chain, options: Options, observe: Observer | None = None) -> Compiled:
+    """`observe` is shown the chosen circuit after each pass."""
+    needs_scale_one = options.emit not in _ANY_SCALE
+    if options.method == "auto":
+        options = replace(
+            options, method=registry.automatic(chain, needs_scale_one=needs_scale_one)
+        )
+    if needs_scale_one and options.method.startswith("hadamard"):
+        raise QasmgenError(
+            f"--emit {options.emit} needs scale 1, and {options.method} has a larger scale, at "
+            "which |π⟩ is no fixed point of the walk and the quadratic gap is lost",
+            hint="use --method coin, or leave --method out",
+        )
+    algorithm = _plan(chain, options)
+    width = width_wanted(chain, algorithm, options)
+    most_work = UNLIMITED if width is None else width - chain.space.width
+    families = registry.families(
+        options.method, chain, algorithm.betas, options.precision, most_work
+    )
+    chosen = choose(Chooser(algorithm, families, options), chain, width)
+    if observe:
+        lowered(build(algorithm, chosen.family, chosen.work_limit), options, observe)
+    strategy = chosen.family[-1].strategy
+    return _finish(chain, strategy, chosen.family, algorithm, chosen.circuit, options)
+
+
+def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
+    if options.method != "auto" or options.emit not in _ANY_SCALE:
+        chosen = (
+            f"method={options.method!r}" if options.method != "auto" else f"emit={options.emit!r}"
+        )
+        raise QasmgenError(f"{chosen} is for a chain, not a block encoding", hint="leave it out")
+    if options.emit == "walk" and not block.is_reflection:
+        raise QasmgenError("a walk needs a reflection", hint="compile block.hermitian()")
+    algorithm = plan_walk(options.steps) if options.emit == "walk" else plan_block()
+    circuit = lowered(build(algorithm, [block], None), options)
+    if options.max_qubits is not None and circuit.width > options.max_qubits:
+        circuit = lowered(build(algorithm, [block], 0), options)
+        check_width(circuit.width, options)
+    return _finish(formula, "algebra", [block], algorithm, circuit, options)
+
+
+def _plan(chain: Chain, options: Options) -> Algorithm:
+    if options.emit in _ANY_SCALE:
+        return plan_walk(options.steps) if options.emit == "walk" else plan_block()
+    # These need SciPy, which takes longer to import than most jobs take.
+    planner = importlib.import_module(f"qasmgen.algorithms.{options.emit}")
+    algorithm: Algorithm = planner.plan(chain, options)
+    return algorithm
+
+
+def _finish(
+    model: Chain | Formula,
+    strategy: str,
+    blocks: Sequence[Block],
+    algorithm: Algorithm,
+    circuit: Circuit,
+    options: Options,
+) -> Compiled:
+    layout = options.layout or ("nested" if algorithm.repeats_walk else "flat")
+    options = replace(options, layout=layout)
+    scale, error = blocks[-1].scale, max(block.error for block in blocks)
+    _check_size(circuit, options)
+    if options.basis == "clifford+t":
+        from qasmgen.passes.clifford_t import approximate_rotations
+
+        circuit, distance = approximate_rotations(circuit, (options.precision - error) / scale)
+        error += scale * distance
+        _check_size(circuit, options)
+    names, counts = TARGETS[options.target].gate_names, gate_counts(circuit.body)
+    is_program = options.emit not in _ANY_SCALE
+    manifest = Manifest(
+        model=model,
+        options=options,
+        method="algebra" if isinstance(model, Formula) else options.method,
+        strategy=strategy,
+        scale=scale,
+        error=error,
+        is_reflection=blocks[-1].is_reflection,
+        qubits={name: size for name, size in circuit.registers.items() if size},
+        gates={names[op]: counts[op] for op in sorted(counts)},
+        depth=depth(circuit),
+        variables=_variables(model, blocks[-1].qubits),
+        algorithm=algorithm.record | {"parts": landmarks(circuit.body)} if is_program else {},
+    )
+    return Compiled(circuit, manifest, algorithm.notes)
+
+
+def _check_size(circuit: Circuit, options: Options) -> None:
+    is_flat = options.layout == "flat"
+    count = gate_counts(circuit.body).total() if is_flat else distinct_gate_count(circuit.body)
+    if count > options.max_gates:
+        nesting_helps = is_flat and distinct_gate_count(circuit.body) <= options.max_gates
+        way_out = "use --layout nested" if nesting_helps else "choose another --method"
+        raise too_many_gates(f"{count:,}", options, way_out)
+
+
+def _variables(model: Chain | Formula, qubits: int) -> tuple[int | str, ...]:
+    if isinstance(model, Formula | MatrixChain):
+        return tuple(range(qubits))
+    return model.space.labels
