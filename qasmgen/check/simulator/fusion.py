@@ -1,11 +1,13 @@
 """Turns gates into instructions, so that only what really splits a branch is run as splitting."""
 
+from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
 
 from qasmgen.arrays import Ints
 from qasmgen.check.simulator.decoding import CX_KIND, Decoded, impurity
+from qasmgen.check.simulator.dense import find_dense_stretches
 from qasmgen.check.simulator.emission import Emitter
 from qasmgen.check.simulator.instructions import (
     FLIP,
@@ -35,7 +37,9 @@ def fuse(gates: Decoded, first_note: int, leeway: float) -> tuple[Instructions, 
     emitter = Emitter(first_note)
     links = link(gates)
     is_left = np.ones(len(gates), dtype=np.bool_)
-    for start, stop, mixing in find_multiplexors(gates):
+    for start, stop, mixing in chain(
+        find_multiplexors(gates), find_dense_stretches(gates, is_left)
+    ):
         emitter.mix(start, mixing)
         is_left[start:stop] = False
     links.following[~is_left[links.following]] = -1

@@ -8,7 +8,7 @@ from qasmgen.arrays import Floats, Ints
 from qasmgen.check.simulator.decoding import CX_KIND, Decoded
 from qasmgen.check.simulator.instructions import Mixing
 
-_SHORTEST = 64
+_SHORTEST = 100
 _FEWEST_ANGLES = 8
 """A row of Toffolis is also made of `ry` and `cx`, but has few angles."""
 _MOST_ENTRIES_PER_GATE = 16

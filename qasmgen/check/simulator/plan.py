@@ -19,7 +19,6 @@ from qasmgen.check.simulator.instructions import (
     Instructions,
     Mixing,
 )
-from qasmgen.check.simulator.joining import next_mixing
 from qasmgen.check.simulator.limits import check_time, most_branches
 from qasmgen.check.simulator.mixing import run_mixing
 from qasmgen.check.simulator.planes import Monomial
@@ -106,8 +105,8 @@ def _cut(code: Instructions) -> Iterator[tuple[Stage, Ints]]:
     for mix in [*np.flatnonzero(code.rows[:, 0] == MIX).tolist(), len(code.rows)]:
         if start < mix:
             yield Monomial.of(code.rows[start:mix], code.turns[start:mix]), code.rows[start:mix, 1:]
-        if start <= mix < len(code.rows):
-            mixing, start = next_mixing(code, mix)
+        if mix < len(code.rows):
+            mixing, start = code.mixings[code.turns[mix]], mix + 1
             yield mixing, np.array(mixing.targets + mixing.controls)
 
 
