@@ -6,11 +6,13 @@ from typing import Any
 
 from qasmgen.arrays import Ints
 from qasmgen.blocks.block import Block
+from qasmgen.errors import QasmgenError
 from qasmgen.ir.nodes import Node
 from qasmgen.ir.scratch import Scratch
 from qasmgen.options import Options
 
 DEFAULT_ERROR = 0.05
+LEAST_ERROR = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,15 @@ class Algorithm:
     """The manifest's `algorithm`: what was planned, and which of it was assumed."""
     notes: tuple[str, ...] = ()
     """Lines for the summary."""
+
+
+def error_wanted(options: Options) -> float:
+    if (error := options.error or DEFAULT_ERROR) < LEAST_ERROR:
+        raise QasmgenError(
+            f"--error is {error:g}, which is finer than angles are written",
+            hint=f"raise --error to {LEAST_ERROR:g} or more",
+        )
+    return error
 
 
 def assumed_options(options: Options) -> list[str]:

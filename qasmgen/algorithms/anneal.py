@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from qasmgen.algorithms.algorithm import (
-    DEFAULT_ERROR,
     Algorithm,
     Wires,
     assumed_options,
     assumptions,
+    error_wanted,
 )
 from qasmgen.algorithms.filter import check_rounding
 from qasmgen.algorithms.gibbs import FailBits, Preparation, coolable, stage_encodings
@@ -20,7 +20,7 @@ from qasmgen.options import Options
 
 def plan(chain: Chain, options: Options) -> Algorithm:
     chain = coolable(chain, options)
-    error = options.error or DEFAULT_ERROR
+    error = error_wanted(options)
     gibbs = Preparation.plan(chain, options, Levels.of(chain), error)
     success = (gibbs.bound.amplitude - gibbs.rounding_room) ** 2
 

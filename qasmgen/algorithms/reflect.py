@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 
 from qasmgen.algorithms.algorithm import (
-    DEFAULT_ERROR,
     Algorithm,
     Wires,
     assumed_options,
     assumptions,
+    error_wanted,
 )
 from qasmgen.algorithms.filter import Filter, check_length, check_rounding
 from qasmgen.algorithms.gaps import gap_of
@@ -21,7 +21,7 @@ from qasmgen.options import Options
 
 
 def plan(chain: Chain, options: Options) -> Algorithm:
-    error = options.error or DEFAULT_ERROR
+    error = error_wanted(options)
     gap = gap_of(chain, options.gap)
     sieve = Filter.design(gap, math.sqrt(0.45 * error))
     check_length([sieve])

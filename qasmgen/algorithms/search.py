@@ -8,11 +8,11 @@ import math
 from collections.abc import Sequence
 
 from qasmgen.algorithms.algorithm import (
-    DEFAULT_ERROR,
     Algorithm,
     Wires,
     assumed_options,
     assumptions,
+    error_wanted,
 )
 from qasmgen.algorithms.amplification import Amplification
 from qasmgen.algorithms.filter import Filter, check_length, check_rounding
@@ -38,7 +38,7 @@ def plan(chain: Chain, options: Options) -> Algorithm:
 
     # The preparation and the reflections may each move the state by `allowance`. Those that are
     # sought keep an amplitude above 0.57, so among them the two come to less than `error`.
-    error = options.error or DEFAULT_ERROR
+    error = error_wanted(options)
     allowance = min(error, _LOOSEST_ERROR) / 4
     gibbs = Preparation.plan(chain, options, levels, allowance)
     prepared = gibbs.bound.amplitude

@@ -8,20 +8,19 @@ import numpy as np
 
 from qasmgen import progress
 from qasmgen.chains.chain import Chain
-from qasmgen.check import inputs
 from qasmgen.check.encoding import check_block
-from qasmgen.check.programs.glue import check_phases, phases_to
-from qasmgen.check.programs.machine import Machine, unit
+from qasmgen.check.programs.control import check_same
+from qasmgen.check.programs.machine import Machine
 from qasmgen.check.programs.parts import Part, Unrecognised
 from qasmgen.check.report import Finding
+from qasmgen.check.subject import Subject
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.manifest import Manifest
 from qasmgen.options import Options
 from qasmgen.qasm.listing import Listing
 
-_CONTROL_SHARE = 0.25
-_BATCH_ENDS = (2, 8, 32, 128)
+_CONTROL_SHARE = 0.15
 _SEVERITY = ("failed", "inconclusive", "skipped", "passed")
 
 
@@ -74,58 +73,41 @@ class Encodings:
         return [_worst(each) for each in by_check.values()]
 
     def _check(self, use: _Use, seconds: float) -> list[Finding]:
-        machine, findings = self._machine, []
+        machine, options = self._machine, self._manifest.options
         for each in filter(None, (use, use.twin)):
             if set(np.intersect1d(gates.qubits_of(each.table), machine.clock)) - {each.control}:
                 raise Unrecognised(f"`{each.name}` acts on a qubit of `clock` that is not its own")
-        table = use.table
-        if use.control is not None:
-            finding, phase = self._check_control(use, use.control, _CONTROL_SHARE * seconds)
+        alone = Options(method=options.method, basis=options.basis, precision=options.precision)
+        manifest = replace(self._manifest, model=use.chain, options=alone)
+        findings: list[Finding] = []
+
+        def compare(check: str, claim: str, wanted: Table, found: Table) -> complex:
+            first, second = (Subject(table, machine.width, manifest) for table in (wanted, found))
+            finding, phase = check_same(check, claim, first, second, share, self._rng)
             findings.append(finding)
+            return phase
+
+        table, share = use.table, _CONTROL_SHARE * seconds
+        if use.control is not None:
+            phase = compare("control", "nothing happens with the control at 0", gates.EMPTY, table)
             self.phase *= phase**use.times
             switch = gates.x(use.control)
             table = gates.join(switch, table, switch, gates.gphase(-np.angle(phase)))
-        options = self._manifest.options
-        alone = Options(method=options.method, basis=options.basis, precision=options.precision)
+        if use.twin:
+            claim = f"with the control at 1 it is `{use.twin.name}`"
+            self.phase *= compare("uncontrolled", claim, table, use.twin.table) ** use.twin.times
+        if any(finding.status == "failed" for finding in findings):
+            return findings
         report = check_block(
             Listing({"all": machine.width}, {}, (table,)),
-            replace(self._manifest, model=use.chain, options=alone),
-            seconds=seconds * (1 - _CONTROL_SHARE * len(findings)),
+            manifest,
+            seconds=seconds - share * len(findings),
             seed=int(self._rng.integers(2**32)),
             # What phase an uncontrolled U has is made up for at the start of the program.
             foreign=use.control is None,
         )
         self.phase *= np.exp(1j * (report.global_phase or 0.0) * use.times)
         return [*report.findings, *findings]
-
-    def _check_control(self, use: _Use, control: int, seconds: float) -> tuple[Finding, complex]:
-        what = f"the gates of `{use.name}`, with their control at 0,"
-        count, phase = self._identity(use.table, seconds / 2, what)
-        detail = f"nothing happens where the control is 0, on {count:,} sampled inputs"
-        if use.twin:
-            both = gates.join(gates.x(control), use.table, gates.x(control), use.twin.table)
-            what = f"`{use.name}` with its control at 1, and then `{use.twin.name}`,"
-            same, product = self._identity(both, seconds / 2, what)
-            self.phase *= unit(product / phase) ** use.twin.times
-            detail += f"; where it is 1, it is `{use.twin.name}` on {same:,}"
-        return Finding("control", "passed", detail, count, tolerance=self._machine.tolerance), phase
-
-    def _identity(self, table: Table, seconds: float, what: str) -> tuple[int, complex]:
-        """On how many inputs `table` was found to be a global phase, and that phase."""
-        machine, end = self._machine, time.monotonic() + seconds
-        drawn = inputs.any_codes(len(machine.sys), len(machine.anc), _BATCH_ENDS[-1], self._rng)
-        count, phase = 0, None
-        while count < drawn.drawable:
-            started, stop = time.monotonic(), next(end for end in _BATCH_ENDS if end > count)
-            values = drawn.rows(range(count, min(stop, drawn.drawable)))
-            codes = machine.codes(np.arange(values.shape[1]), values)
-            phases = phases_to(machine, table, codes, codes, what)
-            phase = phases[0] if phase is None else phase
-            check_phases(machine, codes, phases, np.full_like(phases, phase), what)
-            count += len(codes)
-            if time.monotonic() + 4 * (time.monotonic() - started) > end:
-                break
-        return count, unit(complex(phase or 1))
 
 
 def _worst(found: list[tuple[Finding, str]]) -> Finding:

@@ -40,7 +40,8 @@ class Part:
 
 
 class Parts:
-    def __init__(self, listing: Listing, places: dict[str, tuple[int, int]]) -> None:
+    def __init__(self, listing: Listing, places: dict[str, tuple[int, int]], count: int) -> None:
+        """`places` and `count` are the manifest's."""
         self._listing, self._places = listing, places
         self._parts: dict[str, Part] = {}
         waiting = list(reversed(listing.body))
@@ -50,6 +51,8 @@ class Parts:
                 self._parts[item.definition.name] = Part(item.definition.name, item)
                 waiting += reversed(_body(item, calls_only=True))
         self._is_flat = not self._parts
+        if self._is_flat and (found := gate_count(listing)) != count:
+            raise Unrecognised(f"the text has {found:,} gates, and its manifest {count:,}")
 
     def __getitem__(self, name: str) -> Part:
         """A part that had no gates was never written, and is empty."""

@@ -35,7 +35,7 @@ class Inspection:
         rng: np.random.Generator,
     ) -> None:
         self._machine, self._claims, self._seconds, self._rng = machine, claims, seconds, rng
-        self._parts = Parts(listing, claims.parts)
+        self._parts = Parts(listing, claims.parts, sum(claims.manifest.gates.values()))
         self._text = Cursor(listing.body, "the text")
         self._glue = Glue(machine, rng)
         self._encodings = Encodings(machine, claims.manifest, rng)

@@ -1,0 +1,53 @@
+"""Checks that two circuits are the same: what a control must give, where it is 0 and where 1."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.random import Generator, default_rng
+
+from qasmgen.arrays import Bits
+from qasmgen.check import inputs, wording
+from qasmgen.check.comparison import Gap, finding, widest_gap
+from qasmgen.check.encoding import _budget as budget_of
+from qasmgen.check.reflection import _measuring as measuring
+from qasmgen.check.reflection import _selecting as selecting
+from qasmgen.check.report import Finding
+from qasmgen.check.sampling import Outcome, sample
+from qasmgen.check.subject import TOLERANCE, Subject
+
+
+def check_same(
+    check: str, claim: str, wanted: Subject, found: Subject, seconds: float, rng: Generator
+) -> tuple[Finding, complex]:
+    """Also gives the global phase by which they differ. `anc` is measured to keep states sparse."""
+    budget, seed = budget_of(seconds), int(rng.integers(2**32))
+
+    def compare(codes: Bits, number: int, phase: complex) -> tuple[int, Gap]:
+        start, seen = wanted.start(codes), np.zeros((len(codes), wanted.free_width), np.bool_)
+        collapse = measuring(seen, default_rng([seed, number]))
+        first, peak = wanted.forward.trace(start, budget.deadline, collapse)
+        second, other_peak = found.forward.trace(start, budget.deadline, selecting(seen))
+        tolerances = TOLERANCE * np.sqrt(first.weights(len(codes))) + allowance
+        return max(peak, other_peak), widest_gap(first.times(phase), second, tolerances)
+
+    def trial(codes: Bits, numbers: range) -> tuple[int, Sequence[Outcome]]:
+        peak, gap = compare(codes, numbers.start, phase)
+        if gap.is_tolerable:
+            return peak, [Outcome(gap.size, gap.tolerance)]
+        code, sys = codes[gap.branch.labels[0]], len(wanted.sys)
+        mismatch = (
+            f"it should be that {claim}, but from sys = {wording.bit_string(code[:sys])} and "
+            f"anc = {wording.bit_string(code[sys:])} an amplitude should be "
+            f"{wording.number(gap.expected)}, and is {wording.number(gap.found)}"
+        )
+        return peak, [Outcome(gap.size, gap.tolerance, mismatch)]
+
+    allowance = 2 * (wanted.allowance + found.allowance)
+    phase = complex(np.exp(1j * compare(np.zeros((1, wanted.free_width), np.bool_), 0, 1)[1].phase))
+    codes = inputs.any_codes(len(wanted.sys), len(wanted.anc), budget.enough, rng)
+    tally = sample(f"checking: {check}", codes, trial, budget, 1, wanted.words)
+    if not tally.outcomes:
+        return Finding(check, "inconclusive", str(tally.obstacle)), phase
+    where = wording.coverage(tally.covered, codes.total, "values of sys and anc")
+    detail = f"{claim}, on {where}, each for one outcome of anc"
+    return finding(check, detail, tally.outcomes[0], tally.covered, False), phase
