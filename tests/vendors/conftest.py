@@ -1,0 +1,81 @@
+"""Runs the very lines of docs/vendors.md, in a folder of their own."""
+
+import json
+import re
+import shlex
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+PAGE = (Path(__file__).parents[2] / "docs" / "vendors.md").read_text(encoding="utf-8")
+SECTIONS = dict(part.split("\n", 1) for part in re.split(r"^##+ ", PAGE, flags=re.M)[1:])
+
+
+@dataclass(frozen=True)
+class Vendor:
+    section: str
+    package: str
+    target: str = "generic"
+    layouts: tuple[str, ...] = ("flat", "nested")
+
+
+VENDORS = {
+    "qiskit": Vendor("Qiskit", "qiskit_qasm3_import"),
+    "qiskit-fast": Vendor("Qiskit's fast importer", "qiskit", layouts=("flat",)),
+    "cirq": Vendor("Cirq", "cirq"),
+    "qdk": Vendor("QDK", "qdk"),
+    "pyqasm": Vendor("pyqasm and openqasm3", "pyqasm"),
+    "braket": Vendor("Amazon Braket", "braket", "braket"),
+    "pennylane": Vendor("PennyLane", "pennylane", "pennylane"),
+    "pytket": Vendor("pytket", "pytket", "qasm2"),
+}
+
+
+class Page:
+    def __init__(self):
+        self.sections = SECTIONS
+        self.names = {}
+        Path("out").mkdir()
+        self.run("The example", "python")
+
+    def run(self, section, *languages):
+        """Runs the blocks of a section, and gives the names that they leave."""
+        blocks = re.findall(r"^```(\w+)\n(.*?)^```", SECTIONS[section], flags=re.M | re.S)
+        for language, code in blocks:
+            if language in (languages or ("sh", "python")):
+                self._python(code) if language == "python" else self._shell(code)
+        return self.names
+
+    def _python(self, code):
+        exec(compile(code, "docs/vendors.md", "exec"), self.names)
+
+    def _shell(self, code):
+        from qasmgen.cli.main import main
+
+        for line in code.splitlines():
+            command, *arguments = shlex.split(line)
+            if command == "qasmgen":
+                assert not main(arguments)
+            else:
+                subprocess.run(line, shell=True, check=True)
+
+    def state(self, vendor, text, registers):
+        """What the vendor's lines make of another text."""
+        Path(f"out/{vendor.target}.qasm").write_text(text, encoding="utf-8")
+        Path(f"out/{vendor.target}.qasm.json").write_text(json.dumps({"qubits": registers}))
+        return self.run(vendor.section, "python").pop("state")
+
+
+@pytest.fixture
+def page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("QDK_PYTHON_TELEMETRY", "none")
+    return Page()
+
+
+@pytest.fixture(params=VENDORS)
+def vendor(request, page):
+    pytest.importorskip(VENDORS[request.param].package)
+    return VENDORS[request.param]
