@@ -116,6 +116,6 @@ def _draw_against_scale(axes: "Axes", own: Gaps, scales: Mapping[str, float]) ->
 def _finish(axes: "Axes", has_gap: bool) -> None:
     if has_gap:
         axes.set_yscale("log")
-        axes.legend()
+        axes.legend(frameon=True, edgecolor="none", framealpha=0.9)
     else:
         axes.annotate("Every gap is 0", (0.5, 0.7), xycoords="axes fraction", ha="center")

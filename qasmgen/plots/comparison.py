@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from qasmgen.errors import QasmgenError
-from qasmgen.plots.style import COLOURS, GREY, count_axis, literal, new_figure
+from qasmgen.plots.style import COLOURS, count_axis, literal, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,4 +59,3 @@ def _draw(axes: "Axes", points: Sequence[Point], cost: Callable[[Point], float])
     count_axis(axes.yaxis, [cost(point) for point in points])
     axes.set_xlabel("qubits in all")
     axes.margins(0.08)
-    axes.annotate("↙ better", (0.01, 0.01), xycoords="axes fraction", color=GREY, fontsize=9)

@@ -12,6 +12,7 @@ from qasmgen.chains.energy import Energy
 from qasmgen.chains.moves import Add, Flip, Moves, Swap
 from qasmgen.chains.space import Space
 from qasmgen.errors import QasmgenError
+from qasmgen.formats.loading import load
 from tests.analysis import reference
 from tests.storage import models
 
@@ -36,6 +37,13 @@ def test_the_facts_of_a_small_chain(chain):
     assert facts["log_partition"] == pytest.approx(math.log(partition))
     assert facts["one_sided_gap"] == pytest.approx(reference.gaps(chain)[0], abs=1e-12)
     assert (facts["ergodic"], facts["notes"]) == (True, [])
+
+
+def test_the_known_values_of_a_chain_of_a_million_states(corpus):
+    facts = facts_of(load(corpus / "cnf" / "uf20-01.cnf"))
+    assert (facts["ground_energy"], facts["ground_states"]) == (0, 8)
+    assert facts["log_partition"] == pytest.approx(6.790121, abs=1e-6)
+    assert facts["one_sided_gap"] == pytest.approx(0.0189153, abs=1e-7)
 
 
 def test_past_the_spectrum_the_states_are_still_summed():

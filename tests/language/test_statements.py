@@ -1,4 +1,5 @@
 import math
+import re
 from fractions import Fraction
 from pathlib import Path
 
@@ -189,3 +190,10 @@ def test_a_param_can_be_set_from_outside(given, energy):
 def test_a_bad_definition_is_refused(define, message):
     with pytest.raises(QasmgenError, match=message):
         read_chain("param size = 3\nbits x[size]", name="m.chain", define=define)
+
+
+def test_the_programs_in_the_manual_are_sound():
+    manual = (EXAMPLES.parent / "docs" / "language.md").read_text(encoding="utf-8")
+    ring, *others = re.findall(r"```chain\n(.*?)```", manual, re.DOTALL)
+    assert ring == (EXAMPLES / "ring.chain").read_text()
+    assert [read_chain(text).acceptance.name for text in others] == ["metropolis", "custom"]
