@@ -68,11 +68,11 @@ def as_matrix(source: Any) -> Matrix:
 def matrix_chain(matrix: Matrix, origin: Origin, *, lazy: bool, reversibilize: bool) -> MatrixChain:
     _check_weights(matrix)
     weights, defect, meaning = _by_columns(matrix)
-    if defect > _WORTH_A_WARNING:
-        warn(f"the {meaning} only to within {defect:.2g}; each was divided by its sum")
     transitions, was_averaged = reversible_transitions(
         _normalised(weights), matrix.labels, rounding=defect, reversibilize=reversibilize, lazy=lazy
     )
+    if defect > _WORTH_A_WARNING:
+        warn(f"the {meaning} only to within {defect:.2g}; each was divided by its sum")
     if lazy:
         transitions = csc_array((transitions + eye_array(len(matrix.labels))) / 2)
     reading = f"matrix, {len(matrix.labels):,} states, {meaning}"

@@ -133,8 +133,10 @@ def _fitting_tables(source: Source, hinted: str | None) -> list[str]:
         matrix = square_in(rows)[0]
     except QasmgenError:
         return []
+    # Beside a column of labels, what is left is 2 × 2 and too often symmetric by chance.
+    is_weights = len(matrix) == len(rows[-1].cells) and (matrix == matrix.T).all()
     with np.errstate(all="ignore"):
-        is_chain = (matrix == matrix.T).all() or min(sum_defects(matrix)) <= SUM_TOLERANCE
+        is_chain = is_weights or min(sum_defects(matrix)) <= SUM_TOLERANCE
     return ["matrix"] if (is_chain or hinted == "matrix") and (matrix.real >= 0).all() else []
 
 
@@ -150,7 +152,8 @@ def _likeliest(source: Source, lines: Lines) -> str:
         return "col"
     if sample and _is_weighted_clause(sample[0]) and sample[0][-1] == "0" and is_ragged:
         return "wcnf"
-    if sample and _are_whole(sample[0][:2]) and (is_ragged or len(lines) > _LONGEST_AMBIGUOUS):
+    is_no_table = is_ragged or len(lines) > _LONGEST_AMBIGUOUS
+    if sample and all(_are_whole(words[:2]) for words in sample[: 1 if is_no_table else None]):
         if (widths[0] == 2 and 3 in widths[1:3]) or widths[:3].tolist() == [2, 1]:
             return "maxcut"
         if widths[0] == 3 and np.median(widths) <= 3:
