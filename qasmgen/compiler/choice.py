@@ -32,7 +32,8 @@ def build(algorithm: Algorithm, blocks: Sequence[Block], work_limit: int | None)
 
 
 def lowered(circuit: Circuit, options: Options, observe: Observer | None = None) -> Circuit:
-    return lower(circuit, options.basis, TARGETS[options.target].gate_names, observe)
+    target = TARGETS[options.target]
+    return lower(circuit, options.basis, target.gate_names, observe, wraps=target.wraps_angles)
 
 
 @dataclass(frozen=True, eq=False)

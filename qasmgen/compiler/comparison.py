@@ -1,6 +1,7 @@
 """Every method side by side, each from its narrowest walk step to its cheapest."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from qasmgen import progress
@@ -59,15 +60,14 @@ def compare(chain: Chain, options: Options) -> list[Row | Misfit]:
     return rows
 
 
-def scales(chain: Chain, precision: float = Options.precision) -> dict[str, float]:
-    """The scale of each method that fits. Nothing is built."""
-    found = {}
-    for method in registry.METHODS:
-        try:
-            found[method] = registry.families(method, chain, (), precision, 0)[0][0].scale
-        except QasmgenError:
-            continue
-    return found
+def phase_gaps(chain: Chain) -> dict[str, dict[str, float]]:
+    """The `scales` and `phase_gaps` of the methods that fit, if the chain has a spectrum."""
+    scales = {}
+    for method in registry.METHODS if has_spectrum(chain) else ():
+        with suppress(QasmgenError):
+            scales[method] = registry.families(method, chain, (), Options.precision, 0)[0][0].scale
+    found = {method: gaps(chain).phase_gap(scale) for method, scale in scales.items()}
+    return {"scales": scales, "phase_gaps": found}
 
 
 def _attempts(chain: Chain, options: Options) -> Iterator[tuple[str, Attempt]]:
@@ -86,11 +86,10 @@ def _attempts(chain: Chain, options: Options) -> Iterator[tuple[str, Attempt]]:
     widths = [least] * (least < usual.circuit.width)
     widths += [between] * (usual.circuit.width < between < widest.circuit.width)
     for width in widths:
-        try:
+        # If this one has too many gates, the method's other rows still stand.
+        with suppress(QasmgenError):
             if attempt := chooser.within(width):
                 yield f"--max-qubits {width}", attempt
-        except QasmgenError:
-            continue  # Too many gates: the method's other rows still stand.
 
 
 def _row(chain: Chain, method: str, option: str, attempt: Attempt) -> Row:

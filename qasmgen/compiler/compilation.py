@@ -8,7 +8,7 @@ from qasmgen.algorithms.algorithm import Algorithm
 from qasmgen.algorithms.landmarks import landmarks
 from qasmgen.algorithms.walk import plan_block, plan_walk
 from qasmgen.blocks.block import Block
-from qasmgen.chains.chain import Chain, MatrixChain
+from qasmgen.chains.chain import Chain
 from qasmgen.chains.formula import Formula
 from qasmgen.compiler.budget import check_width, choose, width_wanted
 from qasmgen.compiler.choice import Chooser, build, lowered, too_many_gates
@@ -23,6 +23,7 @@ from qasmgen.methods.forecast import UNLIMITED
 from qasmgen.options import Options
 from qasmgen.passes.pipeline import Observer
 from qasmgen.qasm.targets import TARGETS
+from qasmgen.qasm.writer import check_target
 
 _ANY_SCALE = ("block", "walk")
 
@@ -90,6 +91,7 @@ def _finish(
     options = replace(options, layout=layout)
     scale, error = blocks[-1].scale, max(block.error for block in blocks)
     _check_size(circuit, options)
+    check_target(circuit, options.target)
     if options.basis == "clifford+t":
         from qasmgen.passes.clifford_t import approximate_rotations
 
@@ -125,6 +127,4 @@ def _check_size(circuit: Circuit, options: Options) -> None:
 
 
 def _variables(model: Chain | Formula, qubits: int) -> tuple[int | str, ...]:
-    if isinstance(model, Formula | MatrixChain):
-        return tuple(range(qubits))
-    return model.space.labels
+    return tuple(range(qubits)) if isinstance(model, Formula) else model.space.labels

@@ -18,6 +18,7 @@ from qasmgen.passes.select import unroll_selects
 from qasmgen.passes.synthesis import synthesise_unitaries
 from qasmgen.passes.toggle import decompose_toggles
 from qasmgen.passes.unfold import unfold
+from qasmgen.passes.wrapping import survive_wrapping
 
 Pass: TypeAlias = Callable[[Circuit], Circuit]
 Observer: TypeAlias = Callable[[str, Circuit], None]
@@ -25,8 +26,11 @@ Observer: TypeAlias = Callable[[str, Circuit], None]
 _STANDARD_GATES = frozenset(op for op in Op if Op.X <= op <= Op.CSWAP)
 
 
-def passes(basis: str, known: Collection[Op] = _STANDARD_GATES) -> tuple[tuple[str, Pass], ...]:
-    """`known` lists the gates that the target has names for."""
+def passes(
+    basis: str, known: Collection[Op] = _STANDARD_GATES, *, wraps: bool = True
+) -> tuple[tuple[str, Pass], ...]:
+    """`known` lists the gates that the target names. It `wraps` if it reads angles modulo 2π."""
+    keeps_angles = basis != "clifford+t"
     kept = {op for op in known if basis == "toffoli" or KINDS[op].arity == 1}
     return (
         ("synthesis", synthesise_unitaries),
@@ -40,6 +44,7 @@ def passes(basis: str, known: Collection[Op] = _STANDARD_GATES) -> tuple[tuple[s
         ("phase", settle_phase),
         ("unfold", unfold),
         ("cancel", cancel),
+        ("wrapping", survive_wrapping if wraps and keeps_angles else lambda circuit: circuit),
     )
 
 
@@ -51,10 +56,12 @@ def lower(
     basis: str = "toffoli",
     known: Collection[Op] = _STANDARD_GATES,
     observe: Observer | None = None,
+    *,
+    wraps: bool = True,
 ) -> Circuit:
     """Exact in every basis: for Clifford+T, rotations are approximated afterwards."""
-    with progress.task("lowering", len(PASS_NAMES)) as advance:
-        for name, run in passes(basis, known):
+    with progress.task("Lowering", len(PASS_NAMES)) as advance:
+        for name, run in passes(basis, known, wraps=wraps):
             circuit = run(circuit)
             if observe:
                 observe(name, circuit)

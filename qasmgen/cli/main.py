@@ -1,0 +1,81 @@
+"""The entry point: runs one command, and turns every way that it can end into an exit status."""
+
+import io
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from qasmgen import progress
+from qasmgen.cli import commands
+from qasmgen.cli.arguments import parse
+from qasmgen.cli.bars import Bars
+from qasmgen.cli.terminal import note, show_json
+from qasmgen.errors import QasmgenError, QasmgenWarning
+
+_BAD_INPUT = 2
+_INTERRUPTED = 128 + signal.SIGINT
+_PIPE_CLOSED = 141
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    words = sys.argv[1:] if words is None else words
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with _plain_warnings(), _termination_as_interrupt(), progress.shown_on(Bars().task):
+            arguments = parse(words)
+            status = commands.BY_NAME[arguments.command](arguments)
+            sys.stdout.flush()
+            return status
+    except QasmgenError as refusal:
+        return _refuse(refusal, "--json" in words)
+    except MemoryError:
+        refusal = QasmgenError("out of memory", hint="use a smaller instance, or another --method")
+        return _refuse(refusal, "--json" in words)
+    except KeyboardInterrupt:
+        note("interrupted")
+        return _INTERRUPTED
+    except OSError as error:
+        # Files have their own refusals, so this is standard output. Python flushes it at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return _PIPE_CLOSED
+        return _refuse(QasmgenError(error.strerror or str(error), path=error.filename), False)
+
+
+def _refuse(refusal: QasmgenError, as_json: bool) -> int:
+    print(f"error: {refusal}", file=sys.stderr)
+    if as_json:
+        parts = {name: getattr(refusal, name) for name in ("cause", "path", "line", "hint")}
+        show_json({"ok": False, "refusal": parts})
+    return _BAD_INPUT
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    def show(message: Warning | str, *_where: Any, **_more: Any) -> None:
+        note(f"warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", QasmgenWarning)
+        warnings.showwarning = show
+        yield
+
+
+@contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """So that `kill`, like Ctrl-C, leaves no partial file."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
