@@ -9,7 +9,7 @@ from numpy.random import default_rng
 
 from qasmgen.arrays import Bits
 from qasmgen.check import inputs, wording
-from qasmgen.check.comparison import Gap, finding, widest_gap
+from qasmgen.check.comparison import Gap, finding, gap_from_zero, widest_gap
 from qasmgen.check.oracle.columns import Oracle
 from qasmgen.check.report import Finding
 from qasmgen.check.sampling import Budget, Inputs, Outcome, sample
@@ -22,11 +22,6 @@ _SUREST_DIGIT = 1e-12
 _MOST_BRANCHES_OF_A_WALK = 1 << 20
 _LEAST_SECONDS_PER_STAGE = 5e-5
 _COLUMNS_PER_CHEBYSHEV_COLUMN = 32
-
-
-@dataclass(frozen=True)
-class _Compared(Outcome):
-    phase: float = 0.0
 
 
 def check_columns(
@@ -58,7 +53,7 @@ def check_repeats(
     """The Chebyshev identity itself, if it is cheap. Nothing is projected until the last step."""
     states = inputs.states(oracle, budget.enough, default_rng(seed))
     spread = step.column_peak * len(oracle.columns(states.rows(range(1))))
-    seconds = repeats * len(step.forward.stages) * _LEAST_SECONDS_PER_STAGE
+    seconds = repeats * len(step.plan.stages) * _LEAST_SECONDS_PER_STAGE
     reason = "it would take too long"
     if spread <= _MOST_BRANCHES_OF_A_WALK and time.monotonic() + seconds < budget.until:
         enough = max(budget.enough // _COLUMNS_PER_CHEBYSHEV_COLUMN, 1)
@@ -107,7 +102,6 @@ class _Columns:
     def check(self, codes: Inputs) -> tuple[Finding, float]:
         """With a mismatch, also the global phase that comes nearest to explaining it."""
         subject = self.subject
-        subject.forward  # noqa: B018 (planned here, and not once in each thread)
         size = max(_FIRST_BRANCHES >> subject.free_width, 1)
         tally = sample(
             f"checking: {self.name}", codes, self._trial, self.budget, size, subject.words
@@ -116,29 +110,24 @@ class _Columns:
             return Finding(self.name, "inconclusive", str(tally.obstacle)), 0.0
         (outcome,) = tally.outcomes
         claim = self.claim(tally.covered, codes.total)
-        found = finding(self.name, claim, outcome, tally.covered, tally.covered == codes.total)
-        return found, outcome.phase if isinstance(outcome, _Compared) else 0.0
+        is_all = tally.covered == codes.total
+        return finding(self.name, claim, outcome, tally, is_all=is_all), outcome.phase
 
     def _trial(self, codes: Bits, _numbers: range) -> tuple[int, Sequence[Outcome]]:
         subject, deadline = self.subject, self.budget.deadline
         states, peak = subject.start(codes), 1
         room = _MOST_BRANCHES_OF_A_WALK if self.repeats > 1 else None
         for left in reversed(range(self.repeats)):
-            states, most = subject.forward.trace(
-                states, deadline, None if left else onto_zero, room
-            )
+            states, most = subject.plan.trace(states, deadline, None if left else onto_zero, room)
             peak = max(peak, most)
         subject.column_peak = max(subject.column_peak, peak // len(codes))
         states = onto_zero(states, subject.work).times(np.exp(-1j * subject.phase * self.repeats))
         gap = self.compare(codes, states)
         if gap.is_tolerable:
-            return peak, [Outcome(gap.size, gap.tolerance)]
+            return peak, [gap.success()]
         x, y = codes[gap.branch.labels[0]], gap.branch.bits(subject.sys)[0]
-        mismatch = (
-            f"{self.matrix}[y, x] for x = {wording.bit_string(x)}, y = {wording.beside(y, x)}: "
-            f"expected {wording.number(gap.expected)}, found {wording.number(gap.found)}"
-        )
-        return peak, [_Compared(gap.size, gap.tolerance, mismatch, gap.phase)]
+        entry = f"{self.matrix}[y, x] for x = {wording.bit_string(x)}, y = {wording.beside(y, x)}"
+        return peak, [gap.failure(entry)]
 
 
 class _NonStates(_Columns):
@@ -152,4 +141,4 @@ class _NonStates(_Columns):
         reached = found.take(self.oracle.space.are_states(found.bits(self.subject.sys)))
         unit = self.subject.manifest.scale if self.degree == 1 else 1.0
         tolerance = TOLERANCE + unit * self.subject.allowance
-        return widest_gap(found.take(np.arange(0)), reached.times(unit), tolerance)
+        return gap_from_zero(reached.times(unit), tolerance)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from qasmgen.arrays import Floats
+from qasmgen.check import wording
 from qasmgen.check.report import Finding
-from qasmgen.check.sampling import Outcome
+from qasmgen.check.sampling import Outcome, Tally
 from qasmgen.check.simulator.branches import Branches, group_keys, totals
 
 
@@ -24,6 +25,13 @@ class Gap:
     @property
     def is_tolerable(self) -> bool:
         return self.size <= self.tolerance
+
+    def success(self) -> Outcome:
+        return Outcome(self.size, self.tolerance)
+
+    def failure(self, entry: str) -> Outcome:
+        values = f"expected {wording.number(self.expected)}, found {wording.number(self.found)}"
+        return Outcome(self.size, self.tolerance, f"{entry}: {values}", self.phase)
 
 
 def widest_gap(expected: Branches, found: Branches, tolerance: float | Floats) -> Gap:
@@ -46,10 +54,16 @@ def widest_gap(expected: Branches, found: Branches, tolerance: float | Floats) -
     )
 
 
-def finding(check: str, claim: str, outcome: Outcome, covered: int, is_all: bool) -> Finding:
+def gap_from_zero(found: Branches, tolerance: float | Floats) -> Gap:
+    return widest_gap(found.take(np.arange(0)), found, tolerance)
+
+
+def finding(check: str, claim: str, outcome: Outcome, tally: Tally, *, is_all: bool) -> Finding:
     """`claim` says what held, and on what."""
     measures = outcome.deviation, outcome.tolerance
     if outcome.mismatch:
-        return Finding(check, "failed", outcome.mismatch, covered, False, *measures)
-    detail = f"{claim}; largest deviation {measures[0]:.1e}, allowed {measures[1]:.2g}"
-    return Finding(check, "passed", detail, covered, is_all, *measures)
+        return Finding(check, "failed", outcome.mismatch, tally.covered, False, *measures)
+    detail = f"{claim}; largest deviation {outcome.deviation:.1e}, allowed {outcome.tolerance:.2g}"
+    if tally.obstacle:
+        detail += f"; stopped because {tally.obstacle}"
+    return Finding(check, "passed", detail, tally.covered, is_all, *measures)

@@ -4,10 +4,9 @@ import math
 import time
 from dataclasses import replace
 
-from qasmgen.chains.formula import Formula
 from qasmgen.check.columns import check_columns, check_non_states, check_repeats
+from qasmgen.check.off_block import check_off_block
 from qasmgen.check.oracle.choice import oracle_for
-from qasmgen.check.reflection import check_off_block
 from qasmgen.check.report import Finding, Report
 from qasmgen.check.sampling import Budget
 from qasmgen.check.steps import repeated_step
@@ -27,28 +26,32 @@ def check_block(
     listing: Listing, manifest: Manifest, *, seconds: float, seed: int, foreign: bool = False
 ) -> Report:
     """The listing's qubits are `sys`, `anc`, and then those that must enter and leave as 0."""
-    budget = _budget(seconds)
-    subject = Subject(flat_table(listing), sum(listing.registers.values()), manifest)
+    budget = budget_of(seconds)
+    subject = Subject(flat_table(listing), sum(listing.registers.values()), manifest, None)
     return _check(subject, 1, budget, seed, foreign)
 
 
 def check_walk(
     listing: Listing, manifest: Manifest, *, seconds: float, seed: int, foreign: bool = False
 ) -> Report:
-    budget, steps, width = _budget(seconds), manifest.options.steps, sum(listing.registers.values())
+    budget, steps, width = (
+        budget_of(seconds),
+        manifest.options.steps,
+        sum(listing.registers.values()),
+    )
     if steps > 1 and (step := repeated_step(listing, steps)) is not None:
         return _check(Subject(step, width, manifest, steps=1), steps, budget, seed, foreign)
     return _check(Subject(flat_table(listing), width, manifest, steps), 1, budget, seed, foreign)
 
 
-def _budget(seconds: float) -> Budget:
+def budget_of(seconds: float) -> Budget:
     until = time.monotonic() + seconds
     enough = min(max(_SAMPLES_PER_SECOND * seconds, _FEWEST_SAMPLES), _MOST_SAMPLES)
     return Budget(until, until + _GRACE_SECONDS, int(enough))
 
 
 def _check(subject: Subject, repeats: int, budget: Budget, seed: int, foreign: bool) -> Report:
-    manifest, oracle = subject.manifest, oracle_for(subject.manifest.model)
+    oracle = oracle_for(subject.manifest.model)
     if oracle.space.width != len(subject.sys):
         raise QasmgenError(
             f"the manifest gives sys {len(subject.sys):,} qubits, "
@@ -61,9 +64,7 @@ def _check(subject: Subject, repeats: int, budget: Budget, seed: int, foreign: b
         return Report((block,))
     if oracle.space.partial_variables:
         findings.append(check_non_states(subject, oracle, budget.share(0.2), seed))
-    must_reflect = subject.steps is not None or not isinstance(manifest.model, Formula)
-    rest = budget.share(0.7 if repeats > 1 else 1.0)
-    findings += check_off_block(subject, must_reflect or manifest.is_reflection, rest, seed)
+    findings += check_off_block(subject, budget.share(0.7 if repeats > 1 else 1.0), seed)
     if repeats > 1 and all(finding.status == "passed" for finding in findings):
         findings.append(check_repeats(subject, oracle, repeats, budget, seed))
     if phase is None:

@@ -51,6 +51,15 @@ def any_codes(sys: int, anc: int, count: int, rng: Generator) -> Inputs:
     return _drawn(1 << sys + anc, codes)
 
 
+def light_codes(sys: int, anc: int, count: int, rng: Generator) -> Inputs:
+    """The first has `anc` at 0, and the others have 1 in one or two of its qubits."""
+    codes = _random_states(Space.of_bits(range(sys + anc)), count, rng)
+    ones = rng.integers(max(anc, 1), size=(2, len(codes), 1))
+    ones[1, ::2] = ones[:, 0] = -1
+    codes[:, sys:] = (ones == np.arange(anc)).any(axis=0)
+    return _drawn(1 << sys + anc, codes)
+
+
 def _random_states(space: Space, count: int, rng: Generator) -> Bits:
     count = max(min(count, _MOST_DRAWN_BITS // space.width), 4)
     codes = rng.integers(2, size=(count, space.width), dtype=np.bool_)

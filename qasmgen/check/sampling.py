@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
 
 from qasmgen import progress
@@ -51,6 +51,8 @@ class Outcome:
     deviation: float = 0.0
     tolerance: float = 0.0
     mismatch: str | None = None
+    phase: float = 0.0
+    """The global phase that comes nearest to explaining the mismatch."""
 
 
 Trial: TypeAlias = Callable[[Bits, range], tuple[int, Sequence[Outcome]]]
@@ -65,6 +67,10 @@ class Tally:
     obstacle: str | None
     """Why the sampling stopped short, if a simulation did not fit."""
 
+    @property
+    def has_failed(self) -> bool:
+        return any(outcome.mismatch for outcome in self.outcomes)
+
 
 def sample(
     title: str, inputs: Inputs, trial: Trial, budget: Budget, size: int, words: int
@@ -72,36 +78,51 @@ def sample(
     """Starts with batches of `size`, and stops at the first mismatch."""
     threads, began = min(_core_count(), _MOST_THREADS), time.monotonic()
     room = min(_BRANCHES_AT_ONCE, _WORDS_AT_ONCE // words)
-    covered, goal, shown = 0, min(inputs.drawable, max(budget.enough, size)), 0.0
-    outcomes: list[Outcome] = []
+    tally, goal, shown = Tally(0, [], None), min(inputs.drawable, max(budget.enough, size)), 0.0
     with progress.task(title, 1.0) as advance:
-        while covered < goal and size:
-            started, stop = time.monotonic(), min(covered + threads * size, goal)
-            batches = [
-                range(start, min(start + size, stop)) for start in range(covered, stop, size)
-            ]
-            try:
-                results = _in_threads(lambda batch: trial(inputs.rows(batch), batch), batches)
-            except TooLarge as error:
-                if size == 1 or isinstance(error, OutOfTime):
-                    return Tally(covered, outcomes, error.cause)
+        while tally.covered < goal and size:
+            started, todo = time.monotonic(), range(tally.covered, goal)[: threads * size]
+            batches = [todo[start : start + size] for start in range(0, len(todo), size)]
+            peaks, tally, error = _round(tally, inputs, trial, batches)
+            if tally.has_failed:
+                break
+            if error and (size == 1 or isinstance(error, OutOfTime)):
+                return replace(tally, obstacle=error.cause)
+            if error:
                 size, room = 1, room // 2
                 continue
-            rounds = [*filter(None, [outcomes]), *(found for _, found in results)]
-            outcomes = [max(claim, key=_gravity) for claim in zip(*rounds, strict=True)]
-            if any(outcome.mismatch for outcome in outcomes):
-                break
             now = time.monotonic()
-            affordable = int((budget.until - now) * (stop - covered) / max(now - started, 1e-6))
-            covered = stop
-            can_finish = inputs.drawable == inputs.total <= covered + affordable
+            affordable = int((budget.until - now) * len(todo) / max(now - started, 1e-6))
+            can_finish = inputs.drawable == inputs.total <= tally.covered + affordable
             goal = inputs.total if can_finish else min(inputs.drawable, budget.enough)
-            fitting = max(room * len(batches[0]) // max(peak for peak, _ in results), 1)
+            fitting = max(room * len(batches[0]) // max(peaks), 1)
             size = max(min(_MOST_GROWTH * size, fitting, affordable // threads), 0)
-            done = min(max(covered / goal, (now - began) / max(budget.until - began, 1e-6)), 1.0)
+            done = min(
+                max(tally.covered / goal, (now - began) / max(budget.until - began, 1e-6)), 1
+            )
             advance(max(done - shown, 0.0))
             shown = max(done, shown)
-    return Tally(covered, outcomes, None)
+    return tally
+
+
+def _round(
+    tally: Tally, inputs: Inputs, trial: Trial, batches: list[range]
+) -> tuple[list[int], Tally, TooLarge | None]:
+    """One thread to a batch. Gives their peaks, the new tally, and why any did not fit."""
+    futures = [_in_thread(lambda batch: trial(inputs.rows(batch), batch), b) for b in batches]
+    peaks, covered, outcomes, error = [], tally.covered, tally.outcomes, None
+    for batch, future in zip(batches, futures, strict=True):
+        try:
+            peak, found = future.result()
+        except TooLarge as refusal:
+            error = refusal
+            continue
+        peaks.append(peak)
+        outcomes = [max(pair, key=_gravity) for pair in zip(outcomes or found, found, strict=True)]
+        if not error and not any(outcome.mismatch for outcome in outcomes):
+            covered = batch.stop
+    has_outcomes = covered or any(outcome.mismatch for outcome in outcomes)
+    return peaks, Tally(covered, outcomes if has_outcomes else [], None), error
 
 
 def _gravity(outcome: Outcome) -> tuple[bool, float]:
@@ -112,18 +133,15 @@ def _core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _in_threads(work: Callable[[range], _Result], batches: list[range]) -> list[_Result]:
-    """The threads are daemons, so that an interrupt does not wait for them."""
+def _in_thread(work: Callable[[range], _Result], batch: range) -> Future[_Result]:
+    """The thread is a daemon, so that an interrupt does not wait for it."""
+    future: Future[_Result] = Future()
 
-    def serve(batch: range, future: Future[_Result]) -> None:
+    def serve() -> None:
         try:
             future.set_result(work(batch))
         except BaseException as error:
             future.set_exception(error)
 
-    futures: list[Future[_Result]] = [Future() for _ in batches]
-    for job in zip(batches, futures, strict=True):
-        threading.Thread(target=serve, args=job, daemon=True).start()
-    for future in futures:
-        future.exception()
-    return [future.result() for future in futures]
+    threading.Thread(target=serve, daemon=True).start()
+    return future

@@ -1,13 +1,12 @@
 """The gates under test, with what the manifest claims of them."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
-
 import numpy as np
 
-from qasmgen.arrays import Bits, Ints
+from qasmgen import progress
+from qasmgen.arrays import Bits
+from qasmgen.chains.formula import Formula
 from qasmgen.check.simulator.branches import Branches, words_for
-from qasmgen.check.simulator.plan import Plan, plan_gates
+from qasmgen.check.simulator.plan import Collapse, Plan, plan_gates
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.manifest import Manifest
@@ -18,60 +17,67 @@ _WIDEST_WITHOUT_LEEWAY = 10
 _LEEWAY_PER_ERROR = 1 / 8
 
 
-@dataclass(eq=False)
 class Subject:
-    """Its qubits are `sys`, then `anc`; all the others must enter and leave as 0."""
+    """Its qubits are `sys`, then `anc`; all the others must enter and leave as 0.
 
-    table: Table
-    width: int
-    manifest: Manifest
-    steps: int | None = None
-    """How many steps of the walk the gates make, or `None` if they are the block encoding."""
-    phase: float = 0.0
-    """A global phase that the gates are allowed to have."""
-    column_peak: int = field(default=1, init=False)
-    """The most branches that one column has been seen to need."""
+    `steps` says how many steps of the walk the gates make, or is `None` if they are U itself. Of a
+    walk, U stands for the gates after an exact 2Π − I. If that is a reflection with the right
+    block, then the gates are the product of the two reflections that they should be.
+    """
 
-    @cached_property
-    def sys(self) -> Ints:
-        return np.arange(self.manifest.qubits.get("sys", 0))
-
-    @cached_property
-    def anc(self) -> Ints:
-        return len(self.sys) + np.arange(self.manifest.qubits.get("anc", 0))
-
-    @cached_property
-    def work(self) -> Ints:
-        return np.arange(self.free_width, self.width)
+    def __init__(self, table: Table, width: int, manifest: Manifest, steps: int | None) -> None:
+        self._table, self._width = table, width
+        self.manifest, self.steps = manifest, steps
+        self.sys = np.arange(manifest.qubits.get("sys", 0))
+        self.anc = len(self.sys) + np.arange(manifest.qubits.get("anc", 0))
+        self.free_width = len(self.sys) + len(self.anc)
+        self.work = np.arange(self.free_width, width)
+        self.words = words_for(width)
+        self.plan = self._planned(table)
+        self.phase = 0.0
+        """A global phase that the gates are allowed to have."""
+        self.column_peak = 1
+        """The most branches that one column has been seen to need."""
 
     @property
-    def free_width(self) -> int:
-        """The qubits that may enter with any value."""
-        return len(self.sys) + len(self.anc)
+    def must_reflect(self) -> bool:
+        is_chain = not isinstance(self.manifest.model, Formula)
+        return is_chain or self.steps is not None or self.manifest.is_reflection
 
     @property
-    def words(self) -> int:
-        return words_for(self.width)
-
-    @cached_property
-    def forward(self) -> Plan:
-        return self._plan(self.table)
-
-    @cached_property
-    def backward(self) -> Plan:
-        return self._plan(gates.inverse(self.table))
+    def identity(self) -> str:
+        return "U² = I" if self.steps is None else "U² = I for U = walk · (2Π − I)"
 
     @property
     def allowance(self) -> float:
         """How far the simulated unitary may be from the ideal, for what was rounded on purpose."""
-        return self.manifest.error / self.manifest.scale + self.forward.slack
+        return self.manifest.error / self.manifest.scale + self.plan.slack
 
     def start(self, codes: Bits) -> Branches:
         """One state for each row, which gives the first qubits. The others are 0."""
         return Branches.of(codes).resized(self.words)
 
-    def _plan(self, table: Table) -> Plan:
-        is_approximated = self.manifest.options.basis == "clifford+t"
-        is_too_wide = is_approximated and self.width > _WIDEST_WITHOUT_LEEWAY
-        leeway = _LEEWAY_PER_ERROR * self.manifest.error / self.manifest.scale if is_too_wide else 0
-        return plan_gates(table, self.width, projected=self.anc, leeway=leeway)
+    def apply(
+        self, states: Branches, deadline: float, collapse: Collapse | None, room: int | None
+    ) -> tuple[Branches, int]:
+        """U, as `Plan.trace` runs it."""
+        states = self.reflected(states).times(np.exp(-1j * self.phase))
+        return self.plan.trace(states, deadline, collapse, room)
+
+    def reflected(self, states: Branches) -> Branches:
+        """After 2Π − I, if the gates are a walk."""
+        if self.steps is None:
+            return states
+        return states.times(np.where(states.are_zero(self.anc), 1, -1))
+
+    def inverse_plan(self) -> Plan:
+        return self._planned(gates.inverse(self._table))
+
+    def _planned(self, table: Table) -> Plan:
+        manifest = self.manifest
+        is_too_wide = (
+            manifest.options.basis == "clifford+t" and self._width > _WIDEST_WITHOUT_LEEWAY
+        )
+        leeway = _LEEWAY_PER_ERROR * manifest.error / manifest.scale if is_too_wide else 0.0
+        with progress.task("fusing gates"):
+            return plan_gates(table, self._width, projected=self.anc, leeway=leeway)

@@ -1,0 +1,36 @@
+"""Puts into words a fault that lies outside the block."""
+
+import numpy as np
+
+from qasmgen.arrays import Floats
+from qasmgen.check import wording
+from qasmgen.check.comparison import Gap, gap_from_zero
+from qasmgen.check.sampling import Outcome
+from qasmgen.check.simulator.branches import Branches
+from qasmgen.check.subject import Subject
+
+
+def dirt(subject: Subject, end: Branches, tolerance: float | Floats) -> Gap:
+    return gap_from_zero(end.take(~end.are_zero(subject.work)), tolerance)
+
+
+def dirty_work(subject: Subject, start: Branches, gap: Gap) -> Outcome:
+    """Branch i of `start` is the input that has the label i."""
+    source = _ket(subject, start.take(gap.branch.labels))
+    ones = np.flatnonzero(gap.branch.bits(subject.work)).tolist()
+    return gap.failure(
+        f"amplitude from {source} to a state with 1 in {wording.listed('work', ones)}"
+    )
+
+
+def wrong_entry(subject: Subject, start: Branches, gap: Gap, matrix: str) -> Outcome:
+    source = _ket(subject, start.take(gap.branch.labels))
+    return gap.failure(f"{matrix} from {source} to {_ket(subject, gap.branch)}")
+
+
+def _ket(subject: Subject, branch: Branches) -> str:
+    registers = {"sys": subject.sys, "anc": subject.anc}
+    if not branch.are_zero(subject.work)[0]:
+        registers["work"] = subject.work
+    codes = {name: wording.bit_string(branch.bits(qubits)[0]) for name, qubits in registers.items()}
+    return f"({', '.join(f'{name} = {code}' for name, code in codes.items() if code)})"

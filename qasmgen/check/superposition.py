@@ -1,0 +1,66 @@
+"""Tries every value of `sys` and `anc` at once, each with a random phase.
+
+A fault on any one of them is all but sure to show, at the cost of a single state (Freivalds).
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qasmgen import progress
+from qasmgen.arrays import unpack
+from qasmgen.check import faults
+from qasmgen.check.comparison import Gap, widest_gap
+from qasmgen.check.sampling import Budget, Outcome
+from qasmgen.check.simulator.branches import Branches
+from qasmgen.check.simulator.limits import TooLarge
+from qasmgen.check.subject import TOLERANCE, Subject
+
+_WIDEST = 20
+_BRANCH_STAGES_PER_SAMPLE = 1 << 15
+"""This may cost about as much as the samples that it replaces."""
+_FEWEST_SAMPLES_REPLACED = 64
+_ROOM = 1 << 22
+_UNLUCKIEST_SUM = 8
+"""Entries with random phases sum to less than this multiple of their norm, but for 1 in 10^13."""
+
+
+def on_every_input(subject: Subject, budget: Budget, seed: int) -> list[Outcome]:
+    """An outcome for `work`, and for U² if that is claimed. None if it would cost too much."""
+    width, stages = subject.free_width, len(subject.plan.stages)
+    affordable = _BRANCH_STAGES_PER_SAMPLE * max(budget.enough, _FEWEST_SAMPLES_REPLACED)
+    if width > _WIDEST or stages << width > affordable:
+        return []
+    phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(1 << width))
+    start = subject.start(unpack(np.arange(1 << width), width)).relabelled(0).times(phases)
+    try:
+        with progress.task("checking: every input"):
+            return [
+                gap.success() if gap.is_tolerable else _blame(subject, start, claim, gap, budget)
+                for claim, gap in enumerate(_gaps(subject, start, budget))
+            ]
+    except TooLarge:
+        return []
+
+
+def _gaps(subject: Subject, start: Branches, budget: Budget) -> list[Gap]:
+    allowance = _UNLUCKIEST_SUM * subject.allowance
+    once, _ = subject.apply(start, budget.deadline, None, _ROOM)
+    gaps = [faults.dirt(subject, once, TOLERANCE + allowance)]
+    if subject.must_reflect:
+        twice, _ = subject.apply(once, budget.deadline, None, _ROOM)
+        gaps.append(widest_gap(start, twice, TOLERANCE + 2 * allowance))
+    return gaps
+
+
+def _blame(subject: Subject, start: Branches, claim: int, gap: Gap, budget: Budget) -> Outcome:
+    """Halves a superposition that fails until one input is left."""
+    tolerance = gap.tolerance
+    while len(start) > 1:
+        halves = [start.take(rows) for rows in np.split(np.arange(len(start)), 2)]
+        start = max(halves, key=lambda half: _gaps(subject, half, budget)[claim].size)
+    start = start.times(1 / start.amplitudes)
+    gap = replace(_gaps(subject, start, budget)[claim], tolerance=tolerance)
+    if claim:
+        return faults.wrong_entry(subject, start, gap, f"{subject.identity} fails: U²")
+    return faults.dirty_work(subject, start, gap)
