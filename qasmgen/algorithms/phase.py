@@ -13,7 +13,7 @@ from qasmgen.circuits.reflection import reflect_about_zero
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.ir.nodes import Controlled, Named, Node, Repeat, seq
+from qasmgen.ir.nodes import Controlled, Named, Node, Repeat, Toggle, seq
 from qasmgen.options import Options
 
 MOST_BITS = 32
@@ -38,12 +38,15 @@ def plan(_chain: Chain, options: Options) -> Algorithm:
 
 def _build(blocks: Sequence[Block], wires: Wires) -> Node:
     unitary = Named("encoding", encoding(blocks[0], wires))
-    reflect = reflect_about_zero(wires.anc[: blocks[0].ancillas])
+    anc = wires.anc[: blocks[0].ancillas]
+    reflect = Named("reflect", reflect_about_zero(anc))
+    negate_zero = Toggle(anc, np.zeros(len(anc), np.bool_), None)
     # The highest clock qubit controls the lowest power, so the transform needs no swaps.
-    powers: list[Node] = [Controlled(int(wires.clock[-1]), seq(Named("reflect", reflect), unitary))]
+    powers: list[Node] = [Controlled(int(wires.clock[-1]), seq(reflect, unitary))]
     for place in reversed(range(len(wires.clock) - 1)):
-        # Where its control is 0, an even power is one of U² = I: only 2Π − I needs the control.
-        step = seq(Controlled(int(wires.clock[place]), reflect), unitary)
+        # Where its control is 0, an even power is one of U² = I: only the reflection needs the
+        # control, and its sign does not matter.
+        step = seq(Controlled(int(wires.clock[place]), negate_zero), unitary)
         powers.append(Repeat(Named(f"step_on_clock{place}", step), 1 << len(powers)))
     transform = Named("inverse_fourier", seq(_inverse_fourier(wires.clock)))
     return seq(Named("uniform", seq(gates.h(wires.clock))), *powers, transform)

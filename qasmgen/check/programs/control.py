@@ -6,11 +6,11 @@ import numpy as np
 from numpy.random import Generator, default_rng
 
 from qasmgen.arrays import Bits
-from qasmgen.check import inputs, wording
+from qasmgen.check import faults, inputs, wording
 from qasmgen.check.comparison import Gap, finding, widest_gap
 from qasmgen.check.encoding import _budget as budget_of
-from qasmgen.check.reflection import _measuring as measuring
-from qasmgen.check.reflection import _selecting as selecting
+from qasmgen.check.probes import _measuring as measuring
+from qasmgen.check.probes import _selecting as selecting
 from qasmgen.check.report import Finding
 from qasmgen.check.sampling import Outcome, sample
 from qasmgen.check.subject import TOLERANCE, Subject
@@ -25,29 +25,26 @@ def check_same(
     def compare(codes: Bits, number: int, phase: complex) -> tuple[int, Gap]:
         start, seen = wanted.start(codes), np.zeros((len(codes), wanted.free_width), np.bool_)
         collapse = measuring(seen, default_rng([seed, number]))
-        first, peak = wanted.forward.trace(start, budget.deadline, collapse)
-        second, other_peak = found.forward.trace(start, budget.deadline, selecting(seen))
+        first, peak = wanted.plan.trace(start, budget.deadline, collapse)
+        second, other_peak = found.plan.trace(start, budget.deadline, selecting(seen))
         tolerances = TOLERANCE * np.sqrt(first.weights(len(codes))) + allowance
         return max(peak, other_peak), widest_gap(first.times(phase), second, tolerances)
 
     def trial(codes: Bits, numbers: range) -> tuple[int, Sequence[Outcome]]:
         peak, gap = compare(codes, numbers.start, phase)
         if gap.is_tolerable:
-            return peak, [Outcome(gap.size, gap.tolerance)]
-        code, sys = codes[gap.branch.labels[0]], len(wanted.sys)
-        mismatch = (
-            f"it should be that {claim}, but from sys = {wording.bit_string(code[:sys])} and "
-            f"anc = {wording.bit_string(code[sys:])} an amplitude should be "
-            f"{wording.number(gap.expected)}, and is {wording.number(gap.found)}"
-        )
-        return peak, [Outcome(gap.size, gap.tolerance, mismatch)]
+            return peak, [gap.success()]
+        start = wanted.start(codes)
+        return peak, [
+            faults.wrong_entry(wanted, start, gap, f"it is not so that {claim}: amplitude")
+        ]
 
     allowance = 2 * (wanted.allowance + found.allowance)
     phase = complex(np.exp(1j * compare(np.zeros((1, wanted.free_width), np.bool_), 0, 1)[1].phase))
-    codes = inputs.any_codes(len(wanted.sys), len(wanted.anc), budget.enough, rng)
+    codes = inputs.light_codes(len(wanted.sys), len(wanted.anc), budget.enough, rng)
     tally = sample(f"checking: {check}", codes, trial, budget, 1, wanted.words)
     if not tally.outcomes:
         return Finding(check, "inconclusive", str(tally.obstacle)), phase
     where = wording.coverage(tally.covered, codes.total, "values of sys and anc")
-    detail = f"{claim}, on {where}, each for one outcome of anc"
-    return finding(check, detail, tally.outcomes[0], tally.covered, False), phase
+    detail = f"{claim}, on {where} with at most two 1s in anc, each for one outcome of anc"
+    return finding(check, detail, tally.outcomes[0], tally, is_all=False), phase

@@ -31,7 +31,7 @@ class _Use:
     table: Table
     times: int
     control: int | None = None
-    twin: "_Use | None" = None
+    twin: Part | None = None
     """The same encoding without the control, if the program has that too."""
 
 
@@ -53,9 +53,11 @@ class Encodings:
 
     def add_pair(self, controlled: Part, plain: Part, chain: Chain, times: int) -> None:
         """U once under the last qubit of `clock`, and so many `times` under none."""
-        twin = _Use(plain.name, chain, plain.table, times) if times else None
-        use = _Use(controlled.name, chain, controlled.table, 1, int(self._machine.clock[-1]), twin)
+        use = _Use(controlled.name, chain, controlled.table, 1, int(self._machine.clock[-1]))
         self._uses[use.name, 0.0] = use
+        if times:
+            self.add(plain, chain, 0.0, times)
+            use.twin = plain
 
     def findings(self, seconds: float) -> list[Finding]:
         """One for each kind of check: that of the encoding that came off worst."""
@@ -74,15 +76,16 @@ class Encodings:
 
     def _check(self, use: _Use, seconds: float) -> list[Finding]:
         machine, options = self._machine, self._manifest.options
-        for each in filter(None, (use, use.twin)):
-            if set(np.intersect1d(gates.qubits_of(each.table), machine.clock)) - {each.control}:
-                raise Unrecognised(f"`{each.name}` acts on a qubit of `clock` that is not its own")
+        if set(np.intersect1d(gates.qubits_of(use.table), machine.clock)) - {use.control}:
+            raise Unrecognised(f"`{use.name}` acts on a qubit of `clock` that is not its own")
         alone = Options(method=options.method, basis=options.basis, precision=options.precision)
         manifest = replace(self._manifest, model=use.chain, options=alone)
         findings: list[Finding] = []
 
         def compare(check: str, claim: str, wanted: Table, found: Table) -> complex:
-            first, second = (Subject(table, machine.width, manifest) for table in (wanted, found))
+            first, second = (
+                Subject(table, machine.width, manifest, None) for table in (wanted, found)
+            )
             finding, phase = check_same(check, claim, first, second, share, self._rng)
             findings.append(finding)
             return phase
@@ -95,7 +98,7 @@ class Encodings:
             table = gates.join(switch, table, switch, gates.gphase(-np.angle(phase)))
         if use.twin:
             claim = f"with the control at 1 it is `{use.twin.name}`"
-            self.phase *= compare("uncontrolled", claim, table, use.twin.table) ** use.twin.times
+            compare("uncontrolled", claim, table, use.twin.table)
         if any(finding.status == "failed" for finding in findings):
             return findings
         report = check_block(

@@ -44,19 +44,17 @@ class Glue:
             self._known[key] = found[0], found[-1]
         return self._known[key]
 
-    def controlled_reflection(self, table: Table, control: int, place: str) -> complex:
-        """The phase by which these gates differ from 2Π − I under `control`."""
+    def controlled_reflection(self, table: Table, control: int, sign: int, place: str) -> complex:
+        """The phase by which these gates differ from `sign` × (2Π − I) under `control`."""
         anc = self._machine.anc
 
         def is_negated(codes: Bits) -> Bits:
-            return np.asarray(codes[:, control] & codes[:, anc].any(axis=1))
+            return np.asarray(codes[:, control] & (codes[:, anc].any(axis=1) == (sign > 0)))
 
         kept, *negated = self._phases(table, anc, np.array([control]), is_negated, place)
         if negated and not abs(kept + negated[0]) <= self._machine.tolerance:
-            raise Mismatch(
-                f"the reflection {place} should give −1 where `anc` is not 0, "
-                f"and gives {wording.number(negated[0] / kept)}"
-            )
+            found = wording.number(negated[0] / kept)
+            raise Mismatch(f"the reflection {place} should turn by −1, and turns by {found}")
         return kept
 
     def coverage(self) -> tuple[str, bool]:

@@ -56,12 +56,12 @@ class Inspection:
         yield self._start(clock, Space.of_bits(range(len(clock))))
         plain, controlled = self._parts["encoding"], self._parts["controlled_encoding"]
         first = text.until(controlled)
-        self.phase *= glue.controlled_reflection(first, int(clock[-1]), "of the first step")
+        self.phase *= glue.controlled_reflection(first, int(clock[-1]), 1, "of the first step")
         for place in reversed(range(len(clock) - 1)):
             step, times = self._parts[f"step_on_clock{place}"], 1 << len(clock) - 1 - place
             text.repeats(step, times)
             inside, where = step.cursor(), f"in `{step.name}`"
-            phase = glue.controlled_reflection(inside.until(plain), int(clock[place]), where)
+            phase = glue.controlled_reflection(inside.until(plain), int(clock[place]), -1, where)
             self.phase *= unit(phase * glue.constant(inside.rest(), where)) ** times
         steps = (1 << len(clock)) - 1
         self._encodings.add_pair(controlled, plain, self._claims.chain, steps - 1)
