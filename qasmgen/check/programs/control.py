@@ -8,9 +8,8 @@ from numpy.random import Generator, default_rng
 from qasmgen.arrays import Bits
 from qasmgen.check import faults, inputs, wording
 from qasmgen.check.comparison import Gap, finding, widest_gap
-from qasmgen.check.encoding import _budget as budget_of
-from qasmgen.check.probes import _measuring as measuring
-from qasmgen.check.probes import _selecting as selecting
+from qasmgen.check.encoding import budget_of
+from qasmgen.check.probes import measuring, selecting
 from qasmgen.check.report import Finding
 from qasmgen.check.sampling import Outcome, sample
 from qasmgen.check.subject import TOLERANCE, Subject
