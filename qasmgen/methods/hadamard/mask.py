@@ -90,7 +90,7 @@ class Mask:
         for size, mask, before in zip(sizes, masks, [masks[0], *masks], strict=False):
             parts += [among_moves(inversions(mask ^ before)), self._layer(size, sys, ladders)]
         flip_unless_staying = gates.join(gates.x(bit), gates.cx(stays, bit))
-        parts += [ladders.descend(), complement, flip_unless_staying]
+        parts += [ladders.finish(), complement, flip_unless_staying]
         return Borrow(bit, seq(*parts, among_moves(inversions(masks[-1]), swaps)))
 
     def _layer(self, size: int, sys: Ints, ladders: Ladders) -> Table:

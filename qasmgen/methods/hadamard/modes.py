@@ -47,7 +47,7 @@ class Ladders:
 
     def __init__(self, modes: Ints) -> None:
         self._modes = modes
-        self._climbed = 0
+        self._climbed = self._whole_turns = 0
 
     @property
     def target(self) -> int:
@@ -57,10 +57,12 @@ class Ladders:
         """One run of gates for each weight."""
         width = len(self._modes)
         above, below = strides_per_weight.as_integer_ratio()
-        period = below << width + 1
-        exact = weights.astype(object) if period * max(abs(above), 1) >> 40 else weights
-        phases = (exact % period * -above % period)[:, None] << np.arange(width).astype(exact.dtype)
-        turns = ((phases + period // 2) % period - period // 2) / period
+        turn = below << width + 1
+        exact = weights.astype(object) if turn * max(abs(above), 1) >> 40 else weights
+        lowest = exact % (2 * turn) * -above % (2 * turn)
+        centred = (lowest[:, None] << np.arange(width).astype(exact.dtype)) + turn // 2
+        turns = (centred % turn - turn // 2) / turn
+        self._whole_turns += int((centred // turn).sum())
         is_down = (self._climbed + np.arange(len(weights))) % 2 == 1
         self._climbed += len(weights)
         runs = np.empty((len(weights), 2 * width - 1), dtype=gates.ROW)
@@ -69,7 +71,7 @@ class Ladders:
         runs[is_down] = runs[is_down, ::-1]
         return runs
 
-    def descend(self) -> Table:
-        """Bring qubit 0 back to bit 0."""
-        was_up, self._climbed = self._climbed % 2, 0
-        return gates.cx(self._modes[:0:-1], self.target) if was_up else gates.EMPTY
+    def finish(self) -> Table:
+        """Bring qubit 0 back to bit 0, and make up the sign of the whole turns that were dropped."""
+        descent = gates.where(self._climbed % 2, gates.cx(self._modes[:0:-1], self.target))
+        return gates.join(descent, gates.where(self._whole_turns % 2, gates.gphase([np.pi])))

@@ -1,0 +1,84 @@
+"""Random small chains, and a way to compile one by a chosen strategy."""
+
+from dataclasses import replace
+from fractions import Fraction
+from unittest import mock
+
+import numpy as np
+
+import qasmgen
+from qasmgen.chains.acceptance import Glauber, Metropolis
+from qasmgen.chains.builder import EnergyBuilder
+from qasmgen.chains.chain import EnergyChain
+from qasmgen.chains.moves import Add, Flip, Moves, Permute, Swap
+from qasmgen.chains.space import Space
+from qasmgen.methods import registry
+from qasmgen.methods.forecast import UNLIMITED
+
+
+def some_bits(rng, width, count):
+    return rng.permutation(width)[: min(count, width)]
+
+
+def random_energy(rng, width, *, longest=4, heaviest=1, terms=None, unit=Fraction(1)):
+    builder = EnergyBuilder()
+    for _ in range(rng.integers(3 * width) if terms is None else terms):
+        bits = some_bits(rng, width, rng.integers(1, longest + 1))[None]
+        weight = [unit * int(rng.integers(1, heaviest + 1) * rng.choice([-1, 1, 1]))]
+        if rng.random() < 0.6:
+            builder.add_cubes(bits, rng.random(bits.shape) < 0.5, weight)
+        else:
+            builder.add_parities(bits, weight)
+    return builder.build()
+
+
+def random_flips(rng, width):
+    """Of some of the bits, with unequal weights half of the time."""
+    if rng.random() < 0.5:
+        return Moves.single_flips(width)
+    bits = some_bits(rng, width, rng.integers(1, width + 1)).tolist()
+    return Moves.of((Flip((bit,)), rng.random() + 0.1) for bit in bits)
+
+
+def random_moves(rng, width):
+    weighted = []
+    for _ in range(rng.integers(1, 5)):
+        bits = tuple(sorted(some_bits(rng, width, rng.integers(2, 5)).tolist()))
+        modulus, half = 1 << len(bits), len(bits) // 2
+        move = [
+            Flip(bits[: rng.integers(len(bits) + 1)]),
+            Swap(bits[:half], bits[half : 2 * half]),
+            Add(bits, int(rng.integers(1, modulus)), modulus),
+            Permute(bits, tuple(rng.permutation(1 << len(bits)).tolist())),
+        ][rng.integers(4)]
+        weight = rng.random() + 0.1
+        weighted += [(move, weight), (move.inverse(), weight)]
+    return Moves.of(weighted)
+
+
+def random_chain(rng, width, energy, moves):
+    chain = EnergyChain(Space.of_bits(range(width)), energy, moves)
+    return replace(
+        chain,
+        acceptance=Glauber() if rng.random() < 0.3 else Metropolis(),
+        beta=float(rng.choice([0.3, 0.7, 0.7, 1.5, 50])),
+        lazy=bool(rng.random() < 0.25),
+    )
+
+
+def by_each_strategy(chain, method, **options):
+    """A program for each strategy that the method offers, by name."""
+    programs = {}
+    for family in registry.families(method, chain, (), options.get("precision", 1e-9), UNLIMITED):
+        with mock.patch.object(registry, "families", return_value=[family]):
+            least = chain.space.width + family[0].ancillas + family[0].least_work
+            spare = options.get("spare")
+            limit = {"optimize": "gates"} if spare is None else {"max_qubits": least + spare}
+            chosen = {name: value for name, value in options.items() if name != "spare"}
+            programs[family[0].strategy] = qasmgen.compile(chain, method=method, **limit, **chosen)
+    return programs
+
+
+def assert_verified(program):
+    report = qasmgen.verify(program, seconds=0.5)
+    assert report.ok, f"{program.manifest['strategy']}: {report}"
