@@ -46,7 +46,7 @@ def energy_of(chain: Chain, bit_string: str) -> float:
     if stray := bit_string.strip("01"):
         raise QasmgenError(f"the state holds {stray[0]!r}", hint=hint)
     if len(bit_string) != space.width:
-        raise QasmgenError(f"the state has {len(bit_string):,} digits", hint=hint)
+        raise QasmgenError(f"the state has length {len(bit_string):,}", hint=hint)
     code = np.frombuffer(bit_string.encode(), dtype=np.uint8)[None] == ord("1")
     for variable in space.partial_variables:
         value, modulus = int(space.values_of(variable, code)[0]), space.moduli[variable]

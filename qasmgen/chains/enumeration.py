@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,5 +42,9 @@ def level_batches(space: Space, energy: Energy) -> Iterator[tuple[Ints, Exact]]:
         yield codes, energy.levels(unpack(codes, space.width))
 
 
+@lru_cache(maxsize=1)
 def state_levels(space: Space, energy: Energy) -> Exact:
-    return np.concatenate([levels for _, levels in level_batches(space, energy)])
+    """Read-only, since the last model's are kept: each matrix and each β asks for them again."""
+    levels = np.concatenate([levels for _, levels in level_batches(space, energy)])
+    levels.flags.writeable = False
+    return levels

@@ -117,7 +117,7 @@ def test_bit_strings_list_variable_0_first():
 
 @pytest.mark.parametrize(
     ("bits", "message"),
-    [("0000", "4 digits"), ("", "0 digits"), ("00é00", "'é'"), ("11000", "variable a spell 3")],
+    [("0000", "length 4"), ("", "length 0"), ("00é00", "'é'"), ("11000", "variable a spell 3")],
 )
 def test_a_bad_state_is_refused(bits, message):
     with pytest.raises(QasmgenError, match=message):

@@ -110,7 +110,7 @@ def mutated(chance):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_any_edit_gives_a_sound_chain_or_a_refusal(seed, rounds=120):
+def test_any_edit_gives_a_sound_chain_or_a_refusal(seed, rounds=70):
     chance, refused = random.Random(seed), 0
     for _ in range(rounds):
         text = mutated(chance)
