@@ -1,5 +1,7 @@
 """What no column of the block can show: that `work` returns to 0, and that U² = I."""
 
+from dataclasses import replace
+
 from numpy.random import default_rng
 
 from qasmgen.check import inputs, wording
@@ -33,15 +35,13 @@ def check_off_block(subject: Subject, budget: Budget, seed: int) -> list[Finding
 
 
 def _probed(subject: Subject, title: str, budget: Budget, seed: int) -> tuple[Tally, str]:
-    """A random `anc` can spread a state too far, as where it is a second copy of `sys`."""
     probe = Probe(subject, budget.deadline, seed)
-    sizes = len(subject.sys), len(subject.anc), budget.enough
-    codes = inputs.any_codes(*sizes, default_rng(seed))
-    tally = sample(title, codes, probe.in_little_room, budget, 1, subject.words)
+    codes = inputs.any_codes(len(subject.sys), len(subject.anc), budget.enough, default_rng(seed))
+    tally = sample(title, codes, probe, budget, 1, subject.words)
+    passed_over = sum(number < tally.covered for number in probe.passed_over)
+    if passed_over == tally.covered and not tally.has_failed:
+        return Tally(0, [], tally.obstacle or "every state spread too far"), ""
     how = ", each for one outcome of anc"
-    if tally.obstacle and not tally.has_failed:
-        codes = inputs.light_codes(*sizes, default_rng(seed))
-        second = sample(title, codes, probe, budget, 1, subject.words)
-        if second.has_failed or second.covered > tally.covered:
-            return second, f" with at most two 1s in anc{how}"
-    return tally, how
+    if passed_over:
+        how += f" ({passed_over:,} others spread too far to simulate)"
+    return replace(tally, covered=tally.covered - passed_over), how

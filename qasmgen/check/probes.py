@@ -17,39 +17,51 @@ from qasmgen.check.simulator.branches import Branches, squares
 from qasmgen.check.simulator.plan import Collapse
 from qasmgen.check.subject import TOLERANCE, Subject
 
-_LITTLE_ROOM = 1 << 19
+_WORD_STAGES_PER_PROBE = 1 << 26
 _ROOM_PER_COLUMN = 16
 
 
 class Probe:
+    """A value of `anc` other than 0 may spread a state too far. That input is then passed over."""
+
     def __init__(self, subject: Subject, deadline: float, seed: int) -> None:
         self._subject, self._deadline, self._seed = subject, deadline, seed
         self._inverse = subject.inverse_plan() if subject.must_reflect else None
+        affordable = _WORD_STAGES_PER_PROBE // (len(subject.plan.stages) * subject.words + 1)
+        self._room = max(affordable, _ROOM_PER_COLUMN * subject.column_peak)
+        self.passed_over: set[int] = set()
 
-    def in_little_room(self, codes: Bits, numbers: range) -> tuple[int, Sequence[Outcome]]:
-        """Gives up on states that spread much further than the columns did."""
-        return self(codes, numbers, max(_LITTLE_ROOM, _ROOM_PER_COLUMN * self._subject.column_peak))
-
-    def __call__(
-        self, codes: Bits, numbers: range, room: int | None = None
-    ) -> tuple[int, Sequence[Outcome]]:
+    def __call__(self, codes: Bits, numbers: range) -> tuple[int, Sequence[Outcome]]:
         subject, start = self._subject, self._subject.start(codes)
         seen = np.zeros((len(codes), subject.free_width), dtype=np.bool_)
+        fits = np.ones(len(codes), dtype=np.bool_)
+
+        def thin(branches: Branches) -> Branches:
+            if len(branches) <= self._room:
+                return branches
+            fits[np.bincount(branches.labels, minlength=len(fits)) > self._room] = False
+            return branches if fits.all() else branches.take(fits[branches.labels])
+
         collapse = measuring(seen, default_rng([self._seed, numbers.start]))
-        end, peak = subject.apply(start, self._deadline, collapse, room)
+        end, peak = subject.plan.trace(subject.entering(start), self._deadline, collapse, thin=thin)
         # Rounding is in proportion to the part of the state that was kept.
-        tolerances = TOLERANCE * np.sqrt(end.weights(len(codes))) + subject.allowance
+        norms = np.where(fits, np.sqrt(end.weights(len(codes))), 1.0)
+        tolerances = TOLERANCE * norms + subject.allowance
         gap = faults.dirt(subject, end, tolerances)
-        work = gap.success() if gap.is_tolerable else faults.dirty_work(subject, start, gap)
-        if self._inverse is None:
-            return peak, [work]
-        back, _ = self._inverse.trace(start, self._deadline, selecting(seen), room)
-        back = subject.reflected(back).times(np.exp(1j * subject.phase))
-        gap = widest_gap(back, end, tolerances + subject.allowance + self._inverse.slack)
-        if gap.is_tolerable:
-            return peak, [work, gap.success()]
-        opening = f"{subject.identity} fails, as U is not U†: U"
-        return peak, [work, faults.wrong_entry(subject, start, gap, opening)]
+        outcomes = [gap.success() if gap.is_tolerable else faults.dirty_work(subject, start, gap)]
+        if inverse := self._inverse:
+            back, _ = inverse.trace(start.take(fits), self._deadline, selecting(seen), thin=thin)
+            back = subject.reflected(back).times(np.exp(1j * subject.phase))
+            tolerances += subject.allowance + inverse.slack
+            gap = widest_gap(back, end.take(fits[end.labels]), tolerances)
+            opening = f"{subject.identity} fails, as U is not U†: U"
+            outcomes.append(
+                gap.success()
+                if gap.is_tolerable
+                else faults.wrong_entry(subject, start, gap, opening)
+            )
+        self.passed_over.update((numbers.start + np.flatnonzero(~fits)).tolist())
+        return peak, outcomes
 
 
 def selecting(values: Bits) -> Collapse:

@@ -6,7 +6,7 @@ from qasmgen import progress
 from qasmgen.arrays import Bits
 from qasmgen.chains.formula import Formula
 from qasmgen.check.simulator.branches import Branches, words_for
-from qasmgen.check.simulator.plan import Collapse, Plan, plan_gates
+from qasmgen.check.simulator.plan import Plan, plan_gates
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.manifest import Manifest
@@ -57,12 +57,9 @@ class Subject:
         """One state for each row, which gives the first qubits. The others are 0."""
         return Branches.of(codes).resized(self.words)
 
-    def apply(
-        self, states: Branches, deadline: float, collapse: Collapse | None, room: int | None
-    ) -> tuple[Branches, int]:
-        """U, as `Plan.trace` runs it."""
-        states = self.reflected(states).times(np.exp(-1j * self.phase))
-        return self.plan.trace(states, deadline, collapse, room)
+    def entering(self, states: Branches) -> Branches:
+        """What the gates must be run on, to give U on `states`."""
+        return self.reflected(states).times(np.exp(-1j * self.phase))
 
     def reflected(self, states: Branches) -> Branches:
         """After 2Π − I, if the gates are a walk."""

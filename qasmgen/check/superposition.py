@@ -45,10 +45,10 @@ def on_every_input(subject: Subject, budget: Budget, seed: int) -> list[Outcome]
 
 def _gaps(subject: Subject, start: Branches, budget: Budget) -> list[Gap]:
     allowance = _UNLUCKIEST_SUM * subject.allowance
-    once, _ = subject.apply(start, budget.deadline, None, _ROOM)
+    once, _ = subject.plan.trace(subject.entering(start), budget.deadline, None, _ROOM)
     gaps = [faults.dirt(subject, once, TOLERANCE + allowance)]
     if subject.must_reflect:
-        twice, _ = subject.apply(once, budget.deadline, None, _ROOM)
+        twice, _ = subject.plan.trace(subject.entering(once), budget.deadline, None, _ROOM)
         gaps.append(widest_gap(start, twice, TOLERANCE + 2 * allowance))
     return gaps
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from qasmgen.arrays import Ints
 from qasmgen.check.simulator.branches import FIRST_QUBIT, Branches, words_for
 from qasmgen.check.simulator.decoding import decode
+from qasmgen.check.simulator.few import FewMonomials
 from qasmgen.check.simulator.fusion import fuse
 from qasmgen.check.simulator.instructions import (
     MIX,
@@ -25,12 +26,13 @@ from qasmgen.check.simulator.planes import Monomial
 from qasmgen.check.simulator.wiring import drop_faint, merge_runs
 from qasmgen.ir.gates import Table
 
-Stage: TypeAlias = Monomial | Mixing
+Stage: TypeAlias = Monomial | FewMonomials | Mixing
 """One pass over the branches."""
 Collapse: TypeAlias = Callable[[Branches, Ints], Branches]
 """Keeps those branches that have some chosen values at these qubits."""
 
 _MOST_LEEWAY = 0.1
+_FEW_ROWS = 8
 
 
 def onto_zero(branches: Branches, qubits: Ints) -> Branches:
@@ -59,8 +61,12 @@ class Plan:
         deadline: float | None,
         collapse: Collapse | None = onto_zero,
         room: int | None = None,
+        thin: Callable[[Branches], Branches] = lambda branches: branches,
     ) -> tuple[Branches, int]:
-        """Also gives the most branches that there were at once, which `room` limits."""
+        """Also gives the most branches that there were at once, which `room` limits.
+
+        `thin` sees the branches whenever they have been split, and may give up on some states.
+        """
         words, peak = branches.words, len(branches)
         room = min(room or most_branches(self.words), most_branches(self.words))
         branches = Branches(branches.keys.copy(), branches.amplitudes).resized(self.words)
@@ -69,7 +75,7 @@ class Plan:
             check_time(deadline)
             if isinstance(stage, Mixing):
                 branches = run_mixing(branches, stage, room)
-                peak = max(peak, len(branches))
+                peak, branches = max(peak, len(branches)), thin(branches)
             elif stage:
                 stage.run(branches, deadline)
             if collapse and number in self.projections:
@@ -104,7 +110,8 @@ def _cut(code: Instructions) -> Iterator[tuple[Stage, Ints]]:
     start = 0
     for mix in [*np.flatnonzero(code.rows[:, 0] == MIX).tolist(), len(code.rows)]:
         if start < mix:
-            yield Monomial.of(code.rows[start:mix], code.turns[start:mix]), code.rows[start:mix, 1:]
+            build = FewMonomials if mix - start <= _FEW_ROWS else Monomial.of
+            yield build(code.rows[start:mix], code.turns[start:mix]), code.rows[start:mix, 1:]
         if mix < len(code.rows):
             mixing, start = code.mixings[code.turns[mix]], mix + 1
             yield mixing, np.array(mixing.targets + mixing.controls)

@@ -1,0 +1,262 @@
+"""Right circuits pass and say what was covered; wrong ones fail and say where."""
+
+import json
+import re
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import qasmgen
+from qasmgen import progress
+from qasmgen.check import probes, superposition
+from qasmgen.check.simulator import limits
+from qasmgen.check.verification import verify_text
+from tests.check.texts import compiled, meets_contract, mutants
+
+
+def verify(text, manifest, **settings):
+    return verify_text(text, manifest, **{"seconds": 5, **settings})
+
+
+def failed(report):
+    return [finding.check for finding in report.findings if finding.status == "failed"]
+
+
+def before(gates, text):
+    end = list(re.finditer(r"^qubit.*\n", text, re.MULTILINE))[-1].end()
+    return text[:end] + gates + text[end:]
+
+
+@pytest.fixture(params=["at once", "by probes"])
+def either_way(request, monkeypatch):
+    if request.param == "by probes":
+        monkeypatch.setattr(superposition, "_WIDEST", 0)
+
+
+@pytest.mark.parametrize("basis", ["toffoli", "cx"])
+@pytest.mark.parametrize("method", ["hadamard", "coin"])
+def test_a_small_block_is_checked_on_every_input(method, basis):
+    report = verify(*compiled("three bits", method=method, basis=basis))
+    assert [(found.check, found.exhaustive) for found in report.findings] == [
+        ("block", True),
+        ("work", True),
+        ("reflection", True),
+    ]
+    assert "all 8 columns" in report.lines()[0]
+    assert report.lines()[-1] == "verified"
+    assert json.loads(json.dumps(report.to_dict()))["ok"] is True
+
+
+def test_a_wide_block_is_sampled_and_says_so():
+    report = verify(*compiled("wide ring", method="coin", basis="cx"), seconds=2)
+    assert report.ok
+    assert not any(finding.exhaustive for finding in report.findings)
+    assert f"on {report['block'].covered} sampled of 2^70 columns" in report["block"].detail
+
+
+@pytest.mark.parametrize("kind", ["drop", "angle", "swap"])
+@pytest.mark.parametrize(("method", "basis"), [("hadamard", "toffoli"), ("coin", "cx")])
+def test_a_mutant_fails_just_if_it_breaks_the_contract(either_way, method, basis, kind):
+    text, manifest = compiled("two bits", method=method, basis=basis)
+    spoiled = list(mutants(text, kind, 8))
+    verdicts = [verify(mutant, manifest).verdict for mutant in spoiled]
+    truths = [
+        "passed" if meets_contract(mutant, text, manifest) else "failed" for mutant in spoiled
+    ]
+    assert verdicts == truths
+    assert "failed" in verdicts
+
+
+@pytest.mark.parametrize("kind", ["drop", "angle", "swap"])
+def test_mutants_of_a_wide_circuit_fail(kind):
+    text, manifest = compiled("wide ring", method="hadamard")
+    assert [verify(m, manifest).verdict for m in mutants(text, kind, 3)] == ["failed"] * 3
+
+
+def test_a_mismatch_names_the_entry_and_both_values():
+    text, manifest = compiled("two bits", method="coin")
+    report = verify(text + "cz sys[0], sys[1];\n", manifest)
+    x, expected, found = re.fullmatch(
+        r"Q\[y, x\] for x = (\d\d), y = 11: expected (\S+), found (\S+)", report["block"].detail
+    ).groups()
+    entries = {"10": np.exp(-0.7) / 2, "01": np.exp(-0.35) / 2}
+    entries["11"] = 1 - np.exp(-1.4) / 2 - np.exp(-0.7) / 2
+    assert (float(expected), float(found)) == pytest.approx((entries[x], -entries[x]))
+    assert report.lines()[-1] == "verification FAILED"
+
+
+def test_work_that_only_another_anc_leaves_dirty(either_way):
+    text, manifest = compiled("three bits", method="coin")
+    report = verify(text + "ccx anc[0], anc[1], work[1];\n", manifest)
+    assert report["block"].status == "passed"
+    assert re.search(
+        r"from \(sys = \d+, anc = \d+\) .* work\[1\]: expected 0,", report["work"].detail
+    )
+
+
+def test_a_right_block_that_is_no_reflection(either_way):
+    text, manifest = compiled("three bits", method="coin")
+    report = verify(text + "s anc[0];\n", manifest)
+    assert failed(report) == ["reflection"]
+    assert re.search(r"from \(sys = .*\) to \(sys = .*\): expected", report["reflection"].detail)
+
+
+def test_inputs_that_spread_too_far_are_not_counted(monkeypatch):
+    monkeypatch.setattr(superposition, "_WIDEST", 0)
+    monkeypatch.setattr(probes, "_WORD_STAGES_PER_PROBE", 0)
+    text, manifest = compiled("wide ring", method="szegedy")
+    report = verify(text, manifest, seconds=0.1)
+    assert report.ok
+    assert "others spread too far" in report["work"].detail
+
+
+def test_a_code_that_is_no_state_must_reach_none():
+    text, manifest = compiled("colours", method="coin")
+    assert verify(text, manifest)["non-states"].covered == 16 - 9
+    # Where c[0] = 3, which is no colour, c[0] becomes 1. No column of a state changes.
+    into_anc = "ccx sys[0], sys[1], anc[0];\ncx anc[0], sys[1];\n"
+    report = verify(before(into_anc, text), manifest)
+    assert report["block"].status == "passed"
+    assert "non-states" in failed(report)
+
+
+def test_the_tolerance_is_1e_9_plus_the_error():
+    text, manifest = compiled("two bits", method="coin")
+    warmer = replace(manifest.model, beta=0.7 + 1e-7)
+    assert failed(verify(text, replace(manifest, model=warmer))) == ["block"]
+    assert verify(text, replace(manifest, model=warmer, error=1e-7)).ok
+
+
+@pytest.mark.parametrize(("steps", "layout"), [(0, "flat"), (3, "flat"), (10, "nested")])
+def test_a_walk_has_its_chebyshev_polynomial(steps, layout):
+    report = verify(*compiled("two bits", emit="walk", steps=steps, layout=layout))
+    assert report.ok
+    assert f"T_{steps}(Q / scale) on all 4 columns" in report["chebyshev"].detail
+
+
+@pytest.mark.parametrize("layout", ["flat", "nested"])
+@pytest.mark.parametrize("claimed", [2, 3, 5, 8])
+def test_a_walk_with_other_steps_than_claimed_fails(layout, claimed):
+    text, manifest = compiled("two bits", emit="walk", steps=4, layout=layout)
+    assert failed(verify(text, replace(manifest, options=replace(manifest.options, steps=claimed))))
+
+
+def test_a_step_called_on_other_qubits_fails():
+    text, manifest = compiled("two bits", emit="walk", steps=2, layout="nested")
+    head, _, tail = text.rpartition("sys[0], sys[1]")
+    assert failed(verify(f"{head}sys[1], sys[0]{tail}", manifest))
+
+
+def test_a_billion_steps_are_checked_by_their_two_reflections():
+    report = verify(*compiled("two bits", emit="walk", steps=10**9, max_gates=10**15))
+    assert report.lines()[-1] == "verified; not checked: chebyshev"
+    assert report["reflection"].exhaustive
+
+
+@pytest.mark.parametrize("spoil", ["block alone", "cz anc[0], anc[1];\n"])
+def test_one_step_with_a_wrong_reflection_fails(either_way, spoil):
+    text, manifest = compiled("three bits", method="coin", emit="walk")
+    assert verify(text, manifest).ok
+    block, _ = compiled("three bits", method="coin")
+    wrong = before(spoil, text) if ";" in spoil else re.sub(r".*\] work;", "qubit[9] work;", block)
+    if ";" not in spoil:
+        manifest = replace(manifest, qubits={**manifest.qubits, "work": 9})
+    assert failed(verify(wrong, manifest)) == ["reflection"]
+
+
+def test_blocks_of_the_algebra():
+    a = qasmgen.encode(np.random.default_rng(0).normal(size=(3, 3)) * (1 + 2j))
+    for factor in (1e-12, 1, 1e12):
+        program = qasmgen.compile(factor * (a @ a.adjoint() - a).hadamard(a))
+        report = qasmgen.verify(program)
+        assert report.ok
+        assert [finding.check for finding in report.findings] == ["block", "work"]
+        assert not verify(program.qasm + "z sys[0];\n", program._compiled.manifest).ok
+
+
+def test_a_global_phase_fails_our_own_text_and_is_reported_of_another():
+    text, manifest = compiled("three bits", method="coin")
+    text += "gphase(0.25);\n"
+    own, foreign = verify(text, manifest), verify(text, manifest, foreign=True)
+    assert failed(own) == ["block"]
+    assert "global phase of 0, found 0.25 rad" in own["block"].detail
+    assert foreign.ok
+    assert foreign.lines()[-1] == "verified up to a global phase of 0.25 rad"
+    assert not verify(text + "t sys[0];\n", manifest, foreign=True).ok
+
+
+def test_the_phase_of_a_repeated_step_adds_up():
+    step, _ = compiled("two bits", emit="walk")
+    _, manifest = compiled("two bits", emit="walk", steps=3)
+    head, body = before("|", step + "gphase(0.5);\n").split("|")
+    assert verify(head + 3 * body, manifest, foreign=True).global_phase == pytest.approx(1.5)
+
+
+def test_registers_may_be_one_or_in_another_order():
+    text, manifest = compiled("three bits", method="coin")
+    starts = dict(zip(manifest.qubits, np.cumsum([0, *manifest.qubits.values()]), strict=False))
+    declarations = re.findall(r"^qubit.*\n", text, re.MULTILINE)
+    reordered = text.replace("".join(declarations), "".join(declarations[::-1]))
+    single = re.sub(r"(sys|anc|work)\[(\d+)\]", lambda m: f"q[{starts[m[1]] + int(m[2])}]", text)
+    width = sum(manifest.qubits.values())
+    for declared, is_right in ((width, True), (width + 1, False)):
+        report = verify(single.replace("".join(declarations), f"qreg q[{declared}];\n"), manifest)
+        assert failed(report) == ([] if is_right else ["registers"])
+    assert verify(reordered, manifest).ok
+
+
+@pytest.mark.parametrize("model", ["two bits", "three bits"])
+def test_what_qiskit_writes_after_transpiling(model):
+    qiskit = pytest.importorskip("qiskit")
+    from qiskit import qasm3
+
+    text, manifest = compiled(model, method="hadamard", emit="walk", steps=2, layout="flat")
+    circuit = qiskit.transpile(
+        qasm3.loads_experimental(text),
+        basis_gates=["u", "cx"],
+        optimization_level=3,
+        seed_transpiler=0,
+    )
+    report = verify(qasm3.dumps(circuit), manifest, foreign=True)
+    assert report.ok
+    assert np.exp(1j * (report.global_phase or 0)) == pytest.approx(
+        np.exp(-1j * circuit.global_phase)
+    )
+
+
+def test_clifford_t_is_verified_with_and_without_dropping_faint_branches(monkeypatch):
+    pytest.importorskip("pygridsynth")
+    text, manifest = compiled("two bits", method="coin", basis="clifford+t", precision=1e-4)
+    for widest in (100, 0):
+        monkeypatch.setattr("qasmgen.check.subject._WIDEST_WITHOUT_LEEWAY", widest)
+        block = verify(text, manifest)["block"]
+        assert 1e-9 < block.deviation <= block.tolerance < 1e-3
+        assert not any(verify(mutant, manifest).ok for mutant in mutants(text, "drop", 3))
+
+
+def test_what_does_not_fit_is_not_called_verified(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_BYTES", 1 << 10)
+    report = verify(*compiled("wide ring", method="hadamard"))
+    assert report.verdict == "inconclusive"
+    assert not report
+    assert "COULD NOT CHECK: the state spreads" in report.lines()[0]
+
+
+@pytest.mark.parametrize("settings", [{"seconds": 0}, {"seconds": np.nan}, {"seed": -1}])
+def test_bad_settings_are_refused(settings):
+    with pytest.raises(qasmgen.QasmgenError, match=f"--{next(iter(settings))}"):
+        verify(*compiled("two bits"), **settings)
+
+
+def test_progress_is_reported():
+    done = {}
+
+    @contextmanager
+    def display(title, total):
+        yield lambda amount: done.update({title: done.get(title, 0) + amount / (total or 1)})
+
+    with progress.shown_on(display):
+        verify(*compiled("three bits"))
+    assert done["checking: block"] == pytest.approx(1)

@@ -1,0 +1,58 @@
+"""Small compiled texts, ways to spoil them, and what a plain dense simulator makes of them."""
+
+import re
+from functools import cache
+
+import numpy as np
+
+from qasmgen.compiler.compilation import compile_chain
+from qasmgen.formats.language.reader import read_chain
+from qasmgen.options import Options
+from qasmgen.qasm.expansion import flat_table
+from qasmgen.qasm.reader import read_qasm
+from tests.dense import apply_table
+
+MODELS = {
+    "three bits": "bits b[3]\nenergy b[0] - b[0] * b[1] + b[1] * b[2]\nbeta 0.7\n",
+    "two bits": "bits b[2]\nenergy b[0] - 2 * b[0] * b[1]\nbeta 0.7\n",
+    "colours": "ints c[2] mod 3\nenergy (c[0] == c[1]) - (c[0] == 1)\n"
+    "move add(site, k) for site in c for k in range(1, 3)\n",
+    "wide ring": "spins s[70]\nenergy sum(s[i] * s[(i + 1) % 70] for i in range(70))\nbeta 0.4\n",
+}
+
+
+@cache
+def compiled(model, **options):
+    """The text and its manifest."""
+    result = compile_chain(read_chain(MODELS[model]), Options(**options))
+    return result.text(), result.stored_manifest()
+
+
+def mutants(text, kind, count, seed=0):
+    """Texts with one gate dropped, one angle changed, or one pair of operands swapped."""
+    lines = text.splitlines()
+    pattern, replacement = {
+        "drop": (r"^(?!qubit)\w+(\(.*\))? \w+\[\d+\].*;$", ""),
+        "angle": (r"^(\w+)\((.*)\)", lambda found: f"{found[1]}({float(found[2]) + 0.01})"),
+        "swap": (r"^(cx|ccx) ([^,]+), (.*, )?([^,]+);", r"\1 \4, \3\2;"),
+    }[kind]
+    places = [number for number, line in enumerate(lines) if re.search(pattern, line)]
+    for place in np.random.default_rng(seed).permutation(places)[:count]:
+        changed = re.sub(pattern, replacement, lines[place])
+        yield "\n".join([*lines[:place], changed, *lines[place + 1 :]])
+
+
+def meets_contract(text, original, manifest):
+    """Whether a mutant has the original's block, keeps `work` clean and is a reflection."""
+    sizes = manifest.qubits
+    states, free = 1 << sizes["sys"], 1 << sizes["sys"] + sizes["anc"]
+    start = np.zeros((1 << sum(sizes.values()), 2), dtype=complex)
+    start[:free] = np.random.default_rng(1).normal(size=(free, 2))
+    start[states:, 0] = 0
+    table, right = (flat_table(read_qasm(each)) for each in (text, original))
+    once = apply_table(table, start)
+    return (
+        np.allclose(once[:states, 0], apply_table(right, start)[:states, 0], atol=1e-9)
+        and np.allclose(once[free:], 0, atol=1e-9)
+        and np.allclose(apply_table(table, once), start, atol=1e-9)
+    )
