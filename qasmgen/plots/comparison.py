@@ -33,7 +33,7 @@ def comparison_figure(title: str, points: Sequence[Point]) -> "Figure":
     with new_figure(10 if gapped else 6.5, 4.4) as figure:
         panels = figure.subplots(1, 2 if gapped else 1, squeeze=False, sharex=True)[0]
         _draw(panels[0], points, lambda point: point.gates)
-        panels[0].set(title="One walk step", ylabel="gates")
+        panels[0].set(title="The size of each circuit", ylabel="gates")
         if gapped:
             _draw(panels[1], gapped, lambda point: point.gates / (point.phase_gap or 1))
             panels[1].set(title="What an algorithm pays", ylabel="gates per radian of phase gap")
