@@ -7,6 +7,7 @@ last one's text ends, and so covers that one's padding.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _ROWS_AT_ONCE = 1 << 13
 _LONGEST_ANGLE = len("(-1.2345678901234567e-308)")
 
 
+@lru_cache(maxsize=1 << 14)
 def angle_literal(angle: float) -> str:
     """The shortest literal that reads back to `angle`, with a digit on each side of the point."""
     if not math.isfinite(angle):

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from qasmgen.cli.main import main
+
 PAGE = (Path(__file__).parents[2] / "docs" / "vendors.md").read_text(encoding="utf-8")
 SECTIONS = dict(part.split("\n", 1) for part in re.split(r"^##+ ", PAGE, flags=re.M)[1:])
 
@@ -35,7 +37,6 @@ VENDORS = {
 
 class Page:
     def __init__(self):
-        self.sections = SECTIONS
         self.names = {}
         Path("out").mkdir()
         self.run("The example", "python")
@@ -45,19 +46,17 @@ class Page:
         blocks = re.findall(r"^```(\w+)\n(.*?)^```", SECTIONS[section], flags=re.M | re.S)
         for language, code in blocks:
             if language in (languages or ("sh", "python")):
-                self._python(code) if language == "python" else self._shell(code)
+                {"python": self._python, "sh": self._shell}[language](code)
         return self.names
 
     def _python(self, code):
         exec(compile(code, "docs/vendors.md", "exec"), self.names)
 
     def _shell(self, code):
-        from qasmgen.cli.main import main
-
         for line in code.splitlines():
             command, *arguments = shlex.split(line)
             if command == "qasmgen":
-                assert not main(arguments)
+                assert main(arguments) == 0
             else:
                 subprocess.run(line, shell=True, check=True)
 
