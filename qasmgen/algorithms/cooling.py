@@ -6,10 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from qasmgen.algorithms.levels import Levels
-from qasmgen.algorithms.schedule import Schedule
-from qasmgen.errors import QasmgenError
+from qasmgen.algorithms.schedule import ASSUMED_OVERLAP, Schedule
+from qasmgen.chains.chain import EnergyChain
+from qasmgen.errors import QasmgenError, warn
 
 MOST_STAGES = 1_000
+_SAMPLES = 128
+_SURELY = 0.8
 
 
 def choose_schedule(
@@ -36,6 +39,27 @@ def choose_schedule(
     fewest = int(turned[-1] ** 2 / (-2 * math.log(amplitude)))
     candidates = map(equal_angles, range(max(fewest - 1, 1), 2 * fewest + 4))
     return min(candidates, key=lambda schedule: _price(schedule, amplitude))
+
+
+def doubt_first_stage(chain: EnergyChain, schedule: Schedule) -> None:
+    """Warn if random states show that the first stage alone loses more than was assumed of all.
+
+    Samples miss the rare states of low energy, so if anything they make the overlap too large.
+    """
+    space, rng = chain.space, np.random.default_rng(0)
+    values = rng.integers(np.array(space.moduli), size=(_SAMPLES, len(space.moduli)))
+    owners = np.repeat(np.arange(len(space.moduli)), np.diff(space.starts))
+    codes = values[:, owners] >> np.arange(space.width) - space.starts[owners] & 1 == 1
+    levels = chain.energy.levels(codes)
+    energies = chain.energy.in_real_units(levels - levels.min())
+    with np.errstate(over="ignore"):
+        amplitudes = np.exp(-schedule.betas[0] * energies / 2)
+        stages = (chain.beta * energies.std()) ** 2 / (-4 * math.log(ASSUMED_OVERLAP))
+    if (overlap := amplitudes.mean() ** 2 / (amplitudes**2).mean()) < _SURELY * ASSUMED_OVERLAP:
+        warn(
+            f"--schedule is too coarse: its first stage alone keeps about {overlap:.0%} of the "
+            f"shots; the spread of the energy suggests about {max(stages, 2):,.0f} stages"
+        )
 
 
 def _price(schedule: Schedule, amplitude: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from qasmgen import progress
 from qasmgen.algorithms.algorithm import Wires
-from qasmgen.algorithms.cooling import choose_schedule
+from qasmgen.algorithms.cooling import choose_schedule, doubt_first_stage
 from qasmgen.algorithms.filter import Filter, check_length
 from qasmgen.algorithms.gaps import Gap, gap_of, too_large
 from qasmgen.algorithms.levels import Levels
@@ -59,6 +59,8 @@ class Preparation:
         share = min(error / 10, 0.005)
         amplitude = math.sqrt(0.5) / (1 - share)
         schedule = choose_schedule(chain.beta, options.schedule, levels, amplitude)
+        if levels is None:
+            doubt_first_stage(chain, schedule)
         leak = schedule.loosest_leak(_attainable(schedule, amplitude))
         gaps = []
         with progress.task("Finding gaps", len(schedule.betas)) as advance:
@@ -140,9 +142,9 @@ def coolable(chain: Chain, options: Options) -> EnergyChain:
 
 def _attainable(schedule: Schedule, amplitude: float) -> float:
     """`amplitude`, unless the user's schedule is too coarse for it."""
-    best = schedule.best_amplitude
-    if best > 1.001 * amplitude:
+    if schedule.loosest_leak(amplitude):
         return amplitude
+    best = schedule.best_amplitude
     cause = f"--schedule is too coarse: at most {best**2:.2g} of all shots would count"
     hint = "give more stages, or leave --schedule out to have it computed"
     if best < _LEAST_AMPLITUDE:

@@ -29,8 +29,9 @@ def samples_figure(run: Run) -> "Figure":
         _draw_states(by_state, run, sampled, label)
         _draw_energies(by_energy, run, sampled)
         doing = "Annealing" if run.below is None else f"Search for E ≤ {run.below:g}"
+        source = f" by {literal(run.name, 40)}" if run.name else ""
         figure.suptitle(
-            f"{doing} on {literal(run.chain.origin.name, 40)} at β = {run.chain.beta:g}: "
+            f"{doing}{source} at β = {run.chain.beta:g}: "
             f"{run.success:.0%} of shots count"
         )
         figure.legend(loc="outside lower center", ncols=3)

@@ -5,10 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import qasmgen
 from qasmgen.check.programs.running import run_text
 from qasmgen.errors import QasmgenError
-from qasmgen.formats.language.reader import read_chain
 from qasmgen.plots.samples import samples_figure
 from qasmgen.plots.style import render
 from tests.algorithms.models import SMALL, Model, manifest_of, ring, run
@@ -90,9 +88,13 @@ def test_what_is_too_large_is_refused_unread():
         run_text("not read", long)
 
 
-def test_a_state_that_spreads_too_far_is_refused_early():
+def test_a_text_that_is_longer_than_its_manifest_says_is_refused_early(annealing):
+    doubling = "gate g0 a, b { h a; cx a, b; ry(0.3) b; }" + "".join(
+        f"gate g{i + 1} a, b {{ g{i} a, b; g{i} b, a; }}" for i in range(40)
+    )
+    text = annealing.qasm.replace("\nout[0] =", f"\n{doubling} g40 sys[0], sys[1]; out[0] =")
     with pytest.raises(QasmgenError, match="too long"):
-        run(ring(13).compile(emit="anneal", gap=1e-5, schedule=2))
+        run_text(text, manifest_of(annealing))
 
 
 @pytest.mark.parametrize(
@@ -137,6 +139,5 @@ def test_the_picture_shows_the_shots_beside_the_gibbs_distribution(annealing):
 
 
 def test_a_name_is_not_read_as_a_formula():
-    chain = read_chain("bits x[2]\nenergy x[0]\nmove flip(b) for b in x", name="$\\no{$")
-    result = run(qasmgen.compile(chain, emit="search", below=0))
+    result = run(SMALL.compile(emit="search", below=-2), path="folder/$\\no{$.qasm")
     assert b"no{" in render(samples_figure(result), ".svg")

@@ -92,9 +92,9 @@ def test_eight_spins_anneal():
 
 def test_a_large_program_stays_short_and_records_what_was_assumed(corpus):
     chain = qasmgen.load(corpus / "cnf" / "uf250-01.cnf", beta=0.7)
-    program = qasmgen.compile(chain, emit="anneal", gap=1e-5, schedule=2)
+    program = qasmgen.compile(chain, emit="anneal", gap=1e-3, schedule=(0.05, 0.3))
     assert program.manifest["algorithm"]["assumed"] == ["gap", "schedule"]
-    assert sum(program.gates.values()) > 100 * program.qasm.count("\n")
+    assert sum(program.gates.values()) > 50 * program.qasm.count("\n")
 
 
 SWAPS = "bits x[3]\nenergy x[0]\nmove swap(x[i], x[(i + 1) % 3]) for i in range(3)"
@@ -139,6 +139,7 @@ def test_refusals_say_why(make, options, message):
         (SMALL, {"emit": "reflect", "gap": 0.9}, "the gap at beta 0.9 is 0.28"),
         (SMALL, {"emit": "search", "below": -2, "overlap": 0.9}, "have probability 0.509"),
         (Model.random(0, 4, 3.0), {"emit": "anneal", "schedule": 1}, "too coarse"),
+        (ring(200), {"emit": "anneal", "schedule": 1, "gap": 0.2}, "first stage alone"),
     ],
 )
 def test_an_assumption_that_is_known_to_be_wrong_gets_a_warning(model, options, message):

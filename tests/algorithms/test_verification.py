@@ -90,7 +90,7 @@ def test_billions_of_steps_are_not_expanded():
         ("phase", "uniform", drop("h")),
         ("phase", "inverse_fourier", turn),
         ("phase", "inverse_fourier", swap("crz")),
-        ("phase", "select", drop("ccx")),
+        ("phase", "encoding", drop("select")),
         ("phase", "controlled_select", drop("ccx")),
         ("phase", "step_on_clock0", drop("ccx")),
         ("phase", "step_on_clock0_x2", swap("step")),

@@ -9,6 +9,7 @@ from qasmgen import progress
 from qasmgen.arrays import Floats, Ints
 from qasmgen.chains.enumeration import has_at_most
 from qasmgen.chains.space import Space
+from qasmgen.check.programs.claims import Claims
 from qasmgen.check.programs.machine import Machine, Mismatch
 from qasmgen.check.simulator.branches import Branches
 from qasmgen.check.simulator.limits import TooLarge
@@ -18,15 +19,16 @@ from qasmgen.qasm.expansion import flat_table, gate_count
 from qasmgen.qasm.listing import Call, Definition, Listing, Measurement, Reset, Statement
 
 MOST_STATES = 1 << 16
-WORK_PER_SECOND = 4e7
+WORK_PER_SECOND = 1.5e7
 """Work is counted in passes over one branch, so that a refusal does not depend on the machine."""
 
 _WIDEST = 22
 _GATES_AT_ONCE = 1 << 13
 _GATES_PER_PASS = 200
 """Gates that only permute and turn phases are run on many branches at once."""
-_WORK_OF_A_PASS = 500
+_WORK_OF_A_PASS = 2000
 """What a pass costs before its first branch."""
+_PASSES_PER_STEP = 16
 _FAINTEST = 1e-14
 
 
@@ -64,23 +66,30 @@ def execute(
             is_kept = np.abs(branches.amplitudes) > _FAINTEST
             outcome = Outcome(branches.take(is_kept), outcome.records)
             done += count
-            spent += (peak + _WORK_OF_A_PASS) * (len(plan.stages) + count / _GATES_PER_PASS)
+            spent += _work(peak, len(plan.stages), count)
             if spent / max(done, _GATES_AT_ONCE) * total > allowed:
                 raise _too_long(total, peak)
             advance(count)
     return outcome
 
 
-def check_states(space: Space, count: int, seconds: float) -> None:
-    """Refuses `count` gates if they are too many even with one amplitude to a state."""
+def check_size(claims: Claims, count: int, seconds: float) -> None:
+    """Refuses a program of `count` gates by a forecast, before any is simulated."""
+    space = claims.chain.space
     if not is_small(space):
         raise TooLarge(
             f"a chain on {space.width:,} bits is too large to simulate: the limit is "
             f"{MOST_STATES:,} states, on at most {_WIDEST} bits",
             hint="use a smaller model; `verify` works at any size",
         )
-    if (space.state_count + _WORK_OF_A_PASS) * count > seconds * WORK_PER_SECOND * _GATES_PER_PASS:
-        raise _too_long(count, space.state_count)
+    ancillas = min(claims.manifest.qubits.get("anc", 0), _WIDEST)
+    branches = space.state_count * min(1 << ancillas, 2 * space.width)
+    if _work(branches, _PASSES_PER_STEP * claims.steps, count) > seconds * WORK_PER_SECOND:
+        raise _too_long(count, branches)
+
+
+def _work(branches: int, passes: int, count: int) -> float:
+    return (branches + _WORK_OF_A_PASS) * (passes + count / _GATES_PER_PASS)
 
 
 def is_small(space: Space) -> bool:
@@ -89,7 +98,7 @@ def is_small(space: Space) -> bool:
 
 def _too_long(count: int, amplitudes: int) -> TooLarge:
     return TooLarge(
-        f"{count:,} gates on {amplitudes:,} amplitudes or more would take too long to simulate",
+        f"{count:,} gates on about {amplitudes:,} amplitudes would take too long to simulate",
         hint="use a smaller model, a lower --beta or a larger --error",
     )
 

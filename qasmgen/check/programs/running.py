@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Integral
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from qasmgen.arrays import Floats, Ints, unpack
 from qasmgen.chains.analysis import state_text
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.check.programs.claims import claims_of
-from qasmgen.check.programs.execution import check_states, execute
+from qasmgen.check.programs.execution import check_size, execute
 from qasmgen.check.programs.machine import Machine, Mismatch
 from qasmgen.check.programs.prediction import gibbs_chances, target_chances
 from qasmgen.check.simulator.branches import Branches
@@ -29,6 +30,8 @@ _NEVER = 1e-20
 class Run:
     """Arrays are indexed by the number in `out`."""
 
+    name: str
+    """Of the file, if there was one."""
     chain: EnergyChain
     below: float | None
     """The highest energy sought, if the program is a search."""
@@ -120,7 +123,7 @@ def run_text(
     chain = claims.chain
     assert isinstance(chain, EnergyChain)
     try:
-        check_states(chain.space, sum(manifest.gates.values()), MOST_SECONDS)
+        check_size(claims, sum(manifest.gates.values()), MOST_SECONDS)
         chances = _simulate(text, manifest, path)
     except Mismatch as mismatch:
         hint = "give the manifest that was written with it"
@@ -134,8 +137,8 @@ def run_text(
     chances /= chances.sum()
     counts = rng.multinomial(rng.binomial(shots, success), chances)
     distance = float(np.abs(chances - target_chances(claims)).sum() / 2)
-    below = manifest.options.below
-    return Run(chain, below, success, chances, gibbs_chances(chain), distance, shots, counts)
+    name, below = PurePath(path or "").name, manifest.options.below
+    return Run(name, chain, below, success, chances, gibbs_chances(chain), distance, shots, counts)
 
 
 def _simulate(text: str, manifest: Manifest, path: str | None) -> Floats:

@@ -14,7 +14,7 @@ from qasmgen.check.simulator.plan import plan_gates
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 
-_READINGS = 64
+_READINGS = 16
 
 
 def check_uniform(

@@ -10,7 +10,7 @@ from qasmgen.chains.enumeration import state_codes
 from qasmgen.check import wording
 from qasmgen.check.programs import prediction
 from qasmgen.check.programs.claims import Claims
-from qasmgen.check.programs.execution import check_states, execute
+from qasmgen.check.programs.execution import check_size, execute
 from qasmgen.check.programs.machine import Machine, Mismatch, unit
 from qasmgen.check.report import Finding
 from qasmgen.check.simulator.branches import Branches
@@ -28,7 +28,7 @@ def check_whole(
 ) -> tuple[Finding, complex]:
     """Also gives the global phase by which the text is off. Raises `TooLarge` or `Mismatch`."""
     space, count = claims.chain.space, gate_count(listing)
-    check_states(space, count, seconds)
+    check_size(claims, count, seconds)
     if (tolerance := claims.tolerance) > _LOOSEST_TOLERANCE:
         raise TooLarge(f"rounding may add up to {tolerance:.2g} over so many steps")
     deadline = time.monotonic() + _PATIENCE * seconds
