@@ -5,6 +5,7 @@ from functools import reduce
 
 import numpy as np
 from scipy.linalg import expm
+from scipy.sparse import csc_array
 from scipy.stats import unitary_group
 
 import qasmgen
@@ -69,7 +70,7 @@ OTHERS = {
     "dense matrix": lambda: random_walk(8, 1),
     "five states": lambda: random_walk(5, 0.5),
     "sparse matrix": lambda: random_walk(13, 0),
-    "one state": lambda: qasmgen.load(np.ones((1, 1)), format="matrix"),
+    "one state": lambda: MatrixChain(csc_array([[1.0]]), (0,)),
 }
 CHAINS = BY_MOVES | OTHERS
 

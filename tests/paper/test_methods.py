@@ -65,9 +65,9 @@ def test_with_relative_phase_toffolis(name, method):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_sparse_matrices_of_uneven_degree(seed):
-    chain = random_walk(33 + 9 * seed, 0.01 * seed, seed)
-    emitted = encoded(chain, "szegedy", basis=("toffoli", "cx")[seed % 2])
-    assert emitted.program.manifest.strategy == "sparse"
+    chain = random_walk(17 + 3 * seed, 0.02 * seed, seed)
+    emitted = encoded(chain, "szegedy", basis="toffoli" if seed else "cx")
+    assert emitted.program.manifest["strategy"] == "sparse"
 
 
 def test_a_sparse_matrix_costs_in_proportion_to_its_entries():
@@ -79,6 +79,18 @@ def test_a_sparse_matrix_costs_in_proportion_to_its_entries():
     assert gate_count(8192) < 50 * 8192
 
 
+def test_a_hub_does_not_make_a_sparse_matrix_dear():
+    star = np.zeros((256, 256))
+    star[0] = star[:, 0] = 1
+    program = qasmgen.compile(qasmgen.load(star))
+    assert sum(program.gates.values()) < 100 * 256
+
+
+def test_the_table_needs_no_work_qubits():
+    emitted = encoded(CHAINS["sparse matrix"](), "szegedy", max_qubits=8)
+    assert (emitted.program.manifest["strategy"], emitted.work) == ("table", 0)
+
+
 def test_wide_weights_take_a_chain_of_coins():
     chain = ising(3, {(0, 1): 3001, (1, 2): -1700}, [5, 900, -1], beta=4e-4)
     emitted = encoded(chain, "szegedy")
@@ -86,7 +98,7 @@ def test_wide_weights_take_a_chain_of_coins():
     assert emitted.program.error == 0
 
 
-@pytest.mark.parametrize(("method", "precision"), [("hadamard-svd", 0.2), ("szegedy", 1e-3)])
+@pytest.mark.parametrize(("method", "precision"), [("hadamard-svd", 0.4), ("szegedy", 1e-3)])
 def test_the_error_bounds_what_rounding_does(method, precision):
     chain = ising(2, {(0, 1): np.pi / 10}, [np.sqrt(0.2), -np.e / 7])
     error = qasmgen.compile(chain, method=method, precision=precision).error

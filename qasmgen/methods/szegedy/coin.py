@@ -19,6 +19,7 @@ from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Adjoint, Borrow, Named, Node, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.encoding import Encoding
+from qasmgen.methods.forecast import price
 from qasmgen.methods.szegedy.proposals import index_size, proposal_work, propose
 
 
@@ -31,6 +32,7 @@ def with_coin(chain: EnergyChain, precision: float) -> Encoding:
         width + index_size(chain) + toss.coins,
         partial(_reflection, chain, toss),
         error=toss.error,
+        forecast=lambda _work: price(toffolis=4 * toss.energy.term_count * toss.width),
         least_work=max(toss.width + adder_work, proposal_work(chain)),
     )
 

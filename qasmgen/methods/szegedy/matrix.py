@@ -17,7 +17,7 @@ from qasmgen.ir.nodes import Multiplex, Named, Node, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.encoding import Encoding
 from qasmgen.methods.forecast import price
-from qasmgen.methods.szegedy.sparse import Entries, flag_count, prepare_by_entries, sparse_price
+from qasmgen.methods.szegedy.sparse import Entries, prepare_by_entries, sparse_price
 
 MOST_DENSE_STATES = 2048
 MOST_SPARSE_ENTRIES = 1 << 20
@@ -41,8 +41,8 @@ def from_matrix(chain: MatrixChain) -> list[Encoding]:
                 width,
                 width,
                 partial(_reflection, partial(prepare_by_entries, entries)),
-                least_work=flag_count(entries, width) + 1,
-                forecast=lambda work: 2 * sparse_price(entries, width, work),
+                least_work=entries.flag_count + 1,
+                forecast=lambda work: 2 * sparse_price(entries, work),
             )
         )
     if states <= MOST_DENSE_STATES:
@@ -58,7 +58,7 @@ def _entries(chain: MatrixChain) -> Entries:
     sources = matrix.col[kept].astype(np.int64)
     changes = matrix.row[kept] ^ sources
     order = np.lexsort((-changes, sources))
-    return Entries(sources[order], changes[order], matrix.data[kept][order])
+    return Entries(chain.space.width, sources[order], changes[order], matrix.data[kept][order])
 
 
 def _reflection(
