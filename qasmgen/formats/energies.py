@@ -37,8 +37,9 @@ def read_energies(source: Source) -> Problem:
             hint=f"{_ONE_LIST}, with decimal points and not commas",
             line=wide.column(0).line(0),
         )
-    _check_count(int(lines.widths.sum()))
-    return _problem(lines.words().weights())
+    words = lines.words()
+    _check_count(len(words), words.line(0) if len(words) else None)
+    return _problem(words.weights())
 
 
 def _untitled(lines: Lines) -> Lines:
@@ -68,11 +69,13 @@ def energies_of_array(array: NDArray[Any]) -> Problem:
     return _problem(Weights.of(values.astype(np.float64) if values.dtype.kind == "f" else values))
 
 
-def _check_count(count: int) -> None:
+def _check_count(count: int, first_line: int | None = None) -> None:
     check_limit(count, MOST_LISTED_ENERGIES, "energies")
     if count < 2 or count & (count - 1):
+        listed = counted(count, "energy", "energies") + " from here on" * bool(first_line)
         raise QasmgenError(
-            f"there are {count:,} energies, and n ≥ 1 variables need 2^n of them",
+            f"found {listed}, and n ≥ 1 variables need 2^n of them",
+            line=first_line,
             hint=f"{_ONE_LIST}; if these are not energies, give --format",
         )
 

@@ -106,7 +106,9 @@ def _fitting_lists(lines: Lines) -> list[str]:
         return []
     are_entries = [len(w) == 3 and _are_whole(w[:2]) and is_number(w[2]) for w in sample]
     fits = {
-        "wcnf": all(map(_is_weighted_clause, sample)) and lines.column(-1).are("0").all(),
+        "wcnf": all(map(_is_weighted_clause, sample))
+        and widths.max() > 2
+        and lines.column(-1).are("0").all(),
         "maxcut": widths[0] == 2
         and _are_whole(sample[0][:1], least=1)
         and _are_whole(sample[0])
@@ -129,7 +131,7 @@ def _fitting_tables(source: Source, hinted: str | None) -> list[str]:
         rows = split_table(source.utf8)
         if len(rows) == 1:
             count = len(rows[0].cells)
-            return [] if count & (count - 1) else ["energies"]
+            return ["energies"] if count > 2 and count.bit_count() == 1 else []
         matrix = square_in(rows)[0]
     except QasmgenError:
         return []

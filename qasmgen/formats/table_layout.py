@@ -10,6 +10,8 @@ from qasmgen.chains.space import Label
 from qasmgen.errors import QasmgenError
 from qasmgen.formats.cells import is_number, number_in
 from qasmgen.formats.labels import as_labels
+from qasmgen.formats.problem import counted
+from qasmgen.formats.scanning import quoted
 from qasmgen.formats.tables import Row
 
 SUM_TOLERANCE = 0.0201
@@ -27,7 +29,7 @@ def square_in(rows: list[Row]) -> tuple[NDArray[Any], tuple[Label, ...] | None]:
         header, body = body[0], body[1:]
     for row in body:
         if len(row.cells) != len(body[0].cells):
-            cause = f"this row has {len(row.cells)} cells, and line {body[0].line} has "
+            cause = f"this row has {counted(len(row.cells), 'cell')}, and line {body[0].line} has "
             raise row.error(f"{cause}{len(body[0].cells)}", "check that the file is whole")
     size = len(body)
     columns = _names(header.cells[-size:]) if header and _can_head(header, size) else None
@@ -35,7 +37,7 @@ def square_in(rows: list[Row]) -> tuple[NDArray[Any], tuple[Label, ...] | None]:
     is_labelled = has_text_labels or (width == size + 1 and _are_labels(names, columns))
     matrix = np.array([row.numbers(is_labelled) for row in body])
     if matrix.shape != (size, size):
-        cause = f"the table has {size:,} rows of {matrix.shape[1]:,} numbers"
+        cause = f"the table has {counted(size, 'row')} of {counted(matrix.shape[1], 'number')}"
         raise body[-1].error(cause, _NOT_SQUARE)
     if not is_labelled:
         return matrix, as_labels(columns) if columns and len(set(columns)) == size else None
@@ -44,7 +46,8 @@ def square_in(rows: list[Row]) -> tuple[NDArray[Any], tuple[Label, ...] | None]:
         place = {name: column for column, name in enumerate(columns)}
         matrix = matrix[:, [place[name] for name in names]]
     elif header and columns and set(columns) & set(names) and isinstance(names[0], str):
-        cause = "the header and the first column name different states"
+        odd = min(set(columns) ^ set(names), key=str)
+        cause = f"only one of the header and the first column names the state {quoted(odd)}"
         raise header.error(cause, "give every state one row and one column")
     return matrix, labels
 
@@ -118,8 +121,8 @@ def _could_be_states(names: list[Label]) -> bool:
 
 
 def _are_labels(names: list[Label], columns: list[Label] | None) -> bool:
-    counts = [list(range(first, first + len(names))) for first in (0, 1)]
-    return names in counts or (columns is not None and set(names) == set(columns))
+    ascend = all(isinstance(name, int) for name in names) and names == sorted(set(names))
+    return ascend or (columns is not None and set(names) == set(columns))
 
 
 def _names(cells: list[str]) -> list[Label]:

@@ -14,6 +14,7 @@ from qasmgen.formats.limits import MOST_TERMS, check_limit
 from qasmgen.formats.scanning import count_words, quoted, without_typesetting
 
 _DELIMITERS = ";\t, "
+_FILLING = b';\t, "\n'
 _LINES_SAMPLED = 32
 _BYTES_SAMPLED = 1000
 _COMMA_DECIMAL = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+| ?%)?")
@@ -40,16 +41,15 @@ class Row:
 
 
 def split_table(text: bytes, most_cells: int = MOST_TERMS) -> list[Row]:
-    """The rows that hold anything, less `#` comments and any empty columns on the left."""
+    """The rows that hold anything, less `#` comments and empty columns."""
     data = without_typesetting(text)
     delimiter = _delimiter(_last_lines(data))
     check_limit(count_words(data.replace(delimiter.encode(), b" ")), most_cells, "cells")
     if delimiter != " ":
         check_limit(data.count(delimiter.encode()), MOST_TERMS, "cells")
     rows = _rows(data, delimiter)
-    if rows and not any(row.cells[0] for row in rows):
-        margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
-        rows = [Row(row.line, row.cells[margin:]) for row in rows]
+    if len(rows) > 1:
+        rows = _without_empty_columns(rows)
     has_commas = any("," in "".join(row.cells) for row in rows)
     return _with_decimal_points(rows, delimiter) if has_commas or delimiter == ";" else rows
 
@@ -63,7 +63,7 @@ def last_cells(text: bytes) -> list[list[str]]:
 
 def _last_lines(data: bytes) -> list[bytes]:
     """Their beginnings. A title is at the top, so these are data."""
-    lines = data.rstrip(_DELIMITERS.encode() + b'"\n').rsplit(b"\n", _LINES_SAMPLED)
+    lines = data.rstrip(_FILLING).rsplit(b"\n", _LINES_SAMPLED)
     return [line[:_BYTES_SAMPLED] for line in lines[-_LINES_SAMPLED:]]
 
 
@@ -95,16 +95,24 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _delimiter(lines: list[bytes]) -> str:
-    """One that the lines hold, and under which most of them end in numbers."""
+    """One that the last two rows hold, and under which they end in numbers."""
+    last = [line.strip() for line in lines if line.strip(_FILLING)[:1] not in (b"", b"#")][-2:]
 
     def score(delimiter: str) -> tuple[int, int]:
-        cells = [cell for row in _sampled_rows(lines, delimiter) for cell in row[len(row) > 1 :]]
+        cells = [cell for row in _sampled_rows(last, delimiter) for cell in row[len(row) > 1 :]]
         filled = list(filter(None, cells))
         numeric = sum(is_number(cell) or bool(_COMMA_DECIMAL.fullmatch(cell)) for cell in filled)
-        splits = any(delimiter.encode() in line.strip() for line in lines if line[:1] != b"#")
+        splits = any(delimiter.encode() in line for line in last)
         return (numeric * 2 > len(filled)) * (1 + splits), splits
 
     return max(_DELIMITERS, key=score)
+
+
+def _without_empty_columns(rows: list[Row]) -> list[Row]:
+    if all(all(row.cells) for row in rows):
+        return rows
+    filled = {place for row in rows for place, cell in enumerate(row.cells) if cell}
+    return [Row(row.line, [c for at, c in enumerate(row.cells) if at in filled]) for row in rows]
 
 
 def _with_decimal_points(rows: list[Row], delimiter: str) -> list[Row]:

@@ -109,8 +109,7 @@ def test_variable_one_is_the_first_bit(read):
     ],
 )
 def test_corner_cases(read, text, values):
-    name = "input.mc" if text == "2 0\n" else "input"
-    assert energies(read(text, name, lazy=True)) == values
+    assert energies(read(text, lazy=True)) == values
 
 
 def test_a_repeated_pair_is_added_with_a_warning(read):

@@ -63,6 +63,7 @@ TABLES = {
     "empty corner": (NAMED.replace("from", ""), ("a", "b", "c")),
     "no corner": (NAMED.replace("from,", ""), ("a", "b", "c")),
     "labels alone": (NAMED.partition("\n")[2], ("a", "b", "c")),
+    "numeric labels alone": (NUMBERED.partition("\n")[2].replace("\n3", "\n30"), (1, 2, 30)),
     "numeric labels": (NUMBERED, (1, 2, 3)),
     "numeric labels and a corner": ("state" + NUMBERED, (1, 2, 3)),
     "numeric labels and no corner": (NUMBERED[1:], (1, 2, 3)),
@@ -85,6 +86,7 @@ EXPORTS = {
     "empty rows": lambda text: ",,\n" + text.replace("\n", "\n,,\n"),
     "trailing separators": lambda text: text.replace("\n", ",,\n"),
     "empty first column": lambda text: re.sub(r"(?m)^(?=.)", ",", text),
+    "empty second column": lambda text: re.sub(r"(?m)^([^,\n]*),", r"\1,,", text),
     "comment": lambda text: "# measured, by us\n" + text,
 }
 
@@ -95,6 +97,10 @@ def test_tables(read, export):
         chain = read(EXPORTS[export](text))
         assert np.array_equal(chain.transitions.toarray(), ROWS.T), layout
         assert chain.state_labels == labels, layout
+
+
+def test_a_title_does_not_turn_separators_into_decimal_commas(read):
+    assert read("Moves in 2024\na,b\n0,1\n1,0\n", lazy=True).state_labels == ("a", "b")
 
 
 def test_labels_survive_a_legacy_code_page(read):
