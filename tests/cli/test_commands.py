@@ -112,8 +112,8 @@ def test_the_ir_can_be_printed_after_each_pass(call, name):
     [
         ("", "required"),
         ("compile missing.cnf", "missing.cnf: cannot be read"),
-        ("compile small.cnf --beta -1e-3", "--beta is -0.001"),
-        ("compile small.cnf --beta nan", "--beta is nan"),
+        ("compile small.cnf --beta -1e-3", "a finite beta"),
+        ("compile small.cnf --beta nan", "a finite beta"),
         ("compile small.cnf --method best", "invalid choice"),
         ("compile small.cnf --steps 2", "no meaning for --emit block"),
         ("compile small.cnf -o small.cnf", "it is an input"),

@@ -155,6 +155,14 @@ def test_a_tiny_angle_is_not_cancelled():
     assert cancel(Circuit({"sys": 1}, seq(table))).body.table["angle"] == pytest.approx([1e-10])
 
 
+def test_depth_is_a_bound_where_fronts_never_recur(monkeypatch):
+    step = nodes.Named("step", seq(gates.h(0), gates.gate([Op.H, Op.T], 1)))
+    circuit = lower(Circuit({"sys": 2}, seq(nodes.Repeat(step, 50), gates.gate([Op.H, Op.T], 0))))
+    assert depth(circuit) == 100
+    monkeypatch.setattr("qasmgen.ir.depth._MOST_FOLLOWED", 10)
+    assert depth(circuit) == 102
+
+
 def test_depth_follows_shared_qubits_through_repeats():
     step = nodes.Named("step", seq(gates.cx([0, 2], [1, 3]), gates.ccx(0, 1, 2), gates.h(3)))
     assert depth(lower(Circuit({"sys": 4}, nodes.Repeat(step, 5)))) == 10
