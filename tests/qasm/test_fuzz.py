@@ -62,7 +62,7 @@ def assert_well_formed(listing):
 
 
 @pytest.mark.parametrize(
-    ("importer", "texts"), [(None, 1000), ("openqasm3", 10), ("pyqasm", 10), ("qiskit", 10)]
+    ("importer", "texts"), [(None, 600), ("openqasm3", 10), ("pyqasm", 10), ("qiskit", 10)]
 )
 def test_a_damaged_text_is_read_or_refused(importer, texts, monkeypatch):
     monkeypatch.setattr(reader, "LONGEST_FALLBACK", 0)

@@ -80,6 +80,8 @@ def test_openqasm_2_divides_reals_and_has_its_own_power():
     ("text", "plain"),
     [
         ("\ufeffqubit a;\rqubit b;\rcx b, a;", "cx q[1], q[0];"),
+        ("qubit[2] q; h q[0];\n#pragma braket result state_vector\n", "h q[0];"),
+        ("qubit[2] q; def f(qubit a, qubit b) { cx b, a; } f (q[0],q[1]);", "cx q[1], q[0];"),
         ("cx $1, $0;", "cx q[1], q[0];"),
         ("qubit[2] q; h q[0]; gate h a { x a; } h q[0];", "h q[0]; x q[0];"),
         ("qubit[2] q; rz(1.e-10) q[0]; ry(-2**2) q[1];", "rz(1.0e-10) q[0]; ry(-4.0) q[1];"),
@@ -140,6 +142,8 @@ def test_a_huge_power_is_counted_and_never_expanded():
         ("rz(2^3) q[0];", "not a power in OpenQASM 3"),
         ("pow(0.5) @ x q[0];", "not a whole power"),
         ("ctrl(99) @ x q[0];", "from 1 to 24 controls"),
+        ("inv @ " * 33 + "x q[0];", "more than 32 modifiers"),
+        ("#pragma braket noise bit_flip(0.1) q[0]\nh q[0];", "is not a statement"),
         ("qubit[2] q;", "declared twice"),
         ("qubit[99999999999] r;", "more than 16,777,216 qubits"),
         ("qubit[16000000] r; h r;", "too many gates"),

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 import pytest
+from qiskit import qasm2
+from qiskit.quantum_info import Operator
 
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
@@ -41,6 +43,12 @@ def test_a_tiny_angle_survives_beside_an_idle_qubit(page, vendor, angle):
     circuit = Circuit({"sys": 2}, seq(gates.h(1), gates.rz(angle, 1)))
     state = state_of(circuit, page, vendor)
     assert np.angle(state[2] / state[0]) == pytest.approx(angle, rel=1e-4, abs=0)
+
+
+def test_the_qasm2_target_needs_only_the_published_library():
+    circuit = sample_circuit("qasm2")
+    loaded = qasm2.loads(text_of(circuit, "qasm2", "nested"), strict=True)
+    assert np.allclose(Operator(loaded).data, circuit_unitary(circuit), rtol=0, atol=1e-12)
 
 
 MEASURING = Circuit(

@@ -17,6 +17,7 @@ from qasmgen.qasm.listing import Call, Definition
 from qasmgen.qasm.reading.allowance import STEP, Allowance
 from qasmgen.qasm.reading.library import Row, row
 
+MOST_MODIFIERS = 32
 MOST_CONTROLS = 24
 MOST_POWER_BITS = 64
 

@@ -11,7 +11,7 @@ from qasmgen.qasm.listing import Definition
 from qasmgen.qasm.reading.allowance import Allowance
 from qasmgen.qasm.reading.expressions import evaluate
 from qasmgen.qasm.reading.library import DIRECT, library_gate
-from qasmgen.qasm.reading.modifiers import Modifiers
+from qasmgen.qasm.reading.modifiers import MOST_MODIFIERS, Modifiers
 from qasmgen.qasm.reading.registers import Operand, applications
 from qasmgen.qasm.reading.runs import Meaning, pack_row
 from qasmgen.qasm.reading.syntax import Tree, UnknownSyntax, brief, parse
@@ -58,6 +58,8 @@ class Context:
         visible: float,
     ) -> tuple[Definition, bool]:
         """The gate with its modifiers, and whether it comes from the library."""
+        if len(modifiers) > MOST_MODIFIERS:
+            raise QasmgenError(f"a gate has more than {MOST_MODIFIERS} modifiers")
         place, instantiate = self.defined.get(name, (math.inf, None))
         if instantiate and place < visible:
             gate, from_library = instantiate(angles), False

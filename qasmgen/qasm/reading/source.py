@@ -11,6 +11,8 @@ from qasmgen.progress import Advance
 Span: TypeAlias = tuple[int, int]
 
 _COMMENT = re.compile(r"/(?:/[^\n]*|\*.*?(?:\*/|(\Z)))", re.DOTALL)
+_RESULT_PRAGMA = re.compile(r"#pragma braket result [^\n]*")
+"""It only says what to report. Other pragmas may add gates or noise, so they are not skipped."""
 _VISIBLE = re.compile(r"\S")
 _NOT_A_NEWLINE = re.compile(r"[^\n]")
 _VERSION_2 = re.compile(r"(?:\s|//[^\n]*+|/\*.*?\*/)*+OPENQASM\s+2", re.DOTALL)
@@ -33,6 +35,7 @@ class Source:
         if "\r" in self.text:
             self.text = self.text.replace("\r\n", "\n").replace("\r", "\n")
         self.text = _COMMENT.sub(self._blank, self.text)
+        self.text = _RESULT_PRAGMA.sub("", self.text)
 
     def _blank(self, comment: re.Match[str]) -> str:
         if comment[1] is not None:
