@@ -60,5 +60,5 @@ def assumed_options(options: Options) -> list[str]:
 
 def assumptions(names: Sequence[str]) -> tuple[str, ...]:
     """The note that says which options were taken on trust, if any were."""
-    flags = " and ".join(f"--{name}" for name in names)
-    return (f"that holds only if what was assumed does: {flags}",) if names else ()
+    flags = ", ".join(f"--{name}" for name in names)
+    return (f"assumed, not computed: {flags}",) if names else ()

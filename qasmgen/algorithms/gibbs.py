@@ -62,7 +62,7 @@ class Preparation:
         if levels is None:
             doubt_first_stage(chain, schedule)
         leak = schedule.loosest_leak(_attainable(schedule, amplitude))
-        gaps = []
+        gaps: list[Gap] = []
         with progress.task("Finding gaps", len(schedule.betas)) as advance:
             # The last gap is most often the smallest, so it is the first to be looked at.
             for beta in reversed(schedule.betas):

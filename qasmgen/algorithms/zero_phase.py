@@ -18,8 +18,9 @@ class ZeroPhase:
         self._work = wires.scratch.take_up_to(2 if len(qubits) > 2 else 0, beside=0)
         frame = gates.x(qubits)
         if len(self._work):
-            flag, helper, *_ = *self._work.tolist(), int(wires.sys[0])
-            all_ones = conjoin(qubits, flag, helper, helper_is_clean=len(self._work) == 2)
+            has_helper = len(self._work) == 2
+            helper = int(self._work[1] if has_helper else wires.sys[0])
+            all_ones = conjoin(qubits, int(self._work[0]), helper, helper_is_clean=has_helper)
             frame = gates.join(frame, all_ones)
         self._frame = Named("find_zero", seq(frame))
 

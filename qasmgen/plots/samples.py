@@ -28,11 +28,10 @@ def samples_figure(run: Run) -> "Figure":
         by_state, by_energy = figure.subplots(1, 2, width_ratios=(3, 2))
         _draw_states(by_state, run, sampled, label)
         _draw_energies(by_energy, run, sampled)
-        doing = "Annealing" if run.below is None else f"Search for E ≤ {run.below:g}"
-        source = f" by {literal(run.name, 40)}" if run.name else ""
+        doing = "annealing" if run.below is None else f"search for E ≤ {run.below:g}"
+        source = f"{literal(run.name, 40)}: " if run.name else ""
         figure.suptitle(
-            f"{doing}{source} at β = {run.chain.beta:g}: "
-            f"{run.success:.0%} of shots count"
+            f"{source}{doing} at β = {run.chain.beta:g}; {run.success:.0%} of shots count"
         )
         figure.legend(loc="outside lower center", ncols=3)
     return figure

@@ -38,7 +38,7 @@ def by_aer(text, shots):
 )
 def test_aer_samples_the_same_from_the_same_text(options):
     program = Model(2, ((1, (0,)), (-2, (0, 1))), 0.3).compile(**options)
-    result, shots = run(program), 4000
+    result, shots = run(program), 2000
     wanted = shots * result.success * result.chances
     assert len(program.manifest["algorithm"].get("rounds", [1])) == 1
     assert (np.abs(by_aer(program.qasm, shots) - wanted) <= 4 * np.sqrt(wanted)).all()

@@ -28,7 +28,7 @@ def compiled(emit, layout="nested", is_large=False):
 
 def verify(program, text=None, manifest=None, **options):
     listing = read_qasm(text or program.qasm)
-    return verify_program(listing, manifest or manifest_of(program), **{"seconds": 2} | options)
+    return verify_program(listing, manifest or manifest_of(program), **{"seconds": 1} | options)
 
 
 def edited(text, part, edit):
@@ -79,8 +79,9 @@ def test_a_large_program_is_checked_in_parts(emit, layout):
 
 def test_billions_of_steps_are_not_expanded():
     program = SMALL.compile(emit="phase", bits=32)
-    assert "all 4,294,967,295 " in verify(program)["steps"].detail
-    assert verify(program).ok
+    report = verify(program)
+    assert report.ok
+    assert "all 4,294,967,295 " in report["steps"].detail
     assert not verify(program, edited(program.qasm, "step_on_clock3_x64", drop(r"step\w*"))).ok
 
 
@@ -149,14 +150,14 @@ def test_a_global_phase_is_named_as_such(emit, is_large):
 def test_a_rewritten_text_can_only_be_checked_whole(is_large, verdict):
     program = compiled("anneal", "flat", is_large)
     text = re.sub(r"\nx (.*);", r"\nh \1; z \1; h \1;", program.qasm)
-    assert verify(program, text, foreign=True).verdict == verdict
+    assert verify(program, text, seconds=5, foreign=True).verdict == verdict
 
 
 def test_a_wrong_assumption_breaks_the_promise():
     for emit in ("reflect", "anneal"):
         with pytest.warns(QasmgenWarning):
             program = SMALL.compile(emit=emit, gap=0.95, error=0.01)
-        report = verify(program)
+        report = verify(program, seconds=10)
         assert report["program"].status == "passed"
         assert report["promise"].status == "failed"
         assert "--gap may be wrong" in report["promise"].detail

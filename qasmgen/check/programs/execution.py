@@ -78,7 +78,7 @@ def check_size(claims: Claims, count: int, seconds: float) -> None:
     space = claims.chain.space
     if not is_small(space):
         raise TooLarge(
-            f"a chain on {space.width:,} bits is too large to simulate: the limit is "
+            f"a chain on {space.width:,} bits is too large to simulate whole; the limit is "
             f"{MOST_STATES:,} states, on at most {_WIDEST} bits",
             hint="use a smaller model; `verify` works at any size",
         )

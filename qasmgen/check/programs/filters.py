@@ -34,7 +34,7 @@ class Response:
     tolerance: float
 
     def check_alone(self) -> None:
-        self._phase_against(self.matrices[0, 0], self.claimed + 0j, f"`{self.name}`")
+        self._phase_against(self.matrices[0, 0], self.claimed, f"`{self.name}`")
 
     def check_twice(self, between: tuple[complex, complex], turn: float, place: str) -> complex:
         """The filter, the phases `between`, and the filter again should turn |π⟩ alone."""
@@ -42,7 +42,7 @@ class Response:
         wanted = 1 + (np.exp(1j * turn) - 1) * self.claimed**2
         return self._phase_against(block, wanted, place)
 
-    def _phase_against(self, found: Complexes, wanted: Complexes, what: str) -> complex:
+    def _phase_against(self, found: Complexes, wanted: Complexes | Floats, what: str) -> complex:
         phase = unit(complex(found[0] / wanted[0]))
         differences = np.abs(found - phase * wanted)
         worst = int(np.argmax(differences))

@@ -38,9 +38,13 @@ class Glue:
 
     def zero_phase(self, table: Table, qubits: Ints, place: str) -> tuple[complex, complex]:
         """The phase where `qubits` are all 0, and the one phase everywhere else."""
+
+        def is_off(codes: Bits) -> Bits:
+            return np.asarray(codes[:, qubits].any(axis=1))
+
         key = table.tobytes(), qubits.tobytes()
         if key not in self._known:
-            found = self._phases(table, qubits, _NO_QUBITS, lambda c: c[:, qubits].any(1), place)
+            found = self._phases(table, qubits, _NO_QUBITS, is_off, place)
             self._known[key] = found[0], found[-1]
         return self._known[key]
 

@@ -66,4 +66,4 @@ def _source(claims: Claims) -> str:
 
 
 def _flags(claims: Claims) -> str:
-    return " and ".join(f"--{name}" for name in claims.assumed)
+    return ", ".join(f"--{name}" for name in claims.assumed)

@@ -37,7 +37,7 @@ def verify_program(
     except Mismatch as mismatch:
         return Report((Finding("program", "failed", str(mismatch)),))
     except TooLarge as error:
-        whole = Finding("program", "skipped", f"not simulated as a whole: {error.cause}")
+        whole = Finding("program", "skipped", error.cause)
     is_covered, tolerance = phase is not None, claims.tolerance
 
     parts, phase_of_parts = _in_parts(listing, machine, claims, _PARTS_SHARE * seconds, rng)

@@ -36,7 +36,7 @@ def check_whole(
         start = Branches.of(np.zeros((1, machine.width), np.bool_))
         chances = execute(listing, machine, start, seconds, deadline).chances(1 << space.width)
         found, wanted = np.sqrt([[chances], [prediction.sampled(claims, deadline)]])
-        phase, what = 1 + 0j, "and each outcome has the chance that the chain's matrices give"
+        phase, what = 1 + 0j, ", and each outcome has the chance that the chain's matrices give"
     else:
         vector = np.zeros(1 << space.width, np.complex128)
         vector[state_codes(space)] = np.exp(2j * np.pi * rng.random(space.state_count))
@@ -44,7 +44,7 @@ def check_whole(
         found = _image(listing, machine, claims, vector, seconds, deadline)
         wanted = prediction.transformed(claims, vector, deadline)
         phase = unit(complex(np.vdot(wanted, found)))
-        what = "on a random superposition of all states, and agree with the chain's matrix"
+        what = " on a random superposition of all states, and agree with the chain's matrix"
     differences = np.abs(found - phase * wanted)
     worst = reading, code = np.unravel_index(np.argmax(differences), differences.shape)
     if not differences[worst] <= tolerance:
@@ -53,7 +53,7 @@ def check_whole(
             f"the amplitude of state {state_text(space, int(code))}{clock} should be "
             f"{wording.number(wanted[worst])}, and is {wording.number(found[worst])}"
         )
-    detail = f"all {count:,} gates were simulated {what}"
+    detail = f"all {count:,} gates were simulated{what}"
     deviation = float(differences[worst])
     return Finding("program", "passed", detail, 1, bool(claims.stages), deviation, tolerance), phase
 
