@@ -10,7 +10,8 @@ from qasmgen.check.simulator.instructions import ONE
 from qasmgen.ir import gates
 from qasmgen.ir.gates import HAS_ANGLE, KINDS, Op, Table
 
-_X, _Y, _Z = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
+PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
+_X, _Y, _Z = PAULIS
 _EIGHTH_TURN = (1 + 1j) * np.sqrt(0.5)
 _MATRICES = {
     (Op.X, Op.CX, Op.CCX, Op.RX): _X,

@@ -22,6 +22,7 @@ from qasmgen.check.simulator.instructions import (
 )
 from qasmgen.check.simulator.limits import check_time, most_branches
 from qasmgen.check.simulator.mixing import run_mixing
+from qasmgen.check.simulator.orientation import orient
 from qasmgen.check.simulator.planes import Monomial
 from qasmgen.check.simulator.wiring import drop_faint, merge_runs
 from qasmgen.ir.gates import Table
@@ -90,7 +91,7 @@ def plan_gates(table: Table, width: int, *, projected: ArrayLike = (), leeway: f
     `leeway` is how faint a branch may be dropped; all that is dropped is bounded in `Plan.slack`.
     """
     leeway = min(leeway, _MOST_LEEWAY)
-    gates, dropped = drop_faint(merge_runs(decode(table)), leeway)
+    gates, dropped = drop_faint(orient(merge_runs(decode(table))), leeway)
     code, slack = fuse(gates, FIRST_QUBIT + width, leeway)
     code, constant = _without_constant_phases(code)
     words = max(words_for(width), int(code.rows.max(initial=0)) // 64 + 1)
