@@ -82,6 +82,8 @@ def test_openqasm_2_divides_reals_and_has_its_own_power():
         ("\ufeffqubit a;\rqubit b;\rcx b, a;", "cx q[1], q[0];"),
         ("qubit[2] q; h q[0];\n#pragma braket result state_vector\n", "h q[0];"),
         ("qubit[2] q; def f(qubit a, qubit b) { cx b, a; } f (q[0],q[1]);", "cx q[1], q[0];"),
+        ("qubit[2] q; rz(0.5) q; rz(1.5) q;", "rz(.5) q[0]; rz(.5) q[1]; rz(3./2) q;"),
+        ("qubit[2] q; inv @ rz(0.5) q[0]; inv @ rz(1.5) q[0];", "rz(-0.5) q[0]; rz(-1.5) q[0];"),
         ("cx $1, $0;", "cx q[1], q[0];"),
         ("qubit[2] q; h q[0]; gate h a { x a; } h q[0];", "h q[0]; x q[0];"),
         ("qubit[2] q; rz(1.e-10) q[0]; ry(-2**2) q[1];", "rz(1.0e-10) q[0]; ry(-4.0) q[1];"),

@@ -5,6 +5,7 @@ its gate table. Whatever is not a few gates, such as a call, leaves a mark in th
 """
 
 import operator
+import re
 import struct
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
@@ -18,9 +19,11 @@ from qasmgen.qasm.reading.allowance import Allowance
 from qasmgen.qasm.reading.source import Source, Span
 
 Meaning: TypeAlias = bytes | Sequence[Statement] | None
-"""Packed rows, or statements, or `None` for a declaration: that one must never be skipped."""
+"""One packed row or none, or statements, or `None` for a declaration, which is never skipped."""
 
 pack_row = struct.Struct("=4id").pack
+_ANGLE = struct.Struct("=d")
+_ROTATION = re.compile(r"([^(]++)\((-?[0-9]{1,9}\.[0-9]++(?:e-[0-9]++)?)\)(.*+)")
 
 _MARK = -1
 _LONGEST_COPIED = 16
@@ -37,11 +40,19 @@ class RunReader(dict[str, bytes]):
         self._meaning_of = meaning_of
         self._allowance = allowance
         self._marked: list[Sequence[Statement]] = []
+        self._without_angle: dict[tuple[str, ...], bytes] = {}
 
     def __missing__(self, statement: str) -> bytes:
+        # Dense circuits repeat a few rotations with ever new angles.
+        rotation = _ROTATION.fullmatch(statement)
+        if rotation and (start := self._without_angle.get(rotation.group(1, 3))):
+            rows = self[statement] = start + _ANGLE.pack(float(rotation[2]))
+            return rows
         meaning = self._meaning_of(statement)
         if meaning is None:
             return b""
+        if rotation and isinstance(meaning, bytes):
+            self._without_angle[rotation.group(1, 3)] = meaning[: -_ANGLE.size]
         rows = self[statement] = meaning if isinstance(meaning, bytes) else self._packed(meaning)
         return rows
 
