@@ -39,6 +39,8 @@ def _take_permutations(remainder: Floats) -> Iterator[tuple[Move, float]]:
     size = len(remainder)
     codes, bits = np.arange(size), tuple(range(bits_for(size)))
     most_pairs = min(MOST_TABLE_ENTRIES // (2 * size), _MOST_MATCHED_CELLS // size**2)
+    if np.count_nonzero(remainder > _ROUNDOFF, axis=0).max() > 2 * most_pairs:
+        raise _too_many(most_pairs, size)
     for _ in range(most_pairs + 1):
         images = _heavy_permutation(remainder)
         if images is None:
@@ -49,7 +51,11 @@ def _take_permutations(remainder: Floats) -> Iterator[tuple[Move, float]]:
         remainder[images, codes] -= weight
         move = Permute(bits, tuple(images.tolist()))
         yield from ((move, weight), (move.inverse(), weight))
-    raise QasmgenError(
+    raise _too_many(most_pairs, size)
+
+
+def _too_many(most_pairs: int, size: int) -> QasmgenError:
+    return QasmgenError(
         f"the proposal does not split into {2 * most_pairs:,} permutations, "
         f"the limit for {size:,} codes",
         hint="use a sparser proposal, or state its moves in a .chain file",

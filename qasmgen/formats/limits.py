@@ -7,7 +7,7 @@ MOST_BYTES = 1 << 26
 MOST_WORDS = 10_000_000
 MOST_VARIABLES = 1_000_000
 MOST_TERMS = 5_000_000
-"""Also the most lines of a file, and the most entries of a matrix."""
+"""Also the most lines of a file, and the most cells of a table or entries of a matrix."""
 MOST_MOVES = 1_000_000
 MOST_MATRIX_STATES = 1 << 16
 MOST_LISTED_ENERGIES = 1 << 20

@@ -76,9 +76,10 @@ def test_a_disconnected_proposal_is_warned_about():
         load(LEVELS, proposal=np.kron(np.eye(2), np.full((2, 2), 0.5)))
 
 
-def test_too_many_permutations(monkeypatch):
-    monkeypatch.setattr(birkhoff, "MOST_TABLE_ENTRIES", 64)
-    with pytest.raises(QasmgenError, match="does not split into 8 permutations"):
+@pytest.mark.parametrize("most", [4, 8])
+def test_too_many_permutations(monkeypatch, most):
+    monkeypatch.setattr(birkhoff, "MOST_TABLE_ENTRIES", 8 * most)
+    with pytest.raises(QasmgenError, match=f"does not split into {most} permutations"):
         load(np.arange(8), proposal=symmetric_stochastic(8, 1, seed=0))
 
 
