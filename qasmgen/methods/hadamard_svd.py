@@ -26,6 +26,7 @@ from qasmgen.errors import QasmgenError
 from qasmgen.ir.nodes import Named, Node
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.encoding import Encoding
+from qasmgen.methods.forecast import price
 
 MOST_LEVELS = 1024
 
@@ -46,7 +47,8 @@ def encodings(chain: Chain, precision: float) -> list[Encoding]:
             hint=f"use --method coin{precision_hint(chain, precision, _fits)}",
         )
     block = _discriminant(fit.chain, chain.proposal)
-    adder_work = least_adder_work(fit.chain.energy, bits_for(_level_count(fit.chain)))
+    label_width = bits_for(_level_count(fit.chain))
+    adder_work = least_adder_work(fit.chain.energy, label_width)
     return [
         Encoding(
             "svd",
@@ -56,6 +58,7 @@ def encodings(chain: Chain, precision: float) -> list[Encoding]:
             scale=block.scale,
             error=fit.error,
             least_work=max(adder_work, helpers_needed(chain.proposal) + 1),
+            forecast=lambda _work: price(rotations=4**label_width),
         )
     ]
 
