@@ -26,7 +26,7 @@ def test_the_text_is_as_committed(name, tmp_path):
 @pytest.mark.parametrize("importer", [None, "openqasm3", "pyqasm", "qiskit"])
 @pytest.mark.parametrize("name", RECIPES)
 def test_every_importer_finds_the_chain_in_it(name, importer):
-    report = qasmgen.verify(FOLDER / f"{name}.qasm", importer=importer, seconds=1)
+    report = qasmgen.verify(FOLDER / f"{name}.qasm", importer=importer)
     assert report.ok, report
     assert report["block"].exhaustive
     assert report.global_phase is None
