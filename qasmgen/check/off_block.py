@@ -8,9 +8,11 @@ from qasmgen.check import inputs, wording
 from qasmgen.check.comparison import finding
 from qasmgen.check.probes import Probe
 from qasmgen.check.report import Finding
-from qasmgen.check.sampling import Budget, Tally, sample
+from qasmgen.check.sampling import Budget, Tally, free_size, sample
 from qasmgen.check.subject import Subject
 from qasmgen.check.superposition import on_every_input
+
+_FIRST_BATCH = 8
 
 
 def check_off_block(subject: Subject, budget: Budget, seed: int) -> list[Finding]:
@@ -37,7 +39,14 @@ def check_off_block(subject: Subject, budget: Budget, seed: int) -> list[Finding
 def _probed(subject: Subject, title: str, budget: Budget, seed: int) -> tuple[Tally, str]:
     probe = Probe(subject, budget.deadline, seed)
     codes = inputs.any_codes(len(subject.sys), len(subject.anc), budget.enough, default_rng(seed))
-    tally = sample(title, codes, probe, budget, 1, subject.words)
+    tally = sample(
+        title,
+        codes,
+        probe,
+        budget,
+        min(free_size(subject.column_peak), _FIRST_BATCH),
+        subject.words,
+    )
     passed_over = sum(number < tally.covered for number in probe.passed_over)
     if passed_over == tally.covered and not tally.has_failed:
         return Tally(0, [], tally.obstacle or "every state spread too far"), ""

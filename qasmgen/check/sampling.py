@@ -16,6 +16,7 @@ _Result = TypeVar("_Result")
 
 _MOST_THREADS = 4
 _BRANCHES_AT_ONCE = 1 << 17
+_FREE_BRANCHES = 1 << 13
 _WORDS_AT_ONCE = 1 << 21
 _MOST_GROWTH = 16
 
@@ -95,14 +96,22 @@ def sample(
             affordable = int((budget.until - now) * len(todo) / max(now - started, 1e-6))
             can_finish = inputs.drawable == inputs.total <= tally.covered + affordable
             goal = inputs.total if can_finish else min(inputs.drawable, budget.enough)
-            fitting = max(room * len(batches[0]) // max(peaks), 1)
-            size = max(min(_MOST_GROWTH * size, fitting, affordable // threads), 0)
+            each = max(peaks) / len(batches[0])
+            size = min(_MOST_GROWTH * size, max(affordable // threads, 0))
+            if affordable >= len(todo):
+                size = max(size, free_size(each))
+            size = min(size, max(int(room / each), 1))
             done = min(
                 max(tally.covered / goal, (now - began) / max(budget.until - began, 1e-6)), 1
             )
             advance(max(done - shown, 0.0))
             shown = max(done, shown)
     return tally
+
+
+def free_size(branches_each: float) -> int:
+    """A batch of so many inputs takes hardly longer than a batch of one."""
+    return max(int(_FREE_BRANCHES / branches_each), 1)
 
 
 def _round(

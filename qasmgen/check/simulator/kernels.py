@@ -39,7 +39,7 @@ def _compile(loop: Callable[_Arguments, None]) -> Callable[_Arguments, None]:
     """It releases the GIL, so that threads use every core."""
     import numba
 
-    numba.extending.overload(lanes)(lambda count: lambda count: range(count))
+    numba.extending.overload(lanes, inline="always")(lambda count: lambda count: range(count))
     compiled: Callable[_Arguments, None]
     try:
         compiled = numba.njit(cache=True, nogil=True)(loop)
