@@ -99,7 +99,7 @@ def departures(chain: Chain) -> "csr_array":
 
 def couplings(leaving: "csr_array") -> "csr_array":
     """Q off its diagonal, from `departures`."""
-    products = leaving.multiply(leaving.T).tocsr()
+    products: csr_array = leaving.multiply(leaving.T).tocsr()
     np.sqrt(products.data, out=products.data)
     return products
 

@@ -24,7 +24,7 @@ def class_count(leaving: "csr_array") -> int:
     """
     from scipy.sparse.csgraph import connected_components
 
-    return int(connected_components(leaving, directed=False, return_labels=False))
+    return int(connected_components(leaving, directed=False)[0])
 
 
 def is_periodic(leaving: "csr_array") -> bool:

@@ -21,8 +21,10 @@ def apply_moves(
     moves: Moves, index: Ints, sys: Ints, scratch: Scratch, control: int | None = None
 ) -> Node:
     """Make the move that `index` spells."""
-    helpers = scratch.take(helpers_needed(moves))
-    batches = []
+    if moves.flipped_bits is not None:
+        flips = np.arange(len(moves)), gates.cx(ACTIVE, sys[moves.flipped_bits])
+        return select(index, len(moves), flips, control=control)
+    helpers, batches = scratch.take(helpers_needed(moves)), []
     for shape, numbers in _by_shape(moves).items():
         bits = sys[np.array([moves.moves[k].bits for k in numbers], dtype=np.int64)]
         shared = np.tile(np.append(ACTIVE, helpers), (len(bits), 1))
@@ -43,12 +45,8 @@ def invert_index(moves: Moves, index: Ints, control: int | None = None) -> Node:
 
 def helpers_needed(moves: Moves) -> int:
     """The work qubits that `apply_moves` holds, beside those of its `Select`."""
-    return max(
-        (3 if _compares(move) else int(len(move.bits) > 2))
-        if isinstance(move, Add | Permute)
-        else 0
-        for move in moves.moves
-    )
+    toggling = (move for move in moves.moves if not isinstance(move, (Flip, Swap)))
+    return max((3 if _compares(move) else int(len(move.bits) > 2) for move in toggling), default=0)
 
 
 def gates_in(moves: Moves) -> int:
@@ -60,7 +58,7 @@ def gates_in(moves: Moves) -> int:
             return 4 * width * sum(image != code for code, image in enumerate(move.images))
         return width**2 if isinstance(move, Add) else width
 
-    return sum(map(size, moves.moves))
+    return len(moves) if moves.flipped_bits is not None else sum(map(size, moves.moves))
 
 
 def _by_shape(moves: Moves) -> dict[Move, list[int]]:
@@ -69,11 +67,10 @@ def _by_shape(moves: Moves) -> dict[Move, list[int]]:
     for number, move in enumerate(moves.moves):
         local = tuple(range(len(move.bits)))
         if isinstance(move, Swap):
-            numbers[Swap(local[: len(move.left)], local[len(move.left) :])].append(number)
+            shape: Move = Swap(local[: len(move.left)], local[len(move.left) :])
         else:
-            numbers[Flip(local) if isinstance(move, Flip) else replace(move, bits=local)].append(
-                number
-            )
+            shape = replace(move, bits=local)
+        numbers[shape].append(number)
     return numbers
 
 

@@ -36,8 +36,8 @@ def main(words: Sequence[str] | None = None) -> int:
     except QasmgenError as refusal:
         return _refuse(refusal, "--json" in words)
     except MemoryError:
-        refusal = QasmgenError("out of memory", hint="use a smaller instance, or another --method")
-        return _refuse(refusal, "--json" in words)
+        hint = "use a smaller instance, or another --method"
+        return _refuse(QasmgenError("out of memory", hint=hint), "--json" in words)
     except KeyboardInterrupt:
         note("interrupted")
         return _INTERRUPTED

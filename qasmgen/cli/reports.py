@@ -21,12 +21,14 @@ def summary(compiled: Compiled, destination: str, *, was_automatic: bool) -> lis
     emit = options.emit if options.steps == 1 else f"walk of {options.steps:,} steps"
     registers = " + ".join(f"{size:,} {name}" for name, size in qubits.items())
     extra = qubits.get("anc", 0) + qubits.get("work", 0)
+    szegedy = f", where Szegedy's walk needs {qubits['sys']:,} more"
+    beside = "" if manifest.method == "szegedy" else szegedy
     scale = f"{manifest.scale:.6g}"
     rows = [
         ("read", f"{chain.origin.name}: {describe(chain)}"),
         ("method", f"{manifest.method} ({manifest.strategy}){chosen}; {emit}"),
         ("qubits", f"{sum(qubits.values()):,} = {registers}"),
-        ("", f"{extra:,} in anc and work, where Szegedy's walk needs {qubits['sys']:,} more"),
+        ("", f"{extra:,} in anc and work{beside}"),
         ("scale", f"{scale}, with error at most {manifest.error:.3g}" if manifest.error else scale),
         ("gates", _gates(compiled)),
         ("depth", f"{manifest.depth:,}"),

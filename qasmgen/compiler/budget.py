@@ -10,7 +10,7 @@ from qasmgen.options import Options
 
 
 def extra_qubit_bound(chain: Chain) -> int:
-    """2⌈log κ⌉ + ⌈log B⌉ + 2, the bound of Chiang, Chowdhury and Wocjan for κ moves and B levels."""
+    """That of Chiang, Chowdhury and Wocjan for κ moves and B levels: 2⌈log κ⌉ + ⌈log B⌉ + 2."""
     if not isinstance(chain, EnergyChain):
         return 0
     lowest, highest = chain.energy.level_range
@@ -40,8 +40,8 @@ def check_width(least: int, options: Options) -> None:
     if options.max_qubits is not None and least > options.max_qubits:
         subject = "this block" if options.method == "auto" else options.method
         raise QasmgenError(
-            f"{subject} needs at least {least} qubits here, and --max-qubits is {options.max_qubits}",
-            hint=f"give --max-qubits {least} or more; `qasmgen compare` shows what each method needs",
+            f"{subject} needs at least {least} qubits here, not {options.max_qubits}",
+            hint=f"give --max-qubits {least} or more; `qasmgen compare` shows each method",
         )
 
 

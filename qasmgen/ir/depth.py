@@ -95,7 +95,7 @@ class _Follower:
             if is_compiled:
                 _compiled_advance()(front, *operands)
             else:
-                _advance(front, *map(memoryview, operands))
+                _advance(front, *(row.data for row in operands))
         self.front[:] = front
 
     def _qubits_of(self, node: Node) -> Ints:

@@ -4,8 +4,10 @@
 the first axis, and `join(a, b)` runs all of a, then all of b.
 """
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -142,8 +144,8 @@ def gphase(angle: ArrayLike) -> Table:
 
 def where(condition: ArrayLike, table: Table) -> Table:
     """`table` with a gap wherever `condition` is false. The two broadcast."""
-    shape = np.broadcast(np.asarray(condition), table).shape
-    kept: Table = np.broadcast_to(table.view(_OPAQUE), shape).copy().view(ROW)
+    kept: Table = np.empty(np.broadcast(condition, table).shape, dtype=ROW)
+    kept.view(_OPAQUE)[...] = table.view(_OPAQUE)
     kept["op"] *= np.asarray(condition, dtype=np.bool_)
     return kept
 
@@ -156,13 +158,11 @@ def each(*steps: Table) -> Table:
     """
     lengths = {len(step) for step in steps if step.ndim}
     items = max(lengths - {1}, default=1)
-    runs = [step.view(_OPAQUE).reshape(_as_rows(step.shape)) for step in steps]
-    rows = np.concatenate([np.broadcast_to(run, (items, run.shape[1])) for run in runs], axis=1)
+    ends = list(accumulate((math.prod(step.shape[1:]) for step in steps), initial=0))
+    rows = np.empty((items, ends[-1]), dtype=_OPAQUE)
+    for step, (start, end) in zip(steps, pairwise(ends), strict=True):
+        rows[:, start:end] = step.view(_OPAQUE).reshape(len(step) if step.ndim else 1, end - start)
     return rows.view(ROW)
-
-
-def _as_rows(shape: tuple[int, ...]) -> tuple[int, int]:
-    return (shape[0] if shape else 1, int(np.prod(shape[1:])))
 
 
 def join(*tables: Table) -> Table:

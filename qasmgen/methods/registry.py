@@ -31,7 +31,9 @@ def families(
     if method == "coin":
         chain, moves = _with_moves(method, chain)
         return coin.families(chain, moves, betas or (chain.beta,), precision, most_work)
-    chains = [replace(chain, beta=beta) for beta in betas if isinstance(chain, EnergyChain)]
+    chains: list[Chain] = [
+        replace(chain, beta=beta) for beta in betas if isinstance(chain, EnergyChain)
+    ]
     return list(zip(*(_encodings(method, c, precision) for c in chains or [chain]), strict=True))
 
 

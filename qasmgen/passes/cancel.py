@@ -55,7 +55,7 @@ class _Wiring:
         self._after[slots[lasts]] = self._before[slots[lasts + 1]] = nowhere
 
     def simplified(self) -> Table:
-        rows = np.arange(len(self._table))
+        rows: Ints = np.arange(len(self._table))
         self._remove(rows[HAS_ANGLE[self._ops[:-1]] & (self._angles == 0)])
         while len(rows):
             firsts, seconds = self._pairs(rows)
@@ -94,4 +94,4 @@ class _Wiring:
                 links[stale] = links[links[stale]]
         before, after = self._before[slots], self._after[slots]
         self._after[before], self._before[after] = after, before
-        return before >> 2
+        return np.asarray(before >> 2)

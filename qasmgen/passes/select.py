@@ -1,184 +1,95 @@
-"""SELECT unrolling by unary iteration (Babbush and others, 2018).
+"""SELECT unrolling: unary iteration, with one work qubit for each level of the tree of cases.
 
-A walk round the binary tree of cases keeps one flag for each level: whether the index agrees with
-the path so far. The flag of a leaf controls that case's gates. Where a node has no right child
-its bit is not tested, so a code past the last case acts as a real one. With too few work qubits
-for every level, the upper levels are replaced by one many-controlled toggle for each subtree.
+With too few for every level, the upper ones are replaced by a many-controlled toggle for each
+subtree.
 """
-
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from qasmgen.arrays import Bits, Ints, bits_for, unpack
+from qasmgen.circuits.conjunction import toggle
+from qasmgen.circuits.unary import ALWAYS, walk
 from qasmgen.ir import gates
-from qasmgen.ir.gates import Table, cx, each, rccx, where, x
-from qasmgen.ir.nodes import ACTIVE, Borrow, Circuit, Gates, Node, Select, Toggle, seq, within
+from qasmgen.ir.gates import Op, Table
+from qasmgen.ir.nodes import Borrow, Circuit, Gates, Node, Select, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.ir.traversal import rewrite_with_work
 
-_ALWAYS = -3
-"""The flag of a root that has no control. Its children use the index's top bit as theirs."""
-
-_SWITCH = 64
-_TURNS = 2 * _SWITCH
-"""Between two cases the walk leaves nodes from the lowest up, switches, and enters downwards."""
-
 
 def unroll_selects(circuit: Circuit) -> Circuit:
-    return rewrite_with_work(circuit, _unroll)
+    def rule(node: Node, scratch: Scratch, room: float) -> Node:
+        return _unroll(node, scratch, room, circuit.width) if isinstance(node, Select) else node
+
+    return rewrite_with_work(circuit, rule)
 
 
-def _unroll(node: Node, scratch: Scratch, room: float) -> Node:
-    if not isinstance(node, Select):
-        return node
+def _unroll(node: Select, scratch: Scratch, room: float, width: int) -> Node:
     if not len(node.table):
         return seq()
     height = bits_for(node.count)
     if node.control is None and height == 0:
         one = scratch.take(1)
-        return Borrow(one, within(x(one), _walk(node, one[:0], int(one[0]))))
+        return Borrow(one, within(gates.x(one), walk(node, one[:0], int(one[0]))[0]))
     needed = height if node.control is not None else height - 1
     if needed > max(room, 1):
-        return _by_subtrees(node, scratch, max(int(room), 1) - 1)
+        return _by_subtrees(node, scratch, max(int(room), 1) - 1, width)
     work = scratch.take(needed)
     if node.control is not None:
-        return Borrow(work, Gates(_walk(node, work, node.control)))
-    return Borrow(work, Gates(_walk(node, np.append(work, node.index[needed]), _ALWAYS)))
+        return Borrow(work, Gates(walk(node, work, node.control)[0]))
+    return Borrow(work, Gates(walk(node, np.append(work, node.index[needed]), ALWAYS)[0]))
 
 
-@dataclass(frozen=True)
-class _Level:
-    """The nodes at one height of the tree that lie above some gate."""
-
-    numbers: Ints
-    flags: Ints
-    has_left: Bits
-    has_right: Bits
-    is_tested: Bits
-
-
-def _walk(select: Select, work: Ints, root_flag: int) -> Table:
-    """`work[h]` is the flag of the nodes at height h whose parent is tested."""
-    leaves = select.cases[np.diff(select.cases, prepend=-1) != 0]
-    levels, leaf_flags = _levels(leaves, select.count, work, root_flag)
-    keys, tables = [leaves[:0]], []
-    for moments, events in _scaffold(levels, select.index, work):
-        keys.append(np.repeat(moments, (events["op"] != gates.Op.SKIP).sum(axis=1)))
-        tables.append(events)
-    key = np.concatenate(keys)
-    order = np.argsort(key, kind="stable")
-    scaffold_places = np.searchsorted(select.cases, key[order] // _TURNS) + np.arange(len(key))
-    is_body = np.ones(len(key) + len(select.table), dtype=np.bool_)
-    is_body[scaffold_places] = False
-    body_places = np.flatnonzero(is_body)
-    scaffold = gates.join(*tables).take(order)
-    table = gates.scatter(len(is_body), (scaffold_places, scaffold), (body_places, select.table))
-    flag_of_case = np.zeros(select.count, dtype=np.int32)
-    flag_of_case[leaves] = leaf_flags
-    for slot in range(2):
-        active = np.flatnonzero(select.table["qubits"][:, slot] == ACTIVE)
-        table["qubits"][body_places[active], slot] = flag_of_case[select.cases[active]]
-    return table
-
-
-def _levels(leaves: Ints, count: int, work: Ints, root_flag: int) -> tuple[list[_Level], Ints]:
-    """The inner levels from the root down, and the flag of each leaf."""
-    levels = []
-    numbers, flags = np.zeros(1, dtype=np.int64), np.array([root_flag])
-    for below in reversed(range(len(work))):
-        children = leaves >> below
-        children = children[np.diff(children, prepend=-1) != 0]
-        parents = np.searchsorted(numbers, children >> 1)
-        has_child = np.zeros((2, len(numbers)), dtype=np.bool_)
-        has_child[children & 1, parents] = True
-        is_tested = (2 * numbers + 1) << below < count
-        levels.append(_Level(numbers, flags, has_child[0], has_child[1], is_tested))
-        numbers, flags = children, np.where(is_tested, work[below], flags)[parents]
-    return levels, flags
-
-
-def _scaffold(levels: list[_Level], index: Ints, work: Ints) -> Iterator[tuple[Ints, Table]]:
-    """Batches of the gates that keep the flags, each item with the moment when it runs."""
-    handed_on = taken_over = np.zeros(1, dtype=np.bool_)
-    for depth, level in enumerate(levels):
-        below = len(levels) - depth - 1
-        bit, child_flag, flags = index[below], work[below], level.flags
-        is_free_root = flags[0] == _ALWAYS
-        first_case = level.numbers << below + 1
-        enter = _test(level, bit, level.has_left, child_flag)
-        leave = _test(level, bit, ~level.has_right, child_flag)
-        enter = where((level.is_tested & ~taken_over)[:, None], enter)
-        leave = where((level.is_tested & ~handed_on)[:, None], leave)
-        yield first_case * _TURNS + _TURNS - 1 - below, enter
-        yield (first_case + (2 << below)) * _TURNS + below, leave
-
-        switch = x(child_flag) if is_free_root else cx(flags, child_flag)
-        switch = each(where(level.has_left & level.has_right, switch))
-        if below:
-            # One Toffoli takes the left child's last flag straight to the right child's first.
-            is_joined, handed_on, taken_over = _joins(level, levels[depth + 1])
-            low_bit, low_flag = index[below - 1], work[below - 1]
-            jump = cx(low_bit, low_flag) if is_free_root else rccx(flags, low_bit, low_flag)
-            switch = each(
-                where(is_joined, jump), switch, where(is_joined, cx(child_flag, low_flag))
-            )
-        yield (first_case + (1 << below)) * _TURNS + _SWITCH, switch
-
-
-def _test(level: _Level, bit: int, wants_zero: Bits, child_flag: int) -> Table:
-    """For each node, the gates that set a child's flag, or clear it again."""
-    flip = where(wants_zero, x(bit))
-    if level.flags[0] == _ALWAYS:
-        return each(flip)
-    return each(flip, rccx(level.flags, bit, child_flag), flip)
-
-
-def _joins(parents: _Level, children: _Level) -> tuple[Bits, Bits, Bits]:
-    """The parents whose two middle grandchildren are both used, and their left and right child."""
-    is_right = children.numbers & 1 == 1
-    faces_inwards = children.is_tested & np.where(is_right, children.has_left, children.has_right)
-    parent_of = np.searchsorted(parents.numbers, children.numbers >> 1)
-    is_joined = np.bincount(parent_of[faces_inwards], minlength=len(parents.numbers)) == 2
-    return is_joined, is_joined[parent_of] & ~is_right, is_joined[parent_of] & is_right
-
-
-def _by_subtrees(select: Select, scratch: Scratch, height: int) -> Node:
+def _by_subtrees(select: Select, scratch: Scratch, height: int, width: int) -> Node:
     """Visits subtrees in Gray-code order, where one toggle can leave one and enter the next."""
-    flag, work = scratch.take(1), scratch.take(height)
-    roots, starts = np.unique(select.cases >> height, return_index=True)
-    spans = dict(zip(roots.tolist(), pairwise([*starts, len(select.cases)]), strict=True))
     upper = select.index[height : bits_for(select.count)]
-    places = np.arange(len(upper))
+    controls = upper if select.control is None else np.append(upper, select.control)
+    idle = [qubit for qubit in range(min(len(controls) + 1, width)) if qubit not in controls]
+    work = scratch.take(1 + max(height, not idle))
+    flag, is_clean = int(work[-1]), len(work) > 1
+    helper = int(work[0]) if is_clean else idle[0]
 
-    def toggle(root: int, tested: Bits) -> Node:
-        controls, values = upper[tested], unpack(np.array(root), len(upper))[tested]
-        if select.control is not None:
-            controls, values = np.append(controls, select.control), np.append(values, True)
-        return Toggle(controls, values, int(flag[0]))
+    body, subtrees = walk(select, work[:height], flag)
+    roots = np.unique(select.cases >> height)
+    roots = roots[np.argsort(_gray_ranks(roots, len(upper)))]
+    places = np.arange(len(controls))
+    is_outer = places >= len(upper)
+    values = unpack(roots, len(controls)) | is_outer
+    tested = (((roots[:, None] >> places | 1) << places + height) < select.count) | is_outer
+    changes = values[1:] != values[:-1]
+    is_merged = (changes.sum(axis=1) == 1) & (tested[1:] == tested[:-1]).all(axis=1)
+    entering = tested.copy()
+    entering[1:][is_merged] &= ~changes[is_merged]
+    leaves = ~np.append(is_merged, False)
 
-    parts: list[Node] = []
-    last_root, last_tested = 0, np.zeros(0, dtype=np.bool_)
-    for root in sorted(spans, key=_gray_rank):
-        tested = ((root >> places | 1) << places + height) < select.count
-        change = root ^ last_root
-        if change.bit_count() == 1 and np.array_equal(tested, last_tested):
-            parts[-1] = toggle(root, tested & (places != change.bit_length() - 1))
-        else:
-            parts.append(toggle(root, tested))
-        rows, first_case = slice(*spans[root]), root << height
-        count = min(select.count - first_case, 1 << height)
-        subtree = Select(select.index, count, select.cases[rows] - first_case, select.table[rows])
-        used = work[: bits_for(count)]
-        parts += [Borrow(used, Gates(_walk(subtree, used, int(flag[0])))), toggle(root, tested)]
-        last_root, last_tested = root, tested
-    return Borrow(flag, seq(*parts))
+    moments = 3 * _gray_ranks(roots, len(upper))
+    timed = [(3 * _gray_ranks(subtrees, len(upper)) + 1, body)]
+    every_moment = np.append(moments, moments[leaves] + 2)
+    every_value, every_test = (
+        np.vstack([values, values[leaves]]),
+        np.vstack([entering, tested[leaves]]),
+    )
+    for count in np.unique(every_test.sum(axis=1)).tolist():
+        rows = every_test.sum(axis=1) == count
+        runs = _toggles(controls, every_value[rows], every_test[rows], flag, helper, is_clean)
+        timed.append((np.repeat(every_moment[rows], (runs["op"] != Op.SKIP).sum(axis=1)), runs))
+    order = np.argsort(np.concatenate([moment for moment, _ in timed]), kind="stable")
+    return Borrow(work, Gates(gates.join(*(table for _, table in timed)).take(order)))
 
 
-def _gray_rank(code: int) -> int:
-    rank = 0
-    while code:
-        rank, code = rank ^ code, code >> 1
-    return rank
+def _toggles(
+    controls: Ints, values: Bits, tested: Bits, flag: int, helper: int, helper_is_clean: bool
+) -> Table:
+    """For rows that each test equally many controls."""
+    shape = len(tested), int(tested[0].sum())
+    chosen = controls[np.nonzero(tested)[1]].reshape(shape)
+    zeros = gates.where(~values[tested].reshape(shape), gates.x(chosen))
+    template = toggle(np.arange(shape[1]), shape[1], shape[1] + 1, helper_is_clean=helper_is_clean)
+    wires = np.hstack([chosen, np.tile([flag, helper], (len(chosen), 1))])
+    return gates.each(zeros, gates.stamp(template, wires), zeros)
+
+
+def _gray_ranks(codes: Ints, width: int) -> Ints:
+    """Where each code comes in the Gray code."""
+    for shift in range(bits_for(width)):
+        codes = codes ^ codes >> (1 << shift)
+    return codes

@@ -1,4 +1,4 @@
-"""The golden files of out/examples. `python -m tests.goldens.recipes` verifies and rewrites them."""
+"""The files of out/examples. `python -m tests.goldens.recipes` verifies and rewrites them."""
 
 from pathlib import Path
 

@@ -4,8 +4,6 @@ from dataclasses import replace
 from fractions import Fraction
 from unittest import mock
 
-import numpy as np
-
 import qasmgen
 from qasmgen.chains.acceptance import Glauber, Metropolis
 from qasmgen.chains.builder import EnergyBuilder

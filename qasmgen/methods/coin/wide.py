@@ -120,7 +120,7 @@ class _Builder:
         self.runs.append(gates.each(folds, plain, copy, folds[:, ::-1]))
 
     def _set_for(self, moves: Bits, targets: Ints) -> None:
-        """Set each target for the moves of its row, or clear it for the others if they are fewer."""
+        """Set each target for the moves of its row, or clear it for the others, if fewer."""
         is_mostly_set = 2 * moves.sum(axis=1) > moves.shape[1]
         rows, numbers = np.nonzero(moves ^ is_mostly_set[:, None])
         self.runs += [gates.x(targets[is_mostly_set]), gates.cx(self.flags[numbers], targets[rows])]

@@ -94,7 +94,7 @@ class Mask:
         return Borrow(bit, seq(*parts, among_moves(inversions(masks[-1]), swaps)))
 
     def _layer(self, size: int, sys: Ints, ladders: Ladders) -> Table:
-        """The phase of `size` / 2 times each spin, which is that of the weight −`size` on its bit."""
+        """The phase of `size` / 2 times each spin, or of the weight −`size` on its bit."""
         bits = np.unique(self.sources)[:, None]
         terms = Terms(
             bits[:, None], np.ones_like(bits, np.bool_), np.full(len(bits), -size, object)

@@ -1,7 +1,7 @@
 """The register of the Fourier mode j, and the phases e^(iω_j·level) that it takes from a term.
 
-Qubit 0 holds bit 0 of j, and qubit b holds the XOR of bits b and b − 1. So one CX takes qubit 0 from
-a bit of j to the next, and one X on it complements j.
+Qubit 0 holds bit 0 of j, and qubit b holds the XOR of bits b and b − 1. So one CX takes qubit 0
+from a bit of j to the next, and one X on it complements j.
 """
 
 from fractions import Fraction
@@ -72,6 +72,6 @@ class Ladders:
         return runs
 
     def finish(self) -> Table:
-        """Bring qubit 0 back to bit 0, and make up the sign of the whole turns that were dropped."""
+        """Bring qubit 0 back to bit 0, and make up the sign of the whole turns left out."""
         descent = gates.where(self._climbed % 2, gates.cx(self._modes[:0:-1], self.target))
         return gates.join(descent, gates.where(self._whole_turns % 2, gates.gphase([np.pi])))

@@ -53,7 +53,7 @@ def _matches(keys: Ints) -> Ints:
     highs = np.flatnonzero(ordered & 1)
     lows = np.searchsorted(ordered, ordered[highs] - 1) + rank_within(ordered)[highs]
     is_match = ordered[lows] == ordered[highs] - 1
-    return order[np.stack([lows[is_match], highs[is_match]])]
+    return np.stack([order[lows[is_match]], order[highs[is_match]]])
 
 
 def _scrambled(numbers: Ints, seed: int) -> Ints:

@@ -70,7 +70,7 @@ class Sweep:
 
 
 def parity_ladders(qubits: Ints, ladders: Ladders, terms: Terms, per_level: Fraction) -> Table:
-    """The bits that a parity has in common with the next, from the first on, stay where they are."""
+    """The leading bits that a parity has in common with the next stay where they are."""
     is_shared = np.zeros((len(qubits) + 1, qubits.shape[1]), dtype=np.bool_)
     is_shared[1:-1] = np.logical_and.accumulate(qubits[1:] == qubits[:-1], axis=1)
     marks = gates.cx(qubits, ladders.target)
