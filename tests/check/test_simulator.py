@@ -1,12 +1,16 @@
+import subprocess
+import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from qasmgen.arrays import unpack
-from qasmgen.check.simulator import limits
+from qasmgen.check.simulator import branches, limits
 from qasmgen.check.simulator.branches import Branches
 from qasmgen.check.simulator.instructions import Mixing
+from qasmgen.check.simulator.kernels import Kernel
 from qasmgen.check.simulator.plan import plan_gates
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
@@ -77,6 +81,56 @@ def test_many_toffolis_may_be_open_at_once():
     end = plan_gates(table, 32).run(Branches.of(start))
     assert end.bits(np.arange(32)).tolist() == [[False] + [True] * 31]
     assert end.amplitudes == pytest.approx([1])
+
+
+@pytest.mark.parametrize("spelling", ["cx between hadamards", "cz"])
+def test_gates_that_a_transpiler_turned_round_split_no_branch(spelling):
+    rng, rows = np.random.default_rng(6), []
+    parts = [(margolus, toffoli)[n % 2](*rng.choice(5, 3, replace=False)) for n in range(20)]
+    for row in gates.join(*parts):
+        a, b, _ = row["qubits"]
+        if row["op"] != Op.CX or rng.random() < 0.3:
+            rows.append(np.array(row))
+        elif spelling == "cz":
+            rows += [gates.h(b), gates.gate(Op.CZ, b, a), gates.h(b)]
+        else:
+            rows += [gates.h([a, b]), gates.cx(b, a), gates.h([a, b])]
+    assert mixes(assert_matches_dense(gates.join(*rows), 5)) == 0
+
+
+@pytest.mark.parametrize(("targets", "width"), [(1, 8), (2, 4), (4, 6), (6, 6)])
+def test_a_dense_stretch_is_one_step(targets, width):
+    rng, rows = np.random.default_rng(7), []
+    for _ in range(80):
+        target = rng.integers(targets)
+        first, second = rng.choice(np.delete(np.arange(width), target), 2, replace=False)
+        rows += [gates.ccx(first, second, target), gates.crz(rng.normal(), first, second)]
+        rows.append(gates.gate(Op.CRY, second, target, angle=rng.normal()))
+    assert mixes(assert_matches_dense(gates.join(*rows), width)) == 1
+
+
+@pytest.mark.parametrize("is_compiled", [False, True])
+def test_the_loop_gives_the_same_compiled_or_not(monkeypatch, is_compiled):
+    monkeypatch.setattr(Kernel, "is_repaid", lambda *_: is_compiled)
+    ops = [Op.X, Op.T, Op.Z, Op.RZ, Op.CRZ, Op.CX, Op.CCX]
+    table = gates.join(random_gates(np.random.default_rng(8), 6, 1200, ops), margolus([0, 1], 2, 3))
+    copies = 110
+    start = Branches.of(unpack(np.arange(64 * copies) % 64, 6))
+    found = as_matrix(plan_gates(table, 6).run(start), 6, len(start))
+    assert np.abs(found - np.tile(unitary_of(table, 6), copies)).max() < 1e-12
+
+
+def test_a_small_job_does_not_import_numba():
+    job = "import qasmgen as q, sys; assert q.verify(q.compile(q.load('examples/small.cnf')))"
+    command = [sys.executable, "-c", f"{job}; assert 'numba' not in sys.modules"]
+    subprocess.run(command, check=True, cwd=Path(__file__).parents[2])
+
+
+def test_keys_whose_digests_collide_stay_apart(monkeypatch):
+    digests = branches._digests
+    monkeypatch.setattr(branches, "_digests", lambda keys, n: digests(keys, n) * np.uint64(n))
+    merged = Branches.of(np.eye(100, dtype=bool)[[3, 90, 3]], 0).merged()
+    assert sorted(merged.amplitudes.real) == [1, 2]
 
 
 def test_a_long_multiplexor_is_one_step():

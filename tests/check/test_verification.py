@@ -207,6 +207,7 @@ def test_registers_may_be_one_or_in_another_order():
     assert verify(reordered, manifest).ok
 
 
+@pytest.mark.filterwarnings("ignore:This is an experimental")
 @pytest.mark.parametrize("model", ["two bits", "three bits"])
 def test_what_qiskit_writes_after_transpiling(model):
     qiskit = pytest.importorskip("qiskit")

@@ -1,11 +1,12 @@
 """What gates are turned into before they run. Operands are bit positions in a key."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qasmgen.arrays import Complexes, Ints
+from qasmgen.arrays import Bits, Complexes, Ints
 
 FLIP, PHASE, CLEAR, MIX = range(4)
 """With operands a, b, c:
@@ -26,6 +27,7 @@ RADIANS_PER_TURN = 2 * np.pi / 2.0**64
 
 ROUNDING = 1e-13
 """What is smaller than this, beside the numbers that it came from, counts as 0."""
+_LAST_DIGIT = 1e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,13 @@ class Mixing:
     targets: tuple[int, ...]
     controls: tuple[int, ...]
     matrices: Complexes
+
+    @cached_property
+    def idle_choices(self) -> Bits | None:
+        """Which matrices are the identity, if half or more are, as in a controlled rotation."""
+        changes = np.abs(self.matrices - np.eye(1 << len(self.targets))).max(axis=(1, 2))
+        is_idle = changes <= _LAST_DIGIT
+        return is_idle if 2 * is_idle.sum() >= len(is_idle) else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,20 @@ from qasmgen.check.simulator.limits import check_room
 
 def run_mixing(branches: Branches, mixing: Mixing, room: int) -> Branches:
     """Raises `TooLarge` if the result would have more than `room` branches."""
+    is_idle = mixing.idle_choices
+    if is_idle is None:
+        return _mixed(branches, mixing, room)
+    are_idle = is_idle.take(number_at(branches.keys, mixing.controls))
+    if are_idle.all():
+        return branches
+    result = Branches.joined(
+        [branches.take(are_idle), _mixed(branches.take(~are_idle), mixing, room)]
+    )
+    check_room(len(result), room)
+    return result
+
+
+def _mixed(branches: Branches, mixing: Mixing, room: int) -> Branches:
     size = 1 << len(mixing.targets)
     cells = number_at(branches.keys, mixing.targets)
     if cells.any():

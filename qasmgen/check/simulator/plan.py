@@ -33,7 +33,7 @@ Collapse: TypeAlias = Callable[[Branches, Ints], Branches]
 """Keeps those branches that have some chosen values at these qubits."""
 
 _MOST_LEEWAY = 0.1
-_FEW_ROWS = 8
+_FEW_ROWS = 24
 
 
 def onto_zero(branches: Branches, qubits: Ints) -> Branches:
