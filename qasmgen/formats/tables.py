@@ -44,9 +44,9 @@ def split_table(text: bytes, most_cells: int = MOST_TERMS) -> list[Row]:
     """The rows that hold anything, less `#` comments and empty columns."""
     data = without_typesetting(text)
     delimiter = _delimiter(_last_lines(data))
-    check_limit(count_words(data.replace(delimiter.encode(), b" ")), most_cells, "cells")
     if delimiter != " ":
         check_limit(data.count(delimiter.encode()), MOST_TERMS, "cells")
+    check_limit(count_words(data.replace(delimiter.encode(), b" ")), most_cells, "cells")
     rows = _rows(data, delimiter)
     if len(rows) > 1:
         rows = _without_empty_columns(rows)
