@@ -12,21 +12,21 @@ import numpy as np
 
 from qasmgen.arrays import Ints
 from qasmgen.ir import gates
-from qasmgen.ir.counts import gate_counts
+from qasmgen.ir.counts import distinct_gate_count, gate_counts
 from qasmgen.ir.nodes import Circuit, Gates, Named, Node, Repeat
 from qasmgen.ir.traversal import children
 
 _MOST_FOLLOWED = 200_000_000
 _GATES_TO_A_VISIT = 2_000
 """What visiting a part costs, in gates followed by compiled code."""
-_WORTH_COMPILING = 4_000_000
+_WORTH_COMPILING = 3_000_000
 _ROWS_AT_ONCE = 1 << 16
 
 
 def depth(circuit: Circuit) -> int:
     """Exact, unless the fronts of a huge program never recur. It is then an upper bound."""
     if gate_counts(circuit.body).total() < 1 << 62:
-        follower = _Follower(circuit.width)
+        follower = _Follower(circuit.width, distinct_gate_count(circuit.body))
         follower.follow(circuit.body)
         if not follower.gave_up:
             return int(follower.front.max(initial=0))
@@ -44,7 +44,8 @@ def _one_after_another(node: Node, width: int, known: dict[Node, int]) -> int:
 
 
 class _Follower:
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, distinct_gates: int) -> None:
+        self._distinct_gates = distinct_gates
         self.front = np.zeros(width, dtype=np.int64)
         self.gave_up = False
         self._followed = self._visits = 0
@@ -88,7 +89,7 @@ class _Follower:
 
     def _follow_table(self, table: gates.Table) -> None:
         self._followed += len(table)
-        is_compiled = self._followed > _WORTH_COMPILING
+        is_compiled = max(self._followed, self._distinct_gates) > _WORTH_COMPILING
         front: Any = self.front if is_compiled else self.front.tolist()
         for start in range(0, len(table), _ROWS_AT_ONCE):
             operands: Ints = table["qubits"][start : start + _ROWS_AT_ONCE].T.copy()
@@ -111,16 +112,18 @@ class _Follower:
 def _advance(front: Any, firsts: Any, seconds: Any, thirds: Any) -> None:
     """Move each qubit's layer past these gates. Runs as plain Python and under Numba."""
     for a, b, c in zip(firsts, seconds, thirds):  # noqa: B905 (Numba's zip takes no `strict`)
+        layer = front[a]
         if b < 0:
-            front[a] += 1
+            front[a] = layer + 1
             continue
-        layer, other = front[a], front[b]
-        if other > layer:
-            layer = other
+        if front[b] > layer:
+            layer = front[b]
         if c < 0:
             front[a] = front[b] = layer + 1
-        else:
-            front[a] = front[b] = front[c] = max(layer, front[c]) + 1
+            continue
+        if front[c] > layer:
+            layer = front[c]
+        front[a] = front[b] = front[c] = layer + 1
 
 
 @cache

@@ -17,7 +17,7 @@ from qasmgen.passes.reuse import reuse_ancillas
 from qasmgen.passes.select import unroll_selects
 from qasmgen.passes.synthesis import synthesise_unitaries
 from qasmgen.passes.toggle import decompose_toggles
-from qasmgen.passes.unfold import unfold
+from qasmgen.passes.unfold import unfold, write_adjoints
 from qasmgen.passes.wrapping import survive_wrapping
 
 Pass: TypeAlias = Callable[[Circuit], Circuit]
@@ -44,6 +44,7 @@ def passes(
         ("phase", settle_phase),
         ("unfold", unfold),
         ("cancel", cancel),
+        ("adjoint", write_adjoints),
         ("wrapping", survive_wrapping if wraps and keeps_angles else lambda circuit: circuit),
     )
 

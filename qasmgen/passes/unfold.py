@@ -19,11 +19,17 @@ from qasmgen.ir.nodes import (
 
 
 def unfold(circuit: Circuit) -> Circuit:
-    return replace(circuit, body=_joined(_Unfolder().parts(circuit.body, False)))
+    """The adjoint of a named part stays an `Adjoint`, so that the part is simplified only once."""
+    return replace(circuit, body=_joined(_Unfolder(False).parts(circuit.body, False)))
+
+
+def write_adjoints(circuit: Circuit) -> Circuit:
+    return replace(circuit, body=_joined(_Unfolder(True).parts(circuit.body, False)))
 
 
 class _Unfolder:
-    def __init__(self) -> None:
+    def __init__(self, inverts_named: bool) -> None:
+        self._inverts_named = inverts_named
         self._done: dict[tuple[Node, bool], list[Node]] = {}
 
     def parts(self, node: Node, undone: bool) -> list[Node]:
@@ -46,6 +52,8 @@ class _Unfolder:
                 if not (action := self.parts(node.action, undone)):
                     return []
                 return [*self.parts(node.frame, False), *action, *self.parts(node.frame, True)]
+            case Named() if undone and not self._inverts_named:
+                return [Adjoint(part) for part in self.parts(node, False)]
             case Named():
                 body = self.parts(node.body, undone)
                 return [Named(node.name + "_dg" * undone, _joined(body))] if body else []
@@ -53,7 +61,7 @@ class _Unfolder:
                 body = self.parts(node.body, undone)
                 if node.times <= 1 or not body:
                     return body * min(node.times, 1)
-                is_named = len(body) == 1 and isinstance(body[0], Named)
+                is_named = len(body) == 1 and isinstance(body[0], Named | Adjoint)
                 return [Repeat(body[0] if is_named else Named("part", _joined(body)), node.times)]
             case Measure() if not undone:
                 return [node]

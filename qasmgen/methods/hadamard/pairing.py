@@ -11,6 +11,8 @@ from qasmgen.arrays import Ints, rank_within
 from qasmgen.chains.energy import Terms
 
 _ROUNDS = 40
+_TRIES_FOR_EACH = 3
+_TRIES_AT_LEAST = 50_000
 _LONGEST = 5
 """For longer clauses, choosing between two costs more than the ladder that it saves."""
 
@@ -32,7 +34,10 @@ def paired(terms: Terms) -> tuple[Pairs, Terms]:
     fronts, found = np.zeros(len(terms), dtype=np.int64), [np.zeros((2, 0), dtype=np.int64)]
     kinds = np.unique(terms.weights, return_inverse=True)[1] * (int(terms.bits.max()) + 1)
     is_pairable = terms.parity_length == 1 and terms.factors <= _LONGEST
+    tries_left = max(_TRIES_FOR_EACH * len(terms), _TRIES_AT_LEAST)
     for number in range(_ROUNDS if is_pairable else 0):
+        if (tries_left := tries_left - len(waiting)) < 0:
+            break
         waiting = waiting[np.argsort(_scrambled(waiting, 2 * number), kind="stable")]
         fronts[waiting] = chosen = _scrambled(waiting, 2 * number + 1) % terms.factors
         keys = kinds[waiting] + terms.supports[waiting, chosen]
