@@ -11,10 +11,11 @@ from qasmgen.arrays import Bits
 from qasmgen.check import inputs, wording
 from qasmgen.check.comparison import Gap, finding, gap_from_zero, widest_gap
 from qasmgen.check.oracle.columns import Oracle
+from qasmgen.check.probes import selecting
 from qasmgen.check.report import Finding
 from qasmgen.check.sampling import Budget, Inputs, Outcome, sample
 from qasmgen.check.simulator.branches import Branches
-from qasmgen.check.simulator.plan import onto_zero
+from qasmgen.check.simulator.plan import Collapse, onto_zero
 from qasmgen.check.subject import TOLERANCE, Subject
 
 _FIRST_BRANCHES = 1 << 15
@@ -25,7 +26,7 @@ _COLUMNS_PER_CHEBYSHEV_COLUMN = 32
 
 
 def check_columns(
-    subject: Subject, oracle: Oracle, budget: Budget, seed: int
+    subject: Subject, oracle: Oracle, budget: Budget, seed: int, foreign: bool
 ) -> tuple[Finding, float | None]:
     """Also gives the global phase that alone is wrong, if that is so. The subject then has it."""
     columns = _Columns(subject, oracle, budget, repeats=1)
@@ -37,7 +38,9 @@ def check_columns(
     second, _ = columns.check(states)
     if second.status == "passed":
         return second, phase
-    subject.phase = 0.0
+    if foreign and second.status == "failed":
+        aside = f"with a global phase of {phase:.9g} rad taken out"
+        return replace(second, detail=f"{aside}, {second.detail}"), None
     return found, None
 
 
@@ -88,11 +91,16 @@ class _Columns:
 
     def claim(self, covered: int, total: int) -> str:
         block = "scale × block" if self.degree == 1 else "block"
-        return f"{block} = {self.matrix} on {wording.coverage(covered, total, 'columns')}"
+        claim = f"{block} = {self.matrix} on {wording.coverage(covered, total, 'columns')}"
+        free = len(self.subject.sys) - len(self.subject.pinned)
+        return (
+            f"{claim}, in {1 << free:,} of the rows of each" if len(self.subject.pinned) else claim
+        )
 
-    def compare(self, codes: Bits, found: Branches) -> Gap:
+    def compare(self, codes: Bits, found: Branches, keep: Collapse) -> Gap:
         scale = self.subject.manifest.scale
         expected = self.oracle.chebyshev_columns(codes, self.degree, scale).resized(found.words)
+        expected = keep(expected, self.subject.pinned)
         # The slope of T_t is at most t². At degree 1, entries are compared in the matrix's units.
         unit, steepest = scale if self.degree == 1 else 1.0, max(self.degree, 1) ** 2
         floor = np.clip(TOLERANCE, _SUREST_DIGIT * unit, TOLERANCE * unit)
@@ -110,24 +118,34 @@ class _Columns:
             return Finding(self.name, "inconclusive", str(tally.obstacle)), 0.0
         (outcome,) = tally.outcomes
         claim = self.claim(tally.covered, codes.total)
-        is_all = tally.covered == codes.total
+        is_all = tally.covered == codes.total and not len(subject.pinned)
         return finding(self.name, claim, outcome, tally, is_all=is_all), outcome.phase
 
-    def _trial(self, codes: Bits, _numbers: range) -> tuple[int, Sequence[Outcome]]:
+    def _trial(self, codes: Bits, numbers: range) -> tuple[int, Sequence[Outcome]]:
         subject, deadline = self.subject, self.budget.deadline
-        states, peak = subject.start(codes), 1
+        states, peak, keep = subject.start(codes), 1, self._rows_kept(codes, numbers)
         room = _MOST_BRANCHES_OF_A_WALK if self.repeats > 1 else None
         for left in reversed(range(self.repeats)):
-            states, most = subject.plan.trace(states, deadline, None if left else onto_zero, room)
+            states, most = subject.plan.trace(states, deadline, None if left else keep, room)
             peak = max(peak, most)
         subject.column_peak = max(subject.column_peak, peak // len(codes))
         states = onto_zero(states, subject.work).times(np.exp(-1j * subject.phase * self.repeats))
-        gap = self.compare(codes, states)
+        gap = self.compare(codes, states, keep)
         if gap.is_tolerable:
             return peak, [gap.success()]
         x, y = codes[gap.branch.labels[0]], gap.branch.bits(subject.sys)[0]
         entry = f"{self.matrix}[y, x] for x = {wording.bit_string(x)}, y = {wording.beside(y, x)}"
         return peak, [gap.failure(entry)]
+
+    def _rows_kept(self, codes: Bits, numbers: range) -> Collapse:
+        """Pinned qubits keep their values, but for one in every other column."""
+        pinned = self.subject.pinned
+        if not len(pinned):
+            return onto_zero
+        values = np.pad(codes, ((0, 0), (0, len(self.subject.anc))))
+        turns, is_odd = np.divmod(numbers, 2)
+        values[np.arange(len(codes)), pinned[turns % len(pinned)]] ^= is_odd == 1
+        return selecting(values)
 
 
 class _NonStates(_Columns):
@@ -137,7 +155,7 @@ class _NonStates(_Columns):
         codes = wording.coverage(covered, total, "codes that are not states")
         return f"no state is reached from {codes}"
 
-    def compare(self, codes: Bits, found: Branches) -> Gap:
+    def compare(self, codes: Bits, found: Branches, keep: Collapse) -> Gap:
         reached = found.take(self.oracle.space.are_states(found.bits(self.subject.sys)))
         unit = self.subject.manifest.scale if self.degree == 1 else 1.0
         tolerance = TOLERANCE + unit * self.subject.allowance

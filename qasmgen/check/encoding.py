@@ -58,7 +58,7 @@ def _check(subject: Subject, repeats: int, budget: Budget, seed: int, foreign: b
             f"but its model has {oracle.space.width:,}",
             hint="compile again, for a manifest that was not edited",
         )
-    block, phase = check_columns(subject, oracle, budget.share(0.45), seed)
+    block, phase = check_columns(subject, oracle, budget.share(0.45), seed, foreign)
     findings = [block]
     if block.status != "passed":
         return Report((block,))

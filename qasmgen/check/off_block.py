@@ -50,7 +50,7 @@ def _probed(subject: Subject, title: str, budget: Budget, seed: int) -> tuple[Ta
     passed_over = sum(number < tally.covered for number in probe.passed_over)
     if passed_over == tally.covered and not tally.has_failed:
         return Tally(0, [], tally.obstacle or "every state spread too far"), ""
-    how = ", each for one outcome of anc"
+    how = ", each for one outcome of anc" + " and part of sys" * bool(len(subject.pinned))
     if passed_over:
         how += f" ({passed_over:,} others spread too far to simulate)"
     return replace(tally, covered=tally.covered - passed_over), how

@@ -4,6 +4,7 @@ import numpy as np
 
 from qasmgen import progress
 from qasmgen.arrays import Bits
+from qasmgen.chains.chain import EnergyChain, TrotterProposal
 from qasmgen.chains.formula import Formula
 from qasmgen.check.simulator.branches import Branches, words_for
 from qasmgen.check.simulator.plan import Plan, plan_gates
@@ -15,6 +16,7 @@ TOLERANCE = 1e-9
 
 _WIDEST_WITHOUT_LEEWAY = 10
 _LEEWAY_PER_ERROR = 1 / 8
+_WIDEST_SPREAD = 18
 
 
 class Subject:
@@ -32,6 +34,8 @@ class Subject:
         self.anc = len(self.sys) + np.arange(manifest.qubits.get("anc", 0))
         self.free_width = len(self.sys) + len(self.anc)
         self.work = np.arange(self.free_width, width)
+        self.pinned = self.sys[_free_rows(manifest) :]
+        """The qubits of `sys` that are projected like `anc`, where a whole column would not fit."""
         self.words = words_for(width)
         self.plan = self._planned(table)
         self.phase = 0.0
@@ -77,4 +81,13 @@ class Subject:
         )
         leeway = _LEEWAY_PER_ERROR * manifest.error / manifest.scale if is_too_wide else 0.0
         with progress.task("fusing gates"):
-            return plan_gates(table, self._width, projected=self.anc, leeway=leeway)
+            return plan_gates(
+                table, self._width, projected=[*self.pinned, *self.anc], leeway=leeway
+            )
+
+
+def _free_rows(manifest: Manifest) -> int:
+    """A Trotter proposal on n bits takes 2^n branches for each row of a column that is kept."""
+    model, width = manifest.model, manifest.qubits.get("sys", 0)
+    is_trotter = isinstance(model, EnergyChain) and isinstance(model.proposal, TrotterProposal)
+    return max(_WIDEST_SPREAD - width, 0) if is_trotter else width

@@ -10,10 +10,12 @@ import pytest
 
 import qasmgen
 from qasmgen import progress
+from qasmgen.chains.chain import TrotterProposal
 from qasmgen.check import probes, superposition
 from qasmgen.check.simulator import limits
 from qasmgen.check.verification import verify_text
-from tests.check.texts import compiled, meets_contract, mutants
+from qasmgen.formats.language.reader import read_chain
+from tests.check.texts import MODELS, compiled, meets_contract, mutants
 
 
 def verify(text, manifest, **settings):
@@ -112,6 +114,19 @@ def test_inputs_that_spread_too_far_are_not_counted(monkeypatch):
     assert "others spread too far" in report["work"].detail
 
 
+def test_a_column_too_dense_to_keep_is_checked_in_some_rows(monkeypatch):
+    monkeypatch.setattr("qasmgen.check.subject._WIDEST_SPREAD", 4)
+    monkeypatch.setattr(superposition, "_WIDEST", 0)
+    program = qasmgen.compile(replace(read_chain(MODELS["three bits"]), proposal=TrotterProposal()))
+    text, manifest = program.qasm, program._compiled.manifest
+    report = verify(text, manifest)
+    assert report.ok
+    assert "all 8 columns, in 2 of the rows of each" in report["block"].detail
+    assert not report["block"].exhaustive
+    stronger = replace(manifest.model, proposal=TrotterProposal(strength=1.001))
+    assert failed(verify(text, replace(manifest, model=stronger))) == ["block"]
+
+
 def test_a_code_that_is_no_state_must_reach_none():
     text, manifest = compiled("colours", method="coin")
     assert verify(text, manifest)["non-states"].covered == 16 - 9
@@ -155,15 +170,13 @@ def test_a_billion_steps_are_checked_by_their_two_reflections():
     assert report["reflection"].exhaustive
 
 
-@pytest.mark.parametrize("spoil", ["block alone", "cz anc[0], anc[1];\n"])
-def test_one_step_with_a_wrong_reflection_fails(either_way, spoil):
+def test_one_step_with_a_wrong_reflection_fails(either_way):
     text, manifest = compiled("three bits", method="coin", emit="walk")
     assert verify(text, manifest).ok
-    block, _ = compiled("three bits", method="coin")
-    wrong = before(spoil, text) if ";" in spoil else re.sub(r".*\] work;", "qubit[9] work;", block)
-    if ";" not in spoil:
-        manifest = replace(manifest, qubits={**manifest.qubits, "work": 9})
-    assert failed(verify(wrong, manifest)) == ["reflection"]
+    assert failed(verify(before("cz anc[0], anc[1];\n", text), manifest)) == ["reflection"]
+    block, manifest = compiled("three bits", method="coin")
+    as_walk = replace(manifest, options=replace(manifest.options, emit="walk"))
+    assert failed(verify(block, as_walk)) == ["reflection"]
 
 
 def test_blocks_of_the_algebra():
@@ -225,6 +238,22 @@ def test_what_qiskit_writes_after_transpiling(model):
     assert np.exp(1j * (report.global_phase or 0)) == pytest.approx(
         np.exp(-1j * circuit.global_phase)
     )
+
+
+@pytest.mark.parametrize("importer", ["qiskit", "pyqasm", "openqasm3"])
+def test_through_another_importer(importer):
+    pytest.importorskip(importer)
+    text, manifest = compiled("two bits", method="coin", emit="walk")
+    assert verify(text, manifest, importer=importer).ok
+    assert not verify(text + "z sys[0];\n", manifest, importer=importer).ok
+
+
+def test_what_pyqasm_writes_after_unrolling():
+    pyqasm = pytest.importorskip("pyqasm")
+    text, manifest = compiled("two bits", method="coin", emit="walk", steps=2, layout="nested")
+    module = pyqasm.loads(text)
+    module.unroll()
+    assert verify(pyqasm.dumps(module), manifest, foreign=True).ok
 
 
 def test_clifford_t_is_verified_with_and_without_dropping_faint_branches(monkeypatch):

@@ -85,7 +85,7 @@ class Plan:
 
 
 def plan_gates(table: Table, width: int, *, projected: ArrayLike = (), leeway: float = 0.0) -> Plan:
-    """Each qubit in `projected` is projected on 0 after its last gate, which keeps states sparse.
+    """Each qubit in `projected` is projected on 0 once no gate changes it, to keep states sparse.
 
     An approximated rotation splits off a faint branch, and thousands of them leave no sparse state.
     `leeway` is how faint a branch may be dropped; all that is dropped is bounded in `Plan.slack`.
@@ -96,26 +96,27 @@ def plan_gates(table: Table, width: int, *, projected: ArrayLike = (), leeway: f
     code, constant = _without_constant_phases(code)
     words = max(words_for(width), int(code.rows.max(initial=0)) // 64 + 1)
     stages: list[Stage] = []
-    last_uses = np.full(64 * words + 1, -1)
+    last_writes = np.full(64 * words, -1)
     for stage, positions in _cut(code):
-        last_uses[positions] = len(stages)
+        last_writes[positions] = len(stages)
         stages.append(stage)
     qubits = np.asarray(projected, dtype=np.int64)
-    lasts = last_uses[FIRST_QUBIT + qubits]
+    lasts = last_writes[FIRST_QUBIT + qubits]
     projections = {last: qubits[lasts == last] for last in set(lasts.tolist())}
     return Plan(stages, projections, words, gates.global_phase + constant, dropped + slack)
 
 
 def _cut(code: Instructions) -> Iterator[tuple[Stage, Ints]]:
-    """Each stage, with the positions that it reads or writes."""
+    """Each stage, with the positions that it writes."""
     start = 0
     for mix in [*np.flatnonzero(code.rows[:, 0] == MIX).tolist(), len(code.rows)]:
         if start < mix:
-            build = FewMonomials if mix - start <= _FEW_ROWS else Monomial.of
-            yield build(code.rows[start:mix], code.turns[start:mix]), code.rows[start:mix, 1:]
+            rows = code.rows[start:mix]
+            build = FewMonomials if len(rows) <= _FEW_ROWS else Monomial.of
+            yield build(rows, code.turns[start:mix]), rows[rows[:, 0] != PHASE, 1]
         if mix < len(code.rows):
             mixing, start = code.mixings[code.turns[mix]], mix + 1
-            yield mixing, np.array(mixing.targets + mixing.controls)
+            yield mixing, np.array(mixing.targets)
 
 
 def _without_constant_phases(code: Instructions) -> tuple[Instructions, float]:
