@@ -4,29 +4,9 @@ import numpy as np
 
 from qasmgen.arrays import Exact, Ints, unpack
 from qasmgen.circuits.conjunction import toggle
+from qasmgen.circuits.increment import increment
 from qasmgen.ir import gates
-from qasmgen.ir.gates import NO_QUBIT, Table
-
-
-def carries_wanted(width: int) -> int:
-    """The clean qubits with which `increment` is cheapest. If it wants any, one will do."""
-    return max(width - 2, 0)
-
-
-def increment(register: Ints, control: int, carries: Ints) -> Table:
-    """Add `control` to `register`: 2w − 3 Toffolis with all carries, and O(w²) with one."""
-    wanted = carries_wanted(len(register))
-    rungs, helper = (
-        (wanted, NO_QUBIT) if len(carries) >= wanted else (len(carries) - 1, carries[-1])
-    )
-    ladder = np.append(control, carries[:rungs])
-    rungs_up = gates.rccx(ladder[:-1], register[:rungs], ladder[1:])
-    top = [
-        toggle(np.append(register[rungs:place], ladder[-1]), register[place], int(helper))
-        for place in reversed(range(rungs, len(register)))
-    ]
-    rungs_down = gates.each(rungs_up, gates.cx(ladder[:-1], register[:rungs]))[::-1]
-    return gates.join(rungs_up, *top, rungs_down)
+from qasmgen.ir.gates import Table
 
 
 def add_constants(constants: Exact, register: Ints, control: int, carries: Ints) -> Table:

@@ -8,8 +8,9 @@ import numpy as np
 from qasmgen.arrays import Ints
 from qasmgen.chains.energy import Energy, Terms
 from qasmgen.chains.parities import with_parities
-from qasmgen.circuits.arithmetic import add_constants, carries_wanted
+from qasmgen.circuits.arithmetic import add_constants
 from qasmgen.circuits.conjunction import conjunctions
+from qasmgen.circuits.increment import carries_wanted
 from qasmgen.ir import gates
 from qasmgen.ir.gates import NO_QUBIT, Table
 from qasmgen.ir.nodes import ACTIVE, Borrow, Node, seq

@@ -31,8 +31,3 @@ def select_toffolis(cases: int, work: int) -> float:
         return 1.5 * cases
     lower_levels = max(work, 1) - 1
     return 1.5 * cases + 2 * (height - lower_levels) * cases / (1 << lower_levels)
-
-
-def increment_toffolis(width: int, carries: int) -> float:
-    unaided = max(width - 2 - carries, 0)
-    return max(2 * width - 3, 0) + unaided * (unaided + 2)

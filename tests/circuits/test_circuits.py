@@ -10,9 +10,10 @@ from qasmgen.chains.parities import with_parities
 from qasmgen.circuits import arithmetic
 from qasmgen.circuits.counting import add_up, one_hot
 from qasmgen.circuits.energy import add_levels, energy_phase
+from qasmgen.circuits.increment import increment, increment_toffolis
 from qasmgen.circuits.moves import apply_moves
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import Circuit, seq
+from qasmgen.ir.nodes import Borrow, Circuit, seq
 from qasmgen.ir.scratch import Scratch
 from qasmgen.passes.pipeline import lower
 from tests.methods.models import random_energy
@@ -43,6 +44,29 @@ def test_adding_any_constant(width, carries):
     for constant, adder in zip(constants, adders, strict=True):
         sums = (codes + constant * (codes >> width)) % (1 << width)
         assert (run(adder, codes, 11) == sums | codes & 1 << width).all()
+
+
+@pytest.mark.parametrize("carries", [1, 2, 3, 4, 7])
+def test_incrementing_with_few_carries(carries):
+    rng = np.random.default_rng(carries)
+    for width in range(1, 45, 1 if carries < 3 else 3):
+        table = increment(np.arange(width), width, width + 1 + np.arange(carries))
+        runs_of_ones = (1 << np.arange(width + 1)) - 1
+        values = np.append(runs_of_ones, runs_of_ones | rng.integers(1 << width, size=width + 1))
+        assert (run(table, values, 52) == values).all()
+        assert (
+            run(table, values | 1 << width, 52) == (values + 1) % (1 << width) | 1 << width
+        ).all()
+        assert carries < 4 or increment_toffolis(width, carries) <= 3 * width
+
+
+@pytest.mark.parametrize(("width", "carries"), [(4, 1), (6, 1), (8, 2), (10, 2), (8, 3)])
+def test_an_increment_leaves_no_relative_phase(width, carries):
+    scratch, codes = Scratch(width + 1), np.arange(2 << width)
+    spare = scratch.take(carries)
+    node = Borrow(spare, seq(increment(np.arange(width), width, spare)))
+    images = (codes + (codes >> width)) % (1 << width) | codes & 1 << width
+    assert_permutes(node, scratch, width + 1, images)
 
 
 @pytest.mark.parametrize("modulus", [3, 5, 8, 9, 13, 16])

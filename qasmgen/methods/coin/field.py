@@ -62,6 +62,8 @@ class Addends:
 
     def by_digits(self, at_once: int) -> list["Addends"]:
         """The same sum, split so that no part has more than so many digits."""
+        if at_once >= len(self.places):
+            return [self]
         parts = []
         for start in range(0, len(self.places), at_once):
             digits = sum(1 << place for place in self.places[start : start + at_once])

@@ -6,20 +6,21 @@ Toffoli, and then one adder for each lane, which all moves share.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from qasmgen.arrays import Bits, Ints, bits_for, unpack
-from qasmgen.circuits.arithmetic import carries_wanted, increment
 from qasmgen.circuits.conjunction import toggle
+from qasmgen.circuits.increment import carries_wanted, increment, increment_toffolis
 from qasmgen.ir import gates
 from qasmgen.ir.gates import NO_QUBIT, Table
 from qasmgen.ir.nodes import ACTIVE, Borrow, Named, Node, select, seq
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.coin.field import Addends, Field
 from qasmgen.methods.coin.gathering import Gathered, parity_onto_first, qubits_at, swap_out
-from qasmgen.methods.forecast import increment_toffolis, price, select_toffolis
+from qasmgen.methods.forecast import price, select_toffolis
 
 
 def least_work(field: Field) -> int:
@@ -77,10 +78,12 @@ class _Layout:
         if work is None:
             return cls(field, sum(group.degree * group.lane_size for group in field.groups), wanted)
         least, free = _least_slots(field), max(work, least_work(field)) - field.width - 1
-        layouts = [cls(field, free - n, n) for n in range(1, min(wanted, free - least) + 1)]
-        return min(layouts[-4:], key=lambda layout: sum(map(layout.toffolis, layout.banks)))
+        most, height = min(wanted, free - least), bits_for(len(field))
+        passings = {min(max(n, 1), most) for n in (*range(height - 4, height), 4, 5, 6, most)}
+        layouts = [cls(field, free - n, n) for n in sorted(passings)]
+        return min(layouts, key=lambda layout: sum(map(layout.toffolis, layout.banks)))
 
-    @property
+    @cached_property
     def banks(self) -> list[Addends]:
         """Each group is added digit by digit, or with as many digits at once as there are slots."""
         banks = []

@@ -5,13 +5,14 @@ import numpy as np
 from qasmgen.arrays import Ints
 from qasmgen.chains.energy import Energy
 from qasmgen.chains.moves import Moves
-from qasmgen.circuits.arithmetic import carries_wanted, negate
+from qasmgen.circuits.arithmetic import negate
 from qasmgen.circuits.energy import add_levels, flags_wanted, least_adder_work
+from qasmgen.circuits.increment import carries_wanted, increment_toffolis
 from qasmgen.circuits.moves import apply_moves, gates_in, helpers_needed, invert_index
 from qasmgen.circuits.toss import Toss
 from qasmgen.ir.nodes import Adjoint, Borrow, Named, Node, seq, within
 from qasmgen.ir.scratch import Scratch
-from qasmgen.methods.forecast import increment_toffolis, price, select_toffolis
+from qasmgen.methods.forecast import price, select_toffolis
 
 
 def least_work(energy: Energy, moves: Moves, width: int) -> int:

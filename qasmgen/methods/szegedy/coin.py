@@ -10,8 +10,9 @@ from qasmgen.arrays import Ints
 from qasmgen.blocks.construction import split
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.moves import Moves
-from qasmgen.circuits.arithmetic import carries_wanted, negate
+from qasmgen.circuits.arithmetic import negate
 from qasmgen.circuits.energy import add_levels, least_adder_work
+from qasmgen.circuits.increment import carries_wanted
 from qasmgen.circuits.moves import invert_index
 from qasmgen.circuits.toss import Toss, plan_toss
 from qasmgen.ir import gates
