@@ -64,7 +64,7 @@ def _check(subject: Subject, repeats: int, budget: Budget, seed: int, foreign: b
         return Report((block,))
     if oracle.space.partial_variables:
         findings.append(check_non_states(subject, oracle, budget.share(0.2), seed))
-    findings += check_off_block(subject, budget.share(0.7 if repeats > 1 else 1.0), seed)
+    findings += check_off_block(subject, budget.share(0.7 if repeats > 1 else 1.0), seed, foreign)
     if repeats > 1 and all(finding.status == "passed" for finding in findings):
         findings.append(check_repeats(subject, oracle, repeats, budget, seed))
     if phase is None:

@@ -6,6 +6,7 @@ from numpy.random import default_rng
 
 from qasmgen.check import inputs, wording
 from qasmgen.check.comparison import finding
+from qasmgen.check.opening import split_step
 from qasmgen.check.probes import Probe
 from qasmgen.check.report import Finding
 from qasmgen.check.sampling import Budget, Tally, free_size, sample
@@ -13,21 +14,32 @@ from qasmgen.check.subject import Subject
 from qasmgen.check.superposition import on_every_input
 
 _FIRST_BATCH = 8
+_OPENING_SHARE = 0.2
 
 
-def check_off_block(subject: Subject, budget: Budget, seed: int) -> list[Finding]:
-    names = ["work", "reflection"] if subject.must_reflect else ["work"]
-    total = 1 << subject.free_width
+def check_off_block(subject: Subject, budget: Budget, seed: int, foreign: bool) -> list[Finding]:
     if outcomes := on_every_input(subject, budget, seed):
-        tally, how = Tally(total, outcomes, None), " at once, in a random superposition"
-    else:
-        tally, how = _probed(subject, f"checking: {', '.join(names)}", budget, seed)
+        tally = Tally(1 << subject.free_width, outcomes, None)
+        return _findings(subject, tally, " at once, in a random superposition", is_all=True)
+    findings = []
+    if subject.steps == 1:
+        opening, subject = split_step(subject, budget.share(_OPENING_SHARE), seed)
+        # Another tool may have moved a gate of U into the opening. The step is then probed whole.
+        if opening and (opening.status == "passed" or not foreign):
+            findings.append(opening)
+    if all(found.status == "passed" for found in findings):
+        findings += _findings(subject, *_probed(subject, budget, seed), is_all=False)
+    return findings
+
+
+def _findings(subject: Subject, tally: Tally, how: str, *, is_all: bool) -> list[Finding]:
+    names, total = ["work", "reflection"][: 1 + subject.must_reflect], 1 << subject.free_width
     if not tally.outcomes:
         return [Finding(name, "inconclusive", str(tally.obstacle)) for name in names]
     where = wording.coverage(tally.covered, total, "values of sys and anc") + how
     claims = [f"returns to 0 from {where}", f"{subject.identity} on {where}"]
     findings = [
-        finding(name, claim, outcome, tally, is_all=bool(outcomes))
+        finding(name, claim, outcome, tally, is_all=is_all)
         for name, claim, outcome in zip(names, claims, tally.outcomes, strict=False)
     ]
     if not len(subject.work):
@@ -36,7 +48,8 @@ def check_off_block(subject: Subject, budget: Budget, seed: int) -> list[Finding
     return [one for one in findings if one.status == "failed"] or findings
 
 
-def _probed(subject: Subject, title: str, budget: Budget, seed: int) -> tuple[Tally, str]:
+def _probed(subject: Subject, budget: Budget, seed: int) -> tuple[Tally, str]:
+    title = "checking: work and U²" if subject.must_reflect else "checking: work"
     probe = Probe(subject, budget.deadline, seed)
     codes = inputs.any_codes(len(subject.sys), len(subject.anc), budget.enough, default_rng(seed))
     tally = sample(

@@ -1,5 +1,7 @@
 """The gates under test, with what the manifest claims of them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from qasmgen import progress
@@ -28,7 +30,7 @@ class Subject:
     """
 
     def __init__(self, table: Table, width: int, manifest: Manifest, steps: int | None) -> None:
-        self._table, self._width = table, width
+        self.table, self._width = table, width
         self.manifest, self.steps = manifest, steps
         self.sys = np.arange(manifest.qubits.get("sys", 0))
         self.anc = len(self.sys) + np.arange(manifest.qubits.get("anc", 0))
@@ -71,8 +73,14 @@ class Subject:
             return states
         return states.times(np.where(states.are_zero(self.anc), 1, -1))
 
+    def of_gates(self, table: Table) -> "Subject":
+        """Part of a step, to be checked as a reflection on the same qubits."""
+        part = Subject(table, self._width, replace(self.manifest, is_reflection=True), None)
+        part.column_peak = self.column_peak
+        return part
+
     def inverse_plan(self) -> Plan:
-        return self._planned(gates.inverse(self._table))
+        return self._planned(gates.inverse(self.table))
 
     def _planned(self, table: Table) -> Plan:
         manifest = self.manifest

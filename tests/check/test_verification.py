@@ -173,10 +173,31 @@ def test_a_billion_steps_are_checked_by_their_two_reflections():
 def test_one_step_with_a_wrong_reflection_fails(either_way):
     text, manifest = compiled("three bits", method="coin", emit="walk")
     assert verify(text, manifest).ok
-    assert failed(verify(before("cz anc[0], anc[1];\n", text), manifest)) == ["reflection"]
+    spoiled = before("cz anc[0], anc[1];\n", text)
+    assert failed(verify(spoiled, manifest)) in (["reflection"], ["opening"])
     block, manifest = compiled("three bits", method="coin")
     as_walk = replace(manifest, options=replace(manifest.options, emit="walk"))
     assert failed(verify(block, as_walk)) == ["reflection"]
+
+
+@pytest.mark.parametrize("options", [{}, {"basis": "cx", "max_qubits": 83}])
+def test_a_wide_walk_is_checked_by_its_two_reflections(options):
+    text, manifest = compiled("wide ring", method="hadamard", emit="walk", **options)
+    report = verify(text, manifest, seconds=0.5)
+    assert report.ok
+    assert report["opening"].covered == 2 ** manifest.qubits["anc"]
+    assert report["reflection"].detail.startswith("U² = I on")
+
+
+def test_a_reflection_that_is_wrong_on_few_values_of_anc_fails():
+    text, manifest = compiled("wide ring", method="hadamard", emit="walk")
+    ladder = [
+        f"ccx anc[{n + 1}], {'work' if n else 'anc'}[{max(n - 1, 0)}], work[{n}];\n"
+        for n in range(5)
+    ]
+    report = verify(before("".join([*ladder, "z work[4];\n", *ladder[::-1]]), text), manifest)
+    assert failed(report) == ["opening"]
+    assert re.search(r"anc = 111111\d*\): expected -1, found 1$", report["opening"].detail)
 
 
 def test_blocks_of_the_algebra():

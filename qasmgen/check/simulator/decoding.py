@@ -54,7 +54,7 @@ def impurity(matrices: Complexes) -> Floats:
 def decode(table: Table) -> Decoded:
     is_phase = table["op"] == Op.GPHASE
     global_phase = float(table["angle"][is_phase].sum())
-    table = _without_swaps(table.compress(~is_phase) if is_phase.any() else table)
+    table = without_swaps(table.compress(~is_phase) if is_phase.any() else table)
     ops, positions = table["op"].copy(), table["qubits"] + np.int32(FIRST_QUBIT)
     controls = _CONTROLS[ops]
     wires = np.empty((len(table), 3), dtype=np.int32)
@@ -64,7 +64,7 @@ def decode(table: Table) -> Decoded:
     return Decoded(wires, *_distinct_matrices(ops, table), global_phase)
 
 
-def _without_swaps(table: Table) -> Table:
+def without_swaps(table: Table) -> Table:
     is_swap = (table["op"] == Op.SWAP) | (table["op"] == Op.CSWAP)
     if not is_swap.any():
         return table
