@@ -8,7 +8,7 @@ from qasmgen.check.columns import check_columns, check_non_states, check_repeats
 from qasmgen.check.off_block import check_off_block
 from qasmgen.check.oracle.choice import oracle_for
 from qasmgen.check.report import Finding, Report
-from qasmgen.check.sampling import Budget
+from qasmgen.check.sampling import GRACE_SECONDS, Budget
 from qasmgen.check.steps import repeated_step
 from qasmgen.check.subject import Subject
 from qasmgen.errors import QasmgenError
@@ -18,8 +18,6 @@ from qasmgen.qasm.listing import Listing
 
 _SAMPLES_PER_SECOND = 32
 _FEWEST_SAMPLES, _MOST_SAMPLES = 16, 1 << 20
-_GRACE_SECONDS = 120
-"""How much longer than asked the first sample of each check may take."""
 
 
 def check_block(
@@ -47,7 +45,7 @@ def check_walk(
 def budget_of(seconds: float) -> Budget:
     until = time.monotonic() + seconds
     enough = min(max(_SAMPLES_PER_SECOND * seconds, _FEWEST_SAMPLES), _MOST_SAMPLES)
-    return Budget(until, until + _GRACE_SECONDS, int(enough))
+    return Budget(until, until + GRACE_SECONDS, int(enough))
 
 
 def _check(subject: Subject, repeats: int, budget: Budget, seed: int, foreign: bool) -> Report:

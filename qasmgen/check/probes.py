@@ -1,7 +1,7 @@
 """Tries single values of `sys` and `anc`, at about the cost of a column.
 
 A unitary has U² = I just if U = U†, so both are applied and compared. Each qubit of `anc` is
-measured after its last gate in U, and the same outcome is selected in U†: the states stay sparse.
+measured after its last change in U, and the same outcome is selected in U†: the states stay sparse.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from qasmgen.check import faults
 from qasmgen.check.comparison import widest_gap
 from qasmgen.check.sampling import Outcome
 from qasmgen.check.simulator.branches import Branches, squares
-from qasmgen.check.simulator.plan import Collapse
+from qasmgen.check.simulator.plan import Collapse, Plan
 from qasmgen.check.subject import TOLERANCE, Subject
 
 _WORD_STAGES_PER_PROBE = 1 << 26
@@ -24,9 +24,9 @@ _ROOM_PER_COLUMN = 16
 class Probe:
     """A value of `anc` other than 0 may spread a state too far. That input is then passed over."""
 
-    def __init__(self, subject: Subject, deadline: float, seed: int) -> None:
+    def __init__(self, subject: Subject, inverse: Plan | None, deadline: float, seed: int) -> None:
         self._subject, self._deadline, self._seed = subject, deadline, seed
-        self._inverse = subject.inverse_plan() if subject.must_reflect else None
+        self._inverse = inverse
         affordable = _WORD_STAGES_PER_PROBE // (len(subject.plan.stages) * subject.words + 1)
         self._room = max(affordable, _ROOM_PER_COLUMN * subject.column_peak)
         self.passed_over: set[int] = set()

@@ -14,6 +14,9 @@ from qasmgen.check.simulator.limits import OutOfTime, TooLarge
 
 _Result = TypeVar("_Result")
 
+GRACE_SECONDS = 120
+"""How much longer than asked the first sample of each check may take."""
+
 _MOST_THREADS = 4
 _BRANCHES_AT_ONCE = 1 << 17
 _FREE_BRANCHES = 1 << 13
@@ -43,8 +46,10 @@ class Budget:
     """Samples at which to stop early, unless there is time for every input."""
 
     def share(self, fraction: float) -> "Budget":
+        """For one check, which starts now."""
         now = time.monotonic()
-        return Budget(now + fraction * max(self.until - now, 0), self.deadline, self.enough)
+        until = now + fraction * max(self.until - now, 0)
+        return Budget(until, until + GRACE_SECONDS, self.enough)
 
 
 @dataclass(frozen=True)
