@@ -1,7 +1,9 @@
 """Compile speed and memory, whole process, beside Qiskit writing the same gates."""
 
+import gc
 import json
 import shutil
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -74,6 +76,11 @@ def _qiskit_seconds(path: Path) -> list[float]:
         for method, arguments in calls:
             method(*arguments)
 
+    # Our own list of calls must not slow Qiskit's garbage collections.
+    gc.freeze()
     appending = timed(append)[0]
     exporters = qasm3.dumps_experimental, qasm3.dumps
-    return [appending + timed(lambda export=export: export(circuit))[0] for export in exporters]
+    with warnings.catch_warnings(action="ignore"):
+        exporting = [timed(lambda export=export: export(circuit))[0] for export in exporters]
+    gc.unfreeze()
+    return [appending + seconds for seconds in exporting]

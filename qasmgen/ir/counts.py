@@ -3,8 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping
 
-import numpy as np
-
 from qasmgen.ir.gates import HAS_ANGLE, KINDS, Op
 from qasmgen.ir.nodes import Gates, Node, Repeat
 from qasmgen.ir.traversal import children, distinct_nodes
@@ -16,8 +14,7 @@ def gate_counts(node: Node, known: dict[Node, Counter[Op]] | None = None) -> Cou
     if node not in known:
         counts = Counter[Op]()
         if isinstance(node, Gates):
-            tally = np.bincount(node.table["op"]).tolist()
-            counts.update({Op(op): count for op, count in enumerate(tally) if count})
+            counts.update({Op(op): count for op, count in enumerate(node.tally) if count})
         for child in children(node):
             counts.update(gate_counts(child, known))
         times = node.times if isinstance(node, Repeat) else 1

@@ -182,8 +182,9 @@ def inverse(table: Table) -> Table:
 def relabel(table: Table, new_numbers: Ints) -> Table:
     """`table` with qubit q replaced by `new_numbers[q]`."""
     moved: Table = table.view(_OPAQUE).copy().view(ROW)
-    old = np.ascontiguousarray(table["qubits"])
-    moved["qubits"] = np.where(old < 0, old, new_numbers.take(old, mode="clip"))
+    for place in range(3):
+        old = table["qubits"][..., place]
+        np.copyto(moved["qubits"][..., place], new_numbers.take(old, mode="clip"), where=old >= 0)
     return moved
 
 

@@ -5,6 +5,7 @@ a node that is used in several places is lowered once.
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -19,6 +20,12 @@ class Gates:
     """A flat table without gaps."""
 
     table: Table
+
+    @cached_property
+    def tally(self) -> list[int]:
+        """How many rows have each op."""
+        counts: list[int] = np.bincount(self.table["op"], minlength=len(gates.Op)).tolist()
+        return counts
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,6 @@ from dataclasses import replace
 from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.chains.moves import Moves
 from qasmgen.errors import QasmgenError
-from qasmgen.methods.coin import encodings as coin
 from qasmgen.methods.encoding import Encoding, Family
 from qasmgen.methods.hadamard import encodings as hadamard
 from qasmgen.options import CHOICES
@@ -29,6 +28,8 @@ def families(
     Strategies that need more than `most_work` work qubits may be left out.
     """
     if method == "coin":
+        from qasmgen.methods.coin import encodings as coin
+
         chain, moves = _with_moves(method, chain)
         return coin.families(chain, moves, betas or (chain.beta,), precision, most_work)
     chains: list[Chain] = [

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table, cx, each, gate, h, ry, rz
 from qasmgen.ir.nodes import Circuit, Gates, Node
 from qasmgen.ir.substitution import Rule, substitute
@@ -28,8 +29,8 @@ def lower_basis(circuit: Circuit, kept: Collection[Op]) -> Circuit:
             return node
         table = node.table
         if Op.CCX in kept and table["op"].max(initial=0) >= Op.RCCX:
-            table = table.copy()
-            table["op"] = renamed[table["op"]]
+            table = gates.join(table)
+            table["op"] = renamed.take(table["op"])
         return Gates(substitute(table, rules))
 
     return replace(circuit, body=rewrite(circuit.body, rule))
