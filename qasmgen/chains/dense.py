@@ -1,7 +1,7 @@
 """A chain's own matrices, for chains small enough to list their states.
 
-`discriminant`, `stationary` and `proposal_unitary` are indexed by code, as a circuit is. The
-others are indexed by state, in ascending order of code.
+`discriminant` and `proposal_unitary` are indexed by code, as a circuit is. The others are
+indexed by state, in ascending order of code.
 """
 
 from functools import reduce
@@ -49,13 +49,6 @@ def discriminant(chain: Chain) -> "csr_array":
     entries = (couplings(leaving) + diags_array(staying)).tocoo()
     codes = state_codes(chain.space)
     return csr_array((entries.data, (codes[entries.row], codes[entries.col])), shape=(size, size))
-
-
-def stationary(chain: Chain) -> Floats:
-    """The probability π of every code; 0 for one that is no state."""
-    chances = np.zeros(_code_count(chain))
-    chances[state_codes(chain.space)] = stationary_amplitudes(chain) ** 2
-    return chances
 
 
 def proposal_unitary(chain: EnergyChain) -> Complexes:

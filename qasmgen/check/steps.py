@@ -17,9 +17,9 @@ def repeated_step(listing: Listing, steps: int) -> Table | None:
     part: Listing | Definition = listing
     while gate_count(part) > length and isinstance(first := part.body[0], Call):
         part = first.definition
-    is_step = isinstance(part, Definition) and gate_count(part) == length
-    if is_step and (qubits := _operands(listing, part)) is not None:
-        return gates.relabel(flat_table(part), qubits)
+    step = part if isinstance(part, Definition) and gate_count(part) == length else None
+    if step is not None and (qubits := _operands(listing, step)) is not None:
+        return gates.relabel(flat_table(step), qubits)
     copies = flat_table(listing).reshape(steps, length)
     return copies[0] if (copies == copies[0]).all() else None
 

@@ -27,8 +27,10 @@ def test_the_discriminant_and_its_fixed_point_match_the_definition(chain):
     found = dense.discriminant(chain).toarray()
     assert np.allclose(found, reference.discriminant(chain), rtol=0, atol=1e-14)
     _, is_state, energies = reference.listed(chain)
-    weights = is_state * np.exp(-chain.beta * (energies - energies.min()))
-    assert np.allclose(dense.stationary(chain), weights / weights.sum(), rtol=1e-10, atol=0)
+    weights = np.exp(-chain.beta * (energies - energies.min()))[is_state]
+    assert np.allclose(
+        dense.stationary_amplitudes(chain) ** 2, weights / weights.sum(), rtol=1e-10, atol=0
+    )
 
 
 def test_a_trotter_proposal_is_the_symmetric_product():
@@ -43,7 +45,7 @@ def test_a_trotter_proposal_is_the_symmetric_product():
 
 def test_an_explicit_matrix_is_padded_with_zeros():
     chain = models.matrix()
-    assert np.allclose(dense.stationary(chain), np.array([3, 7, 8, 0]) / 18)
+    assert np.allclose(dense.stationary_amplitudes(chain) ** 2, np.array([3, 7, 8]) / 18)
     matrix = chain.transitions.toarray()
     assert np.allclose(
         dense.discriminant(chain).toarray(), np.pad(np.sqrt(matrix * matrix.T), (0, 1))
@@ -53,7 +55,7 @@ def test_an_explicit_matrix_is_padded_with_zeros():
 def test_a_long_biased_path_does_not_overflow():
     matrix = 0.9 * np.eye(600, k=-1) + 0.1 * np.eye(600, k=1)
     matrix += np.diag(1 - matrix.sum(axis=0))
-    chances = dense.stationary(MatrixChain(csc_array(matrix), tuple(range(600))))
+    chances = dense.stationary_amplitudes(MatrixChain(csc_array(matrix), tuple(range(600)))) ** 2
     assert chances[597:600] == pytest.approx(np.array([1 / 81, 1 / 9, 1]) * 8 / 9)
 
 

@@ -25,7 +25,7 @@ class _List:
         self._read_bits, self._readers = reads[order], order // max(terms.bits[:1].size, 1)
 
     def reading(self, bits: tuple[int, ...]) -> Ints:
-        ends = np.searchsorted(self._read_bits, [bits, np.add(bits, 1)]).T
+        ends = np.searchsorted(self._read_bits, np.add(bits, [[0], [1]])).T
         return np.unique(
             np.concatenate([self._readers[:0], *(self._readers[a:b] for a, b in ends)])
         )

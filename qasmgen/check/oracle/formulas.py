@@ -64,7 +64,8 @@ class FormulaOracle(Oracle):
                 return _chebyshev(of(parts[0]) / scale, int(degree))
             case "sum":
                 weights = _numbers(formula).conj() if adjoint else _numbers(formula)
-                return reduce(np.add, (w * of(p) for w, p in zip(weights, parts, strict=True)))
+                summands = (w * of(p) for w, p in zip(weights, parts, strict=True))
+                return np.asarray(reduce(np.add, summands))
             case "adjoint":
                 return of(parts[0], turned=True)
             case "hermitian":

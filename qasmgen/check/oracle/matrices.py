@@ -71,4 +71,4 @@ class UnitaryProposalOracle(Oracle):
                 vectors = np.cos(angle) * vectors - 1j * np.sin(angle) * vectors[codes ^ 1 << bit]
             if half % 2 == 0:
                 vectors = phases * vectors
-        return vectors
+        return np.asarray(vectors)

@@ -60,7 +60,7 @@ def _mixed(branches: Branches, mixing: Mixing, room: int) -> Branches:
 
 def _applied(matrices: Complexes, choices: Ints, vectors: Complexes) -> Complexes:
     if len(matrices) == 1:
-        return vectors @ matrices[0].T
+        return np.asarray(vectors @ matrices[0].T)
     if vectors.shape[1] == 2:
         return np.asarray(np.einsum("gij,gj->gi", matrices.take(choices, axis=0), vectors))
     for choice, matrix in enumerate(matrices):

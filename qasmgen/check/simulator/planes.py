@@ -149,9 +149,9 @@ def _sweep(
         for i in lanes(length):
             digits[free, i] = carry[i]
         held[level] += 1
-    for level in np.flatnonzero(held):
-        turn = counted_turns[level // levels] << level % levels
-        for digit in range(2 * level, 2 * level + held[level]):
+    for filled in np.flatnonzero(held):
+        turn = counted_turns[filled // levels] << filled % levels
+        for digit in range(2 * filled, 2 * filled + held[filled]):
             for bit in lanes(64):
                 for i in lanes(length):
                     phases[bit, i] += turn & -(digits[digit, i] >> shifts[bit, i] & 1)
