@@ -43,9 +43,9 @@ def compile_chain(chain: Chain, options: Options, observe: Observer | None = Non
         )
     algorithm = _plan(chain, options)
     width = width_wanted(chain, algorithm, options)
-    most_work = UNLIMITED if width is None else width - chain.space.width
+    most_extra = UNLIMITED if width is None else width - chain.space.width - algorithm.clock
     families = registry.families(
-        options.method, chain, algorithm.betas, options.precision, most_work
+        options.method, chain, algorithm.betas, options.precision, most_extra
     )
     chosen = choose(Chooser(algorithm, families, options), chain, width)
     if observe:

@@ -21,17 +21,17 @@ def automatic(chain: Chain, *, needs_scale_one: bool) -> str:
 
 
 def families(
-    method: str, chain: Chain, betas: Sequence[float], precision: float, most_work: int
+    method: str, chain: Chain, betas: Sequence[float], precision: float, most_extra: int
 ) -> list[Family]:
     """Each strategy at each of `betas`, or at the chain's own if there are none.
 
-    Strategies that need more than `most_work` work qubits may be left out.
+    Strategies that need more than `most_extra` qubits in `anc` and `work` may be left out.
     """
     if method == "coin":
         from qasmgen.methods.coin import encodings as coin
 
         chain, moves = _with_moves(method, chain)
-        return coin.families(chain, moves, betas or (chain.beta,), precision, most_work)
+        return coin.families(chain, moves, betas or (chain.beta,), precision, most_extra)
     chains: list[Chain] = [
         replace(chain, beta=beta) for beta in betas if isinstance(chain, EnergyChain)
     ]

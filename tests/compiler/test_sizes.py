@@ -7,12 +7,12 @@ from benchmarks.sizes import compiled, extra_qubits, narrowest, rotations, toffo
 
 # 2⌈log κ⌉ + ⌈log B⌉ + 2; hadamard's CX; coin's Toffolis for few qubits, then for few gates.
 PINNED = {
-    "uf20-01": (19, 2_940, 2_356, 574),
-    "uf250-01": (29, 33_970, 22_456, 5_554),
-    "g05_60.0": (24, 6_542, 6_868, 474),
+    "uf20-01": (19, 2_940, 2_288, 574),
+    "uf250-01": (29, 33_970, 19_464, 5_554),
+    "g05_60.0": (24, 6_542, 6_512, 474),
     "G11": (33, 27_194, 10_418, 4_802),
-    "G1": (37, 114_248, 113_790, 5_468),
-    "all-to-all 512": (37, 551_894, 634_686, 3_064),
+    "G1": (37, 114_248, 97_912, 5_468),
+    "all-to-all 512": (37, 551_894, 632_638, 3_064),
 }
 OTHER_INSTANCES_MAY_TAKE = 1.03
 

@@ -92,6 +92,18 @@ def test_dense_couplings(method, strategy, density):
     assert qasmgen.verify(program, seconds=0.5).ok
 
 
+@pytest.mark.parametrize("density", [0.5, 0.8])
+def test_masks_give_way_to_a_limit_on_qubits(density):
+    rng, builder = np.random.default_rng(2), EnergyBuilder()
+    edges = np.argwhere(np.triu(rng.random((16, 16)) < density, 1))
+    builder.add_spin_products(edges, rng.choice([-1, 2], len(edges)))
+    chain = EnergyChain(Space.of_bits(range(16)), builder.build(), Moves.single_flips(16), beta=0.1)
+    roomy = qasmgen.compile(chain, method="coin", optimize="gates")
+    tight = qasmgen.compile(chain, method="coin", max_qubits=sum(roomy.qubits.values()) - 1)
+    assert tight.gates["ccx"] == roomy.gates["ccx"]
+    assert_verified(tight)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_wide_integer_weights_are_exact(seed):
     rng, builder = np.random.default_rng(seed), EnergyBuilder()

@@ -37,9 +37,9 @@ Frame = TypeVar("Frame")
 
 
 def families(
-    chain: EnergyChain, moves: Moves, betas: Sequence[float], precision: float, most_work: int
+    chain: EnergyChain, moves: Moves, betas: Sequence[float], precision: float, most_extra: int
 ) -> list[Family]:
-    """The strategies that apply, each for every β. Some that need over `most_work` are left out."""
+    """The strategies that apply, each for every β. Some past `most_extra` qubits are left out."""
     coldest = replace(chain, beta=max(betas))
     field = Field.of(chain.energy, moves, chain.space.width)
     tables = list(_by_tables(chain, moves, field))
@@ -51,7 +51,7 @@ def families(
         return [strategy.family(chain, moves, betas) for _, strategy in tables]
     if toss.energy is not chain.energy:
         field = Field.of(toss.energy, moves, chain.space.width)
-    adders = list(_by_adders(toss, moves, field, most_work))
+    adders = list(_by_adders(toss, moves, field, most_extra))
     dearest = _DEAREST_TABLE * min(strategy.forecast(UNLIMITED) for strategy in adders)
     worthwhile = [
         t for bits, t in tables if bits <= _SMALL_TABLE or t.forecast(UNLIMITED) < dearest
@@ -98,7 +98,7 @@ class _Strategy(Generic[Frame]):
 
 
 def _by_adders(
-    toss: Toss, moves: Moves, field: Field | None, most_work: int
+    toss: Toss, moves: Moves, field: Field | None, most_extra: int
 ) -> Iterator[_Strategy[Gathered] | _Strategy[tally.Tally]]:
     shape = toss.energy, moves, toss.width
     yield _Strategy(
@@ -127,8 +127,9 @@ def _by_adders(
         select,
         signed,
     )
-    if most_work > len(field) + field.width:
-        wide = Wide.of(field, toss.chain.space.width)
+    most_work = most_extra - bits_for(len(moves)) - signed.coins
+    if most_work > len(field):
+        wide = Wide.of(field, toss.chain.space.width, most_work)
         cost = wide.forecast() + _toss_price(signed)
         yield _Strategy("wide", wide.work, lambda _work: cost, wide.gather, select, signed)
 

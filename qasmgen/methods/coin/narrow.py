@@ -11,15 +11,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from qasmgen.arrays import Bits, Ints, bits_for, unpack
+from qasmgen.arrays import Ints, bits_for, unpack
 from qasmgen.circuits.conjunction import toggle
 from qasmgen.circuits.increment import carries_wanted, increment, increment_toffolis
 from qasmgen.ir import gates
-from qasmgen.ir.gates import NO_QUBIT, Table
+from qasmgen.ir.gates import Table
 from qasmgen.ir.nodes import ACTIVE, Borrow, Named, Node, select, seq
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.coin.field import Addends, Field
-from qasmgen.methods.coin.gathering import Gathered, parity_onto_first, qubits_at, swap_out
+from qasmgen.methods.coin.gathering import Gathered, swap_out
+from qasmgen.methods.coin.rounds import schedule, slot_changes
 from qasmgen.methods.forecast import price, select_toffolis
 
 
@@ -35,7 +36,7 @@ def forecast(field: Field, work: int) -> float:
 
 def gather(field: Field, sys: Ints, index: Ints, scratch: Scratch) -> Gathered:
     layout = _Layout.within(field, scratch.limit)
-    placements, rounds, slot_count = _schedule(layout.banks, layout.slots)
+    placements, rounds, slot_count = schedule(layout.banks, layout.slots)
     bit, total, slots = (scratch.take(count) for count in (1, field.width, slot_count))
     carries = scratch.take(min(layout.passing, carries_wanted(field.width) + 1))
 
@@ -49,7 +50,7 @@ def gather(field: Field, sys: Ints, index: Ints, scratch: Scratch) -> Gathered:
 
     constants = gates.where(unpack(field.constants, field.width), gates.cx(ACTIVE, total))
     opening = gates.each(swap_out(ACTIVE, sys[field.flipped], int(bit[0])), constants)
-    in_round, moves, changes = _changes(placements, rounds, len(field), sys, slots)
+    in_round, moves, changes = slot_changes(placements, rounds, len(field), sys, slots)
     parts: list[Node] = []
     for number, span in enumerate(pairwise(np.searchsorted(in_round, np.arange(rounds + 1)))):
         batches = [] if number else [(np.arange(len(field)), opening)]
@@ -105,30 +106,6 @@ class _Layout:
         return len(bank) * bank.terms.factors + selecting + bank.degree * adder
 
 
-@dataclass(frozen=True, eq=False)
-class _Placement:
-    """For each lane of a bank, its round and its first slot."""
-
-    bank: Addends
-    rounds: Ints
-    first_slots: Ints
-
-
-def _schedule(banks: list[Addends], slots: int) -> tuple[list[_Placement], int, int]:
-    """Also how many rounds and slots that takes."""
-    placements, number, filled, most_filled = [], 0, 0, 0
-    for bank in banks:
-        places = []
-        for _ in range(bank.degree):
-            if filled + bank.lane_size > slots:
-                number, filled = number + 1, 0
-            places.append((number, filled))
-            filled += bank.lane_size
-            most_filled = max(most_filled, filled)
-        placements.append(_Placement(bank, *np.array(places).T))
-    return placements, number + 1, most_filled
-
-
 def _adder(bank: Addends, width: int, carry_count: int) -> Table:
     """On the slots of one lane, then the total, then the carries."""
     sizes = np.cumsum([bank.lane_size, width, carry_count])
@@ -143,51 +120,3 @@ def _adder(bank: Addends, width: int, carry_count: int) -> Table:
             product = gates.ccx(flag, digit, carries[0])
             additions += [product, increment(total[place:], carries[0], carries[1:]), product]
     return gates.relaxed(gates.join(conjunction, *additions, conjunction))
-
-
-def _changes(
-    placements: list[_Placement], rounds: int, move_count: int, sys: Ints, slots: Ints
-) -> tuple[Ints, Ints, Table]:
-    """Each change of a slot, in order: its round, its move and its gates."""
-    keys, bits, inverted = _loads(placements, move_count, len(slots))
-    per_round = move_count * max(len(slots), 1)
-    is_unloaded = keys < (rounds - 1) * per_round
-    changed, at = np.unique(np.append(keys, keys[is_unloaded] + per_round), return_inverse=True)
-    new, old = at[: len(keys)], at[len(keys) :]
-    both = np.full((len(changed), 2, bits.shape[1]), NO_QUBIT, dtype=np.int32)
-    both[new, 0], both[old, 1] = bits, bits[is_unloaded]
-    inverts = np.zeros(len(changed), dtype=np.bool_)
-    inverts[new] = inverted
-    inverts[old] ^= inverted[is_unloaded]
-
-    sources = qubits_at(sys, _odd_ones(both.reshape(len(changed), 2 * bits.shape[1])))
-    moves, slot_numbers = np.divmod(changed % per_round, max(len(slots), 1))
-    fold, targets = parity_onto_first(sources), slots[slot_numbers]
-    copy = gates.where(sources[:, 0] >= 0, gates.rccx(ACTIVE, sources[:, 0], targets))
-    invert = gates.where(inverts, gates.cx(ACTIVE, targets))
-    return changed // per_round, moves, gates.each(fold, copy, fold[:, ::-1], invert)
-
-
-def _loads(placements: list[_Placement], move_count: int, slots: int) -> tuple[Ints, Ints, Bits]:
-    """What each slot holds, keyed by its round, move and number."""
-    longest = max((placed.bank.terms.parity_length for placed in placements), default=1)
-    keys, parities = [np.zeros(0, np.int64)], [np.zeros((0, longest), np.int32)]
-    inversions = [np.zeros(0, np.bool_)]
-    for placed in placements:
-        bank = placed.bank
-        bits, inverted = bank.loads()
-        firsts = (placed.rounds[bank.ranks] * move_count + bank.owners) * slots
-        firsts += placed.first_slots[bank.ranks]
-        keys.append((firsts[:, None] + np.arange(bank.lane_size)).ravel())
-        padding = ((0, 0), (0, longest - bits.shape[2]))
-        parities.append(np.pad(bits.reshape(inverted.size, -1), padding, constant_values=NO_QUBIT))
-        inversions.append(inverted.ravel())
-    return np.concatenate(keys), np.concatenate(parities), np.concatenate(inversions)
-
-
-def _odd_ones(bits: Ints) -> Ints:
-    """Each row without the bits that it holds twice, gaps last."""
-    ordered = np.sort(bits, axis=1)
-    is_double = ordered[:, 1:] == ordered[:, :-1]
-    ordered[:, 1:][is_double] = ordered[:, :-1][is_double] = NO_QUBIT
-    return np.sort(ordered, axis=1)[:, ::-1]

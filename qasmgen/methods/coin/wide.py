@@ -21,7 +21,7 @@ from qasmgen.methods.coin.lanes import Bank, cheapest_banks
 from qasmgen.methods.forecast import price_of
 
 _MOST_FOLDED = 4
-"""A load that more moves share gets a qubit of its own for the XOR of their flags."""
+"""A load that more moves share gets a mask: a qubit for the XOR of their flags."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,18 +34,26 @@ class Wide:
     register: Ints
 
     @classmethod
-    def of(cls, field: Field, sys_width: int) -> "Wide":
+    def of(cls, field: Field, sys_width: int, most_work: int) -> "Wide":
+        """Masks are left for the adjoint to clear, unless their qubits are needed again."""
+        banks = [bank for group in field.groups for bank in cheapest_banks(group)]
+        wide = cls._built(field, banks, sys_width, clears_masks=False)
+        if wide.work > most_work:
+            return cls._built(field, banks, sys_width, clears_masks=True)
+        return wide
+
+    @classmethod
+    def _built(cls, field: Field, banks: list[Bank], sys_width: int, clears_masks: bool) -> "Wide":
         scratch = Scratch(0)
         sys, index = scratch.take(sys_width), scratch.take(bits_for(len(field)))
-        builder = _Builder(field, sys, scratch)
+        builder = _Builder(field, scratch, clears_masks)
         bit = int(scratch.take(1)[0])
         builder.runs += [one_hot(index, builder.flags), swap_out(builder.flags, field.flipped, bit)]
         builder.load_constants()
-        for group in field.groups:
-            for bank in cheapest_banks(group):
-                builder.load(bank)
+        for bank in banks:
+            builder.load(bank)
         adders, register = add_up([np.concatenate(column) for column in builder.columns], scratch)
-        work = scratch.next - len(sys) - len(index)
+        work = max(scratch.next, builder.highest) - len(sys) - len(index)
         return cls(gates.join(*builder.runs, adders), work, bit, register)
 
     def forecast(self) -> float:
@@ -59,12 +67,14 @@ class Wide:
 
 
 class _Builder:
-    def __init__(self, field: Field, sys: Ints, scratch: Scratch) -> None:
+    def __init__(self, field: Field, scratch: Scratch, clears_masks: bool) -> None:
+        self._clears_masks = clears_masks
+        self.highest = 0
         self._field = field
         self._scratch = scratch
         self.flags = scratch.take(len(field))
         self.runs: list[Table] = []
-        self.columns = [[sys[:0]] for _ in range(field.width)]
+        self.columns = [[scratch.take(0)] for _ in range(field.width)]
 
     def load_constants(self) -> None:
         for place, digits in enumerate(unpack(self._field.constants, self._field.width).T):
@@ -99,6 +109,7 @@ class _Builder:
         is_few = counts[loads] <= _MOST_FOLDED
         controls[loads[is_few], rank_within(loads)[is_few]] = self.flags[moves[is_few]]
 
+        first_mask, first_run = self._scratch.next, len(self.runs)
         is_common = counts > max(len(self._field) // 2, _MOST_FOLDED)
         is_middling = (counts > _MOST_FOLDED) & ~is_common
         controls[is_middling, 0] = self._scratch.take(int(is_middling.sum()))
@@ -117,7 +128,11 @@ class _Builder:
         control, source, target = controls[:, 0], parities[:, 0], slots[slot_numbers]
         plain = gates.where(control < 0, gates.cx(source, target))
         copy = gates.where(control >= 0, gates.rccx(control, source, target))
+        masking = self.runs[first_run:]
         self.runs.append(gates.each(folds, plain, copy, folds[:, ::-1]))
+        if self._clears_masks:
+            self.runs += masking
+            self.highest, self._scratch.next = max(self.highest, self._scratch.next), first_mask
 
     def _set_for(self, moves: Bits, targets: Ints) -> None:
         """Set each target for the moves of its row, or clear it for the others, if fewer."""
