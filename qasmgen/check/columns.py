@@ -112,7 +112,7 @@ class _Columns:
         subject = self.subject
         size = max(_FIRST_BRANCHES >> subject.free_width, 1)
         tally = sample(
-            f"checking: {self.name}", codes, self._trial, self.budget, size, subject.words
+            f"Checking: {self.name}", codes, self._trial, self.budget, size, subject.words
         )
         if not tally.outcomes:
             return Finding(self.name, "inconclusive", str(tally.obstacle)), 0.0

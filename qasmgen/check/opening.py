@@ -61,7 +61,7 @@ def _check_opening(opening: Subject, budget: Budget, seed: int) -> Finding:
     else:
         codes = inputs.any_codes(sys, anc, size, default_rng(seed))
         things = "values of sys and anc"
-    tally = sample("checking: 2Π − I", codes, trial, budget, size, opening.words)
+    tally = sample("Checking: 2Π − I", codes, trial, budget, size, opening.words)
     if not tally.outcomes:
         return Finding("opening", "inconclusive", str(tally.obstacle))
     claim = f"the step opens with 2Π − I on {wording.coverage(tally.covered, codes.total, things)}"

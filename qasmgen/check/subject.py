@@ -88,7 +88,7 @@ class Subject:
             manifest.options.basis == "clifford+t" and self._width > _WIDEST_WITHOUT_LEEWAY
         )
         leeway = _LEEWAY_PER_ERROR * manifest.error / manifest.scale if is_too_wide else 0.0
-        with progress.task("fusing gates"):
+        with progress.task("Fusing gates"):
             return plan_gates(
                 table, self._width, projected=[*self.pinned, *self.anc], leeway=leeway
             )

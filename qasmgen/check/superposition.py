@@ -34,7 +34,7 @@ def on_every_input(subject: Subject, budget: Budget, seed: int) -> list[Outcome]
     phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(1 << width))
     start = subject.start(unpack(np.arange(1 << width), width)).relabelled(0).times(phases)
     try:
-        with progress.task("checking: every input"):
+        with progress.task("Checking: every input"):
             return [
                 gap.success() if gap.is_tolerable else _blame(subject, start, claim, gap, budget)
                 for claim, gap in enumerate(_gaps(subject, start, budget))

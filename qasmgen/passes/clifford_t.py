@@ -102,7 +102,7 @@ def _approximations(uses: dict[float, int], budget: float, body: Node) -> dict[f
             hint=f"raise --precision, try another --method, or {_WAY_OUT}",
         )
     spellings = {}
-    with progress.task("approximating rotations", len(uses)) as advance:
+    with progress.task("Approximating rotations", len(uses)) as advance:
         for angle in uses:
             spellings[angle] = approximate_spelling(angle, tolerance)
             advance(1)

@@ -44,7 +44,7 @@ def check_target(circuit: Circuit, target: str) -> None:
 def _flat(circuit: Circuit, target: Target) -> Iterator[bytes]:
     yield _declarations(circuit, target)
     counts: dict[Node, Counter[Op]] = {}
-    with progress.task("writing", gate_counts(circuit.body, counts).total()) as advance:
+    with progress.task("Writing", gate_counts(circuit.body, counts).total()) as advance:
         scope = _Scope(target, _qubit_names(circuit))
         yield from _Flattener(scope, counts, advance).write(circuit.body)
 
@@ -54,7 +54,7 @@ def _nested(circuit: Circuit, target: Target) -> Iterator[bytes]:
     namer = Namer([*circuit.registers, *circuit.bit_registers, *arguments])
     nesting = Nesting(circuit.body, namer)
     inside = _Scope(target, arguments, _INDENT)
-    with progress.task("writing", len(nesting.parts)) as advance:
+    with progress.task("Writing", len(nesting.parts)) as advance:
         for part in nesting.parts:
             yield f"\n{inside.heading(part)} {{\n".encode()
             yield from inside.statements(*part.items)

@@ -41,7 +41,7 @@ def check_same(
     allowance = 2 * (wanted.allowance + found.allowance)
     phase = complex(np.exp(1j * compare(np.zeros((1, wanted.free_width), np.bool_), 0, 1)[1].phase))
     codes = inputs.light_codes(len(wanted.sys), len(wanted.anc), budget.enough, rng)
-    tally = sample(f"checking: {check}", codes, trial, budget, 1, wanted.words)
+    tally = sample(f"Checking: {check}", codes, trial, budget, 1, wanted.words)
     if not tally.outcomes:
         return Finding(check, "inconclusive", str(tally.obstacle)), phase
     where = wording.coverage(tally.covered, codes.total, "values of sys and anc")

@@ -19,7 +19,7 @@ _KEYWORD = re.compile(r"\s*+(?:OPENQASM|include|qubit|bit|qreg|creg|measure|rese
 
 
 def read_program(text: str) -> Listing:
-    with progress.task("reading", len(text)) as advance:
+    with progress.task("Reading", len(text)) as advance:
         return _Program(Source(text, advance)).read()
 
 
