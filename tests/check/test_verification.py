@@ -310,4 +310,4 @@ def test_progress_is_reported():
 
     with progress.shown_on(display):
         verify(*compiled("three bits"))
-    assert done["checking: block"] == pytest.approx(1)
+    assert done["Checking: block"] == pytest.approx(1)
