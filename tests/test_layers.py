@@ -4,7 +4,7 @@ import ast
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "qasmgen"
-BASE = {"arrays", "errors", "extras", "grammars", "options", "progress", "version"}
+BASE = {"arrays", "errors", "extras", "grammars", "jit", "options", "progress", "version"}
 LAYERS = (
     *("chains", "formats", "ir", "circuits", "blocks", "methods", "algorithms", "passes"),
     *("manifest", "storage", "qasm", "check", "compiler", "plots", "cli", "__init__", "__main__"),

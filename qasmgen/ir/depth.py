@@ -15,6 +15,7 @@ from qasmgen.ir import gates
 from qasmgen.ir.counts import distinct_gate_count, gate_counts
 from qasmgen.ir.nodes import Circuit, Gates, Named, Node, Repeat
 from qasmgen.ir.traversal import children
+from qasmgen.jit import compile_loop
 
 _MOST_FOLLOWED = 200_000_000
 _GATES_TO_A_VISIT = 2_000
@@ -128,7 +129,4 @@ def _advance(front: Any, firsts: Any, seconds: Any, thirds: Any) -> None:
 
 @cache
 def _compiled_advance() -> Callable[..., None]:
-    import numba
-
-    compiled: Callable[..., None] = numba.njit(cache=True, nogil=True)(_advance)
-    return compiled
+    return compile_loop(_advance)

@@ -4,6 +4,8 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, ParamSpec
 
+from qasmgen.jit import compile_loop
+
 _Arguments = ParamSpec("_Arguments")
 
 _SECONDS_TO_LOAD = 0.7
@@ -36,14 +38,7 @@ class Kernel(Generic[_Arguments]):
 
 
 def _compile(loop: Callable[_Arguments, None]) -> Callable[_Arguments, None]:
-    """It releases the GIL, so that threads use every core."""
     import numba
 
     numba.extending.overload(lanes, inline="always")(lambda count: lambda count: range(count))
-    compiled: Callable[_Arguments, None]
-    try:
-        compiled = numba.njit(cache=True, nogil=True)(loop)
-    except RuntimeError:
-        # No folder for the cache can be written.
-        compiled = numba.njit(nogil=True)(loop)
-    return compiled
+    return compile_loop(loop)
