@@ -49,7 +49,7 @@ def _findings(subject: Subject, tally: Tally, how: str, *, is_all: bool) -> list
 
 
 def _probed(subject: Subject, budget: Budget, seed: int) -> tuple[Tally, str]:
-    title = "Checking: work and U²" if subject.must_reflect else "checking: work"
+    title = "Checking: work and U²" if subject.must_reflect else "Checking: work"
     inverse = subject.inverse_plan() if subject.must_reflect else None
     budget = budget.share(1.0)
     probe = Probe(subject, inverse, budget.deadline, seed)
