@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit, qasm3
 
 from benchmarks.instances import BETA, Instances, random_graph, random_sat
 from benchmarks.measuring import Cost, print_table, python, qasmgen_command, timed
-from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op
+from qasmgen.ir.gates import ARITY, HAS_ANGLE, STANDARD_OPS
 from qasmgen.qasm.expansion import flat_table
 from qasmgen.qasm.reader import read_qasm
 
@@ -64,7 +64,7 @@ def _qiskit_seconds(path: Path) -> list[float]:
     """To append the file's gates and export them, each way. Qiskit is already imported."""
     listing = read_qasm(path.read_text())
     circuit = QuantumCircuit(sum(listing.registers.values()))
-    methods = {op: getattr(circuit, op.name.lower()) for op in Op if Op.X <= op <= Op.CSWAP}
+    methods = {op: getattr(circuit, op.name.lower()) for op in STANDARD_OPS}
     table = flat_table(listing)
     rows = zip(*(table[field].tolist() for field in ("op", "qubits", "angle")), strict=True)
     calls = [

@@ -12,6 +12,13 @@ Complexes: TypeAlias = NDArray[np.complex128]
 Exact: TypeAlias = NDArray[Any]
 """Integers of any width: int64 where every sum fits, and Python objects otherwise."""
 
+NOISE = 1e-14
+"""What rounding leaves of a zero in a matrix of norm 1."""
+
+
+def vanishes(entries: NDArray[Any]) -> bool:
+    return bool(np.abs(entries).max() < NOISE)
+
 
 def bits_for(count: int) -> int:
     """⌈log₂ count⌉: the bits that number `count` things."""

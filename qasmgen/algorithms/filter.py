@@ -39,8 +39,10 @@ class Filter:
         plain_width = _width(min(gap.one_sided, gap.two_sided))
         excess = max(gap.one_sided - gap.two_sided, 0.0) / 2
         centred = Chebyshev.shortest(_width(gap.one_sided / (1 + excess)), leak)
-        if plain_width and Chebyshev.shortest(plain_width, leak).degree <= centred.degree:
-            return cls(Chebyshev.shortest(plain_width, leak), 0.0)
+        if plain_width:
+            plain = Chebyshev.shortest(plain_width, leak)
+            if plain.degree <= centred.degree:
+                return cls(plain, 0.0)
         return cls(centred, excess / (1 + excess))
 
     @property

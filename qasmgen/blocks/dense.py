@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmgen.arrays import Complexes, Floats, Ints, bits_for
+from qasmgen.arrays import NOISE, Complexes, Floats, Ints, bits_for, vanishes
 from qasmgen.blocks.construction import Construction
 from qasmgen.blocks.operator import Operator
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Multiplex, Named, Node, Unitary, seq, within
 from qasmgen.ir.scratch import Scratch
-
-_NOISE = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +33,7 @@ class Dense(Construction):
             ancillas=1,
             scale=scale,
             error=0.0,
-            is_reflection=_vanishes(unit - unit.conj().T),
+            is_reflection=vanishes(unit - unit.conj().T),
         )
 
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
@@ -58,18 +56,18 @@ class Dense(Construction):
     def _core(self, sys: Ints, anc: Ints) -> Node:
         values = self._factors[1]
         # The arccosine would turn rounding noise at ±1 into an angle of 1e-8.
-        angles = 2 * np.arccos(np.where(np.abs(values) > 1 - _NOISE, np.sign(values), values))
+        angles = 2 * np.arccos(np.where(np.abs(values) > 1 - NOISE, np.sign(values), values))
         return Named("values", seq(gates.z(anc), Multiplex("y", sys, int(anc[0]), angles)))
 
     @cached_property
     def _factors(self) -> tuple[Complexes, Floats, Complexes]:
         """V, Σ and W. Σ may have either sign, so that a real V or W can be a rotation."""
         unit = self.matrix / self.scale
-        unit = unit.real if _vanishes(unit.imag) else unit
+        unit = unit.real if vanishes(unit.imag) else unit
         identity = np.eye(len(unit), dtype=np.complex128)
-        if _vanishes(unit @ unit.conj().T - identity):
+        if vanishes(unit @ unit.conj().T - identity):
             return unit.astype(np.complex128), np.ones(len(unit)), identity
-        if _vanishes(unit - np.diag(diagonal := unit.diagonal())):
+        if vanishes(unit - np.diag(diagonal := unit.diagonal())):
             if np.isrealobj(unit):
                 return identity, diagonal, identity
             return np.diag(np.exp(1j * np.angle(diagonal))), np.abs(diagonal), identity
@@ -109,7 +107,3 @@ def _as_rotation(basis: NDArray[Any]) -> tuple[Complexes, float]:
     sign = float(np.sign(np.linalg.det(basis))) if np.isrealobj(basis) else 1.0
     basis[:, 0] *= sign
     return basis.astype(np.complex128), sign
-
-
-def _vanishes(entries: NDArray[Any]) -> bool:
-    return bool(np.abs(entries).max() < _NOISE)

@@ -9,15 +9,13 @@ from qasmgen.arrays import Bits
 from qasmgen.chains.chain import EnergyChain, TrotterProposal
 from qasmgen.chains.formula import Formula
 from qasmgen.check.simulator.branches import Branches, words_for
-from qasmgen.check.simulator.plan import Plan, plan_gates
+from qasmgen.check.simulator.plan import Plan, leeway_for, plan_gates
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.manifest import Manifest
 
 TOLERANCE = 1e-9
 
-_WIDEST_WITHOUT_LEEWAY = 10
-_LEEWAY_PER_ERROR = 1 / 8
 _WIDEST_SPREAD = 18
 
 
@@ -84,10 +82,8 @@ class Subject:
 
     def _planned(self, table: Table) -> Plan:
         manifest = self.manifest
-        is_too_wide = (
-            manifest.options.basis == "clifford+t" and self._width > _WIDEST_WITHOUT_LEEWAY
-        )
-        leeway = _LEEWAY_PER_ERROR * manifest.error / manifest.scale if is_too_wide else 0.0
+        is_approximate = manifest.options.basis == "clifford+t"
+        leeway = leeway_for(self._width, manifest.error / manifest.scale if is_approximate else 0.0)
         with progress.task("Fusing gates"):
             return plan_gates(
                 table, self._width, projected=[*self.pinned, *self.anc], leeway=leeway

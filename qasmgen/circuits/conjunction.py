@@ -21,7 +21,7 @@ def toggle(controls: Ints, target: int, helper: int, *, helper_is_clean: bool = 
         op = (gates.Op.X, gates.Op.CX, gates.Op.CCX)[len(controls)]
         return gates.join(gates.gate(op, *controls, target))
     first_two = gates.rccx(controls[0], controls[1], helper)
-    ladder, rest = fold_the_rest(controls)
+    ladder, rest = _fold_the_rest(controls)
     middle = gates.join(ladder, gates.ccx(helper, rest, target), gates.inverse(ladder))
     return gates.join(first_two, middle, first_two, gates.EMPTY if helper_is_clean else middle)
 
@@ -34,7 +34,7 @@ def conjoin(controls: Ints, flag: int, helper: int, *, helper_is_clean: bool = T
     """
     if len(controls) == 2 or not helper_is_clean:
         return gates.relaxed(toggle(controls, flag, helper, helper_is_clean=False))
-    ladder, rest = fold_the_rest(controls)
+    ladder, rest = _fold_the_rest(controls)
     first_two = gates.rccx(controls[0], controls[1], helper)
     return gates.join(first_two, ladder, gates.rccx(helper, rest, flag))
 
@@ -49,7 +49,7 @@ def conjunctions(
     return gates.stamp(template, np.column_stack([controls, *shared]))
 
 
-def fold_the_rest(controls: Ints) -> tuple[Table, int]:
+def _fold_the_rest(controls: Ints) -> tuple[Table, int]:
     """Gates, and the qubit where they leave the AND of `controls[2:]` if the first two are 1."""
     pairs = np.arange(1, len(controls) // 2)
     results = controls[2 * pairs - 1]

@@ -27,11 +27,9 @@ from qasmgen.formats.orlib import read_orlib
 from qasmgen.formats.problem import Problem, negative
 from qasmgen.formats.qubo import read_qubo
 from qasmgen.formats.recognition import recognise
-from qasmgen.formats.settings import FORMAT_NAMES, Settings
+from qasmgen.formats.settings import Settings
 from qasmgen.formats.source import Source, open_source
 from qasmgen.formats.wcnf import read_wcnf
-
-__all__ = ["FORMAT_NAMES", "load"]
 
 _READERS: dict[str, Callable[[Source, Settings], Problem]] = {
     "cnf": lambda source, _: read_cnf(source),

@@ -101,12 +101,15 @@ class _Follower:
         self.front[:] = front
 
     def _qubits_of(self, node: Node) -> Ints:
-        if node not in self._qubits:
+        if node in self._qubits:
+            return self._qubits[node]
+        if isinstance(node, Gates):
+            self._qubits[node] = gates.qubits_of(node.table)
+        else:
             is_used = np.zeros(len(self.front), dtype=np.bool_)
             for child in set(children(node)):
                 is_used[self._qubits_of(child)] = True
-            own = gates.qubits_of(node.table) if isinstance(node, Gates) else None
-            self._qubits[node] = np.flatnonzero(is_used) if own is None else own
+            self._qubits[node] = np.flatnonzero(is_used)
         return self._qubits[node]
 
 

@@ -80,6 +80,8 @@ KINDS: dict[Op, Kind] = {
     **dict.fromkeys((Op.CCX, Op.RCCX), Kind(2, 1)),
     **dict.fromkeys((Op.CSWAP, Op.RCSWAP), Kind(1, 2)),
 }
+STANDARD_OPS = tuple(op for op in Op if Op.X <= op <= Op.CSWAP)
+"""Those of `stdgates.inc`."""
 ARITY = np.array([KINDS[op].arity for op in Op])
 HAS_ANGLE = np.array([KINDS[op].has_angle for op in Op])
 

@@ -9,6 +9,7 @@ from qasmgen.ir.nodes import (
     Borrow,
     Circuit,
     Controlled,
+    Gates,
     Named,
     Node,
     Repeat,
@@ -54,6 +55,12 @@ def distinct_nodes(root: Node) -> Iterator[Node]:
             if child not in seen:
                 seen.add(child)
                 waiting.append(child)
+
+
+def first_qubit(root: Node) -> int:
+    """A qubit that a lowered node already uses, to carry a global phase; 0 if it has no gate."""
+    tables = (node.table for node in distinct_nodes(root) if isinstance(node, Gates))
+    return next((int(table["qubits"][0, 0]) for table in tables if len(table)), 0)
 
 
 def rewrite(root: Node, rule: Callable[[Node], Node]) -> Node:

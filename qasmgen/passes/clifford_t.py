@@ -17,7 +17,7 @@ from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table
 from qasmgen.ir.nodes import Circuit, Gates, Named, Node, Repeat, seq
-from qasmgen.ir.traversal import children, distinct_nodes, map_children
+from qasmgen.ir.traversal import children, distinct_nodes, first_qubit, map_children
 from qasmgen.passes.clifford_words import (
     PHASE_STEPS,
     Spelling,
@@ -129,7 +129,7 @@ class _Replacer:
                     phase *= new.times
                 case Named() if phase:
                     # A definition keeps as much of its own phase as Clifford gates can carry.
-                    body = _with_phase(new.body, phase - phase % 2, _first_qubit(node))
+                    body = _with_phase(new.body, phase - phase % 2, first_qubit(node))
                     new, phase = Named(new.name, body), phase % 2
             self._done[node] = new, phase % PHASE_STEPS
         return self._done[node]
@@ -152,11 +152,6 @@ class _Replacer:
         result["op"][HAS_ANGLE[result["op"]]] = new_ops
         result["angle"] = 0.0
         return result, int(counts @ [word.phase % PHASE_STEPS for word in words])
-
-
-def _first_qubit(node: Node) -> int:
-    tables = (part.table for part in distinct_nodes(node) if isinstance(part, Gates))
-    return next(int(table["qubits"][0, 0]) for table in tables if len(table))
 
 
 def _with_phase(node: Node, phase: int, qubit: int) -> Node:

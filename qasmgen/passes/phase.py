@@ -13,7 +13,7 @@ import numpy as np
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
 from qasmgen.ir.nodes import Adjoint, Circuit, Gates, Named, Node, Repeat, Within, seq
-from qasmgen.ir.traversal import children, distinct_nodes, map_children
+from qasmgen.ir.traversal import children, first_qubit, map_children
 
 _UNIT = math.pi / 8
 _ROUNDING_NOISE = 1e-12
@@ -60,9 +60,7 @@ def _settled(node: Node, phase: float) -> tuple[Node, float]:
         return node, phase
     if eighths % 16 == 0:
         return node, 0.0
-    tables = (part.table for part in distinct_nodes(node) if isinstance(part, Gates))
-    qubit = next((int(table["qubits"][0, 0]) for table in tables if len(table)), 0)
-    return seq(node, _eighths(eighths % 16, qubit)), 0.0
+    return seq(node, _eighths(eighths % 16, first_qubit(node))), 0.0
 
 
 def _eighths(count: int, qubit: int) -> Table:

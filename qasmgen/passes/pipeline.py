@@ -5,7 +5,7 @@ from functools import partial
 from typing import TypeAlias
 
 from qasmgen import progress
-from qasmgen.ir.gates import KINDS, Op
+from qasmgen.ir.gates import KINDS, STANDARD_OPS, Op
 from qasmgen.ir.nodes import Circuit
 from qasmgen.passes.basis import lower_basis
 from qasmgen.passes.cancel import cancel
@@ -23,11 +23,9 @@ from qasmgen.passes.wrapping import survive_wrapping
 Pass: TypeAlias = Callable[[Circuit], Circuit]
 Observer: TypeAlias = Callable[[str, Circuit], None]
 
-_STANDARD_GATES = frozenset(op for op in Op if Op.X <= op <= Op.CSWAP)
-
 
 def passes(
-    basis: str, known: Collection[Op] = _STANDARD_GATES, *, wraps: bool = True
+    basis: str, known: Collection[Op] = STANDARD_OPS, *, wraps: bool = True
 ) -> tuple[tuple[str, Pass], ...]:
     """`known` lists the gates that the target names. It `wraps` if it reads angles modulo 2π."""
     keeps_angles = basis != "clifford+t"
@@ -55,7 +53,7 @@ PASS_NAMES = tuple(name for name, _ in passes("toffoli"))
 def lower(
     circuit: Circuit,
     basis: str = "toffoli",
-    known: Collection[Op] = _STANDARD_GATES,
+    known: Collection[Op] = STANDARD_OPS,
     observe: Observer | None = None,
     *,
     wraps: bool = True,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from qasmgen.ir.gates import Op
+from qasmgen.ir.gates import STANDARD_OPS, Op
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Target:
     """An importer takes angles modulo 2π, so the circuit must first pass `survive_wrapping`."""
 
 
-STANDARD_NAMES = {op: op.name.lower() for op in Op if Op.X <= op <= Op.CSWAP}
+STANDARD_NAMES = {op: op.name.lower() for op in STANDARD_OPS}
 
 
 def _standard_but(*missing: Op) -> dict[Op, str]:

@@ -6,10 +6,10 @@ from scipy.linalg import block_diag, dft, expm, hadamard
 from scipy.stats import special_ortho_group, unitary_group
 
 from qasmgen.ir import gates
-from qasmgen.ir.flatten import flat_tables
 from qasmgen.ir.nodes import Circuit, Controlled, Unitary
 from qasmgen.passes.pipeline import lower
 from tests.dense import apply_table
+from tests.flatten import flat_tables
 
 
 def lowered(node, width):

@@ -281,7 +281,7 @@ def test_clifford_t_is_verified_with_and_without_dropping_faint_branches(monkeyp
     pytest.importorskip("pygridsynth")
     text, manifest = compiled("two bits", method="coin", basis="clifford+t", precision=1e-4)
     for widest in (100, 0):
-        monkeypatch.setattr("qasmgen.check.subject._WIDEST_WITHOUT_LEEWAY", widest)
+        monkeypatch.setattr("qasmgen.check.simulator.plan._WIDEST_WITHOUT_LEEWAY", widest)
         block = verify(text, manifest)["block"]
         assert 1e-9 < block.deviation <= block.tolerance < 1e-3
         assert not any(verify(mutant, manifest).ok for mutant in mutants(text, "drop", 3))

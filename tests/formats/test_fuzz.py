@@ -11,7 +11,8 @@ import pytest
 
 from qasmgen.chains.chain import MatrixChain
 from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.formats.loading import FORMAT_NAMES, load
+from qasmgen.formats.loading import load
+from qasmgen.formats.settings import FORMAT_NAMES
 from tests.formats.samples import CSV, MATRIX_MARKET, ROWS, SAMPLES, npy
 
 ROUNDS = int(os.environ.get("QASMGEN_FUZZ_ROUNDS", "120"))

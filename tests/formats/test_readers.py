@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 from qasmgen.chains.moves import Add
 from qasmgen.errors import QasmgenWarning
-from qasmgen.formats.loading import FORMAT_NAMES, load
+from qasmgen.formats.loading import load
 from qasmgen.formats.scanning import scan
+from qasmgen.formats.settings import FORMAT_NAMES
 from tests.formats.samples import SAMPLES, energies, expected, npy, states
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from qasmgen.ir import gates
-from qasmgen.ir.flatten import flat_tables
 from qasmgen.ir.gates import KINDS
 from qasmgen.ir.nodes import Circuit, Named, Repeat, seq
 from qasmgen.qasm.expansion import flat_table
@@ -11,6 +10,7 @@ from qasmgen.qasm.reader import read_qasm
 from qasmgen.qasm.targets import TARGETS
 from qasmgen.qasm.writer import write_qasm
 from tests.dense import unitary_of
+from tests.flatten import flat_tables
 
 PREAMBLE = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 

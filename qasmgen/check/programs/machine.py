@@ -7,13 +7,12 @@ import numpy as np
 
 from qasmgen.arrays import Bits, Ints
 from qasmgen.check.simulator.branches import Branches
-from qasmgen.check.simulator.plan import Plan, plan_gates
+from qasmgen.check.simulator.plan import Plan, leeway_for, plan_gates
 from qasmgen.ir.gates import Table
 from qasmgen.manifest import Manifest
 from qasmgen.qasm.listing import Listing
 
 REGISTERS = ("sys", "anc", "work", "clock")
-_WIDEST_WITHOUT_LEEWAY = 10
 
 
 class Mismatch(Exception):
@@ -65,8 +64,7 @@ class Machine:
         return codes
 
     def plan(self, table: Table) -> Plan:
-        is_wide = self.width > _WIDEST_WITHOUT_LEEWAY
-        return plan_gates(table, self.width, leeway=is_wide * self.approximation / 8)
+        return plan_gates(table, self.width, leeway=leeway_for(self.width, self.approximation))
 
     def all_bits(self, branches: Branches) -> Bits:
         return branches.bits(np.arange(self.width))

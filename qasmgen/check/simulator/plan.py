@@ -32,6 +32,8 @@ Stage: TypeAlias = Monomial | FewMonomials | Mixing
 Collapse: TypeAlias = Callable[[Branches, Ints], Branches]
 """Keeps those branches that have some chosen values at these qubits."""
 
+_WIDEST_WITHOUT_LEEWAY = 10
+_LEEWAY_PER_ERROR = 1 / 8
 _MOST_LEEWAY = 0.1
 _FEW_ROWS = 24
 
@@ -82,6 +84,11 @@ class Plan:
             if collapse and number in self.projections:
                 branches = collapse(branches, self.projections[number])
         return branches.resized(words).merged(), peak
+
+
+def leeway_for(width: int, approximation: float) -> float:
+    """For a text within `approximation` of exact gates. A narrow one fits with every branch."""
+    return _LEEWAY_PER_ERROR * approximation if width > _WIDEST_WITHOUT_LEEWAY else 0.0
 
 
 def plan_gates(table: Table, width: int, *, projected: ArrayLike = (), leeway: float = 0.0) -> Plan:

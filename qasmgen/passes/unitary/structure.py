@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qasmgen.arrays import Ints
+from qasmgen.arrays import NOISE, Ints, vanishes
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
 from qasmgen.ir.nodes import Diagonal, Multiplex, Node, seq, within
@@ -10,17 +10,15 @@ from qasmgen.passes.unitary.euler import one_qubit_gates
 from qasmgen.passes.unitary.factors import Matrices, adjoint, demultiplex, diagonalise, orient
 from qasmgen.passes.unitary.shannon import shannon_gates
 
-_NOISE = 1e-14
-
 
 def synthesise(qubits: Ints, unitary: Matrices, *, is_controlled: bool = False) -> Node:
     """With `is_controlled`, in a form of which a control has little to reach."""
-    if _vanishes(unitary - np.diag(unitary.diagonal())):
+    if vanishes(unitary - np.diag(unitary.diagonal())):
         return Diagonal(qubits, np.angle(unitary.diagonal()))
-    is_rotation = _vanishes(unitary.imag) and np.linalg.det(unitary.real) > 0
+    is_rotation = vanishes(unitary.imag) and np.linalg.det(unitary.real) > 0
     unitary = unitary.real if is_rotation else unitary.astype(np.complex128)
     if len(qubits) == 1:
-        if _vanishes(unitary.diagonal()):
+        if vanishes(unitary.diagonal()):
             return seq(synthesise(qubits, unitary[::-1]), gates.x(qubits))
         return seq(_without_idle_turns(one_qubit_gates(qubits, unitary)))
     for place in range(len(qubits)):
@@ -32,9 +30,9 @@ def synthesise(qubits: Ints, unitary: Matrices, *, is_controlled: bool = False) 
     for place, qubit in enumerate(qubits.tolist()):
         (stays_0, falls), (rises, stays_1) = _blocks(unitary, place)
         others = np.delete(qubits, place)
-        if _vanishes(falls) and _vanishes(rises):
+        if vanishes(falls) and vanishes(rises):
             return _multiplexed(qubit, others, stays_0, stays_1)
-        if _vanishes(stays_0) and _vanishes(stays_1):
+        if vanishes(stays_0) and vanishes(stays_1):
             return seq(_multiplexed(qubit, others, rises, falls), gates.x(qubit))
     return seq(_without_idle_turns(shannon_gates(qubits, unitary)))
 
@@ -51,7 +49,7 @@ def _tensor_factors(blocks: Matrices) -> tuple[Matrices, Matrices] | None:
     size = blocks.shape[-1]
     rest = blocks[0, np.argmax(norms)] * np.sqrt(size) / norms.max()
     single = (blocks * rest.conj()).sum(axis=(2, 3)) / size
-    return (single, rest) if _vanishes(blocks - single[:, :, None, None] * rest) else None
+    return (single, rest) if vanishes(blocks - single[:, :, None, None] * rest) else None
 
 
 def _multiplexed(control: int, qubits: Ints, if_0: Matrices, if_1: Matrices) -> Node:
@@ -77,10 +75,6 @@ def _in_eigenbasis(qubits: Ints, unitary: Matrices) -> Node:
 
 
 def _without_idle_turns(table: Table) -> Table:
-    is_idle = gates.HAS_ANGLE[table["op"]] & (np.abs(table["angle"]) < _NOISE)
+    is_idle = gates.HAS_ANGLE[table["op"]] & (np.abs(table["angle"]) < NOISE)
     table["op"][is_idle] = Op.SKIP
     return table
-
-
-def _vanishes(entries: Matrices) -> bool:
-    return bool(np.abs(entries).max() < _NOISE)
