@@ -214,7 +214,12 @@ def test_an_interrupt_leaves_the_earlier_output(call, folder, how):
     call("compile small.cnf")
     before = contents(folder)
     words = "compile small.cnf --emit walk --steps 200000 --layout flat"
-    with subprocess.Popen([*COMMAND, *words.split()], stderr=subprocess.PIPE) as process:
+    # A suite that a shell runs in the background hands down an ignored SIGINT.
+    with subprocess.Popen(
+        [*COMMAND, *words.split()],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(how, signal.SIG_DFL),
+    ) as process:
         while process.poll() is None and not list(folder.glob("out/.*.part")):
             time.sleep(0.001)
         process.send_signal(how)
