@@ -1,21 +1,29 @@
 """Reads OpenQASM text into a listing, by our own reader or through another package."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 from qasmgen.errors import QasmgenError, warn
+from qasmgen.extras import MissingExtra
 from qasmgen.qasm.expansion import callees_first
 from qasmgen.qasm.importers.by_qiskit import read_by_qiskit
 from qasmgen.qasm.importers.reference import read_by_openqasm3, read_by_pyqasm
+from qasmgen.qasm.importers.worker import Importer
 from qasmgen.qasm.listing import Call, Definition, Listing
 from qasmgen.qasm.reading.allowance import DEEPEST_CALL
 from qasmgen.qasm.reading.program import read_program
 from qasmgen.qasm.reading.syntax import UnknownSyntax
 
-IMPORTERS: dict[str, Callable[[str], Listing]] = {
-    "qiskit": read_by_qiskit,
-    "pyqasm": read_by_pyqasm,
-    "openqasm3": read_by_openqasm3,
+IMPORTERS = {
+    importer.name: importer
+    for importer in (
+        Importer("qiskit", ("qiskit.qasm2", "qiskit_qasm3_import"), read_by_qiskit),
+        Importer("pyqasm", ("pyqasm",), read_by_pyqasm),
+        Importer("openqasm3", ("openqasm3.parser",), read_by_openqasm3),
+    )
 }
+_FALLBACK = replace(IMPORTERS["pyqasm"], read=partial(read_by_pyqasm, keep_known_gates=True))
 LONGEST_FALLBACK = 100_000
 """Characters. The reference parser is slow, and a mere typing error should not wait for it."""
 
@@ -54,9 +62,9 @@ def _read_or_fall_back(text: str) -> Listing:
             unknown.hint = f"{unknown.hint}; or try --importer pyqasm, which reads more, slowly"
             raise
         try:
-            listing = read_by_pyqasm(text, keep_known_gates=True)
+            listing = _FALLBACK(text)
         except QasmgenError as second:
-            way_out = f"; {second.hint}" if isinstance(second.__cause__, ImportError) else ""
+            way_out = f"; {second.hint}" if isinstance(second, MissingExtra) else ""
             unknown.hint = f"{unknown.hint}. The fallback failed too: {second.cause}{way_out}"
             raise unknown from second
         warn(

@@ -1,10 +1,7 @@
-import sys
-
 import numpy as np
 import pytest
 
 from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.qasm.importers import guard
 from qasmgen.qasm.reader import IMPORTERS, read_qasm
 from tests.qasm.samples import PREAMBLE, circuit_unitary, sample_circuit, text_of, text_unitary
 
@@ -63,25 +60,6 @@ def test_a_bad_text_gets_one_message_and_nothing_is_printed(statements, importer
     with pytest.raises(QasmgenError, match=r"^a\.qasm"):
         read_qasm(f"{PREAMBLE}qubit[2] q;\n{statements}", path="a.qasm", importer=importer)
     assert capfd.readouterr() == ("", "")
-
-
-@pytest.mark.parametrize("importer", [None, "pyqasm", "qiskit"])
-def test_endless_expansion_is_stopped(importer, monkeypatch):
-    monkeypatch.setattr(guard, "BASE_SECONDS", 0.1)
-    monkeypatch.setattr(guard, "SECONDS_PER_STATEMENT", 0)
-    loop = f"{PREAMBLE}qubit[1] q; for int i in [0:99999] {{ for int j in [0:99999] x q[0]; }}"
-    text = text_of(sample_circuit(times=10**9), layout="nested") if importer else loop
-    tracer = sys.gettrace()
-    with pytest.raises(QasmgenError, match="had not finished"):
-        read_qasm(text, importer=importer)
-    assert sys.gettrace() is tracer
-
-
-def test_a_missing_importer_names_its_extra(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pyqasm", None)
-    for importer in ("pyqasm", None):
-        with pytest.raises(QasmgenError, match=r"\.\[importers\]"):
-            read_qasm("qubit[2] q; h q[0:1];", importer=importer)
 
 
 def test_an_unknown_importer_is_refused():

@@ -8,22 +8,24 @@ import numpy as np
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.qasm.expansion import merged
-from qasmgen.qasm.importers.guard import importer_module, refusals_of, time_limit
 from qasmgen.qasm.importers.reference import parse_tree
+from qasmgen.qasm.importers.refusals import refusals_of
 from qasmgen.qasm.listing import Listing, Measurement, Reset, Statement
 from qasmgen.qasm.reading.library import NAMES, library_gate
 from qasmgen.qasm.reading.source import declares_version_2
 
 
 def read_by_qiskit(text: str) -> Listing:
-    qasm2, qasm3 = importer_module("qiskit.qasm2"), importer_module("qiskit_qasm3_import")
+    import qiskit_qasm3_import
+    from qiskit import qasm2
+
     tree = None if declares_version_2(text) else parse_tree(text)
-    with refusals_of("qiskit"), time_limit("qiskit", text):
+    with refusals_of("qiskit"):
         if tree is None:
             extended = qasm2.LEGACY_CUSTOM_INSTRUCTIONS
             circuit = qasm2.loads(text, include_path=(), custom_instructions=extended)
         else:
-            circuit = qasm3.convert(tree)
+            circuit = qiskit_qasm3_import.convert(tree)
         body = merged(_statements(circuit, list(range(circuit.num_qubits))))
     registers = {register.name: register.size for register in circuit.qregs}
     if sum(registers.values()) != circuit.num_qubits:  # lone qubits, or aliases
