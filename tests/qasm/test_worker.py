@@ -1,4 +1,3 @@
-import os
 import signal
 import subprocess
 import sys
@@ -73,7 +72,7 @@ assert not fork or os.waitpid(fork, 0)[1] == 0
 
 def test_a_worker_that_died_while_idle_is_replaced():
     assert width(1) == 1
-    for process in worker._idle[os.getpid()]:
+    for process in worker._idle:
         process.send_signal(signal.SIGTERM)
         process.wait()
     assert width(2) == 2

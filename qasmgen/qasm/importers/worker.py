@@ -30,8 +30,8 @@ BYTES_PER_STATEMENT = 10**5
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 
 _Process = subprocess.Popen[bytes]
-_idle: dict[int, list[_Process]] = {}
-"""Kept because a start takes a second. By process id, since a fork must not share their pipes."""
+_idle: list[_Process] = []
+"""Kept because a start takes a second."""
 
 
 @dataclass(frozen=True)
@@ -78,14 +78,14 @@ def _ask(job: _Job) -> Listing | Exception:
     except BaseException:
         _stop(process)
         raise
-    _idle[os.getpid()].append(process)
+    _idle.append(process)
     return answer
 
 
 def _free_process() -> _Process:
-    idle = _idle.setdefault(os.getpid(), [])
     with suppress(IndexError):
-        while (process := idle.pop()).poll() is not None:
+        # To a fork, which must not share their pipes, its parent's workers look dead too.
+        while (process := _idle.pop()).poll() is not None:
             _stop(process)
         return process
     return subprocess.Popen(
@@ -104,8 +104,8 @@ def _stop(process: _Process) -> None:
 
 @atexit.register
 def stop_idle() -> None:
-    for process in _idle.pop(os.getpid(), []):
-        _stop(process)
+    while _idle:
+        _stop(_idle.pop())
 
 
 def serve() -> None:
