@@ -46,11 +46,7 @@ def doubt_first_stage(chain: EnergyChain, schedule: Schedule) -> None:
 
     Samples miss the rare states of low energy, so if anything they make the overlap too large.
     """
-    space, rng = chain.space, np.random.default_rng(0)
-    values = rng.integers(np.array(space.moduli), size=(_SAMPLES, len(space.moduli)))
-    owners = np.repeat(np.arange(len(space.moduli)), np.diff(space.starts))
-    codes = values[:, owners] >> np.arange(space.width) - space.starts[owners] & 1 == 1
-    levels = chain.energy.levels(codes)
+    levels = chain.energy.levels(chain.space.random_states(_SAMPLES, np.random.default_rng(0)))
     energies = chain.energy.in_real_units(levels - levels.min())
     with np.errstate(over="ignore"):
         amplitudes = np.exp(-schedule.betas[0] * energies / 2)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from qasmgen.chains import spectrum
 from qasmgen.chains.chain import Chain, EnergyChain
-from qasmgen.chains.moves import Moves, Swap
+from qasmgen.chains.ergodicity import conserved_by_moves
 from qasmgen.errors import QasmgenError, warn
 
 _CONNECT = "add moves so that every state can reach every other"
@@ -26,7 +26,8 @@ def gap_of(chain: Chain, given: float | None, *, compare: bool = True) -> Gap:
     """With `compare`, warn if a small chain has less than the `given` gap."""
     if given is None:
         return _computed(chain)
-    _refuse_conserving_moves(chain)
+    if reason := conserved_by_moves(chain):
+        raise QasmgenError(f"the chain has no gap: {reason}", hint=_CONNECT)
     if compare and chain.space.width <= _WIDEST_CHECKED and spectrum.has_spectrum(chain):
         true_gap = spectrum.gaps(chain).one_sided
         if true_gap < given * _SOLVER_MARGIN:
@@ -64,26 +65,6 @@ def too_large(chain: Chain, wanted: list[str]) -> QasmgenError:
         f"a chain on {chain.space.width:,} bits is too large to compute its {' or '.join(wanted)}",
         hint=f"give {'; and '.join(meanings[name] for name in wanted)}",
     )
-
-
-def _refuse_conserving_moves(chain: Chain) -> None:
-    """Two kinds of chain that plainly have no gap, at any size."""
-    if not (isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves)):
-        return
-    space, moves = chain.space, chain.proposal.moves
-    moved = {bit for move in moves for bit in move.bits}
-    starts = space.starts.tolist()
-    is_stuck = any(
-        modulus > 1 and moved.isdisjoint(range(start, end))
-        for modulus, start, end in zip(space.moduli, starts, starts[1:], strict=False)
-    )
-    only_swaps = all(isinstance(move, Swap) or not move.bits for move in moves)
-    if space.state_count > 1 and (is_stuck or only_swaps):
-        raise QasmgenError(
-            "the chain has no gap: "
-            + ("some variable is never moved" if is_stuck else "swaps keep each value's count"),
-            hint=_CONNECT,
-        )
 
 
 def _at(chain: Chain) -> str:

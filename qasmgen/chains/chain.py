@@ -86,3 +86,10 @@ class MatrixChain:
 
 
 Chain: TypeAlias = EnergyChain | MatrixChain
+
+
+def moves_of(chain: Chain) -> Moves | None:
+    """None for an explicit matrix, and for a unitary proposal."""
+    if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves):
+        return chain.proposal
+    return None

@@ -13,6 +13,7 @@ from qasmgen.arrays import Complexes, Floats, Ints
 from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, UnitaryProposal
 from qasmgen.chains.enumeration import has_at_most, state_codes, state_levels
 from qasmgen.chains.moves import Flip, Move, Moves
+from qasmgen.chains.trees import balanced_logarithms
 from qasmgen.errors import QasmgenError
 
 if TYPE_CHECKING:
@@ -101,33 +102,13 @@ def stationary_amplitudes(chain: Chain) -> Floats:
     """|π⟩, whose amplitudes are √π."""
     _check_size(chain)
     if isinstance(chain, MatrixChain):
-        leaving = departures(chain)
-        parents, states = spanning_tree(leaving), np.arange(1, leaving.shape[0])
-        rises = np.zeros(len(parents))
-        if len(states):
-            inward, outward = leaving[parents[1:], states], leaving[states, parents[1:]]
-            rises[1:] = np.log(inward) - np.log(outward)
-        logarithms = path_sums(parents, rises)
+        logarithms = balanced_logarithms(departures(chain))
     else:
         levels = state_levels(chain.space, chain.energy)
         with np.errstate(over="ignore"):
             logarithms = -chain.beta * chain.energy.in_real_units(levels - levels.min())
     amplitudes = np.exp((logarithms - logarithms.max()) / 2)
     return np.asarray(amplitudes / np.linalg.norm(amplitudes))
-
-
-def spanning_tree(leaving: "csr_array") -> Ints:
-    """Each state's parent on a shortest way to state 0, which is its own parent."""
-    from scipy.sparse.csgraph import breadth_first_order
-
-    return np.maximum(breadth_first_order(leaving, 0, directed=False)[1], 0)
-
-
-def path_sums(parents: Ints, values: Floats) -> Floats:
-    """The total of `values` from each state up to the root, whose own value must be 0."""
-    while parents.any():
-        values, parents = values + values[parents], parents[parents]
-    return values
 
 
 def _departures_by_moves(chain: EnergyChain, moves: Moves) -> "csr_array":

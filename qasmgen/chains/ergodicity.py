@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qasmgen.chains.acceptance import Tabulated
-from qasmgen.chains.chain import Chain, MatrixChain
-from qasmgen.chains.dense import path_sums, spanning_tree
+from qasmgen.chains.chain import Chain, MatrixChain, moves_of
 from qasmgen.chains.moves import Add, Flip, Moves, Swap
+from qasmgen.chains.space import Space
+from qasmgen.chains.trees import has_two_sides
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -29,11 +30,19 @@ def class_count(leaving: "csr_array") -> int:
 
 def is_periodic(leaving: "csr_array") -> bool:
     """For a chain of one class: it never stays, and every step crosses between two sides."""
-    if leaving.sum(axis=1).min() < 1 - _ROUNDING_OF_A_SUM:
-        return False
-    parents = spanning_tree(leaving)
-    is_odd = path_sums(parents, np.minimum(np.arange(len(parents)), 1.0)) % 2 == 1
-    return not np.where(is_odd, leaving @ is_odd, leaving @ ~is_odd).any()
+    return bool(leaving.sum(axis=1).min() >= 1 - _ROUNDING_OF_A_SUM) and has_two_sides(leaving)
+
+
+def conserved_by_moves(chain: Chain) -> str | None:
+    """In words, why the moves plainly cannot reach every state, if they cannot."""
+    if (proposal := moves_of(chain)) is None or chain.space.state_count == 1:
+        return None
+    touched = {bit for move in proposal.moves for bit in move.bits}
+    if any(not touched.issuperset(bits) for bits in _varying(chain.space)):
+        return "some bit is never moved"
+    if all(isinstance(move, Swap) or not move.bits for move in proposal.moves):
+        return "swaps keep each value's count"
+    return None
 
 
 def irreducible_by_moves(chain: Chain) -> bool | None:
@@ -42,19 +51,17 @@ def irreducible_by_moves(chain: Chain) -> bool | None:
         return True
     if not isinstance(chain.proposal, Moves):
         return None
-    space, moves = chain.space, chain.proposal.moves
-    touched = {bit for move in moves for bit in move.bits}
-    varying = [(space.bits_of(v), modulus) for v, modulus in enumerate(space.moduli) if modulus > 1]
-    if any(not touched.issuperset(bits) for bits, _ in varying):
+    if conserved_by_moves(chain):
         return False
-    if all(isinstance(move, Swap) for move in moves):
-        return False
+    moves = chain.proposal.moves
     flipped = {move.bits[0] for move in moves if isinstance(move, Flip) and len(move.bits) == 1}
     strides: dict[tuple[int, ...], int] = defaultdict(int)
     for move in moves:
         if isinstance(move, Add):
             strides[move.bits] = math.gcd(strides[move.bits], move.amount, move.modulus)
-    each_roams = all(flipped.issuperset(bits) or strides[bits] == 1 for bits, _ in varying)
+    each_roams = all(
+        flipped.issuperset(bits) or strides[bits] == 1 for bits in _varying(chain.space)
+    )
     return True if each_roams and not isinstance(chain.acceptance, Tabulated) else None
 
 
@@ -65,8 +72,11 @@ def aperiodic_by_rule(chain: Chain) -> bool | None:
     named = not isinstance(chain.acceptance, Tabulated)
     always_may_refuse = named and chain.accept_chance(np.zeros(1))[0] < 1
     # Distinct terms can still add up to a constant, so look for two states that differ.
-    codes = np.random.default_rng(0).random((32, chain.space.width)) < 0.5
-    for variable in chain.space.partial_variables:
-        codes[:, chain.space.starts[variable + 1] - 1] = False
+    codes = chain.space.random_states(32, np.random.default_rng(0))
     is_uneven = len(set(chain.energy.levels(codes).tolist())) > 1
     return True if always_may_refuse or (named and chain.beta > 0 and is_uneven) else None
+
+
+def _varying(space: Space) -> list[tuple[int, ...]]:
+    """The bits of each variable that has more than one value."""
+    return [space.bits_of(v) for v, modulus in enumerate(space.moduli) if modulus > 1]

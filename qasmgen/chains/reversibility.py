@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse import csc_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components, shortest_path
+from scipy.sparse.csgraph import connected_components
 
 from qasmgen.arrays import Floats
 from qasmgen.chains.space import Label
+from qasmgen.chains.trees import balanced_logarithms, has_two_sides
 from qasmgen.errors import QasmgenError, warn
 
 MOST_STATES_TO_REVERSIBILIZE = 2048
@@ -34,7 +35,7 @@ def reversible_transitions(
     The mean is taken on request, or where `rounding`, the error in P's sums, explains the gap.
     """
     _check_ergodic(transitions, labels)
-    log_pi = _along_a_tree(transitions)
+    log_pi = balanced_logarithms(transitions.T)
     was_averaged = False
     if not _is_balanced(transitions, log_pi):
         if len(labels) <= MOST_STATES_TO_REVERSIBILIZE:
@@ -57,7 +58,7 @@ def reversible_transitions(
             )
         transitions = csc_array((transitions + reversal) / 2)
         was_averaged = reversibilize or gap > _UNNOTICED
-    if not lazy and _has_period_two(transitions):
+    if not lazy and has_two_sides(transitions.T):
         warn("the chain has period 2, so its two-sided gap is 0; --lazy removes the period")
     return transitions, was_averaged
 
@@ -80,19 +81,6 @@ def _check_ergodic(transitions: csc_array, labels: Sequence[Label]) -> None:
         f"the chain is not ergodic: {fault}",
         hint="a walk needs every state to reach every other; remove such states, or link them",
     )
-
-
-def _along_a_tree(transitions: csc_array) -> Floats:
-    """ln π, up to a constant, from detailed balance on a spanning tree, if that holds."""
-    order, parents = breadth_first_order(transitions, 0, directed=False)
-    children = order[1:]
-    down, up = transitions[children, parents[children]], transitions[parents[children], children]
-    both = (down > 0) & (up > 0)
-    rises = np.log(np.where(both, down, 1.0)) - np.log(np.where(both, up, 1.0))
-    log_pi = np.zeros(len(order))
-    for child, rise in zip(children, rises, strict=True):
-        log_pi[child] = log_pi[parents[child]] + rise
-    return log_pi
 
 
 def _is_balanced(transitions: csc_array, log_pi: Floats) -> bool:
@@ -149,10 +137,3 @@ def _irreversible(transitions: csc_array, log_pi: Floats, labels: Sequence[Label
         f"with a stationary flow of {flows[y, x]:.6g} one way and {flows[x, y]:.6g} back",
         hint="--reversibilize takes the mean of P and its time reversal, which has the same π",
     )
-
-
-def _has_period_two(transitions: csc_array) -> bool:
-    """For a reversible chain, the only period there can be."""
-    distances = shortest_path(transitions, unweighted=True, indices=0, method="D")
-    targets, sources = transitions.tocoo().coords
-    return bool(((distances[targets] + distances[sources]) % 2 == 1).all())

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from qasmgen.arrays import Bits, Ints, bits_for, pack
+from qasmgen.arrays import Bits, Ints, bits_for, pack, unpack
 
 Label: TypeAlias = int | str
 
@@ -60,3 +60,10 @@ class Space:
         for variable in self.partial_variables:
             valid &= self.values_of(variable, codes) < self.moduli[variable]
         return valid
+
+    def random_states(self, count: int, rng: "np.random.Generator") -> Bits:
+        codes = rng.integers(2, size=(count, self.width), dtype=np.bool_)
+        for variable in self.partial_variables:
+            bits = list(self.bits_of(variable))
+            codes[:, bits] = unpack(rng.integers(self.moduli[variable], size=count), len(bits))
+        return codes

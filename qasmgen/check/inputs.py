@@ -61,12 +61,7 @@ def light_codes(sys: int, anc: int, count: int, rng: Generator) -> Inputs:
 
 
 def _random_states(space: Space, count: int, rng: Generator) -> Bits:
-    count = max(min(count, _MOST_DRAWN_BITS // space.width), 4)
-    codes = rng.integers(2, size=(count, space.width), dtype=np.bool_)
-    for variable in space.partial_variables:
-        bits = list(space.bits_of(variable))
-        codes[:, bits] = unpack(rng.integers(space.moduli[variable], size=count), len(bits))
-    return codes
+    return space.random_states(max(min(count, _MOST_DRAWN_BITS // space.width), 4), rng)
 
 
 def _listed(space: Space, numbers: Ints) -> Inputs:

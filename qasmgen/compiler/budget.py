@@ -2,8 +2,7 @@
 
 from qasmgen.algorithms.algorithm import Algorithm
 from qasmgen.arrays import bits_for
-from qasmgen.chains.chain import Chain, EnergyChain
-from qasmgen.chains.moves import Moves
+from qasmgen.chains.chain import Chain, EnergyChain, moves_of
 from qasmgen.compiler.choice import Attempt, Chooser
 from qasmgen.errors import QasmgenError
 from qasmgen.options import Options
@@ -46,6 +45,4 @@ def check_width(least: int, options: Options) -> None:
 
 
 def _index_width(chain: Chain) -> int:
-    if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves):
-        return bits_for(len(chain.proposal))
-    return chain.space.width
+    return bits_for(len(moves)) if (moves := moves_of(chain)) else chain.space.width

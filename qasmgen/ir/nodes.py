@@ -141,12 +141,11 @@ class Select:
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """Writes `qubits` to consecutive bits of a bit register, then sets them to 0 if `reset`."""
+    """Writes `qubits` to consecutive bits of a bit register."""
 
     qubits: Ints
     register: str
     first_bit: int = 0
-    reset: bool = False
 
 
 Node: TypeAlias = (

@@ -84,7 +84,7 @@ class _Printer:
                 return f"{effect} if {self._qubits(node.controls)} = {values}"
             case nodes.Measure():
                 bits = f"{node.register}[{node.first_bit}…]"
-                return f"measure {self._qubits(node.qubits)} to {bits}{', reset' * node.reset}"
+                return f"measure {self._qubits(node.qubits)} to {bits}"
             case _:
                 return "adjoint"
 

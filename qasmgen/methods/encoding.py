@@ -6,6 +6,9 @@ from typing import TypeAlias
 
 from qasmgen.arrays import Ints
 from qasmgen.blocks.block import Block
+from qasmgen.chains.chain import Chain, EnergyChain
+from qasmgen.chains.moves import Moves
+from qasmgen.errors import QasmgenError
 from qasmgen.ir.nodes import Node
 from qasmgen.ir.scratch import Scratch
 
@@ -32,3 +35,13 @@ class Encoding(Block):
 
 Family: TypeAlias = tuple[Encoding, ...]
 """One strategy at each temperature of a program."""
+
+
+def with_moves(method: str, chain: Chain) -> tuple[EnergyChain, Moves]:
+    if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves):
+        return chain, chain.proposal
+    kind = "has a unitary proposal" if isinstance(chain, EnergyChain) else "is an explicit matrix"
+    raise QasmgenError(
+        f"{method} needs an energy and a proposal made of moves, and this chain {kind}",
+        hint="use --method szegedy",
+    )

@@ -25,7 +25,7 @@ from qasmgen.circuits.moves import apply_moves, helpers_needed
 from qasmgen.errors import QasmgenError
 from qasmgen.ir.nodes import Named, Node
 from qasmgen.ir.scratch import Scratch
-from qasmgen.methods.encoding import Encoding
+from qasmgen.methods.encoding import Encoding, with_moves
 from qasmgen.methods.forecast import price
 
 MOST_LEVELS = 1024
@@ -34,11 +34,7 @@ _MOST_LISTED_STATES = 1 << 12
 
 
 def encodings(chain: Chain, precision: float) -> list[Encoding]:
-    if not isinstance(chain, EnergyChain) or not isinstance(chain.proposal, Moves):
-        raise QasmgenError(
-            "hadamard-svd needs an energy and a proposal made of moves",
-            hint="use --method szegedy",
-        )
+    chain, moves = with_moves("hadamard-svd", chain)
     fit = fitted(chain, precision, _fits)
     if fit is None:
         raise QasmgenError(
@@ -46,7 +42,7 @@ def encodings(chain: Chain, precision: float) -> list[Encoding]:
             f"{_level_count(chain):,}",
             hint=f"use --method coin{precision_hint(chain, precision, _fits)}",
         )
-    block = _discriminant(fit.chain, chain.proposal)
+    block = _discriminant(fit.chain, moves)
     label_width = bits_for(_level_count(fit.chain))
     adder_work = least_adder_work(fit.chain.energy, label_width)
     return [
@@ -57,7 +53,7 @@ def encodings(chain: Chain, precision: float) -> list[Encoding]:
             block.circuit,
             scale=block.scale,
             error=fit.error,
-            least_work=max(adder_work, helpers_needed(chain.proposal) + 1),
+            least_work=max(adder_work, helpers_needed(moves) + 1),
             forecast=lambda _work: price(rotations=4**label_width),
         )
     ]

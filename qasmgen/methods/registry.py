@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.chains.moves import Moves
-from qasmgen.errors import QasmgenError
-from qasmgen.methods.encoding import Encoding, Family
+from qasmgen.methods.encoding import Encoding, Family, with_moves
 from qasmgen.methods.hadamard import encodings as hadamard
 from qasmgen.options import CHOICES
 
@@ -30,7 +29,7 @@ def families(
     if method == "coin":
         from qasmgen.methods.coin import encodings as coin
 
-        chain, moves = _with_moves(method, chain)
+        chain, moves = with_moves(method, chain)
         return coin.families(chain, moves, betas or (chain.beta,), precision, most_extra)
     chains: list[Chain] = [
         replace(chain, beta=beta) for beta in betas if isinstance(chain, EnergyChain)
@@ -40,18 +39,8 @@ def families(
 
 def _encodings(method: str, chain: Chain, precision: float) -> list[Encoding]:
     if method == "hadamard":
-        return hadamard.encodings(*_with_moves(method, chain), precision)
+        return hadamard.encodings(*with_moves(method, chain), precision)
     # The other methods need SciPy, which takes longer to import than most jobs take.
     module = importlib.import_module(f"qasmgen.methods.{method.replace('-', '_')}")
     encodings: list[Encoding] = module.encodings(chain, precision)
     return encodings
-
-
-def _with_moves(method: str, chain: Chain) -> tuple[EnergyChain, Moves]:
-    if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves):
-        return chain, chain.proposal
-    kind = "has a unitary proposal" if isinstance(chain, EnergyChain) else "is an explicit matrix"
-    raise QasmgenError(
-        f"{method} needs an energy and a proposal made of moves, and this chain {kind}",
-        hint="use --method szegedy",
-    )

@@ -1,10 +1,9 @@
 """The one-ancilla reflection from Q's eigenbasis: V R(Λ) Vᵀ, at scale 1. For tiny chains."""
 
 from qasmgen.blocks.dense import Dense
-from qasmgen.chains.chain import Chain, EnergyChain
+from qasmgen.chains.chain import Chain, moves_of
 from qasmgen.chains.dense import discriminant
 from qasmgen.chains.enumeration import has_at_most
-from qasmgen.chains.moves import Moves
 from qasmgen.errors import QasmgenError
 from qasmgen.methods.encoding import Encoding
 
@@ -17,11 +16,10 @@ def encodings(chain: Chain, precision: float) -> list[Encoding]:
     """Nothing is rounded, so `precision` has no effect."""
     width = chain.space.width
     if not has_at_most(chain.space, MOST_STATES) or width > MOST_QUBITS:
-        has_moves = isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves)
         raise QasmgenError(
             f"spectral takes at most {MOST_STATES} states on {MOST_QUBITS} qubits, and this chain "
             f"has {_size(chain)}",
-            hint=f"use --method {'coin' if has_moves else 'szegedy'}, which also has scale 1",
+            hint=f"use --method {'coin' if moves_of(chain) else 'szegedy'}, which also has scale 1",
         )
     block = Dense(discriminant(chain).toarray(), at_scale=1.0)
     return [Encoding("eigenbasis", width, block.ancillas, block.circuit)]

@@ -5,10 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from qasmgen.arrays import Floats, Ints
+from qasmgen.arrays import Ints
+from qasmgen.circuits.preparation import prepare_by_halves
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
-from qasmgen.ir.nodes import Circuit, Multiplex, Node, Prepare, seq
+from qasmgen.ir.nodes import Circuit, Node, Prepare, seq
 from qasmgen.ir.traversal import rewrite
 
 
@@ -24,18 +25,7 @@ def _decompose(node: Node) -> Node:
         return seq(_uniform(node.qubits, len(amplitudes)))
     if not len(node.qubits):
         return seq(gates.gphase(np.pi))
-    return _by_halves(node.qubits, amplitudes)
-
-
-def _by_halves(qubits: Ints, amplitudes: Floats) -> Node:
-    """Each qubit, highest first, splits the weight that the ones above it have chosen."""
-    norms = np.pad(amplitudes, (0, (1 << len(qubits)) - len(amplitudes)))
-    rotations = []
-    for place, qubit in enumerate(qubits.tolist()):
-        zeros, ones = norms[0::2], norms[1::2]
-        rotations.append(Multiplex("y", qubits[place + 1 :], qubit, 2 * np.arctan2(ones, zeros)))
-        norms = np.hypot(zeros, ones)
-    return seq(*reversed(rotations))
+    return prepare_by_halves(node.qubits, amplitudes)
 
 
 def _uniform(qubits: Ints, count: int) -> Table:

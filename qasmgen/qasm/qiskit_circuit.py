@@ -54,11 +54,8 @@ class _Builder:
                 for instruction in self._instructions(node.table):
                     built._append(instruction)
             case Measure():
-                qubits = node.qubits.tolist()
-                for bit, qubit in enumerate(qubits, node.first_bit):
+                for bit, qubit in enumerate(node.qubits.tolist(), node.first_bit):
                     built.measure(qubit, self._bits[node.register][bit])
-                for qubit in qubits if node.reset else ():
-                    built.reset(qubit)
             case Named():
                 if node not in self._parts:
                     self._parts[node] = self.result.copy_empty_like()

@@ -97,8 +97,6 @@ class _Scope:
         names = self._operands(node)
         for bit, name in enumerate(names, node.first_bit):
             yield self._target.measurement.format(qubit=name, bit=f"{node.register}[{bit}]")
-        if node.reset:
-            yield from (f"reset {name};" for name in names)
 
 
 class _Flattener:

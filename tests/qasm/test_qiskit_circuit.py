@@ -16,9 +16,7 @@ def test_it_is_the_same_unitary():
 
 def test_it_is_the_circuit_that_qiskit_reads_from_the_flat_text():
     sample = sample_circuit(times=2)
-    body = seq(
-        Measure(np.array([3, 2]), "fail", 1, reset=True), sample.body, Measure(np.arange(2), "out")
-    )
+    body = seq(Measure(np.array([3, 2]), "fail", 1), sample.body, Measure(np.arange(2), "out"))
     circuit = Circuit({**sample.registers, "clock": 0}, body, bit_registers={"out": 2, "fail": 3})
     assert to_qiskit(circuit) == qasm3.loads(text_of(circuit))
 

@@ -55,16 +55,21 @@ def test_each_thread_gets_its_own_answer():
 
 
 @on_linux
-def test_each_fork_gets_its_own_answer():
+def test_a_fork_starts_its_own_worker_and_spares_its_parents():
     script = """
 import os
+from qasmgen.qasm.importers import worker
 from qasmgen.qasm.reader import read_qasm
 
-read_qasm("qubit q;", importer="openqasm3")
-fork = os.fork()
-for qubits in range(1, 100) if fork else range(100, 200):
-    assert read_qasm(f"qubit[{qubits}] q;", importer="openqasm3").registers == {"q": qubits}
-assert not fork or os.waitpid(fork, 0)[1] == 0
+def serving():
+    read_qasm("qubit q;", importer="openqasm3")
+    return worker._idle[-1].pid
+
+first = serving()
+if fork := os.fork():
+    assert os.waitpid(fork, 0)[1] == 0 and serving() == first
+else:
+    assert serving() != first
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
     assert (done.returncode, done.stderr) == (0, b"")

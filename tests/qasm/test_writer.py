@@ -9,7 +9,7 @@ from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Circuit, Measure, Named, Repeat, seq
 from qasmgen.qasm.expansion import flat_table, gate_count
-from qasmgen.qasm.listing import Measurement, Reset
+from qasmgen.qasm.listing import Measurement
 from qasmgen.qasm.reader import read_qasm
 from qasmgen.qasm.rendering import angle_literal
 from qasmgen.qasm.targets import TARGETS
@@ -31,8 +31,8 @@ def test_a_text_reads_back_to_the_very_same_gates(target, layout, times):
 
 
 @every_form
-def test_measurements_and_resets_read_back(target, layout):
-    body = seq(Measure(np.array([2]), "fail", 1, reset=True), Measure(np.array([1, 0]), "out"))
+def test_measurements_read_back(target, layout):
+    body = seq(Measure(np.array([2]), "fail", 1), Measure(np.array([1, 0]), "out"))
     circuit = Circuit({"sys": 2, "anc": 1}, body, bit_registers={"out": 2, "fail": 2})
     if target == "pennylane":
         with pytest.raises(QasmgenError, match="measures single qubits"):
@@ -42,7 +42,6 @@ def test_measurements_and_resets_read_back(target, layout):
     assert listing.bit_registers == circuit.bit_registers
     assert listing.body == (
         Measurement(2, "fail", 1),
-        Reset(2),
         Measurement(1, "out", 0),
         Measurement(0, "out", 1),
     )

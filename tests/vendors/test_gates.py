@@ -55,7 +55,8 @@ MEASURING = Circuit(
     {"sys": 3, "anc": 1},
     seq(
         gates.x([0, 3]),
-        Measure(np.array([3]), "fail", 0, reset=True),
+        Measure(np.array([3]), "fail", 0),
+        gates.x(3),
         gates.cx(3, 1),
         Measure(np.array([3]), "fail", 1),
         Measure(np.arange(3), "out"),
@@ -64,7 +65,7 @@ MEASURING = Circuit(
 )
 
 
-def test_cirq_measures_and_resets():
+def test_cirq_measures_in_mid_circuit():
     cirq = pytest.importorskip("cirq")
     from cirq.contrib.qasm_import import circuit_from_qasm
 
@@ -72,12 +73,12 @@ def test_cirq_measures_and_resets():
     assert {key for key, bits in result.measurements.items() if bits.any()} == {"out_0", "fail_0"}
 
 
-def test_pytket_measures_and_resets():
+def test_pytket_measures_in_mid_circuit():
     qasm = pytest.importorskip("pytket.qasm")
     commands = qasm.circuit_from_qasm_str(text_of(MEASURING, "qasm2")).get_commands()
     assert [str(command) for command in commands if "anc" in str(command)][1:] == [
         "Measure anc[0] --> fail[0];",
-        "Reset anc[0];",
+        "X anc[0];",
         "CX anc[0], sys[1];",
         "Measure anc[0] --> fail[1];",
     ]

@@ -11,9 +11,10 @@ import numpy as np
 
 from qasmgen.arrays import Ints
 from qasmgen.chains.chain import MatrixChain
+from qasmgen.circuits.preparation import prepare_by_halves
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import Multiplex, Named, Node, seq, within
+from qasmgen.ir.nodes import Named, Node, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.encoding import Encoding
 from qasmgen.methods.forecast import price
@@ -69,13 +70,6 @@ def _reflection(
 
 
 def _prepare_by_table(entries: Entries, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
-    """Each qubit, highest first, splits the chance that `sys` and the qubits above it leave."""
-    chances = np.zeros(1 << 2 * len(sys))
-    chances[entries.sources << len(sys) | entries.changes] = entries.chances
-    rotations = []
-    for place, qubit in enumerate(anc.tolist()):
-        zeros, ones = chances[0::2], chances[1::2]
-        angles = 2 * np.arctan2(np.sqrt(ones), np.sqrt(zeros))
-        rotations.append(Multiplex("y", np.append(anc[place + 1 :], sys), qubit, angles))
-        chances = zeros + ones
-    return seq(*reversed(rotations))
+    amplitudes = np.zeros(1 << 2 * len(sys))
+    amplitudes[entries.sources << len(sys) | entries.changes] = np.sqrt(entries.chances)
+    return prepare_by_halves(np.append(anc, sys), amplitudes, given=len(sys))
