@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -22,11 +23,17 @@ _ROOM_IN_INT64 = 1 << 60
 
 def exact(number: Number) -> Fraction:
     """A float means the shortest decimal that prints as it, or a short binary fraction."""
+    return Fraction(*_ratio(number))
+
+
+def _ratio(number: Number) -> tuple[int, int]:
+    """In lowest terms. A `Fraction` for each of a million weights would be slow."""
     if not isinstance(number, float):
-        return Fraction(number)
+        return int(number.numerator), int(number.denominator)
     if not math.isfinite(number):
         raise QasmgenError(f"a weight is {number}", hint="use finite numbers")
-    return min(Fraction(number), Fraction(repr(float(number))), key=lambda f: f.denominator)
+    binary, decimal = number.as_integer_ratio(), Decimal(repr(float(number))).as_integer_ratio()
+    return binary if binary[1] <= decimal[1] else decimal
 
 
 def narrowed(integers: Exact) -> Exact:
@@ -51,9 +58,9 @@ class Weights:
                 return cls(narrowed(numbers))
             numbers = numbers.tolist()
         listed = list(numbers)
-        fractions = {number: exact(number) for number in set(listed)}
-        denominator = math.lcm(*(fraction.denominator for fraction in fractions.values()))
-        scaled = {number: int(fraction * denominator) for number, fraction in fractions.items()}
+        ratios = {number: _ratio(number) for number in set(listed)}
+        denominator = math.lcm(*{below for _, below in ratios.values()})
+        scaled = {n: above * (denominator // below) for n, (above, below) in ratios.items()}
         return cls(narrowed(np.array([scaled[n] for n in listed], dtype=object)), denominator)
 
     def __getitem__(self, chosen: Ints | Bits) -> "Weights":
