@@ -12,6 +12,8 @@ from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.moves import Add, Moves
 from qasmgen.chains.space import Space
+from qasmgen.methods import registry
+from qasmgen.methods.forecast import UNLIMITED
 from tests.methods.models import (
     assert_verified,
     by_each_strategy,
@@ -151,3 +153,9 @@ def test_a_refusal_names_a_precision_that_does(method, settings):
     assert 0 < qasmgen.compile(chain, method=method, precision=precision).error <= precision
     with pytest.raises(qasmgen.QasmgenError):
         qasmgen.compile(chain, method=method, precision=precision / 10)
+
+
+def test_a_long_list_of_wide_energies_is_offered_the_exact_table():
+    chain = qasmgen.load(np.random.default_rng(0).integers(10**9, size=1 << 17))
+    offers = [family[0] for family in registry.families("coin", chain, (), 1e-9, UNLIMITED)]
+    assert min(offers, key=lambda offer: offer.forecast(UNLIMITED)).strategy == "table"

@@ -29,6 +29,8 @@ from qasmgen.methods.forecast import UNLIMITED, price, select_toffolis
 
 _SMALL_TABLE = 12
 _LARGEST_TABLE = 20
+_LARGEST_LISTED_TABLE = 24
+"""For an energy with a term for most states, where adders can cost more than the table."""
 _LARGEST_NEIGHBOURHOOD = 10
 _DEAREST_TABLE = 4
 """A table that is not small may cost so many times what adders do, for the qubits that it saves."""
@@ -144,7 +146,8 @@ def _by_tables(
         selecting = toffolis + select_toffolis(len(moves), work)
         return 2 * price(cx=1 << bits, toffolis=selecting, rotations=1 << bits)
 
-    if (bits := width + index_width) <= _LARGEST_TABLE:
+    is_listed = chain.energy.term_count.bit_length() >= width
+    if (bits := width + index_width) <= (_LARGEST_LISTED_TABLE if is_listed else _LARGEST_TABLE):
         yield (
             bits,
             _Strategy(
