@@ -1,5 +1,6 @@
 """Compile speed and memory, whole process, beside Qiskit writing the same gates."""
 
+import compileall
 import gc
 import json
 import shutil
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from qiskit import QuantumCircuit, qasm3
 
+import qasmgen
 from benchmarks.instances import BETA, Instances, random_graph, random_sat
 from benchmarks.measuring import Cost, print_table, python, qasmgen_command, timed
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, STANDARD_OPS
@@ -17,6 +19,8 @@ from qasmgen.qasm.reader import read_qasm
 
 
 def report(instances: Instances) -> None:
+    # An installed copy has its bytecode. Under PYTHONDONTWRITEBYTECODE a checkout has none.
+    compileall.compile_dir(qasmgen.__path__[0], quiet=1)
     output = instances.folder / "speed.qasm"
 
     def compiling(path: Path, *options: object) -> tuple[Cost, int]:
