@@ -8,7 +8,7 @@ from qiskit import QuantumCircuit, transpile
 import qasmgen
 from benchmarks.instances import BETA, Instances, ring
 from benchmarks.measuring import print_table, timed
-from qasmgen.chains.dense import discriminant
+from qasmgen.chains.matrices import discriminant
 from qasmgen.plots import style
 
 SPINS = range(4, 9)

@@ -21,12 +21,12 @@ from benchmarks.instances import Instances
 from benchmarks.measuring import REPEATS, print_table
 from benchmarks.sizes import compiled
 from qasmgen import Program
-from qasmgen.check.simulator.branches import Branches
-from qasmgen.check.simulator.limits import TooLarge
-from qasmgen.check.simulator.plan import plan_gates
 from qasmgen.ir.gates import HAS_ANGLE, Op
 from qasmgen.qasm.expansion import flat_table
 from qasmgen.qasm.reader import read_qasm
+from qasmgen.simulator.branches import Branches
+from qasmgen.simulator.limits import TooLarge
+from qasmgen.simulator.plan import plan_gates
 
 PEER_SECONDS = 30
 _MOST_GIGABYTES = 8

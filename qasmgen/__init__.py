@@ -3,9 +3,9 @@
 The names below are the whole public interface. Every module is internal.
 """
 
+from qasmgen.api.commands import compile, verify
+from qasmgen.api.program import Program
 from qasmgen.blocks.algebra import BlockEncoding, encode
-from qasmgen.compiler.api import compile, verify
-from qasmgen.compiler.program import Program
 from qasmgen.errors import QasmgenError, QasmgenWarning
 from qasmgen.formats.loading import load
 from qasmgen.version import __version__

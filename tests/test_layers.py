@@ -4,12 +4,14 @@ import ast
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "qasmgen"
-BASE = {"arrays", "errors", "extras", "grammars", "jit", "options", "progress", "version"}
+BASE = {"arrays", "errors", "extras", "files", "grammars", "jit", "options", "progress", "version"}
 LAYERS = (
-    *("chains", "formats", "ir", "circuits", "blocks", "methods", "algorithms", "passes"),
-    *("manifest", "storage", "qasm", "check", "compiler", "plots", "cli", "__init__", "__main__"),
+    *("chains", "parsing", "language", "formats", "analysis"),
+    *("ir", "circuits", "blocks", "methods", "programs", "passes"),
+    *("manifest", "qasm", "simulator", "check", "execution"),
+    *("compiler", "estimation", "plots", "api", "cli", "__init__", "__main__"),
 )
-CONSTRUCTION = {"circuits", "blocks", "methods", "algorithms", "passes"}
+CONSTRUCTION = {"circuits", "blocks", "methods", "programs", "passes"}
 
 
 def imports():
@@ -30,5 +32,5 @@ def test_imports_run_one_way():
 
 
 def test_the_checker_and_the_reader_know_no_construction():
-    judges = ("check", "qasm", "storage")
+    judges = ("manifest", "qasm", "simulator", "check", "execution")
     assert [each for each in imports() if each[1] in judges and each[2] in CONSTRUCTION] == []

@@ -1,1 +1,1 @@
-"""Markov chains as mathematics: states, energies, moves, acceptance and spectra."""
+"""Markov chains as mathematics: states, energies, moves, acceptance and matrices."""

@@ -67,3 +67,8 @@ class Space:
             bits = list(self.bits_of(variable))
             codes[:, bits] = unpack(rng.integers(self.moduli[variable], size=count), len(bits))
         return codes
+
+
+def state_text(space: Space, code: int) -> str:
+    """The bit string of a code, with variable 0 first."""
+    return f"{int(code):0{space.width}b}"[::-1]

@@ -1,1 +1,1 @@
-"""Simulation of emitted text, and its comparison with the chain's definition."""
+"""Judges a text: compares what its gates do with the definition of its chain."""

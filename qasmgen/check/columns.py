@@ -14,9 +14,9 @@ from qasmgen.check.oracle.columns import Oracle
 from qasmgen.check.probes import selecting
 from qasmgen.check.report import Finding
 from qasmgen.check.sampling import Budget, Inputs, Outcome, sample
-from qasmgen.check.simulator.branches import Branches
-from qasmgen.check.simulator.plan import Collapse, onto_zero
 from qasmgen.check.subject import TOLERANCE, Subject
+from qasmgen.simulator.branches import Branches
+from qasmgen.simulator.plan import Collapse, onto_zero
 
 _FIRST_BRANCHES = 1 << 15
 _SUREST_DIGIT = 1e-12

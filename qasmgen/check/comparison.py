@@ -8,7 +8,7 @@ from qasmgen.arrays import Floats
 from qasmgen.check import wording
 from qasmgen.check.report import Finding
 from qasmgen.check.sampling import Outcome, Tally
-from qasmgen.check.simulator.branches import Branches, group_keys, totals
+from qasmgen.simulator.branches import Branches, group_keys, totals
 
 
 @dataclass(frozen=True, eq=False)

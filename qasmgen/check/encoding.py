@@ -12,7 +12,7 @@ from qasmgen.check.sampling import GRACE_SECONDS, Budget
 from qasmgen.check.steps import repeated_step
 from qasmgen.check.subject import Subject
 from qasmgen.errors import QasmgenError
-from qasmgen.manifest import Manifest
+from qasmgen.manifest.record import Manifest
 from qasmgen.qasm.expansion import flat_table
 from qasmgen.qasm.listing import Listing
 

@@ -6,8 +6,8 @@ from qasmgen.arrays import Floats
 from qasmgen.check import wording
 from qasmgen.check.comparison import Gap, gap_from_zero
 from qasmgen.check.sampling import Outcome
-from qasmgen.check.simulator.branches import Branches
 from qasmgen.check.subject import Subject
+from qasmgen.simulator.branches import Branches
 
 
 def dirt(subject: Subject, end: Branches, tolerance: float | Floats) -> Gap:

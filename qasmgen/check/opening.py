@@ -16,12 +16,12 @@ from qasmgen.check import faults, inputs, wording
 from qasmgen.check.comparison import finding, widest_gap
 from qasmgen.check.report import Finding
 from qasmgen.check.sampling import Budget, Inputs, Outcome, sample
-from qasmgen.check.simulator.branches import FIRST_QUBIT
-from qasmgen.check.simulator.decoding import decode, without_swaps
-from qasmgen.check.simulator.instructions import ONE
 from qasmgen.check.subject import TOLERANCE, Subject
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
+from qasmgen.simulator.branches import FIRST_QUBIT
+from qasmgen.simulator.decoding import decode, without_swaps
+from qasmgen.simulator.instructions import ONE
 
 _MOST_GATES_PER_QUBIT = 400
 _MOST_BRANCHES = 256

@@ -13,9 +13,9 @@ from qasmgen.arrays import Bits, Ints
 from qasmgen.check import faults
 from qasmgen.check.comparison import widest_gap
 from qasmgen.check.sampling import Outcome
-from qasmgen.check.simulator.branches import Branches, squares
-from qasmgen.check.simulator.plan import Collapse, Plan
 from qasmgen.check.subject import TOLERANCE, Subject
+from qasmgen.simulator.branches import Branches, squares
+from qasmgen.simulator.plan import Collapse, Plan
 
 _WORD_STAGES_PER_PROBE = 1 << 26
 _ROOM_PER_COLUMN = 16

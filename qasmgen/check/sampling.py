@@ -10,7 +10,7 @@ from typing import TypeAlias, TypeVar
 
 from qasmgen import progress
 from qasmgen.arrays import Bits
-from qasmgen.check.simulator.limits import OutOfTime, TooLarge
+from qasmgen.simulator.limits import OutOfTime, TooLarge
 
 _Result = TypeVar("_Result")
 

@@ -8,11 +8,11 @@ from qasmgen import progress
 from qasmgen.arrays import Bits
 from qasmgen.chains.chain import EnergyChain, TrotterProposal
 from qasmgen.chains.formula import Formula
-from qasmgen.check.simulator.branches import Branches, words_for
-from qasmgen.check.simulator.plan import Plan, leeway_for, plan_gates
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.manifest import Manifest
+from qasmgen.manifest.record import Manifest
+from qasmgen.simulator.branches import Branches, words_for
+from qasmgen.simulator.plan import Plan, leeway_for, plan_gates
 
 TOLERANCE = 1e-9
 

@@ -12,9 +12,9 @@ from qasmgen.arrays import unpack
 from qasmgen.check import faults
 from qasmgen.check.comparison import Gap, widest_gap
 from qasmgen.check.sampling import Budget, Outcome
-from qasmgen.check.simulator.branches import Branches
-from qasmgen.check.simulator.limits import TooLarge
 from qasmgen.check.subject import TOLERANCE, Subject
+from qasmgen.simulator.branches import Branches
+from qasmgen.simulator.limits import TooLarge
 
 _WIDEST = 20
 _BRANCH_STAGES_PER_SAMPLE = 1 << 15

@@ -12,7 +12,7 @@ from qasmgen.check.encoding import check_block, check_walk
 from qasmgen.check.report import Finding, Report
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
-from qasmgen.manifest import Manifest
+from qasmgen.manifest.record import Manifest
 from qasmgen.qasm.listing import Call, Listing, Measurement, Reset, Statement
 from qasmgen.qasm.reader import read_qasm
 

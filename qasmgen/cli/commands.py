@@ -7,21 +7,21 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qasmgen import progress
+from qasmgen import files, progress
+from qasmgen.api import commands as api
+from qasmgen.api.program import Program
 from qasmgen.chains.chain import Chain
 from qasmgen.check.report import Report
 from qasmgen.cli import reports
 from qasmgen.cli.arguments import load_settings, options_of
 from qasmgen.cli.terminal import note, show, show_json, table
-from qasmgen.compiler import api, files
 from qasmgen.compiler.compilation import compile_chain
 from qasmgen.compiler.header import describe
-from qasmgen.compiler.program import Program
 from qasmgen.errors import QasmgenError
 from qasmgen.formats.loading import load
 from qasmgen.ir.nodes import Circuit
 from qasmgen.ir.printing import format_circuit
-from qasmgen.storage.manifest_json import manifest_to_dict
+from qasmgen.manifest.document import manifest_to_dict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -80,7 +80,7 @@ def verify_command(arguments: Namespace) -> int:
 
 
 def analyze_command(arguments: Namespace) -> int:
-    from qasmgen.chains.analysis import analyze, energy_of
+    from qasmgen.analysis.facts import analyze, energy_of
     from qasmgen.compiler.comparison import phase_gaps
     from qasmgen.plots.analysis import analysis_figure
 
@@ -121,7 +121,7 @@ def compare_command(arguments: Namespace) -> int:
 
 
 def run_command(arguments: Namespace) -> int:
-    from qasmgen.check.programs.running import run_text
+    from qasmgen.execution.running import run_text
     from qasmgen.plots.samples import samples_figure
 
     if arguments.top < 1:

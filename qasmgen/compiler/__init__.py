@@ -1,1 +1,1 @@
-"""Drives the layers below: from a chain to a program, and from files to a verdict."""
+"""Drives the layers below: chooses a construction for a chain, and lowers it."""

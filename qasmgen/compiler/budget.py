@@ -1,11 +1,11 @@
 """How many qubits a program may have: what `--optimize` and `--max-qubits` mean."""
 
-from qasmgen.algorithms.algorithm import Algorithm
 from qasmgen.arrays import bits_for
 from qasmgen.chains.chain import Chain, EnergyChain, moves_of
 from qasmgen.compiler.choice import Attempt, Chooser
 from qasmgen.errors import QasmgenError
 from qasmgen.options import Options
+from qasmgen.programs.plan import Plan
 
 
 def extra_qubit_bound(chain: Chain) -> int:
@@ -16,7 +16,7 @@ def extra_qubit_bound(chain: Chain) -> int:
     return 2 * _index_width(chain) + bits_for(highest - lowest + 1) + 2
 
 
-def width_wanted(chain: Chain, algorithm: Algorithm, options: Options) -> int | None:
+def width_wanted(chain: Chain, algorithm: Plan, options: Options) -> int | None:
     if options.max_qubits is not None or options.optimize == "gates":
         return options.max_qubits
     return chain.space.width + algorithm.clock + extra_qubit_bound(chain)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qasmgen.algorithms.algorithm import Algorithm, Wires
 from qasmgen.blocks.block import Block
 from qasmgen.errors import QasmgenError
 from qasmgen.ir.counts import gate_counts, two_qubit_gates
@@ -14,6 +13,7 @@ from qasmgen.methods.encoding import Family
 from qasmgen.methods.forecast import DEAREST_GATE, UNLIMITED, price_of
 from qasmgen.options import Options
 from qasmgen.passes.pipeline import Observer, lower
+from qasmgen.programs.plan import Plan, Wires
 from qasmgen.qasm.targets import TARGETS
 
 _RIVALRY = 2.5
@@ -21,7 +21,7 @@ _RIVALRY = 2.5
 _DEAREST_RIVAL = 5e6
 
 
-def build(algorithm: Algorithm, blocks: Sequence[Block], work_limit: int | None) -> Circuit:
+def build(algorithm: Plan, blocks: Sequence[Block], work_limit: int | None) -> Circuit:
     scratch = Scratch(0, work_limit)
     ancillas = max(block.ancillas for block in blocks)
     registers = {"sys": blocks[0].qubits, "anc": ancillas, "clock": algorithm.clock}
@@ -45,7 +45,7 @@ class Attempt:
 
 @dataclass(frozen=True, eq=False)
 class Chooser:
-    algorithm: Algorithm
+    algorithm: Plan
     families: list[Family]
     options: Options
 

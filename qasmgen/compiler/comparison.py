@@ -5,9 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from qasmgen import progress
-from qasmgen.algorithms.walk import plan_walk
+from qasmgen.analysis.spectrum import gaps, has_spectrum
 from qasmgen.chains.chain import Chain
-from qasmgen.chains.spectrum import gaps, has_spectrum
 from qasmgen.compiler.budget import choose, width_wanted
 from qasmgen.compiler.choice import Attempt, Chooser
 from qasmgen.errors import QasmgenError
@@ -16,6 +15,7 @@ from qasmgen.ir.depth import depth
 from qasmgen.methods import registry
 from qasmgen.methods.forecast import UNLIMITED
 from qasmgen.options import Options
+from qasmgen.programs.walk import plan_walk
 
 
 @dataclass(frozen=True)

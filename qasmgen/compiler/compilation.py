@@ -4,9 +4,6 @@ import importlib
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qasmgen.algorithms.algorithm import Algorithm
-from qasmgen.algorithms.landmarks import landmarks
-from qasmgen.algorithms.walk import plan_block, plan_walk
 from qasmgen.blocks.block import Block
 from qasmgen.chains.chain import Chain
 from qasmgen.chains.formula import Formula
@@ -17,11 +14,14 @@ from qasmgen.errors import QasmgenError
 from qasmgen.ir.counts import distinct_gate_count, gate_counts
 from qasmgen.ir.depth import depth
 from qasmgen.ir.nodes import Circuit
-from qasmgen.manifest import Manifest
+from qasmgen.manifest.record import Manifest
 from qasmgen.methods import registry
 from qasmgen.methods.forecast import UNLIMITED
 from qasmgen.options import Options
 from qasmgen.passes.pipeline import Observer
+from qasmgen.programs.landmarks import landmarks
+from qasmgen.programs.plan import Plan
+from qasmgen.programs.walk import plan_block, plan_walk
 from qasmgen.qasm.targets import TARGETS
 from qasmgen.qasm.writer import check_target
 
@@ -70,12 +70,12 @@ def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
     return _finish(formula, "algebra", [block], algorithm, circuit, options)
 
 
-def _plan(chain: Chain, options: Options) -> Algorithm:
+def _plan(chain: Chain, options: Options) -> Plan:
     if options.emit in _ANY_SCALE:
         return plan_walk(options.steps) if options.emit == "walk" else plan_block()
     # These need SciPy, which takes longer to import than most jobs take.
-    planner = importlib.import_module(f"qasmgen.algorithms.{options.emit}")
-    algorithm: Algorithm = planner.plan(chain, options)
+    planner = importlib.import_module(f"qasmgen.programs.{options.emit}")
+    algorithm: Plan = planner.plan(chain, options)
     return algorithm
 
 
@@ -83,7 +83,7 @@ def _finish(
     model: Chain | Formula,
     strategy: str,
     blocks: Sequence[Block],
-    algorithm: Algorithm,
+    algorithm: Plan,
     circuit: Circuit,
     options: Options,
 ) -> Compiled:

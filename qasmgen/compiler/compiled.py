@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from qasmgen.chains.formula import Formula
-from qasmgen.compiler.files import is_stream, manifest_beside, write_files
 from qasmgen.compiler.header import header
+from qasmgen.files import is_stream, manifest_beside, write_files
 from qasmgen.ir.nodes import Circuit
-from qasmgen.manifest import Manifest
+from qasmgen.manifest.document import manifest_from_text, manifest_to_text
+from qasmgen.manifest.record import Manifest
 from qasmgen.qasm.writer import write_qasm
-from qasmgen.storage.manifest_json import manifest_from_text, manifest_to_text
 
 
 @dataclass(frozen=True, eq=False)

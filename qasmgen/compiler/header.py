@@ -2,7 +2,7 @@
 
 from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.chains.formula import Formula
-from qasmgen.manifest import Manifest
+from qasmgen.manifest.record import Manifest
 from qasmgen.version import __version__
 
 _PURPOSES = {

@@ -14,22 +14,22 @@ from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, Origin
 from qasmgen.chains.custom_rule import tabulate
 from qasmgen.chains.moves import Flip, Moves
 from qasmgen.errors import QasmgenError, warn
-from qasmgen.formats.biqmac import read_biqmac
-from qasmgen.formats.bqm import read_bqm
-from qasmgen.formats.cnf import read_cnf
-from qasmgen.formats.col import read_col
-from qasmgen.formats.coo import read_coo
-from qasmgen.formats.energies import read_energies
-from qasmgen.formats.ising import read_ising
-from qasmgen.formats.maxcut import read_maxcut
 from qasmgen.formats.objects import object_format, object_problem
-from qasmgen.formats.orlib import read_orlib
 from qasmgen.formats.problem import Problem, negative
-from qasmgen.formats.qubo import read_qubo
+from qasmgen.formats.readers.biqmac import read_biqmac
+from qasmgen.formats.readers.bqm import read_bqm
+from qasmgen.formats.readers.cnf import read_cnf
+from qasmgen.formats.readers.col import read_col
+from qasmgen.formats.readers.coo import read_coo
+from qasmgen.formats.readers.energies import read_energies
+from qasmgen.formats.readers.ising import read_ising
+from qasmgen.formats.readers.maxcut import read_maxcut
+from qasmgen.formats.readers.orlib import read_orlib
+from qasmgen.formats.readers.qubo import read_qubo
+from qasmgen.formats.readers.wcnf import read_wcnf
 from qasmgen.formats.recognition import recognise
 from qasmgen.formats.settings import Settings
-from qasmgen.formats.source import Source, open_source
-from qasmgen.formats.wcnf import read_wcnf
+from qasmgen.parsing.source import Source, open_source
 
 _READERS: dict[str, Callable[[Source, Settings], Problem]] = {
     "cnf": lambda source, _: read_cnf(source),
@@ -105,7 +105,7 @@ def _chain_in(given: Any, settings: Settings) -> Chain:
     settings.check_meaning_for(name)
     origin = Origin(given.name, paths=_paths(given)) if is_file else Origin()
     if name == "matrix":
-        from qasmgen.formats.matrix import as_matrix, matrix_chain
+        from qasmgen.formats.readers.matrix import as_matrix, matrix_chain
 
         return matrix_chain(
             as_matrix(given), origin, lazy=settings.lazy, reversibilize=settings.reversibilize
@@ -126,7 +126,7 @@ def _chain_in(given: Any, settings: Settings) -> Chain:
 
 
 def _stated_chain(source: Source, settings: Settings) -> EnergyChain:
-    from qasmgen.formats.language.reader import read_chain
+    from qasmgen.language.reader import read_chain
 
     chain = read_chain(
         source.text,
@@ -158,8 +158,8 @@ def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
             )
         return replace(chain, proposal=settings.trotter_proposal())
 
-    from qasmgen.formats.matrix import as_matrix
     from qasmgen.formats.proposal import proposal_from
+    from qasmgen.formats.readers.matrix import as_matrix
 
     with _opened(settings.proposal) as given:
         proposal = proposal_from(as_matrix(given), chain.space)

@@ -11,15 +11,15 @@ import numpy as np
 from qasmgen.arrays import Ints
 from qasmgen.chains.builder import Number, Weights
 from qasmgen.errors import QasmgenError
-from qasmgen.formats.bqm import model_entries, quadratic_problem
-from qasmgen.formats.energies import energies_of_array
-from qasmgen.formats.entries import Entries
-from qasmgen.formats.labels import as_labels
-from qasmgen.formats.limits import MOST_TERMS, check_limit
-from qasmgen.formats.maxcut import maxcut_problem
-from qasmgen.formats.npy import is_vector, numeric_array
 from qasmgen.formats.problem import Problem
-from qasmgen.formats.scanning import quoted
+from qasmgen.formats.readers.bqm import model_entries, quadratic_problem
+from qasmgen.formats.readers.energies import energies_of_array
+from qasmgen.formats.readers.entries import Entries
+from qasmgen.formats.readers.maxcut import maxcut_problem
+from qasmgen.parsing.labels import as_labels
+from qasmgen.parsing.limits import MOST_TERMS, check_limit
+from qasmgen.parsing.npy import is_vector, numeric_array
+from qasmgen.parsing.scanning import quoted
 
 _ATTRIBUTES = {
     "bqm": ("variables", "linear", "quadratic", "offset"),

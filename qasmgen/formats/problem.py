@@ -35,7 +35,3 @@ def negative(energy: Energy) -> Energy:
     builder = EnergyBuilder()
     builder.add_energy(energy, -1)
     return builder.build()
-
-
-def counted(count: int, thing: str, things: str | None = None) -> str:
-    return f"{count:,} {thing if count == 1 else things or thing + 's'}"

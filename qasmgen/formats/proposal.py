@@ -11,9 +11,9 @@ from qasmgen.chains.birkhoff import decompose
 from qasmgen.chains.chain import Proposal, UnitaryProposal
 from qasmgen.chains.space import Space
 from qasmgen.errors import QasmgenError, warn
-from qasmgen.formats.limits import MOST_PROPOSAL_BITS
-from qasmgen.formats.matrix import Matrix
-from qasmgen.formats.table_layout import SUM_TOLERANCE, sum_defects
+from qasmgen.formats.readers.matrix import Matrix
+from qasmgen.parsing.limits import MOST_PROPOSAL_BITS
+from qasmgen.parsing.table_layout import SUM_TOLERANCE, sum_defects
 
 _ROUNDOFF = 1e-13
 _UNNOTICED = 1e-9

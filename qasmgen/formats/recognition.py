@@ -5,14 +5,14 @@ import re
 import numpy as np
 
 from qasmgen.errors import QasmgenError
-from qasmgen.formats.cells import is_number, number_in
-from qasmgen.formats.col import KINDS as COL_KINDS
-from qasmgen.formats.coo import declared_vartypes
-from qasmgen.formats.npy import is_vector, read_npy
-from qasmgen.formats.scanning import Lines
-from qasmgen.formats.source import Source
-from qasmgen.formats.table_layout import SUM_TOLERANCE, square_in, sum_defects
-from qasmgen.formats.tables import last_cells, split_table
+from qasmgen.formats.readers.col import KINDS as COL_KINDS
+from qasmgen.formats.readers.coo import declared_vartypes
+from qasmgen.parsing.cells import is_number, number_in
+from qasmgen.parsing.npy import is_vector, read_npy
+from qasmgen.parsing.scanning import Lines
+from qasmgen.parsing.source import Source
+from qasmgen.parsing.table_layout import SUM_TOLERANCE, square_in, sum_defects
+from qasmgen.parsing.tables import last_cells, split_table
 
 _BY_PROBLEM_LINE = {"cnf": "cnf", "wcnf": "wcnf", "qubo": "qubo"} | dict.fromkeys(COL_KINDS, "col")
 _BY_SUFFIX = {
@@ -144,7 +144,7 @@ def _fitting_tables(source: Source, hinted: str | None) -> list[str]:
 
 def _likeliest(source: Source, lines: Lines) -> str:
     """A damaged list, whose reader will name the line at fault, or else a table."""
-    from qasmgen.formats.language.sniffing import looks_like_chain
+    from qasmgen.language.sniffing import looks_like_chain
 
     if looks_like_chain(source.text):
         return "chain"

@@ -9,8 +9,8 @@ from typing import Any
 from qasmgen.chains.acceptance import NAMED_RULES
 from qasmgen.chains.chain import TrotterProposal
 from qasmgen.errors import QasmgenError
-from qasmgen.formats.limits import MOST_TROTTER_STEPS
-from qasmgen.formats.scanning import quoted
+from qasmgen.parsing.limits import MOST_TROTTER_STEPS
+from qasmgen.parsing.scanning import quoted
 
 FORMAT_NAMES = (
     *("cnf", "wcnf", "maxcut", "ising", "coo", "qubo", "biqmac", "orlib", "bqm", "col"),

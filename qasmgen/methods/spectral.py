@@ -2,8 +2,8 @@
 
 from qasmgen.blocks.dense import Dense
 from qasmgen.chains.chain import Chain, moves_of
-from qasmgen.chains.dense import discriminant
 from qasmgen.chains.enumeration import has_at_most
+from qasmgen.chains.matrices import discriminant
 from qasmgen.errors import QasmgenError
 from qasmgen.methods.encoding import Encoding
 

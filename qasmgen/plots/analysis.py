@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from qasmgen.analysis.spectrum import Gaps, eigenvalues, gaps
 from qasmgen.arrays import Floats
-from qasmgen.chains import dense
+from qasmgen.chains import matrices
 from qasmgen.chains.acceptance import Tabulated
 from qasmgen.chains.chain import Chain, EnergyChain
-from qasmgen.chains.spectrum import Gaps, eigenvalues, gaps
 from qasmgen.errors import QasmgenError
 from qasmgen.plots.style import BLUE, COLOURS, GREY, INK, ORANGE, literal, new_figure
 from qasmgen.progress import task
@@ -21,13 +21,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Each β costs a whole eigenproblem, so a larger chain gets fewer. Odd counts include its own β.
-_BETAS_UP_TO_STATES = {1 << 9: 41, 1 << 14: 17, 1 << 17: 9, dense.MOST_STATES: 5}
+_BETAS_UP_TO_STATES = {1 << 9: 41, 1 << 14: 17, 1 << 17: 9, matrices.MOST_STATES: 5}
 _LARGEST_BETA = 1e300
 
 
 def analysis_figure(chain: Chain, scales: Mapping[str, float] | None = None) -> "Figure":
     """`scales` names methods with their scale. Each one above 1 gets its own phase gap drawn."""
-    if reason := dense.obstacle(chain):
+    if reason := matrices.obstacle(chain):
         raise QasmgenError(
             f"the picture needs the chain's spectrum, and {reason}",
             hint="leave --plot out, or use a smaller model",

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qasmgen.arrays import Floats
-from qasmgen.chains.analysis import state_text
-from qasmgen.check.programs.running import Run
+from qasmgen.chains.space import state_text
+from qasmgen.execution.running import Run
 from qasmgen.plots.style import BLUE, GREY, INK, ORANGE, literal, new_figure
 
 if TYPE_CHECKING:

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array
 
-from qasmgen.chains.analysis import analyze, energy_of, state_text
+from qasmgen.analysis.facts import analyze, energy_of
 from qasmgen.chains.chain import EnergyChain, MatrixChain
 from qasmgen.chains.energy import Energy
 from qasmgen.chains.moves import Add, Flip, Moves, Swap
-from qasmgen.chains.space import Space
+from qasmgen.chains.space import Space, state_text
 from qasmgen.errors import QasmgenError
 from qasmgen.formats.loading import load
 from tests.analysis import reference
-from tests.storage import models
+from tests.manifest import models
 
 pytestmark = pytest.mark.filterwarnings("error")
 

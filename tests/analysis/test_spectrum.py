@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array
 
-from qasmgen.chains import spectrum
+from qasmgen.analysis import spectrum
+from qasmgen.analysis.spectrum import Gaps, gaps
 from qasmgen.chains.acceptance import Glauber
 from qasmgen.chains.chain import MatrixChain
 from qasmgen.chains.moves import Flip, Moves, Swap
-from qasmgen.chains.spectrum import Gaps, gaps
 from tests.analysis import reference
-from tests.storage import models
+from tests.manifest import models
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from qasmgen.arrays import pack, unpack
-from qasmgen.check.simulator.branches import Branches
 from qasmgen.ir import gates
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op
+from qasmgen.simulator.branches import Branches
 
 TEXT_OPS = [op for op in Op if Op.X <= op <= Op.GPHASE]
 

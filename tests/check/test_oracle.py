@@ -15,8 +15,8 @@ from qasmgen.chains.moves import Moves
 from qasmgen.chains.space import Space
 from qasmgen.check.oracle import formulas
 from qasmgen.check.oracle.choice import oracle_for
-from qasmgen.formats.language.reader import read_chain
 from qasmgen.formats.loading import load
+from qasmgen.language.reader import read_chain
 from tests.check.circuits import as_matrix
 
 

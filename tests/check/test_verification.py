@@ -12,9 +12,9 @@ import qasmgen
 from qasmgen import progress
 from qasmgen.chains.chain import TrotterProposal
 from qasmgen.check import probes, superposition
-from qasmgen.check.simulator import limits
 from qasmgen.check.verification import verify_text
-from qasmgen.formats.language.reader import read_chain
+from qasmgen.language.reader import read_chain
+from qasmgen.simulator import limits
 from tests.check.texts import MODELS, compiled, meets_contract, mutants
 
 
@@ -281,7 +281,7 @@ def test_clifford_t_is_verified_with_and_without_dropping_faint_branches(monkeyp
     pytest.importorskip("pygridsynth")
     text, manifest = compiled("two bits", method="coin", basis="clifford+t", precision=1e-4)
     for widest in (100, 0):
-        monkeypatch.setattr("qasmgen.check.simulator.plan._WIDEST_WITHOUT_LEEWAY", widest)
+        monkeypatch.setattr("qasmgen.simulator.plan._WIDEST_WITHOUT_LEEWAY", widest)
         block = verify(text, manifest)["block"]
         assert 1e-9 < block.deviation <= block.tolerance < 1e-3
         assert not any(verify(mutant, manifest).ok for mutant in mutants(text, "drop", 3))

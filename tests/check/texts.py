@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from qasmgen.compiler.compilation import compile_chain
-from qasmgen.formats.language.reader import read_chain
+from qasmgen.language.reader import read_chain
 from qasmgen.options import Options
 from qasmgen.qasm.expansion import flat_table
 from qasmgen.qasm.reader import read_qasm

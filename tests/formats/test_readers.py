@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from qasmgen.chains.moves import Add
 from qasmgen.errors import QasmgenWarning
 from qasmgen.formats.loading import load
-from qasmgen.formats.scanning import scan
 from qasmgen.formats.settings import FORMAT_NAMES
+from qasmgen.parsing.scanning import scan
 from tests.formats.samples import SAMPLES, energies, expected, npy, states
 
 

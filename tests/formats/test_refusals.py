@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from qasmgen.errors import QasmgenError
-from qasmgen.formats import limits
 from qasmgen.formats.loading import load
+from qasmgen.parsing import limits
 from tests.formats.samples import BQM, CSV, MATRIX_MARKET, SAMPLES, npy
 
 CNF = SAMPLES["cnf"][0]

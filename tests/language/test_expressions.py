@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from qasmgen.errors import QasmgenError
-from qasmgen.formats.language.reader import read_chain
+from qasmgen.language.reader import read_chain
 
 pytestmark = pytest.mark.filterwarnings("error")
 

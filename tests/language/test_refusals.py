@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from qasmgen.chains.dense import discriminant
 from qasmgen.chains.enumeration import has_at_most
+from qasmgen.chains.matrices import discriminant
 from qasmgen.errors import QasmgenError
-from qasmgen.formats.language import functions, limits, moves, operators
-from qasmgen.formats.language.reader import read_chain
-from qasmgen.storage.manifest_json import manifest_from_text, manifest_to_text
-from tests.storage.models import manifest_of
+from qasmgen.language import functions, limits, moves, operators
+from qasmgen.language.reader import read_chain
+from qasmgen.manifest.document import manifest_from_text, manifest_to_text
+from tests.manifest.models import manifest_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from qasmgen.chains.analysis import analyze, energy_of
-from qasmgen.chains.dense import discriminant
+from qasmgen.analysis.facts import analyze, energy_of
+from qasmgen.chains.matrices import discriminant
 from qasmgen.chains.moves import Add, Flip, Permute, Swap
 from qasmgen.errors import QasmgenError
-from qasmgen.formats.language.reader import read_chain
-from qasmgen.formats.language.sniffing import looks_like_chain
 from qasmgen.formats.loading import load
+from qasmgen.language.reader import read_chain
+from qasmgen.language.sniffing import looks_like_chain
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -13,8 +13,8 @@ from qasmgen.blocks.hadamard import Hadamard, copy_state
 from qasmgen.blocks.products import Product, Tensor
 from qasmgen.blocks.reflections import Hermitian, Reversed, Walk
 from qasmgen.blocks.sums import Sum
-from tests.algebra.emitted import Emitted, is_close
 from tests.analysis.reference import ring
+from tests.blocks.emitted import Emitted, is_close
 from tests.paper.models import acceptance, discriminant, permutations, proposal, transitions
 
 ENERGIES = np.array([2, 0, 1, 1])

@@ -7,10 +7,10 @@ from scipy.sparse import diags_array
 import qasmgen
 from qasmgen import QasmgenError
 from qasmgen.chains.chain import MatrixChain, TrotterProposal
-from qasmgen.formats.language.reader import read_chain
+from qasmgen.language.reader import read_chain
 from qasmgen.methods import spectral
-from tests.algebra.emitted import Emitted, is_close
 from tests.analysis.reference import ising, listed, ring
+from tests.blocks.emitted import Emitted, is_close
 from tests.paper.models import BY_MOVES, CHAINS, discriminant, random_walk, states
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.linalg import null_space, orth
 
-from tests.algebra.emitted import Emitted, is_close
+from tests.blocks.emitted import Emitted, is_close
 from tests.paper.models import CHAINS, discriminant, transitions
 
 AT_SCALE_1 = [

@@ -4,14 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from qasmgen.chains import spectrum
+from qasmgen.analysis import spectrum
 from qasmgen.chains.moves import Flip, Moves
 from qasmgen.errors import QasmgenError
 from qasmgen.plots.analysis import analysis_figure
 from qasmgen.plots.comparison import Point, comparison_figure
 from qasmgen.plots.style import render
 from tests.analysis import reference
-from tests.storage import models
+from tests.manifest import models
 
 pytestmark = pytest.mark.filterwarnings("error")
 

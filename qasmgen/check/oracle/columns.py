@@ -6,8 +6,8 @@ import numpy as np
 
 from qasmgen.arrays import Bits, Complexes, Floats, Ints
 from qasmgen.chains.space import Space
-from qasmgen.check.simulator.branches import Branches, group_keys
-from qasmgen.check.simulator.limits import check_room, most_branches
+from qasmgen.simulator.branches import Branches, group_keys
+from qasmgen.simulator.limits import check_room, most_branches
 
 
 class Oracle(ABC):

@@ -9,8 +9,8 @@ from qasmgen.chains.formula import Formula
 from qasmgen.chains.space import Space
 from qasmgen.check.oracle.columns import Oracle, sparse_columns
 from qasmgen.check.oracle.energies import numbers_of
-from qasmgen.check.simulator.branches import Branches
-from qasmgen.check.simulator.limits import check_room, most_branches
+from qasmgen.simulator.branches import Branches
+from qasmgen.simulator.limits import check_room, most_branches
 
 _MOST_ROWS_KEPT = 256
 

@@ -8,8 +8,8 @@ from qasmgen.arrays import Bits, Complexes, Exact, Floats, Ints
 from qasmgen.chains.chain import EnergyChain, MatrixChain, TrotterProposal, UnitaryProposal
 from qasmgen.check.oracle.columns import Oracle, bits_of, sparse_columns
 from qasmgen.check.oracle.energies import Levels, acceptance, numbers_of
-from qasmgen.check.simulator.branches import Branches
-from qasmgen.check.simulator.limits import check_room, most_branches
+from qasmgen.simulator.branches import Branches
+from qasmgen.simulator.limits import check_room, most_branches
 
 
 class MatrixOracle(Oracle):

@@ -7,7 +7,7 @@ from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.moves import Add, Flip, Move, Moves, Permute, Swap
 from qasmgen.check.oracle.columns import Oracle, bits_of
 from qasmgen.check.oracle.energies import Levels, acceptance, numbers_of
-from qasmgen.check.simulator.branches import Branches
+from qasmgen.simulator.branches import Branches
 
 _MOST_NEIGHBOURS = 1024
 

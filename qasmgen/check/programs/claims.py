@@ -10,8 +10,8 @@ from qasmgen.arrays import Bits, Complexes, Floats
 from qasmgen.chains.builder import exact
 from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain
 from qasmgen.errors import QasmgenError
-from qasmgen.manifest import Manifest
-from qasmgen.storage.fields import Field
+from qasmgen.manifest.fields import Field
+from qasmgen.manifest.record import Manifest
 
 _MOST_DEGREE = 1 << 20
 _MOST_BITS = 62

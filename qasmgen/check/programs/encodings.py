@@ -16,7 +16,7 @@ from qasmgen.check.report import Finding
 from qasmgen.check.subject import Subject
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.manifest import Manifest
+from qasmgen.manifest.record import Manifest
 from qasmgen.options import Options
 from qasmgen.qasm.listing import Listing
 

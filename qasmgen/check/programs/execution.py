@@ -11,12 +11,12 @@ from qasmgen.chains.enumeration import has_at_most
 from qasmgen.chains.space import Space
 from qasmgen.check.programs.claims import Claims
 from qasmgen.check.programs.machine import Machine, Mismatch
-from qasmgen.check.simulator.branches import Branches
-from qasmgen.check.simulator.limits import TooLarge
-from qasmgen.check.simulator.plan import Plan
 from qasmgen.ir import gates
 from qasmgen.qasm.expansion import flat_table, gate_count
 from qasmgen.qasm.listing import Call, Definition, Listing, Measurement, Reset, Statement
+from qasmgen.simulator.branches import Branches
+from qasmgen.simulator.limits import TooLarge
+from qasmgen.simulator.plan import Plan
 
 MOST_STATES = 1 << 16
 WORK_PER_SECOND = 1.5e7

@@ -8,9 +8,9 @@ from qasmgen.arrays import Bits, Complexes, Ints, unpack
 from qasmgen.check import wording
 from qasmgen.check.programs.machine import Machine, Mismatch
 from qasmgen.check.programs.parts import Unrecognised
-from qasmgen.check.simulator.branches import Branches
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
+from qasmgen.simulator.branches import Branches
 
 _WIDEST_LISTED = 11
 _SAMPLES = 512

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from qasmgen.arrays import Bits, Ints
-from qasmgen.check.simulator.branches import Branches
-from qasmgen.check.simulator.plan import Plan, leeway_for, plan_gates
 from qasmgen.ir.gates import Table
-from qasmgen.manifest import Manifest
+from qasmgen.manifest.record import Manifest
 from qasmgen.qasm.listing import Listing
+from qasmgen.simulator.branches import Branches
+from qasmgen.simulator.plan import Plan, leeway_for, plan_gates
 
 REGISTERS = ("sys", "anc", "work", "clock")
 

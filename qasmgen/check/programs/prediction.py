@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from qasmgen.arrays import Bits, Complexes, Floats, unpack
-from qasmgen.chains import dense
+from qasmgen.chains import matrices
 from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.chains.enumeration import state_codes
 from qasmgen.check.programs.claims import Claims
-from qasmgen.check.simulator.limits import check_time
+from qasmgen.simulator.limits import check_time
 
 
 def sampled(claims: Claims, deadline: float) -> Floats:
@@ -66,7 +66,7 @@ def _sought(claims: Claims) -> Bits:
 
 
 def _times_q(chain: Chain, deadline: float) -> Callable[[Complexes], Complexes]:
-    matrix = dense.discriminant(chain)
+    matrix = matrices.discriminant(chain)
 
     def times_q(vector: Complexes) -> Complexes:
         check_time(deadline)

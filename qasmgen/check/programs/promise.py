@@ -4,12 +4,12 @@ import time
 
 import numpy as np
 
-from qasmgen.chains import spectrum
+from qasmgen.analysis import spectrum
 from qasmgen.check.programs import prediction
 from qasmgen.check.programs.claims import Claims, Filter
 from qasmgen.check.programs.execution import is_small
 from qasmgen.check.report import Finding
-from qasmgen.check.simulator.limits import TooLarge
+from qasmgen.simulator.limits import TooLarge
 
 _ROUNDING = 1e-9
 

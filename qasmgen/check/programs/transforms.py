@@ -9,10 +9,10 @@ from qasmgen.check.programs.glue import phases_to
 from qasmgen.check.programs.machine import Machine, Mismatch, unit
 from qasmgen.check.programs.parts import Unrecognised
 from qasmgen.check.report import Finding
-from qasmgen.check.simulator.branches import Branches
-from qasmgen.check.simulator.plan import plan_gates
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
+from qasmgen.simulator.branches import Branches
+from qasmgen.simulator.plan import plan_gates
 
 _READINGS = 16
 

@@ -12,9 +12,9 @@ from qasmgen.check.programs.promise import check_promise
 from qasmgen.check.programs.structure import Inspection
 from qasmgen.check.programs.whole import check_whole
 from qasmgen.check.report import Finding, Report
-from qasmgen.check.simulator.limits import TooLarge
-from qasmgen.manifest import Manifest
+from qasmgen.manifest.record import Manifest
 from qasmgen.qasm.listing import Call, Listing
+from qasmgen.simulator.limits import TooLarge
 
 _WHOLE_SHARE, _PARTS_SHARE, _PROMISE_SHARE = 0.4, 0.6, 0.3
 _ROUNDING_OF_A_STEP = 1e-13

@@ -5,18 +5,18 @@ import time
 import numpy as np
 
 from qasmgen.arrays import Complexes, pack, unpack
-from qasmgen.chains.analysis import state_text
 from qasmgen.chains.enumeration import state_codes
+from qasmgen.chains.space import state_text
 from qasmgen.check import wording
 from qasmgen.check.programs import prediction
 from qasmgen.check.programs.claims import Claims
 from qasmgen.check.programs.execution import check_size, execute
 from qasmgen.check.programs.machine import Machine, Mismatch, unit
 from qasmgen.check.report import Finding
-from qasmgen.check.simulator.branches import Branches
-from qasmgen.check.simulator.limits import TooLarge
 from qasmgen.qasm.expansion import gate_count
 from qasmgen.qasm.listing import Call, Listing
+from qasmgen.simulator.branches import Branches
+from qasmgen.simulator.limits import TooLarge
 
 _LOOSEST_TOLERANCE = 0.01
 _PATIENCE = 4

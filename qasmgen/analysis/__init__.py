@@ -1,0 +1,1 @@
+"""What a chain does classically: its gaps, ground states and partition function."""

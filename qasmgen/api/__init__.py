@@ -1,0 +1,1 @@
+"""The public functions and their results. The command line is a shell over these."""

@@ -1,0 +1,1 @@
+"""Runs a program that measures, from its text."""

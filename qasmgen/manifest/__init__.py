@@ -1,0 +1,1 @@
+"""The manifest: what a circuit file encodes, written exactly as JSON and checked when read."""

@@ -1,0 +1,97 @@
+"""A propose-accept chain as JSON. Its labels, β and rule's name are the manifest's own keys."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from qasmgen.chains.acceptance import NAMED_RULES, Acceptance, Tabulated
+from qasmgen.chains.chain import EnergyChain, Origin, Proposal, TrotterProposal, UnitaryProposal
+from qasmgen.chains.moves import Moves
+from qasmgen.chains.space import Space
+from qasmgen.manifest.energy import energy_from_json, energy_to_json
+from qasmgen.manifest.fields import TOLERANCE, Field, Json, complexes_to_json
+from qasmgen.manifest.moves import moves_from_json, moves_to_json
+
+_LARGEST_MODULUS = 1 << 61
+_WIDEST_UNITARY = 15
+
+
+def chain_to_json(chain: EnergyChain) -> Json:
+    entry = {
+        "reading": chain.origin.reading,
+        "moduli": list(chain.space.moduli),
+        "lazy": bool(chain.lazy),
+        "proposal": _proposal_to_json(chain.proposal, chain.space.width),
+        "energy": energy_to_json(chain.energy),
+    }
+    if isinstance(rule := chain.acceptance, Tabulated):
+        entry["acceptance"] = {"steps": rule.steps.tolist(), "chances": rule.chances.tolist()}
+    return entry
+
+
+def chain_from_json(manifest: Field) -> EnergyChain:
+    model, beta = manifest["model"], manifest["beta"].real(0)
+    space = _space_from_json(manifest["variables"], model["moduli"])
+    rule = manifest["accept"].choice([*NAMED_RULES, Tabulated.name])
+    return EnergyChain(
+        space,
+        energy_from_json(model["energy"], space.width),
+        _proposal_from_json(model["proposal"], space),
+        NAMED_RULES.get(rule) or _table_from_json(model["acceptance"], beta),
+        beta,
+        model["lazy"].flag(),
+        Origin(reading=model["reading"].text()),
+    )
+
+
+def _space_from_json(variables: Field, moduli: Field) -> Space:
+    labels = variables.labels()
+    variables.require(labels, "not be empty")
+    sizes = moduli.integers(len(labels))
+    moduli.require(sizes.min() >= 1 and sizes.max() <= _LARGEST_MODULUS, "lie from 1 to 2^61")
+    return Space(labels, tuple(sizes.tolist()))
+
+
+def _table_from_json(field: Field, beta: float) -> Acceptance:
+    steps = field["steps"].reals()
+    in_order = len(steps) and (steps[1:] > steps[:-1]).all() and (steps == -steps[::-1]).all()
+    field["steps"].require(in_order, "ascend, and be symmetric about 0")
+    chances = field["chances"].chances(len(steps))
+    balanced = chances[::-1] * NAMED_RULES["metropolis"].chance(steps, beta)
+    worst = np.abs(chances - balanced)[steps >= 0].max()
+    field["chances"].require(worst <= TOLERANCE, "satisfy f(Δ) = e^(−βΔ) f(−Δ)")
+    return Tabulated(steps, chances)
+
+
+def _proposal_to_json(proposal: Proposal, width: int) -> Json:
+    if isinstance(proposal, UnitaryProposal):
+        return {"kind": "unitary", "matrix": complexes_to_json(proposal.matrix)}
+    if isinstance(proposal, TrotterProposal):
+        return {"kind": "trotter", **asdict(proposal)}
+    flipped = proposal.flipped_bits
+    flips_each_bit = flipped is not None and np.array_equal(flipped, np.arange(width))
+    if flips_each_bit and (proposal.weights == 1 / width).all():
+        return {"kind": "single-flips"}
+    return {"kind": "moves", **moves_to_json(proposal)}
+
+
+def _proposal_from_json(field: Field, space: Space) -> Proposal:
+    kind = field["kind"].choice(("single-flips", "moves", "unitary", "trotter"))
+    if kind == "moves":
+        return moves_from_json(field, space)
+    if kind == "unitary":
+        return _unitary_from_json(field["matrix"], space.width)
+    field.require(not space.partial_variables, "send states to states")
+    if kind == "single-flips":
+        return Moves.single_flips(space.width)
+    return TrotterProposal(field["strength"].real(), field["time"].real(), field["steps"].whole(1))
+
+
+def _unitary_from_json(field: Field, width: int) -> UnitaryProposal:
+    field.require(width <= _WIDEST_UNITARY, f"act on at most {_WIDEST_UNITARY} bits")
+    size = 1 << width
+    matrix = field.complexes(size * size).reshape(size, size)
+    field.require(np.abs(matrix.view(np.float64)).max() <= 1 + TOLERANCE, "be unitary")
+    field.require(np.abs(matrix - matrix.T).max() <= TOLERANCE, "be symmetric")
+    field.require(np.abs(matrix @ matrix.conj() - np.eye(size)).max() <= TOLERANCE, "be unitary")
+    return UnitaryProposal(matrix)

@@ -1,0 +1,1 @@
+"""What every reader of input shares: opening a file, and its words, numbers and tables."""

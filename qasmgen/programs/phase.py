@@ -1,0 +1,63 @@
+"""Phase estimation of the walk: `clock` reads about m for the eigenvalue e^(2πi·m / 2^bits)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qasmgen.arrays import Ints
+from qasmgen.blocks.block import Block
+from qasmgen.chains.chain import Chain
+from qasmgen.circuits.reflection import reflect_about_zero
+from qasmgen.errors import QasmgenError
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Table
+from qasmgen.ir.nodes import Controlled, Named, Node, Repeat, Toggle, seq
+from qasmgen.options import Options
+from qasmgen.programs.plan import Plan, Wires
+from qasmgen.programs.walk import encoding
+
+MOST_BITS = 32
+
+
+def plan(_chain: Chain, options: Options) -> Plan:
+    bits = options.bits
+    if bits is None or bits > MOST_BITS:
+        raise QasmgenError(
+            "--emit phase needs --bits" if bits is None else f"--bits is {bits}",
+            hint=f"give --bits B from 1 to {MOST_BITS}, such that 2^B is above 2π / phase gap",
+        )
+    steps = (1 << bits) - 1
+    return Plan(
+        _build,
+        clock=bits,
+        repeats_walk=bits > 1,
+        record={"steps": steps, "assumed": []},
+        notes=(f"estimates the walk's phase to 2π/{steps + 1:,}, in {steps:,} steps",),
+    )
+
+
+def _build(blocks: Sequence[Block], wires: Wires) -> Node:
+    unitary = Named("encoding", encoding(blocks[0], wires))
+    anc = wires.anc[: blocks[0].ancillas]
+    reflect = Named("reflect", reflect_about_zero(anc))
+    negate_zero = Toggle(anc, np.zeros(len(anc), np.bool_), None)
+    # The highest clock qubit controls the lowest power, so the transform needs no swaps.
+    powers: list[Node] = [Controlled(int(wires.clock[-1]), seq(reflect, unitary))]
+    for place in reversed(range(len(wires.clock) - 1)):
+        # Where its control is 0, an even power is one of U² = I: only the reflection needs the
+        # control, and its sign does not matter.
+        step = seq(Controlled(int(wires.clock[place]), negate_zero), unitary)
+        powers.append(Repeat(Named(f"step_on_clock{place}", step), 1 << len(powers)))
+    transform = Named("inverse_fourier", seq(_inverse_fourier(wires.clock)))
+    return seq(Named("uniform", seq(gates.h(wires.clock))), *powers, transform)
+
+
+def _inverse_fourier(clock: Ints) -> Table:
+    """Takes qubit j with the relative phase π·m / 2^j, for every j, to the number m."""
+    steps = []
+    for place, qubit in enumerate(clock):
+        angles = -np.pi / 2.0 ** (place - np.arange(place))
+        steps += [gates.crz(angles, clock[:place], qubit), gates.h(qubit)]
+    # Each crz is a controlled phase but for half its angle on the control, which is settled by now.
+    owed = -np.pi / 2 * (1 - 0.5 ** np.arange(len(clock) - 1, 0, -1))
+    return gates.join(*steps, gates.rz(owed, clock[:-1]), gates.gphase(owed.sum() / 2))

@@ -1,0 +1,133 @@
+"""A circuit made ready to run. Plan once, then run on any branches, from any thread."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qasmgen.arrays import Ints
+from qasmgen.ir.gates import Table
+from qasmgen.simulator.branches import FIRST_QUBIT, Branches, words_for
+from qasmgen.simulator.decoding import decode
+from qasmgen.simulator.few import FewMonomials
+from qasmgen.simulator.fusion import fuse
+from qasmgen.simulator.instructions import (
+    MIX,
+    ONE,
+    PHASE,
+    RADIANS_PER_TURN,
+    Instructions,
+    Mixing,
+)
+from qasmgen.simulator.limits import check_time, most_branches
+from qasmgen.simulator.mixing import run_mixing
+from qasmgen.simulator.orientation import orient
+from qasmgen.simulator.planes import Monomial
+from qasmgen.simulator.wiring import drop_faint, merge_runs
+
+Stage: TypeAlias = Monomial | FewMonomials | Mixing
+"""One pass over the branches."""
+Collapse: TypeAlias = Callable[[Branches, Ints], Branches]
+"""Keeps those branches that have some chosen values at these qubits."""
+
+_WIDEST_WITHOUT_LEEWAY = 10
+_LEEWAY_PER_ERROR = 1 / 8
+_MOST_LEEWAY = 0.1
+_FEW_ROWS = 24
+
+
+def onto_zero(branches: Branches, qubits: Ints) -> Branches:
+    is_kept = branches.are_zero(qubits)
+    return branches if is_kept.all() else branches.take(is_kept)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    stages: list[Stage]
+    projections: dict[int, Ints]
+    """By stage, the qubits that are projected after it. Stage −1 is the input."""
+    words: int
+    """The length of a key, with its notes."""
+    global_phase: float
+    slack: float
+    """A bound on the distance in operator norm from the gates: 0 unless leeway was given."""
+
+    def run(self, branches: Branches, deadline: float | None = None) -> Branches:
+        """The states after the circuit, merged. Raises `TooLarge` past the memory or the time."""
+        return self.trace(branches, deadline)[0]
+
+    def trace(
+        self,
+        branches: Branches,
+        deadline: float | None,
+        collapse: Collapse | None = onto_zero,
+        room: int | None = None,
+        thin: Callable[[Branches], Branches] = lambda branches: branches,
+    ) -> tuple[Branches, int]:
+        """Also gives the most branches that there were at once, which `room` limits.
+
+        `thin` sees the branches whenever they have been split, and may give up on some states.
+        """
+        words, peak = branches.words, len(branches)
+        room = min(room or most_branches(self.words), most_branches(self.words))
+        branches = Branches(branches.keys.copy(), branches.amplitudes).resized(self.words)
+        branches = branches.times(np.exp(1j * self.global_phase))
+        for number, stage in enumerate([None, *self.stages], -1):
+            check_time(deadline)
+            if isinstance(stage, Mixing):
+                branches = run_mixing(branches, stage, room)
+                peak, branches = max(peak, len(branches)), thin(branches)
+            elif stage:
+                stage.run(branches, deadline)
+            if collapse and number in self.projections:
+                branches = collapse(branches, self.projections[number])
+        return branches.resized(words).merged(), peak
+
+
+def leeway_for(width: int, approximation: float) -> float:
+    """For a text within `approximation` of exact gates. A narrow one fits with every branch."""
+    return _LEEWAY_PER_ERROR * approximation if width > _WIDEST_WITHOUT_LEEWAY else 0.0
+
+
+def plan_gates(table: Table, width: int, *, projected: ArrayLike = (), leeway: float = 0.0) -> Plan:
+    """Each qubit in `projected` is projected on 0 once no gate changes it, to keep states sparse.
+
+    An approximated rotation splits off a faint branch, and thousands of them leave no sparse state.
+    `leeway` is how faint a branch may be dropped; all that is dropped is bounded in `Plan.slack`.
+    """
+    leeway = min(leeway, _MOST_LEEWAY)
+    gates, dropped = drop_faint(orient(merge_runs(decode(table))), leeway)
+    code, slack = fuse(gates, FIRST_QUBIT + width, leeway)
+    code, constant = _without_constant_phases(code)
+    words = max(words_for(width), int(code.rows.max(initial=0)) // 64 + 1)
+    stages: list[Stage] = []
+    last_writes = np.full(64 * words, -1)
+    for stage, positions in _cut(code):
+        last_writes[positions] = len(stages)
+        stages.append(stage)
+    qubits = np.asarray(projected, dtype=np.int64)
+    lasts = last_writes[FIRST_QUBIT + qubits]
+    projections = {last: qubits[lasts == last] for last in set(lasts.tolist())}
+    return Plan(stages, projections, words, gates.global_phase + constant, dropped + slack)
+
+
+def _cut(code: Instructions) -> Iterator[tuple[Stage, Ints]]:
+    """Each stage, with the positions that it writes."""
+    start = 0
+    for mix in [*np.flatnonzero(code.rows[:, 0] == MIX).tolist(), len(code.rows)]:
+        if start < mix:
+            rows = code.rows[start:mix]
+            build = FewMonomials if len(rows) <= _FEW_ROWS else Monomial.of
+            yield build(rows, code.turns[start:mix]), rows[rows[:, 0] != PHASE, 1]
+        if mix < len(code.rows):
+            mixing, start = code.mixings[code.turns[mix]], mix + 1
+            yield mixing, np.array(mixing.targets)
+
+
+def _without_constant_phases(code: Instructions) -> tuple[Instructions, float]:
+    kind, a, b, c = code.rows.T
+    is_constant = (kind == PHASE) & (a == ONE) & (b == ONE) & (c == ONE)
+    rest = Instructions(code.rows.compress(~is_constant, 0), code.turns[~is_constant], code.mixings)
+    return rest, float(code.turns[is_constant].sum()) * RADIANS_PER_TURN

@@ -1,1 +1,0 @@
-"""The manifest as JSON: written exactly, and checked in full when it is read."""

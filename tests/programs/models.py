@@ -1,0 +1,89 @@
+"""Small models with no symmetry, and their matrices from the definition, in plain loops."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+import qasmgen
+from qasmgen.execution.running import run_text
+from qasmgen.language.reader import read_chain
+from qasmgen.qasm.expansion import flat_table
+from qasmgen.qasm.reader import read_qasm
+from tests.dense import apply_table
+
+
+@dataclass(frozen=True)
+class Model:
+    """E(x) = Σ weight × the product of a term's bits, with single flips."""
+
+    bits: int
+    terms: tuple
+    beta: float
+    accept: str = "metropolis"
+
+    @classmethod
+    def random(cls, seed, bits, beta, accept="metropolis", weights=(-2, -1, 1, 2)):
+        rng = np.random.default_rng(seed)
+        supports = [(i,) for i in range(bits)] + list(itertools.pairwise(range(bits)))
+        return cls(bits, tuple((rng.choice(weights).item(), s) for s in supports), beta, accept)
+
+    def chain(self):
+        products = (" * ".join([f"({w})", *(f"x[{i}]" for i in s)]) for w, s in self.terms)
+        return read_chain(
+            f"bits x[{self.bits}]\nenergy {' + '.join(products) or 0}\n"
+            f"move flip(x[i]) for i in range({self.bits})\n"
+            f"accept {self.accept}\nbeta {self.beta}\n",
+            name="model",
+        )
+
+    def compile(self, **options):
+        return qasmgen.compile(self.chain(), **options)
+
+    def energies(self):
+        return np.array(
+            [
+                sum(w * all(x >> i & 1 for i in support) for w, support in self.terms)
+                for x in range(1 << self.bits)
+            ]
+        )
+
+    def gibbs(self):
+        weights = np.exp(-self.beta * (self.energies() - self.energies().min()))
+        return weights / weights.sum()
+
+    def discriminant(self):
+        energies, moves = self.energies(), np.zeros((1 << self.bits,) * 2)
+        for x, i in itertools.product(range(1 << self.bits), range(self.bits)):
+            ratio = np.exp(-self.beta * (energies[x ^ 1 << i] - energies[x]))
+            chance = min(ratio, 1) if self.accept == "metropolis" else ratio / (1 + ratio)
+            moves[x ^ 1 << i, x] += chance / self.bits
+            moves[x, x] += (1 - chance) / self.bits
+        return np.sqrt(moves * moves.T)
+
+
+SMALL = Model(3, ((1, (0,)), (-1, (1,)), (2, (0, 1)), (-1, (1, 2))), 0.9)
+
+
+def ring(bits):
+    bonds = tuple((1, (i, (i + 1) % bits)) for i in range(bits))
+    return Model(bits, (*bonds, *((-1, (i,)) for i in range(0, bits, 3))), 0.5)
+
+
+def manifest_of(program):
+    return program._compiled.stored_manifest()
+
+
+def run(program, **options):
+    return run_text(program.qasm, manifest_of(program), **options)
+
+
+def columns(program):
+    """What the text does to each state of `sys`: [clock, work, anc, sys, input]."""
+    sizes = [1 << program.qubits.get(name, 0) for name in ("clock", "work", "anc", "sys")]
+    inputs = np.eye(np.prod(sizes), sizes[-1])
+    return apply_table(flat_table(read_qasm(program.qasm)), inputs).reshape(*sizes, -1)
+
+
+def distance(first, second):
+    return np.abs(first - second).sum() / 2
