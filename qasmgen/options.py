@@ -3,29 +3,29 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from numbers import Integral, Real
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Rational, Real
+from typing import Any, Literal
 
+from qasmgen.catalogue import EMITS, METHODS
 from qasmgen.errors import QasmgenError
+from qasmgen.numerals import float_ratio
 
 _LARGEST = 1e308
+_LEAST = {"steps": 0, "bits": 1, "max_qubits": 1, "max_gates": 1, "seed": 0}
+
+ESTIMATE = "estimate"
+"""In place of a gap, a schedule or an overlap: take it from Monte Carlo."""
 
 CHOICES = {
-    "method": ("auto", "hadamard", "hadamard-svd", "coin", "szegedy", "spectral"),
-    "emit": ("block", "walk", "phase", "reflect", "anneal", "search"),
+    "method": ("auto", *METHODS),
+    "emit": tuple(EMITS),
     "optimize": ("qubits", "gates"),
     "basis": ("toffoli", "cx", "clifford+t"),
-    "target": ("generic", "braket", "pennylane", "qasm2"),
+    "target": ("generic", "braket", "braket-service", "pennylane", "qasm2"),
     "layout": ("flat", "nested"),
-}
-
-_EMITS_THAT_READ = {
-    "steps": ("walk",),
-    "bits": ("phase",),
-    "error": ("reflect", "anneal", "search"),
-    "below": ("search",),
-    "gap": ("reflect", "anneal", "search"),
-    "schedule": ("anneal", "search"),
-    "overlap": ("search",),
+    "uncompute": ("gates", "measure"),
 }
 
 
@@ -38,10 +38,11 @@ class Options:
     steps: int = 1
     bits: int | None = None
     error: float | None = None
-    below: float | None = None
-    gap: float | None = None
-    schedule: int | tuple[float, ...] | None = None
-    overlap: float | None = None
+    below: Fraction | None = None
+    """Exact. It may be given as any number, or as the text of one."""
+    gap: float | Literal["estimate"] | None = None
+    schedule: int | tuple[float, ...] | Literal["estimate"] | None = None
+    overlap: float | Literal["estimate"] | None = None
     optimize: str = "qubits"
     max_qubits: int | None = None
     basis: str = "toffoli"
@@ -49,23 +50,35 @@ class Options:
     layout: str | None = None
     precision: float = 1e-9
     max_gates: int = 100_000_000
+    uncompute: str = "gates"
+    controlled: bool = False
+    marked: tuple[str, ...] | None = None
+    """The labels, as text, of the states that a search on a matrix is for."""
+    seconds: float = 10.0
+    """The allowance of work for each Monte Carlo estimate."""
+    seed: int = 0
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (*choices, getattr(Options, name)):
                 raise self._refusal(name, f"one of {', '.join(choices)}")
-        for name, least in (("steps", 0), ("bits", 1), ("max_qubits", 1), ("max_gates", 1)):
+        for name, least in _LEAST.items():
             self._check_whole(name, least)
         for name, above, up_to in (
             ("error", 0, 1),
             ("precision", 0, 1),
             ("gap", 0, 2),
             ("overlap", 0, 1),
-            ("below", -math.inf, math.inf),
+            ("seconds", 0, math.inf),
         ):
             self._check_real(name, above, up_to)
         self._check_schedule()
-        for name, emits in _EMITS_THAT_READ.items():
+        self._check_below()
+        self._check_marked()
+        if self.controlled not in (False, True):
+            raise self._refusal("controlled", "True or False")
+        for name in dict.fromkeys(name for emit in EMITS.values() for name in emit.options):
+            emits = [key for key, emit in EMITS.items() if name in emit.options]
             if self.emit not in emits and getattr(self, name) != getattr(Options, name):
                 raise QasmgenError(
                     f"--{name} has no meaning for --emit {self.emit}",
@@ -85,18 +98,49 @@ class Options:
 
     def _check_real(self, name: str, above: float, up_to: float) -> None:
         value = getattr(self, name)
-        if self._is_unset(name):
+        if self._is_unset(name) or (name in ("gap", "overlap") and _is_estimate(value)):
             return
         if not (_is_finite(value) and above < value <= up_to):
             limits = f" above {above} and at most {up_to}" if math.isfinite(up_to) else ""
             raise self._refusal(name, f"a finite number{limits}")
         object.__setattr__(self, name, float(value))
 
+    def _check_below(self) -> None:
+        value: object = self.below
+        if value is None:
+            return
+        try:
+            if isinstance(value, float):
+                value = Fraction(*float_ratio(value))
+            elif not isinstance(value, Rational):
+                is_fraction = isinstance(value, str) and "/" in value
+                value = Fraction(str(value)) if is_fraction else Decimal(str(value))
+            # An exponent of a billion would take all the memory there is.
+            is_tame = not isinstance(value, Decimal) or abs(value.adjusted()) < 400
+            below = Fraction(value) if is_tame else None
+        except (ArithmeticError, ValueError):
+            below = None
+        if below is None or not _is_finite(below):
+            raise self._refusal("below", "a finite number")
+        object.__setattr__(self, "below", Fraction(int(below.numerator), int(below.denominator)))
+
+    def _check_marked(self) -> None:
+        given: object = self.marked
+        if given is None:
+            return
+        labels = given.split(",") if isinstance(given, str) else given
+        labels = list(labels) if isinstance(labels, Iterable) else [labels]
+        if not labels or not all(isinstance(label, str | Integral) for label in labels):
+            raise self._refusal("marked", "the labels of one or more states")
+        object.__setattr__(self, "marked", tuple(dict.fromkeys(map(str, labels))))
+
     def _check_schedule(self) -> None:
+        if _is_estimate(self.schedule):
+            return
         if not isinstance(self.schedule, Iterable):
             self._check_whole("schedule", 1)
             return
-        betas = tuple(self.schedule)
+        betas: tuple[Any, ...] = tuple(self.schedule)
         if not betas or not all(_is_finite(beta) and beta >= 0 for beta in betas):
             raise self._refusal("schedule", "a number of stages, or a list of betas ≥ 0")
         object.__setattr__(self, "schedule", tuple(map(float, betas)))
@@ -104,6 +148,10 @@ class Options:
     def _refusal(self, name: str, wanted: str) -> QasmgenError:
         flag = "--" + name.replace("_", "-")
         return QasmgenError(f"{flag} is {getattr(self, name)!r}", hint=f"give {wanted}")
+
+
+def _is_estimate(value: object) -> bool:
+    return isinstance(value, str) and value == ESTIMATE
 
 
 def _is_finite(value: object) -> bool:

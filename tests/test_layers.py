@@ -4,7 +4,19 @@ import ast
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "qasmgen"
-BASE = {"arrays", "errors", "extras", "files", "grammars", "jit", "options", "progress", "version"}
+BASE = {
+    "catalogue",
+    "numerals",
+    "arrays",
+    "errors",
+    "extras",
+    "files",
+    "grammars",
+    "jit",
+    "options",
+    "progress",
+    "version",
+}
 LAYERS = (
     *("chains", "parsing", "language", "formats", "analysis"),
     *("ir", "circuits", "blocks", "methods", "programs", "passes"),

@@ -1,5 +1,5 @@
 OPENQASM 3.0;
-// qasmgen 0.1.0: a block encoding, <y,0|U|x,0> = Q[y,x] / scale
+// qasmgen 0.2.0: a block encoding, <y,0|U|x,0> = Q[y,x] / scale
 // Q is the discriminant of small.cnf: CNF, 5 variables, 9 clauses, E = violated clauses; metropolis, beta 0.7
 // method hadamard, scale 1.77504367152
 // sys[0] is the lowest bit of the state; every other qubit enters as 0

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike
 from qasmgen.arrays import Bits, Exact, Ints, sum_by, unpack
 from qasmgen.chains.energy import Energy, Terms
 from qasmgen.errors import QasmgenError
+from qasmgen.numerals import float_ratio
 
 Number: TypeAlias = int | float | Fraction
 
@@ -32,8 +32,7 @@ def _ratio(number: Number) -> tuple[int, int]:
         return int(number.numerator), int(number.denominator)
     if not math.isfinite(number):
         raise QasmgenError(f"a weight is {number}", hint="use finite numbers")
-    binary, decimal = number.as_integer_ratio(), Decimal(repr(float(number))).as_integer_ratio()
-    return binary if binary[1] <= decimal[1] else decimal
+    return float_ratio(number)
 
 
 def narrowed(integers: Exact) -> Exact:

@@ -24,6 +24,8 @@ class Origin:
     """How the input was understood, such as "Max-Cut, 800 vertices, 19,176 edges, E = −cut"."""
     paths: tuple[str, ...] = ()
     """Every file that was read, so that no output replaces one."""
+    named: frozenset[str] = frozenset()
+    """Which of "accept", "lazy", "moves", "proposal" and "scan" the user or the file chose."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,28 @@ class TrotterProposal:
     steps: int = 2
 
 
-Proposal: TypeAlias = Moves | UnitaryProposal | TrotterProposal
+@dataclass(frozen=True, eq=False)
+class RandomScan:
+    """Redraws variable k, with probability `weights[k]`, from its law given the others.
+
+    Q = Σ w_k Π_k, where the projector Π_k is the discriminant of redrawing k.
+    """
+
+    weights: Floats
+
+
+@dataclass(frozen=True)
+class SystematicScan:
+    """Redraws each class of variables in turn, forward and then back. No term holds two of a class.
+
+    Q = A† A, where A = Π_χ ⋯ Π_1 and Π_c is the product of the projectors of class c.
+    """
+
+    classes: tuple[tuple[int, ...], ...]
+
+
+Scan: TypeAlias = RandomScan | SystematicScan
+Proposal: TypeAlias = Moves | UnitaryProposal | TrotterProposal | Scan
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +112,7 @@ Chain: TypeAlias = EnergyChain | MatrixChain
 
 
 def moves_of(chain: Chain) -> Moves | None:
-    """None for an explicit matrix, and for a unitary proposal."""
+    """None for an explicit matrix, a unitary proposal and a scan."""
     if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves):
         return chain.proposal
     return None

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qasmgen.arrays import Complexes, Floats, Ints
-from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, UnitaryProposal
+from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, TrotterProposal, UnitaryProposal
 from qasmgen.chains.enumeration import has_at_most, state_codes, state_levels
 from qasmgen.chains.moves import Flip, Move, Moves
 from qasmgen.chains.trees import balanced_logarithms
@@ -57,8 +57,8 @@ def proposal_unitary(chain: EnergyChain) -> Complexes:
     proposal = chain.proposal
     if isinstance(proposal, UnitaryProposal):
         return proposal.matrix
-    if isinstance(proposal, Moves):
-        raise ValueError("a proposal by moves has no unitary")
+    if not isinstance(proposal, TrotterProposal):
+        raise ValueError("this proposal has no unitary")
     _check_size(chain)
     tau = proposal.time / proposal.steps
     cosine, sine = np.cos(tau * proposal.strength / 2), np.sin(tau * proposal.strength / 2)

@@ -1,14 +1,15 @@
 """The commands and their options. Values are checked by the layers that use them."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
+from functools import wraps
 from typing import Any, NoReturn
 
 from qasmgen.chains.acceptance import NAMED_RULES
 from qasmgen.errors import QasmgenError
-from qasmgen.formats.settings import FORMAT_NAMES, Settings
-from qasmgen.options import CHOICES, Options
+from qasmgen.formats.settings import FORMAT_NAMES, NORMALIZATIONS, SCANS, Settings
+from qasmgen.options import CHOICES, ESTIMATE, Options
 from qasmgen.passes.pipeline import PASS_NAMES
 from qasmgen.version import __version__
 
@@ -58,10 +59,24 @@ def _compile(parser: argparse.ArgumentParser) -> None:
     add("--steps", type=int, metavar="T", help="walk: repeats of the step (default: 1)")
     add("--bits", type=int, metavar="B", help="phase: the size of the clock")
     add("--error", type=float, metavar="EPS", help="reflect, anneal, search (default: 0.05)")
-    add("--below", type=float, metavar="E", help="search: the highest energy to accept")
-    add("--gap", type=float, help="a lower bound on the chain's gap, taken on trust")
-    add("--schedule", type=_schedule, metavar="N|B1,B2,…", help="N even stages, or their betas")
-    add("--overlap", type=float, metavar="P", help="search: a lower bound on the Gibbs probability")
+    add("--below", metavar="E", help="search: the highest energy to accept")
+    add("--gap", type=_or_estimate(float), help="a lower bound on the chain's gap, taken on trust")
+    add(
+        "--schedule",
+        type=_or_estimate(_schedule),
+        metavar="N|B1,B2,…",
+        help="N even stages, or their betas",
+    )
+    add(
+        "--overlap",
+        type=_or_estimate(float),
+        metavar="P",
+        help="search: a lower bound on the Gibbs probability",
+    )
+    add("--marked", metavar="A,B", help="search on a matrix: the labels of the states sought")
+    add("--controlled", action="store_true", help="block, walk: act only where clock[0] is 1")
+    add("--seconds", type=float, metavar="S", help="Monte Carlo's allowance of work (default: 10)")
+    add("--seed", type=int, metavar="S", help="of Monte Carlo (default: 0)")
     add("--optimize", choices=CHOICES["optimize"], help="what to save (default: qubits)")
     _size(parser)
     add = parser.add_argument_group("output").add_argument
@@ -106,6 +121,7 @@ def _input(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the chain").add_argument
     add("--beta", type=float, metavar="B", help="the inverse temperature (default: 1)")
     add("--accept", choices=tuple(NAMED_RULES), help="the acceptance rule (default: metropolis)")
+    add("--scan", choices=SCANS, help="the order of a heat-bath chain (default: random)")
     add("--lazy", action="store_true", help="the chain (I + P) / 2")
     add("--proposal", metavar="FILE|quantum", help="a symmetric stochastic or unitary matrix")
     add("--strength", type=float, metavar="H", help="quantum: the transverse field (default: 1)")
@@ -116,6 +132,7 @@ def _input(parser: argparse.ArgumentParser) -> None:
     add("--colors", type=int, metavar="Q", help="the colours of a colouring instance")
     add("--instance", type=int, metavar="I", help="which problem of an OR-Library file, from 1")
     add("--negate", action="store_true", help="use minus the file's energy")
+    add("--normalize", choices=NORMALIZATIONS, help="divide a table of counts by these sums")
     add("--reversibilize", action="store_true", help="average a matrix with its time reversal")
     add("-D", dest="define", action="append", type=_param, metavar="NAME=VALUE", help="set a param")
 
@@ -125,6 +142,7 @@ def _size(parser: argparse.ArgumentParser) -> None:
     add("--max-qubits", type=int, metavar="N", help="the cheapest circuit of at most N qubits")
     add("--max-gates", type=int, metavar="N", help=f"the most to write ({Options.max_gates:,})")
     add("--basis", choices=CHOICES["basis"], help="the gate set (default: toffoli)")
+    add("--uncompute", choices=CHOICES["uncompute"], help="how an AND is undone (default: gates)")
     add("--precision", type=float, metavar="EPS", help="how far rounding may move Q (1e-9)")
 
 
@@ -137,6 +155,14 @@ def _circuit(parser: argparse.ArgumentParser) -> None:
 
 def _plot(parser: argparse.ArgumentParser, subject: str) -> None:
     parser.add_argument("--plot", metavar="FILE", help=f"draw {subject}, as .png or .svg")
+
+
+def _or_estimate(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    @wraps(parse, assigned=["__name__"], updated=[])
+    def either(word: str) -> Any:
+        return word if word == ESTIMATE else parse(word)
+
+    return either
 
 
 def _schedule(word: str) -> int | tuple[float, ...]:

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 
 from qasmgen import progress
 from qasmgen.analysis.spectrum import gaps, has_spectrum
+from qasmgen.catalogue import METHODS
 from qasmgen.chains.chain import Chain
 from qasmgen.compiler.budget import choose, width_wanted
 from qasmgen.compiler.choice import Attempt, Chooser
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import counts
 from qasmgen.ir.depth import depth
-from qasmgen.methods import registry
+from qasmgen.methods import selection
 from qasmgen.methods.forecast import UNLIMITED
 from qasmgen.options import Options
 from qasmgen.programs.walk import plan_walk
@@ -45,8 +46,8 @@ class Misfit:
 
 def compare(chain: Chain, options: Options) -> list[Row | Misfit]:
     rows: list[Row | Misfit] = []
-    with progress.task("Comparing", len(registry.METHODS)) as advance:
-        for method in registry.METHODS:
+    with progress.task("Comparing", len(METHODS)) as advance:
+        for method in METHODS:
             try:
                 attempts = list(_attempts(chain, replace(options, method=method)))
             except QasmgenError as refusal:
@@ -63,16 +64,16 @@ def compare(chain: Chain, options: Options) -> list[Row | Misfit]:
 def phase_gaps(chain: Chain) -> dict[str, dict[str, float]]:
     """The `scales` and `phase_gaps` of the methods that fit, if the chain has a spectrum."""
     scales = {}
-    for method in registry.METHODS if has_spectrum(chain) else ():
+    for method in METHODS if has_spectrum(chain) else ():
         with suppress(QasmgenError):
-            scales[method] = registry.families(method, chain, (), Options.precision, 0)[0][0].scale
+            scales[method] = selection.families(method, chain, (), Options.precision, 0)[0][0].scale
     found = {method: gaps(chain).phase_gap(scale) for method, scale in scales.items()}
     return {"scales": scales, "phase_gaps": found}
 
 
 def _attempts(chain: Chain, options: Options) -> Iterator[tuple[str, Attempt]]:
-    walk = plan_walk(1)
-    families = registry.families(options.method, chain, (), options.precision, UNLIMITED)
+    walk = plan_walk(chain, options)
+    families = selection.families(options.method, chain, (), options.precision, UNLIMITED)
     chooser = Chooser(walk, families, options)
     usual = choose(chooser, chain, width_wanted(chain, walk, options))
     if options.max_qubits is not None:

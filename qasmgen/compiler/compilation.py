@@ -1,10 +1,11 @@
 """From a chain, or a block of the algebra, to a lowered circuit and its manifest."""
 
-import importlib
+import pkgutil
 from collections.abc import Sequence
 from dataclasses import replace
 
 from qasmgen.blocks.block import Block
+from qasmgen.catalogue import EMITS, METHODS
 from qasmgen.chains.chain import Chain
 from qasmgen.chains.formula import Formula
 from qasmgen.compiler.budget import check_width, choose, width_wanted
@@ -15,27 +16,23 @@ from qasmgen.ir.counts import distinct_gate_count, gate_counts
 from qasmgen.ir.depth import depth
 from qasmgen.ir.nodes import Circuit
 from qasmgen.manifest.record import Manifest
-from qasmgen.methods import registry
+from qasmgen.methods import selection
 from qasmgen.methods.forecast import UNLIMITED
 from qasmgen.options import Options
 from qasmgen.passes.pipeline import Observer
 from qasmgen.programs.landmarks import landmarks
 from qasmgen.programs.plan import Plan
-from qasmgen.programs.walk import plan_block, plan_walk
 from qasmgen.qasm.targets import TARGETS
 from qasmgen.qasm.writer import check_target
-
-_ANY_SCALE = ("block", "walk")
 
 
 def compile_chain(chain: Chain, options: Options, observe: Observer | None = None) -> Compiled:
     """`observe` is shown the chosen circuit after each pass."""
-    needs_scale_one = options.emit not in _ANY_SCALE
+    needs_gap = EMITS[options.emit].needs_gap
     if options.method == "auto":
-        options = replace(
-            options, method=registry.automatic(chain, needs_scale_one=needs_scale_one)
-        )
-    if needs_scale_one and options.method.startswith("hadamard"):
+        options = replace(options, method=selection.automatic(chain, needs_gap=needs_gap))
+    chain = selection.chain_for(options.method, chain)
+    if needs_gap and not METHODS[options.method].keeps_gap:
         raise QasmgenError(
             f"--emit {options.emit} needs scale 1, and {options.method} has a larger scale, at "
             "which |π⟩ is no fixed point of the walk and the quadratic gap is lost",
@@ -44,7 +41,7 @@ def compile_chain(chain: Chain, options: Options, observe: Observer | None = Non
     algorithm = _plan(chain, options)
     width = width_wanted(chain, algorithm, options)
     most_extra = UNLIMITED if width is None else width - chain.space.width - algorithm.clock
-    families = registry.families(
+    families = selection.families(
         options.method, chain, algorithm.betas, options.precision, most_extra
     )
     chosen = choose(Chooser(algorithm, families, options), chain, width)
@@ -55,14 +52,14 @@ def compile_chain(chain: Chain, options: Options, observe: Observer | None = Non
 
 
 def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
-    if options.method != "auto" or options.emit not in _ANY_SCALE:
+    if options.method != "auto" or EMITS[options.emit].needs_gap:
         chosen = (
             f"method={options.method!r}" if options.method != "auto" else f"emit={options.emit!r}"
         )
         raise QasmgenError(f"{chosen} is for a chain, not a block encoding", hint="leave it out")
     if options.emit == "walk" and not block.is_reflection:
         raise QasmgenError("a walk needs a reflection", hint="compile block.hermitian()")
-    algorithm = plan_walk(options.steps) if options.emit == "walk" else plan_block()
+    algorithm = _plan(formula, options)
     circuit = lowered(build(algorithm, [block], None), options)
     if options.max_qubits is not None and circuit.width > options.max_qubits:
         circuit = lowered(build(algorithm, [block], 0), options)
@@ -70,13 +67,9 @@ def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
     return _finish(formula, "algebra", [block], algorithm, circuit, options)
 
 
-def _plan(chain: Chain, options: Options) -> Plan:
-    if options.emit in _ANY_SCALE:
-        return plan_walk(options.steps) if options.emit == "walk" else plan_block()
-    # These need SciPy, which takes longer to import than most jobs take.
-    planner = importlib.import_module(f"qasmgen.programs.{options.emit}")
-    algorithm: Plan = planner.plan(chain, options)
-    return algorithm
+def _plan(model: Chain | Formula, options: Options) -> Plan:
+    plan: Plan = pkgutil.resolve_name(EMITS[options.emit].planner)(model, options)
+    return plan
 
 
 def _finish(
@@ -99,13 +92,17 @@ def _finish(
         error += scale * distance
         _check_size(circuit, options)
     names, counts = TARGETS[options.target].gate_names, gate_counts(circuit.body)
-    is_program = options.emit not in _ANY_SCALE
+    is_program = EMITS[options.emit].needs_gap
+    shift = 0.0 if isinstance(model, Formula) else METHODS[options.method].shift
+    if EMITS[options.emit].takes_any_chain:
+        scale, shift = 1.0, 0.0
     manifest = Manifest(
         model=model,
         options=options,
         method="algebra" if isinstance(model, Formula) else options.method,
         strategy=strategy,
         scale=scale,
+        shift=shift,
         error=error,
         is_reflection=blocks[-1].is_reflection,
         qubits={name: size for name, size in circuit.registers.items() if size},

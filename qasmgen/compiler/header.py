@@ -1,16 +1,10 @@
 """The comment at the top of a file, which says what it encodes."""
 
+from qasmgen.catalogue import EMITS
 from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.chains.formula import Formula
 from qasmgen.manifest.record import Manifest
 from qasmgen.version import __version__
-
-_PURPOSES = {
-    "phase": "phase estimation of the chain's quantum walk, into clock",
-    "reflect": "a block encoding of the reflection 2|pi><pi| - I",
-    "anneal": "Gibbs sampling; a shot counts if every bit of fail is 0",
-    "search": "walk search; a shot counts if every bit of fail is 0",
-}
 
 
 def header(manifest: Manifest) -> list[str]:
@@ -33,12 +27,9 @@ def describe(chain: Chain) -> str:
 
 
 def _purpose(manifest: Manifest) -> str:
-    emit, steps = manifest.options.emit, manifest.options.steps
     matrix = "A" if isinstance(manifest.model, Formula) else "Q"
-    if emit == "block":
-        return f"a block encoding, <y,0|U|x,0> = {matrix}[y,x] / scale"
-    if emit == "walk":
-        return (
-            f"a quantum walk, whose block is the Chebyshev polynomial T_{steps}({matrix} / scale)"
-        )
-    return _PURPOSES[emit]
+    if manifest.shift:
+        matrix = f"({matrix} - {manifest.shift:g} I)"
+    options = manifest.options
+    purpose = EMITS[options.emit].purpose.format(matrix=matrix, steps=options.steps)
+    return f"{purpose}, where clock[0] is 1" if options.controlled else purpose

@@ -137,7 +137,8 @@ def run_text(
     chances /= chances.sum()
     counts = rng.multinomial(rng.binomial(shots, success), chances)
     distance = float(np.abs(chances - target_chances(claims)).sum() / 2)
-    name, below = PurePath(path or "").name, manifest.options.below
+    name, bound = PurePath(path or "").name, manifest.options.below
+    below = None if bound is None else float(bound)
     return Run(name, chain, below, success, chances, gibbs_chances(chain), distance, shots, counts)
 
 

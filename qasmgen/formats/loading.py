@@ -13,6 +13,7 @@ from qasmgen.chains.acceptance import NAMED_RULES, Metropolis, Tabulated
 from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, Origin
 from qasmgen.chains.custom_rule import tabulate
 from qasmgen.chains.moves import Flip, Moves
+from qasmgen.chains.scan import scanned
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.objects import object_format, object_problem
 from qasmgen.formats.problem import Problem, negative
@@ -62,6 +63,8 @@ def load(
     strength: float | None = None,
     time: float | None = None,
     trotter_steps: int | None = None,
+    scan: str | None = None,
+    normalize: str | None = None,
 ) -> Chain:
     """Read a chain. Keywords mean what the options of the same names do.
 
@@ -71,13 +74,18 @@ def load(
     """
     settings = Settings(
         *(beta, accept, proposal, lazy, format, colors, instance, negate, reversibilize),
-        *(define, strength, time, trotter_steps),
+        *(define, strength, time, trotter_steps, scan, normalize),
     )
     with _opened(source) as given:
         chain = _chain_in(given, settings)
     if isinstance(chain, MatrixChain):
         return chain
     chain = _with_proposal(replace(chain, lazy=bool(settings.lazy)), settings)
+    named = {name for name in ("accept", "proposal", "scan") if getattr(settings, name) is not None}
+    named |= chain.origin.named | ({"lazy"} if chain.lazy else set())
+    chain = replace(chain, origin=replace(chain.origin, named=frozenset(named)))
+    if settings.scan == "systematic":
+        return scanned(chain, systematic=True)
     if callable(accept):
         return replace(chain, acceptance=tabulate(accept, chain))
     if _always_changes_parity(chain):

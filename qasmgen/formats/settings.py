@@ -17,13 +17,18 @@ FORMAT_NAMES = (
     *("energies", "matrix", "chain"),
 )
 
+SCANS = ("random", "systematic")
+NORMALIZATIONS = ("rows", "columns")
+
 _ENERGY_FORMATS = tuple(name for name in FORMAT_NAMES if name != "matrix")
 _READ_ONLY_BY = {
     "colors": (("col",), "a colouring instance"),
     "instance": (("orlib",), "an OR-Library file"),
     "define": (("chain",), "a .chain file"),
     "reversibilize": (("matrix",), "a transition matrix"),
-} | dict.fromkeys(("beta", "accept", "proposal", "negate"), (_ENERGY_FORMATS, "an energy model"))
+} | dict.fromkeys(
+    ("beta", "accept", "proposal", "negate", "scan"), (_ENERGY_FORMATS, "an energy model")
+)
 _TROTTER_SETTINGS = {"strength": "strength", "time": "time", "trotter_steps": "steps"}
 _LARGEST = 1e308
 _LARGEST_FOR_TROTTER = 1e100
@@ -46,6 +51,8 @@ class Settings:
     strength: float | None
     time: float | None
     trotter_steps: int | None
+    scan: str | None = None
+    normalize: str | None = None
 
     def __post_init__(self) -> None:
         self._convert("beta", float, 0, _LARGEST, "a finite beta ≥ 0")
@@ -59,6 +66,8 @@ class Settings:
         if not callable(self.accept):
             self._check_choice("accept", tuple(NAMED_RULES))
         self._check_choice("format", FORMAT_NAMES)
+        self._check_choice("scan", SCANS)
+        self._check_choice("normalize", NORMALIZATIONS)
         for field in fields(self):
             if field.type is bool:
                 self._convert(field.name, bool, 0, 1, "True or False")

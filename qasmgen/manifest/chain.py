@@ -5,7 +5,15 @@ from dataclasses import asdict
 import numpy as np
 
 from qasmgen.chains.acceptance import NAMED_RULES, Acceptance, Tabulated
-from qasmgen.chains.chain import EnergyChain, Origin, Proposal, TrotterProposal, UnitaryProposal
+from qasmgen.chains.chain import (
+    EnergyChain,
+    Origin,
+    Proposal,
+    RandomScan,
+    SystematicScan,
+    TrotterProposal,
+    UnitaryProposal,
+)
 from qasmgen.chains.moves import Moves
 from qasmgen.chains.space import Space
 from qasmgen.manifest.energy import energy_from_json, energy_to_json
@@ -68,6 +76,10 @@ def _proposal_to_json(proposal: Proposal, width: int) -> Json:
         return {"kind": "unitary", "matrix": complexes_to_json(proposal.matrix)}
     if isinstance(proposal, TrotterProposal):
         return {"kind": "trotter", **asdict(proposal)}
+    if isinstance(proposal, RandomScan):
+        return {"kind": "random-scan", "weights": proposal.weights.tolist()}
+    if isinstance(proposal, SystematicScan):
+        return {"kind": "systematic-scan", "classes": list(map(list, proposal.classes))}
     flipped = proposal.flipped_bits
     flips_each_bit = flipped is not None and np.array_equal(flipped, np.arange(width))
     if flips_each_bit and (proposal.weights == 1 / width).all():
@@ -76,7 +88,12 @@ def _proposal_to_json(proposal: Proposal, width: int) -> Json:
 
 
 def _proposal_from_json(field: Field, space: Space) -> Proposal:
-    kind = field["kind"].choice(("single-flips", "moves", "unitary", "trotter"))
+    kinds = "single-flips", "moves", "unitary", "trotter", "random-scan", "systematic-scan"
+    kind = field["kind"].choice(kinds)
+    if kind == "random-scan":
+        return RandomScan(field["weights"].chances(len(space.labels)))
+    if kind == "systematic-scan":
+        return SystematicScan(tuple(map(tuple, field["classes"].value)))
     if kind == "moves":
         return moves_from_json(field, space)
     if kind == "unitary":

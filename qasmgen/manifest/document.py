@@ -1,10 +1,11 @@
 """The manifest's own keys. docs/manifest.md defines the format, which every release must read."""
 
 import json
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import Any, NoReturn
 
-from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain
+from qasmgen.chains.builder import exact
+from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, Scan, SystematicScan
 from qasmgen.chains.formula import Formula
 from qasmgen.errors import QasmgenError
 from qasmgen.manifest.chain import chain_from_json, chain_to_json
@@ -13,7 +14,7 @@ from qasmgen.manifest.formula import formula_from_json, formula_to_json
 from qasmgen.manifest.layout import laid_out
 from qasmgen.manifest.matrix import matrix_from_json, matrix_to_json
 from qasmgen.manifest.record import FORMAT, Manifest
-from qasmgen.options import CHOICES, Options
+from qasmgen.options import CHOICES, ESTIMATE, Options
 from qasmgen.version import __version__
 
 LONGEST_TEXT = 1 << 30
@@ -21,19 +22,26 @@ LONGEST_TEXT = 1 << 30
 _METHODS = [method for method in CHOICES["method"] if method != "auto"]
 # `method` and `emit` stand once, at the top level.
 _OPTION_NAMES = [option.name for option in fields(Options) if option.name not in ("method", "emit")]
+_NEW_OPTIONS = ("uncompute", "controlled", "marked", "seconds", "seed")
+_FORMAT_1_ALGORITHM = {
+    *("steps", "error", "success", "assumed", "schedule", "gaps", "overlaps", "filters"),
+    *("reflection", "band", "overlap", "rounds", "parts", "bits", "below"),
+}
 _REMEDY = "compile again to write a fresh manifest"
 
 
 def manifest_to_dict(manifest: Manifest, *, with_model: bool) -> Json:
-    model, options = manifest.model, asdict(manifest.options)
+    model = manifest.model
+    scan = model.proposal if isinstance(model, EnergyChain) else None
     entry = {
-        "format": FORMAT,
+        "format": _least_format(manifest),
         "version": __version__,
         "method": manifest.method,
         "emit": manifest.options.emit,
         "beta": float(model.beta) if isinstance(model, EnergyChain) else None,
         "accept": model.acceptance.name if isinstance(model, EnergyChain) else None,
         "scale": float(manifest.scale),
+        **({"shift": manifest.shift} if manifest.shift else {}),
         "error": float(manifest.error),
         "strategy": manifest.strategy,
         "is_reflection": bool(manifest.is_reflection),
@@ -41,7 +49,8 @@ def manifest_to_dict(manifest: Manifest, *, with_model: bool) -> Json:
         "gates": _plain(manifest.gates),
         "depth": int(manifest.depth),
         "variables": list(manifest.variables),
-        "options": _plain({name: options[name] for name in _OPTION_NAMES}),
+        **({"classes": _plain(scan.classes)} if isinstance(scan, SystematicScan) else {}),
+        "options": _options_to_json(manifest.options),
         "algorithm": _plain(manifest.algorithm),
     }
     return entry | {"model": _model_to_json(model)} if with_model else entry
@@ -67,6 +76,33 @@ def manifest_from_text(text: str, path: str | None = None) -> Manifest:
         hint="upgrade qasmgen",
         path=path,
     )
+
+
+def _least_format(manifest: Manifest) -> int:
+    """1, unless a reader of format 1 would refuse the manifest or misread it."""
+    model, options = manifest.model, manifest.options
+    is_new = (
+        isinstance(model, EnergyChain) and isinstance(model.proposal, Scan),
+        any(getattr(options, name) != getattr(Options, name) for name in _NEW_OPTIONS),
+        options.target == "braket-service",
+        ESTIMATE in (options.gap, options.schedule, options.overlap),
+        isinstance(_options_to_json(options)["below"], str),
+        manifest.algorithm.keys() - _FORMAT_1_ALGORITHM,
+    )
+    return 2 if any(is_new) else 1
+
+
+def _options_to_json(options: Options) -> Json:
+    """Those that came after format 1 are left out where they have their default."""
+    entry = {
+        name: getattr(options, name)
+        for name in _OPTION_NAMES
+        if name not in _NEW_OPTIONS or getattr(options, name) != getattr(Options, name)
+    }
+    if (below := options.below) is not None:
+        entry["below"] = float(below) if exact(float(below)) == below else str(below)
+    plain: Json = _plain(entry)
+    return plain
 
 
 def _plain(value: Any) -> Any:
@@ -128,6 +164,7 @@ def _manifest_from_json(top: Field) -> Manifest:
         depth=top["depth"].whole(),
         variables=top["variables"].labels(),
         algorithm=top["algorithm"].mapping(),
+        shift=top["shift"].real(0) if "shift" in top.mapping() else 0.0,
     )
 
 

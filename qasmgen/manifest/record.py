@@ -8,7 +8,8 @@ from qasmgen.chains.formula import Formula
 from qasmgen.chains.space import Label
 from qasmgen.options import Options
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. A manifest states the oldest format whose readers get it right."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,3 +31,5 @@ class Manifest:
     depth: int
     variables: tuple[Label, ...]
     algorithm: dict[str, Any] = field(default_factory=dict)
+    shift: float = 0.0
+    """The block is (Q − shift · I) / scale."""

@@ -1,14 +1,13 @@
 """What a method offers: ways to encode a chain, each with a forecast of its cost."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from qasmgen.arrays import Ints
 from qasmgen.blocks.block import Block
 from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.chains.moves import Moves
-from qasmgen.errors import QasmgenError
 from qasmgen.ir.nodes import Node
 from qasmgen.ir.scratch import Scratch
 
@@ -37,11 +36,17 @@ Family: TypeAlias = tuple[Encoding, ...]
 """One strategy at each temperature of a program."""
 
 
-def with_moves(method: str, chain: Chain) -> tuple[EnergyChain, Moves]:
-    if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves):
-        return chain, chain.proposal
-    kind = "has a unitary proposal" if isinstance(chain, EnergyChain) else "is an explicit matrix"
-    raise QasmgenError(
-        f"{method} needs an energy and a proposal made of moves, and this chain {kind}",
-        hint="use --method szegedy",
-    )
+def at_each_beta(
+    encodings: Callable[[Chain], Sequence[Encoding]], chain: Chain, betas: Sequence[float]
+) -> list[Family]:
+    """For a method whose strategies share no work between temperatures."""
+    chains: list[Chain] = [
+        replace(chain, beta=beta) for beta in betas if isinstance(chain, EnergyChain)
+    ]
+    return list(zip(*map(encodings, chains or [chain]), strict=True))
+
+
+def with_moves(chain: Chain) -> tuple[EnergyChain, Moves]:
+    """The chain of a method that the catalogue gives only chains with moves."""
+    assert isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves)
+    return chain, chain.proposal

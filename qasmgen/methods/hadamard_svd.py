@@ -6,6 +6,8 @@ T writes the energy into a register, and Ĝ and R̂ are the B × B matrices that
 compressed G ⊙ A and J − A. The scale is ‖Ĝ‖ + ‖R̂‖ ≤ 2B.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from qasmgen.arrays import Floats, Ints, bits_for
@@ -25,7 +27,7 @@ from qasmgen.circuits.moves import apply_moves, helpers_needed
 from qasmgen.errors import QasmgenError
 from qasmgen.ir.nodes import Named, Node
 from qasmgen.ir.scratch import Scratch
-from qasmgen.methods.encoding import Encoding, with_moves
+from qasmgen.methods.encoding import Encoding, Family, at_each_beta, with_moves
 from qasmgen.methods.forecast import price
 
 MOST_LEVELS = 1024
@@ -33,8 +35,14 @@ MOST_LEVELS = 1024
 _MOST_LISTED_STATES = 1 << 12
 
 
+def families(
+    chain: Chain, betas: Sequence[float], precision: float, most_extra: int
+) -> list[Family]:
+    return at_each_beta(lambda each: encodings(each, precision), chain, betas)
+
+
 def encodings(chain: Chain, precision: float) -> list[Encoding]:
-    chain, moves = with_moves("hadamard-svd", chain)
+    chain, moves = with_moves(chain)
     fit = fitted(chain, precision, _fits)
     if fit is None:
         raise QasmgenError(

@@ -1,15 +1,23 @@
 """The one-ancilla reflection from Q's eigenbasis: V R(Λ) Vᵀ, at scale 1. For tiny chains."""
 
+from collections.abc import Sequence
+
 from qasmgen.blocks.dense import Dense
 from qasmgen.chains.chain import Chain, moves_of
 from qasmgen.chains.enumeration import has_at_most
 from qasmgen.chains.matrices import discriminant
 from qasmgen.errors import QasmgenError
-from qasmgen.methods.encoding import Encoding
+from qasmgen.methods.encoding import Encoding, Family, at_each_beta
 
 MOST_STATES = 256
 MOST_QUBITS = 10
 """The widest that 256 states get when variables have codes to spare: five of modulus 3."""
+
+
+def families(
+    chain: Chain, betas: Sequence[float], precision: float, most_extra: int
+) -> list[Family]:
+    return at_each_beta(lambda each: encodings(each, precision), chain, betas)
 
 
 def encodings(chain: Chain, precision: float) -> list[Encoding]:

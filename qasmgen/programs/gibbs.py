@@ -24,7 +24,7 @@ from qasmgen.programs.cooling import choose_schedule, doubt_first_stage
 from qasmgen.programs.filter import Filter, check_length
 from qasmgen.programs.gaps import Gap, gap_of, too_large
 from qasmgen.programs.levels import Levels
-from qasmgen.programs.plan import Wires
+from qasmgen.programs.plan import Wires, as_given
 from qasmgen.programs.schedule import Bound, Schedule
 from qasmgen.programs.walk import encoding
 
@@ -58,7 +58,7 @@ class Preparation:
         """At least half of all shots count, and their state is within `error` of |π⟩."""
         share = min(error / 10, 0.005)
         amplitude = math.sqrt(0.5) / (1 - share)
-        schedule = choose_schedule(chain.beta, options.schedule, levels, amplitude)
+        schedule = choose_schedule(chain.beta, as_given(options.schedule), levels, amplitude)
         if levels is None:
             doubt_first_stage(chain, schedule)
         leak = schedule.loosest_leak(_attainable(schedule, amplitude))
@@ -66,7 +66,9 @@ class Preparation:
         with progress.task("Finding gaps", len(schedule.betas)) as advance:
             # The last gap is most often the smallest, so it is the first to be looked at.
             for beta in reversed(schedule.betas):
-                gaps.append(gap_of(replace(chain, beta=beta), options.gap, compare=not gaps))
+                gaps.append(
+                    gap_of(replace(chain, beta=beta), as_given(options.gap), compare=not gaps)
+                )
                 advance(1)
         gaps.reverse()
         filters = [Filter.design(gap, leak) for gap in gaps[:-1]]

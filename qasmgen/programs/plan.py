@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal, TypeVar
 
 from qasmgen.arrays import Ints
 from qasmgen.blocks.block import Block
@@ -13,6 +13,8 @@ from qasmgen.options import Options
 
 DEFAULT_ERROR = 0.05
 LEAST_ERROR = 1e-12
+
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,12 @@ def error_wanted(options: Options) -> float:
             hint=f"raise --error to {LEAST_ERROR:g} or more",
         )
     return error
+
+
+def as_given(value: _Value | Literal["estimate"]) -> _Value:
+    if isinstance(value, str):
+        raise QasmgenError("this value cannot be estimated", hint="give a number")
+    return value
 
 
 def assumed_options(options: Options) -> list[str]:

@@ -13,6 +13,7 @@ from qasmgen.programs.gaps import gap_of
 from qasmgen.programs.plan import (
     Plan,
     Wires,
+    as_given,
     assumed_options,
     assumptions,
     error_wanted,
@@ -22,7 +23,7 @@ from qasmgen.programs.walk import encoding
 
 def plan(chain: Chain, options: Options) -> Plan:
     error = error_wanted(options)
-    gap = gap_of(chain, options.gap)
+    gap = gap_of(chain, as_given(options.gap))
     sieve = Filter.design(gap, math.sqrt(0.45 * error))
     check_length([sieve])
     room = error - 2 * sieve.polynomial.leak**2

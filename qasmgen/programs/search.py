@@ -11,6 +11,7 @@ from qasmgen.blocks.block import Block
 from qasmgen.chains.chain import Chain
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Measure, Named, Node, seq
+from qasmgen.numerals import decimal_text
 from qasmgen.options import Options
 from qasmgen.programs.amplification import Amplification
 from qasmgen.programs.filter import Filter, check_length, check_rounding
@@ -19,6 +20,7 @@ from qasmgen.programs.levels import Levels
 from qasmgen.programs.plan import (
     Plan,
     Wires,
+    as_given,
     assumed_options,
     assumptions,
     error_wanted,
@@ -34,7 +36,7 @@ def plan(chain: Chain, options: Options) -> Plan:
     chain = coolable(chain, options)
     levels = Levels.of(chain)
     threshold = Threshold.of(chain, options.below, levels)
-    chance = threshold.chance(chain.beta, levels, options.overlap)
+    chance = threshold.chance(chain.beta, levels, as_given(options.overlap))
 
     # The preparation and the reflections may each move the state by `allowance`. Those that are
     # sought keep an amplitude above 0.57, so among them the two come to less than `error`.
@@ -85,7 +87,8 @@ def plan(chain: Chain, options: Options) -> Plan:
         notes=(
             f"searches in {steps:,} steps; temperatures: {len(gibbs.filters)}, "
             f"rounds: {search.rounds:,}, Gibbs probability of the states sought: {chance:.3g}",
-            f"a shot that counts has energy at most {options.below:g}; "
+            f"a shot that counts has energy at most "
+            f"{decimal_text(threshold.energy.value(threshold.level))}; "
             f"at least {int(100 * success)}% of shots count",
             *assumptions(assumed),
         ),

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 from qasmgen.arrays import Ints, bits_for, unpack
-from qasmgen.chains.builder import exact
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.energy import Energy
 from qasmgen.circuits.energy import add_levels, least_adder_work
@@ -14,6 +14,7 @@ from qasmgen.errors import QasmgenError, warn
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Borrow, Node, seq, within
 from qasmgen.ir.scratch import Scratch
+from qasmgen.numerals import decimal_text
 from qasmgen.programs.levels import Levels
 
 
@@ -24,7 +25,7 @@ class Threshold:
     """The highest that is sought."""
 
     @classmethod
-    def of(cls, chain: EnergyChain, below: float | None, levels: Levels | None) -> "Threshold":
+    def of(cls, chain: EnergyChain, below: Fraction | None, levels: Levels | None) -> "Threshold":
         if below is None:
             raise QasmgenError(
                 "--emit search needs --below",
@@ -32,12 +33,12 @@ class Threshold:
                 "assignment or --below -500 for a cut of 500",
             )
         energy = chain.energy
-        level = math.floor((exact(below) - energy.offset) / energy.unit)
+        level = math.floor((below - energy.offset) / energy.unit)
         lowest = int(levels.levels[0]) if levels else energy.level_range[0]
         if level < lowest:
             raise QasmgenError(
-                f"no state has an energy of {below:.15g} or less",
-                hint=f"give --below {float(energy.value(lowest)):.17g} or more",
+                f"no state has an energy of {decimal_text(below)} or less",
+                hint=f"give --below {decimal_text(energy.value(lowest))} or more",
             )
         return cls(energy, min(level, energy.level_range[1]))
 

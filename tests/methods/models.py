@@ -10,7 +10,7 @@ from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.moves import Add, Flip, Moves, Permute, Swap
 from qasmgen.chains.space import Space
-from qasmgen.methods import registry
+from qasmgen.methods import selection
 from qasmgen.methods.forecast import UNLIMITED
 
 
@@ -67,8 +67,8 @@ def random_chain(rng, width, energy, moves):
 def by_each_strategy(chain, method, **options):
     """A program for each strategy that the method offers, by name."""
     programs = {}
-    for family in registry.families(method, chain, (), options.get("precision", 1e-9), UNLIMITED):
-        with mock.patch.object(registry, "families", return_value=[family]):
+    for family in selection.families(method, chain, (), options.get("precision", 1e-9), UNLIMITED):
+        with mock.patch.object(selection, "families", return_value=[family]):
             least = chain.space.width + family[0].ancillas + family[0].least_work
             spare = options.get("spare")
             limit = {"optimize": "gates"} if spare is None else {"max_qubits": least + spare}

@@ -12,7 +12,7 @@ from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.moves import Add, Moves
 from qasmgen.chains.space import Space
-from qasmgen.methods import registry
+from qasmgen.methods import selection
 from qasmgen.methods.forecast import UNLIMITED
 from tests.methods.models import (
     assert_verified,
@@ -157,5 +157,5 @@ def test_a_refusal_names_a_precision_that_does(method, settings):
 
 def test_a_long_list_of_wide_energies_is_offered_the_exact_table():
     chain = qasmgen.load(np.random.default_rng(0).integers(10**9, size=1 << 17))
-    offers = [family[0] for family in registry.families("coin", chain, (), 1e-9, UNLIMITED)]
+    offers = [family[0] for family in selection.families("coin", chain, (), 1e-9, UNLIMITED)]
     assert min(offers, key=lambda offer: offer.forecast(UNLIMITED)).strategy == "table"

@@ -1,6 +1,6 @@
 """The oracle for each kind of model."""
 
-from qasmgen.chains.chain import Chain, MatrixChain
+from qasmgen.chains.chain import Chain, MatrixChain, Scan
 from qasmgen.chains.formula import Formula
 from qasmgen.chains.moves import Moves
 from qasmgen.check.oracle.columns import Oracle
@@ -16,4 +16,5 @@ def oracle_for(model: Chain | Formula) -> Oracle:
         return MatrixOracle(model)
     if isinstance(model.proposal, Moves):
         return MovesOracle(model, model.proposal)
+    assert not isinstance(model.proposal, Scan)
     return UnitaryProposalOracle(model, model.proposal)

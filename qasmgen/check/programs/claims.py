@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from qasmgen.arrays import Bits, Complexes, Floats
-from qasmgen.chains.builder import exact
 from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain
 from qasmgen.errors import QasmgenError
 from qasmgen.manifest.fields import Field
@@ -105,7 +104,7 @@ class Claims:
         assert isinstance(self.chain, EnergyChain) and below is not None
         energy = self.chain.energy
         levels, which = np.unique(energy.levels(codes), return_inverse=True)
-        are_low = np.array([energy.value(level) <= exact(below) for level in levels], np.bool_)
+        are_low = np.array([energy.value(level) <= below for level in levels], np.bool_)
         return are_low[which]
 
 

@@ -29,7 +29,7 @@ def check_threshold(
     if is_exhaustive := has_at_most(chain.space, _MOST_LISTED):
         states = unpack(state_codes(chain.space), chain.space.width)
     else:
-        states = _near_and_far(chain, below, time.monotonic() + seconds, rng)
+        states = _near_and_far(chain, float(below), time.monotonic() + seconds, rng)
     are_sought = claims.are_sought(states)
     codes = np.tile(machine.codes(machine.sys, states), (2, 1))
     codes[len(states) :, machine.clock[0]] = True

@@ -12,7 +12,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from qasmgen.arrays import Ints, bits_for
-from qasmgen.chains.chain import EnergyChain
+from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.chains.moves import Moves
 from qasmgen.circuits.moves import gates_in, helpers_needed
 from qasmgen.circuits.toss import Toss, plan_toss
@@ -24,7 +24,7 @@ from qasmgen.methods.coin.field import Field
 from qasmgen.methods.coin.gathering import Gathered
 from qasmgen.methods.coin.tables import Neighbourhoods, by_whole_table
 from qasmgen.methods.coin.wide import Wide
-from qasmgen.methods.encoding import Encoding, Family
+from qasmgen.methods.encoding import Encoding, Family, with_moves
 from qasmgen.methods.forecast import UNLIMITED, price, select_toffolis
 
 _SMALL_TABLE = 12
@@ -39,9 +39,11 @@ Frame = TypeVar("Frame")
 
 
 def families(
-    chain: EnergyChain, moves: Moves, betas: Sequence[float], precision: float, most_extra: int
+    given: Chain, betas: Sequence[float], precision: float, most_extra: int
 ) -> list[Family]:
     """The strategies that apply, each for every β. Some past `most_extra` qubits are left out."""
+    chain, moves = with_moves(given)
+    betas = betas or (chain.beta,)
     coldest = replace(chain, beta=max(betas))
     field = Field.of(chain.energy, moves, chain.space.width)
     tables = list(_by_tables(chain, moves, field))

@@ -4,12 +4,13 @@ D_j is the phase e^(iω_j·level). SELECT is its own inverse, because it also se
 where the state moves, and j to its complement where it stays.
 """
 
+from collections.abc import Sequence
 from functools import cache, partial
 
 import numpy as np
 
 from qasmgen.arrays import Ints, bits_for
-from qasmgen.chains.chain import EnergyChain
+from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.chains.moves import Moves
 from qasmgen.chains.rounding import fitted, precision_hint
 from qasmgen.chains.steps import StepRange, step_range
@@ -17,7 +18,7 @@ from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Named, Node, Prepare, seq, within
 from qasmgen.ir.scratch import Scratch
-from qasmgen.methods.encoding import Encoding
+from qasmgen.methods.encoding import Encoding, Family, at_each_beta, with_moves
 from qasmgen.methods.forecast import price
 from qasmgen.methods.hadamard.fourier import Series, mode_bits
 from qasmgen.methods.hadamard.mask import Mask
@@ -28,9 +29,16 @@ MOST_MODE_BITS = 12
 _NARROW_MODE_BITS = 10
 
 
-def suits(chain: EnergyChain, moves: Moves) -> bool:
+def suits(given: Chain) -> bool:
+    chain, moves = with_moves(given)
     """Whether the energy steps fit a narrow register as they are."""
     return mode_bits(step_range(chain.energy, moves, chain.space.width)) <= _NARROW_MODE_BITS
+
+
+def families(
+    chain: Chain, betas: Sequence[float], precision: float, most_extra: int
+) -> list[Family]:
+    return at_each_beta(lambda each: encodings(*with_moves(each), precision), chain, betas)
 
 
 def encodings(chain: EnergyChain, moves: Moves, precision: float) -> list[Encoding]:

@@ -1,9 +1,17 @@
 """Szegedy's walk: T† SWAP T on two copies of the state, at scale 1."""
 
+from collections.abc import Sequence
+
 from qasmgen.chains.chain import Chain, MatrixChain
-from qasmgen.methods.encoding import Encoding
+from qasmgen.methods.encoding import Encoding, Family, at_each_beta
 from qasmgen.methods.szegedy.coin import with_coin
 from qasmgen.methods.szegedy.matrix import from_matrix
+
+
+def families(
+    chain: Chain, betas: Sequence[float], precision: float, most_extra: int
+) -> list[Family]:
+    return at_each_beta(lambda each: encodings(each, precision), chain, betas)
 
 
 def encodings(chain: Chain, precision: float) -> list[Encoding]:

@@ -33,9 +33,10 @@ def propose(chain: EnergyChain, sys: Ints, proposed: Ints, index: Ints, scratch:
             return seq(copy, Unitary(proposed, matrix))
         case TrotterProposal() as trotter:
             return seq(copy, _evolve(trotter, chain.energy, proposed, scratch))
-        case moves if moves.flipped_bits is not None:
+        case Moves() as moves if moves.flipped_bits is not None:
             return seq(_one_of(proposed[moves.flipped_bits], moves.weights), copy)
         case moves:
+            assert isinstance(moves, Moves)
             choose = Prepare(index, np.sqrt(moves.weights))
             return seq(copy, choose, apply_moves(moves, index, proposed, scratch))
 

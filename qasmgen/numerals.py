@@ -1,0 +1,38 @@
+"""Exact numbers on their way in and out, so that what is printed can be typed back in.
+
+A printed energy is never below the true one: given to `--below`, it still takes in that state.
+"""
+
+import math
+from decimal import ROUND_CEILING, Context, Decimal
+from fractions import Fraction
+
+_MOST_DIGITS = 250
+"""Enough for any sum of the decimals that an input may hold."""
+_ROUNDED_DIGITS = 17
+
+
+def float_ratio(number: float) -> tuple[int, int]:
+    """What a float means: the shortest decimal that prints as it, or a shorter binary fraction."""
+    binary, decimal = number.as_integer_ratio(), Decimal(repr(float(number))).as_integer_ratio()
+    return binary if binary[1] <= decimal[1] else decimal
+
+
+def decimal_text(value: Fraction) -> str:
+    """The exact decimal, or where none ends, as for 1/3, one that is rounded up."""
+    for digits in (_MOST_DIGITS, _ROUNDED_DIGITS):
+        context = Context(prec=digits, rounding=ROUND_CEILING)
+        decimal = context.divide(value.numerator, value.denominator).normalize(context)
+        if decimal == value:
+            break
+    return f"{decimal:f}" if -7 < decimal.adjusted() < 21 else f"{decimal:e}"
+
+
+def json_number(value: Fraction) -> float:
+    """The first double that prints as at least `value`, or a whole number that none prints as."""
+    number = float(value)
+    if value.denominator == 1 and Fraction(repr(number)) != value:
+        return int(value)
+    while min(Fraction(repr(number)), Fraction(*float_ratio(number))) < value:
+        number = math.nextafter(number, math.inf)
+    return number
