@@ -8,14 +8,15 @@ import numpy as np
 
 from qasmgen.arrays import Exact, Ints, unpack
 from qasmgen.chains.energy import Energy
-from qasmgen.chains.space import Space
+from qasmgen.chains.space import Constraint, FixedOnes, Space
 
 _STATES_AT_ONCE = 1 << 16
 _WIDEST_CODE = 62
 
 
 def log2_states(space: Space) -> float:
-    return math.fsum(map(math.log2, space.moduli))
+    counts = [space.moduli[variable] for variable in space.free_variables]
+    return math.fsum(map(math.log2, counts + [each.state_count for each in space.constraints]))
 
 
 def has_at_most(space: Space, states: int) -> bool:
@@ -26,13 +27,42 @@ def has_at_most(space: Space, states: int) -> bool:
 def state_codes(space: Space, start: int = 0, stop: int | None = None) -> Ints:
     """The codes of the states numbered from `start` up to `stop`."""
     ranks = np.arange(start, space.state_count if stop is None else min(stop, space.state_count))
-    if not space.partial_variables:
+    return codes_at(space, ranks)
+
+
+def codes_at(space: Space, ranks: Ints) -> Ints:
+    """The code of each state, given its place among the states in ascending order."""
+    if not space.has_unused_codes:
         return ranks
+    constraints = {constraint.variables.start: constraint for constraint in space.constraints}
     codes = np.zeros_like(ranks)
-    for modulus, first_bit in zip(space.moduli, space.starts, strict=False):
-        ranks, values = np.divmod(ranks, modulus)
-        codes |= values << first_bit
+    for variable in sorted([*space.free_variables, *constraints]):
+        if constraint := constraints.get(variable):
+            ranks, places = np.divmod(ranks, constraint.state_count)
+            part = _constrained_codes(constraint, places, len(space.bits_of(variable)))
+        else:
+            ranks, part = np.divmod(ranks, space.moduli[variable])
+        codes |= part << space.starts[variable]
     return codes
+
+
+def _constrained_codes(constraint: Constraint, ranks: Ints, width: int) -> Ints:
+    """Chooses the highest variable first, since it decides the order of the codes."""
+    size, codes = len(constraint.variables), np.zeros_like(ranks)
+    if isinstance(constraint, FixedOnes):
+        ones_left = np.full(len(ranks), constraint.ones)
+        for bit in reversed(range(size)):
+            ways_with_zero = np.array([math.comb(bit, k) for k in range(size + 1)])[ones_left]
+            is_set = ranks >= ways_with_zero
+            ranks, ones_left = ranks - is_set * ways_with_zero, ones_left - is_set
+            codes |= is_set.astype(np.int64) << bit
+        return codes
+    # A Lehmer code: each digit is a value's place among the values of the variables up to it.
+    values = np.zeros((size, len(ranks)), dtype=np.int64)
+    for variable in range(size):
+        ranks, values[variable] = np.divmod(ranks, variable + 1)
+        values[:variable] += values[:variable] >= values[variable]
+    return np.asarray((values << width * np.arange(size)[:, None]).sum(axis=0))
 
 
 def level_batches(space: Space, energy: Energy) -> Iterator[tuple[Ints, Exact]]:

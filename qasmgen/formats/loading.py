@@ -159,7 +159,7 @@ def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
             hint="add --accept metropolis or --accept glauber, or state the moves in the file",
         )
     if settings.is_quantum:
-        if chain.space.partial_variables:
+        if chain.space.has_unused_codes:
             raise QasmgenError(
                 "a transverse field would lead from states to codes that are not states",
                 hint="--proposal quantum needs bits, spins, or moduli that are powers of 2",

@@ -15,7 +15,7 @@ from qasmgen.chains.chain import (
     UnitaryProposal,
 )
 from qasmgen.chains.moves import Moves
-from qasmgen.chains.space import Space
+from qasmgen.chains.space import Constraint, FixedOnes, Permutation, Space
 from qasmgen.manifest.energy import energy_from_json, energy_to_json
 from qasmgen.manifest.fields import TOLERANCE, Field, Json, complexes_to_json
 from qasmgen.manifest.moves import moves_from_json, moves_to_json
@@ -32,6 +32,8 @@ def chain_to_json(chain: EnergyChain) -> Json:
         "proposal": _proposal_to_json(chain.proposal, chain.space.width),
         "energy": energy_to_json(chain.energy),
     }
+    if chain.space.constraints:
+        entry["constraints"] = list(map(_constraint_to_json, chain.space.constraints))
     if isinstance(rule := chain.acceptance, Tabulated):
         entry["acceptance"] = {"steps": rule.steps.tolist(), "chances": rule.chances.tolist()}
     return entry
@@ -40,6 +42,8 @@ def chain_to_json(chain: EnergyChain) -> Json:
 def chain_from_json(manifest: Field) -> EnergyChain:
     model, beta = manifest["model"], manifest["beta"].real(0)
     space = _space_from_json(manifest["variables"], model["moduli"])
+    if "constraints" in model.mapping():
+        space = _constrained(space, model["constraints"])
     rule = manifest["accept"].choice([*NAMED_RULES, Tabulated.name])
     return EnergyChain(
         space,
@@ -58,6 +62,31 @@ def _space_from_json(variables: Field, moduli: Field) -> Space:
     sizes = moduli.integers(len(labels))
     moduli.require(sizes.min() >= 1 and sizes.max() <= _LARGEST_MODULUS, "lie from 1 to 2^61")
     return Space(labels, tuple(sizes.tolist()))
+
+
+def _constraint_to_json(constraint: Constraint) -> Json:
+    place = {"first": constraint.variables.start, "count": len(constraint.variables)}
+    if isinstance(constraint, FixedOnes):
+        return {"kind": "ones", **place, "ones": constraint.ones}
+    return {"kind": "permutation", **place}
+
+
+def _constrained(space: Space, field: Field) -> Space:
+    constraints: list[Constraint] = []
+    for item in field.items():
+        first = item["first"].whole(constraints[-1].variables.stop if constraints else 0)
+        count = item["count"].whole(1)
+        item.require(first + count <= len(space.moduli), "name variables that exist")
+        variables = range(first, first + count)
+        if item["kind"].choice(("ones", "permutation")) == "ones":
+            item["ones"].require(item["ones"].whole() <= count, "be at most the count")
+            constraints.append(FixedOnes(variables, item["ones"].whole()))
+        else:
+            constraints.append(Permutation(variables))
+        modulus = 2 if isinstance(constraints[-1], FixedOnes) else count
+        moduli = set(space.moduli[first : first + count])
+        item.require(moduli == {modulus}, f"name variables of modulus {modulus}")
+    return Space(space.labels, space.moduli, tuple(constraints))
 
 
 def _table_from_json(field: Field, beta: float) -> Acceptance:
@@ -98,7 +127,7 @@ def _proposal_from_json(field: Field, space: Space) -> Proposal:
         return moves_from_json(field, space)
     if kind == "unitary":
         return _unitary_from_json(field["matrix"], space.width)
-    field.require(not space.partial_variables, "send states to states")
+    field.require(not space.has_unused_codes, "send states to states")
     if kind == "single-flips":
         return Moves.single_flips(space.width)
     return TrotterProposal(field["strength"].real(), field["time"].real(), field["steps"].whole(1))
