@@ -4,7 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
+from numbers import Rational, Real
 from typing import TypeAlias
 
 import numpy as np
@@ -17,22 +19,36 @@ from qasmgen.numerals import float_ratio
 
 Number: TypeAlias = int | float | Fraction
 
-_LARGEST_WEIGHT = 10**100
+_MOST_DIGITS = 100
 _ROOM_IN_INT64 = 1 << 60
 
 
-def exact(number: Number) -> Fraction:
+def exact(number: object) -> Fraction:
     """A float means the shortest decimal that prints as it, or a short binary fraction."""
     return Fraction(*_ratio(number))
 
 
-def _ratio(number: Number) -> tuple[int, int]:
+def _ratio(number: object) -> tuple[int, int]:
     """In lowest terms. A `Fraction` for each of a million weights would be slow."""
     if not isinstance(number, float):
-        return int(number.numerator), int(number.denominator)
-    if not math.isfinite(number):
+        if isinstance(number, Rational):
+            return int(number.numerator), int(number.denominator)
+        if isinstance(number, Decimal) and number.is_finite():
+            if number and abs(number.adjusted()) > _MOST_DIGITS:
+                raise _out_of_range()
+            return number.as_integer_ratio()
+        if isinstance(number, np.longdouble) and np.isfinite(number) and number != float(number):
+            return _ratio(Decimal(str(number)))
+        if not isinstance(number, Real | np.bool_):
+            raise _not_a_weight(number)
+    if not math.isfinite(value := float(number)):
         raise QasmgenError(f"a weight is {number}", hint="use finite numbers")
-    return float_ratio(number)
+    return float_ratio(value)
+
+
+def _not_a_weight(thing: object) -> QasmgenError:
+    cause = f"the weight {repr(thing)[:40]} is not a real number"
+    return QasmgenError(cause, hint="use int, float, Fraction or Decimal")
 
 
 def narrowed(integers: Exact) -> Exact:
@@ -56,11 +72,16 @@ class Weights:
             if numbers.dtype.kind in "iub":
                 return cls(narrowed(numbers))
             numbers = numbers.tolist()
-        listed = list(numbers)
-        ratios = {number: _ratio(number) for number in set(listed)}
+        # Keyed by type too: the float 0.1 equals a Fraction that is not 1/10.
+        listed = [(type(number), number) for number in numbers]
+        try:
+            ratios = {key: _ratio(key[1]) for key in set(listed)}
+        except TypeError:
+            odd = (number for _, number in listed if not isinstance(number, Real))
+            raise _not_a_weight(next(odd)) from None
         denominator = math.lcm(*{below for _, below in ratios.values()})
-        scaled = {n: above * (denominator // below) for n, (above, below) in ratios.items()}
-        return cls(narrowed(np.array([scaled[n] for n in listed], dtype=object)), denominator)
+        scaled = {key: above * (denominator // below) for key, (above, below) in ratios.items()}
+        return cls(narrowed(np.array([scaled[key] for key in listed], dtype=object)), denominator)
 
     def __getitem__(self, chosen: Ints | Bits) -> "Weights":
         return Weights(self.numerators[chosen], self.denominator)
@@ -144,6 +165,7 @@ class EnergyBuilder:
             by_shape[bits.shape[1:]].append(Terms(bits, values, numerators))
         groups = [group for shape in sorted(by_shape) if len(group := _merged(by_shape[shape]))]
         if not groups:
+            _check_magnitude(Fraction(1), 0, self._offset)
             return Energy(offset=self._offset)
         weights_in_all = np.concatenate([group.weights for group in groups])
         common = abs(int(np.gcd.reduce(weights_in_all)))
@@ -186,8 +208,12 @@ def _merged(batches: list[Terms]) -> Terms:
 
 
 def _check_magnitude(unit: Fraction, largest_level: int, offset: Fraction) -> None:
-    if max(unit * largest_level, abs(offset), 1 / unit) > _LARGEST_WEIGHT:
-        raise QasmgenError(
-            "a weight is above 1e100, or has digits below 1e-100",
-            hint="rescale or round the weights, and rescale beta to match",
-        )
+    if max(unit * largest_level, abs(offset), 1 / unit) > 10**_MOST_DIGITS:
+        raise _out_of_range()
+
+
+def _out_of_range() -> QasmgenError:
+    return QasmgenError(
+        "a weight is above 1e100, or has digits below 1e-100",
+        hint="rescale or round the weights, and rescale beta to match",
+    )

@@ -1,50 +1,15 @@
-"""`load`: from whatever a user has to a chain.
+"""The public ways to make a chain: from a file or an object, from text, or from coefficients."""
 
-Readers that need SciPy or Lark are imported where they are used, to keep start-up short.
-"""
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, cast
 
-import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import replace
-from typing import Any
-
-from qasmgen.chains.acceptance import NAMED_RULES, Metropolis, Tabulated
-from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, Origin
-from qasmgen.chains.custom_rule import tabulate
-from qasmgen.chains.moves import Flip, Moves
-from qasmgen.chains.scan import scanned
-from qasmgen.errors import QasmgenError, warn
-from qasmgen.formats.objects import object_format, object_problem
-from qasmgen.formats.problem import Problem, negative
-from qasmgen.formats.readers.biqmac import read_biqmac
-from qasmgen.formats.readers.bqm import read_bqm
-from qasmgen.formats.readers.cnf import read_cnf
-from qasmgen.formats.readers.col import read_col
-from qasmgen.formats.readers.coo import read_coo
-from qasmgen.formats.readers.energies import read_energies
-from qasmgen.formats.readers.ising import read_ising
-from qasmgen.formats.readers.maxcut import read_maxcut
-from qasmgen.formats.readers.orlib import read_orlib
-from qasmgen.formats.readers.qubo import read_qubo
-from qasmgen.formats.readers.wcnf import read_wcnf
-from qasmgen.formats.recognition import recognise
+from qasmgen.chains.chain import Chain, EnergyChain
+from qasmgen.formats.assembly import chain_from
+from qasmgen.formats.coefficients import ising_problem, qubo_problem
 from qasmgen.formats.settings import Settings
-from qasmgen.parsing.source import Source, open_source
-
-_READERS: dict[str, Callable[[Source, Settings], Problem]] = {
-    "cnf": lambda source, _: read_cnf(source),
-    "wcnf": lambda source, _: read_wcnf(source),
-    "maxcut": lambda source, _: read_maxcut(source),
-    "ising": lambda source, _: read_ising(source),
-    "coo": lambda source, _: read_coo(source),
-    "qubo": lambda source, _: read_qubo(source),
-    "biqmac": lambda source, _: read_biqmac(source),
-    "orlib": lambda source, settings: read_orlib(source, settings.instance),
-    "bqm": lambda source, _: read_bqm(source),
-    "col": lambda source, settings: read_col(source, settings.colors),
-    "energies": lambda source, _: read_energies(source),
-}
+from qasmgen.parsing.source import text_source
 
 
 def load(
@@ -54,135 +19,109 @@ def load(
     accept: str | Callable[..., Any] | None = None,
     proposal: Any = None,
     lazy: bool = False,
-    format: str | None = None,
-    colors: int | None = None,
-    instance: int | None = None,
+    scan: str | None = None,
     negate: bool = False,
-    reversibilize: bool = False,
-    define: Mapping[str, Any] | None = None,
     strength: float | None = None,
     time: float | None = None,
     trotter_steps: int | None = None,
-    scan: str | None = None,
+    format: str | None = None,
+    colors: int | None = None,
+    instance: int | None = None,
+    reversibilize: bool = False,
     normalize: str | None = None,
+    define: Mapping[str, Any] | None = None,
 ) -> Chain:
-    """Read a chain. Keywords mean what the options of the same names do.
+    """Read a Markov chain. Each keyword means what the option of the same name does.
 
-    `source` is a path, "-" for standard input, a NumPy or SciPy transition matrix, a vector of
-    energies, a dimod model or a NetworkX graph. `accept` may be a function f(delta) or
-    f(delta, beta). `proposal` is a path, a matrix or "quantum".
+    `source` is a path, "-" for standard input, a transition matrix (NumPy, SciPy or pandas), a
+    vector of 2^n energies, a dimod model, or a NetworkX graph, which is read as Max-Cut.
+    `accept` may be a function f(delta) or f(delta, beta). `proposal` is a path, a matrix or
+    "quantum".
+
+    >>> load([[0.9, 0.1], [0.5, 0.5]]).origin.reading
+    'matrix, 2 states, rows sum to 1'
     """
-    settings = Settings(
-        *(beta, accept, proposal, lazy, format, colors, instance, negate, reversibilize),
-        *(define, strength, time, trotter_steps, scan, normalize),
-    )
-    with _opened(source) as given:
-        chain = _chain_in(given, settings)
-    if isinstance(chain, MatrixChain):
-        return chain
-    chain = _with_proposal(replace(chain, lazy=bool(settings.lazy)), settings)
-    named = {name for name in ("accept", "proposal", "scan") if getattr(settings, name) is not None}
-    named |= chain.origin.named | ({"lazy"} if chain.lazy else set())
-    chain = replace(chain, origin=replace(chain.origin, named=frozenset(named)))
-    if settings.scan == "systematic":
-        return scanned(chain, systematic=True)
-    if callable(accept):
-        return replace(chain, acceptance=tabulate(accept, chain))
-    if _always_changes_parity(chain):
-        warn("every move is accepted, so the chain has period 2; --lazy removes the period")
-    return chain
+    return chain_from(source, Settings.among(locals()))
 
 
-@contextmanager
-def _opened(source: Any) -> Iterator[Any]:
-    """A path as a `Source`, with every refusal naming it. Anything else stays as it is."""
-    if not isinstance(source, str | bytes | os.PathLike):
-        yield source
-        return
-    path = os.fsdecode(source)
-    try:
-        yield open_source(path)
-    except QasmgenError as error:
-        error.path = "<stdin>" if path == "-" else path
-        raise
+def loads(
+    text: str | bytes,
+    *,
+    beta: float | None = None,
+    accept: str | Callable[..., Any] | None = None,
+    proposal: Any = None,
+    lazy: bool = False,
+    scan: str | None = None,
+    negate: bool = False,
+    strength: float | None = None,
+    time: float | None = None,
+    trotter_steps: int | None = None,
+    format: str | None = None,
+    colors: int | None = None,
+    instance: int | None = None,
+    reversibilize: bool = False,
+    normalize: str | None = None,
+    define: Mapping[str, Any] | None = None,
+) -> Chain:
+    """Read a Markov chain from the text that a file would hold. The keywords are those of `load`.
+
+    >>> loads("p cnf 2 2\\n1 2 0\\n-1 0", beta=0.5).origin.reading
+    'CNF, 2 variables, 2 clauses, E = violated clauses'
+    """
+    return chain_from(text_source(text), Settings.among(locals()))
 
 
-def _chain_in(given: Any, settings: Settings) -> Chain:
-    is_file = isinstance(given, Source)
-    name = settings.format or recognise(given) if is_file else object_format(given, settings.format)
-    settings.check_meaning_for(name)
-    origin = Origin(given.name, paths=_paths(given)) if is_file else Origin()
-    if name == "matrix":
-        from qasmgen.formats.readers.matrix import as_matrix, matrix_chain
+def ising(
+    h: Any = None,
+    J: Any = None,
+    offset: float | Fraction | Decimal = 0,
+    *,
+    beta: float | None = None,
+    accept: str | Callable[..., Any] | None = None,
+    proposal: Any = None,
+    lazy: bool = False,
+    scan: str | None = None,
+    negate: bool = False,
+    strength: float | None = None,
+    time: float | None = None,
+    trotter_steps: int | None = None,
+) -> EnergyChain:
+    """The chain on spins s = 1 − 2·bit with E = Σ h[i] s[i] + Σ J[i, j] s[i] s[j] + offset.
 
-        return matrix_chain(
-            as_matrix(given), origin, lazy=settings.lazy, reversibilize=settings.reversibilize
-        )
-    if name == "chain":
-        return _stated_chain(given, settings)
-    problem = _READERS[name](given, settings) if is_file else object_problem(given, name)
-    if settings.negate:
-        problem = problem.negated()
-    return EnergyChain(
-        problem.space,
-        problem.energy,
-        problem.moves or Moves.single_flips(problem.space.width),
-        NAMED_RULES[settings.accept if isinstance(settings.accept, str) else "metropolis"],
-        1.0 if settings.beta is None else settings.beta,
-        origin=replace(origin, reading=problem.reading),
-    )
+    `h` is a dict from label to field, or a list. `J` is a dict from pairs of labels to couplings,
+    or a square matrix. As in dimod, J[i, j] and J[j, i] both count, and a negative J aligns two
+    spins. J[i, i] is a field. A dict's labels are sorted, if they compare. No number is rounded.
+    The keywords are those of `load`.
 
-
-def _stated_chain(source: Source, settings: Settings) -> EnergyChain:
-    from qasmgen.language.reader import read_chain
-
-    chain = read_chain(
-        source.text,
-        name=source.name,
-        define=settings.define or {},
-        beta=settings.beta,
-        accept=settings.accept if isinstance(settings.accept, str) else None,
-    )
-    origin = Origin(source.name, chain.origin.reading, _paths(source))
-    if settings.negate:
-        origin = replace(origin, reading=f"{origin.reading}, E negated")
-        chain = replace(chain, energy=negative(chain.energy))
-    return replace(chain, origin=origin)
+    >>> ising({"a": 0.5}, {("a", "b"): -1}, beta=0.7).space.labels
+    ('a', 'b')
+    """
+    settings = Settings.among(locals())
+    return cast(EnergyChain, chain_from(ising_problem(h, J, offset), settings))
 
 
-def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
-    if settings.proposal is None:
-        return chain
-    if isinstance(chain.acceptance, Tabulated) and not callable(settings.accept):
-        raise QasmgenError(
-            "the file's acceptance formula is worked out for its own moves, not for --proposal",
-            hint="add --accept metropolis or --accept glauber, or state the moves in the file",
-        )
-    if settings.is_quantum:
-        if chain.space.has_unused_codes:
-            raise QasmgenError(
-                "a transverse field would lead from states to codes that are not states",
-                hint="--proposal quantum needs bits, spins, or moduli that are powers of 2",
-            )
-        return replace(chain, proposal=settings.trotter_proposal())
+def qubo(
+    Q: Any,
+    offset: float | Fraction | Decimal = 0,
+    *,
+    beta: float | None = None,
+    accept: str | Callable[..., Any] | None = None,
+    proposal: Any = None,
+    lazy: bool = False,
+    scan: str | None = None,
+    negate: bool = False,
+    strength: float | None = None,
+    time: float | None = None,
+    trotter_steps: int | None = None,
+) -> EnergyChain:
+    """The chain on bits with E = xᵀQx + offset, so that Q[i, j] and Q[j, i] both count.
 
-    from qasmgen.formats.proposal import proposal_from
-    from qasmgen.formats.readers.matrix import as_matrix
+    `Q` is a dict from pairs of labels to weights, or a square matrix (NumPy, SciPy or pandas).
+    A dict's labels are sorted, if they compare. No number is rounded. The keywords are those
+    of `load`.
 
-    with _opened(settings.proposal) as given:
-        proposal = proposal_from(as_matrix(given), chain.space)
-    origin = replace(chain.origin, paths=chain.origin.paths + _paths(given))
-    return replace(chain, proposal=proposal, origin=origin)
-
-
-def _always_changes_parity(chain: EnergyChain) -> bool:
-    is_flat = chain.beta == 0 or not chain.energy.groups
-    if chain.lazy or not (is_flat and isinstance(chain.acceptance, Metropolis)):
-        return False
-    return isinstance(chain.proposal, Moves) and all(
-        isinstance(move, Flip) and len(move.bits) % 2 for move in chain.proposal.moves
-    )
-
-
-def _paths(given: Any) -> tuple[str, ...]:
-    return (given.path,) if isinstance(given, Source) and given.path is not None else ()
+    >>> qubo([[-1, 2], [0, -1]]).origin.reading
+    'QUBO, 2 bits, 1 interaction, E = Σ Q x x'
+    """
+    settings = Settings.among(locals())
+    return cast(EnergyChain, chain_from(qubo_problem(Q, offset), settings))

@@ -26,6 +26,7 @@ _READ_ONLY_BY = {
     "instance": (("orlib",), "an OR-Library file"),
     "define": (("chain",), "a .chain file"),
     "reversibilize": (("matrix",), "a transition matrix"),
+    "normalize": (("matrix",), "a table of transition counts"),
 } | dict.fromkeys(
     ("beta", "accept", "proposal", "negate", "scan"), (_ENERGY_FORMATS, "an energy model")
 )
@@ -38,21 +39,26 @@ _LARGEST_FOR_TROTTER = 1e100
 class Settings:
     """`None` and `False` mean that the user did not choose."""
 
-    beta: float | None
-    accept: str | Callable[..., Any] | None
-    proposal: Any
-    lazy: bool
-    format: str | None
-    colors: int | None
-    instance: int | None
-    negate: bool
-    reversibilize: bool
-    define: Mapping[str, Any] | None
-    strength: float | None
-    time: float | None
-    trotter_steps: int | None
+    beta: float | None = None
+    accept: str | Callable[..., Any] | None = None
+    proposal: Any = None
+    lazy: bool = False
+    format: str | None = None
+    colors: int | None = None
+    instance: int | None = None
+    negate: bool = False
+    reversibilize: bool = False
+    define: Mapping[str, Any] | None = None
+    strength: float | None = None
+    time: float | None = None
+    trotter_steps: int | None = None
     scan: str | None = None
     normalize: str | None = None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "Settings":
+        """From those of a function's arguments that are settings."""
+        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
 
     def __post_init__(self) -> None:
         self._convert("beta", float, 0, _LARGEST, "a finite beta ≥ 0")
@@ -81,6 +87,11 @@ class Settings:
     @property
     def is_quantum(self) -> bool:
         return isinstance(self.proposal, str) and self.proposal == "quantum"
+
+    @property
+    def named(self) -> frozenset[str]:
+        """The parts of the chain that the user chose, which `auto` must then keep."""
+        return frozenset(filter(self._is_chosen, ("accept", "lazy", "proposal", "scan")))
 
     def trotter_proposal(self) -> TrotterProposal:
         chosen = (name for name in _TROTTER_SETTINGS if self._is_chosen(name))

@@ -27,6 +27,10 @@ class Proposal:
         self._statements: list[tuple[Tree, Iterator[Move], Floats]] = []
         self._count = 0
 
+    @property
+    def is_stated(self) -> bool:
+        return bool(self._statements)
+
     def add(self, call: Tree, weights: Floats, scope: Scope) -> None:
         """One move for each row of the scope."""
         name, written = words_of(call)[0], call.children[1:]

@@ -102,9 +102,9 @@ class _Model:
         counts = counted(energy.term_count, "term"), counted(len(moves), "move")
         reading = f"chain language, {declarations.summary()}, {', '.join(counts)}"
         beta = self._beta if beta is None else beta
-        chain = EnergyChain(
-            declarations.space(), energy, moves, beta=beta, origin=Origin(name, reading)
-        )
+        stated = {"accept": "accept" in self._settled_on, "moves": self._proposal.is_stated}
+        origin = Origin(name, reading, named=frozenset(filter(stated.get, stated)))
+        chain = EnergyChain(declarations.space(), energy, moves, beta=beta, origin=origin)
         return replace(chain, acceptance=NAMED_RULES[accept] if accept else self._rule(chain))
 
     def _param(self, name: Token, default: Tree) -> None:

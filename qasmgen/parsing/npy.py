@@ -50,6 +50,14 @@ def numeric_array(source: object) -> NDArray[Any]:
     return array
 
 
+def exact_array(source: Any) -> NDArray[Any]:
+    """As `numeric_array`, but a long integer, a Fraction or a Decimal stays what it is."""
+    rounded = numeric_array(source)
+    if rounded.dtype.kind != "f" or getattr(source, "dtype", object) != np.dtype(object):
+        return rounded
+    return np.asarray(source.astype(object) if hasattr(source, "astype") else source, dtype=object)
+
+
 def is_vector(array: NDArray[Any]) -> bool:
     return bool(array.size == max(array.shape))
 

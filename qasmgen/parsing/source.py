@@ -33,9 +33,11 @@ _UNMARKED: dict[tuple[int, ...], str] = {(1, 3): "utf-16-le", (0, 2): "utf-16-be
 @dataclass(frozen=True, eq=False)
 class Source:
     path: str | None
-    """None for standard input."""
+    """None for standard input, and for text given in Python."""
     data: bytes
     """A `.npy` file as it is, or else text in UTF-8 whose lines end in LF."""
+    stem: str = "stdin"
+    """Its name, where it has no path."""
 
     @property
     def is_npy(self) -> bool:
@@ -44,7 +46,7 @@ class Source:
     @property
     def name(self) -> str:
         """The file's own name, less any suffix of compression."""
-        path = PurePath(self.path or "stdin")
+        path = PurePath(self.path or self.stem)
         return path.stem if path.suffix.lower() in _COMPRESSED_SUFFIXES else path.name
 
     @property
@@ -70,7 +72,22 @@ class Source:
 
 def open_source(path: str) -> Source:
     """Read a file, or standard input for "-"."""
-    data = _decompressed(_read(path))
+    return Source(None if path == "-" else path, _content(_read(path)))
+
+
+def text_source(text: str | bytes) -> Source:
+    """What a file would hold, given in memory."""
+    if not isinstance(text, str | bytes):
+        cause = f"loads takes text, and this is of type {type(text).__name__}"
+        raise QasmgenError(cause, hint="give a path, an array or a model to qasmgen.load")
+    if len(text) > MOST_BYTES:
+        raise _too_large()
+    data = text.encode(errors="replace") if isinstance(text, str) else text
+    return Source(None, _content(data), stem="text")
+
+
+def _content(stored: bytes) -> bytes:
+    data = _decompressed(stored)
     if not data.startswith(_NPY_MAGIC):
         data = _as_utf8(data).rstrip(b"\x1a")
         if b"\r" in data:
@@ -79,7 +96,7 @@ def open_source(path: str) -> Source:
         if not data or data.isspace():
             raise QasmgenError("the file is empty", hint="check that it was saved or downloaded")
         check_limit(data.count(b"\n"), MOST_TERMS, "lines")
-    return Source(None if path == "-" else path, data)
+    return data
 
 
 def _read(path: str) -> bytes:

@@ -65,8 +65,7 @@ def energies_of_array(array: NDArray[Any]) -> Problem:
     _check_count(array.size)
     if array.dtype.kind == "c":
         raise QasmgenError("the energies are complex", hint="use real numbers")
-    values = array.ravel()
-    return _problem(Weights.of(values.astype(np.float64) if values.dtype.kind == "f" else values))
+    return _problem(Weights.of(array.ravel()))
 
 
 def _check_count(count: int, first_line: int | None = None) -> None:

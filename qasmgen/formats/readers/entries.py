@@ -31,6 +31,15 @@ class Entries:
         numerators = self.weights.numerators * np.where(self.on_diagonal, 1, 2)
         return Entries(self.pairs, Weights(narrowed(numerators), self.weights.denominator))
 
+    def warn_if_symmetric(self) -> None:
+        """Σ J s s over a symmetric J counts each pair twice, and its author may mean once."""
+        listed = ~self.on_diagonal & (self.weights.numerators != 0)
+        if listed.any() and _mirror_images(self.pairs[listed], self.weights[listed]).all():
+            warn(
+                "J is symmetric, so each pair counts twice, as J[i, j] + J[j, i]; "
+                "to count it once, give one triangle of J"
+            )
+
     def minus_cut(self) -> Energy:
         """A loop is never cut."""
         builder, edges = EnergyBuilder(), ~self.on_diagonal
@@ -89,6 +98,15 @@ def labelled_entries(body: Lines) -> tuple[list[int], Entries]:
 def pair_keys(pairs: Ints) -> Ints:
     """One number for each pair, whichever way round it is."""
     return np.asarray(np.minimum(*pairs.T) * MOST_VARIABLES + np.maximum(*pairs.T))
+
+
+def _mirror_images(pairs: Ints, weights: Weights) -> Bits:
+    """Whether each entry (i, j) is off the diagonal, and (j, i) is listed with the same weight."""
+    keys, mirrors = (pairs @ factors for factors in ([MOST_VARIABLES, 1], [1, MOST_VARIABLES]))
+    order = np.argsort(keys)
+    found = order[np.minimum(np.searchsorted(keys[order], mirrors), len(keys) - 1)]
+    is_equal = weights.numerators[found] == weights.numerators
+    return np.asarray((keys[found] == mirrors) & (keys != mirrors) & is_equal)
 
 
 def _warn_of_repeats(pairs: Ints, body: Lines) -> None:
