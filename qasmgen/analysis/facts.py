@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from qasmgen.analysis.ergodicity import aperiodic_by_rule, irreducible_by_moves
-from qasmgen.analysis.spectrum import gaps
+from qasmgen.analysis.spectrum import gaps, obstacle
 from qasmgen.chains import matrices
 from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.chains.enumeration import has_at_most, level_batches, log2_states
@@ -105,7 +105,7 @@ def _thermal_facts(chain: EnergyChain, notes: list[str]) -> dict[str, Any]:
 
 
 def _spectral_facts(chain: Chain, notes: list[str]) -> dict[str, Any]:
-    if reason := matrices.obstacle(chain):
+    if reason := obstacle(chain):
         notes.append(f"The gaps are left out: the chain's spectrum is out of reach, as {reason}.")
         irreducible = irreducible_by_moves(chain)
         return dict.fromkeys(("one_sided_gap", "two_sided_gap", "gap_uncertainty")) | {

@@ -25,7 +25,11 @@ class End:
 
 
 def spectrum_ends(
-    product: Callable[[Floats], Floats], null_vector: Floats, most_steps: int
+    product: Callable[[Floats], Floats],
+    null_vector: Floats,
+    most_steps: int,
+    *,
+    needs_highest: bool = True,
 ) -> tuple[End, End]:
     """The lowest and highest eigenvalue away from `null_vector`, for a spectrum in [0, 2]."""
     vector = np.random.default_rng(0).standard_normal(len(null_vector))
@@ -46,7 +50,7 @@ def spectrum_ends(
             if exhausted or step == most_steps or step % _STEPS_BETWEEN_CHECKS == 0:
                 low = _better(low, _ritz_value(diagonal, norms, 0))
                 high = _better(high, _ritz_value(diagonal, norms, step - 1))
-                if exhausted or _are_settled(low, high):
+                if exhausted or _are_settled(low, high if needs_highest else End(0.0, 0.0)):
                     break
             previous, vector = vector, following / norms[-1]
             advance(1)

@@ -9,10 +9,13 @@ import numpy as np
 
 from qasmgen.analysis.elimination import SMALLEST_GAP, small_gap
 from qasmgen.analysis.ergodicity import class_count, is_periodic
-from qasmgen.analysis.lanczos import RESOLUTION, spectrum_ends
-from qasmgen.arrays import Floats
+from qasmgen.analysis.lanczos import RESOLUTION, End, spectrum_ends
+from qasmgen.analysis.symmetry import Symmetry, symmetry_of
+from qasmgen.arrays import Floats, Ints
 from qasmgen.chains import matrices
-from qasmgen.chains.chain import Chain
+from qasmgen.chains.chain import Chain, EnergyChain, SystematicScan
+from qasmgen.chains.enumeration import has_at_most
+from qasmgen.chains.scan_matrices import systematic_product
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -53,8 +56,17 @@ class Gaps:
         return 2 * math.asin(min(self.one_sided / (2 * scale * math.sin((first + second) / 2)), 1))
 
 
+_ONE_STATE = Gaps(1.0, 1.0, lowest=1.0, uncertainty=0.0, classes=1, is_periodic=False)
+
+
+def obstacle(chain: Chain) -> str | None:
+    """Why the gaps cannot be computed, if they cannot."""
+    is_listed = _systematic_scan(chain) and has_at_most(chain.space, matrices.MOST_STATES)
+    return None if is_listed else matrices.obstacle(chain)
+
+
 def has_spectrum(chain: Chain) -> bool:
-    return matrices.obstacle(chain) is None
+    return obstacle(chain) is None
 
 
 def eigenvalues(chain: Chain) -> Floats | None:
@@ -64,18 +76,68 @@ def eigenvalues(chain: Chain) -> Floats | None:
     return np.clip(1 - _all_decay_rates(matrices.departures(chain))[::-1], -1, 1)
 
 
-@lru_cache(maxsize=1)
-def gaps(chain: Chain) -> Gaps:
-    """Refuses a chain without `has_spectrum`. Asking again for the last chain costs nothing."""
-    leaving = matrices.departures(chain)
-    if leaving.shape[0] == 1:
-        return Gaps(1.0, 1.0, lowest=1.0, uncertainty=0.0, classes=1, is_periodic=False)
+def gaps(chain: Chain, symmetric: bool = False) -> Gaps:
+    """With `symmetric`, among the vectors that the chain's symmetry fixes, if it has one.
+
+    Refuses a chain without `has_spectrum`. Asking again for a recent chain costs nothing.
+    """
+    return _gaps(chain, symmetry_of(chain) if symmetric and has_spectrum(chain) else None)
+
+
+@lru_cache(maxsize=4)
+def _gaps(chain: Chain, symmetry: Symmetry | None) -> Gaps:
+    orbits = symmetry.orbits(chain.space) if symmetry else None
+    scan = _systematic_scan(chain)
+    if scan and has_spectrum(chain) and chain.space.state_count > MOST_EIGENVALUES:
+        assert isinstance(chain, EnergyChain)
+        return _systematic_gaps(chain, scan, orbits)
+    leaving, top = matrices.departures(chain), matrices.stationary_amplitudes(chain)
+    if orbits is not None:
+        leaving, top = _between_orbits(leaving, orbits), np.sqrt(np.bincount(orbits, top**2))
+    if len(top) == 1:
+        return _ONE_STATE
     classes = class_count(leaving)
-    solve = _dense_ends if leaving.shape[0] <= MOST_EIGENVALUES else _sparse_ends
-    gap, uncertainty, fastest = solve(chain, leaving, classes > 1)
+    solve = _dense_ends if len(top) <= MOST_EIGENVALUES else _sparse_ends
+    gap, uncertainty, fastest = solve(leaving, top, classes > 1)
     periodic = classes == 1 and is_periodic(leaving)
     far_gap = 0.0 if periodic or fastest > 2 - RESOLUTION else 2 - fastest
     return Gaps(min(gap, 2.0), min(gap, far_gap), far_gap - 1, uncertainty, classes, periodic)
+
+
+def _systematic_scan(chain: Chain) -> SystematicScan | None:
+    if isinstance(chain, EnergyChain) and isinstance(chain.proposal, SystematicScan):
+        return chain.proposal
+    return None
+
+
+def _between_orbits(leaving: "csr_array", orbits: Ints) -> "csr_array":
+    """The departures of the chain that sees only orbits. Its spectrum is the symmetric one."""
+    from scipy.sparse import csr_array
+
+    rows = leaving[np.unique(orbits, return_index=True)[1]]
+    lumped = csr_array((rows.data, orbits[rows.indices], rows.indptr), shape=(rows.shape[0],) * 2)
+    lumped.sum_duplicates()
+    return matrices.off_diagonal(lumped)
+
+
+def _systematic_gaps(chain: EnergyChain, scan: SystematicScan, orbits: Ints | None) -> Gaps:
+    """Q = A† A has no negative eigenvalue, and a scan reaches every state."""
+    product, top = systematic_product(chain, scan), matrices.stationary_amplitudes(chain)
+    affordable = int(_MOST_MULTIPLICATIONS / (10 * len(scan.classes) * len(top)))
+    members = np.arange(len(top)) if orbits is None else orbits
+    roots = np.sqrt(np.bincount(members))
+    if len(roots) == 1:
+        return _ONE_STATE
+
+    def decay(vector: Floats) -> Floats:
+        return vector - np.bincount(members, product((vector / roots)[members])) / roots
+
+    top = np.bincount(members, top) / roots
+    low, _ = spectrum_ends(decay, top, min(affordable, _MOST_STEPS), needs_highest=False)
+    gap, uncertainty = _resolved(low)
+    lowest = 0.5 if chain.lazy else 0.0
+    gap = min(gap, 1 - lowest)
+    return Gaps(gap, gap, lowest, uncertainty, classes=1, is_periodic=False)
 
 
 def _all_decay_rates(leaving: "csr_array") -> Floats:
@@ -84,24 +146,24 @@ def _all_decay_rates(leaving: "csr_array") -> Floats:
     return np.asarray(np.linalg.eigvalsh(laplacian), dtype=np.float64)
 
 
-def _dense_ends(chain: Chain, leaving: "csr_array", is_split: bool) -> tuple[float, float, float]:
-    """The gap, its uncertainty, and the largest eigenvalue of I − Q."""
+def _dense_ends(leaving: "csr_array", top: Floats, is_split: bool) -> tuple[float, float, float]:
+    """The gap, its uncertainty, and the largest eigenvalue of I − Q. `top` is |π⟩."""
     rates = _all_decay_rates(leaving)
     gap, uncertainty = (0.0, 0.0) if is_split else (float(rates[1]), RESOLUTION)
     if not is_split and gap < _LOSES_DIGITS_BELOW:
-        gap = small_gap(leaving.toarray(), matrices.stationary_amplitudes(chain))
+        gap = small_gap(leaving.toarray(), top)
         uncertainty = 1e-10 * gap or SMALLEST_GAP
     return gap, uncertainty, float(rates[-1])
 
 
-def _sparse_ends(chain: Chain, leaving: "csr_array", is_split: bool) -> tuple[float, float, float]:
+def _sparse_ends(leaving: "csr_array", top: Floats, is_split: bool) -> tuple[float, float, float]:
     escape, couplings = leaving.sum(axis=1), matrices.couplings(leaving)
     affordable = int(_MOST_MULTIPLICATIONS / (couplings.nnz + 10 * len(escape)))
     low, high = spectrum_ends(
-        lambda vector: escape * vector - couplings @ vector,
-        matrices.stationary_amplitudes(chain),
-        min(affordable, _MOST_STEPS),
+        lambda vector: escape * vector - couplings @ vector, top, min(affordable, _MOST_STEPS)
     )
-    if is_split or low.value < RESOLUTION:
-        return 0.0, 0.0 if is_split else RESOLUTION, high.value
-    return low.value, max(low.error, RESOLUTION), high.value
+    return (0.0, 0.0, high.value) if is_split else (*_resolved(low), high.value)
+
+
+def _resolved(low: End) -> tuple[float, float]:
+    return (0.0, RESOLUTION) if low.value < RESOLUTION else (low.value, max(low.error, RESOLUTION))

@@ -10,17 +10,27 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qasmgen.arrays import Complexes, Floats, Ints
-from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, TrotterProposal, UnitaryProposal
+from qasmgen.chains.chain import (
+    Chain,
+    EnergyChain,
+    MatrixChain,
+    RandomScan,
+    SystematicScan,
+    TrotterProposal,
+    UnitaryProposal,
+)
 from qasmgen.chains.enumeration import has_at_most, state_codes, state_levels
 from qasmgen.chains.moves import Flip, Move, Moves
+from qasmgen.chains.scan_matrices import scan_transitions
 from qasmgen.chains.trees import balanced_logarithms
 from qasmgen.errors import QasmgenError
 
 if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+    from scipy.sparse import csc_array, csr_array
 
 MOST_STATES = 1 << 20
 MOST_TRANSITIONS = 1 << 26
+MOST_DENSE_STATES = 1 << 12
 WIDEST_CODES = 24
 WIDEST_TROTTER = 11
 
@@ -33,21 +43,48 @@ def obstacle(chain: Chain) -> str | None:
         return "it has more than 2^20 states"
     if isinstance(chain, MatrixChain) or isinstance(chain.proposal, UnitaryProposal):
         return None
-    if not isinstance(chain.proposal, Moves):
+    if isinstance(chain.proposal, SystematicScan):
+        too_many = chain.space.state_count > MOST_DENSE_STATES
+        return "that of a systematic scan is dense, with more than 2^12 rows" if too_many else None
+    if isinstance(chain.proposal, TrotterProposal):
         too_wide = chain.space.width > WIDEST_TROTTER
         return f"its quantum proposal acts on more than {WIDEST_TROTTER} bits" if too_wide else None
-    too_many = chain.space.state_count * len(chain.proposal) > MOST_TRANSITIONS
+    if isinstance(chain.proposal, RandomScan):
+        moves = sum(modulus - 1 for modulus in chain.space.moduli)
+    else:
+        moves = len(chain.proposal)
+    too_many = chain.space.state_count * moves > MOST_TRANSITIONS
     return "its states times its moves are more than 2^26" if too_many else None
+
+
+def transition_matrix(chain: Chain) -> "csc_array":
+    """P, where P[y, x] is the chance of going from state x to state y. Columns sum to 1.
+
+    It takes at most 2^20 states and 2^26 entries; for a systematic scan, 2^12 states.
+    """
+    leaving = departures(chain)
+    by_source: csr_array = leaving + _staying(leaving)
+    return by_source.T
+
+
+def discriminant_matrix(chain: Chain) -> "csr_array":
+    """Q, where Q[y, x] = √(P[y, x] P[x, y]), for the sizes that `transition_matrix` takes."""
+    leaving = departures(chain)
+    matrix: csr_array = couplings(leaving) + _staying(leaving)
+    return matrix
+
+
+def gibbs_distribution(chain: Chain) -> Floats:
+    """The stationary distribution π, which is e^(−βE) / Z for an energy. At most 2^20 states."""
+    return stationary_amplitudes(chain) ** 2
 
 
 def discriminant(chain: Chain) -> "csr_array":
     """Q over all codes. A code that is no state has a row and a column of zeros."""
-    from scipy.sparse import csr_array, diags_array
+    from scipy.sparse import csr_array
 
     size = _code_count(chain)
-    leaving = departures(chain)
-    staying = np.maximum(1 - leaving.sum(axis=1), 0)
-    entries = (couplings(leaving) + diags_array(staying)).tocoo()
+    entries = discriminant_matrix(chain).tocoo()
     codes = state_codes(chain.space)
     return csr_array((entries.data, (codes[entries.row], codes[entries.col])), shape=(size, size))
 
@@ -79,9 +116,10 @@ def departures(chain: Chain) -> "csr_array":
 
     _check_size(chain)
     if isinstance(chain, MatrixChain):
-        leaving = csr_array(chain.transitions.T, copy=True)
-        sources = np.repeat(np.arange(leaving.shape[0]), np.diff(leaving.indptr))
-        leaving.data[leaving.indices == sources] = 0
+        leaving = off_diagonal(csr_array(chain.transitions.T, copy=True))
+    elif isinstance(chain.proposal, RandomScan | SystematicScan):
+        leaving = off_diagonal(scan_transitions(chain, chain.proposal))
+        leaving.data /= 2 if chain.lazy else 1
     elif isinstance(chain.proposal, Moves):
         leaving = _departures_by_moves(chain, chain.proposal)
     else:
@@ -89,6 +127,14 @@ def departures(chain: Chain) -> "csr_array":
     leaving.eliminate_zeros()
     leaving.sum_duplicates()
     return leaving
+
+
+def off_diagonal(matrix: "csr_array") -> "csr_array":
+    """Drops the diagonal, in place."""
+    rows = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
+    matrix.data[matrix.indices == rows] = 0
+    matrix.eliminate_zeros()
+    return matrix
 
 
 def couplings(leaving: "csr_array") -> "csr_array":
@@ -100,7 +146,10 @@ def couplings(leaving: "csr_array") -> "csr_array":
 
 def stationary_amplitudes(chain: Chain) -> Floats:
     """|π⟩, whose amplitudes are √π."""
-    _check_size(chain)
+    if not has_at_most(chain.space, MOST_STATES):
+        raise QasmgenError(
+            "this lists every state, and the chain has more than 2^20", hint="use a smaller model"
+        )
     if isinstance(chain, MatrixChain):
         logarithms = balanced_logarithms(departures(chain))
     else:
@@ -111,6 +160,12 @@ def stationary_amplitudes(chain: Chain) -> Floats:
     return np.asarray(amplitudes / np.linalg.norm(amplitudes))
 
 
+def _staying(leaving: "csr_array") -> "csr_array":
+    from scipy.sparse import diags_array
+
+    return diags_array(np.maximum(1 - leaving.sum(axis=1), 0)).tocsr()
+
+
 def _departures_by_moves(chain: EnergyChain, moves: Moves) -> "csr_array":
     from scipy.sparse import csr_array
 
@@ -119,7 +174,7 @@ def _departures_by_moves(chain: EnergyChain, moves: Moves) -> "csr_array":
     chances = np.empty(targets.shape)
     for k, (move, weight) in enumerate(zip(moves.moves, moves.weights, strict=True)):
         images = _images(move, codes)
-        targets[k] = np.searchsorted(codes, images) if chain.space.partial_variables else images
+        targets[k] = np.searchsorted(codes, images) if chain.space.has_unused_codes else images
         steps = chain.energy.in_real_units(levels[targets[k]] - levels)
         chances[k] = weight * chain.accept_chance(steps) * (images != codes)
     row_starts = np.arange(len(codes) + 1, dtype=np.int32) * len(moves)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qasmgen.analysis.spectrum import Gaps, eigenvalues, gaps
+from qasmgen.analysis.spectrum import Gaps, eigenvalues, gaps, obstacle
 from qasmgen.arrays import Floats
 from qasmgen.chains import matrices
 from qasmgen.chains.acceptance import Tabulated
@@ -27,7 +27,7 @@ _LARGEST_BETA = 1e300
 
 def analysis_figure(chain: Chain, scales: Mapping[str, float] | None = None) -> "Figure":
     """`scales` names methods with their scale. Each one above 1 gets its own phase gap drawn."""
-    if reason := matrices.obstacle(chain):
+    if reason := obstacle(chain):
         raise QasmgenError(
             f"the picture needs the chain's spectrum, and {reason}",
             hint="leave --plot out, or use a smaller model",

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 
 from qasmgen.chains.builder import EnergyBuilder
-from qasmgen.chains.chain import EnergyChain
-from qasmgen.chains.moves import Moves, apply_move
+from qasmgen.chains.chain import EnergyChain, RandomScan, SystematicScan
+from qasmgen.chains.moves import Add, Moves, apply_move
 from qasmgen.chains.space import Space
 
 
@@ -37,7 +37,35 @@ def listed(chain):
     return codes, chain.space.are_states(codes), energies
 
 
+def potts(size, colours, edges, **settings):
+    space, builder = Space(tuple(range(size)), (colours,) * size), EnergyBuilder()
+    left, right = ([space.bits_of(edge[side]) for edge in edges] for side in (0, 1))
+    builder.add_equalities(left, right, [1] * len(edges))
+    adds = [Add(space.bits_of(v), by, colours) for v in range(size) for by in range(1, colours)]
+    settings.setdefault("proposal", Moves.of((move, 1) for move in adds))
+    return EnergyChain(space, builder.build(), **settings)
+
+
+def redraw(chain, variable):
+    codes, is_state, energies = listed(chain)
+    others = np.delete(codes, chain.space.bits_of(variable), axis=1)
+    weights = np.exp(-chain.beta * (energies - energies.min())) * is_state
+    matrix = (others[:, None] == others).all(axis=2) * weights[:, None]
+    return matrix / np.maximum(matrix.sum(axis=0), 1e-300) * is_state
+
+
+def scan_transitions(chain):
+    if isinstance(chain.proposal, RandomScan):
+        matrix = sum(w * redraw(chain, v) for v, w in enumerate(chain.proposal.weights))
+    else:
+        order = [variable for members in chain.proposal.classes for variable in members]
+        matrix = np.linalg.multi_dot([redraw(chain, v) for v in order + order[::-1]])
+    return (matrix + np.diag(listed(chain)[1])) / 2 if chain.lazy else matrix
+
+
 def transitions(chain, proposed=None):
+    if isinstance(chain.proposal, RandomScan | SystematicScan):
+        return scan_transitions(chain)
     codes, is_state, energies = listed(chain)
     if proposed is None:
         proposed = np.zeros((len(codes),) * 2)

@@ -1,0 +1,124 @@
+"""Finds, in exact arithmetic, whether relabelling the values of all variables keeps a chain.
+
+Q then commutes with each relabelling. A state that starts symmetric, as the uniform one does, stays
+so, and only the gap among symmetric vectors matters to it.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from qasmgen.analysis.invariance import MOST_CELLS, is_invariant, relabelled
+from qasmgen.arrays import Ints, bits_for, pack, unpack
+from qasmgen.chains.chain import Chain, EnergyChain, RandomScan, SystematicScan
+from qasmgen.chains.energy import Energy
+from qasmgen.chains.enumeration import state_codes
+from qasmgen.chains.moves import Flip, Move, Moves, Swap
+from qasmgen.chains.space import FixedOnes, Space
+
+_MOST_COLOURS = 1 << 10
+
+
+@dataclass(frozen=True)
+class Symmetry:
+    """Every permutation of the `values` that a variable can take, applied to all at once."""
+
+    values: int
+
+    @property
+    def name(self) -> str:
+        return "flip" if self.values == 2 else "colours"
+
+    @property
+    def description(self) -> str:
+        return "flipping every bit" if self.values == 2 else "relabelling the colours"
+
+    @property
+    def generators(self) -> list[Ints]:
+        """A cycle of all values and an exchange of two, which give every permutation."""
+        cycle = np.roll(np.arange(self.values), -1)
+        return [cycle] if self.values == 2 else [cycle, np.r_[1, 0, 2 : self.values]]
+
+    def keeps(self, space: Space, energy: Energy) -> bool:
+        """Whether each state has the same energy as its images. Ask again after rounding."""
+        return all(is_invariant(space, energy, images) for images in self.generators)
+
+    def orbits(self, space: Space) -> Ints:
+        """For each state of a small space, the number of its orbit, from 0."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import connected_components
+
+        codes = state_codes(space)
+        images = [relabelled(codes, len(space.moduli), each) for each in self.generators]
+        sources = np.tile(np.arange(len(codes)), len(images))
+        links = (np.ones(len(sources)), (sources, np.searchsorted(codes, np.concatenate(images))))
+        graph = csr_array(links, shape=(len(codes),) * 2)
+        return np.asarray(connected_components(graph, directed=False)[1])
+
+
+def symmetry_of(chain: Chain) -> Symmetry | None:
+    """The symmetry of the states, the energy and the moves. `None` unless it was proved."""
+    if not isinstance(chain, EnergyChain):
+        return None
+    if isinstance(chain.proposal, Moves):
+        return _symmetry(chain.space, chain.energy, chain.proposal)
+    is_scan = isinstance(chain.proposal, RandomScan | SystematicScan)
+    return _symmetry(chain.space, chain.energy, None) if is_scan else None
+
+
+@lru_cache(maxsize=4)
+def _symmetry(space: Space, energy: Energy, moves: Moves | None) -> Symmetry | None:
+    if len(set(space.moduli)) != 1 or not 2 <= space.moduli[0] <= _MOST_COLOURS:
+        return None
+    counted = [each for each in space.constraints if isinstance(each, FixedOnes)]
+    if any(2 * each.ones != len(each.variables) for each in counted):
+        return None
+    symmetry = Symmetry(space.moduli[0])
+    holds = symmetry.keeps(space, energy) and (moves is None or _keeps_moves(symmetry, moves))
+    return symmetry if holds else None
+
+
+def _keeps_moves(symmetry: Symmetry, moves: Moves) -> bool:
+    """Whether the moves on each set of variables propose g(y) from g(x) as often as y from x."""
+    width = bits_for(symmetry.values)
+    by_variables = defaultdict(list)
+    for move, weight in zip(moves.moves, moves.weights.tolist(), strict=True):
+        if not _commutes_plainly(move, width):
+            variables = tuple(sorted({bit // width for bit in move.bits}))
+            by_variables[variables].append((move, weight))
+    return all(_keeps_local_moves(symmetry, *each) for each in by_variables.items())
+
+
+def _commutes_plainly(move: Move, width: int) -> bool:
+    if width == 1 or not move.bits:
+        return isinstance(move, Flip | Swap)
+    return isinstance(move, Swap) and all(
+        side[0] % width == 0 and side == tuple(range(side[0], side[0] + width))
+        for side in (move.left, move.right)
+    )
+
+
+def _keeps_local_moves(
+    symmetry: Symmetry, variables: tuple[int, ...], weighted: list[tuple[Move, float]]
+) -> bool:
+    count, width = len(variables), bits_for(symmetry.values)
+    if symmetry.values**count * len(weighted) > MOST_CELLS:
+        return False
+    codes = state_codes(Space(variables, (symmetry.values,) * count))
+    ends = []
+    for move, _ in weighted:
+        places = [variables.index(bit // width) * width + bit % width for bit in move.bits]
+        bits = unpack(codes, count * width)
+        bits[:, places] = move.local_image(bits[:, places])
+        ends.append(pack(bits))
+    steps = np.stack([np.tile(codes, len(ends)), np.concatenate(ends)])
+    weights = np.repeat([weight for _, weight in weighted], len(codes))
+
+    def in_order(steps: Ints) -> list[list[float]]:
+        table = np.vstack([steps, weights])[:, steps[0] != steps[1]]
+        return list(table[:, np.lexsort(table)].tolist())
+
+    expected = in_order(steps)
+    return all(in_order(relabelled(steps, count, g)) == expected for g in symmetry.generators)
