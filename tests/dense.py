@@ -18,6 +18,7 @@ FIXED = {
     "tdg": np.diag([1, np.exp(-0.25j * np.pi)]),
 }
 AXES = {"rx": X, "ry": Y, "rz": Z}
+SAME_AS = {"rcswap": "cswap", **dict.fromkeys(("rccx", "and", "unand", "erase"), "ccx")}
 
 
 def apply_table(table, states):
@@ -25,7 +26,9 @@ def apply_table(table, states):
     states = np.array(states, dtype=complex)
     rows = np.arange(len(states))
     for op, operands, angle in table.tolist():
-        name = {"rccx": "ccx", "rcswap": "cswap"}.get(Op(op).name.lower(), Op(op).name.lower())
+        name = SAME_AS.get(Op(op).name.lower(), Op(op).name.lower())
+        if op == Op.AND:
+            assert_is_zero(states, operands[2])
         if name == "gphase":
             states *= np.exp(1j * angle)
             continue
@@ -46,7 +49,14 @@ def apply_table(table, states):
         a, b = states[low], states[high]
         states[low] = matrix[0, 0] * a + matrix[0, 1] * b
         states[high] = matrix[1, 0] * a + matrix[1, 1] * b
+        if op in (Op.UNAND, Op.ERASE):
+            assert_is_zero(states, operands[2])
     return states
+
+
+def assert_is_zero(states, qubit):
+    is_set = np.arange(len(states)) >> qubit & 1 == 1
+    assert np.abs(states[is_set]).max(initial=0) < 1e-9, "an AND's promise was broken"
 
 
 def unitary_of(table, width):

@@ -12,7 +12,7 @@ import numpy as np
 
 from qasmgen.arrays import Bits, Ints
 from qasmgen.ir import gates
-from qasmgen.ir.gates import Table, cx, each, rccx, where, x
+from qasmgen.ir.gates import Op, Table, cx, each, rccx, where, x
 from qasmgen.ir.nodes import ACTIVE, Select
 
 ALWAYS = -3
@@ -90,8 +90,8 @@ def _scaffold(levels: list[_Level], index: Ints, work: Ints) -> Iterator[tuple[I
         bit, child_flag, flags = index[below], work[below], level.flags
         is_free_root = flags[0] == ALWAYS
         first_case = level.numbers << below + 1
-        enter = _test(level, bit, level.has_left, child_flag)
-        leave = _test(level, bit, ~level.has_right, child_flag)
+        enter = _test(Op.AND, level, bit, level.has_left, child_flag)
+        leave = _test(Op.UNAND, level, bit, ~level.has_right, child_flag)
         enter = where((level.is_tested & ~taken_over)[:, None], enter)
         leave = where((level.is_tested & ~handed_on)[:, None], leave)
         yield first_case * _TURNS + _TURNS - 1 - below, enter
@@ -110,12 +110,12 @@ def _scaffold(levels: list[_Level], index: Ints, work: Ints) -> Iterator[tuple[I
         yield (first_case + (1 << below)) * _TURNS + _SWITCH, switch
 
 
-def _test(level: _Level, bit: int, wants_zero: Bits, child_flag: int) -> Table:
+def _test(op: Op, level: _Level, bit: int, wants_zero: Bits, child_flag: int) -> Table:
     """For each node, the gates that set a child's flag, or clear it again."""
     flip = where(wants_zero, x(bit))
     if level.flags[0] == ALWAYS:
         return each(flip)
-    return each(flip, rccx(level.flags, bit, child_flag), flip)
+    return each(flip, gates.gate(op, level.flags, bit, child_flag), flip)
 
 
 def _joins(parents: _Level, children: _Level) -> tuple[Bits, Bits, Bits]:

@@ -21,8 +21,10 @@ _RIVALRY = 2.5
 _DEAREST_RIVAL = 5e6
 
 
-def build(algorithm: Plan, blocks: Sequence[Block], work_limit: int | None) -> Circuit:
-    scratch = Scratch(0, work_limit)
+def build(
+    algorithm: Plan, blocks: Sequence[Block], work_limit: int | None, options: Options
+) -> Circuit:
+    scratch = Scratch(0, work_limit, measures=options.uncompute == "measure")
     ancillas = max(block.ancillas for block in blocks)
     registers = {"sys": blocks[0].qubits, "anc": ancillas, "clock": algorithm.clock}
     sys, anc, clock = map(scratch.take, registers.values())
@@ -32,8 +34,15 @@ def build(algorithm: Plan, blocks: Sequence[Block], work_limit: int | None) -> C
 
 
 def lowered(circuit: Circuit, options: Options, observe: Observer | None = None) -> Circuit:
-    target = TARGETS[options.target]
-    return lower(circuit, options.basis, target.gate_names, observe, wraps=target.wraps_angles)
+    target, measures = TARGETS[options.target], options.uncompute == "measure"
+    return lower(
+        circuit,
+        options.basis,
+        target.gate_names,
+        observe,
+        wraps=target.wraps_angles,
+        measures=measures,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +101,7 @@ class Chooser:
         room, least = self._room(family, width), self._least_work(family)
         while True:
             self._check_size(family, room)
-            circuit = lowered(build(self.algorithm, family, room), self.options)
+            circuit = lowered(build(self.algorithm, family, room, self.options), self.options)
             if width is None or room is None or circuit.width <= width or room == least:
                 return Attempt(family, room, circuit)
             room = max(room - (circuit.width - width), least)

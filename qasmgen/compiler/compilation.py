@@ -46,7 +46,7 @@ def compile_chain(chain: Chain, options: Options, observe: Observer | None = Non
     )
     chosen = choose(Chooser(algorithm, families, options), chain, width)
     if observe:
-        lowered(build(algorithm, chosen.family, chosen.work_limit), options, observe)
+        lowered(build(algorithm, chosen.family, chosen.work_limit, options), options, observe)
     strategy = chosen.family[-1].strategy
     return _finish(chain, strategy, chosen.family, algorithm, chosen.circuit, options)
 
@@ -60,9 +60,9 @@ def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
     if options.emit == "walk" and not block.is_reflection:
         raise QasmgenError("a walk needs a reflection", hint="compile block.hermitian()")
     algorithm = _plan(formula, options)
-    circuit = lowered(build(algorithm, [block], None), options)
+    circuit = lowered(build(algorithm, [block], None, options), options)
     if options.max_qubits is not None and circuit.width > options.max_qubits:
-        circuit = lowered(build(algorithm, [block], 0), options)
+        circuit = lowered(build(algorithm, [block], 0, options), options)
         check_width(circuit.width, options)
     return _finish(formula, "algebra", [block], algorithm, circuit, options)
 

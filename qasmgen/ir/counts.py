@@ -1,10 +1,12 @@
 """How many gates a lowered circuit has, worked out without expanding it."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from functools import cache
 
 from qasmgen.ir.gates import HAS_ANGLE, KINDS, Op
-from qasmgen.ir.nodes import Gates, Node, Repeat
+from qasmgen.ir.nodes import Gates, Measure, Named, Node, Repeat
 from qasmgen.ir.traversal import children, distinct_nodes
 
 
@@ -22,17 +24,59 @@ def gate_counts(node: Node, known: dict[Node, Counter[Op]] | None = None) -> Cou
     return known[node]
 
 
+def counts_by_part(root: Node, names: Collection[str] | None = None) -> dict[str, Counter[Op]]:
+    """Gives each gate to the innermost named part around it, of those in `names`, or to "other".
+
+    A part's adjoint and its controlled form count under its own name.
+    """
+
+    @cache
+    def parts_of(node: Node) -> Counter[tuple[str | None, Op]]:
+        if isinstance(node, Gates):
+            return Counter({(None, op): count for op, count in gate_counts(node).items()})
+        name = _plain_name(node.name) if isinstance(node, Named) else None
+        owner = name if names is None or name in names else None
+        times = node.times if isinstance(node, Repeat) else 1
+        counts = Counter[tuple[str | None, Op]]()
+        for child in children(node):
+            for (inner, op), count in parts_of(child).items():
+                counts[inner or owner, op] += count * times
+        return +counts
+
+    parts: dict[str, Counter[Op]] = {}
+    for (name, op), count in parts_of(root).items():
+        parts.setdefault(name or "other", Counter())[op] += count
+    return parts
+
+
+def _plain_name(name: str) -> str:
+    return re.sub(r"^(controlled_)*|(_dg)*$", "", name)
+
+
+def measurements(root: Node) -> int:
+    """Of single qubits, as if flat: those that a program reads out, and those that undo an AND."""
+
+    @cache
+    def count(node: Node) -> int:
+        if isinstance(node, Gates | Measure):
+            return node.tally[Op.ERASE] if isinstance(node, Gates) else len(node.qubits)
+        return sum(map(count, children(node))) * (node.times if isinstance(node, Repeat) else 1)
+
+    return count(root)
+
+
 def distinct_gate_count(node: Node) -> int:
     """The gates that the nested layout writes."""
     return sum(len(part.table) for part in distinct_nodes(node) if isinstance(part, Gates))
 
 
 def toffolis(counts: Mapping[Op, int]) -> int:
-    return sum(count for op, count in counts.items() if KINDS[op].arity == 3)
+    return sum(count for op, count in counts.items() if KINDS[op].arity == 3 and op != Op.ERASE)
 
 
 def two_qubit_gates(counts: Mapping[Op, int]) -> int:
-    return sum(count for op, count in counts.items() if KINDS[op].arity == 2)
+    """An ERASE counts for the CZ that mends its phase."""
+    return sum(count for op, count in counts.items() if KINDS[op].arity == 2 or op == Op.ERASE)
 
 
 def rotations(counts: Mapping[Op, int]) -> int:

@@ -12,7 +12,8 @@ import numpy as np
 
 from qasmgen.arrays import Ints
 from qasmgen.ir import gates
-from qasmgen.ir.counts import distinct_gate_count, gate_counts
+from qasmgen.ir.counts import distinct_gate_count, gate_counts, toffolis
+from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Circuit, Gates, Named, Node, Repeat
 from qasmgen.ir.traversal import children
 from qasmgen.jit import compile_loop
@@ -22,30 +23,40 @@ _GATES_TO_A_VISIT = 2_000
 """What visiting a part costs, in gates followed by compiled code."""
 _WORTH_COMPILING = 3_000_000
 _ROWS_AT_ONCE = 1 << 16
+_IS_TOFFOLI = np.array([toffolis({op: 1}) for op in Op])
 
 
 def depth(circuit: Circuit) -> int:
     """Exact, unless the fronts of a huge program never recur. It is then an upper bound."""
+    return _longest_chain(circuit, np.ones(len(Op), dtype=np.int64))
+
+
+def toffoli_depth(circuit: Circuit) -> int:
+    """The most Toffolis on any chain of gates. Like `depth`, a bound for a huge program."""
+    return _longest_chain(circuit, _IS_TOFFOLI)
+
+
+def _longest_chain(circuit: Circuit, weights: Ints) -> int:
+    """`weights` says what each op adds to a chain."""
     if gate_counts(circuit.body).total() < 1 << 62:
-        follower = _Follower(circuit.width, distinct_gate_count(circuit.body))
+        follower = _Follower(circuit.width, distinct_gate_count(circuit.body), weights)
         follower.follow(circuit.body)
         if not follower.gave_up:
             return int(follower.front.max(initial=0))
-    return _one_after_another(circuit.body, circuit.width, {})
 
-
-def _one_after_another(node: Node, width: int, known: dict[Node, int]) -> int:
-    if node not in known:
+    @cache
+    def one_after_another(node: Node) -> int:
         if isinstance(node, Gates):
-            known[node] = depth(Circuit({"all": width}, node))
-        else:
-            once = sum(_one_after_another(child, width, known) for child in children(node))
-            known[node] = once * (node.times if isinstance(node, Repeat) else 1)
-    return known[node]
+            return _longest_chain(Circuit({"all": circuit.width}, node), weights)
+        once = sum(map(one_after_another, children(node)))
+        return once * (node.times if isinstance(node, Repeat) else 1)
+
+    return one_after_another(circuit.body)
 
 
 class _Follower:
-    def __init__(self, width: int, distinct_gates: int) -> None:
+    def __init__(self, width: int, distinct_gates: int, weights: Ints) -> None:
+        self._weights = weights
         self._distinct_gates = distinct_gates
         self.front = np.zeros(width, dtype=np.int64)
         self.gave_up = False
@@ -93,7 +104,8 @@ class _Follower:
         is_compiled = max(self._followed, self._distinct_gates) > _WORTH_COMPILING
         front: Any = self.front if is_compiled else self.front.tolist()
         for start in range(0, len(table), _ROWS_AT_ONCE):
-            operands: Ints = table["qubits"][start : start + _ROWS_AT_ONCE].T.copy()
+            rows = table[start : start + _ROWS_AT_ONCE]
+            operands = self._weights.take(rows["op"]), *rows["qubits"].T.copy()
             if is_compiled:
                 _compiled_advance()(front, *operands)
             else:
@@ -113,21 +125,21 @@ class _Follower:
         return self._qubits[node]
 
 
-def _advance(front: Any, firsts: Any, seconds: Any, thirds: Any) -> None:
+def _advance(front: Any, weights: Any, firsts: Any, seconds: Any, thirds: Any) -> None:
     """Move each qubit's layer past these gates. Runs as plain Python and under Numba."""
-    for a, b, c in zip(firsts, seconds, thirds):  # noqa: B905 (Numba's zip takes no `strict`)
+    for weight, a, b, c in zip(weights, firsts, seconds, thirds):  # noqa: B905 (Numba's zip takes no `strict`)
         layer = front[a]
         if b < 0:
-            front[a] = layer + 1
+            front[a] = layer + weight
             continue
         if front[b] > layer:
             layer = front[b]
         if c < 0:
-            front[a] = front[b] = layer + 1
+            front[a] = front[b] = layer + weight
             continue
         if front[c] > layer:
             layer = front[c]
-        front[a] = front[b] = front[c] = layer + 1
+        front[a] = front[b] = front[c] = layer + weight
 
 
 @cache

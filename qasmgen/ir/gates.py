@@ -5,6 +5,7 @@ the first axis, and `join(a, b)` runs all of a, then all of b.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import accumulate, pairwise
@@ -51,11 +52,19 @@ class Op(IntEnum):
     RCCX = 21
     """A CCX that may also negate |first, second, target⟩ = |1, 0, 1⟩, which halves its CX count.
 
-    Use it where that state cannot occur, as in an AND onto 0 and its undoing, or where a second
-    RCCX meets the same three values and so undoes the sign.
+    Use it where that state cannot occur, or where a second RCCX meets the same three values and
+    so undoes the sign.
     """
     RCSWAP = 22
     """A CSWAP that may also negate |1, 1, 1⟩."""
+    AND = 23
+    """A CCX whose target is 0 beforehand, for every input."""
+    UNAND = 24
+    """A CCX whose target is 0 afterwards, for every input: the inverse of an AND."""
+    ERASE = 25
+    """An UNAND done by measuring its target. It has no inverse, so only the last passes see it."""
+    ZERO = 26
+    """No gate, but a claim that the qubit is 0. Only a text that is read back has it."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +86,8 @@ KINDS: dict[Op, Kind] = {
     **dict.fromkeys((Op.CX, Op.CZ, Op.CH), Kind(1, 1)),
     **dict.fromkeys((Op.CRY, Op.CRZ), Kind(1, 1, has_angle=True)),
     Op.SWAP: Kind(0, 2),
-    **dict.fromkeys((Op.CCX, Op.RCCX), Kind(2, 1)),
+    Op.ZERO: Kind(0, 1),
+    **dict.fromkeys((Op.CCX, Op.RCCX, Op.AND, Op.UNAND, Op.ERASE), Kind(2, 1)),
     **dict.fromkeys((Op.CSWAP, Op.RCSWAP), Kind(1, 2)),
 }
 STANDARD_OPS = tuple(op for op in Op if Op.X <= op <= Op.CSWAP)
@@ -85,7 +95,8 @@ STANDARD_OPS = tuple(op for op in Op if Op.X <= op <= Op.CSWAP)
 ARITY = np.array([KINDS[op].arity for op in Op])
 HAS_ANGLE = np.array([KINDS[op].has_angle for op in Op])
 
-_ADJOINT_PAIRS = {Op.S: Op.SDG, Op.SDG: Op.S, Op.T: Op.TDG, Op.TDG: Op.T}
+_ADJOINT_PAIRS = {Op.S: Op.SDG, Op.T: Op.TDG, Op.AND: Op.UNAND}
+_ADJOINT_PAIRS |= {second: first for first, second in _ADJOINT_PAIRS.items()}
 INVERSE = np.array([_ADJOINT_PAIRS.get(op, op) for op in Op], dtype=np.int32)
 """With its angle negated, `INVERSE[op]` undoes `op`."""
 
@@ -128,6 +139,10 @@ def cx(control: ArrayLike, target: ArrayLike) -> Table:
     return gate(Op.CX, control, target)
 
 
+def cz(control: ArrayLike, target: ArrayLike) -> Table:
+    return gate(Op.CZ, control, target)
+
+
 def crz(angle: ArrayLike, control: ArrayLike, target: ArrayLike) -> Table:
     return gate(Op.CRZ, control, target, angle=angle)
 
@@ -138,6 +153,14 @@ def ccx(first: ArrayLike, second: ArrayLike, target: ArrayLike) -> Table:
 
 def rccx(first: ArrayLike, second: ArrayLike, target: ArrayLike) -> Table:
     return gate(Op.RCCX, first, second, target)
+
+
+def and_(first: ArrayLike, second: ArrayLike, target: ArrayLike) -> Table:
+    return gate(Op.AND, first, second, target)
+
+
+def unand(first: ArrayLike, second: ArrayLike, target: ArrayLike) -> Table:
+    return gate(Op.UNAND, first, second, target)
 
 
 def gphase(angle: ArrayLike) -> Table:
@@ -198,11 +221,16 @@ def stamp(template: Table, wires: Ints) -> Table:
     return copies
 
 
+def renamed(table: Table, names: Mapping[Op, Op]) -> Table:
+    """`table` with each op that is a key of `names` replaced by its value."""
+    result: Table = table.view(_OPAQUE).copy().view(ROW)
+    result["op"] = np.array([names.get(op, op) for op in Op], dtype=np.int32).take(table["op"])
+    return result
+
+
 def relaxed(table: Table) -> Table:
     """`table` with each CCX as an RCCX, for a frame whose action changes nothing that it reads."""
-    loose: Table = table.view(_OPAQUE).copy().view(ROW)
-    loose["op"][table["op"] == Op.CCX] = Op.RCCX
-    return loose
+    return renamed(table, {Op.CCX: Op.RCCX})
 
 
 def scatter(length: int, *placed: tuple[Ints | Bits, Table]) -> Table:

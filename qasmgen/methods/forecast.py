@@ -16,18 +16,20 @@ def price(*, cx: float = 0, toffolis: float = 0, rotations: float = 0) -> float:
     return cx + 10 * toffolis + DEAREST_GATE * rotations
 
 
-def price_of(gates: Mapping[Op, int]) -> float:
+def price_of(gates: Mapping[Op, int], measures: bool = False) -> float:
+    """With `measures`, an UNAND costs only the CZ that follows its measurement."""
+    measured = gates.get(Op.UNAND, 0) * measures
     return price(
-        cx=counts.two_qubit_gates(gates),
-        toffolis=counts.toffolis(gates),
+        cx=counts.two_qubit_gates(gates) + measured,
+        toffolis=counts.toffolis(gates) - measured,
         rotations=counts.rotations(gates),
     )
 
 
-def select_toffolis(cases: int, work: int) -> float:
+def select_toffolis(cases: int, work: int, measures: bool = False) -> float:
     """What unary iteration takes to visit every case."""
-    height = bits_for(cases)
+    height, with_all_flags = bits_for(cases), cases if measures else 1.5 * cases
     if work >= height - 1:
-        return 1.5 * cases
+        return with_all_flags
     lower_levels = max(work, 1) - 1
-    return 1.5 * cases + 2 * (height - lower_levels) * cases / (1 << lower_levels)
+    return with_all_flags + 2 * (height - lower_levels) * cases / (1 << lower_levels)

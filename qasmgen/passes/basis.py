@@ -13,24 +13,23 @@ from qasmgen.ir.substitution import Rule, substitute
 from qasmgen.ir.traversal import rewrite
 
 _EIGHTH = np.pi / 4
+_RELAXED = (Op.RCCX, Op.AND, Op.UNAND)
+_EXACT = {**dict.fromkeys(_RELAXED, Op.CCX), Op.RCSWAP: Op.CSWAP}
 
 
 def lower_basis(circuit: Circuit, kept: Collection[Op]) -> Circuit:
     """Where the exact Toffoli is kept, it also serves for the relative-phase one."""
     rules = {op: rule for op, rule in _SPELLINGS.items() if op not in kept}
-    renamed = np.arange(len(Op), dtype=np.int32)
-    if Op.CCX in kept:
-        renamed[[Op.RCCX, Op.RCSWAP]] = Op.CCX, Op.CSWAP
-        if Op.CSWAP not in kept:
-            rules[Op.CSWAP] = lambda a, b, c, angle: each(cx(c, b), gate(Op.CCX, a, b, c), cx(c, b))
+    exact = {op: new for op, new in _EXACT.items() if Op.CCX in kept and op not in kept}
+    if Op.CCX in kept and Op.CSWAP not in kept:
+        rules[Op.CSWAP] = lambda a, b, c, angle: each(cx(c, b), gate(Op.CCX, a, b, c), cx(c, b))
 
     def rule(node: Node) -> Node:
         if not isinstance(node, Gates):
             return node
         table = node.table
-        if Op.CCX in kept and table["op"].max(initial=0) >= Op.RCCX:
-            table = gates.join(table)
-            table["op"] = renamed.take(table["op"])
+        if any(node.tally[op] for op in exact):
+            table = gates.renamed(table, exact)
         return Gates(substitute(table, rules))
 
     return replace(circuit, body=rewrite(circuit.body, rule))
@@ -70,7 +69,7 @@ _SPELLINGS: dict[Op, Rule] = {
     Op.CRZ: _halved(Op.RZ),
     Op.SWAP: lambda a, b, c, angle: each(cx(a, b), cx(b, a), cx(a, b)),
     Op.CCX: lambda a, b, c, angle: _toffoli(a, b, c),
-    Op.RCCX: lambda a, b, c, angle: _margolus(a, b, c),
+    **dict.fromkeys(_RELAXED, lambda a, b, c, angle: _margolus(a, b, c)),
     Op.CSWAP: lambda a, b, c, angle: each(cx(c, b), _toffoli(a, b, c), cx(c, b)),
     Op.RCSWAP: lambda a, b, c, angle: each(cx(c, b), _margolus(a, b, c), cx(c, b)),
 }

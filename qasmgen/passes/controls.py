@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from qasmgen.ir import gates, nodes
-from qasmgen.ir.gates import Op, Table, ccx, crz, cx, each, gate, rccx, ry
+from qasmgen.ir.gates import Op, Table, and_, ccx, crz, cx, each, gate, ry, unand
 from qasmgen.ir.nodes import Circuit, Node
 from qasmgen.ir.scratch import Scratch
 from qasmgen.ir.substitution import Rule, substitute
@@ -40,7 +40,7 @@ class _Pusher:
     def _on_both(self, node: Node, first: int, second: int) -> Node:
         both = self._scratch.take(1)
         inner = self.controlled(node, int(both[0]))
-        return nodes.Borrow(both, nodes.within(rccx(first, second, both), inner))
+        return nodes.Borrow(both, nodes.within(and_(first, second, both), inner))
 
     def _push(self, node: Node, control: int) -> Node:
         match node:
@@ -92,14 +92,14 @@ def _controlled_gates(on: int, spare: int) -> dict[Op, Rule]:
 
     def through_spare(op: Op) -> Rule:
         return lambda a, b, c, angle: each(
-            rccx(on, a, spare), gate(op, spare, b, c), rccx(on, a, spare)
+            and_(on, a, spare), gate(op, spare, b, c), unand(on, a, spare)
         )
 
     return {
         **{op: with_control(gained) for op, gained in _GAINS_A_CONTROL.items()},
         **{op: phase_gate(turn) for op, turn in _PHASE_GATES.items()},
         **{op: halved(op) for op in (Op.CRY, Op.CRZ)},
-        **dict.fromkeys((Op.CCX, Op.RCCX), through_spare(Op.CCX)),
+        **dict.fromkeys((Op.CCX, Op.RCCX, Op.AND, Op.UNAND), through_spare(Op.CCX)),
         **dict.fromkeys((Op.CSWAP, Op.RCSWAP), through_spare(Op.CSWAP)),
         Op.GPHASE: lambda a, b, c, angle: phase(angle),
         Op.Y: lambda a, b, c, angle: each(gate(Op.SDG, a), cx(on, a), gate(Op.S, a)),

@@ -17,6 +17,7 @@ from qasmgen.passes.reuse import reuse_ancillas
 from qasmgen.passes.select import unroll_selects
 from qasmgen.passes.synthesis import synthesise_unitaries
 from qasmgen.passes.toggle import decompose_toggles
+from qasmgen.passes.uncompute import measure_ands
 from qasmgen.passes.unfold import unfold, write_adjoints
 from qasmgen.passes.wrapping import survive_wrapping
 
@@ -25,9 +26,12 @@ Observer: TypeAlias = Callable[[str, Circuit], None]
 
 
 def passes(
-    basis: str, known: Collection[Op] = STANDARD_OPS, *, wraps: bool = True
+    basis: str, known: Collection[Op] = STANDARD_OPS, *, wraps: bool = True, measures: bool = False
 ) -> tuple[tuple[str, Pass], ...]:
-    """`known` lists the gates that the target names. It `wraps` if it reads angles modulo 2π."""
+    """`known` lists the gates that the target names. It `wraps` if it reads angles modulo 2π.
+
+    With `measures`, each AND is undone by measurement.
+    """
     keeps_angles = basis != "clifford+t"
     kept = {op for op in known if basis == "toffoli" or KINDS[op].arity == 1}
     return (
@@ -36,15 +40,20 @@ def passes(
         ("controls", push_controls),
         ("multiplex", decompose_multiplexors),
         ("select", unroll_selects),
-        ("toggle", decompose_toggles),
+        ("toggle", partial(decompose_toggles, measures=measures)),
         ("reuse", reuse_ancillas),
-        ("basis", partial(lower_basis, kept=kept)),
+        ("basis", partial(lower_basis, kept=kept | ({Op.AND, Op.UNAND} if measures else set()))),
         ("phase", settle_phase),
         ("unfold", unfold),
         ("cancel", cancel),
         ("adjoint", write_adjoints),
-        ("wrapping", survive_wrapping if wraps and keeps_angles else lambda circuit: circuit),
+        ("uncompute", partial(measure_ands, kept=kept) if measures else _unchanged),
+        ("wrapping", survive_wrapping if wraps and keeps_angles else _unchanged),
     )
+
+
+def _unchanged(circuit: Circuit) -> Circuit:
+    return circuit
 
 
 PASS_NAMES = tuple(name for name, _ in passes("toffoli"))
@@ -57,10 +66,11 @@ def lower(
     observe: Observer | None = None,
     *,
     wraps: bool = True,
+    measures: bool = False,
 ) -> Circuit:
     """Exact in every basis: for Clifford+T, rotations are approximated afterwards."""
     with progress.task("Lowering", len(PASS_NAMES)) as advance:
-        for name, run in passes(basis, known, wraps=wraps):
+        for name, run in passes(basis, known, wraps=wraps, measures=measures):
             circuit = run(circuit)
             if observe:
                 observe(name, circuit)

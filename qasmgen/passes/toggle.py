@@ -7,16 +7,29 @@ import numpy as np
 from qasmgen.circuits.conjunction import toggle
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
-from qasmgen.ir.nodes import Borrow, Circuit, Node, Toggle, seq
+from qasmgen.ir.nodes import Borrow, Circuit, Node, Toggle, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.ir.traversal import rewrite_with_work
 
 
-def decompose_toggles(circuit: Circuit) -> Circuit:
+def decompose_toggles(circuit: Circuit, *, measures: bool = False) -> Circuit:
     def rule(node: Node, scratch: Scratch, room: float) -> Node:
-        return _decompose(node, scratch, room, circuit.width) if isinstance(node, Toggle) else node
+        if not isinstance(node, Toggle):
+            return node
+        return (_by_ands if measures else _decompose)(node, scratch, room, circuit.width)
 
     return rewrite_with_work(circuit, rule)
+
+
+def _by_ands(node: Toggle, scratch: Scratch, room: float, width: int) -> Node:
+    """Each free work qubit takes the AND of two controls, which saves a Toffoli in the undoing."""
+    wanted = max(len(node.controls) - (2 if node.target is None else 1), 0)
+    fresh = scratch.take(wanted if wanted <= room else max(int(room) - 1, 0))
+    queue, used = np.append(node.controls, fresh), 2 * len(fresh)
+    tree = gates.and_(queue[0:used:2], queue[1:used:2], fresh)
+    rest = Toggle(queue[used:], np.ones(len(queue) - used, np.bool_), node.target)
+    frame = gates.join(gates.x(node.controls[~node.values]), tree)
+    return Borrow(fresh, within(frame, _decompose(rest, scratch, room - len(fresh), width)))
 
 
 def _decompose(node: Toggle, scratch: Scratch, room: float, width: int) -> Node:

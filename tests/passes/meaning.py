@@ -81,6 +81,7 @@ def activated(table):
 
 def undone(table):
     swapped = {Op.S: Op.SDG, Op.SDG: Op.S, Op.T: Op.TDG, Op.TDG: Op.T}
+    swapped |= {Op.AND: Op.UNAND, Op.UNAND: Op.AND}
     rows = [(swapped.get(op, op), qubits, -angle) for op, qubits, angle in table.tolist()]
     return np.array(rows[::-1], dtype=table.dtype)
 

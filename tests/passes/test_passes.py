@@ -70,7 +70,7 @@ def test_each_pass_keeps_the_unitary(seed):
     circuit = Circuit({"sys": 5}, random_node(rng, np.arange(5), seed % 4))
     states = random_states(rng, 5)
     expected = image(circuit, states)
-    for name, run in passes("cx" if seed % 3 else "toffoli"):
+    for name, run in passes("cx" if seed % 3 else "toffoli", measures=seed % 5 < 2):
         circuit = run(circuit)
         assert format_circuit(circuit).startswith("circuit sys[5]")
         if max(circuit.width, circuit.next_placeholder) <= 11:
@@ -80,7 +80,7 @@ def test_each_pass_keeps_the_unitary(seed):
     assert Op.GPHASE not in gate_counts(circuit.body)
 
 
-@pytest.mark.parametrize("op", [op for op in Op if op != Op.SKIP], ids=lambda op: op.name)
+@pytest.mark.parametrize("op", [op for op in Op if Op.X <= op <= Op.RCSWAP], ids=lambda op: op.name)
 @pytest.mark.parametrize("kept", [set(), {Op.CCX}], ids=["cx", "ccx"])
 def test_every_gate_is_spelled_exactly(op, kept):
     table = gates.join(gates.gate(op, *range(KINDS[op].arity), angle=0.7 * KINDS[op].has_angle))
@@ -100,7 +100,7 @@ def test_select_within_any_work_limit(count, limit, control):
     for density in (1, 0.5):
         node = random_select(rng, np.arange(4), [4], count, control, density)
         circuit, states = Circuit({"sys": 6}, node, work_limit=limit), random_states(rng, 6)
-        lowered = lower(circuit, "cx")
+        lowered = lower(circuit, "cx", measures=count % 2 == 1)
         assert lowered.registers["work"] <= (limit or 4)
         np.testing.assert_allclose(image(lowered, states), image(circuit, states), atol=1e-10)
 
