@@ -3,11 +3,12 @@
 The names below are the whole public interface. Every module is internal.
 """
 
-from qasmgen.api.commands import compile, verify
+from qasmgen.api.circuits import compile, run, verify
+from qasmgen.api.models import encode, load
 from qasmgen.api.program import Program
-from qasmgen.blocks.algebra import BlockEncoding, encode
+from qasmgen.api.studies import analyze, compare
+from qasmgen.blocks.algebra import BlockEncoding
 from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.formats.loading import load
 from qasmgen.version import __version__
 
 __all__ = [
@@ -16,8 +17,11 @@ __all__ = [
     "QasmgenError",
     "QasmgenWarning",
     "__version__",
+    "analyze",
+    "compare",
     "compile",
     "encode",
     "load",
+    "run",
     "verify",
 ]

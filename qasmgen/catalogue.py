@@ -9,6 +9,12 @@ from typing import Literal, TypeAlias
 
 ChainKind: TypeAlias = Literal["moves", "unitary", "matrix", "scan"]
 
+# The keys of the two tables, for a type checker.
+MethodName: TypeAlias = Literal[
+    "auto", "hadamard", "hadamard-svd", "coin", "szegedy", "spectral", "heat-bath"
+]
+EmitName: TypeAlias = Literal["block", "walk", "phase", "reflect", "anneal", "search"]
+
 
 @dataclass(frozen=True)
 class Method:

@@ -1,6 +1,21 @@
 """The one kind of refusal, and the one kind of warning."""
 
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+spelling: ContextVar[Callable[[str], str] | None] = ContextVar("spelling", default=None)
+"""How the caller writes the options that a message names, once that is known."""
+
+
+@contextmanager
+def spelled_by(respell: Callable[[str], str]) -> Iterator[None]:
+    token = spelling.set(respell)
+    try:
+        yield
+    finally:
+        spelling.reset(token)
 
 
 def printable(text: object) -> str:
@@ -52,4 +67,5 @@ class QasmgenWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(printable(message), QasmgenWarning, stacklevel=3)
+    respell = spelling.get() or str
+    warnings.warn(printable(respell(message)), QasmgenWarning, stacklevel=3)

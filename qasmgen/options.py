@@ -1,12 +1,12 @@
 """The settings of `compile`, checked in one place."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias, get_args
 
 from qasmgen.catalogue import EMITS, METHODS
 from qasmgen.errors import QasmgenError
@@ -18,14 +18,26 @@ _LEAST = {"steps": 0, "bits": 1, "max_qubits": 1, "max_gates": 1, "seed": 0}
 ESTIMATE = "estimate"
 """In place of a gap, a schedule or an overlap: take it from Monte Carlo."""
 
-CHOICES = {
+Optimize: TypeAlias = Literal["qubits", "gates"]
+Basis: TypeAlias = Literal["toffoli", "cx", "clifford+t"]
+Target: TypeAlias = Literal["generic", "braket", "braket-service", "pennylane", "qasm2"]
+Layout: TypeAlias = Literal["flat", "nested"]
+Uncompute: TypeAlias = Literal["gates", "measure"]
+Importer: TypeAlias = Literal["qiskit", "pyqasm", "openqasm3"]
+Bound: TypeAlias = float | Literal["estimate"]
+Schedule: TypeAlias = int | Iterable[float] | Literal["estimate"]
+Threshold: TypeAlias = float | Fraction | Decimal | str
+Labels: TypeAlias = str | int | Iterable[str | int]
+
+IMPORTERS: tuple[str, ...] = get_args(Importer)
+CHOICES: dict[str, tuple[str, ...]] = {
     "method": ("auto", *METHODS),
     "emit": tuple(EMITS),
-    "optimize": ("qubits", "gates"),
-    "basis": ("toffoli", "cx", "clifford+t"),
-    "target": ("generic", "braket", "braket-service", "pennylane", "qasm2"),
-    "layout": ("flat", "nested"),
-    "uncompute": ("gates", "measure"),
+    "optimize": get_args(Optimize),
+    "basis": get_args(Basis),
+    "target": get_args(Target),
+    "layout": get_args(Layout),
+    "uncompute": get_args(Uncompute),
 }
 
 
@@ -58,6 +70,11 @@ class Options:
     """The allowance of work for each Monte Carlo estimate."""
     seed: int = 0
 
+    @classmethod
+    def among(cls, values: Mapping[str, Any]) -> "Options":
+        """From those of `values` that are options, such as a function's `locals()`."""
+        return cls(**{each.name: values[each.name] for each in fields(cls) if each.name in values})
+
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (*choices, getattr(Options, name)):
@@ -69,9 +86,11 @@ class Options:
             ("precision", 0, 1),
             ("gap", 0, 2),
             ("overlap", 0, 1),
-            ("seconds", 0, math.inf),
         ):
             self._check_real(name, above, up_to)
+        if not (_is_finite(self.seconds) and self.seconds >= 0):
+            raise self._refusal("seconds", "a finite number of at least 0")
+        object.__setattr__(self, "seconds", float(self.seconds))
         self._check_schedule()
         self._check_below()
         self._check_marked()

@@ -17,6 +17,10 @@ def task(title: str, total: float | None = None) -> AbstractContextManager[Advan
     return display(title, total) if display else nullcontext(lambda _amount: None)
 
 
+def is_shown() -> bool:
+    return _display.get() is not None
+
+
 @contextmanager
 def shown_on(display: Display) -> Iterator[None]:
     token = _display.set(display)

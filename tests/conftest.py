@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from qasmgen.errors import spelled_by
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -22,3 +24,13 @@ def corpus():
     if not folder:
         pytest.skip("QASMGEN_CORPUS is not set")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def _messages_as_written(request):
+    """Only the tests of the public surface see options respelled for Python."""
+    if request.path.parent.name in ("api", "promises") or request.path.name == "test_docs.py":
+        yield
+    else:
+        with spelled_by(str):
+            yield

@@ -8,6 +8,7 @@ BASE = {
     "catalogue",
     "numerals",
     "arrays",
+    "display",
     "errors",
     "extras",
     "files",

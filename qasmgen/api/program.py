@@ -4,13 +4,21 @@ import os
 from functools import cached_property
 from typing import Any
 
+from qasmgen.api.calling import public
 from qasmgen.compiler.compiled import Compiled
+from qasmgen.compiler.summary import summary
+from qasmgen.display import Shown, Table
 from qasmgen.files import as_path
 from qasmgen.manifest.document import manifest_to_dict
 
 
-class Program:
-    """What `qasmgen.compile` returns."""
+class Program(Shown):
+    """A compiled circuit: its OpenQASM text, its size and its manifest.
+
+    >>> program = qasmgen.compile(qasmgen.qubo({(0, 0): -1, (0, 1): 2}), method="coin")
+    >>> list(program.qubits)[:2], program.manifest["method"]
+    (['sys', 'anc'], 'coin')
+    """
 
     def __init__(self, compiled: Compiled) -> None:
         self._compiled = compiled
@@ -18,6 +26,7 @@ class Program:
 
     @cached_property
     def qasm(self) -> str:
+        """The text of the file."""
         return self._compiled.text()
 
     @property
@@ -42,17 +51,24 @@ class Program:
 
     @property
     def depth(self) -> int:
+        """The longest chain of gates in which each shares a qubit with the next."""
         return self._manifest.depth
 
-    @property
+    @cached_property
     def manifest(self) -> dict[str, Any]:
-        """The manifest less its embedded model, as `compile --json` prints it."""
+        """What the file beside the circuit holds, the model included."""
+        return manifest_to_dict(self._manifest, with_model=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `qasmgen compile --json` prints: the manifest less its model."""
         return manifest_to_dict(self._manifest, with_model=False)
 
+    @public
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the text to `path`, and the manifest beside it with `.json` added."""
         self._compiled.write(as_path(path, "the output"))
 
+    @public
     def to_qiskit(self) -> Any:
         """The same circuit as a `qiskit.QuantumCircuit`, built without parsing the text."""
         from qasmgen.qasm.qiskit_circuit import to_qiskit
@@ -65,3 +81,6 @@ class Program:
             f"<qasmgen.Program: {manifest.method} {manifest.options.emit}, "
             f"{sum(manifest.qubits.values()):,} qubits, {sum(manifest.gates.values()):,} gates>"
         )
+
+    def _sections(self) -> list[Table | str]:
+        return [Table(summary(self._compiled))]

@@ -116,3 +116,10 @@ def moves_of(chain: Chain) -> Moves | None:
     if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves):
         return chain.proposal
     return None
+
+
+def scan_name(chain: Chain) -> str | None:
+    """The value of `--scan`, for a heat-bath chain."""
+    if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Scan):
+        return "random" if isinstance(chain.proposal, RandomScan) else "systematic"
+    return None

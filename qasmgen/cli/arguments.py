@@ -1,15 +1,15 @@
 """The commands and their options. Values are checked by the layers that use them."""
 
 import argparse
+import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import fields
 from functools import wraps
 from typing import Any, NoReturn
 
 from qasmgen.chains.acceptance import NAMED_RULES
 from qasmgen.errors import QasmgenError
-from qasmgen.formats.settings import FORMAT_NAMES, NORMALIZATIONS, SCANS, Settings
-from qasmgen.options import CHOICES, ESTIMATE, Options
+from qasmgen.formats.settings import FORMAT_NAMES, NORMALIZATIONS, SCANS
+from qasmgen.options import CHOICES, ESTIMATE, IMPORTERS, Options
 from qasmgen.passes.pipeline import PASS_NAMES
 from qasmgen.version import __version__
 
@@ -17,6 +17,13 @@ from qasmgen.version import __version__
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise QasmgenError(message, hint=f"see `{self.prog} --help`")
+
+
+class _Define(argparse.Action):
+    """Gathers each -D into one mapping."""
+
+    def __call__(self, _parser: Any, arguments: Any, pair: Any, _flag: Any = None) -> None:
+        arguments.define = (arguments.define or {}) | dict([pair])
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
@@ -37,17 +44,11 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(_with_negatives_attached(words))
 
 
-def load_settings(arguments: argparse.Namespace) -> dict[str, Any]:
-    settings = _given(arguments, Settings)
-    return settings | {"define": dict(settings.get("define", ()))}
-
-
-def options_of(arguments: argparse.Namespace) -> Options:
-    return Options(**_given(arguments, Options))
-
-
-def _given(arguments: argparse.Namespace, record: Any) -> dict[str, Any]:
-    values = {field.name: getattr(arguments, field.name, None) for field in fields(record)}
+def given(arguments: argparse.Namespace, function: Callable[..., Any]) -> dict[str, Any]:
+    """The options on the command line that are keywords of `function`."""
+    keywords = inspect.signature(function).parameters.values()
+    names = (keyword.name for keyword in keywords if keyword.kind is keyword.KEYWORD_ONLY)
+    values = {name: getattr(arguments, name, None) for name in names}
     return {name: value for name, value in values.items() if value is not None}
 
 
@@ -75,10 +76,9 @@ def _compile(parser: argparse.ArgumentParser) -> None:
     )
     add("--marked", metavar="A,B", help="search on a matrix: the labels of the states sought")
     add("--controlled", action="store_true", help="block, walk: act only where clock[0] is 1")
-    add("--seconds", type=float, metavar="S", help="Monte Carlo's allowance of work (default: 10)")
-    add("--seed", type=int, metavar="S", help="of Monte Carlo (default: 0)")
     add("--optimize", choices=CHOICES["optimize"], help="what to save (default: qubits)")
     _size(parser)
+    _monte_carlo(parser, 10)
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help="default: out/STEM.qasm; - is standard output")
     add("--target", choices=CHOICES["target"], help="the dialect (default: generic)")
@@ -90,8 +90,8 @@ def _compile(parser: argparse.ArgumentParser) -> None:
 def _verify(parser: argparse.ArgumentParser) -> None:
     _circuit(parser)
     add = parser.add_argument
-    add("--importer", choices=("qiskit", "pyqasm", "openqasm3"), help="read with another's parser")
-    add("--seconds", type=float, default=30, metavar="S", help="for samples (default: 30)")
+    add("--importer", choices=IMPORTERS, help="read with another's parser")
+    add("--seconds", type=float, metavar="S", help="for samples (default: 30)")
 
 
 def _analyze(parser: argparse.ArgumentParser) -> None:
@@ -99,12 +99,14 @@ def _analyze(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--state", metavar="BITS", help="only this state's energy; variable 0 first"
     )
+    _monte_carlo(parser, 10)
     _plot(parser, "eigenphases and gaps")
 
 
 def _compare(parser: argparse.ArgumentParser) -> None:
     _input(parser)
     _size(parser)
+    _monte_carlo(parser, 0)
     _plot(parser, "qubits against gates")
 
 
@@ -112,7 +114,7 @@ def _run(parser: argparse.ArgumentParser) -> None:
     _circuit(parser)
     add = parser.add_argument
     add("--shots", type=int, metavar="N", help="also draw so many samples")
-    add("--top", type=int, default=10, metavar="N", help="states to list (default: 10)")
+    add("--top", type=int, metavar="N", help="states to list (default: 10)")
     _plot(parser, "the samples against the Gibbs distribution")
 
 
@@ -134,7 +136,7 @@ def _input(parser: argparse.ArgumentParser) -> None:
     add("--negate", action="store_true", help="use minus the file's energy")
     add("--normalize", choices=NORMALIZATIONS, help="divide a table of counts by these sums")
     add("--reversibilize", action="store_true", help="average a matrix with its time reversal")
-    add("-D", dest="define", action="append", type=_param, metavar="NAME=VALUE", help="set a param")
+    add("-D", dest="define", action=_Define, type=_param, metavar="NAME=VALUE", help="set a param")
 
 
 def _size(parser: argparse.ArgumentParser) -> None:
@@ -146,11 +148,17 @@ def _size(parser: argparse.ArgumentParser) -> None:
     add("--precision", type=float, metavar="EPS", help="how far rounding may move Q (1e-9)")
 
 
+def _monte_carlo(parser: argparse.ArgumentParser, seconds: int) -> None:
+    add = parser.add_argument_group("Monte Carlo, where the states cannot be listed").add_argument
+    add("--seconds", type=float, metavar="S", help=f"its allowance of work (default: {seconds})")
+    add("--seed", type=int, metavar="S", help="of its random numbers (default: 0)")
+
+
 def _circuit(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE.qasm")
     add("--manifest", metavar="M", help="the manifest of the circuit that FILE was rewritten from")
-    add("--seed", type=int, default=0, metavar="S", help="of the samples (default: 0)")
+    add("--seed", type=int, metavar="S", help="of the samples (default: 0)")
 
 
 def _plot(parser: argparse.ArgumentParser, subject: str) -> None:

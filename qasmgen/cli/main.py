@@ -10,12 +10,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from qasmgen import progress
 from qasmgen.cli import commands
 from qasmgen.cli.arguments import parse
-from qasmgen.cli.bars import Bars
 from qasmgen.cli.terminal import note, show_json
-from qasmgen.errors import QasmgenError, QasmgenWarning
+from qasmgen.display import WITH_STAND_INS
+from qasmgen.errors import QasmgenError, QasmgenWarning, spelled_by
 
 _BAD_INPUT = 2
 _INTERRUPTED = 128 + signal.SIGINT
@@ -26,9 +25,9 @@ def main(words: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if words is None else words
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=WITH_STAND_INS)
     try:
-        with _plain_warnings(), _termination_as_interrupt(), progress.shown_on(Bars().task):
+        with _plain_warnings(), _termination_as_interrupt(), spelled_by(str):
             arguments = parse(words)
             status = commands.BY_NAME[arguments.command](arguments)
             sys.stdout.flush()

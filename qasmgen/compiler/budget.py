@@ -1,7 +1,7 @@
 """How many qubits a program may have: what `--optimize` and `--max-qubits` mean."""
 
 from qasmgen.arrays import bits_for
-from qasmgen.chains.chain import Chain, EnergyChain, moves_of
+from qasmgen.chains.chain import Chain, EnergyChain, moves_of, scan_name
 from qasmgen.compiler.choice import Attempt, Chooser
 from qasmgen.errors import QasmgenError
 from qasmgen.options import Options
@@ -16,10 +16,10 @@ def extra_qubit_bound(chain: Chain) -> int:
     return 2 * _index_width(chain) + bits_for(highest - lowest + 1) + 2
 
 
-def width_wanted(chain: Chain, algorithm: Plan, options: Options) -> int | None:
+def width_wanted(chain: Chain, plan: Plan, options: Options) -> int | None:
     if options.max_qubits is not None or options.optimize == "gates":
         return options.max_qubits
-    return chain.space.width + algorithm.clock + extra_qubit_bound(chain)
+    return chain.space.width + plan.clock + extra_qubit_bound(chain)
 
 
 def choose(chooser: Chooser, chain: Chain, width: int | None) -> Attempt:
@@ -45,4 +45,6 @@ def check_width(least: int, options: Options) -> None:
 
 
 def _index_width(chain: Chain) -> int:
+    if scan_name(chain):
+        return bits_for(len(chain.space.labels))
     return bits_for(len(moves)) if (moves := moves_of(chain)) else chain.space.width

@@ -21,16 +21,18 @@ _RIVALRY = 2.5
 _DEAREST_RIVAL = 5e6
 
 
-def build(
-    algorithm: Plan, blocks: Sequence[Block], work_limit: int | None, options: Options
-) -> Circuit:
+class TooDear(QasmgenError):
+    """A circuit that could be built, but is forecast to cost far more than another."""
+
+
+def build(plan: Plan, blocks: Sequence[Block], work_limit: int | None, options: Options) -> Circuit:
     scratch = Scratch(0, work_limit, measures=options.uncompute == "measure")
     ancillas = max(block.ancillas for block in blocks)
-    registers = {"sys": blocks[0].qubits, "anc": ancillas, "clock": algorithm.clock}
+    registers = {"sys": blocks[0].qubits, "anc": ancillas, "clock": plan.clock}
     sys, anc, clock = map(scratch.take, registers.values())
     wires = Wires(sys, anc, clock, scratch)
-    body = algorithm.build(blocks, wires)
-    return Circuit(registers, body, scratch.next, work_limit, algorithm.bit_registers(wires))
+    body = plan.build(blocks, wires)
+    return Circuit(registers, body, scratch.next, work_limit, plan.bit_registers(wires))
 
 
 def lowered(circuit: Circuit, options: Options, observe: Observer | None = None) -> Circuit:
@@ -54,9 +56,11 @@ class Attempt:
 
 @dataclass(frozen=True, eq=False)
 class Chooser:
-    algorithm: Plan
+    plan: Plan
     families: list[Family]
     options: Options
+    dearest: float = math.inf
+    """The highest forecast that is worth building."""
 
     def within(self, width: int | None) -> Attempt | None:
         """The cheapest circuit of at most `width` qubits, if a strategy expects to have one."""
@@ -68,7 +72,7 @@ class Chooser:
                 affordable = min(
                     _RIVALRY * forecasts[found[0].family], _DEAREST_RIVAL / len(family)
                 )
-                if forecasts[family] > min(affordable, self.options.max_gates):
+                if forecasts[family] > min(affordable, self.options.max_gates, self.dearest):
                     break
             attempt = self._attempt(family, width)
             if width is None or attempt.circuit.width <= width:
@@ -86,10 +90,10 @@ class Chooser:
         return self._fixed_width(family) + self._least_work(family)
 
     def _fixed_width(self, family: Family) -> int:
-        return family[0].qubits + max(block.ancillas for block in family) + self.algorithm.clock
+        return family[0].qubits + max(block.ancillas for block in family) + self.plan.clock
 
     def _least_work(self, family: Family) -> int:
-        return max(self.algorithm.least_work, *(block.least_work for block in family))
+        return max(self.plan.least_work, *(block.least_work for block in family))
 
     def _room(self, family: Family, width: int | None) -> int | None:
         if width is None:
@@ -101,17 +105,21 @@ class Chooser:
         room, least = self._room(family, width), self._least_work(family)
         while True:
             self._check_size(family, room)
-            circuit = lowered(build(self.algorithm, family, room, self.options), self.options)
+            circuit = lowered(build(self.plan, family, room, self.options), self.options)
             if width is None or room is None or circuit.width <= width or room == least:
                 return Attempt(family, room, circuit)
             room = max(room - (circuit.width - width), least)
 
     def _check_size(self, family: Family, room: int | None) -> None:
-        fewest = family[0].forecast(UNLIMITED if room is None else room) / DEAREST_GATE
+        forecast = family[0].forecast(UNLIMITED if room is None else room)
+        fewest = forecast / DEAREST_GATE
         if fewest > self.options.max_gates:
             raise too_many_gates(
                 f"over {math.floor(fewest):,}", self.options, "choose another --method"
             )
+        if forecast > self.dearest:
+            rounded = round(forecast, 1 - math.floor(math.log10(forecast)))
+            raise TooDear(f"not built, as its forecast is the price of {rounded:,.0f} CX")
 
     def _cost(self, attempt: Attempt) -> float:
         counts = gate_counts(attempt.circuit.body)

@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from qasmgen import progress
-from qasmgen.analysis.spectrum import gaps, has_spectrum
 from qasmgen.catalogue import METHODS
-from qasmgen.chains.chain import Chain
+from qasmgen.chains.chain import Chain, scan_name
 from qasmgen.compiler.budget import choose, width_wanted
-from qasmgen.compiler.choice import Attempt, Chooser
+from qasmgen.compiler.choice import Attempt, Chooser, TooDear
+from qasmgen.compiler.phase_gaps import gap_within_reach, phase_gap
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import counts
 from qasmgen.ir.depth import depth
@@ -17,6 +17,10 @@ from qasmgen.methods import selection
 from qasmgen.methods.forecast import UNLIMITED
 from qasmgen.options import Options
 from qasmgen.programs.walk import plan_walk
+
+_ALWAYS_BUILT = 1e6
+_DEAREST_RIVAL = 30
+"""A step is not built if its forecast is above the first, and so many times the cheapest."""
 
 
 @dataclass(frozen=True)
@@ -40,62 +44,84 @@ class Row:
 
 @dataclass(frozen=True)
 class Misfit:
+    """A method that has no row, and why."""
+
     method: str
     reason: str
 
 
 def compare(chain: Chain, options: Options) -> list[Row | Misfit]:
+    entrants = list(_entrants(chain, options))
+    forecasts = (
+        family[0].forecast(UNLIMITED)
+        for entrant in entrants
+        if not isinstance(entrant, Misfit)
+        for family in entrant[1].families
+    )
+    dearest = max(_ALWAYS_BUILT, _DEAREST_RIVAL * min(forecasts, default=0))
+    gaps: dict[str | None, float | None] = {}
     rows: list[Row | Misfit] = []
-    with progress.task("Comparing", len(METHODS)) as advance:
-        for method in METHODS:
-            try:
-                attempts = list(_attempts(chain, replace(options, method=method)))
-            except QasmgenError as refusal:
-                rows.append(Misfit(method, refusal.cause))
-            else:
-                by_width = {
-                    attempt.circuit.width: (option, attempt) for option, attempt in attempts[::-1]
-                }
-                rows += [_row(chain, method, *by_width[width]) for width in sorted(by_width)]
+    with progress.task("Counting gates", len(entrants)) as advance:
+        for entrant in entrants:
+            if isinstance(entrant, Misfit):
+                rows.append(entrant)
+                continue
+            encoded, chooser = entrant
+            if (scan := scan_name(encoded)) not in gaps:
+                gaps[scan] = gap_within_reach(encoded, options.seconds, options.seed)
+            naming = f"--scan {scan}" if scan and encoded is not chain else ""
+            rows += _rows(encoded, replace(chooser, dearest=dearest), naming, gaps[scan])
             advance(1)
     return rows
 
 
-def phase_gaps(chain: Chain) -> dict[str, dict[str, float]]:
-    """The `scales` and `phase_gaps` of the methods that fit, if the chain has a spectrum."""
-    scales = {}
-    for method in METHODS if has_spectrum(chain) else ():
-        with suppress(QasmgenError):
-            scales[method] = selection.families(method, chain, (), Options.precision, 0)[0][0].scale
-    found = {method: gaps(chain).phase_gap(scale) for method, scale in scales.items()}
-    return {"scales": scales, "phase_gaps": found}
+def _entrants(chain: Chain, options: Options) -> Iterator[tuple[Chain, Chooser] | Misfit]:
+    for method in METHODS:
+        try:
+            for encoded in selection.chains_for(method, chain):
+                families = selection.families(method, encoded, (), options.precision, UNLIMITED)
+                own = replace(options, method=method)
+                yield encoded, Chooser(plan_walk(encoded, own), families, own)
+        except QasmgenError as refusal:
+            yield Misfit(method, refusal.cause)
 
 
-def _attempts(chain: Chain, options: Options) -> Iterator[tuple[str, Attempt]]:
-    walk = plan_walk(chain, options)
-    families = selection.families(options.method, chain, (), options.precision, UNLIMITED)
-    chooser = Chooser(walk, families, options)
-    usual = choose(chooser, chain, width_wanted(chain, walk, options))
+def _rows(chain: Chain, chooser: Chooser, naming: str, gap: float | None) -> list[Row | Misfit]:
+    method = chooser.options.method
+    try:
+        attempts = list(_attempts(chain, chooser))
+    except QasmgenError as refusal:
+        return [Misfit(method, f"with {naming}, {refusal.cause}" if naming else refusal.cause)]
+    by_width = {attempt.circuit.width: (option, attempt) for option, attempt in attempts[::-1]}
+    return [
+        _row(method, f"{naming} {by_width[width][0]}".strip(), by_width[width][1], gap)
+        for width in sorted(by_width)
+    ]
+
+
+def _attempts(chain: Chain, chooser: Chooser) -> Iterator[tuple[str, Attempt]]:
+    options = chooser.options
     if options.max_qubits is not None:
-        yield f"--max-qubits {options.max_qubits}", usual
+        yield f"--max-qubits {options.max_qubits}", choose(chooser, chain, options.max_qubits)
         return
-    yield "", usual
     widest = choose(chooser, chain, None)
+    usual = None
+    with suppress(TooDear):
+        usual = choose(chooser, chain, width_wanted(chain, chooser.plan, options))
+        yield "", usual
     yield "--optimize gates", widest
-    least = min(map(chooser.least_width, families))
-    between = 2 * usual.circuit.width - least
-    widths = [least] * (least < usual.circuit.width)
-    widths += [between] * (usual.circuit.width < between < widest.circuit.width)
-    for width in widths:
+    middle = (usual or widest).circuit.width
+    least = min(map(chooser.least_width, chooser.families))
+    for width in (least, 2 * middle - least):
         # If this one has too many gates, the method's other rows still stand.
         with suppress(QasmgenError):
-            if attempt := chooser.within(width):
-                yield f"--max-qubits {width}", attempt
+            if width != middle and width < widest.circuit.width and (fit := chooser.within(width)):
+                yield f"--max-qubits {width}", fit
 
 
-def _row(chain: Chain, method: str, option: str, attempt: Attempt) -> Row:
+def _row(method: str, option: str, attempt: Attempt, gap: float | None) -> Row:
     (encoding,), tally = attempt.family, counts.gate_counts(attempt.circuit.body)
-    phase_gap = gaps(chain).phase_gap(encoding.scale) if has_spectrum(chain) else None
+    radians = None if gap is None else phase_gap(gap, encoding.scale, METHODS[method].shift)
     return Row(
         method=method,
         strategy=encoding.strategy,
@@ -107,6 +133,6 @@ def _row(chain: Chain, method: str, option: str, attempt: Attempt) -> Row:
         cx=counts.two_qubit_gates(tally),
         rotations=counts.rotations(tally),
         depth=depth(attempt.circuit),
-        phase_gap=phase_gap,
-        gates_per_phase_gap=tally.total() / phase_gap if phase_gap else None,
+        phase_gap=radians,
+        gates_per_phase_gap=tally.total() / radians if radians else None,
     )

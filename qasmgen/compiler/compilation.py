@@ -29,7 +29,7 @@ from qasmgen.qasm.writer import check_target
 def compile_chain(chain: Chain, options: Options, observe: Observer | None = None) -> Compiled:
     """`observe` is shown the chosen circuit after each pass."""
     needs_gap = EMITS[options.emit].needs_gap
-    if options.method == "auto":
+    if was_automatic := options.method == "auto":
         options = replace(options, method=selection.automatic(chain, needs_gap=needs_gap))
     chain = selection.chain_for(options.method, chain)
     if needs_gap and not METHODS[options.method].keeps_gap:
@@ -38,17 +38,16 @@ def compile_chain(chain: Chain, options: Options, observe: Observer | None = Non
             "which |π⟩ is no fixed point of the walk and the quadratic gap is lost",
             hint="use --method coin, or leave --method out",
         )
-    algorithm = _plan(chain, options)
-    width = width_wanted(chain, algorithm, options)
-    most_extra = UNLIMITED if width is None else width - chain.space.width - algorithm.clock
-    families = selection.families(
-        options.method, chain, algorithm.betas, options.precision, most_extra
-    )
-    chosen = choose(Chooser(algorithm, families, options), chain, width)
+    plan = _planned(chain, options)
+    width = width_wanted(chain, plan, options)
+    most_extra = UNLIMITED if width is None else width - chain.space.width - plan.clock
+    families = selection.families(options.method, chain, plan.betas, options.precision, most_extra)
+    chosen = choose(Chooser(plan, families, options), chain, width)
     if observe:
-        lowered(build(algorithm, chosen.family, chosen.work_limit, options), options, observe)
+        lowered(build(plan, chosen.family, chosen.work_limit, options), options, observe)
     strategy = chosen.family[-1].strategy
-    return _finish(chain, strategy, chosen.family, algorithm, chosen.circuit, options)
+    compiled = _finish(chain, strategy, chosen.family, plan, chosen.circuit, options)
+    return replace(compiled, was_automatic=was_automatic)
 
 
 def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
@@ -59,15 +58,15 @@ def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
         raise QasmgenError(f"{chosen} is for a chain, not a block encoding", hint="leave it out")
     if options.emit == "walk" and not block.is_reflection:
         raise QasmgenError("a walk needs a reflection", hint="compile block.hermitian()")
-    algorithm = _plan(formula, options)
-    circuit = lowered(build(algorithm, [block], None, options), options)
+    plan = _planned(formula, options)
+    circuit = lowered(build(plan, [block], None, options), options)
     if options.max_qubits is not None and circuit.width > options.max_qubits:
-        circuit = lowered(build(algorithm, [block], 0, options), options)
+        circuit = lowered(build(plan, [block], 0, options), options)
         check_width(circuit.width, options)
-    return _finish(formula, "algebra", [block], algorithm, circuit, options)
+    return _finish(formula, "algebra", [block], plan, circuit, options)
 
 
-def _plan(model: Chain | Formula, options: Options) -> Plan:
+def _planned(model: Chain | Formula, options: Options) -> Plan:
     plan: Plan = pkgutil.resolve_name(EMITS[options.emit].planner)(model, options)
     return plan
 
@@ -76,11 +75,11 @@ def _finish(
     model: Chain | Formula,
     strategy: str,
     blocks: Sequence[Block],
-    algorithm: Plan,
+    plan: Plan,
     circuit: Circuit,
     options: Options,
 ) -> Compiled:
-    layout = options.layout or ("nested" if algorithm.repeats_walk else "flat")
+    layout = options.layout or ("nested" if plan.repeats_walk else "flat")
     options = replace(options, layout=layout)
     scale, error = blocks[-1].scale, max(block.error for block in blocks)
     _check_size(circuit, options)
@@ -92,8 +91,8 @@ def _finish(
         error += scale * distance
         _check_size(circuit, options)
     names, counts = TARGETS[options.target].gate_names, gate_counts(circuit.body)
-    is_program = EMITS[options.emit].needs_gap
     shift = 0.0 if isinstance(model, Formula) else METHODS[options.method].shift
+    is_checked_in_parts = EMITS[options.emit].needs_gap or bool(shift)
     if EMITS[options.emit].takes_any_chain:
         scale, shift = 1.0, 0.0
     manifest = Manifest(
@@ -109,9 +108,9 @@ def _finish(
         gates={names[op]: counts[op] for op in sorted(counts)},
         depth=depth(circuit),
         variables=_variables(model, blocks[-1].qubits),
-        algorithm=algorithm.record | {"parts": landmarks(circuit.body)} if is_program else {},
+        algorithm=plan.record | {"parts": landmarks(circuit.body)} if is_checked_in_parts else {},
     )
-    return Compiled(circuit, manifest, algorithm.notes)
+    return Compiled(circuit, manifest, plan.notes)
 
 
 def _check_size(circuit: Circuit, options: Options) -> None:

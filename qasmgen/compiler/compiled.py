@@ -18,6 +18,7 @@ class Compiled:
     circuit: Circuit
     manifest: Manifest
     notes: tuple[str, ...]
+    was_automatic: bool = False
 
     def chunks(self) -> Iterator[bytes]:
         target, layout = self.manifest.options.target, self.manifest.options.layout

@@ -1,8 +1,9 @@
 """The comment at the top of a file, which says what it encodes."""
 
 from qasmgen.catalogue import EMITS
-from qasmgen.chains.chain import Chain, EnergyChain
+from qasmgen.chains.chain import Chain, EnergyChain, scan_name
 from qasmgen.chains.formula import Formula
+from qasmgen.display import narrowed
 from qasmgen.manifest.record import Manifest
 from qasmgen.version import __version__
 
@@ -16,14 +17,15 @@ def header(manifest: Manifest) -> list[str]:
     error = f", to within {manifest.error:.3g}" if manifest.error else ""
     lines.append(f"method {manifest.method}, scale {manifest.scale:.12g}{error}")
     lines.append("sys[0] is the lowest bit of the state; every other qubit enters as 0")
-    return [line.replace("−", "-").encode("ascii", "backslashreplace").decode() for line in lines]
+    return [narrowed(line, "ascii") for line in lines]
 
 
 def describe(chain: Chain) -> str:
     if not isinstance(chain, EnergyChain):
         return chain.origin.reading
     lazy = ", lazy" if chain.lazy else ""
-    return f"{chain.origin.reading}; {chain.acceptance.name}, beta {chain.beta:.12g}{lazy}"
+    rule = f"heat bath, {scan} scan" if (scan := scan_name(chain)) else chain.acceptance.name
+    return f"{chain.origin.reading}; {rule}, beta {chain.beta:.12g}{lazy}"
 
 
 def _purpose(manifest: Manifest) -> str:

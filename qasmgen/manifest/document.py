@@ -25,7 +25,7 @@ _OPTION_NAMES = [option.name for option in fields(Options) if option.name not in
 _NEW_OPTIONS = ("uncompute", "controlled", "marked", "seconds", "seed")
 _FORMAT_1_ALGORITHM = {
     *("steps", "error", "success", "assumed", "schedule", "gaps", "overlaps", "filters"),
-    *("reflection", "band", "overlap", "rounds", "parts", "bits", "below"),
+    *("reflection", "band", "overlap", "rounds", "parts", "bits", "below", "symmetry"),
 }
 _REMEDY = "compile again to write a fresh manifest"
 
@@ -83,6 +83,7 @@ def _least_format(manifest: Manifest) -> int:
     model, options = manifest.model, manifest.options
     is_new = (
         isinstance(model, EnergyChain) and isinstance(model.proposal, Scan),
+        isinstance(model, EnergyChain) and model.space.constraints,
         any(getattr(options, name) != getattr(Options, name) for name in _NEW_OPTIONS),
         options.target == "braket-service",
         ESTIMATE in (options.gap, options.schedule, options.overlap),

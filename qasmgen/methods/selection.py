@@ -51,6 +51,20 @@ def chain_for(name: str, chain: Chain) -> Chain:
     )
 
 
+def chains_for(name: str, chain: Chain) -> list[Chain]:
+    """`chain_for`, and beside it the systematic scan where no order was named."""
+    first = chain_for(name, chain)
+    if first is chain or "scan" in chain.origin.named:
+        return [first]
+    assert isinstance(chain, EnergyChain)
+    return [first, scanned(chain, systematic=True)]
+
+
+def encodes(name: str, chain: Chain) -> bool:
+    """Whether the method's Q is that of this very chain."""
+    return kind_of(chain) in METHODS[name].takes
+
+
 def families(
     name: str, chain: Chain, betas: Sequence[float], precision: float, most_extra: int
 ) -> list[Family]:

@@ -1,5 +1,6 @@
 """The Python interface."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +49,7 @@ def test_the_least_width_is_stated_and_reached(name, method, emit):
     chain = qasmgen.load(EXAMPLES / name)
     with pytest.raises(qasmgen.QasmgenError, match="needs at least") as refusal:
         qasmgen.compile(chain, method=method, emit=emit, max_qubits=1)
-    least = int(refusal.value.hint.split()[2])
+    least = int(re.search(r"max_qubits=(\d+)", refusal.value.hint)[1])
     with pytest.raises(qasmgen.QasmgenError, match=f"needs at least {least} "):
         qasmgen.compile(chain, method=method, emit=emit, max_qubits=least - 1)
     for most in (least, least + 2):
@@ -63,7 +64,7 @@ def test_the_least_width_is_stated_and_reached(name, method, emit):
         (lambda chain: qasmgen.compile("small.cnf"), "qasmgen.load"),
         (lambda chain: qasmgen.compile(chain, beta=1), "qasmgen.load"),
         (lambda chain: qasmgen.compile(chain, metod="coin"), "use method"),
-        (lambda chain: qasmgen.compile(chain, precision="fine"), "--precision"),
+        (lambda chain: qasmgen.compile(chain, precision="fine"), "^precision is"),
         (lambda chain: qasmgen.compile(chain).write(None), "give a path"),
         (lambda chain: qasmgen.compile(chain).write(EXAMPLES / "small.cnf"), "an input"),
         (lambda chain: qasmgen.verify(chain), "give a path"),

@@ -238,22 +238,10 @@ def test_a_plain_compile_imports_no_heavy_library():
     assert not loaded & {"scipy", "numba", "lark", "rich", "matplotlib", "qiskit", "dimod"}
 
 
-def test_long_work_shows_a_bar_on_a_terminal(monkeypatch):
-    from qasmgen.cli import bars
-
-    class Terminal(io.StringIO):
-        def isatty(self):
-            return True
-
-    monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setattr(sys, "stderr", screen := Terminal())
-    monkeypatch.setattr(bars, "_PATIENCE", 0)
-    with bars.Bars().task("Waiting", 2) as advance:
-        advance(1)
-        for _ in range(600):
-            if "Waiting" not in screen.getvalue():
-                time.sleep(0.05)
-    assert "Waiting" in screen.getvalue()
+def test_a_narrow_encoding_gets_plain_stand_ins():
+    words = [*COMMAND, "analyze", "graph.txt"]
+    narrow = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    assert b"E = -cut" in subprocess.check_output(words, env=narrow)
 
 
 def test_the_version_is_printed(capsys):

@@ -125,8 +125,8 @@ def _huge_matrix():
         ("spectral", lambda: random_walk(257, 0), "has 257", "szegedy"),
         ("hadamard-svd", lambda: ring(1100), "spans 1,101", "coin"),
         ("hadamard-svd", lambda: ising(2, {(0, 1): 10**30}, [1, 1]), "at most 1,024", "coin"),
-        ("hadamard-svd", CHAINS["trotter"], "made of moves", "szegedy"),
-        ("hadamard-svd", CHAINS["five states"], "needs an energy", "szegedy"),
+        ("hadamard-svd", CHAINS["trotter"], "with moves", "szegedy"),
+        ("hadamard-svd", CHAINS["five states"], "takes an energy", "szegedy"),
     ],
 )
 def test_a_refusal_names_a_method_that_fits(method, make, cause, instead):

@@ -1,0 +1,161 @@
+"""`compile`, `verify` and `run`. Each imports what only it needs, so that start-up is short."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from qasmgen.api.bars import working
+from qasmgen.api.calling import public
+from qasmgen.api.program import Program
+from qasmgen.blocks.algebra import BlockEncoding
+from qasmgen.catalogue import EmitName, MethodName
+from qasmgen.chains.chain import Chain
+from qasmgen.check.report import Report
+from qasmgen.compiler.compilation import compile_block, compile_chain
+from qasmgen.errors import QasmgenError
+from qasmgen.files import as_path, manifest_beside, read_text
+from qasmgen.manifest.document import manifest_from_text
+from qasmgen.manifest.record import Manifest
+from qasmgen.options import (
+    Basis,
+    Bound,
+    Importer,
+    Labels,
+    Layout,
+    Optimize,
+    Options,
+    Schedule,
+    Target,
+    Threshold,
+    Uncompute,
+)
+
+if TYPE_CHECKING:
+    from qasmgen.api.samples import Samples
+
+_Path: TypeAlias = str | os.PathLike[str]
+
+
+@public
+def compile(
+    source: Chain | BlockEncoding,
+    *,
+    method: MethodName = "auto",
+    emit: EmitName = "block",
+    steps: int = 1,
+    controlled: bool = False,
+    bits: int | None = None,
+    error: float | None = None,
+    below: Threshold | None = None,
+    marked: Labels | None = None,
+    gap: Bound | None = None,
+    schedule: Schedule | None = None,
+    overlap: Bound | None = None,
+    seconds: float = 10.0,
+    seed: int = 0,
+    optimize: Optimize = "qubits",
+    max_qubits: int | None = None,
+    max_gates: int = 100_000_000,
+    basis: Basis = "toffoli",
+    uncompute: Uncompute = "gates",
+    precision: float = 1e-9,
+    target: Target = "generic",
+    layout: Layout | None = None,
+    progress: bool | None = None,
+) -> Program:
+    """Compile a chain, or a block encoding of the algebra, to OpenQASM 3.
+
+    The default is a unitary U with ⟨y, 0|U|x, 0⟩ = Q[y, x] / scale, where Q = √(P ∘ Pᵀ) is the
+    chain's discriminant. Keywords mean what the options of `qasmgen compile` do.
+
+    >>> chain = qasmgen.ising({0: 0.5}, {(0, 1): -1}, beta=0.7)
+    >>> program = qasmgen.compile(chain, method="coin", emit="walk")
+    >>> program.scale, program.qubits["sys"]
+    (1.0, 2)
+    """
+    options = Options.among(locals())
+    with working("Compiling", progress):
+        if isinstance(source, BlockEncoding):
+            return Program(compile_block(source, source.formula, options))
+        if not isinstance(source, Chain):
+            raise QasmgenError(
+                f"cannot compile an object of type {type(source).__name__}",
+                hint="make a chain with qasmgen.load, or a block encoding with qasmgen.encode",
+            )
+        return Program(compile_chain(source, options))
+
+
+@public
+def verify(
+    program: Program | _Path,
+    *,
+    manifest: _Path | None = None,
+    importer: Importer | None = None,
+    seconds: float = 30,
+    seed: int = 0,
+    progress: bool | None = None,
+) -> Report:
+    """Read the text of a program or a file back, and check it against its chain's definition.
+
+    With `manifest`, the text is taken to be another tool's rewriting of that manifest's circuit,
+    and a change of global phase alone is reported but is no failure.
+
+    >>> chain = qasmgen.ising({0: 0.5}, {(0, 1): -1}, beta=0.7)
+    >>> qasmgen.verify(qasmgen.compile(chain)).ok
+    True
+    """
+    from qasmgen.check.verification import verify_text
+
+    with working("Verifying", progress):
+        text, model, path = _read(program, manifest)
+        # An importer may reorder gates, so a whole program cannot be cut where its manifest says.
+        is_reordered = importer is not None and bool(model.algorithm)
+        foreign = manifest is not None or is_reordered
+        return verify_text(
+            text, model, path=path, importer=importer, seconds=seconds, seed=seed, foreign=foreign
+        )
+
+
+@public
+def run(
+    program: Program | _Path,
+    *,
+    manifest: _Path | None = None,
+    shots: int | None = None,
+    seed: int = 0,
+    top: int = 10,
+    progress: bool | None = None,
+) -> "Samples":
+    """Simulate the text of a program that measures, and give the distribution that it samples.
+
+    `shots` also draws so many samples. `top` is the number of states that `print` lists.
+
+    >>> chain = qasmgen.ising({0: 0.5}, {(0, 1): -1}, beta=0.7)
+    >>> samples = qasmgen.run(qasmgen.compile(chain, emit="anneal"))
+    >>> max(samples.distribution, key=samples.distribution.get)
+    '11'
+    """
+    from qasmgen.api.samples import Samples
+    from qasmgen.execution.running import run_text
+
+    if not isinstance(top, int) or top < 1:
+        raise QasmgenError(f"--top is {top!r}", hint="give a whole number of at least 1")
+    with working("Running", progress):
+        text, model, path = _read(program, manifest)
+        return Samples(run_text(text, model, path=path, shots=shots, seed=seed), top)
+
+
+def _read(program: Program | _Path, manifest: _Path | None) -> tuple[str, Manifest, str | None]:
+    """The text, its manifest as a reader of the files would find it, and its path."""
+    if isinstance(program, Program):
+        own = program._compiled.stored_manifest
+        return program.qasm, own() if manifest is None else _read_manifest(manifest), None
+    path = as_path(program, "the program")
+    text = read_text(path, "give a file that `qasmgen compile` wrote")
+    return text, _read_manifest(manifest_beside(path) if manifest is None else manifest), str(path)
+
+
+def _read_manifest(location: _Path) -> Manifest:
+    path: Path = as_path(location, "the manifest")
+    hint = "keep the manifest beside its circuit, or name it with --manifest"
+    return manifest_from_text(read_text(path, hint), str(path))
