@@ -91,4 +91,4 @@ def _select(index: Ints, cases: Sequence[Node], control: int | None, scratch: Sc
     if control is None:
         return seq(upper, within(gates.x(bit), lower))
     both = seq(upper, within(gates.cx(control, flag), lower))
-    return Borrow(work, within(gates.rccx(control, bit, flag), both))
+    return Borrow(work, within(gates.and_(control, bit, flag), both))

@@ -8,9 +8,9 @@ import numpy as np
 
 from qasmgen.arrays import Bits, Ints, bits_for, unpack
 from qasmgen.circuits.conjunction import toggle
-from qasmgen.circuits.unary import ALWAYS, walk
+from qasmgen.circuits.unary import ALWAYS, in_order, iterate
 from qasmgen.ir import gates
-from qasmgen.ir.gates import Op, Table
+from qasmgen.ir.gates import Table
 from qasmgen.ir.nodes import Borrow, Circuit, Gates, Node, Select, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.ir.traversal import rewrite_with_work
@@ -29,14 +29,14 @@ def _unroll(node: Select, scratch: Scratch, room: float, width: int) -> Node:
     height = bits_for(node.count)
     if node.control is None and height == 0:
         one = scratch.take(1)
-        return Borrow(one, within(gates.x(one), walk(node, one[:0], int(one[0]))[0]))
+        return Borrow(one, within(gates.x(one), iterate(node, one[:0], int(one[0]))[0]))
     needed = height if node.control is not None else height - 1
     if needed > max(room, 1):
         return _by_subtrees(node, scratch, max(int(room), 1) - 1, width)
     work = scratch.take(needed)
     if node.control is not None:
-        return Borrow(work, Gates(walk(node, work, node.control)[0]))
-    return Borrow(work, Gates(walk(node, np.append(work, node.index[needed]), ALWAYS)[0]))
+        return Borrow(work, Gates(iterate(node, work, node.control)[0]))
+    return Borrow(work, Gates(iterate(node, np.append(work, node.index[needed]), ALWAYS)[0]))
 
 
 def _by_subtrees(select: Select, scratch: Scratch, height: int, width: int) -> Node:
@@ -48,7 +48,7 @@ def _by_subtrees(select: Select, scratch: Scratch, height: int, width: int) -> N
     flag, is_clean = int(work[-1]), len(work) > 1
     helper = int(work[0]) if is_clean else idle[0]
 
-    body, subtrees = walk(select, work[:height], flag)
+    body, subtrees = iterate(select, work[:height], flag)
     roots = np.unique(select.cases >> height)
     roots = roots[np.argsort(_gray_ranks(roots, len(upper)))]
     places = np.arange(len(controls))
@@ -71,9 +71,8 @@ def _by_subtrees(select: Select, scratch: Scratch, height: int, width: int) -> N
     for count in np.unique(every_test.sum(axis=1)).tolist():
         rows = every_test.sum(axis=1) == count
         runs = _toggles(controls, every_value[rows], every_test[rows], flag, helper, is_clean)
-        timed.append((np.repeat(every_moment[rows], (runs["op"] != Op.SKIP).sum(axis=1)), runs))
-    order = np.argsort(np.concatenate([moment for moment, _ in timed]), kind="stable")
-    return Borrow(work, Gates(gates.join(*(table for _, table in timed)).take(order)))
+        timed.append((every_moment[rows], runs))
+    return Borrow(work, Gates(in_order(timed)[1]))
 
 
 def _toggles(
