@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 
 from qasmgen.arrays import Ints
-from qasmgen.ir.nodes import Node
+from qasmgen.circuits.reflection import reflect_about_zero
+from qasmgen.ir.nodes import Controlled, Named, Node, Repeat, seq
 from qasmgen.ir.scratch import Scratch
 
 
@@ -19,3 +20,18 @@ class Block(ABC):
     @abstractmethod
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
         """U on the given qubits."""
+
+    def walk_circuit(
+        self, steps: int, sys: Ints, anc: Ints, scratch: Scratch, control: int | None = None
+    ) -> Node:
+        """W^steps, for W = U (2Π − I) and a reflection U. With `control`, only where that is 1.
+
+        Since U² = I, it is enough to control each 2Π − I, and one U if their number is odd.
+        """
+        reflect: Node = Named("reflect", reflect_about_zero(anc))
+        encoding = Named("encoding", self.circuit(sys, anc, scratch))
+        if control is None:
+            return Repeat(Named("step", seq(reflect, encoding)), steps)
+        reflect = Controlled(control, reflect)
+        odd = [reflect, Controlled(control, encoding)] * (steps % 2)
+        return seq(*odd, Repeat(Named("step", seq(reflect, encoding)), steps - steps % 2))

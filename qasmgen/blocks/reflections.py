@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 from qasmgen.arrays import Ints
 from qasmgen.blocks.construction import Construction
-from qasmgen.circuits.reflection import reflect_about_zero
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import Adjoint, Named, Node, Repeat, seq, within
+from qasmgen.ir.nodes import Adjoint, Node, within
 from qasmgen.ir.scratch import Scratch
 
 
@@ -66,9 +65,4 @@ class Walk(Construction):
         )
 
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
-        return Repeat(walk_step(self.block.circuit(sys, anc, scratch), anc), self.steps)
-
-
-def walk_step(encoding: Node, anc: Ints) -> Node:
-    reflect = Named("reflect", reflect_about_zero(anc))
-    return Named("step", seq(reflect, Named("encoding", encoding)))
+        return self.block.walk_circuit(self.steps, sys, anc, scratch)

@@ -26,7 +26,7 @@ class TooDear(QasmgenError):
 
 
 def build(plan: Plan, blocks: Sequence[Block], work_limit: int | None, options: Options) -> Circuit:
-    scratch = Scratch(0, work_limit, measures=options.uncompute == "measure")
+    scratch = Scratch(0, work_limit, measures=options.uncompute == "measure", basis=options.basis)
     ancillas = max(block.ancillas for block in blocks)
     registers = {"sys": blocks[0].qubits, "anc": ancillas, "clock": plan.clock}
     sys, anc, clock = map(scratch.take, registers.values())

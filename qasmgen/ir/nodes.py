@@ -55,6 +55,16 @@ class Controlled:
 
 
 @dataclass(frozen=True, eq=False)
+class Uncontrolled:
+    """`body`, which no control from outside reaches.
+
+    Where such a control is 0, the uncontrolled parts beneath it must cancel each other.
+    """
+
+    body: "Node"
+
+
+@dataclass(frozen=True, eq=False)
 class Repeat:
     body: "Node"
     times: int
@@ -154,6 +164,7 @@ Node: TypeAlias = (
     | Within
     | Adjoint
     | Controlled
+    | Uncontrolled
     | Repeat
     | Named
     | Borrow
@@ -189,6 +200,12 @@ def select(
     )
     order = np.argsort(cases, kind="stable")
     return Select(index, count, cases[order], gates.join(*rows).take(order), control)
+
+
+def gated(control: int, table: Table) -> Node:
+    """`table` with `control` in the place of `ACTIVE`. A further control then costs one AND."""
+    rows = gates.join(table)
+    return Select(np.zeros(0, np.int64), 1, np.zeros(len(rows), np.int64), rows, control)
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,6 +63,8 @@ class _Printer:
         match node:
             case nodes.Controlled():
                 return f"if {self._qubit(node.control)}"
+            case nodes.Uncontrolled():
+                return "uncontrolled"
             case nodes.Repeat():
                 return f"repeat {node.times:,}"
             case nodes.Named():

@@ -8,12 +8,21 @@ from qasmgen.arrays import Ints
 class Scratch:
     """Wrap what `take` returns in a `Borrow`; ancilla reuse gives it real qubits later."""
 
-    def __init__(self, first: int, limit: int | None = None, *, measures: bool = False) -> None:
+    def __init__(
+        self,
+        first: int,
+        limit: int | None = None,
+        *,
+        measures: bool = False,
+        basis: str = "toffoli",
+    ) -> None:
         self.next = first
         self.limit = limit
         """The most work qubits that a construction should hold at once, if it has the choice."""
         self.measures = measures
         """Whether each UNAND will be done by measurement, and so cost no Toffoli."""
+        self.basis = basis
+        """The gates that the circuit will be written in, where that decides what is cheapest."""
 
     def take(self, count: int) -> Ints:
         self.next += count

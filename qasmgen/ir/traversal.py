@@ -14,6 +14,7 @@ from qasmgen.ir.nodes import (
     Node,
     Repeat,
     Sequence,
+    Uncontrolled,
     Within,
 )
 from qasmgen.ir.scratch import Scratch
@@ -25,7 +26,7 @@ def children(node: Node) -> tuple[Node, ...]:
             return node.parts
         case Within():
             return node.frame, node.action
-        case Adjoint() | Controlled() | Repeat() | Named() | Borrow():
+        case Adjoint() | Controlled() | Uncontrolled() | Repeat() | Named() | Borrow():
             return (node.body,)
         case _:
             return ()
@@ -39,7 +40,7 @@ def map_children(node: Node, transform: Callable[[Node], Node]) -> Node:
     match node:
         case Within():
             return Within(*new)
-        case Adjoint() | Controlled() | Repeat() | Named() | Borrow():
+        case Adjoint() | Controlled() | Uncontrolled() | Repeat() | Named() | Borrow():
             return replace(node, body=new[0])
         case _:
             return Sequence(new)

@@ -35,6 +35,8 @@ class _Pusher:
     def _free(self, node: Node) -> Node:
         if isinstance(node, nodes.Controlled):
             return self.controlled(node.body, node.control)
+        if isinstance(node, nodes.Uncontrolled):
+            return self.controlled(node.body, None)
         return map_children(node, lambda child: self.controlled(child, None))
 
     def _on_both(self, node: Node, first: int, second: int) -> Node:
@@ -54,6 +56,8 @@ class _Pusher:
                 return nodes.Within(frame, self.controlled(node.action, control))
             case nodes.Controlled():
                 return self._on_both(node.body, control, node.control)
+            case nodes.Uncontrolled():
+                return self.controlled(node.body, None)
             case nodes.Named():
                 return nodes.Named(f"controlled_{node.name}", self.controlled(node.body, control))
             case nodes.Multiplex():

@@ -12,12 +12,12 @@ import numpy as np
 
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
-from qasmgen.ir.nodes import Adjoint, Circuit, Gates, Named, Node, Repeat, Within, seq
+from qasmgen.ir.nodes import Adjoint, Borrow, Circuit, Gates, Named, Node, Repeat, Within, seq
 from qasmgen.ir.traversal import children, first_qubit, map_children
+from qasmgen.passes.reuse import reuse_ancillas
 
 _UNIT = math.pi / 8
 _ROUNDING_NOISE = 1e-12
-_ENTER_AS_ZERO = ("work", "clock", "anc")
 
 
 def settle_phase(circuit: Circuit) -> Circuit:
@@ -25,11 +25,16 @@ def settle_phase(circuit: Circuit) -> Circuit:
     if not phase:
         return replace(circuit, body=body)
     registers = dict(circuit.registers)
-    if not any(registers.get(name) for name in _ENTER_AS_ZERO):
-        registers["work"] = 1
-    carrier = next(name for name in _ENTER_AS_ZERO if registers.get(name))
-    qubit = sum(list(registers.values())[: list(registers).index(carrier)])
-    return replace(circuit, registers=registers, body=seq(gates.rz(-2 * phase, qubit), body))
+    work, clock = registers.pop("work", 0), registers.get("clock", 0)
+    # A clock may hold a control, and where that is 0 nothing may happen, whatever `anc` holds.
+    if work or (registers.get("anc") and not clock):
+        carrier = circuit.width - clock - (work or registers["anc"])
+        return replace(circuit, body=seq(gates.rz(-2 * phase, carrier), body))
+    fresh = np.array([circuit.width])
+    body = seq(Borrow(fresh, seq(gates.rz(-2 * phase, fresh))), body)
+    return reuse_ancillas(
+        replace(circuit, registers=registers, body=body, next_placeholder=circuit.width + 1)
+    )
 
 
 def _extracted(node: Node, done: dict[Node, tuple[Node, float]]) -> tuple[Node, float]:

@@ -1,10 +1,12 @@
-"""The block itself, and repeats of its walk W = U (2Π − I)."""
+"""The block encoding U itself, and steps of its walk W = U (2Π − I).
+
+With `--controlled`, either acts only where `clock[0]` is 1.
+"""
 
 from collections.abc import Sequence
 
 from qasmgen.blocks.block import Block
-from qasmgen.blocks.reflections import walk_step
-from qasmgen.ir.nodes import Node, Repeat
+from qasmgen.ir.nodes import Controlled, Node
 from qasmgen.options import Options
 from qasmgen.programs.plan import Plan, Wires
 
@@ -14,15 +16,18 @@ def encoding(block: Block, wires: Wires) -> Node:
     return block.circuit(wires.sys, wires.anc[: block.ancillas], wires.scratch)
 
 
-def plan_block(_model: object, _options: Options) -> Plan:
-    return Plan(lambda blocks, wires: encoding(blocks[0], wires))
+def plan_block(_model: object, options: Options) -> Plan:
+    def build(blocks: Sequence[Block], wires: Wires) -> Node:
+        body = encoding(blocks[0], wires)
+        return Controlled(int(wires.clock[0]), body) if options.controlled else body
+
+    return Plan(build, clock=int(options.controlled))
 
 
 def plan_walk(_model: object, options: Options) -> Plan:
-    steps = options.steps
-
     def build(blocks: Sequence[Block], wires: Wires) -> Node:
         anc = wires.anc[: blocks[0].ancillas]
-        return Repeat(walk_step(encoding(blocks[0], wires), anc), steps)
+        control = int(wires.clock[0]) if options.controlled else None
+        return blocks[0].walk_circuit(options.steps, wires.sys, anc, wires.scratch, control)
 
-    return Plan(build, repeats_walk=steps > 1)
+    return Plan(build, clock=int(options.controlled), repeats_walk=options.steps > 1)

@@ -14,10 +14,11 @@ _COLUMN = 56
 
 
 class Emitted:
-    """A chain or a block, compiled flat and read back."""
+    """A chain or a block, compiled flat and read back; or a flat program."""
 
     def __init__(self, source, **options):
-        self.program = qasmgen.compile(source, layout="flat", **options)
+        is_program = hasattr(source, "qasm")
+        self.program = source if is_program else qasmgen.compile(source, layout="flat", **options)
         self.scale = self.program.scale
         text = self.program.qasm
         sizes = {name: int(size) for size, name in _REGISTER.findall(text)}
@@ -31,13 +32,15 @@ class Emitted:
         ]
         assert len(self.gates) == sum(self.program.gates.values())
 
-    def apply(self, states):
+    def apply(self, states, clock=0):
         """The image of each column, on `sys` and `anc`, having checked that `work` returns to 0."""
         assert states.shape[1] <= 1 << 63 - _COLUMN
         rows, columns = np.nonzero(states)
         keys, amplitudes = rows | columns << _COLUMN, states[rows, columns].astype(complex)
+        keys ^= (clock := clock << self.sys + self.anc + self.work)
         for gate in self.gates:
             keys, amplitudes = _apply_gate(*gate, keys, amplitudes)
+        keys ^= clock
         rows, size = keys % (1 << _COLUMN), 1 << self.sys + self.anc
         is_clean = rows < size
         assert np.abs(amplitudes[~is_clean]).max(initial=0) < 1e-10, "work was left dirty"

@@ -31,7 +31,7 @@ def apply(node, states, undo=False):
             return apply(node.frame, apply(node.action, apply(node.frame, states), undo), True)
         case nodes.Adjoint():
             return apply(node.body, states, not undo)
-        case nodes.Named() | nodes.Borrow():
+        case nodes.Named() | nodes.Borrow() | nodes.Uncontrolled():
             return apply(node.body, states, undo)
         case nodes.Repeat():
             return apply(nodes.Sequence((node.body,) * node.times), states, undo)

@@ -17,7 +17,7 @@ from qasmgen.chains.moves import Moves
 from qasmgen.chains.parities import with_parities
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
-from qasmgen.ir.nodes import ACTIVE, Borrow, Node, select, seq
+from qasmgen.ir.nodes import ACTIVE, Borrow, Node, Uncontrolled, select, seq
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.forecast import price, select_toffolis
 from qasmgen.methods.hadamard.modes import Ladders
@@ -83,14 +83,19 @@ class Mask:
         def inversions(where: Bits) -> tuple[Ints, Table]:
             return self.owners[where], gates.cx(ACTIVE, sys[self.sources[where]])
 
+        def always(*tables: Table) -> Node:
+            return Uncontrolled(seq(*tables))
+
         def among_moves(*batches: tuple[Ints, Table]) -> Node:
             return select(index, len(self.flipped), *batches)
 
-        parts: list[Node | Table] = [among_moves(swaps, inversions(masks[0])), complement]
+        # With no move chosen, `bit` stays 0 and the layers add up to 0, so they need no control.
+        parts: list[Node | Table] = [among_moves(swaps, inversions(masks[0])), always(complement)]
         for size, mask, before in zip(sizes, masks, [masks[0], *masks], strict=False):
-            parts += [among_moves(inversions(mask ^ before)), self._layer(size, sys, ladders)]
+            layer = self._layer(size, sys, ladders)
+            parts += [among_moves(inversions(mask ^ before)), always(layer)]
         flip_unless_staying = gates.join(gates.x(bit), gates.cx(stays, bit))
-        parts += [ladders.finish(), complement, flip_unless_staying]
+        parts += [always(ladders.finish(), complement), flip_unless_staying]
         return Borrow(bit, seq(*parts, among_moves(inversions(masks[-1]), swaps)))
 
     def _layer(self, size: int, sys: Ints, ladders: Ladders) -> Table:

@@ -17,7 +17,7 @@ from qasmgen.circuits.moves import invert_index
 from qasmgen.circuits.toss import Toss, plan_toss
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
-from qasmgen.ir.nodes import Adjoint, Borrow, Named, Node, seq, within
+from qasmgen.ir.nodes import ACTIVE, Adjoint, Borrow, Named, Node, gated, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.encoding import Encoding
 from qasmgen.methods.forecast import price
@@ -47,10 +47,8 @@ def _reflection(chain: EnergyChain, toss: Toss, sys: Ints, anc: Ints, scratch: S
     )
     carries = scratch.take_up_to(carries_wanted(len(step)), beside=len(step))
     # The swap negates the step. Doing the same to its register saves computing it twice more.
-    exchange = [
-        seq(gates.gate(Op.CSWAP, accepted, sys, proposed)),
-        Borrow(carries, seq(negate(step, accepted, carries))),
-    ]
+    swap = gates.join(gates.gate(Op.CSWAP, ACTIVE, sys, proposed), negate(step, ACTIVE, carries))
+    exchange: list[Node] = [Borrow(carries, gated(accepted, swap))]
     if isinstance(chain.proposal, Moves) and len(index):
         exchange.append(invert_index(chain.proposal, index, accepted))
     on_accept = within(Named("toss", toss.circuit(step, coins)), Named("exchange", seq(*exchange)))
