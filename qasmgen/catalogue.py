@@ -56,6 +56,13 @@ METHODS = {
         doubles_register=True,
     ),
     "spectral": Method("qasmgen.methods.spectral", takes=("moves", "unitary", "matrix", "scan")),
+    "heat-bath": Method(
+        "qasmgen.methods.heat_bath.encodings",
+        takes=("scan",),
+        scale="1/2",
+        shift=0.5,
+        is_automatic=True,
+    ),
 }
 
 
