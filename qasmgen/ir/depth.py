@@ -36,6 +36,11 @@ def toffoli_depth(circuit: Circuit) -> int:
     return _longest_chain(circuit, _IS_TOFFOLI)
 
 
+def rotation_depth(circuit: Circuit) -> int:
+    """The most rotations on any chain of gates."""
+    return _longest_chain(circuit, gates.HAS_ANGLE.astype(np.int64))
+
+
 def _longest_chain(circuit: Circuit, weights: Ints) -> int:
     """`weights` says what each op adds to a chain."""
     if gate_counts(circuit.body).total() < 1 << 62:

@@ -6,11 +6,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qasmgen.arrays import Bits, Ints
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table, cx, each, gate, h, ry, rz
 from qasmgen.ir.nodes import Circuit, Gates, Node
 from qasmgen.ir.substitution import Rule, substitute
 from qasmgen.ir.traversal import rewrite
+from qasmgen.passes.orientation import MIRRORED, oriented
+from qasmgen.passes.wires import in_pieces
 
 _EIGHTH = np.pi / 4
 _RELAXED = (Op.RCCX, Op.AND, Op.UNAND)
@@ -30,6 +33,8 @@ def lower_basis(circuit: Circuit, kept: Collection[Op]) -> Circuit:
         table = node.table
         if any(node.tally[op] for op in exact):
             table = gates.renamed(table, exact)
+        if any(node.tally[op] and op in rules for op in (Op.CCX, Op.UNAND)):
+            table = in_pieces(table, oriented)
         return Gates(substitute(table, rules))
 
     return replace(circuit, body=rewrite(circuit.body, rule))
@@ -46,6 +51,17 @@ def _toffoli(a: ArrayLike, b: ArrayLike, target: ArrayLike) -> Table:
 
     half = each(cx(b, target), tdg(target), cx(a, target), t(target))
     return each(h(target), half, half, h(target), t(b), cx(a, b), t(a), tdg(b), cx(a, b))
+
+
+def _either_way(runs: Table, is_mirrored: Bits) -> Table:
+    runs[is_mirrored] = gates.inverse(runs[is_mirrored])
+    return runs
+
+
+def _fredkin(control: Ints, a: Ints, b: Ints) -> Table:
+    """CX, Toffoli, CX, in seven CX gates: the first two are a controlled iY and an H."""
+    both = each(gate(Op.SDG, a), cx(b, a), gate(Op.S, a), gate(Op.S, b), h(b))
+    return each(both, _toffoli(control, a, b)[:, 2:], cx(b, a))
 
 
 def _margolus(a: ArrayLike, b: ArrayLike, target: ArrayLike) -> Table:
@@ -68,8 +84,8 @@ _SPELLINGS: dict[Op, Rule] = {
     Op.CRY: _halved(Op.RY),
     Op.CRZ: _halved(Op.RZ),
     Op.SWAP: lambda a, b, c, angle: each(cx(a, b), cx(b, a), cx(a, b)),
-    Op.CCX: lambda a, b, c, angle: _toffoli(a, b, c),
+    Op.CCX: lambda a, b, c, angle: _either_way(_toffoli(a, b, c), angle == MIRRORED),
     **dict.fromkeys(_RELAXED, lambda a, b, c, angle: _margolus(a, b, c)),
-    Op.CSWAP: lambda a, b, c, angle: each(cx(c, b), _toffoli(a, b, c), cx(c, b)),
+    Op.CSWAP: lambda a, b, c, angle: _fredkin(a, b, c),
     Op.RCSWAP: lambda a, b, c, angle: each(cx(c, b), _margolus(a, b, c), cx(c, b)),
 }

@@ -14,9 +14,8 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import HAS_ANGLE, INVERSE, Op, Table
 from qasmgen.ir.nodes import Circuit, Gates, Node
 from qasmgen.ir.traversal import rewrite
-
-_ROWS_AT_ONCE = 1 << 16
-"""Few enough to stay in the processor's cache. A pair across a boundary is missed."""
+from qasmgen.passes.commutation import merge_commuting
+from qasmgen.passes.wires import Wires, in_pieces
 
 
 def cancel(circuit: Circuit) -> Circuit:
@@ -24,35 +23,26 @@ def cancel(circuit: Circuit) -> Circuit:
 
 
 def _cancel(node: Node) -> Node:
-    if not isinstance(node, Gates):
-        return node
-    result, length = np.empty_like(node.table), 0
-    for start in range(0, len(node.table), _ROWS_AT_ONCE):
-        kept = _Wiring(node.table[start : start + _ROWS_AT_ONCE]).simplified()
-        gates.paste(result, length, kept)
-        length += len(kept)
-    return Gates(result[:length])
+    return Gates(in_pieces(node.table, _simplified)) if isinstance(node, Gates) else node
+
+
+def _simplified(table: Table) -> Table:
+    while True:
+        table = _Wiring(table, Wires(table)).simplified()
+        if (merged := merge_commuting(table, Wires(table))) is None:
+            return table
+        table = merged
 
 
 class _Wiring:
-    """Each qubit's gates as a doubly linked list of slots: operand p of row r is slot 4r + p."""
+    """Each qubit's gates as a doubly linked list of slots."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, wires: Wires) -> None:
         self._table = table
         self._ops = np.append(table["op"], np.int32(Op.SKIP))
         self._angles: Floats = table["angle"].copy()
-        self._wires = np.full(4 * len(table), gates.NO_QUBIT, dtype=np.int32)
-        self._wires.reshape(-1, 4)[:, :3] = table["qubits"]
-        slots = np.flatnonzero(self._wires >= 0)
-        wires = self._wires[slots]
-        # NumPy sorts by radix when the keys are narrow.
-        order = np.argsort(wires.astype(np.min_scalar_type(wires.max(initial=0))), kind="stable")
-        slots, wires = slots[order], wires[order]
-        nowhere = 4 * len(table)
-        self._after, self._before = np.empty((2, nowhere + 1), dtype=np.int64)
-        self._after[slots[:-1]], self._before[slots[1:]] = slots[1:], slots[:-1]
-        lasts = np.append(np.flatnonzero(wires[1:] != wires[:-1]), -1)
-        self._after[slots[lasts]] = self._before[slots[lasts + 1]] = nowhere
+        self._wires = wires.qubit_at
+        self._before, self._after = wires.links()
 
     def simplified(self) -> Table:
         rows: Ints = np.arange(len(self._table))

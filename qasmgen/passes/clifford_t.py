@@ -15,6 +15,7 @@ import numpy as np
 from qasmgen import progress
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
+from qasmgen.ir.counts import gate_counts, t_gates
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table
 from qasmgen.ir.nodes import Circuit, Gates, Named, Node, Repeat, seq
 from qasmgen.ir.traversal import children, distinct_nodes, first_qubit, map_children
@@ -57,6 +58,22 @@ def approximate_rotations(circuit: Circuit, budget: float) -> tuple[Circuit, flo
         body, phase = seq(gates.gate([*word.ops, Op.TDG], 0), body), phase + word.phase + 1
     distance = math.fsum(count * near[angle].distance for angle, count in rough.items())
     return replace(circuit, body=_with_phase(body, phase, 0)), distance
+
+
+def t_tally(circuit: Circuit) -> tuple[int, int]:
+    """As if flat: the T gates that are exact, and the rotations that must be approximated."""
+    exact, rough = t_gates(gate_counts(circuit.body)), 0
+    for angle, count in _angle_uses(circuit.body, {}).items():
+        if (turns := _eighth_turns(angle)) is None:
+            rough += count
+        else:
+            exact += count * (turns % 2)
+    return exact, rough
+
+
+def t_per_rotation(tolerance: float) -> float:
+    """The mean T count of a rotation within `tolerance`, fitted to random angles."""
+    return 3.04 * -math.log2(min(tolerance, _COARSEST_TOLERANCE)) + 0.0
 
 
 def _angle_uses(node: Node, known: dict[Node, Counter[float]]) -> Counter[float]:

@@ -1,8 +1,8 @@
 """Carries the global phase in ordinary gates, where no importer can drop it.
 
-A multiple of π/8 is T^k · rz(−kπ/4) on any qubit, and stays inside the named part that has it.
-No product of our gates is any other phase, so the rest becomes one `rz` at the start, on a qubit
-that enters as 0.
+A multiple of π/8 is T^k · rz(−kπ/4) on any qubit, and −1 is (XZ)². These stay inside the named
+part that has them. No product of our gates is any other phase, so the rest becomes one `rz` at
+the start, on a qubit that enters as 0.
 """
 
 import math
@@ -69,5 +69,7 @@ def _settled(node: Node, phase: float) -> tuple[Node, float]:
 
 
 def _eighths(count: int, qubit: int) -> Table:
+    if count == 8:
+        return gates.gate([Op.X, Op.Z] * 2, qubit)
     powers = gates.where(count & np.array([1, 2, 4]), gates.gate([Op.T, Op.S, Op.Z], qubit))
     return gates.join(powers, gates.rz(2 * math.tau - count * math.pi / 4, qubit))

@@ -150,6 +150,35 @@ def test_cancellation_keeps_the_unitary_and_undoes_a_mirror(seed):
     assert len(cancel(Circuit({"sys": 3}, seq(mirrored))).body.table) == 0
 
 
+@pytest.mark.parametrize("seed", range(60))
+def test_merges_across_commuting_gates_keep_the_unitary(seed):
+    rng = np.random.default_rng(seed)
+    others = [Op.CX, Op.CCX, Op.CCX, Op.T, Op.S, Op.TDG, Op.Z, Op.RZ, Op.CZ, Op.CRZ, Op.H, Op.CSWAP]
+    table = random_table(rng, np.arange(3 + seed % 2), 80, [Op.X, *rng.choice(others, 3)])
+    circuit = Circuit({"sys": 4}, seq(table))
+    for result in (cancel(circuit), lower(circuit, "cx")):
+        np.testing.assert_allclose(image(result, np.eye(16)), unitary_of(table, 4), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("parts", "cx_count"),
+    [
+        ([gates.ccx(0, 1, 2), gates.cx(1, 0)], 5),
+        ([gates.cx(0, 1), gates.ccx(0, 1, 2)], 5),
+        ([gates.gate(Op.CSWAP, 0, 1, 2)], 7),
+        ([gates.cx(0, 1), gates.x(0), gates.cx(0, [2, 1])], 1),
+        ([gates.and_(0, 1, 4), gates.cz(4, 3), gates.unand(0, 1, 4),
+          gates.and_(0, 2, 4), gates.cz(4, 3), gates.unand(0, 2, 4)], 12),
+    ],
+)  # fmt: skip
+def test_toffolis_are_spelled_to_suit_their_neighbours(parts, cx_count):
+    circuit = Circuit({"sys": 4}, nodes.Borrow(np.array([4]), seq(gates.join(*parts))), 5)
+    lowered = lower(circuit, "cx")
+    assert gate_counts(lowered.body)[Op.CX] == cx_count
+    states = random_states(np.random.default_rng(0), 4)
+    np.testing.assert_allclose(image(lowered, states), image(circuit, states), atol=1e-12)
+
+
 def test_a_tiny_angle_is_not_cancelled():
     table = gates.join(gates.rz([1.0, -1.0 + 1e-10], 0))
     assert cancel(Circuit({"sys": 1}, seq(table))).body.table["angle"] == pytest.approx([1e-10])
