@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from qasmgen.arrays import Floats, Ints
-from qasmgen.ir import gates
 from qasmgen.ir.gates import HAS_ANGLE, INVERSE, Op, Table
 from qasmgen.ir.nodes import Circuit, Gates, Node
 from qasmgen.ir.traversal import rewrite

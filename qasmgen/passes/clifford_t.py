@@ -73,7 +73,7 @@ def t_tally(circuit: Circuit) -> tuple[int, int]:
 
 def t_per_rotation(tolerance: float) -> float:
     """The mean T count of a rotation within `tolerance`, fitted to random angles."""
-    return 3.04 * -math.log2(min(tolerance, _COARSEST_TOLERANCE)) + 0.0
+    return 3.05 * -math.log2(min(tolerance, _COARSEST_TOLERANCE)) - 1.7
 
 
 def _angle_uses(node: Node, known: dict[Node, Counter[float]]) -> Counter[float]:

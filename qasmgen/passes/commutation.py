@@ -1,9 +1,9 @@
 """Merges two like gates where all that lies between them commutes with them.
 
 On each of its qubits a gate is diagonal in Z (a control, a phase), or in X (the target of a CX or
-a Toffoli), or neither. Gates commute if they are diagonal in the same basis on every qubit that they
-share. So each qubit's gates fall into runs, and two gates can meet if they are in the same run on
-every qubit. An X gate does not end a run in Z: it only inverts the controls after it.
+a Toffoli), or neither. Gates commute if they are diagonal in the same basis on every qubit that
+they share. So each qubit's gates fall into runs, and two gates can meet if they are in the same run
+on every qubit. An X gate does not end a run in Z: it only inverts the controls after it.
 """
 
 import numpy as np
