@@ -1,0 +1,17 @@
+"""Estimates for a chain whose states cannot be listed, each with its standard error.
+
+`seconds` is an allowance of work and not a clock, so the same `seed` gives the same numbers.
+"""
+
+from qasmgen.analysis.monte_carlo.gaps import estimate_gap, estimate_gaps, steps_per_second
+from qasmgen.analysis.monte_carlo.statistics import Estimate
+from qasmgen.analysis.monte_carlo.thermodynamics import Thermodynamics, thermodynamics
+
+__all__ = [
+    "Estimate",
+    "Thermodynamics",
+    "estimate_gap",
+    "estimate_gaps",
+    "steps_per_second",
+    "thermodynamics",
+]

@@ -1,0 +1,161 @@
+"""The one-sided gap of a chain, from walks of that very chain that grow until it shows."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from qasmgen.analysis.ergodicity import irreducible_by_moves
+from qasmgen.analysis.monte_carlo.observables import Observables
+from qasmgen.analysis.monte_carlo.population import Allowance, Model, Population, model_of
+from qasmgen.analysis.monte_carlo.relaxation import slowest_rate
+from qasmgen.analysis.monte_carlo.statistics import Estimate
+from qasmgen.analysis.monte_carlo.tables import MoveTable, own_moves, sweep_moves
+from qasmgen.analysis.symmetry import symmetry_of
+from qasmgen.arrays import Bits
+from qasmgen.chains.chain import EnergyChain
+from qasmgen.errors import QasmgenError
+from qasmgen.progress import task
+
+_WALKERS = 32
+_LEAST_SAMPLES, _MOST_SAMPLES = 64, 1024
+_CELLS = 1 << 22
+"""Recorded bits that a run aims at."""
+_SECONDS_A_CELL = 2e-8
+_FINE_RATE = 0.2
+"""For each sample. Below it, longer walks with rarer samples say more."""
+_COOLING_SWEEPS = 64
+_MEASURED_BETAS = 4
+_TIMED_SECONDS = 0.05
+
+
+def estimate_gap(
+    chain: EnergyChain, symmetric: bool = False, *, seconds: float = 10.0, seed: int = 0
+) -> Estimate | None:
+    """1 − λ₂, or with `symmetric` the gap among symmetric vectors. `None` if it did not settle.
+
+    A slow decay that no walker meets goes unseen, so where this is wrong it is too large.
+    """
+    found = estimate_gaps(chain, [chain.beta], symmetric, seconds=seconds, seed=seed)
+    return found[0] if found else None
+
+
+def estimate_gaps(
+    chain: EnergyChain,
+    betas: Sequence[float],
+    symmetric: bool = False,
+    *,
+    seconds: float = 10.0,
+    seed: int = 0,
+) -> list[Estimate] | None:
+    """The gap at each β. A few are measured; any other takes the smaller of those on either side."""
+    distinct = np.unique(betas)
+    places = np.linspace(0, len(distinct) - 1, min(len(distinct), _MEASURED_BETAS))
+    anchors = distinct[places.round().astype(int)]
+    symmetric = symmetric and symmetry_of(chain) is not None
+    found = _measured(chain, tuple(anchors.tolist()), symmetric, seconds, seed)
+    if found is None:
+        return None
+    below, above = np.searchsorted(anchors, betas, "right") - 1, np.searchsorted(anchors, betas)
+    sides = zip(below.tolist(), above.tolist(), strict=True)
+    return [min(found[left], found[right], key=lambda gap: gap.value) for left, right in sides]
+
+
+@lru_cache(maxsize=8)
+def _measured(
+    chain: EnergyChain, betas: tuple[float, ...], symmetric: bool, seconds: float, seed: int
+) -> list[Estimate] | None:
+    if not seconds or irreducible_by_moves(chain) is False or (moves := own_moves(chain)) is None:
+        return None
+    found, spare = [], seconds
+    with task("Estimating the gap", seconds) as advance:
+        # The coldest is most often the hardest, so it goes first and has the most.
+        for place in reversed(range(len(betas))):
+            share = spare * (0.6 if place else 1)
+            allowance, rng = Allowance(share, advance), np.random.default_rng([seed, 1 + place])
+            gap = _gap(replace(chain, beta=betas[place]), moves, symmetric, rng, allowance)
+            if gap is None:
+                return None
+            found.append(gap)
+            spare -= share - max(allowance.left, 0)
+    return found[::-1]
+
+
+def _gap(
+    chain: EnergyChain,
+    moves: MoveTable,
+    symmetric: bool,
+    rng: np.random.Generator,
+    allowance: Allowance,
+) -> Estimate | None:
+    model, step = model_of(chain.space, chain.energy), _tries_a_step(moves)
+    observables = Observables(model, symmetric, rng)
+    size = max(len(observables.listed), chain.space.width)
+    samples = min(max(_CELLS // (_WALKERS * size), _LEAST_SAMPLES), _MOST_SAMPLES)
+    reading = _WALKERS * samples * size * _SECONDS_A_CELL
+    stride = 1 if moves.in_order else max(len(chain.space.moduli) // 4, 1)
+    walking = _WALKERS * samples * stride * step * model.sweep_seconds / chain.space.width
+    cooling = _WALKERS * _COOLING_SWEEPS * model.sweep_seconds / 4
+    if reading + walking + cooling > allowance.left or not model.resolves(chain.beta):
+        return None
+    population = Population(model, _hot_and_cold(model, rng, allowance), rng, allowance)
+    while True:
+        left = allowance.left
+        population.run(moves, np.full(samples // 2, chain.beta), stride * step)
+        log = population.run(moves, np.full(samples, chain.beta), stride * step, keep_states=True)
+        walking = left - allowance.left
+        local = observables.local(log.states)
+        rate = slowest_rate(local, observables.collective(log.states, log.levels))
+        allowance.spend(reading)
+        affordable = (allowance.left - reading) / walking
+        wanted = min(2 * _FINE_RATE / rate.value, 8) if rate else 4
+        # A run that would leave too little for the next takes it all.
+        growth = affordable if not rate and affordable < 3 * wanted else min(wanted, affordable)
+        if growth < 2:
+            break
+        stride = int(stride * growth)
+    if rate is None:
+        return None
+    gap, share = -math.expm1(-rate.value / stride), 0.5 if chain.lazy else 1.0
+    return Estimate(share * gap, share * (1 - gap) * rate.error / stride)
+
+
+def _hot_and_cold(model: Model, rng: np.random.Generator, allowance: Allowance) -> Bits:
+    """Starts that are far apart, so that a barrier between them shows: most are at random."""
+    states = model.space.random_states(_WALKERS, rng)
+    cold = Population(model, states[: _WALKERS // 4], rng, allowance)
+    cold.run(sweep_moves(model.space), model.cooling(0, _COOLING_SWEEPS), len(model.space.moduli))
+    states[: len(cold)] = cold.walkers.bits
+    # Ordered phases that cooling is slow to find.
+    uniform = np.repeat([[False], [True]], model.space.width, axis=1)
+    uniform = uniform[model.space.are_states(uniform)]
+    states[_WALKERS - len(uniform) :] = uniform
+    return states
+
+
+def _tries_a_step(moves: MoveTable) -> int:
+    return len(moves.kinds) if moves.in_order else 1
+
+
+def steps_per_second(chain: EnergyChain) -> float:
+    """Uses of P in a second on one core of this machine, by the clock, once the chain has cooled.
+
+    A step of a systematic scan is a whole pass forward and back.
+    """
+    if (moves := own_moves(chain)) is None:
+        raise QasmgenError(
+            "a quantum proposal cannot be run classically", hint="leave --proposal out"
+        )
+    model, rng = model_of(chain.space, chain.energy), np.random.default_rng(0)
+    walker = Population(model, chain.space.random_states(1, rng), rng, Allowance(math.inf))
+    walker.run(sweep_moves(chain.space), np.linspace(0, chain.beta, 16), len(chain.space.moduli))
+    steps = 1
+    while True:
+        began = time.thread_time()
+        walker.run(moves, np.array([chain.beta]), steps * _tries_a_step(moves))
+        if (seconds := time.thread_time() - began) > _TIMED_SECONDS:
+            return steps / seconds * (2 if chain.lazy else 1)
+        steps *= 4

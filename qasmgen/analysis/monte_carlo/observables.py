@@ -1,0 +1,127 @@
+"""Functions of the state that are likely to relax slowly, for recorded walks.
+
+Arrays are indexed by walker, then by time, then by function.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qasmgen.analysis.monte_carlo.population import Model
+from qasmgen.arrays import Bits, Floats, Ints
+
+Series: TypeAlias = NDArray[np.float32]
+
+MOST_FUNCTIONS = 1 << 13
+_MOST_COLOURS = 8
+"""Past this, a variable is seen through its bits and not value by value."""
+_LEAST_PAIRS = 200
+_MOST_COMBINED = 256
+_DIRECTIONS = 6
+_EVEN, _ODD = slice(0, None, 2), slice(1, None, 2)
+_HALVES = ((_EVEN, _ODD), (_ODD, _EVEN))
+"""What is fitted on one half of the walkers is used on the other, or noise would seem slow."""
+
+
+class Observables:
+    def __init__(self, model: Model, symmetric: bool, rng: np.random.Generator) -> None:
+        """With `symmetric`, only functions that no relabelling of the values changes."""
+        self.space, self.symmetric = model.space, symmetric
+        moduli = np.array(model.space.moduli)
+        if symmetric:
+            listed = _pairs(model, rng)
+        elif 2 < moduli.max() <= _MOST_COLOURS:
+            listed = np.argwhere(np.arange(moduli.max()) < moduli[:, None])
+        else:
+            listed = np.arange(model.space.width)
+        if len(listed) > MOST_FUNCTIONS:
+            listed = listed[np.sort(rng.choice(len(listed), MOST_FUNCTIONS, replace=False))]
+        self.listed = listed
+
+    def local(self, states: Bits) -> Series:
+        """Each is 0 or 1: a bit, a variable's having one value, or two variables' being equal."""
+        if self.listed.ndim == 1:
+            return np.take(states, self.listed, axis=2).astype(np.float32)
+        values, (first, second) = self._values(states), self.listed.T
+        wanted = np.take(values, second, axis=2) if self.symmetric else second
+        return np.asarray(np.take(values, first, axis=2) == wanted, np.float32)
+
+    def collective(self, states: Bits, levels: Floats) -> Series:
+        """The energy, and the magnetisation or, where symmetric, squares of such sums."""
+        columns = [levels - levels.mean()]
+        if not self.symmetric:
+            columns.append(states.sum(axis=2, dtype=np.float64))
+        elif (colours := self.space.moduli[0]) <= _MOST_COLOURS:
+            columns += list(np.moveaxis(_squared_sums(self._values(states), colours), 2, 0))
+        stacked = np.stack(columns, axis=2)
+        stacked /= np.maximum(np.abs(stacked).max(axis=(0, 1)), 1e-300)
+        return stacked.astype(np.float32)
+
+    def _values(self, states: Bits) -> NDArray[np.generic]:
+        starts, widths = self.space.starts[:-1], np.diff(self.space.starts)
+        if widths.max() == 1:
+            return states
+        values = np.zeros((*states.shape[:2], len(starts)), np.int16)
+        for place in range(widths.max()):
+            digits = np.take(states, np.minimum(starts + place, starts + widths - 1), axis=2)
+            values |= (digits & (place < widths)).astype(np.int16) << place
+        return values
+
+
+def _squared_sums(values: NDArray[np.generic], colours: int) -> Series:
+    """Σ_c (Σ_i w_i [x_i = c])², less a constant, for equal w and for the two that vary most."""
+    squares = np.zeros((*values.shape[:2], 3), np.float32)
+    for fitted, used in _HALVES:
+        widest = _widest((values[fitted] == 0) - np.float32(1 / colours), 0)
+        weights = np.column_stack([np.ones_like(widest[:, 0]), widest[:, 0], widest[:, 1]])
+        for colour in range(colours if colours > 2 else 1):
+            squares[used] += (((values[used] == colour) - np.float32(1 / colours)) @ weights) ** 2
+    return squares
+
+
+def _pairs(model: Model, rng: np.random.Generator) -> Ints:
+    """Variables that share a term or stand side by side, and some more at random."""
+    count = len(model.space.moduli)
+    pairs = [np.stack([np.arange(count - 1), np.arange(1, count)], axis=1)]
+    for group in model.energy.groups:
+        owners = np.searchsorted(model.space.starts, group.supports, "right") - 1
+        pairs.append(np.stack([owners[:, :-1].ravel(), owners[:, 1:].ravel()], axis=1))
+    pairs.append(rng.integers(count, size=(max(_LEAST_PAIRS - sum(map(len, pairs)), 0), 2)))
+    distinct = np.unique(np.sort(np.concatenate(pairs), axis=1), axis=0)
+    return np.asarray(rng.permutation(distinct)[: max(2 * count, _LEAST_PAIRS)])
+
+
+def slowest_combination(local: Series, collective: Series, lag: int) -> Series:
+    """The sum of these centred functions with the highest autocorrelation at `lag`.
+
+    This is time-lagged independent component analysis (Molgedey and Schuster, 1994).
+    """
+    combined = np.zeros((*local.shape[:2], 1), np.float32)
+    for fitted, used in _HALVES:
+        is_few = local.shape[2] <= _MOST_COMBINED
+        reduced = local if is_few else local @ _widest(local[fitted], lag)
+        series = np.concatenate([reduced, collective], axis=2)
+        series /= np.maximum(series.std(axis=(0, 1)), 1e-20)
+        variances, axes = np.linalg.eigh(_covariance(series[fitted], 0))
+        if (kept := variances > 1e-4).any():
+            whitening = axes[:, kept] / np.sqrt(variances[kept])
+            lagged = whitening.T @ _covariance(series[fitted], lag) @ whitening
+            combined[used, :, 0] = series[used] @ (whitening @ np.linalg.eigh(lagged)[1][:, -1])
+    return combined
+
+
+def _covariance(series: Series, lag: int) -> Floats:
+    times = series.shape[1] - lag
+    total = sum(walk[:times].T @ walk[lag:] for walk in series) / (len(series) * times)
+    return np.asarray(total + np.transpose(total), np.float64) / 2
+
+
+def _widest(series: Series, lag: int) -> Series:
+    """A few leading eigenvectors of the covariance at `lag`, by subspace iteration."""
+    times, count = series.shape[1] - lag, series.shape[2]
+    directions = np.random.default_rng(0).standard_normal((count, _DIRECTIONS), np.float32)
+    for _ in range(4):
+        images = (walk[:times].T @ (walk[lag:] @ directions) for walk in series)
+        directions = np.linalg.qr(sum(images, 0 * directions))[0]
+    return directions

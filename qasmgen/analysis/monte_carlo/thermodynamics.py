@@ -1,0 +1,197 @@
+"""ln Z, the mean energy and the lowest energy, by ever longer runs of population annealing."""
+
+import math
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from qasmgen.analysis.monte_carlo.annealing import POPULATIONS, Annealer, Checkpoint
+from qasmgen.analysis.monte_carlo.population import Allowance, Model, model_of
+from qasmgen.analysis.monte_carlo.statistics import Estimate, jackknife, log_mean_exp
+from qasmgen.arrays import Bits, Floats
+from qasmgen.chains.chain import EnergyChain
+from qasmgen.chains.energy import Energy
+from qasmgen.chains.enumeration import log2_states
+from qasmgen.chains.space import Space
+from qasmgen.progress import task
+
+_COOLING, _HOLDING, _SEARCHING = 56, 8, 24
+"""Checkpoints on the way to the chain's β, at that β, and colder still."""
+_SEARCH_SHARE = 0.2
+_LEAST_WALKERS, _MOST_BYTES = 2, 1 << 28
+_ENOUGH_EFFORT = 64
+"""Walkers in a population, times sweeps to a checkpoint, from which a run may be the last."""
+_SMALL_ERROR = 0.01
+_WIDEST_SPREAD = 1.0
+"""Of ln Z among the populations. Past it a few outweigh the rest, and no error can be trusted."""
+
+
+@dataclass(frozen=True, eq=False)
+class Thermodynamics:
+    """The arrays run along `betas`, from 0 to the chain's own. Trust them only if `settled`."""
+
+    betas: Floats = field(default_factory=lambda: np.zeros(0))
+    log_partitions: Floats = field(default_factory=lambda: np.zeros(0))
+    mean_energies: Floats = field(default_factory=lambda: np.zeros(0))
+    variances: Floats = field(default_factory=lambda: np.zeros(0))
+    log_partition: Estimate | None = None
+    mean_energy: Estimate | None = None
+    lowest_level: int | None = None
+    """`None` if the allowance did not pay for a single run."""
+    lowest_state: str | None = None
+    unit: float = 1.0
+    colder: tuple[Checkpoint, ...] = ()
+    """From the chain's own β on."""
+
+    @property
+    def settled(self) -> bool:
+        return self.log_partition is not None
+
+    def chance_below(self, level: int) -> Estimate | None:
+        """The Gibbs probability of a level of at most `level`, at the chain's β.
+
+        Rare levels are counted where it is colder, and weighted back.
+        """
+        found = (_chance_below(level, self.colder[0], each, self.unit) for each in self.colder)
+        trusted = [each for each in found if each and each.error < each.value / 4]
+        # The warmest with a small error: further on, the upper levels may be missing altogether.
+        least = min((each.error / each.value for each in trusted), default=0.0)
+        return next((each for each in trusted if each.error / each.value <= 2 * least + 0.02), None)
+
+
+def thermodynamics(chain: EnergyChain, *, seconds: float = 10.0, seed: int = 0) -> Thermodynamics:
+    """These depend on the energy and β alone, so the chain's own moves are not used."""
+    return _thermodynamics(chain.space, chain.energy, chain.beta, seconds, seed)
+
+
+@lru_cache(maxsize=2)
+def _thermodynamics(
+    space: Space, energy: Energy, beta: float, seconds: float, seed: int
+) -> Thermodynamics:
+    if not seconds:
+        return Thermodynamics()
+    model, rng = model_of(space, energy), np.random.default_rng([seed, 0])
+    cost = POPULATIONS * (_COOLING + _HOLDING) * model.sweep_seconds
+    if _LEAST_WALKERS * cost > seconds:
+        return Thermodynamics()
+    resolved = model.resolves(beta)
+    betas = _first_betas(model, beta if resolved else 0.0)
+    effort, before = float(_LEAST_WALKERS), None
+    with task("Annealing", seconds) as advance:
+        allowance = Allowance(seconds * (1 - _SEARCH_SHARE), advance)
+        while True:
+            left, (size, sweeps) = allowance.left, _shares(model, effort)
+            annealer = Annealer(model, size, rng, allowance)
+            path = [annealer.last, *(annealer.cool(each, sweeps) for each in betas[1:].tolist())]
+            held = [annealer.cool(path[-1].beta, sweeps) for _ in range(_HOLDING)]
+            log_mean = _log_mean(path[-1])
+            agrees = before is not None and _agree(log_mean, before)
+            cost = (left - allowance.left) / (size * sweeps)
+            following = min(4 * effort, allowance.left / cost)
+            is_sharp = agrees and effort >= _ENOUGH_EFFORT and log_mean.error < _SMALL_ERROR
+            if is_sharp or following < 1.5 * effort:
+                break
+            # A run that would leave too little for the next takes it all.
+            effort = following if allowance.left > 3 * following * cost else allowance.left / cost
+            before, betas = log_mean, _even_betas(path, model)
+        search_cost = cost * size * _SEARCHING / (_COOLING + _HOLDING)
+        sweeps = max(min(int(seconds * _SEARCH_SHARE / search_cost), 4 * sweeps + 16), 1)
+        colder = [annealer.cool(b, sweeps) for b in model.cooling(betas[-1], _SEARCHING).tolist()]
+    population = annealer.population
+    lowest = population.lowest_states[population.lowest_levels.argmin()]
+    trusted = resolved and agrees and np.std(path[-1].log_totals) < _WIDEST_SPREAD
+    return _summary(model, path, held, colder, lowest, bool(trusted))
+
+
+def _first_betas(model: Model, beta: float) -> Floats:
+    """Even at first, and then in proportion."""
+    scale = 0.1 / model.typical_weight
+    betas = scale * np.sinh(np.linspace(0, math.asinh(beta / scale), _COOLING + 1))
+    return np.append(betas[:-1], beta)
+
+
+def _even_betas(path: list[Checkpoint], model: Model) -> Floats:
+    """Mostly at equal steps of ∫ σ dβ, which keeps the overlaps between neighbours equal."""
+    betas = np.array([checkpoint.beta for checkpoint in path])
+    spreads = np.array([checkpoint.moments()[1] for checkpoint in path])
+    lengths = np.append(0, np.cumsum(np.diff(betas) * (spreads[1:] + spreads[:-1])))
+    if not lengths[-1]:
+        return betas
+    ranks = np.linspace(0, 1, len(betas))
+    usual = np.interp(betas, _first_betas(model, betas[-1]), ranks)
+    even = np.interp(ranks, 0.8 * lengths / lengths[-1] + 0.2 * usual, betas)
+    return np.append(even[:-1], betas[-1])
+
+
+def _shares(model: Model, effort: float) -> tuple[int, int]:
+    """Walkers in a population, and sweeps to a checkpoint."""
+    room = _MOST_BYTES // (POPULATIONS * model.walker_bytes)
+    sweeps = max(round(effort / max(min(2 * math.sqrt(effort), room), 1)), 1)
+    return max(min(int(effort / sweeps), room), _LEAST_WALKERS), sweeps
+
+
+def _log_mean(checkpoint: Checkpoint) -> Estimate:
+    top = checkpoint.log_totals.max()
+    relative = jackknife(np.log, np.exp(checkpoint.log_totals - top))
+    return Estimate(float(top) + relative.value, relative.error)
+
+
+def _agree(longer: Estimate, shorter: Estimate) -> bool:
+    allowed = 4 * math.hypot(longer.error, shorter.error) + 1e-12 * abs(longer.value)
+    return abs(longer.value - shorter.value) <= allowed
+
+
+def _summary(
+    model: Model,
+    path: list[Checkpoint],
+    held: list[Checkpoint],
+    colder: list[Checkpoint],
+    lowest: Bits,
+    trusted: bool,
+) -> Thermodynamics:
+    offset, unit, last = float(model.energy.offset), model.unit, path[-1]
+    path = path if last.beta else path[:1]
+    lowest_level = int(model.energy.levels(lowest[None])[0])
+    log_states = log2_states(model.space) * math.log(2)
+    betas = np.array([checkpoint.beta for checkpoint in path])
+    means, spreads = np.array([checkpoint.moments() for checkpoint in path]).T
+    log_partitions = np.array([log_mean_exp(checkpoint.log_totals) for checkpoint in path])
+    log_partitions += log_states - betas * offset
+    error = _log_mean(last).error
+    # Z is at least the weight of any one state, and the colder search may have found a heavy one.
+    floor = -last.beta * float(model.energy.value(lowest_level))
+    trusted = trusted and floor <= log_partitions[-1] + 4 * error + 1e-12 * abs(floor) < math.inf
+    return Thermodynamics(
+        betas,
+        log_partitions,
+        offset + unit * means,
+        (unit * spreads) ** 2,
+        Estimate(float(log_partitions[-1]), error) if trusted else None,
+        _mean_energy(model, held) if trusted else None,
+        lowest_level,
+        "".join("01"[bit] for bit in lowest.tolist()),
+        unit,
+        (held[-1], *colder) if trusted else (),
+    )
+
+
+def _mean_energy(model: Model, held: list[Checkpoint]) -> Estimate:
+    """At one β, the walkers of a population all weigh the same."""
+    levels = np.stack([checkpoint.levels for checkpoint in held])
+    weights, centre = held[0].weights.sum(axis=1), levels.mean()
+    found = jackknife(
+        np.divide, weights * (levels.mean(axis=(0, 2)) - centre) * model.unit, weights
+    )
+    # An excitation too rare to have been seen still counts.
+    error = math.hypot(found.error, model.typical_weight / levels.size)
+    return Estimate(float(model.energy.offset + centre * model.unit + found.value), error)
+
+
+def _chance_below(level: int, own: Checkpoint, colder: Checkpoint, unit: float) -> Estimate | None:
+    if not (sought := colder.levels <= level + 0.5).any():
+        return None
+    top = own.log_totals.max()
+    logarithms = colder.log_weights + (colder.beta - own.beta) * unit * colder.levels - top
+    parts = np.exp(np.where(sought, logarithms, -np.inf)).mean(axis=1)
+    return jackknife(np.divide, parts, np.exp(own.log_totals - top))
