@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qasmgen.chains.acceptance import Tabulated
-from qasmgen.chains.chain import Chain, MatrixChain, moves_of
-from qasmgen.chains.moves import Add, Flip, Moves, Swap
+from qasmgen.chains.chain import Chain, MatrixChain, Scan, moves_of
+from qasmgen.chains.moves import Add, Flip, Move, Moves, Swap
 from qasmgen.chains.space import Space
 from qasmgen.chains.trees import has_two_sides
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 _ROUNDING_OF_A_SUM = 1e-14
+_MOST_ELIMINATED = 1 << 24
 
 
 def class_count(leaving: "csr_array") -> int:
@@ -34,35 +36,83 @@ def is_periodic(leaving: "csr_array") -> bool:
 
 
 def conserved_by_moves(chain: Chain) -> str | None:
-    """In words, why the moves plainly cannot reach every state, if they cannot."""
-    if (proposal := moves_of(chain)) is None or chain.space.state_count == 1:
+    """In words, why the moves cannot reach every state, if that is plain from their kinds."""
+    space = chain.space
+    if (proposal := moves_of(chain)) is None or space.state_count == 1:
         return None
-    touched = {bit for move in proposal.moves for bit in move.bits}
-    if any(not touched.issuperset(bits) for bits in _varying(chain.space)):
+    moves = [move for move in proposal.moves if move.bits]
+    touched = {bit for move in moves for bit in move.bits}
+    if any(not touched.issuperset(space.bits_of(variable)) for variable in _varying(space)):
         return "some bit is never moved"
-    if all(isinstance(move, Swap) or not move.bits for move in proposal.moves):
-        return "swaps keep each value's count"
+    if all(isinstance(move, Swap) for move in moves):
+        if any(space.moduli[variable] > 1 for variable in space.free_variables):
+            return "swaps keep each value's count"
+        if _is_connected_by_swaps(space, moves) is False:
+            return "the swaps do not link all the variables of a constraint"
+    if _flips_reach_all(space, moves) is False:
+        return "the flips keep the parity of some set of bits"
     return None
 
 
 def irreducible_by_moves(chain: Chain) -> bool | None:
     """What the moves alone show, at any size. None where they do not settle it."""
-    if isinstance(chain, MatrixChain):
+    if isinstance(chain, MatrixChain) or isinstance(chain.proposal, Scan):
         return True
     if not isinstance(chain.proposal, Moves):
         return None
     if conserved_by_moves(chain):
         return False
-    moves = chain.proposal.moves
-    flipped = {move.bits[0] for move in moves if isinstance(move, Flip) and len(move.bits) == 1}
-    strides: dict[tuple[int, ...], int] = defaultdict(int)
+    space, moves = chain.space, chain.proposal.moves
+    connects = _flips_reach_all(space, moves) or _is_connected_by_swaps(space, moves)
+    return True if connects and not isinstance(chain.acceptance, Tabulated) else None
+
+
+def _flips_reach_all(space: Space, moves: Sequence[Move]) -> bool | None:
+    """Whether the flips span all bits, modulo 2. None if there are other moves, or too many."""
+    flips = [move.bits for move in moves if isinstance(move, Flip)]
+    if space.has_unused_codes or len(flips) < len(moves):
+        return None
+    if len({bits for bits in flips if len(bits) == 1}) == space.width:
+        return True
+    if len(flips) * space.width > _MOST_ELIMINATED:
+        return None
+    by_highest_bit: dict[int, int] = {}
+    for bits in flips:
+        mask = sum(1 << bit for bit in bits)
+        while mask and mask.bit_length() in by_highest_bit:
+            mask ^= by_highest_bit[mask.bit_length()]
+        if mask:
+            by_highest_bit[mask.bit_length()] = mask
+    return len(by_highest_bit) == space.width
+
+
+def _is_connected_by_swaps(space: Space, moves: Sequence[Move]) -> bool | None:
+    """Whether swaps link each constraint's variables, and each free one to one that takes every
+    value by moves of its own. None if some swap is of parts of variables.
+    """
+    from scipy.cluster.hierarchy import DisjointSet
+
+    variables = {space.bits_of(variable): variable for variable in range(len(space.moduli))}
+    linked = DisjointSet(variables.values())
+    flipped, strides = set(), defaultdict[tuple[int, ...], int](int)
     for move in moves:
-        if isinstance(move, Add):
+        if isinstance(move, Swap):
+            if move.left not in variables or move.right not in variables:
+                return None
+            linked.merge(variables[move.left], variables[move.right])
+        elif isinstance(move, Add):
             strides[move.bits] = math.gcd(strides[move.bits], move.amount, move.modulus)
-    each_roams = all(
-        flipped.issuperset(bits) or strides[bits] == 1 for bits in _varying(chain.space)
+        elif isinstance(move, Flip) and len(move.bits) == 1:
+            flipped.add(move.bits[0])
+    roaming = {
+        linked[variable]
+        for bits, variable in variables.items()
+        if flipped.issuperset(bits) or strides[bits] == 1 or space.moduli[variable] == 1
+    }
+    return all(linked[variable] in roaming for variable in space.free_variables) and all(
+        each.state_count == 1 or len({linked[variable] for variable in each.variables}) == 1
+        for each in space.constraints
     )
-    return True if each_roams and not isinstance(chain.acceptance, Tabulated) else None
 
 
 def aperiodic_by_rule(chain: Chain) -> bool | None:
@@ -77,6 +127,7 @@ def aperiodic_by_rule(chain: Chain) -> bool | None:
     return True if always_may_refuse or (named and chain.beta > 0 and is_uneven) else None
 
 
-def _varying(space: Space) -> list[tuple[int, ...]]:
-    """The bits of each variable that has more than one value."""
-    return [space.bits_of(v) for v, modulus in enumerate(space.moduli) if modulus > 1]
+def _varying(space: Space) -> list[int]:
+    """The variables that differ between some two states."""
+    bound = [v for each in space.constraints if each.state_count > 1 for v in each.variables]
+    return [variable for variable in space.free_variables if space.moduli[variable] > 1] + bound

@@ -1,117 +1,130 @@
 """The classical facts about a chain: its gaps, its ground states and its partition function."""
 
 import math
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from typing import Any
 
-import numpy as np
-
-from qasmgen.analysis.ergodicity import aperiodic_by_rule, irreducible_by_moves
-from qasmgen.analysis.spectrum import gaps, obstacle
-from qasmgen.chains import matrices
-from qasmgen.chains.chain import Chain, EnergyChain
-from qasmgen.chains.enumeration import has_at_most, level_batches, log2_states
+from qasmgen.analysis.ergodicity import aperiodic_by_rule, conserved_by_moves, irreducible_by_moves
+from qasmgen.analysis.estimates import Estimates, estimate_all
+from qasmgen.analysis.spectrum import gaps, has_spectrum, obstacle
+from qasmgen.analysis.summation import sum_over_states
+from qasmgen.analysis.symmetry import symmetry_of
+from qasmgen.chains.chain import Chain, EnergyChain, scan_name
+from qasmgen.chains.enumeration import log2_states
 from qasmgen.chains.moves import Moves
 from qasmgen.chains.space import state_text
-from qasmgen.errors import QasmgenError
-from qasmgen.progress import task
+from qasmgen.numerals import json_number
 
-_MOST_SUMMED = 1 << 26
-_MOST_BIT_READS = 1 << 33
-_GROUND_STATES_LISTED = 16
 # Python will neither print nor parse a whole number of more than 4,300 digits.
 _LOG2_OF_PRINTABLE = 14_000
+_OF_AN_ENERGY = {"of an energy": True}
 
 
-def analyze(chain: Chain) -> dict[str, Any]:
-    """Plain JSON data. What is out of reach is None, and `notes` says why."""
+@dataclass(frozen=True, kw_only=True)
+class Facts:
+    """The fields are the keys of `analyze --json`. What is out of reach is `None`: see `notes`.
+
+    The chain's eigenvalues are 1 = λ₁ ≥ λ₂ ≥ … ≥ λ_min.
+    """
+
+    reading: str
+    """How the input was understood."""
+    states: int | None
+    log2_states: float
+    qubits: int
+    variables: int | None = field(default=None, metadata=_OF_AN_ENERGY)
+    terms: int | None = field(default=None, metadata=_OF_AN_ENERGY)
+    moves: int | None = field(default=None, metadata=_OF_AN_ENERGY)
+    beta: float | None = field(default=None, metadata=_OF_AN_ENERGY)
+    accept: str | None = field(default=None, metadata=_OF_AN_ENERGY)
+    scan: str | None = field(default=None, metadata=_OF_AN_ENERGY)
+    energy_bounds: list[float] | None = field(default=None, metadata=_OF_AN_ENERGY)
+    """From the terms' weights. They need not be reached."""
+    ground_energy: float | None = field(default=None, metadata=_OF_AN_ENERGY)
+    ground_states: int | None = field(default=None, metadata=_OF_AN_ENERGY)
+    ground_examples: list[str] | None = field(default=None, metadata=_OF_AN_ENERGY)
+    log_partition: float | None = field(default=None, metadata=_OF_AN_ENERGY)
+    """ln Z, where Z = Σ e^(−βE)."""
+    one_sided_gap: float | None = None
+    """1 − λ₂."""
+    two_sided_gap: float | None = None
+    """1 − max(λ₂, −λ_min)."""
+    gap_uncertainty: float | None = None
+    symmetry: str | None = None
+    """"flip" or "colours", if flipping every bit or relabelling the colours keeps the chain."""
+    symmetric_gap: float | None = None
+    """The one-sided gap among the vectors that `symmetry` fixes."""
+    irreducible: bool | None
+    ergodic: bool | None
+    estimates: Estimates | None = None
+    """From Monte Carlo, where the gaps cannot be computed."""
+    notes: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `qasmgen analyze --json` prints. A matrix has none of an energy's keys."""
+        left_out = _OF_AN_ENERGY if self.beta is None else None
+        names = [f.name for f in fields(self) if f.metadata != left_out and f.name[0] != "_"]
+        return {name: _plain(getattr(self, name)) for name in names}
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value) and not isinstance(value, type):
+        return asdict(value)
+    return value.copy() if isinstance(value, list | dict) else value
+
+
+def analyze(chain: Chain, *, seconds: float = 10.0, seed: int = 0) -> Facts:
+    """`seconds` is Monte Carlo's allowance of work, for a chain that is too large to solve."""
     space, notes = chain.space, list[str]()
-    size = log2_states(space)
-    facts: dict[str, Any] = {
-        "reading": chain.origin.reading,
-        "states": space.state_count if size < _LOG2_OF_PRINTABLE else None,
-        "log2_states": size,
-        "qubits": space.width,
-    }
-    if isinstance(chain, EnergyChain):
-        facts |= _model_facts(chain) | _thermal_facts(chain, notes)
-    return facts | _spectral_facts(chain, notes) | {"notes": notes}
+    size, symmetry = log2_states(space), symmetry_of(chain)
+    found = _energy_facts(chain, notes) if isinstance(chain, EnergyChain) else {}
+    found |= _spectral_facts(chain, notes)
+    if has_spectrum(chain):
+        found["symmetric_gap"] = symmetry and gaps(chain, symmetric=True).one_sided
+    elif seconds and isinstance(chain, EnergyChain):
+        found["estimates"] = estimate_all(chain, seconds, seed, notes)
+    return Facts(
+        reading=chain.origin.reading,
+        states=space.state_count if size < _LOG2_OF_PRINTABLE else None,
+        log2_states=size,
+        qubits=space.width,
+        symmetry=symmetry.name if symmetry else None,
+        notes=notes,
+        **found,
+    )
 
 
-def energy_of(chain: Chain, bit_string: str) -> float:
-    """The energy of one state, at any size. The string lists variable 0 first."""
-    if not isinstance(chain, EnergyChain):
-        raise QasmgenError("an explicit matrix has no energy", hint="leave --state out")
-    space = chain.space
-    hint = f"give {space.width:,} digits, each 0 or 1, with variable 0 first"
-    if stray := bit_string.strip("01"):
-        raise QasmgenError(f"the state holds {stray[0]!r}", hint=hint)
-    if len(bit_string) != space.width:
-        raise QasmgenError(f"the state has length {len(bit_string):,}", hint=hint)
-    code = np.frombuffer(bit_string.encode(), dtype=np.uint8)[None] == ord("1")
-    for variable in space.partial_variables:
-        value, modulus = int(space.values_of(variable, code)[0]), space.moduli[variable]
-        if value >= modulus:
-            raise QasmgenError(
-                f"the bits of variable {space.labels[variable]} spell {value}, which is no state",
-                hint=f"give a value below {modulus}, lowest bit first",
-            )
-    return float(chain.energy.value(chain.energy.levels(code)[0]))
-
-
-def _model_facts(chain: EnergyChain) -> dict[str, Any]:
+def _energy_facts(chain: EnergyChain, notes: list[str]) -> dict[str, Any]:
     energy = chain.energy
-    return {
+    model = {
         "variables": len(chain.space.labels),
         "terms": energy.term_count,
         "moves": len(chain.proposal) if isinstance(chain.proposal, Moves) else None,
         "beta": float(chain.beta),
         "accept": chain.acceptance.name,
-        "energy_bounds": [float(energy.value(level)) for level in energy.level_range],
+        "scan": scan_name(chain),
+        "energy_bounds": [json_number(energy.value(level)) for level in energy.level_range],
     }
-
-
-def _thermal_facts(chain: EnergyChain, notes: list[str]) -> dict[str, Any]:
-    space, energy = chain.space, chain.energy
-    reads = sum(1 if group.are_exclusive else group.bits.size for group in energy.groups)
-    affordable = min(_MOST_SUMMED, _MOST_BIT_READS // max(reads, 1))
-    if not has_at_most(space, max(affordable, matrices.MOST_STATES)):
-        notes.append("The ground states and ln Z are left out: there are too many states to visit.")
-        return dict.fromkeys(("ground_energy", "ground_states", "ground_examples", "log_partition"))
-    # For each batch: its lowest level, how many states have it, the first few, and Z above it.
-    batches = []
-    with task("Visiting every state", space.state_count) as advance, np.errstate(over="ignore"):
-        for codes, levels in level_batches(space, energy):
-            least = int(levels.min())
-            lowest = codes[levels == least]
-            weight = np.exp(-chain.beta * energy.in_real_units(levels - least)).sum()
-            batches.append((least, len(lowest), lowest[:_GROUND_STATES_LISTED].tolist(), weight))
-            advance(len(codes))
-    ground = min(least for least, *_ in batches)
-    examples = [code for least, _, first, _ in batches if least == ground for code in first]
-    above_ground = math.fsum(
-        weight * math.exp(-chain.beta * float(energy.unit * (least - ground)))
-        for least, _, _, weight in batches
-    )
-    ground_energy = float(energy.value(ground))
-    log_partition = math.log(above_ground) - chain.beta * ground_energy
-    if not math.isfinite(log_partition):
+    if (sums := sum_over_states(chain)) is None:
+        notes.append("The ground states and ln Z are not computed: there are too many states.")
+        return model
+    if not math.isfinite(sums.log_partition):
         notes.append("ln Z is left out: it is too large for a floating-point number.")
-    return {
-        "ground_energy": ground_energy,
-        "ground_states": sum(count for least, count, *_ in batches if least == ground),
-        "ground_examples": [state_text(space, code) for code in examples[:_GROUND_STATES_LISTED]],
-        "log_partition": log_partition if math.isfinite(log_partition) else None,
+    return model | {
+        "ground_energy": json_number(energy.value(sums.ground_level)),
+        "ground_states": sums.ground_states,
+        "ground_examples": [state_text(chain.space, code) for code in sums.ground_codes],
+        "log_partition": sums.log_partition if math.isfinite(sums.log_partition) else None,
     }
 
 
 def _spectral_facts(chain: Chain, notes: list[str]) -> dict[str, Any]:
     if reason := obstacle(chain):
-        notes.append(f"The gaps are left out: the chain's spectrum is out of reach, as {reason}.")
+        notes.append(f"The chain's gaps are not computed: {reason}.")
+        if conserved := conserved_by_moves(chain):
+            notes.append(f"The moves cannot reach every state, so the gaps are 0: {conserved}.")
         irreducible = irreducible_by_moves(chain)
-        return dict.fromkeys(("one_sided_gap", "two_sided_gap", "gap_uncertainty")) | {
-            "irreducible": irreducible,
-            "ergodic": irreducible and aperiodic_by_rule(chain),
-        }
+        return {"irreducible": irreducible, "ergodic": irreducible and aperiodic_by_rule(chain)}
     found = gaps(chain)
     if found.classes > 1:
         notes.append(

@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from qasmgen.arrays import Complexes, Floats
 from qasmgen.chains.acceptance import Acceptance, Metropolis
 from qasmgen.chains.energy import Energy
+from qasmgen.chains.enumeration import log2_states
 from qasmgen.chains.moves import Moves
 from qasmgen.chains.space import Label, Space
-from qasmgen.errors import QasmgenError
+from qasmgen.errors import QasmgenError, printable
 
 if TYPE_CHECKING:
-    from scipy.sparse import csc_array
+    from scipy.sparse import csc_array, csr_array
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,44 @@ Scan: TypeAlias = RandomScan | SystematicScan
 Proposal: TypeAlias = Moves | UnitaryProposal | TrotterProposal | Scan
 
 
+class _Matrices:
+    """Rows and columns are the states, in ascending order of their codes."""
+
+    def transition_matrix(self) -> "csc_array":
+        """P as a SciPy array: P[y, x] is the chance of going from x to y, so columns sum to 1.
+
+        It takes up to 2^20 states and 2^26 entries, or 2^12 states for a systematic scan.
+
+        >>> qasmgen.ising({0: 1}, {}, beta=0.5).transition_matrix().toarray().round(3).tolist()
+        [[0.0, 0.368], [1.0, 0.632]]
+        """
+        from qasmgen.chains.matrices import transition_matrix
+
+        return transition_matrix(cast("Chain", self))
+
+    def discriminant(self) -> "csr_array":
+        """Q as a SciPy array: Q[y, x] = √(P[y, x] P[x, y]). It takes the sizes that P does.
+
+        >>> qasmgen.ising({0: 1}, {}, beta=0.5).discriminant().toarray().round(3).tolist()
+        [[0.0, 0.607], [0.607, 0.632]]
+        """
+        from qasmgen.chains.matrices import discriminant_matrix
+
+        return discriminant_matrix(cast("Chain", self))
+
+    def gibbs_distribution(self) -> Floats:
+        """The stationary distribution, which is e^(−βE) / Z for an energy. Up to 2^20 states.
+
+        >>> qasmgen.ising({0: 1}, {}, beta=0.5).gibbs_distribution().round(3).tolist()
+        [0.269, 0.731]
+        """
+        from qasmgen.chains.matrices import gibbs_distribution
+
+        return gibbs_distribution(cast("Chain", self))
+
+
 @dataclass(frozen=True, eq=False)
-class EnergyChain:
+class EnergyChain(_Matrices):
     """Propose a state, then accept it with a chance that depends on the change in energy."""
 
     space: Space
@@ -87,13 +124,20 @@ class EnergyChain:
         if not (math.isfinite(self.beta) and self.beta >= 0):
             raise QasmgenError(f"beta is {self.beta}", hint="give a finite beta ≥ 0")
 
+    def __repr__(self) -> str:
+        rule = f"{scan} scan" if (scan := scan_name(self)) else self.acceptance.name
+        return (
+            f"<EnergyChain {printable(self.origin.name)}: {count_text(self.space)} states, "
+            f"{'lazy ' * self.lazy}{rule}, beta {self.beta:g}>"
+        )
+
     def accept_chance(self, steps: Floats) -> Floats:
         """f(Δ). The lazy chain (I + P) / 2 is the one that accepts half as often."""
         return self.acceptance.chance(steps, self.beta) / (2 if self.lazy else 1)
 
 
 @dataclass(frozen=True, eq=False)
-class MatrixChain:
+class MatrixChain(_Matrices):
     """An ergodic, reversible chain. `transitions[y, x]` is the chance of going from x to y.
 
     Columns sum to 1, and laziness is already in the matrix.
@@ -102,6 +146,9 @@ class MatrixChain:
     transitions: "csc_array"
     state_labels: tuple[Label, ...]
     origin: Origin = field(default_factory=Origin)
+
+    def __repr__(self) -> str:
+        return f"<MatrixChain {printable(self.origin.name)}: {count_text(self.space)} states>"
 
     @property
     def space(self) -> Space:
@@ -123,3 +170,9 @@ def scan_name(chain: Chain) -> str | None:
     if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Scan):
         return "random" if isinstance(chain.proposal, RandomScan) else "systematic"
     return None
+
+
+def count_text(space: Space) -> str:
+    """The number of states: in full while that is short, and otherwise as a power of 2."""
+    size = log2_states(space)
+    return f"{space.state_count:,}" if size < math.log2(1e15) else f"2^{size:.6g}"

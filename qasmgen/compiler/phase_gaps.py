@@ -3,8 +3,9 @@
 from contextlib import suppress
 
 from qasmgen.analysis import spectrum
+from qasmgen.analysis.monte_carlo import estimate_gap
 from qasmgen.catalogue import METHODS
-from qasmgen.chains.chain import Chain
+from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.errors import QasmgenError
 from qasmgen.methods import selection
 from qasmgen.options import Options
@@ -20,7 +21,10 @@ def gap_within_reach(chain: Chain, seconds: float, seed: int) -> float | None:
     """The one-sided gap: computed, or else estimated with `seconds` of Monte Carlo."""
     if spectrum.has_spectrum(chain):
         return spectrum.gaps(chain).one_sided
-    return None
+    found = (
+        estimate_gap(chain, seconds=seconds, seed=seed) if isinstance(chain, EnergyChain) else None
+    )
+    return found.value if found else None
 
 
 def by_method(chain: Chain, gap: float) -> tuple[dict[str, float], dict[str, float]]:

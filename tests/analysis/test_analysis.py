@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array
 
-from qasmgen.analysis.facts import analyze, energy_of
+from qasmgen.analysis.facts import analyze
+from qasmgen.analysis.states import energy_of
 from qasmgen.chains.chain import EnergyChain, MatrixChain
 from qasmgen.chains.energy import Energy
 from qasmgen.chains.moves import Add, Flip, Moves, Swap
@@ -20,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 
 def facts_of(chain):
-    return json.loads(json.dumps(analyze(chain), allow_nan=False))
+    return json.loads(json.dumps(analyze(chain, seconds=0).to_dict(), allow_nan=False))
 
 
 @pytest.mark.parametrize(
@@ -70,7 +71,10 @@ def test_a_large_chain_gets_what_needs_no_list_of_states(size, states):
     [
         ([Swap((i,), (i + 1,)) for i in range(39)], False),
         ([Flip((i,)) for i in range(39)], False),
-        ([Flip((i, i + 1)) for i in range(39)], None),
+        ([Flip((i, i + 1)) for i in range(39)], False),
+        ([Flip((0,)), *(Flip((i, i + 1)) for i in range(39))], True),
+        ([Flip((0,)), *(Swap((i,), (i + 1,)) for i in range(39))], True),
+        ([Flip((0, 1)), *(Swap((i,), (i + 1,)) for i in range(39))], None),
         ([Flip((i,)) for i in range(40)], True),
     ],
 )

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from qasmgen.analysis.facts import analyze, energy_of
+from qasmgen.analysis.facts import analyze
+from qasmgen.analysis.states import energy_of
 from qasmgen.chains.matrices import discriminant
 from qasmgen.chains.moves import Add, Flip, Permute, Swap
 from qasmgen.errors import QasmgenError
@@ -46,19 +47,19 @@ def test_the_ring_is_the_chain_that_it_describes(n):
 )
 def test_each_example_is_ergodic_and_known_by_its_content(name, states, ground):
     text = (EXAMPLES / f"{name}.chain").read_text()
-    facts = analyze(read_chain(text))
+    facts = analyze(read_chain(text)).to_dict()
     assert (facts["states"], facts["ground_energy"], facts["ergodic"]) == (states, ground, True)
     assert looks_like_chain(text)
 
 
 def test_the_free_walk_on_a_cycle_has_its_known_gap():
     chain = load(EXAMPLES / "cycle.chain", define={"m": 11, "depth": 0})
-    assert analyze(chain)["one_sided_gap"] == pytest.approx(1 - math.cos(2 * math.pi / 11))
+    assert analyze(chain).one_sided_gap == pytest.approx(1 - math.cos(2 * math.pi / 11))
 
 
 def test_exchanges_without_a_reservoir_conserve_the_particles():
     facts = analyze(load(EXAMPLES / "exchange.chain", define={"reservoir": 0}))
-    assert "7 classes" in facts["notes"][0]
+    assert "7 classes" in facts.notes[0]
 
 
 def test_a_large_lattice_loads():

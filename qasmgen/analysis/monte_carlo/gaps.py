@@ -51,7 +51,7 @@ def estimate_gaps(
     seconds: float = 10.0,
     seed: int = 0,
 ) -> list[Estimate] | None:
-    """The gap at each β. A few are measured; any other takes the smaller of those on either side."""
+    """The gap at each β. A few are measured; the rest take the smaller of those on either side."""
     distinct = np.unique(betas)
     places = np.linspace(0, len(distinct) - 1, min(len(distinct), _MEASURED_BETAS))
     anchors = distinct[places.round().astype(int)]

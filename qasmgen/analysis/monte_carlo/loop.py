@@ -128,7 +128,7 @@ def walk(
     def value_in(first: Any, width: Any) -> Any:
         value = 0
         for place in range(width):
-            value |= np.int64(bits[move_bits[first + place]]) << place
+            value |= int(bits[move_bits[first + place]]) << place
         return value
 
     def list_changes(move: Any, first: Any, width: Any, before: Any, turn: Any, draw: Any) -> Any:
@@ -173,7 +173,7 @@ def walk(
             beta = betas[stage]
             for _ in range(tries):
                 if in_order:
-                    move = np.uint32(following)
+                    move: Any = np.uint32(following)
                     following = following + 1 if following + 1 < count else 0
                 else:
                     counter += _STRIDE
@@ -191,13 +191,13 @@ def walk(
                     continue
                 first = np.int64(move_starts[move])
                 width = np.int64(move_starts[move + 1]) - first
-                before, seen = value_in(first, min(width, 62)), 1.0
+                before, seen = value_in(first, min(int(width), 62)), 1.0
                 # A redraw offers each other value in turn, and takes it with its share of the
                 # weight `seen` so far, which leaves the conditional law.
                 for turn in range(numbers[move, 1] - 1 if kinds[move] == REDRAW else 1):
                     counter += _STRIDE
                     length = list_changes(move, first, width, before, turn, uniform(counter))
-                    updates += _FLIP_COST + width
+                    updates += _FLIP_COST + int(width)
                     if length == 0:
                         continue
                     rise = 0.0
