@@ -1,15 +1,14 @@
 """The energy of one state that a user wrote out."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.chains.space import FixedOnes
 from qasmgen.errors import QasmgenError
+from qasmgen.numerals import json_number
 
 
-def energy_of(chain: Chain, bit_string: str) -> Fraction:
+def energy_of(chain: Chain, bit_string: str) -> float:
     """At any size. The string lists variable 0 first."""
     if not isinstance(chain, EnergyChain):
         raise QasmgenError("an explicit matrix has no energy", hint="leave --state out")
@@ -36,4 +35,4 @@ def energy_of(chain: Chain, bit_string: str) -> Fraction:
                 if isinstance(each, FixedOnes)
                 else "give them values that all differ, each with its lowest bit first",
             )
-    return chain.energy.value(chain.energy.levels(code)[0])
+    return json_number(chain.energy.value(chain.energy.levels(code)[0]))

@@ -12,7 +12,7 @@ from qasmgen.api.calling import public
 from qasmgen.chains.chain import Chain, count_text
 from qasmgen.compiler.phase_gaps import by_method
 from qasmgen.display import Shown, Table
-from qasmgen.numerals import decimal_text, json_number
+from qasmgen.numerals import decimal_text
 from qasmgen.plots.analysis import analysis_figure
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class StateEnergy(Shown):
 
     @classmethod
     def of(cls, chain: Chain, state: str) -> "StateEnergy":
-        return cls(state, json_number(energy_of(chain, state)))
+        return cls(state, energy_of(chain, state))
 
     def to_dict(self) -> dict[str, Any]:
         """What `qasmgen analyze --state BITS --json` prints."""

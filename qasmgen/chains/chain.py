@@ -80,7 +80,7 @@ class _Matrices:
 
         It takes up to 2^20 states and 2^26 entries, or 2^12 states for a systematic scan.
 
-        >>> qasmgen.ising({0: 1}, {}, beta=0.5).transition_matrix().toarray().round(3).tolist()
+        >>> qasmgen.qubo({(0, 0): -1}).transition_matrix().toarray().round(3).tolist()
         [[0.0, 0.368], [1.0, 0.632]]
         """
         from qasmgen.chains.matrices import transition_matrix
@@ -90,7 +90,7 @@ class _Matrices:
     def discriminant(self) -> "csr_array":
         """Q as a SciPy array: Q[y, x] = √(P[y, x] P[x, y]). It takes the sizes that P does.
 
-        >>> qasmgen.ising({0: 1}, {}, beta=0.5).discriminant().toarray().round(3).tolist()
+        >>> qasmgen.qubo({(0, 0): -1}).discriminant().toarray().round(3).tolist()
         [[0.0, 0.607], [0.607, 0.632]]
         """
         from qasmgen.chains.matrices import discriminant_matrix
@@ -100,7 +100,7 @@ class _Matrices:
     def gibbs_distribution(self) -> Floats:
         """The stationary distribution, which is e^(−βE) / Z for an energy. Up to 2^20 states.
 
-        >>> qasmgen.ising({0: 1}, {}, beta=0.5).gibbs_distribution().round(3).tolist()
+        >>> qasmgen.qubo({(0, 0): -1}).gibbs_distribution().round(3).tolist()
         [0.269, 0.731]
         """
         from qasmgen.chains.matrices import gibbs_distribution
