@@ -14,6 +14,7 @@ from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, Origin
 from qasmgen.chains.custom_rule import tabulate
 from qasmgen.chains.moves import Flip, Moves
 from qasmgen.chains.scan import scanned
+from qasmgen.chains.state_moves import default_moves
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.objects import object_format, object_problem
 from qasmgen.formats.problem import Problem, negative
@@ -103,7 +104,7 @@ def _default_chain(problem: Problem, settings: Settings, origin: Origin) -> Ener
     return EnergyChain(
         problem.space,
         problem.energy,
-        problem.moves or Moves.single_flips(problem.space.width),
+        default_moves(problem.space),
         NAMED_RULES[settings.accept if isinstance(settings.accept, str) else "metropolis"],
         1.0 if settings.beta is None else settings.beta,
         origin=replace(origin, reading=problem.reading),

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.energy import Energy
-from qasmgen.chains.moves import Moves
 from qasmgen.chains.space import Space
 
 
@@ -16,8 +15,6 @@ class Problem:
     """Such as "Max-Cut, 800 vertices, 19,176 edges"."""
     formula: str
     """What the energy is, such as "−cut"."""
-    moves: Moves | None = None
-    """None for single flips."""
 
     @property
     def reading(self) -> str:

@@ -16,6 +16,7 @@ from qasmgen.language.variables import Declarations, Variables
 
 _WORK_OF_SORTING = 16
 _BIT_FIELD = 24
+_CODE_FIELD = 40
 
 
 def by_cases(
@@ -72,6 +73,7 @@ class _Cases:
         allocate(len(ranks) * (int(shifts.max(initial=-1)) + 1))
         self._bits = np.full((size, shifts.max(initial=-1) + 1), -1)
         self._bits[owners[member], shifts] = firsts[member] + digits
+        self._widths = (self._bits >= 0).sum(axis=1)
 
     def indicators(self) -> Polynomials:
         bits = self._bits[self.rows]
@@ -80,8 +82,7 @@ class _Cases:
         return Polynomials.conjunctions(len(bits), np.arange(len(bits)), literals)
 
     def values_of(self, polynomials: Polynomials) -> Numbers:
-        terms, places = spread(self._counts[polynomials.owners], "terms to evaluate")
-        cases = starts_of(self._counts)[polynomials.owners[terms]] + places
+        terms, cases = self._meetings(polynomials)
         codes, products = self._codes[cases], np.ones(len(cases), dtype=np.int64)
         for column in polynomials.factors.T:
             spend(4 * len(cases) + 4 * len(column))
@@ -93,6 +94,32 @@ class _Cases:
             choices = [1, first == details[terms], 1 - 2 * first, first == second]
             products *= np.choose(kinds[terms], choices)
         return (polynomials.weights.take(terms) * Numbers(products)).totals(cases, len(self.rows))
+
+    def _meetings(self, polynomials: Polynomials) -> tuple[Ints, Ints]:
+        """Pairs of a term and a case of its row, among them all in which the term is not 0.
+
+        A term's literals fix some bits, so an entry of a table meets one case, and not all.
+        """
+        owners, factors = polynomials.owners, polynomials.factors
+        spend(8 * factors.size + 4 * len(owners))
+        is_literal = atoms.kinds(factors) == atoms.LITERAL
+        fixed = is_literal.astype(np.int64) << self._shift_of(owners[:, None], atoms.bits(factors))
+        ways = 1 << (self._widths[owners] - is_literal.sum(axis=1))
+        is_few = ways < self._counts[owners]
+        terms, places = spread(np.minimum(ways, self._counts[owners]), "terms to evaluate")
+        cases = starts_of(self._counts)[owners[terms]] + places
+
+        listed = np.flatnonzero(is_few[terms])
+        few, places = terms[listed], places[listed]
+        codes, taken = (fixed * atoms.details(factors)).sum(axis=1)[few], fixed.sum(axis=1)[few]
+        spend(len(few) * (8 + self._bits.shape[1]))
+        for bit in range(self._bits.shape[1]):
+            is_free = ~taken >> bit & 1
+            codes, places = codes | (places & is_free) << bit, places >> is_free
+        known, wanted = self.rows << _CODE_FIELD | self._codes, owners[few] << _CODE_FIELD | codes
+        cases[listed] = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
+        unused_codes = listed[known[cases[listed]] != wanted]
+        return np.delete(terms, unused_codes), np.delete(cases, unused_codes)
 
     def _shift_of(self, rows: Ints, bits: Ints) -> Ints:
         """Where a bit stands in its row's codes. Meaningless for one that the row does not read."""

@@ -78,7 +78,7 @@ def _swaps(arguments: list[Value], size: int) -> Iterator[Move]:
     )
 
 
-def additions(arguments: list[Value], size: int) -> Iterator[Move]:
+def _additions(arguments: list[Value], size: int) -> Iterator[Move]:
     variables = _variables(arguments[0])
     widths, moduli, _ = variables.facts()
     amounts = (as_numbers(arguments[1]).wholes("the amount") % moduli).astype(np.int64)
@@ -137,7 +137,7 @@ def _span(first: int, width: int) -> tuple[int, ...]:
 MOVE_KINDS = {
     "flip": MoveKind(_flips, "flip(s[i]) or flip(s[i], s[j])", 1, np.inf),
     "swap": MoveKind(_swaps, "swap(s[i], s[j])", 2, 2),
-    "add": MoveKind(additions, "add(c[i], 1)", 2, 2),
+    "add": MoveKind(_additions, "add(c[i], 1)", 2, 2),
     "permute": MoveKind(_permutations, "permute(c[i], [1, 0, 2])", 2, np.inf),
     "stay": MoveKind(lambda _, size: (_STAY for _ in range(size)), "stay()", 0, 0),
 }

@@ -6,12 +6,12 @@ import numpy as np
 
 from qasmgen.arrays import Floats, pack, unpack
 from qasmgen.chains.moves import Add, Move, Moves, OneWayMoveError
+from qasmgen.chains.space import Space
+from qasmgen.chains.state_moves import default_move_count, default_moves, first_to_leave
 from qasmgen.errors import QasmgenError
 from qasmgen.language.evaluation import evaluate
 from qasmgen.language.limits import check_count
-from qasmgen.language.moves import MOVE_KINDS, additions, joint_codes
-from qasmgen.language.ragged import spread
-from qasmgen.language.rationals import Numbers
+from qasmgen.language.moves import MOVE_KINDS, joint_codes
 from qasmgen.language.scope import Scope
 from qasmgen.language.syntax import Tree, point_at, suggestion, words_of
 from qasmgen.language.variables import Declarations
@@ -47,10 +47,18 @@ class Proposal:
         moves = kind.make(arguments, len(scope)) if len(scope) else iter(())
         self._statements.append((call, moves, weights))
 
-    def build(self) -> Moves:
+    def build(self, space: Space) -> Moves:
         if not self._statements:
-            return self._default()
+            hint = "state the moves, as in: move add(c, 1)"
+            if space.constraints:
+                hint = "state the moves, as in: move swap(x[i], x[i + 1]) for i in range(n - 1)"
+            check_count(default_move_count(space), MOST_MOVES, "default moves", hint)
+            return default_moves(space)
         stated = [(call, list(moves), weights) for call, moves, weights in self._statements]
+        for call, moves, weights in stated if space.constraints else ():
+            made = (move for move, weight in zip(moves, weights, strict=True) if weight)
+            if (move := first_to_leave(made, space)) is not None:
+                raise point_at(call, self._leaves_the_states(move))
         heaviest = max(weights.max(initial=0) for _, _, weights in stated) or 1
         try:
             return Moves.of(
@@ -65,19 +73,14 @@ class Proposal:
             point_at(stated[0][0], error)
             raise
 
-    def _default(self) -> Moves:
-        """Choose a variable uniformly, then one of its other values uniformly."""
-        arrays = self._declarations.arrays
-        if all(array.modulus == 2 for array in arrays):
-            return Moves.single_flips(self._declarations.width)
-        count = sum(array.count * (array.modulus - 1) for array in arrays)
-        check_count(count, MOST_MOVES, "default moves", "state the moves, as in: move add(c, 1)")
-        holders = self._declarations.holders(np.arange(self._declarations.width))
-        variables = holders.take(np.flatnonzero(holders.firsts == np.arange(len(holders))))
-        others = variables.facts()[1] - 1
-        rows, places = spread(others, "moves")
-        moves = additions([variables.take(rows), Numbers(places + 1)], len(rows))
-        return Moves.of(zip(moves, (1 / others[rows]).tolist(), strict=True))
+    def _leaves_the_states(self, move: Move) -> QasmgenError:
+        holders = self._declarations.holders(np.array(move.bits))
+        first_bits = np.unique(holders.firsts)[:_ENTRIES_SHOWN].tolist()
+        return QasmgenError(
+            f"this move, on {', '.join(map(self._declarations.label, first_bits))}, "
+            "can change the number of ones or repeat a value of a permutation",
+            hint="swap two variables of the same array, or state no move to get every such swap",
+        )
 
     def _one_way(self, error: OneWayMoveError) -> QasmgenError:
         fault = (

@@ -22,7 +22,7 @@ from qasmgen.language.scope import Scope
 from qasmgen.language.syntax import Tree, parse, pointing_at, words_of
 from qasmgen.language.terms import TermList
 from qasmgen.language.values import Lists, Value, as_polynomials
-from qasmgen.language.variables import Declarations
+from qasmgen.language.variables import Array, Declarations
 from qasmgen.parsing.scanning import counted
 
 
@@ -69,11 +69,10 @@ class _Model:
         match statement.data:
             case "param":
                 self._param(words_of(statement)[0], rest[0])
-            case "bits" | "spins" | "ints":
-                modulus = self._whole(rest[0], "the modulus", 2) if rest else 2
+            case "bits" | "spins" | "ints" | "permutation":
                 for array in subject.children:
                     with pointing_at(array):
-                        self._declare(array, modulus, statement.data == "spins")
+                        self._declare(array, statement)
             case "energy":
                 self._add_terms(subject, evaluate(subject, enter(rest[0].children, scope)))
             case "clause":
@@ -98,13 +97,14 @@ class _Model:
             raise QasmgenError(
                 "the file declares no variable", hint="add a line such as: spins s[4]"
             )
-        moves, energy = self._proposal.build(), self._terms.build()
+        space = declarations.space()
+        moves, energy = self._proposal.build(space), self._terms.build()
         counts = counted(energy.term_count, "term"), counted(len(moves), "move")
         reading = f"chain language, {declarations.summary()}, {', '.join(counts)}"
         beta = self._beta if beta is None else beta
         stated = {"accept": "accept" in self._settled_on, "moves": self._proposal.is_stated}
         origin = Origin(name, reading, named=frozenset(filter(stated.get, stated)))
-        chain = EnergyChain(declarations.space(), energy, moves, beta=beta, origin=origin)
+        chain = EnergyChain(space, energy, moves, beta=beta, origin=origin)
         return replace(chain, acceptance=NAMED_RULES[accept] if accept else self._rule(chain))
 
     def _param(self, name: Token, default: Tree) -> None:
@@ -115,22 +115,37 @@ class _Model:
                 value = evaluate(default, self._scope)
             self._scope.bind(str(name), value)
 
-    def _declare(self, array: Tree, modulus: int, is_spin: bool) -> None:
+    def _declare(self, array: Tree, statement: Tree) -> None:
+        kind, (arrays, *rest) = statement.data, statement.children
+        modulus = self._whole(rest[0], "the modulus", 2) if kind == "ints" else 2
         name, *sizes = array.children
         check_nesting(len(sizes))
-        shape = tuple(self._whole(size, "the size", 1) for size in sizes)
-        value: Value = self._scope.declarations.declare(str(name), shape, modulus, is_spin)
+        least = 2 if kind == "permutation" else 1
+        shape = tuple(self._whole(size, "the size", least) for size in sizes)
+        declared = Array(str(name), shape, modulus, is_spin=kind == "spins")
+        if kind == "permutation":
+            if len(shape) != 1:
+                raise QasmgenError("a permutation has one size", hint=f"write {name}[n]")
+            declared = replace(declared, modulus=shape[0], is_permutation=True)
+        elif kind != "ints" and rest[0] is not None:
+            if len(arrays.children) > 1:
+                hint = "declare each array on its own line, or join them into one"
+                raise QasmgenError("ones counts the bits of a single array", hint=hint)
+            ones = self._whole(rest[0], "the number of ones", 0, most=declared.count)
+            declared = replace(declared, ones=ones)
+        value: Value = self._scope.declarations.declare(declared)
         for size in reversed(shape):
             spend(4 * (len(value) // size))
             value = Lists.cut(value, np.full(len(value) // size, size))
         self._scope.bind(str(name), value)
 
-    def _whole(self, tree: Tree, what: str, least: int) -> int:
+    def _whole(self, tree: Tree, what: str, least: int, most: int = LARGEST_MODULUS) -> int:
         with pointing_at(tree):
             number = numbers_of(tree, self._scope)
             whole = number.wholes(what)
             number.require(whole >= least, what, f"use {least} or more")
-            number.require(whole <= LARGEST_MODULUS, what, "use at most 2**60")
+            limit = "2**60" if most == LARGEST_MODULUS else f"{most:,}"
+            number.require(whole <= most, what, f"use at most {limit}")
         return int(whole[0])
 
     def _add_terms(self, tree: Tree, value: Value) -> None:

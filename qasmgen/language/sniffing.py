@@ -4,7 +4,8 @@ import re
 
 _CHARACTERS_READ = 1 << 20
 _DECLARATION = re.compile(
-    r"^[ \t]*(?:param[ \t]+\w+[ \t]*=|(?:bits|spins|ints)[ \t]+[^\W\d]\w*[ \t]*(?:[\[,#]|mod\b|$))",
+    r"^[ \t]*(?:param[ \t]+\w+[ \t]*=|permutation[ \t]+\w+[ \t]*\["
+    r"|(?:bits|spins|ints)[ \t]+[^\W\d]\w*[ \t]*(?:[\[,#]|mod\b|$))",
     re.MULTILINE,
 )
 

@@ -24,6 +24,7 @@ _FORMS = {
     "bits": "bits x[n], y",
     "spins": "spins s[n], t[n, n]",
     "ints": "ints c[n] mod 3",
+    "permutation": "permutation p[n]",
     "energy": "energy -sum(s[i] * s[i + 1] for i in range(n - 1))",
     "clause": "clause x[i] or not y for i in range(n) weight 2",
     "move": "move flip(s[i]) for i in range(n) weight 2",
@@ -31,6 +32,7 @@ _FORMS = {
     "beta": "beta 0.8",
 }
 _RESERVED = {*_FORMS, "mod", "weight", "for", "in", "if", "else", "and", "or", "not"}
+_RESERVED.remove("permutation")
 _STRAY_CHARACTERS = {
     "^": "write ** for a power, and != for an exclusive or",
     "&": "write and",
@@ -75,16 +77,21 @@ def suggestion(word: str, known: Iterable[str], otherwise: str) -> str:
 
 
 class _Brackets(PostLex):
-    """Matches brackets, and drops the line ends inside them."""
+    """Matches brackets, drops the line ends inside them, and marks the unreserved keywords."""
 
     def process(self, stream: Iterator[lark.Token]) -> Iterator[lark.Token]:
         opened: list[lark.Token] = []
-        starts_line, statement = True, ""
+        starts_line, statement, follows_array = True, "", False
         for token in stream:
             if starts_line and not opened:
                 statement = token
-            elif starts_line and token in _FORMS and (statement, token) != ("accept", "beta"):
+                if token == "permutation":
+                    token.type = "_PERMUTATION"
+            elif starts_line and _starts_a_statement(token, statement):
                 break
+            elif token == "ones" and follows_array and not opened:
+                token.type = "_ONES"
+            follows_array = statement in ("bits", "spins") and token.type in ("NAME", "RSQB")
             starts_line = token.type == "_NEWLINE"
             if token in _CLOSERS:
                 opened.append(token)
@@ -102,6 +109,10 @@ class _Brackets(PostLex):
         if opened:
             hint = f"add the missing {_CLOSERS[opened[-1]]}"
             raise point_at(opened[-1], QasmgenError(f"'{opened[-1]}' is never closed", hint=hint))
+
+
+def _starts_a_statement(token: lark.Token, current: str) -> bool:
+    return token in _FORMS and token in _RESERVED and (current, token) != ("accept", "beta")
 
 
 @cache

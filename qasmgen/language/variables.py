@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from qasmgen.arrays import Bits, Ints, bits_for
-from qasmgen.chains.space import Space
+from qasmgen.chains.space import Constraint, FixedOnes, Permutation, Space
 from qasmgen.language import atoms
 from qasmgen.language.limits import allocate, check_count, spend
 from qasmgen.language.polynomials import Polynomials
@@ -23,7 +23,10 @@ class Array:
     shape: tuple[int, ...]
     modulus: int
     is_spin: bool
-    first_bit: int
+    is_permutation: bool = False
+    ones: int | None = None
+    """How many of its bits are 1, if that is fixed."""
+    first_bit: int = 0
 
     @property
     def width(self) -> int:
@@ -46,15 +49,13 @@ class Declarations:
         # A column for each array: its first bit, width, modulus and whether it holds spins.
         self._facts = np.zeros((4, 0), dtype=np.int64)
 
-    def declare(
-        self, name: str, shape: tuple[int, ...], modulus: int, is_spin: bool
-    ) -> "Variables":
-        array = Array(name, shape, modulus, is_spin, self.width)
+    def declare(self, array: Array) -> "Variables":
+        array = replace(array, first_bit=self.width)
         self.width += array.count * array.width
         check_count(self.width, MOST_VARIABLES, "bits of state", "declare fewer variables")
         spend(len(self.arrays) // 4)
         self.arrays.append(array)
-        facts = [array.first_bit, array.width, modulus, is_spin]
+        facts = [array.first_bit, array.width, array.modulus, array.is_spin]
         self._facts = np.column_stack([self._facts, facts])
         return Variables(self, np.arange(array.first_bit, self.width, array.width))
 
@@ -76,16 +77,32 @@ class Declarations:
     def space(self) -> Space:
         labels = (a.label(index) for a in self.arrays for index in product(*map(range, a.shape)))
         moduli = (array.modulus for array in self.arrays for _ in range(array.count))
-        return Space(tuple(labels), tuple(moduli))
+        constraints: list[Constraint] = []
+        first = 0
+        for array in self.arrays:
+            variables = range(first, first := first + array.count)
+            if array.is_permutation:
+                constraints.append(Permutation(variables))
+            elif array.ones is not None:
+                constraints.append(FixedOnes(variables, array.ones))
+        return Space(tuple(labels), tuple(moduli), tuple(constraints))
 
     def summary(self) -> str:
         counts: dict[tuple[str, str], int] = {}
+        constrained = []
         for array in self.arrays:
             noun = ("spin" if array.is_spin else "bit", "")
             if array.modulus > 2:
                 noun = ("integer", f" modulo {array.modulus:,}")
-            counts[noun] = counts.get(noun, 0) + array.count
-        return ", ".join(counted(count, noun) + rest for (noun, rest), count in counts.items())
+            if array.is_permutation:
+                constrained.append(f"a permutation of {array.count:,}")
+            elif array.ones is not None:
+                ones = counted(array.ones, "one")
+                constrained.append(f"{counted(array.count, noun[0])} with {ones}")
+            else:
+                counts[noun] = counts.get(noun, 0) + array.count
+        free = [counted(count, noun) + rest for (noun, rest), count in counts.items()]
+        return ", ".join(free + constrained)
 
 
 @dataclass(frozen=True, eq=False)

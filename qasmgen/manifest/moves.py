@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from qasmgen.arrays import bits_for, pack, unpack
+from qasmgen.arrays import bits_for
 from qasmgen.chains.moves import Add, Flip, Move, Moves, Permute, Swap
 from qasmgen.chains.space import Space
+from qasmgen.chains.state_moves import first_to_leave
 from qasmgen.manifest.fields import Field, Json
 
 _KINDS = {Flip: "flip", Swap: "swap", Add: "add", Permute: "permute"}
@@ -19,14 +20,10 @@ def moves_to_json(moves: Moves) -> Json:
 
 
 def moves_from_json(field: Field, space: Space) -> Moves:
-    moduli_by_bits = {space.bits_of(v): space.moduli[v] for v in space.partial_variables}
-    partial = {bit: (bits, modulus) for bits, modulus in moduli_by_bits.items() for bit in bits}
-    listed = []
-    for item in field["moves"].items():
-        move = _move_from_json(item, space.width)
-        touched = dict(partial[bit] for bit in move.bits if bit in partial)
-        item.require(not touched or _keeps_states(move, touched), "send states to states")
-        listed.append(move)
+    items = field["moves"].items()
+    listed = [_move_from_json(item, space.width) for item in items]
+    if (move := first_to_leave(listed, space)) is not None:
+        raise items[listed.index(move)].refusal("send states to states")
     weights = field["weights"].chances(len(listed))
     is_distribution = weights.all() and abs(weights.sum() - 1) < 1e-9
     field["weights"].require(is_distribution, "be above 0 and sum to 1")
@@ -63,18 +60,3 @@ def _move_from_json(field: Field, width: int) -> Move:
     images = field["images"].indices(1 << len(bits), 1 << len(bits))
     field["images"].require(np.bincount(images).max() == 1, "be a permutation")
     return Permute(bits, tuple(images.tolist()))
-
-
-def _keeps_states(move: Move, touched: dict[tuple[int, ...], int]) -> bool:
-    """`touched` has the bits and modulus of each variable of the move that has codes to spare."""
-    if isinstance(move, Add):
-        return touched == {move.bits: move.modulus}
-    if isinstance(move, Swap):
-        return touched.keys() == {move.left, move.right} and len(set(touched.values())) == 1
-    if isinstance(move, Flip) or not set().union(*touched) <= set(move.bits):
-        return False
-    codes = unpack(np.arange(len(move.images)), len(move.bits))
-    is_state = np.ones(len(codes), dtype=np.bool_)
-    for bits, modulus in touched.items():
-        is_state &= pack(codes[:, [move.bits.index(bit) for bit in bits]]) < modulus
-    return bool((is_state == is_state[list(move.images)]).all())

@@ -4,7 +4,6 @@ import numpy as np
 
 from qasmgen.arrays import Ints, bits_for
 from qasmgen.chains.builder import EnergyBuilder
-from qasmgen.chains.moves import Add, Moves
 from qasmgen.chains.space import Space
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.problem import Problem
@@ -37,7 +36,6 @@ def read_col(source: Source, colors: int | None) -> Problem:
         builder.build(),
         f"colouring, {sizes}, {colors:,} colours",
         "edges whose ends share a colour",
-        _recolourings(space, colors) if colors > 2 else None,
     )
 
 
@@ -61,10 +59,3 @@ def _graph(source: Source) -> tuple[int, Ints]:
     else:
         header.compare("edges", declared, len(edges))
     return header.size, edges
-
-
-def _recolourings(space: Space, colors: int) -> Moves:
-    vertices = map(space.bits_of, range(len(space.labels)))
-    return Moves.of(
-        (Add(bits, amount, colors), 1.0) for bits in vertices for amount in range(1, colors)
-    )
