@@ -4,7 +4,7 @@ The names below are the whole public interface. Every module is internal.
 """
 
 from qasmgen.api.circuits import compile, run, verify
-from qasmgen.api.models import encode, load
+from qasmgen.api.models import encode, ising, load, loads, qubo
 from qasmgen.api.program import Program
 from qasmgen.api.studies import analyze, compare
 from qasmgen.blocks.algebra import BlockEncoding
@@ -21,7 +21,10 @@ __all__ = [
     "compare",
     "compile",
     "encode",
+    "ising",
     "load",
+    "loads",
+    "qubo",
     "run",
     "verify",
 ]

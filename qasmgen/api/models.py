@@ -5,4 +5,7 @@ from qasmgen.blocks import algebra
 from qasmgen.formats import loading
 
 load = public(loading.load)
+loads = public(loading.loads)
+ising = public(loading.ising)
+qubo = public(loading.qubo)
 encode = public(algebra.encode)

@@ -38,7 +38,7 @@ def load(
     `accept` may be a function f(delta) or f(delta, beta). `proposal` is a path, a matrix or
     "quantum".
 
-    >>> load([[0.9, 0.1], [0.5, 0.5]]).origin.reading
+    >>> qasmgen.load([[0.9, 0.1], [0.5, 0.5]]).origin.reading
     'matrix, 2 states, rows sum to 1'
     """
     return chain_from(source, Settings.among(locals()))
@@ -65,7 +65,7 @@ def loads(
 ) -> Chain:
     """Read a Markov chain from the text that a file would hold. The keywords are those of `load`.
 
-    >>> loads("p cnf 2 2\\n1 2 0\\n-1 0", beta=0.5).origin.reading
+    >>> qasmgen.loads("p cnf 2 2\\n1 2 0\\n-1 0", beta=0.5).origin.reading
     'CNF, 2 variables, 2 clauses, E = violated clauses'
     """
     return chain_from(text_source(text), Settings.among(locals()))
@@ -93,7 +93,7 @@ def ising(
     spins. J[i, i] is a field. A dict's labels are sorted, if they compare. No number is rounded.
     The keywords are those of `load`.
 
-    >>> ising({"a": 0.5}, {("a", "b"): -1}, beta=0.7).space.labels
+    >>> qasmgen.ising({"a": 0.5}, {("a", "b"): -1}, beta=0.7).space.labels
     ('a', 'b')
     """
     settings = Settings.among(locals())
@@ -120,7 +120,7 @@ def qubo(
     A dict's labels are sorted, if they compare. No number is rounded. The keywords are those
     of `load`.
 
-    >>> qubo([[-1, 2], [0, -1]]).origin.reading
+    >>> qasmgen.qubo([[-1, 2], [0, -1]]).origin.reading
     'QUBO, 2 bits, 1 interaction, E = Σ Q x x'
     """
     settings = Settings.among(locals())

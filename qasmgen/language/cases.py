@@ -91,7 +91,7 @@ class _Cases:
                 codes >> self._shift_of(polynomials.owners, bits)[terms] & 1
                 for bits in (atoms.bits(column), details)
             )
-            choices = [1, first == details[terms], 1 - 2 * first, first == second]
+            choices = [np.ones_like(first), first == details[terms], 1 - 2 * first, first == second]
             products *= np.choose(kinds[terms], choices)
         return (polynomials.weights.take(terms) * Numbers(products)).totals(cases, len(self.rows))
 
