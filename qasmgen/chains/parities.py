@@ -7,8 +7,10 @@ import numpy as np
 from qasmgen.arrays import pack, sum_by, unpack, walsh
 from qasmgen.chains.builder import EnergyBuilder, Weights, narrowed
 from qasmgen.chains.energy import Energy, Terms
+from qasmgen.chains.once import once_per_energy
 
 
+@once_per_energy
 def with_parities(energy: Energy) -> Energy:
     builder, kept = EnergyBuilder(), []
     for terms in energy.groups:

@@ -8,6 +8,7 @@ import numpy as np
 from qasmgen.arrays import Exact, Ints, sum_by, unpack
 from qasmgen.chains.energy import Energy, Terms
 from qasmgen.chains.moves import Moves, apply_move
+from qasmgen.chains.once import once_per_energy
 
 _MOST_ENUMERATED = 1 << 20
 
@@ -87,6 +88,7 @@ def _all_but_one(count: int) -> Ints:
     return others + (others >= np.arange(count)[:, None])
 
 
+@once_per_energy
 def step_range(energy: Energy, moves: Moves, width: int) -> StepRange:
     """Exact for a small chain, and otherwise a bound."""
     if not energy.groups:
@@ -98,6 +100,7 @@ def step_range(energy: Energy, moves: Moves, width: int) -> StepRange:
     return step_bound(energy, moves, width)
 
 
+@once_per_energy
 def step_bound(energy: Energy, moves: Moves, width: int) -> StepRange:
     """From the weights that each move touches."""
     rises, falls, stride = _single_flip_bounds(energy, width)

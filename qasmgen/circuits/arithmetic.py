@@ -27,6 +27,32 @@ def add_constants(constants: Exact, register: Ints, control: int, carries: Ints)
     return gates.each(*runs)
 
 
+def add_register(addend: Ints, carry_in: int, total: Ints, ands: Ints, carries: Ints) -> Table:
+    """Add `addend` and the bit `carry_in` to `total`, and leave both as they were.
+
+    Each of the clean qubits `ands` holds one carry (Gidney, 2018), and further carries are held in
+    the addend itself (Cuccaro and others, 2004). Above the addend, `carries` serve an increment.
+    """
+    rising, falling, carry = [], [], carry_in
+    ripple = min(len(addend), len(total) - 1)
+    for place, (bit, digit) in enumerate(zip(addend[:ripple], total[:ripple], strict=True)):
+        if place < len(ands):
+            majority = gates.join(gates.and_(bit, digit, ands[place]), gates.cx(carry, ands[place]))
+            rising += [gates.cx(carry, [bit, digit]), majority]
+            falling += [gates.cx([carry, bit], [bit, digit]), gates.inverse(majority)]
+            carry = ands[place]
+        else:
+            majority = gates.rccx(carry, digit, bit)
+            rising += [gates.cx(bit, [digit, carry]), majority]
+            falling += [gates.cx([bit, carry], [carry, digit]), majority]
+            carry = bit
+    top = (
+        gates.cx(addend[ripple : len(total)], total[-1]),
+        increment(total[ripple:], carry, carries),
+    )
+    return gates.join(*rising, *top, *reversed(falling))
+
+
 def negate(register: Ints, control: int, carries: Ints) -> Table:
     return gates.join(gates.cx(control, register), increment(register, control, carries))
 

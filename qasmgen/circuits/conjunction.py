@@ -20,10 +20,11 @@ def toggle(controls: Ints, target: int, helper: int, *, helper_is_clean: bool = 
     if len(controls) <= 2:
         op = (gates.Op.X, gates.Op.CX, gates.Op.CCX)[len(controls)]
         return gates.join(gates.gate(op, *controls, target))
-    first_two = gates.rccx(controls[0], controls[1], helper)
+    first_two = (gates.and_ if helper_is_clean else gates.rccx)(controls[0], controls[1], helper)
     ladder, rest = _fold_the_rest(controls)
     middle = gates.join(ladder, gates.ccx(helper, rest, target), gates.inverse(ladder))
-    return gates.join(first_two, middle, first_two, gates.EMPTY if helper_is_clean else middle)
+    again = gates.EMPTY if helper_is_clean else middle
+    return gates.join(first_two, middle, gates.inverse(first_two), again)
 
 
 def conjoin(controls: Ints, flag: int, helper: int, *, helper_is_clean: bool = True) -> Table:

@@ -1,5 +1,7 @@
 """Frames that spend fresh qubits to save Toffolis. Their adjoints clear what they leave behind."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from qasmgen.arrays import Ints, bits_for
@@ -9,41 +11,55 @@ from qasmgen.ir.scratch import Scratch
 
 
 def one_hot(index: Ints, flags: Ints) -> Table:
-    """Sets the one of `flags` that `index` spells, or a real one for a code past the last."""
+    """Set `flags[k]` where `index` is k. A code past the last flag sets one of the others."""
     runs = [gates.x(flags[0])]
     for place in reversed(range(bits_for(len(flags)))):
         rights = flags[1 << place :: 2 << place]
         lefts = flags[:: 2 << place][: len(rights)]
         is_root = len(runs) == 1
         split = (
-            gates.cx(index[place], rights) if is_root else gates.rccx(lefts, index[place], rights)
+            gates.cx(index[place], rights) if is_root else gates.and_(lefts, index[place], rights)
         )
         runs.append(gates.each(split, gates.cx(rights, lefts)))
     return gates.join(*runs)
 
 
 def add_up(columns: list[Ints], scratch: Scratch) -> tuple[Table, Ints]:
-    """Sums qubits, those of column b worth 2^b, at one Toffoli for each qubit removed.
+    """Sum qubits, where each one in column b is worth 2^b, with one Toffoli for each carry.
 
-    Gives the register that then holds the sum, modulo 2^len(columns).
+    Also gives the register that then holds the sum, modulo 2^len(columns). Each column is a chain
+    of full adders on a running sum, which keeps the decision diagrams of a proof small.
     """
-    runs, register, carried = [], [], [scratch.take(0)]
+    runs, register, carries = [], [], scratch.take(0)
     for place, own in enumerate(columns):
-        column, carried = np.concatenate([own, *carried]), [scratch.take(0)]
-        if not len(column):
-            column = scratch.take(1)
+        column = np.append(own, carries) if len(own) + len(carries) else scratch.take(1)
+        total, rest = column[0], column[1:]
+        register.append(total)
         if place == len(columns) - 1:
-            runs.append(gates.cx(column[1:], column[0]))
-            column = column[:1]
-        while count := len(column) // 3:
-            a, b, c = column[: 3 * count].reshape(count, 3).T
-            carry = scratch.take(count)
-            majority = gates.cx(b, a), gates.cx(b, carry), gates.cx(c, b), gates.rccx(a, b, carry)
-            runs.append(gates.each(*majority, gates.cx(a, c)))
-            column = np.append(column[3 * count :], c)
-            carried.append(carry)
-        if len(column) == 2:
-            carried.append(scratch.take(1))
-            runs += [gates.rccx(column[0], column[1], carried[-1]), gates.cx(column[0], column[1])]
-        register.append(column[-1])
+            runs.append(gates.cx(rest, total))
+            break
+        carries, pairs = scratch.take(len(column) // 2), len(rest) // 2
+        a, b = rest[: 2 * pairs].reshape(pairs, 2).T
+        runs.append(_full_adders(a, b, total, carries[:pairs], scratch.measures))
+        if len(rest) % 2:
+            runs += [gates.and_(rest[-1], total, carries[-1]), gates.cx(rest[-1], total)]
     return gates.join(*runs), np.array(register)
+
+
+def carry_count(sizes: Sequence[int]) -> int:
+    """The fresh qubits, and so the Toffolis, that `add_up` takes for columns of these sizes."""
+    count = carries = 0
+    for size in sizes[:-1]:
+        carries = (size + carries) // 2
+        count += carries
+    return count
+
+
+def _full_adders(a: Ints, b: Ints, total: int, carries: Ints, measures: bool) -> Table:
+    """The carry is b + (a + b)(b + total) modulo 2. To start it from 0 takes one more CX."""
+    if measures:
+        majority = [gates.cx(total, b), gates.and_(a, b, carries)]
+        majority += [gates.cx(b, carries), gates.cx(total, carries)]
+    else:
+        majority = [gates.cx(b, carries), gates.cx(total, b), gates.rccx(a, b, carries)]
+    return gates.each(gates.cx(b, a), *majority, gates.cx(a, total))

@@ -26,9 +26,9 @@ def increment(register: Ints, control: int, carries: Ints) -> Table:
 
 
 @cache
-def increment_toffolis(width: int, carries: int) -> int:
-    arities = gates.ARITY[_template(width, min(max(carries, 1), width))["op"]]
-    return int((arities == 3).sum())
+def increment_toffolis(width: int, carries: int, measures: bool = False) -> int:
+    ops = _template(width, min(max(carries, 1), width))["op"]
+    return int((gates.ARITY[ops] == 3).sum() - measures * (ops == gates.Op.UNAND).sum())
 
 
 @cache
@@ -58,9 +58,9 @@ def _carry_through(
     prefixes = np.array([block[0], *ones[: size - 1]])
     ladder = gates.each(gates.x(prefixes[1:]), gates.rccx(prefixes[:-1], block[1:], prefixes[1:]))
     if len(rest) > 1 and len(carries):
-        carry = gates.rccx(control, prefixes[-1], carries[0])
+        carry = gates.and_(control, prefixes[-1], carries[0])
         above = _carry_through(rest, int(carries[0]), carries[1:], [*known, *block], helper)
-        top = [carry, above, carry]
+        top = [carry, above, gates.inverse(carry)]
     else:
         top = [
             toggle(np.append(rest[:place], [prefixes[-1], control]), rest[place], helper)

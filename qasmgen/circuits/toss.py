@@ -1,11 +1,14 @@
-"""The toss: from a step Δ in a register, turns coins to accept with amplitude √f(Δ).
+"""The toss: from an energy step Δ in a register, turns coins to accept with amplitude √f(Δ).
 
 The last coin says whether to accept, and where it does the other coins do not depend on Δ.
+Metropolis has a chain of coins, since e^(−βΔ) is a product over the binary digits of Δ: each coin
+turns only if the one before it passed. Any other rule has one table of angles over Δ.
 """
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,15 +17,16 @@ from qasmgen.chains.acceptance import Glauber, Metropolis
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.energy import Energy
 from qasmgen.chains.rounding import fitted, largest_step, precision_hint
+from qasmgen.circuits.conjunction import toggle
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
-from qasmgen.ir.gates import Op
+from qasmgen.ir.gates import Op, Table
 from qasmgen.ir.nodes import Multiplex, Node, Toggle, seq, within
+from qasmgen.options import Options
 
-_DIGITS_TO_A_COIN = 5
 _WIDEST_TABLE = 16
-_CERTAIN = 80
-"""From this βΔ up, the amplitude to accept is below 1e-17."""
+_BELOW_FLOATS = 1e-17
+"""An amplitude that is lost in the rounding of a float, and so counts as no error."""
 
 
 def angles_for(chances: Floats) -> Floats:
@@ -39,44 +43,80 @@ class Toss:
     stride: int = 1
     is_negatable: bool = False
     """Whether one more qubit says that the step is minus the register."""
-    error: float = 0.0
+    rounding: float = 0.0
+    """How far Q has moved by rounding the energy."""
+    slack: float = 0.0
+    """How much further it may move by never accepting the steepest steps uphill."""
+    digits_to_a_coin: int = 5
+
+    def at(self, beta: float) -> "Toss":
+        return replace(self, chain=replace(self.chain, beta=beta))
 
     @property
     def energy(self) -> Energy:
         return self.chain.energy
 
     @property
+    def error(self) -> float:
+        """Where a step is refused outright, g moves by its amplitude a, and r by a²."""
+        if self._kept_digits is None:
+            return self.rounding
+        amplitude = math.exp(-math.ldexp(self._slope, self._kept_digits - 1))
+        return self.rounding + 2 * amplitude * (amplitude > 2 * _BELOW_FLOATS)
+
+    @property
     def coins(self) -> int:
-        if self._is_chained:
-            return max(math.ceil((self.width - 1 + self.is_negatable) / _DIGITS_TO_A_COIN), 1)
-        return 1 if self._kept_digits is None else 2
+        return (len(self._links) if self.is_chained else 1) + (self._kept_digits is not None)
+
+    @property
+    def is_chained(self) -> bool:
+        return isinstance(self.chain.acceptance, Metropolis)
 
     @property
     def fits(self) -> bool:
-        return self._is_chained or self._table_width <= _WIDEST_TABLE
+        return self.is_chained or self._table_width <= _WIDEST_TABLE
 
     @property
     def rotations(self) -> int:
-        if self._is_chained:
-            return self.coins << math.ceil((self.width - 1 + self.is_negatable) / self.coins) + 1
-        return 1 << self._table_width + self.is_negatable
+        if not self.is_chained:
+            return 1 << self._table_width + self.is_negatable
+        lazy_link = 2 * self.chain.lazy * (self.digits_to_a_coin == 1)
+        return lazy_link + sum(
+            2 if self.digits_to_a_coin == 1 else 2 << len(d) for d in self._links
+        )
+
+    @property
+    def toffolis(self) -> int:
+        ignored = 0 if self._kept_digits is None else self.width - self._kept_digits
+        return max(2 * ignored - 3, 0) + len(self._links) * (self.digits_to_a_coin == 1)
 
     def circuit(self, step: Ints, coins: Ints, negated: int | None = None) -> Node:
         assert self.is_negatable == (negated is not None)
-        return (self._chained if self._is_chained else self._by_table)(step, coins, negated)
+        return (self._chained if self.is_chained else self._by_table)(step, coins, negated)
 
-    @property
-    def _is_chained(self) -> bool:
-        return isinstance(self.chain.acceptance, Metropolis)
+    @cached_property
+    def _slope(self) -> float:
+        return self.chain.beta * float(self.energy.unit * self.stride)
 
     @cached_property
     def _kept_digits(self) -> int | None:
-        """The low digits of a Glauber step that matter, if the others are worth one flag."""
-        slope = self.chain.beta * float(self.energy.unit * self.stride)
-        if not (isinstance(self.chain.acceptance, Glauber) and slope):
+        """How many low digits of Δ matter, if it pays to spend a coin on ignoring the others."""
+        if not (isinstance(self.chain.acceptance, Metropolis | Glauber) and self._slope):
             return None
-        kept = math.ceil(max(math.log2(_CERTAIN) - math.log2(slope), 0))
+        steepest = -2 * math.log(min(max(self.slack / 2, _BELOW_FLOATS), 0.5))
+        kept = math.ceil(max(math.log2(steepest) - math.log2(self._slope), 0))
+        if self.is_chained:
+            return kept if self._link_count(kept) < self._link_count(self.width - 1) else None
         return kept if kept + 3 < self.width else None
+
+    def _link_count(self, digits: int) -> int:
+        return max(math.ceil((digits + self.is_negatable) / self.digits_to_a_coin), 1)
+
+    @cached_property
+    def _links(self) -> list[Ints]:
+        """The digits that each coin reads. The sign of a negatable register is the digit −1."""
+        count = self.width - 1 if self._kept_digits is None else self._kept_digits
+        return np.array_split(np.arange(-self.is_negatable, count), self._link_count(count))
 
     @property
     def _table_width(self) -> int:
@@ -86,35 +126,34 @@ class Toss:
         return self.energy.in_real_units(steps.astype(object) * self.stride)
 
     def _chained(self, step: Ints, coins: Ints, negated: int | None) -> Node:
-        """e^(−βΔ) is a product over the digits of Δ: each coin turns if the one before passed."""
-        sign, digits = int(step[-1]), step[:-1]
-        places = [1 << place for place in range(len(digits))]
-        frame, downhill = gates.EMPTY, sign
+        frame, downhill = gates.EMPTY, int(step[-1])
         if negated is not None:
             # The magnitude of a negative number is its complement plus its sign.
-            frame, downhill = gates.cx(sign, np.append(digits, negated)), negated
-            digits, places = step, [*places, 1]
+            frame, downhill = gates.cx(step[-1], np.append(step[:-1], negated)), negated
         certain = float(self.chain.accept_chance(np.zeros(1))[0])
-        turns = []
-        for number, chunk in enumerate(np.array_split(np.arange(len(digits)), len(coins))):
-            spelled = unpack(np.arange(1 << len(chunk)), len(chunk)).astype(object)
-            steps = self._real(spelled @ np.array(places, dtype=object)[chunk])
-            chances = self.chain.accept_chance(steps) / (1 if number + 1 == len(coins) else certain)
-            if number:
-                before, table = coins[number - 1], [0 * chances, chances]
-            else:
-                before, table = (
-                    downhill,
-                    [chances, np.full(len(chances), certain * (len(coins) == 1))],
-                )
-            controls = np.append(digits[chunk], before)
-            turns.append(Multiplex("y", controls, int(coins[number]), angles_for(np.hstack(table))))
-        if len(coins) == 1:
-            return within(frame, *turns)
+        if len(coins) == 1 and self.digits_to_a_coin > 1:
+            chances = self._chances(self._links[0])
+            angles = angles_for(certain * np.append(chances, np.ones_like(chances)))
+            controls = np.append(step[self._links[0]], downhill)
+            return within(frame, Multiplex("y", controls, int(coins[0]), angles))
+        passed = np.append(downhill, coins).tolist()
+        turns: list[Node | Table] = []
+        if self._kept_digits is not None:
+            turns.append(_flag_small(step[self._kept_digits : -1], passed.pop(0), coins))
+        for digits, (before, coin) in zip(self._links, pairwise(passed), strict=True):
+            chances = self._chances(digits) * (certain if coin == coins[-1] else 1)
+            turns.append(_turn(step[digits], before, coin, chances))
         last = gates.cx(downhill, coins[-1])
         if self.chain.lazy:
             last = gates.gate(Op.CRY, downhill, coins[-1], angle=np.pi / 2)
-        return within(frame, *turns, gates.cx(downhill, coins[:-1]), last)
+        uphill = within(gates.x(downhill), *turns)
+        return within(frame, uphill, gates.cx(downhill, coins[:-1]), last)
+
+    def _chances(self, digits: Ints) -> Floats:
+        """e^(−βΔ) for the share of Δ that each value of these digits stands for."""
+        places = np.array([1 << max(digit, 0) for digit in digits.tolist()], dtype=object)
+        steps = unpack(np.arange(1 << len(digits)), len(digits)).astype(object) @ places
+        return self.chain.acceptance.chance(self._real(steps), self.chain.beta)
 
     def _by_table(self, step: Ints, coins: Ints, negated: int | None) -> Node:
         kept, sign = self._kept_digits, step[-1]
@@ -131,15 +170,38 @@ class Toss:
         return within(frame, Multiplex("y", controls, int(coins[-1]), angles))
 
 
+def _flag_small(high_digits: Ints, uphill: int, coins: Ints) -> Node:
+    """The first coin passes if the step goes uphill and has none of the high digits.
+
+    The second serves as a helper. It is 0 wherever the block is read, but not for every input.
+    """
+    flag = toggle(np.append(high_digits, uphill), coins[0], coins[1])
+    return within(gates.x(high_digits), gates.renamed(flag, {Op.AND: Op.RCCX, Op.UNAND: Op.RCCX}))
+
+
+def _turn(digits: Ints, before: int, coin: int, chances: Floats) -> Node:
+    """If `before` is 1, turn `coin` to 1 with the chance that the digits look up."""
+    if len(digits) != 1 or chances[0] != 1:
+        angles = angles_for(np.append(0 * chances, chances))
+        return Multiplex("y", np.append(digits, before), coin, angles)
+    half = gates.ry(angles_for(chances[1]) / 2, coin)
+    return seq(within(half, gates.ccx(before, digits[0], coin)), gates.cx(before, coin))
+
+
 def toss_for(chain: EnergyChain) -> Toss:
     """For steps counted in levels."""
     return Toss(chain, largest_step(chain).bit_length() + 1)
 
 
 def plan_toss(chain: EnergyChain, precision: float) -> Toss:
-    """Rounds the energy, within `precision`, where it must."""
+    """Rounds the energy, within `precision`, where it must.
+
+    At the default precision a chain that needs no rounding stays exact.
+    """
     if fit := fitted(chain, precision, _fits):
-        return replace(toss_for(fit.chain), error=fit.error)
+        may_move = fit.error > 0 or precision > Options.precision
+        slack = may_move * (precision - fit.error) / 2  # the other half is for Clifford+T
+        return replace(toss_for(fit.chain), rounding=fit.error, slack=slack)
     raise QasmgenError(
         f"{chain.acceptance.name} acceptance needs a table over the energy steps, which take "
         f"{toss_for(chain).width} bits here; the limit is {_WIDEST_TABLE}",

@@ -10,6 +10,30 @@ from qasmgen.chains.chain import Chain, EnergyChain
 from qasmgen.chains.moves import Moves
 from qasmgen.ir.nodes import Node
 from qasmgen.ir.scratch import Scratch
+from qasmgen.methods.forecast import price
+
+
+@dataclass(frozen=True)
+class Size:
+    """What a circuit takes in the `toffoli` basis, worked out without building it."""
+
+    work: int = 0
+    toffolis: float = 0
+    cx: float = 0
+    rotations: float = 0
+
+    def __add__(self, other: "Size") -> "Size":
+        """Of the one circuit after the other, on the same work qubits."""
+        return Size(
+            max(self.work, other.work),
+            self.toffolis + other.toffolis,
+            self.cx + other.cx,
+            self.rotations + other.rotations,
+        )
+
+    @property
+    def price(self) -> float:
+        return price(cx=self.cx, toffolis=self.toffolis, rotations=self.rotations)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +51,12 @@ class Encoding(Block):
     forecast: Callable[[int], float] = lambda _work: 0.0
     """Its rough price with so many work qubits, to rule it out unbuilt beside a cheaper one."""
     is_reflection: bool = True
+    size: Callable[[int, bool], Size] | None = None
+    """From a limit on work qubits, and whether ANDs are undone by measurement: a close count."""
+
+    def price(self, work: int, measures: bool = False) -> float:
+        """By `size` where the method can count, and otherwise by `forecast`."""
+        return self.size(work, measures).price if self.size else self.forecast(work)
 
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
         return self.build(sys, anc, scratch)

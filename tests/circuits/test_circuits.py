@@ -1,5 +1,7 @@
 """The reusable pieces, against plain integer arithmetic."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -8,10 +10,11 @@ from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.moves import Add, Moves
 from qasmgen.chains.parities import with_parities
 from qasmgen.circuits import arithmetic
-from qasmgen.circuits.counting import add_up, one_hot
+from qasmgen.circuits.counting import add_up, carry_count, one_hot
 from qasmgen.circuits.energy import add_levels, energy_phase
 from qasmgen.circuits.increment import increment, increment_toffolis
 from qasmgen.circuits.moves import apply_moves
+from qasmgen.circuits.ones import add_ones, plan_batches
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Borrow, Circuit, seq
 from qasmgen.ir.scratch import Scratch
@@ -23,9 +26,11 @@ from tests.passes.meaning import image, random_states
 def run(table, codes, width):
     """Where X, CX and Toffoli gates take each number."""
     bits = unpack(np.asarray(codes), width)
-    for _, operands, _ in gates.join(table).tolist():
+    for op, operands, _ in gates.join(table).tolist():
         *controls, target = (qubit for qubit in operands if qubit >= 0)
+        assert op != gates.Op.AND or not bits[:, target].any()
         bits[:, target] ^= bits[:, controls].all(axis=1)
+        assert op != gates.Op.UNAND or not bits[:, target].any()
     return pack(bits)
 
 
@@ -88,14 +93,32 @@ def test_one_flag_for_every_code(count):
 
 
 @pytest.mark.parametrize("sizes", [(7, 0, 0), (2, 3, 1, 0), (0, 5, 2), (4, 4), (1,)])
-def test_adding_up_columns(sizes):
-    scratch = Scratch(0)
+@pytest.mark.parametrize("measures", [False, True])
+def test_adding_up_columns(sizes, measures):
+    scratch = Scratch(0, measures=measures)
     columns = [scratch.take(size) for size in sizes]
     codes = np.arange(1 << sum(sizes))
     table, register = add_up(columns, scratch)
     expected = sum(unpack(codes, 8)[:, c].sum(axis=1) << place for place, c in enumerate(columns))
     found = pack(unpack(run(table, codes, scratch.next), scratch.next)[:, register])
     assert (found == expected % (1 << len(sizes))).all()
+    assert (gates.ARITY[table["op"]] == 3).sum() == carry_count(sizes)
+
+
+@pytest.mark.parametrize("measures", [False, True])
+@pytest.mark.parametrize("room", [1, 2, 3, 5, 8, 14])
+def test_counting_ones_into_a_register(room, measures):
+    rng = np.random.default_rng(room)
+    for count, width in product([1, 2, 5, 16, 37], [1, 2, 4, 7]):
+        bits = rng.random((200, count)) < rng.random((200, 1))
+        totals, qubits = rng.integers(1 << width, size=200), np.arange(count + width + room)
+        table = add_ones(*np.split(qubits, [count, count + width]), measures)
+        sums = (totals + bits.sum(axis=1)) % (1 << width)
+        found = run(table, pack(bits) | totals << count, len(qubits))
+        assert (found == pack(bits) | sums << count).all()
+        paid = (gates.ARITY[table["op"]] == 3) & ((table["op"] != gates.Op.UNAND) | (not measures))
+        plan = plan_batches(count, width, room, measures)
+        assert paid.sum() == sum(batch.toffolis(measures) * times for batch, times in plan)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -64,16 +64,19 @@ def random_chain(rng, width, energy, moves):
     )
 
 
-def by_each_strategy(chain, method, **options):
+def by_each_strategy(chain, method, only=None, **options):
     """A program for each strategy that the method offers, by name."""
     programs = {}
     for family in selection.families(method, chain, (), options.get("precision", 1e-9), UNLIMITED):
+        if only not in (None, family[0].strategy):
+            continue
         with mock.patch.object(selection, "families", return_value=[family]):
             least = chain.space.width + family[0].ancillas + family[0].least_work
             spare = options.get("spare")
             limit = {"optimize": "gates"} if spare is None else {"max_qubits": least + spare}
             chosen = {name: value for name, value in options.items() if name != "spare"}
-            programs[family[0].strategy] = qasmgen.compile(chain, method=method, **limit, **chosen)
+            name = family[0].strategy + ", more coins" * (family[0].strategy in programs)
+            programs[name] = qasmgen.compile(chain, method=method, **limit, **chosen)
     return programs
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from qasmgen.arrays import Bits, Exact, Ints, rank_within, sum_by, unpack
 from qasmgen.chains.energy import Energy, Terms
 from qasmgen.chains.moves import Moves
+from qasmgen.chains.once import once_per_energy
 from qasmgen.chains.steps import field_size, has_local_fields, local_fields
 from qasmgen.ir.gates import NO_QUBIT
 
@@ -94,24 +95,6 @@ class Field:
     groups: tuple[Addends, ...]
     stride: int
 
-    @classmethod
-    def of(cls, energy: Energy, moves: Moves, width: int) -> "Field | None":
-        """None unless every move is a single flip and the terms are mostly short."""
-        literals = sum(terms.bits.size for terms in energy.groups)
-        affordable = max(_ALWAYS_AFFORDABLE, _LONGEST_TYPICAL_TERM * literals)
-        flipped = moves.flipped_bits
-        if flipped is None or not has_local_fields(energy) or field_size(energy) > affordable:
-            return None
-        fields = local_fields(energy, flipped, width)
-        weights = (fields.constants, *(terms.weights for terms in fields.groups))
-        stride = math.gcd(*(int(np.gcd.reduce(some)) for some in weights)) or 1
-        constants, groups = fields.constants // stride, []
-        for owners, terms in zip(fields.owners, fields.groups, strict=True):
-            signed = terms.weights // stride
-            constants = constants + sum_by(owners, np.minimum(signed, 0), len(flipped))
-            groups.append(Addends(owners, replace(terms, weights=np.abs(signed)), signed < 0))
-        return cls(flipped, constants, tuple(groups), stride)
-
     def __len__(self) -> int:
         return len(self.flipped)
 
@@ -121,3 +104,22 @@ class Field:
         sums = (sum_by(group.owners, group.terms.weights, len(self)) for group in self.groups)
         highest = sum(sums, self.constants)
         return max(int(highest.max()), -1 - int(self.constants.min()), 0).bit_length() + 1
+
+
+@once_per_energy
+def field_of(energy: Energy, moves: Moves, width: int) -> Field | None:
+    """None unless every move is a single flip and the terms are mostly short."""
+    literals = sum(terms.bits.size for terms in energy.groups)
+    affordable = max(_ALWAYS_AFFORDABLE, _LONGEST_TYPICAL_TERM * literals)
+    flipped = moves.flipped_bits
+    if flipped is None or not has_local_fields(energy) or field_size(energy) > affordable:
+        return None
+    fields = local_fields(energy, flipped, width)
+    weights = (fields.constants, *(terms.weights for terms in fields.groups))
+    stride = math.gcd(*(int(np.gcd.reduce(some)) for some in weights)) or 1
+    constants, groups = fields.constants // stride, []
+    for owners, terms in zip(fields.owners, fields.groups, strict=True):
+        signed = terms.weights // stride
+        constants = constants + sum_by(owners, np.minimum(signed, 0), len(flipped))
+        groups.append(Addends(owners, replace(terms, weights=np.abs(signed)), signed < 0))
+    return Field(flipped, constants, tuple(groups), stride)

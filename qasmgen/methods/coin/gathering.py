@@ -19,15 +19,21 @@ class Gathered:
     it may leave anything in the work qubits that it holds.
     """
 
-    frame: Node
-    held: Ints
     bit: int
     register: Ints
+    stages: tuple[tuple[Ints, Node], ...]
+    """The parts of the frame in order, each with the work qubits that are held from there on."""
+
+    @classmethod
+    def of(cls, bit: int, register: Ints, *stages: tuple[Ints, Node]) -> "Gathered":
+        return cls(bit, register, tuple((held, Named("field", part)) for held, part in stages))
 
     def flip_on(self, toss: Node, coin: int) -> Node:
         """B† F B, where B tosses the coin and F flips the bit if the coin accepts."""
-        flip = within(Named("toss", toss), gates.cx(coin, self.bit))
-        return Borrow(self.held, within(self.frame, flip))
+        node = within(Named("toss", toss), gates.cx(coin, self.bit))
+        for held, part in reversed(self.stages):
+            node = Borrow(held, within(part, node))
+        return node
 
 
 def swap_out(controls: ArrayLike, bits: Ints, target: int) -> Table:

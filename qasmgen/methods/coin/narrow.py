@@ -16,26 +16,29 @@ from qasmgen.circuits.conjunction import toggle
 from qasmgen.circuits.increment import carries_wanted, increment, increment_toffolis
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.ir.nodes import ACTIVE, Borrow, Named, Node, select, seq
+from qasmgen.ir.nodes import ACTIVE, Borrow, Node, select, seq
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.coin.field import Addends, Field
 from qasmgen.methods.coin.gathering import Gathered, swap_out
 from qasmgen.methods.coin.rounds import schedule, slot_changes
-from qasmgen.methods.forecast import price, select_toffolis
+from qasmgen.methods.encoding import Size
+from qasmgen.methods.forecast import UNLIMITED, select_toffolis
 
 
 def least_work(field: Field) -> int:
     return field.width + _least_slots(field) + 2
 
 
-def forecast(field: Field, work: int) -> float:
-    layout = _Layout.within(field, work)
-    toffolis = len(field) + max(sum(map(layout.toffolis, layout.banks)), layout.select_toffolis)
-    return 2 * price(cx=2 * toffolis, toffolis=toffolis)
+def size(field: Field, work: int, measures: bool) -> Size:
+    layout = _Layout.within(field, work, measures)
+    toffolis = 2 * (len(field) + max(layout.all_toffolis, layout.select_toffolis))
+    return Size(min(1 + field.width + layout.slots + layout.passing, work), toffolis, toffolis)
 
 
 def gather(field: Field, sys: Ints, index: Ints, scratch: Scratch) -> Gathered:
-    layout = _Layout.within(field, scratch.limit)
+    layout = _Layout.within(
+        field, UNLIMITED if scratch.limit is None else scratch.limit, scratch.measures
+    )
     placements, rounds, slot_count = schedule(layout.banks, layout.slots)
     bit, total, slots = (scratch.take(count) for count in (1, field.width, slot_count))
     carries = scratch.take(min(layout.passing, carries_wanted(field.width) + 1))
@@ -59,7 +62,7 @@ def gather(field: Field, sys: Ints, index: Ints, scratch: Scratch) -> Gathered:
         used = carries[: np.flatnonzero(np.isin(carries, adding["qubits"])).max(initial=-1) + 1]
         parts += [select(index, len(field), *batches), Borrow(used, seq(adding))]
     held = np.concatenate([bit, total, slots])
-    return Gathered(Named("field", seq(*parts)), held, int(bit[0]), total)
+    return Gathered.of(int(bit[0]), total, (held, seq(*parts)))
 
 
 def _least_slots(field: Field) -> int:
@@ -72,17 +75,21 @@ class _Layout:
     slots: int
     passing: int
     """The qubits that serve in turn as the flags of SELECT and the carries of an adder."""
+    measures: bool
 
     @classmethod
-    def within(cls, field: Field, work: int | None) -> "_Layout":
+    def within(cls, field: Field, work: int, measures: bool) -> "_Layout":
         wanted = max(bits_for(len(field)) - 1, carries_wanted(field.width) + 1)
-        if work is None:
-            return cls(field, sum(group.degree * group.lane_size for group in field.groups), wanted)
+        every_lane = sum(group.degree * group.lane_size for group in field.groups)
         least, free = _least_slots(field), max(work, least_work(field)) - field.width - 1
         most, height = min(wanted, free - least), bits_for(len(field))
         passings = {min(max(n, 1), most) for n in (*range(height - 4, height), 4, 5, 6, most)}
-        layouts = [cls(field, free - n, n) for n in sorted(passings)]
-        return min(layouts, key=lambda layout: sum(map(layout.toffolis, layout.banks)))
+        layouts = [cls(field, min(free - n, every_lane), n, measures) for n in sorted(passings)]
+        return min(reversed(layouts), key=lambda layout: layout.all_toffolis)
+
+    @property
+    def all_toffolis(self) -> float:
+        return sum(map(self.toffolis, self.banks))
 
     @cached_property
     def banks(self) -> list[Addends]:
@@ -96,13 +103,16 @@ class _Layout:
 
     @property
     def select_toffolis(self) -> float:
-        return select_toffolis(len(self.field), self.passing)
+        return select_toffolis(len(self.field), self.passing, self.measures)
 
     def toffolis(self, bank: Addends) -> float:
         rounds = math.ceil(bank.degree / (self.slots // bank.lane_size))
         selecting = min(rounds * self.select_toffolis, 2 * len(bank) * bits_for(len(self.field)))
         carries = self.passing - (len(bank.places) > 1)
-        adder = sum(increment_toffolis(self.field.width - place, carries) for place in bank.places)
+        adder = sum(
+            increment_toffolis(self.field.width - place, carries, self.measures)
+            for place in bank.places
+        )
         return len(bank) * bank.terms.factors + selecting + bank.degree * adder
 
 
@@ -117,6 +127,7 @@ def _adder(bank: Addends, width: int, carry_count: int) -> Table:
     else:
         additions = []
         for digit, place in zip(lane[flag + 1 :], bank.places, strict=True):
-            product = gates.ccx(flag, digit, carries[0])
-            additions += [product, increment(total[place:], carries[0], carries[1:]), product]
+            product = gates.and_(flag, digit, carries[0])
+            adding = increment(total[place:], carries[0], carries[1:])
+            additions += [product, adding, gates.inverse(product)]
     return gates.relaxed(gates.join(conjunction, *additions, conjunction))

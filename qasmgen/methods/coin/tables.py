@@ -52,18 +52,22 @@ class Neighbourhoods:
     def size(self) -> int:
         return int(self._slots.max(initial=-1)) + 1
 
+    @property
+    def copies(self) -> int:
+        return len(self._keys)
+
     def gather(self, sys: Ints, index: Ints, scratch: Scratch) -> Gathered:
         held = scratch.take(self.size + 1)
         bit, slots = int(held[-1]), held[:-1]
         owners, bits = np.divmod(self._keys, self.sys_width)
         swaps = np.arange(len(self.field)), swap_out(ACTIVE, sys[self.field.flipped], bit)
         copies = owners, gates.rccx(ACTIVE, sys[bits], slots[self._slots])
-        frame = Named("neighbours", select(index, len(self.field), swaps, copies))
-        return Gathered(frame, held, bit, slots)
+        return Gathered.of(bit, slots, (held, select(index, len(self.field), swaps, copies)))
 
     def toss(self, chain: EnergyChain, gathered: Gathered, index: Ints, coin: int) -> Node:
         steps = np.hstack([self._fields, -self._fields]) * self.field.stride
-        return Multiplex("y", np.append(gathered.held, index), coin, _angles(chain, steps))
+        controls = np.concatenate([gathered.register, [gathered.bit], index])
+        return Multiplex("y", controls, coin, _angles(chain, steps))
 
     @cached_property
     def _fields(self) -> Exact:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qasmgen.arrays import Ints
+from qasmgen.arrays import Ints, bits_for
 from qasmgen.chains.energy import Energy
 from qasmgen.chains.moves import Moves
 from qasmgen.circuits.arithmetic import negate
@@ -12,23 +12,28 @@ from qasmgen.circuits.moves import apply_moves, gates_in, helpers_needed, invert
 from qasmgen.circuits.toss import Toss
 from qasmgen.ir.nodes import Adjoint, Borrow, Named, Node, seq, within
 from qasmgen.ir.scratch import Scratch
-from qasmgen.methods.forecast import price, select_toffolis
+from qasmgen.methods.encoding import Size
+from qasmgen.methods.forecast import select_toffolis
 
 
 def least_work(energy: Energy, moves: Moves, width: int) -> int:
     return width + max(least_adder_work(energy, width), helpers_needed(moves) + 1)
 
 
-def forecast(energy: Energy, moves: Moves, width: int, work: int) -> float:
-    adder = increment_toffolis(width, work - width - flags_wanted(energy))
+def size(energy: Energy, moves: Moves, width: int, work: int, measures: bool) -> Size:
+    adder = increment_toffolis(width, work - width - flags_wanted(energy), measures)
     toffolis = cx = 0.0
     for terms in energy.groups:
         # A weight of b bits has about b / 3 signed digits, which are half as wide on average.
         digits = 1 + int(np.abs(terms.weights).max() - 1).bit_length() / 5
         toffolis += len(terms) * (2 * (terms.factors - 1) + digits * adder)
         cx += len(terms) * digits * width
-    moving = gates_in(moves) + select_toffolis(len(moves), work - width - helpers_needed(moves))
-    return price(cx=4 * cx, toffolis=4 * toffolis + 3 * moving)
+    flags = work - width - helpers_needed(moves)
+    moving = gates_in(moves) + select_toffolis(len(moves), flags, measures)
+    wanted = max(
+        flags_wanted(energy) + carries_wanted(width), helpers_needed(moves) + bits_for(len(moves))
+    )
+    return Size(min(width + wanted, work), 4 * toffolis + 3 * moving, 4 * cx)
 
 
 class Tally:

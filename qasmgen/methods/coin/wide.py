@@ -4,21 +4,22 @@ With a flag for each move, whatever depends on the move alone takes only CX gate
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from qasmgen.arrays import Bits, Ints, bits_for, rank_within, unpack
 from qasmgen.circuits.conjunction import conjunctions
 from qasmgen.circuits.counting import add_up, one_hot
-from qasmgen.ir import gates
-from qasmgen.ir.counts import gate_counts
-from qasmgen.ir.gates import NO_QUBIT, Table
-from qasmgen.ir.nodes import Gates, Named
+from qasmgen.ir import counts, gates
+from qasmgen.ir.gates import NO_QUBIT, Op, Table
+from qasmgen.ir.nodes import Gates
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.coin.field import Field
 from qasmgen.methods.coin.gathering import Gathered, parity_onto_first, swap_out
 from qasmgen.methods.coin.lanes import Bank, cheapest_banks
-from qasmgen.methods.forecast import price_of
+from qasmgen.methods.encoding import Size
+from qasmgen.methods.forecast import UNLIMITED
 
 _MOST_FOLDED = 4
 """A load that more moves share gets a mask: a qubit for the XOR of their flags."""
@@ -26,48 +27,76 @@ _MOST_FOLDED = 4
 
 @dataclass(frozen=True, eq=False)
 class Wide:
-    """Built at once, on `sys`, the index and work in a row: only then is its width known."""
+    field: Field
+    sys_width: int
+
+    @property
+    def least_work(self) -> int:
+        return self._narrowest.work
+
+    def size(self, work: int, measures: bool) -> Size:
+        frame = self._within(work, measures)
+        tally = counts.gate_counts(Gates(frame.table))
+        measured = tally[Op.AND] * measures
+        cx = 2 * counts.two_qubit_gates(tally) + measured
+        return Size(frame.work, 2 * counts.toffolis(tally) - measured, cx)
+
+    def gather(self, sys: Ints, index: Ints, scratch: Scratch) -> Gathered:
+        frame = self._within(
+            UNLIMITED if scratch.limit is None else scratch.limit, scratch.measures
+        )
+        held = scratch.take(frame.work)
+        wires = np.concatenate([sys, index, held])
+        part = Gates(gates.relabel(frame.table, wires))
+        return Gathered.of(int(wires[frame.bit]), wires[frame.register], (held, part))
+
+    def _within(self, work: int, measures: bool) -> "_Frame":
+        """Under measurement a spare qubit saves a Toffoli; otherwise it only spares CX gates."""
+        roomy = self._built(False, UNLIMITED if measures else 0, measures)
+        if roomy.work <= work:
+            return roomy
+        return self._built(True, max(work - self.least_work, 0) * measures, measures)
+
+    @cached_property
+    def _banks(self) -> list[Bank]:
+        return [bank for group in self.field.groups for bank in cheapest_banks(group)]
+
+    @cached_property
+    def _narrowest(self) -> "_Frame":
+        return self._built(True, 0, False)
+
+    def _built(self, clears_masks: bool, spare: int, measures: bool) -> "_Frame":
+        field, scratch = self.field, Scratch(0, measures=measures)
+        sys, index = scratch.take(self.sys_width), scratch.take(bits_for(len(field)))
+        builder = _Builder(field, scratch, clears_masks, spare)
+        bit = int(scratch.take(1)[0])
+        builder.runs += [one_hot(index, builder.flags), swap_out(builder.flags, field.flipped, bit)]
+        builder.load_constants()
+        for bank in self._banks:
+            builder.load(bank)
+        adders, register = add_up([np.concatenate(column) for column in builder.columns], scratch)
+        work = max(scratch.next, builder.highest) - len(sys) - len(index)
+        return _Frame(gates.join(*builder.runs, adders), work, bit, register)
+
+
+@dataclass(frozen=True, eq=False)
+class _Frame:
+    """On `sys`, the index and the work qubits in a row."""
 
     table: Table
     work: int
     bit: int
     register: Ints
 
-    @classmethod
-    def of(cls, field: Field, sys_width: int, most_work: int) -> "Wide":
-        """Masks are left for the adjoint to clear, unless their qubits are needed again."""
-        banks = [bank for group in field.groups for bank in cheapest_banks(group)]
-        wide = cls._built(field, banks, sys_width, clears_masks=False)
-        if wide.work > most_work:
-            return cls._built(field, banks, sys_width, clears_masks=True)
-        return wide
-
-    @classmethod
-    def _built(cls, field: Field, banks: list[Bank], sys_width: int, clears_masks: bool) -> "Wide":
-        scratch = Scratch(0)
-        sys, index = scratch.take(sys_width), scratch.take(bits_for(len(field)))
-        builder = _Builder(field, scratch, clears_masks)
-        bit = int(scratch.take(1)[0])
-        builder.runs += [one_hot(index, builder.flags), swap_out(builder.flags, field.flipped, bit)]
-        builder.load_constants()
-        for bank in banks:
-            builder.load(bank)
-        adders, register = add_up([np.concatenate(column) for column in builder.columns], scratch)
-        work = max(scratch.next, builder.highest) - len(sys) - len(index)
-        return cls(gates.join(*builder.runs, adders), work, bit, register)
-
-    def forecast(self) -> float:
-        return 2 * price_of(gate_counts(Gates(self.table)))
-
-    def gather(self, sys: Ints, index: Ints, scratch: Scratch) -> Gathered:
-        held = scratch.take(self.work)
-        wires = np.concatenate([sys, index, held])
-        frame = Named("field", Gates(gates.relabel(self.table, wires)))
-        return Gathered(frame, held, int(wires[self.bit]), wires[self.register])
-
 
 class _Builder:
-    def __init__(self, field: Field, scratch: Scratch, clears_masks: bool) -> None:
+    """Masks are left for the adjoint to clear, unless their qubits are needed again.
+
+    Up to `spare` loads go through a qubit of their own, as an AND that measurement can undo.
+    """
+
+    def __init__(self, field: Field, scratch: Scratch, clears_masks: bool, spare: int) -> None:
+        self._spare = spare
         self._clears_masks = clears_masks
         self.highest = 0
         self._field = field
@@ -97,39 +126,50 @@ class _Builder:
             return
         for digits, place in zip(lanes[:, addends.flag_slot + 1 :].T, addends.places, strict=True):
             self.columns[place].append(self._scratch.take(len(lanes)))
-            self.runs.append(gates.rccx(counted, digits, self.columns[place][-1]))
+            self.runs.append(gates.and_(counted, digits, self.columns[place][-1]))
 
     def _copy(self, bank: Bank, slots: Ints) -> None:
         """XOR each parity into its slot, if the move is one of those that load it there."""
         slot_numbers, parities, loads = bank.copies
         order = np.argsort(loads, axis=None, kind="stable")
         loads, moves = loads.ravel()[order], bank.addends.owners[order // loads.shape[1]]
-        counts = np.bincount(loads)
-        controls = np.full((len(counts), _MOST_FOLDED), NO_QUBIT)
-        is_few = counts[loads] <= _MOST_FOLDED
+        sharers = np.bincount(loads)
+        controls = np.full((len(sharers), _MOST_FOLDED), NO_QUBIT)
+        is_few = sharers[loads] <= _MOST_FOLDED
         controls[loads[is_few], rank_within(loads)[is_few]] = self.flags[moves[is_few]]
 
-        first_mask, first_run = self._scratch.next, len(self.runs)
-        is_common = counts > max(len(self._field) // 2, _MOST_FOLDED)
-        is_middling = (counts > _MOST_FOLDED) & ~is_common
-        controls[is_middling, 0] = self._scratch.take(int(is_middling.sum()))
-        chosen = is_middling[loads]
-        self.runs.append(gates.cx(self.flags[moves[chosen]], controls[loads[chosen], 0]))
-
+        is_common = sharers > max(len(self._field) // 2, _MOST_FOLDED)
+        is_middling = (sharers > _MOST_FOLDED) & ~is_common
         # A bit that was swapped out is 0, so its own move may load it too.
         common = np.flatnonzero(is_common)
         members = (parities[common, :1] == self._field.flipped) & (parities.shape[1] == 1)
         members[np.searchsorted(common, loads[is_common[loads]]), moves[is_common[loads]]] = True
         is_partial = ~members.all(axis=1)
+
+        is_controlled = ~is_common
+        is_controlled[common[is_partial]] = True
+        is_spared = is_controlled & (np.cumsum(is_controlled) <= self._spare)
+        products = np.full(len(sharers), NO_QUBIT)
+        products[is_spared] = self._scratch.take(int(is_spared.sum()))
+        self._spare -= int(is_spared.sum())
+
+        first_mask, first_run = self._scratch.next, len(self.runs)
+        controls[is_middling, 0] = self._scratch.take(int(is_middling.sum()))
+        chosen = is_middling[loads]
+        self.runs.append(gates.cx(self.flags[moves[chosen]], controls[loads[chosen], 0]))
         controls[common[is_partial], 0] = self._scratch.take(int(is_partial.sum()))
         self._set_for(members[is_partial], controls[common[is_partial], 0])
 
         folds = gates.each(parity_onto_first(controls), parity_onto_first(parities))
         control, source, target = controls[:, 0], parities[:, 0], slots[slot_numbers]
-        plain = gates.where(control < 0, gates.cx(source, target))
-        copy = gates.where(control >= 0, gates.rccx(control, source, target))
+        copy = gates.each(
+            gates.where(is_spared, gates.and_(control, source, products)),
+            gates.where(is_spared, gates.cx(products, target)),
+            gates.where(is_controlled & ~is_spared, gates.rccx(control, source, target)),
+            gates.where(~is_controlled, gates.cx(source, target)),
+        )
         masking = self.runs[first_run:]
-        self.runs.append(gates.each(folds, plain, copy, folds[:, ::-1]))
+        self.runs.append(gates.each(folds, copy, folds[:, ::-1]))
         if self._clears_masks:
             self.runs += masking
             self.highest, self._scratch.next = max(self.highest, self._scratch.next), first_mask

@@ -1,0 +1,131 @@
+"""The field of a quadratic energy on few qubits, however many neighbours a bit has.
+
+The chosen move's masks are XORed into `sys` itself, by CX gates, and the ones there are counted in
+batches. Spare qubits save Toffolis in two ways: the last batch grows, since it is not undone until
+the whole frame is; and a flag for each move can be kept, in place of iterating over the moves.
+"""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qasmgen.arrays import Ints, bits_for, unpack
+from qasmgen.circuits.counting import add_up, carry_count, one_hot
+from qasmgen.circuits.ones import add_ones, plan_batches
+from qasmgen.ir import gates
+from qasmgen.ir.nodes import ACTIVE, Borrow, select, seq
+from qasmgen.ir.scratch import Scratch
+from qasmgen.methods.coin.field import Field
+from qasmgen.methods.coin.gathering import Gathered, swap_out
+from qasmgen.methods.coin.signs import Signs
+from qasmgen.methods.encoding import Size
+from qasmgen.methods.forecast import UNLIMITED, select_toffolis
+
+_CX_TO_A_BIT = 5
+"""In a full adder."""
+
+
+@dataclass(frozen=True)
+class _Layout:
+    keeps_flags: bool
+    room: int
+    """The work qubits beside the swapped-out bit, the total and any flags that are kept."""
+    last_batch: int
+
+
+@dataclass(frozen=True, eq=False)
+class Dense:
+    field: Field
+    signs: Signs
+
+    @property
+    def least_work(self) -> int:
+        return self._width + 2
+
+    def size(self, work: int, measures: bool) -> Size:
+        return self._size(self._layout(work, measures), measures)
+
+    def gather(self, sys: Ints, index: Ints, scratch: Scratch) -> Gathered:
+        field, signs, measures = self.field, self.signs, scratch.measures
+        layout = self._layout(UNLIMITED if scratch.limit is None else scratch.limit, measures)
+        first_held, moves = scratch.next, np.arange(len(field))
+        bit, total = int(scratch.take(1)[0]), scratch.take(self._width)
+        flags = scratch.take(len(field) * layout.keeps_flags)
+        active = flags if layout.keeps_flags else np.full(len(field), ACTIVE)
+        held, read = np.arange(first_held, scratch.next), sys[signs.read_bits]
+
+        parts = [seq(one_hot(index, flags))] if layout.keeps_flags else []
+        constants = unpack(signs.constants, self._width)
+        loads = gates.where(constants ^ constants[0], gates.cx(active[:, None], total))
+        batches = [(moves, swap_out(active, sys[field.flipped], bit)), (moves, loads)]
+        parts.append(seq(gates.x(total[constants[0]])))
+        for_all, by_entry = signs.changes()
+        for number, (place, count) in enumerate(self._rounds(layout)):
+            owners, bits = signs.owners[by_entry[:, number]], signs.bits[by_entry[:, number]]
+            batches.append((owners, gates.cx(active[owners], sys[bits])))
+            if layout.keeps_flags:
+                parts.append(seq(*(table for _, table in batches)))
+            else:
+                parts.append(select(index, len(field), *batches))
+            work = scratch.take(self._batch_work(place, count, layout, measures))
+            adding = add_ones(read[:count], total[place:], work, measures)
+            parts.append(Borrow(work, seq(gates.where(for_all[number], gates.x(read)), adding)))
+            batches = []
+
+        first_carry, place = scratch.next, signs.places[-1]
+        columns = list(total[place:, None])
+        columns[0] = np.append(columns[0], read[len(read) - layout.last_batch :])
+        adders, high = add_up(columns, scratch)
+        register = np.append(total[:place], high)[signs.halves :]
+        stages = (held, seq(*parts)), (np.arange(first_carry, scratch.next), seq(adders))
+        return Gathered.of(bit, register, *stages)
+
+    @property
+    def _width(self) -> int:
+        return self.field.width + self.signs.halves
+
+    def _rounds(self, layout: _Layout) -> list[tuple[int, int]]:
+        """The place of each, and how many bits it adds in batches that are undone at once."""
+        *places, last = self.signs.places
+        count = len(self.signs.read_bits)
+        return [*((place, count) for place in places), (last, count - layout.last_batch)]
+
+    def _last_carries(self, count: int) -> int:
+        return carry_count([count + 1] + [1] * (self._width - self.signs.places[-1] - 1))
+
+    def _batch_work(self, place: int, count: int, layout: _Layout, measures: bool) -> int:
+        plan = plan_batches(count, self._width - place, layout.room, measures)
+        return max((batch.work for batch, _ in plan), default=0)
+
+    def _layout(self, work: int, measures: bool) -> _Layout:
+        layouts, counts = [], range(len(self.signs.read_bits) + 1)
+        for keeps_flags in (False, True):
+            room = max(work, self.least_work) - 1 - self._width - keeps_flags * len(self.field)
+            if room > 0:
+                last = bisect_right(counts, room, key=self._last_carries) - 1
+                layouts.append(_Layout(keeps_flags, room, last))
+        return min(layouts, key=lambda layout: self._size(layout, measures).toffolis)
+
+    @cached_property
+    def _mask_changes(self) -> Ints:
+        return np.asarray(self.signs.changes()[1].sum(axis=0))
+
+    def _size(self, layout: _Layout, measures: bool) -> Size:
+        moves, undoing = len(self.field), 1 if measures else 2
+        if layout.keeps_flags:
+            selecting, work = undoing * max(moves - 2.0, 0), 0
+        else:
+            passes = 1 + np.count_nonzero(self._mask_changes[1:])
+            selecting = 2 * passes * select_toffolis(moves, layout.room, measures)
+            work = min(bits_for(moves) - 1, layout.room)
+        carries = self._last_carries(layout.last_batch)
+        toffolis, work = 2 * moves + selecting + undoing * carries, max(work, carries)
+        cx = 2 * self._mask_changes.sum() + selecting + 2 * _CX_TO_A_BIT * layout.last_batch
+        for place, count in self._rounds(layout):
+            plan = plan_batches(count, self._width - place, layout.room, measures)
+            toffolis += 2 * sum(batch.toffolis(measures) * times for batch, times in plan)
+            work = max(work, self._batch_work(place, count, layout, measures))
+            cx += 4 * _CX_TO_A_BIT * count
+        return Size(1 + self._width + layout.keeps_flags * moves + work, toffolis, float(cx))
