@@ -27,7 +27,7 @@ class TooDear(QasmgenError):
 
 def build(plan: Plan, blocks: Sequence[Block], work_limit: int | None, options: Options) -> Circuit:
     scratch = Scratch(0, work_limit, measures=options.uncompute == "measure", basis=options.basis)
-    ancillas = max(block.ancillas for block in blocks)
+    ancillas = max(map(plan.ancillas, blocks))
     registers = {"sys": blocks[0].qubits, "anc": ancillas, "clock": plan.clock}
     sys, anc, clock = map(scratch.take, registers.values())
     wires = Wires(sys, anc, clock, scratch)
@@ -90,7 +90,7 @@ class Chooser:
         return self._fixed_width(family) + self._least_work(family)
 
     def _fixed_width(self, family: Family) -> int:
-        return family[0].qubits + max(block.ancillas for block in family) + self.plan.clock
+        return family[0].qubits + max(map(self.plan.ancillas, family)) + self.plan.clock
 
     def _least_work(self, family: Family) -> int:
         return max(self.plan.least_work, *(block.least_work for block in family))

@@ -68,6 +68,8 @@ def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
 
 def _planned(model: Chain | Formula, options: Options) -> Plan:
     plan: Plan = pkgutil.resolve_name(EMITS[options.emit].planner)(model, options)
+    if plan.obstacle:
+        raise plan.obstacle
     return plan
 
 

@@ -7,10 +7,10 @@ polynomial of degree 2r + 1 at √(1 − p), where p is the Gibbs probability of
 import math
 from dataclasses import dataclass
 
-from qasmgen.errors import QasmgenError
+from qasmgen.errors import QasmgenError, warn
 from qasmgen.programs.chebyshev import Chebyshev
 
-MOST_ROUNDS = 5_000
+_LEAST_CHANCE = 1e-200
 
 
 @dataclass(frozen=True)
@@ -24,12 +24,12 @@ class Amplification:
         """The fewest rounds that reach `amplitude` < 1 from `chance`, or if inexact, from more."""
         if chance >= amplitude**2:
             return cls(Chebyshev(1, 0.0), math.sqrt(chance))
-        if chance < (2 * MOST_ROUNDS) ** -2:
-            raise _too_rare(chance)
-        planned = (_exact if is_exact else _fixed_point)(chance, amplitude)
-        if planned.rounds > MOST_ROUNDS:
-            raise _too_rare(chance)
-        return planned
+        if chance < _LEAST_CHANCE:
+            raise QasmgenError(
+                f"the states sought have a probability of {chance:.2g}, too small to amplify",
+                hint="seek more states, or give a larger --overlap if you gave one",
+            )
+        return (_exact if is_exact else _fixed_point)(chance, amplitude)
 
     @property
     def rounds(self) -> int:
@@ -50,9 +50,13 @@ def _fixed_point(chance: float, amplitude: float) -> Amplification:
     return Amplification(polynomial, math.sqrt(1 - polynomial.leak**2))
 
 
-def _too_rare(chance: float) -> QasmgenError:
-    return QasmgenError(
-        f"the states sought have a Gibbs probability of {chance:.2g}, "
-        f"which would take more than {MOST_ROUNDS:,} rounds of search",
-        hint="raise --beta or --below",
-    )
+def chance_used(exact: float, given: float | str | None) -> float:
+    """The probability of the states sought, unless the user gave a lower bound on it."""
+    if not isinstance(given, float):
+        return min(exact, 1.0)
+    if given > exact * (1 + 1e-9):
+        warn(
+            f"--overlap is {given:g}, but the states sought have probability {exact:.3g}, so "
+            "fewer shots may count: leave --overlap out to have it computed"
+        )
+    return given

@@ -6,43 +6,48 @@ from qasmgen.blocks.block import Block
 from qasmgen.chains.chain import Chain
 from qasmgen.ir.nodes import Measure, Node, seq
 from qasmgen.options import Options
-from qasmgen.programs.filter import check_rounding
-from qasmgen.programs.gibbs import FailBits, Preparation, coolable, stage_encodings
+from qasmgen.programs import limits
+from qasmgen.programs.cooling import coolable
+from qasmgen.programs.half_steps import steps_for
 from qasmgen.programs.levels import Levels
-from qasmgen.programs.plan import (
-    Plan,
-    Wires,
-    assumed_options,
-    assumptions,
-    error_wanted,
-)
+from qasmgen.programs.plan import FailBits, Plan, Wires, assumed_options, assumptions, error_wanted
+from qasmgen.programs.starts import annealed
+from qasmgen.programs.tally import Tally
 
 
 def plan(chain: Chain, options: Options) -> Plan:
-    chain = coolable(chain, options)
-    error = error_wanted(options)
-    gibbs = Preparation.plan(chain, options, Levels.of(chain), error)
-    success = (gibbs.bound.amplitude - gibbs.rounding_room) ** 2
+    chain, error = coolable(chain, options), error_wanted(options)
+    start, kind = annealed(chain, options, Levels.of(chain), error), steps_for(chain, options)
+    tally, success = Tally(kind, start.runs), (start.amplitude - start.rounding_room) ** 2
+    outcome = (
+        f"at least {int(100 * success)}% of shots count, "
+        f"and they are within {error:g} of the Gibbs distribution"
+    )
+    if start.is_too_coarse:
+        success, outcome = 0.0, "the schedule is too coarse to promise anything of the shots"
 
     def build(blocks: Sequence[Block], wires: Wires) -> Node:
-        check_rounding(gibbs.drift(blocks), gibbs.rounding_room, options)
-        preparation = gibbs.circuit(stage_encodings(blocks, wires), wires, FailBits())
-        return seq(preparation, Measure(wires.sys, "out"))
+        tally.check_rounding(blocks, start.rounding_room, options)
+        stages = [kind.parts(block, wires, number) for number, block in enumerate(blocks, 1)]
+        return seq(start.circuit(stages, wires, FailBits()), Measure(wires.sys, "out"))
 
-    assumed = assumed_options(options)
-    promise = {"steps": gibbs.steps, "error": error, "success": success, "assumed": assumed}
+    promise = {"error": error, "success": success, "assumed": assumed_options(options)}
     return Plan(
         build,
-        betas=gibbs.schedule.betas,
-        clock=gibbs.clock,
-        bit_registers=lambda wires: {"out": len(wires.sys), "fail": gibbs.fail_bits(wires)},
+        betas=start.betas,
+        clock=tally.clock,
+        least_work=max(kind.least_work, start.least_work),
+        bit_registers=lambda wires: {"out": len(wires.sys), "fail": tally.fail_bits(wires)},
         repeats_walk=True,
-        record=promise | gibbs.record(),
+        record=tally.record() | promise | start.record,
         notes=(
-            f"anneals in {gibbs.steps:,} steps; temperatures: {len(gibbs.filters)}, "
-            f"least gap: {min(gap.one_sided for gap in gibbs.gaps):.3g}",
-            f"at least {int(100 * success)}% of shots count, "
-            f"and they are within {error:g} of the Gibbs distribution",
-            *assumptions(assumed),
+            f"anneals in {tally}; {start.summary}",
+            *start.notes,
+            outcome,
+            *assumptions(options),
         ),
+        ancillas=kind.ancillas,
+        steps=tally.steps,
+        uses=(start.opening, *tally.uses),
+        obstacle=start.obstacle or limits.too_many_phases(tally.phases, chain, options),
     )

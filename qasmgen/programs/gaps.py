@@ -1,11 +1,19 @@
-"""What is known of a chain's spectrum: computed where it is small, and otherwise assumed."""
+"""What is known of a chain's spectrum: computed where it is small, else given or estimated."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
+from qasmgen import progress
 from qasmgen.analysis import spectrum
 from qasmgen.analysis.ergodicity import conserved_by_moves
-from qasmgen.chains.chain import Chain, EnergyChain
+from qasmgen.analysis.symmetry import Symmetry, symmetry_of
+from qasmgen.catalogue import EMITS
+from qasmgen.chains.chain import Chain, EnergyChain, Scan
+from qasmgen.chains.enumeration import has_at_most
+from qasmgen.chains.matrices import MOST_STATES
 from qasmgen.errors import QasmgenError, warn
+from qasmgen.options import ESTIMATE, Options
+from qasmgen.programs import estimates
 
 _CONNECT = "add moves so that every state can reach every other"
 _LEAST_GAP = 1e-11
@@ -22,27 +30,89 @@ class Gap:
     two_sided: float
 
 
-def gap_of(chain: Chain, given: float | None, *, compare: bool = True) -> Gap:
-    """With `compare`, warn if a small chain has less than the `given` gap."""
-    if given is None:
-        return _computed(chain)
+def symmetry_used(chain: Chain, options: Options) -> Symmetry | None:
+    """`anneal` and `search` start in a symmetric state and stay in one, so only the gap among
+    such states matters to them. A number given as `--gap` is taken as it is.
+    """
+    return (
+        None if isinstance(options.gap, float) or options.emit == "reflect" else symmetry_of(chain)
+    )
+
+
+def gap_of(chain: Chain, options: Options) -> Gap:
+    """At the chain's own β. Warns if a small chain has less than the gap that was given."""
+    is_symmetric = options.emit != "reflect"
+    if options.gap is None:
+        return _computed(chain, is_symmetric)
     if reason := conserved_by_moves(chain):
         raise QasmgenError(f"the chain has no gap: {reason}", hint=_CONNECT)
-    if compare and chain.space.width <= _WIDEST_CHECKED and spectrum.has_spectrum(chain):
-        true_gap = spectrum.gaps(chain).one_sided
+    if options.gap == ESTIMATE:
+        return _assumed(chain, estimates.gaps(chain, None, options)[0])
+    given = float(options.gap)
+    if chain.space.width <= _WIDEST_CHECKED and spectrum.has_spectrum(chain):
+        true_gap = spectrum.gaps(chain, symmetric=is_symmetric).one_sided
         if true_gap < given * _SOLVER_MARGIN:
             warn(
                 f"--gap is {given:g}, but the gap{_at(chain)} is {true_gap:.3g}, so the program "
                 "may miss its error bound: leave --gap out to have it computed"
             )
-    is_lazy = isinstance(chain, EnergyChain) and chain.lazy
-    return Gap(given, min(given, 1.0) if is_lazy else 0.0)
+    return _assumed(chain, given)
 
 
-def _computed(chain: Chain) -> Gap:
-    if not spectrum.has_spectrum(chain):
-        raise too_large(chain, ["gap"])
-    gaps = spectrum.gaps(chain)
+def gaps_along(
+    chain: EnergyChain, betas: Sequence[float], last: Gap, options: Options
+) -> list[Gap]:
+    """One for each of `betas`, which end at the chain's own β, where the gap is `last`."""
+    if isinstance(options.gap, float) or len(betas) == 1:
+        return [last] * len(betas)
+    if options.gap == ESTIMATE:
+        found = estimates.gaps(chain, betas[:-1], options)
+        return [*(_assumed(chain, gap) for gap in found), last]
+    gaps = []
+    with progress.task("Finding gaps", len(betas) - 1) as advance:
+        for beta in betas[:-1]:
+            gaps.append(_computed(replace(chain, beta=beta), True))
+            advance(1)
+    return [*gaps, last]
+
+
+def out_of_reach(chain: Chain, options: Options) -> list[str]:
+    """The options that were left out, and whose values this chain is too large to compute."""
+    names = [] if spectrum.has_spectrum(chain) else ["gap"]
+    if isinstance(chain, EnergyChain) and not has_at_most(chain.space, MOST_STATES):
+        names += ["schedule", "overlap"]
+    takes = EMITS[options.emit].options
+    return [name for name in names if name in takes and getattr(options, name) is None]
+
+
+def check_reach(chain: Chain, options: Options) -> None:
+    if not (names := out_of_reach(chain, options)):
+        return
+    meanings = {
+        "gap": "--gap G, a lower bound on 1 − λ₂ at every temperature used",
+        "schedule": "--schedule N, the number of temperatures",
+        "overlap": "--overlap P, a lower bound on the Gibbs probability of the states sought",
+    }
+    hint = f"give {'; and '.join(meanings[name] for name in names)}"
+    if isinstance(chain, EnergyChain):
+        flags = " ".join(f"--{name} {ESTIMATE}" for name in names)
+        hint = f"add {flags} to use Monte Carlo, or {hint}"
+    raise QasmgenError(
+        f"a chain on {chain.space.width:,} bits is too large to compute its {' or '.join(names)}",
+        hint=hint,
+    )
+
+
+def _assumed(chain: Chain, gap: float) -> Gap:
+    """The lowest eigenvalue may be −1, but a lazy chain and a scan have none below 0."""
+    is_positive = isinstance(chain, EnergyChain) and (
+        chain.lazy or isinstance(chain.proposal, Scan)
+    )
+    return Gap(gap, min(gap, 1.0) if is_positive else 0.0)
+
+
+def _computed(chain: Chain, is_symmetric: bool) -> Gap:
+    gaps = spectrum.gaps(chain, symmetric=is_symmetric)
     one_sided, two_sided = (
         max(g - gaps.uncertainty, 0.0) for g in (gaps.one_sided, gaps.two_sided)
     )
@@ -52,19 +122,6 @@ def _computed(chain: Chain) -> Gap:
             hint=_CONNECT if gaps.classes > 1 else "lower --beta, or add moves that cross barriers",
         )
     return Gap(one_sided * _SOLVER_MARGIN, two_sided * _SOLVER_MARGIN)
-
-
-def too_large(chain: Chain, wanted: list[str]) -> QasmgenError:
-    """The refusal that asks for each of the `wanted` options."""
-    meanings = {
-        "gap": "--gap G, a lower bound on 1 − λ₂ at every temperature used",
-        "schedule": "--schedule N, the number of temperatures",
-        "overlap": "--overlap P, a lower bound on the Gibbs probability of the states sought",
-    }
-    return QasmgenError(
-        f"a chain on {chain.space.width:,} bits is too large to compute its {' or '.join(wanted)}",
-        hint=f"give {'; and '.join(meanings[name] for name in wanted)}",
-    )
 
 
 def _at(chain: Chain) -> str:

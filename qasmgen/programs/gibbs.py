@@ -1,165 +1,145 @@
 """Prepares the Gibbs state: from the uniform one, a measured filter at each temperature."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
-import numpy as np
-
-from qasmgen import progress
-from qasmgen.analysis import spectrum
-from qasmgen.arrays import Ints
-from qasmgen.blocks.block import Block
-from qasmgen.chains.acceptance import Tabulated
-from qasmgen.chains.chain import Chain, EnergyChain
-from qasmgen.chains.enumeration import has_at_most
-from qasmgen.chains.matrices import MOST_STATES
-from qasmgen.chains.space import Space
-from qasmgen.errors import QasmgenError, warn
-from qasmgen.ir import gates
-from qasmgen.ir.nodes import Measure, Named, Node, Prepare, seq
-from qasmgen.options import Options
-from qasmgen.programs.cooling import choose_schedule, doubt_first_stage
-from qasmgen.programs.filter import Filter, check_length
-from qasmgen.programs.gaps import Gap, gap_of, too_large
-from qasmgen.programs.levels import Levels
-from qasmgen.programs.plan import Wires, as_given
+from qasmgen.ir.nodes import Node, seq
+from qasmgen.programs.filter import Filter
+from qasmgen.programs.gaps import Gap
+from qasmgen.programs.half_steps import HalfParts, Steps
+from qasmgen.programs.plan import FailBits, Wires
 from qasmgen.programs.schedule import Bound, Schedule
-from qasmgen.programs.walk import encoding
+from qasmgen.programs.steps import WholeParts
+from qasmgen.programs.tally import Run
 
-_LEAST_AMPLITUDE = 1e-3
-
-
-class FailBits:
-    """Hands out the bits of `fail`, each once."""
-
-    def __init__(self) -> None:
-        self.count = 0
-
-    def measure(self, qubits: Ints) -> Node:
-        self.count += len(qubits)
-        return Measure(qubits, "fail", self.count - len(qubits))
+_MOST_TRIMMED = 40
+_AMPLIFIED_LEAK = 0.25
+"""Of the projection after each amplification, which only has to keep errors from piling up."""
 
 
-@dataclass(frozen=True, eq=False)
-class Preparation:
-    space: Space
-    schedule: Schedule
-    gaps: tuple[Gap, ...]
-    filters: tuple[Filter, ...]
+@dataclass(frozen=True)
+class Goal:
+    amplitude: float
+    """The least that |π⟩ must keep."""
+    tilt: float
+    """The most that the rest may have, beside it."""
     rounding_share: float
     """The part of the amplitude that is set aside for rounding to move."""
 
     @classmethod
-    def plan(
-        cls, chain: EnergyChain, options: Options, levels: Levels | None, error: float
-    ) -> "Preparation":
+    def of(cls, error: float) -> "Goal":
         """At least half of all shots count, and their state is within `error` of |π⟩."""
         share = min(error / 10, 0.005)
-        amplitude = math.sqrt(0.5) / (1 - share)
-        schedule = choose_schedule(chain.beta, as_given(options.schedule), levels, amplitude)
-        if levels is None:
-            doubt_first_stage(chain, schedule)
-        leak = schedule.loosest_leak(_attainable(schedule, amplitude))
-        gaps: list[Gap] = []
-        with progress.task("Finding gaps", len(schedule.betas)) as advance:
-            # The last gap is most often the smallest, so it is the first to be looked at.
-            for beta in reversed(schedule.betas):
-                gaps.append(
-                    gap_of(replace(chain, beta=beta), as_given(options.gap), compare=not gaps)
-                )
-                advance(1)
-        gaps.reverse()
-        filters = [Filter.design(gap, leak) for gap in gaps[:-1]]
-        unfiltered = schedule.bound([*(each.polynomial.leak for each in filters), 1.0]).tilt
-        filters.append(Filter.design(gaps[-1], (error - share) / max(unfiltered, error)))
-        check_length(filters)
-        return cls(chain.space, schedule, tuple(gaps), tuple(filters), share)
+        return cls(math.sqrt(0.5) / (1 - share), error - share, share)
+
+
+@dataclass(frozen=True, eq=False)
+class Preparation:
+    kind: Steps
+    schedule: Schedule
+    gaps: tuple[Gap, ...]
+    goal: Goal
+    filters: tuple[Filter, ...]
+    """The projection at each temperature."""
+    phase_filters: tuple[Filter, ...] = ()
+    """In an amplified schedule, for the phases on each temperature's |π⟩."""
+
+    @classmethod
+    def design(
+        cls, kind: Steps, schedule: Schedule, gaps: Sequence[Gap], goal: Goal
+    ) -> "Preparation | None":
+        """With the shortest filters that reach the goal, if any do."""
+        design = cache(kind.design)
+        leak = _AMPLIFIED_LEAK if schedule.rounds else schedule.loosest_leak(goal.amplitude)
+        if not leak:
+            return None
+        draft = cls(kind, schedule, tuple(gaps), goal, tuple(design(gap, leak) for gap in gaps))
+        if schedule.rounds:
+            # The first stage is at β = 0, where the uniform state has nothing to remove.
+            filters = (design(gaps[0], 1.0), *draft.filters[1:])
+            leaks = [each.leak for each in filters]
+            if not (leak := schedule.loosest_phase_leak(leaks, goal.amplitude)):
+                return None
+            draft = replace(
+                draft, filters=filters, phase_filters=tuple(design(g, leak) for g in gaps)
+            )
+        return draft._sharpened()._trimmed()
 
     @property
     def bound(self) -> Bound:
-        return self.schedule.bound([each.polynomial.leak for each in self.filters])
-
-    @property
-    def steps(self) -> int:
-        return sum(each.polynomial.degree for each in self.filters)
-
-    @property
-    def clock(self) -> int:
-        return max(each.clock for each in self.filters)
+        return self.schedule.bound([each.leak for each in self.filters], self._phase_leak)
 
     @property
     def rounding_room(self) -> float:
-        return self.bound.amplitude * self.rounding_share
+        return self.bound.amplitude * self.goal.rounding_share
 
-    def drift(self, blocks: Sequence[Block]) -> float:
-        return sum(each.drift(block) for each, block in zip(self.filters, blocks, strict=True))
+    def runs(self) -> Iterator[Run]:
+        betas, rounds = self.schedule.betas, self.schedule.rounds
+        for beta, sieve, times in zip(betas, self.filters, self.schedule.times, strict=True):
+            yield Run(sieve, beta, times, conjugates=False)
+        for stage, sieve in enumerate(self.phase_filters):
+            neighbours = (stage > 0) + (stage < len(betas) - 1)
+            yield Run(sieve, betas[stage], rounds * neighbours, conjugates=True)
+
+    @property
+    def price(self) -> int:
+        return sum(run.steps + run.times * self.kind.overhead for run in self.runs())
 
     def record(self) -> dict[str, Any]:
-        angles = self.schedule.angles
-        return {
+        angles, polynomial = self.schedule.angles, self.schedule.amplification
+        record: dict[str, Any] = {
             "schedule": list(self.schedule.betas),
             "gaps": [gap.one_sided for gap in self.gaps],
             "overlaps": angles and [math.cos(angle) ** 2 for angle in angles],
             "filters": [each.record() for each in self.filters],
         }
+        if polynomial:
+            record["amplification"] = {
+                "overlap": polynomial.width**2,
+                "rounds": polynomial.phases().reshape(-1, 2).tolist(),
+                "filters": [each.record() for each in self.phase_filters],
+            }
+        return record
 
-    def fail_bits(self, wires: Wires) -> int:
-        return sum(len(each.ancillas(wires)) for each in self.filters)
-
-    def circuit(self, encodings: Sequence[Named], wires: Wires, fail: FailBits) -> Node:
-        # No qubit needs a reset: a shot counts only if each was found to be 0.
-        parts: list[Node] = [Named("uniform", _uniform(self.space, wires.sys))]
-        for stage, (each, unitary) in enumerate(zip(self.filters, encodings, strict=True), 1):
-            parts.append(each.circuit(unitary, wires, f"filter{stage}"))
-            parts.append(fail.measure(each.ancillas(wires)))
+    def circuit(
+        self, stages: Sequence[WholeParts | HalfParts], wires: Wires, fail: FailBits
+    ) -> Node:
+        """From the uniform state."""
+        polynomial, parts = self.schedule.amplification, []
+        phases = [
+            stages[number].conjugation(sieve, f"phase_filter{number + 1}")
+            for number, sieve in enumerate(self.phase_filters)
+        ]
+        for number, (stage, sieve) in enumerate(zip(stages, self.filters, strict=True)):
+            if polynomial and number:
+                for on_others, on_last in polynomial.phases().reshape(-1, 2):
+                    parts.append(phases[number].measured(-on_others, wires, fail))
+                    parts.append(phases[number - 1].measured(on_last, wires, fail))
+            parts.append(stage.projection(sieve, f"filter{number + 1}", fail))
         return seq(*parts)
 
+    @property
+    def _phase_leak(self) -> float:
+        return max((each.leak for each in self.phase_filters), default=0.0)
 
-def stage_encodings(blocks: Sequence[Block], wires: Wires) -> list[Named]:
-    return [Named(f"encoding{i}", encoding(block, wires)) for i, block in enumerate(blocks, 1)]
+    def _sharpened(self) -> "Preparation":
+        """With the last filter that brings the state within the goal's tilt."""
+        leaks = [*(each.leak for each in self.filters[:-1]), 1.0]
+        unfiltered = self.schedule.bound(leaks, self._phase_leak).tilt
+        last = self.kind.design(self.gaps[-1], self.goal.tilt / max(unfiltered, self.goal.tilt))
+        return replace(self, filters=(*self.filters[:-1], last))
 
-
-def coolable(chain: Chain, options: Options) -> EnergyChain:
-    """The chain, if it is defined at every temperature and all that is unknown of it was given."""
-    if not isinstance(chain, EnergyChain):
-        raise QasmgenError(
-            f"--emit {options.emit} lowers a temperature, and a transition matrix has none",
-            hint="use --emit reflect or --emit phase, or give energies with a --proposal",
-        )
-    if isinstance(chain.acceptance, Tabulated):
-        raise QasmgenError(
-            f"--emit {options.emit} needs the chain at several betas, "
-            "and your acceptance function is tabulated at one",
-            hint="accept by metropolis or glauber",
-        )
-    unknown = [] if spectrum.has_spectrum(chain) else ["gap"]
-    if not has_at_most(chain.space, MOST_STATES):
-        unknown += ["schedule", "overlap"] if options.emit == "search" else ["schedule"]
-    if missing := [name for name in unknown if getattr(options, name) is None]:
-        raise too_large(chain, missing)
-    return chain
-
-
-def _attainable(schedule: Schedule, amplitude: float) -> float:
-    """`amplitude`, unless the user's schedule is too coarse for it."""
-    if schedule.loosest_leak(amplitude):
-        return amplitude
-    best = schedule.best_amplitude
-    cause = f"--schedule is too coarse: at most {best**2:.2g} of all shots would count"
-    hint = "give more stages, or leave --schedule out to have it computed"
-    if best < _LEAST_AMPLITUDE:
-        raise QasmgenError(cause, hint=hint)
-    warn(f"{cause}; {hint}")
-    return 0.95 * best
-
-
-def _uniform(space: Space, sys: Ints) -> Node:
-    """Equal amplitudes on the states, and none on a spare code."""
-    parts, is_full = [], np.ones(len(sys), np.bool_)
-    for variable in space.partial_variables:
-        bits, modulus = list(space.bits_of(variable)), space.moduli[variable]
-        is_full[bits] = False
-        parts.append(Prepare(sys[bits], np.broadcast_to(modulus**-0.5, modulus)))
-    return seq(gates.h(sys[is_full]), *parts)
+    def _trimmed(self) -> "Preparation":
+        """Degrees are whole and odd, so a short schedule has amplitude to spare. This spends it."""
+        best, count = self, len(self.filters)
+        for stage in range(count - 1 if count <= _MOST_TRIMMED else 0):
+            if best.filters[stage].degree > 1:
+                filters = list(best.filters)
+                filters[stage] = filters[stage].shortened()
+                shorter = replace(best, filters=tuple(filters))
+                if shorter.bound.amplitude >= self.goal.amplitude:
+                    best = min(best, shorter._sharpened(), key=lambda each: each.price)
+        return best

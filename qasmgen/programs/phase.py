@@ -13,19 +13,21 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.nodes import Controlled, Named, Node, Repeat, Toggle, seq
 from qasmgen.options import Options
-from qasmgen.programs.plan import Plan, Wires
+from qasmgen.programs.plan import Plan, Use, Wires
 from qasmgen.programs.walk import encoding
 
 MOST_BITS = 32
+_MOST_PRICED = 1_000
 
 
 def plan(_chain: Chain, options: Options) -> Plan:
     bits = options.bits
-    if bits is None or bits > MOST_BITS:
-        raise QasmgenError(
-            "--emit phase needs --bits" if bits is None else f"--bits is {bits}",
-            hint=f"give --bits B from 1 to {MOST_BITS}, such that 2^B is above 2π / phase gap",
-        )
+    refusal = QasmgenError(
+        "--emit phase needs --bits" if bits is None else f"--bits is {bits}",
+        hint=f"give --bits B from 1 to {MOST_BITS}, such that 2^B is above 2π / phase gap",
+    )
+    if bits is None or bits > _MOST_PRICED:
+        raise refusal
     steps = (1 << bits) - 1
     return Plan(
         _build,
@@ -33,14 +35,24 @@ def plan(_chain: Chain, options: Options) -> Plan:
         repeats_walk=bits > 1,
         record={"steps": steps, "assumed": []},
         notes=(f"estimates the walk's phase to 2π/{steps + 1:,}, in {steps:,} steps",),
+        steps=steps,
+        uses=(
+            Use("encoding", None, 1, lambda b, w: Controlled(int(w.clock[-1]), encoding(b, w))),
+            Use("encoding", None, steps - 1, encoding),
+            Use("reflect", None, steps, lambda _b, w: Controlled(int(w.clock[0]), _negate_zero(w))),
+            Use("fourier", None, 1, lambda _b, w: seq(gates.h(w.clock), _inverse_fourier(w.clock))),
+        ),
+        obstacle=refusal if bits > MOST_BITS else None,
     )
+
+
+def _negate_zero(wires: Wires) -> Node:
+    return Toggle(wires.anc, np.zeros(len(wires.anc), np.bool_), None)
 
 
 def _build(blocks: Sequence[Block], wires: Wires) -> Node:
     unitary = Named("encoding", encoding(blocks[0], wires))
-    anc = wires.anc[: blocks[0].ancillas]
-    reflect = Named("reflect", reflect_about_zero(anc))
-    negate_zero = Toggle(anc, np.zeros(len(anc), np.bool_), None)
+    reflect, negate_zero = Named("reflect", reflect_about_zero(wires.anc)), _negate_zero(wires)
     # The highest clock qubit controls the lowest power, so the transform needs no swaps.
     powers: list[Node] = [Controlled(int(wires.clock[-1]), seq(reflect, unitary))]
     for place in reversed(range(len(wires.clock) - 1)):

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
@@ -10,11 +9,14 @@ from qasmgen.arrays import Ints, bits_for, unpack
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.energy import Energy
 from qasmgen.circuits.energy import add_levels, least_adder_work
-from qasmgen.errors import QasmgenError, warn
+from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Borrow, Node, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.numerals import decimal_text
+from qasmgen.options import ESTIMATE, Options
+from qasmgen.programs import estimates
+from qasmgen.programs.amplification import chance_used
 from qasmgen.programs.levels import Levels
 
 
@@ -23,37 +25,49 @@ class Threshold:
     energy: Energy
     level: int
     """The highest that is sought."""
+    chance: float
+    """Their Gibbs probability, or a lower bound on it."""
+    part = "flag_high_energy"
 
-    @classmethod
-    def of(cls, chain: EnergyChain, below: Fraction | None, levels: Levels | None) -> "Threshold":
-        if below is None:
+    @staticmethod
+    def level_of(chain: EnergyChain, options: Options) -> int:
+        if options.marked is not None:
+            raise QasmgenError(
+                "--marked names states of a transition matrix, and this is an energy model",
+                hint="in place of --marked, give the highest energy to accept with --below",
+            )
+        if options.below is None:
             raise QasmgenError(
                 "--emit search needs --below",
                 hint="give the highest energy to accept, such as --below 0 for a satisfying "
                 "assignment or --below -500 for a cut of 500",
             )
-        energy = chain.energy
-        level = math.floor((below - energy.offset) / energy.unit)
+        return math.floor((options.below - chain.energy.offset) / chain.energy.unit)
+
+    @classmethod
+    def of(
+        cls, chain: EnergyChain, level: int, levels: Levels | None, options: Options
+    ) -> "Threshold":
+        energy, given = chain.energy, options.overlap
         lowest = int(levels.levels[0]) if levels else energy.level_range[0]
         if level < lowest:
+            assert options.below is not None
             raise QasmgenError(
-                f"no state has an energy of {decimal_text(below)} or less",
+                f"no state has an energy of {decimal_text(options.below)} or less",
                 hint=f"give --below {decimal_text(energy.value(lowest))} or more",
             )
-        return cls(energy, min(level, energy.level_range[1]))
-
-    def chance(self, beta: float, levels: Levels | None, given: float | None) -> float:
-        """The Gibbs probability of the states sought, or the user's lower bound on it."""
+        level = min(level, energy.level_range[1])
+        if given == ESTIMATE:
+            return cls(energy, level, estimates.overlap(chain, level, options))
         if levels is None:
             assert given is not None
-            return given
-        chance = min(float(levels.chances(beta)[levels.levels <= self.level].sum()), 1.0)
-        if given is not None and given > chance * (1 + 1e-9):
-            warn(
-                f"--overlap is {given:g}, but the states sought have probability {chance:.3g}, so "
-                "fewer shots may count: leave --overlap out to have it computed"
-            )
-        return given or chance
+            return cls(energy, level, float(given))
+        chance = float(levels.chances(chain.beta)[levels.levels <= level].sum())
+        return cls(energy, level, chance_used(chance, given))
+
+    @property
+    def promise(self) -> str:
+        return f"has energy at most {decimal_text(self.energy.value(self.level))}"
 
     @property
     def least_work(self) -> int:
@@ -65,7 +79,7 @@ class Threshold:
         lowest, highest = self.energy.level_range
         return bits_for(max(self.level + 1 - lowest, highest - self.level)) + 1
 
-    def flag_above(self, sys: Ints, flag: int, scratch: Scratch) -> Node:
+    def flag_others(self, sys: Ints, flag: int, scratch: Scratch) -> Node:
         """Inverts `flag` where the state is not sought."""
         total = scratch.take(self._width)
         start = gates.x(total[unpack(np.array(-self.level - 1, dtype=object), self._width)])

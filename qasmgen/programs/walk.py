@@ -3,12 +3,12 @@
 With `--controlled`, either acts only where `clock[0]` is 1.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from qasmgen.blocks.block import Block
 from qasmgen.ir.nodes import Controlled, Node
 from qasmgen.options import Options
-from qasmgen.programs.plan import Plan, Wires
+from qasmgen.programs.plan import Plan, Use, Wires
 
 
 def encoding(block: Block, wires: Wires) -> Node:
@@ -21,7 +21,7 @@ def plan_block(_model: object, options: Options) -> Plan:
         body = encoding(blocks[0], wires)
         return Controlled(int(wires.clock[0]), body) if options.controlled else body
 
-    return Plan(build, clock=int(options.controlled))
+    return _whole(build, options)
 
 
 def plan_walk(_model: object, options: Options) -> Plan:
@@ -30,4 +30,15 @@ def plan_walk(_model: object, options: Options) -> Plan:
         control = int(wires.clock[0]) if options.controlled else None
         return blocks[0].walk_circuit(options.steps, wires.sys, anc, wires.scratch, control)
 
-    return Plan(build, clock=int(options.controlled), repeats_walk=options.steps > 1)
+    return _whole(build, options)
+
+
+def _whole(build: Callable[[Sequence[Block], Wires], Node], options: Options) -> Plan:
+    """The text grows only as the logarithm of the steps, so it can be priced as one part."""
+    return Plan(
+        build,
+        clock=int(options.controlled),
+        repeats_walk=options.steps > 1,
+        steps=options.steps,
+        uses=(Use(options.emit, None, 1, lambda block, wires: build([block], wires)),),
+    )

@@ -1,5 +1,9 @@
 """A phase on the all-zero code of a register, as quantum signal processing needs between steps."""
 
+from functools import lru_cache
+
+import numpy as np
+
 from qasmgen.arrays import Ints
 from qasmgen.circuits.conjunction import conjoin
 from qasmgen.ir import gates
@@ -7,27 +11,34 @@ from qasmgen.ir.nodes import Borrow, Named, Node, seq, within
 from qasmgen.programs.plan import Wires
 
 
-class ZeroPhase:
+def zero_phase(qubits: Ints, angle: float, wires: Wires) -> Node:
     """e^(iφΠ), where Π projects `qubits` on 0, up to a global phase in proportion to φ.
 
-    So a program whose angles add up to 0 is exact. All angles share one definition.
+    So a program whose angles add up to 0 is exact.
     """
+    if len(qubits) < 2:
+        return seq(gates.rz(-angle, qubits))
+    frame, work = _find_zero(tuple(qubits.tolist()), wires)
+    if len(work):
+        return Borrow(work, within(frame, gates.rz(angle, work[0])))
+    first, second = qubits
+    return within(frame, gates.crz(angle, first, second), gates.rz(angle / 2, first))
 
-    def __init__(self, qubits: Ints, wires: Wires) -> None:
-        self._qubits = qubits
-        self._work = wires.scratch.take_up_to(2 if len(qubits) > 2 else 0, beside=0)
-        frame = gates.x(qubits)
-        if len(self._work):
-            has_helper = len(self._work) == 2
-            helper = int(self._work[1] if has_helper else wires.sys[0])
-            all_ones = conjoin(qubits, int(self._work[0]), helper, helper_is_clean=has_helper)
-            frame = gates.join(frame, all_ones)
-        self._frame = Named("find_zero", seq(frame))
 
-    def by(self, angle: float) -> Node:
-        if len(self._qubits) < 2:
-            return seq(gates.rz(-angle, self._qubits))
-        if len(self._work):
-            return Borrow(self._work, within(self._frame, gates.rz(angle, self._work[0])))
-        first, second = self._qubits
-        return within(self._frame, gates.crz(angle, first, second), gates.rz(angle / 2, first))
+def work_for(tested: int) -> int:
+    """The fewest work qubits for a phase on so many qubits, if `sys` has another to borrow."""
+    return int(tested > 2)
+
+
+@lru_cache(maxsize=8)
+def _find_zero(tested: tuple[int, ...], wires: Wires) -> tuple[Node, Ints]:
+    """Sets the first work qubit where all are 0. Cached, so that all angles share it."""
+    qubits, scratch = np.array(tested), wires.scratch
+    frame, work = gates.x(qubits), scratch.take(0)
+    if len(qubits) > 2:
+        idle = np.setdiff1d(wires.sys, qubits)
+        work = scratch.take_up_to(2, beside=0) if len(idle) else scratch.take(2)
+        helper = int(work[1] if len(work) == 2 else idle[0])
+        all_ones = conjoin(qubits, int(work[0]), helper, helper_is_clean=len(work) == 2)
+        frame = gates.join(frame, all_ones)
+    return Named("find_zero", seq(frame)), work

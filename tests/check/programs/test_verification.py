@@ -173,7 +173,7 @@ def test_a_damaged_record_gives_a_report_or_a_refusal():
     program, rng = compiled("search", "flat"), np.random.default_rng(0)
     listing, outcomes = read_qasm(program.qasm), set()
     junk = [None, -1, 0, 1e308, 10**30, "x", [], {}, [0, 10**18], 0.5]
-    for _ in range(20):
+    for _ in range(30):
         holder = record = copy.deepcopy(manifest_of(program).algorithm)
         while True:
             keys = list(holder) if isinstance(holder, dict) else range(len(holder))
