@@ -14,10 +14,9 @@ def add_constants(constants: Exact, register: Ints, control: int, carries: Ints)
 
     Each nonzero digit of its non-adjacent form is one increment or decrement.
     """
-    width = len(register)
-    plain = constants.astype(object if width > 60 else constants.dtype) % (1 << width)
-    ups = unpack((3 * plain & ~plain) >> 1, width)
-    downs = unpack((plain & ~(3 * plain)) >> 1, width)
+    ups, downs = (
+        unpack(digits, len(register)) for digits in signed_digits(constants, len(register))
+    )
     runs = [np.zeros((len(constants), 0), dtype=gates.ROW)]
     for place in np.flatnonzero((ups | downs).any(axis=0)):
         up = increment(register[place:], control, carries)
@@ -25,6 +24,12 @@ def add_constants(constants: Exact, register: Ints, control: int, carries: Ints)
             if digits.any():
                 runs.append(gates.where(digits[:, None], run))
     return gates.each(*runs)
+
+
+def signed_digits(constants: Exact, width: int) -> tuple[Exact, Exact]:
+    """The non-adjacent form modulo 2^width: a mask of the digits +1, and one of the digits −1."""
+    plain = constants.astype(object if width > 60 else constants.dtype) % (1 << width)
+    return (3 * plain & ~plain) >> 1, (plain & ~(3 * plain)) >> 1
 
 
 def add_register(addend: Ints, carry_in: int, total: Ints, ands: Ints, carries: Ints) -> Table:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qasmgen.arrays import Ints
+from qasmgen.arrays import Ints, unpack
 from qasmgen.chains.energy import Energy, Terms
 from qasmgen.chains.parities import with_parities
-from qasmgen.circuits.arithmetic import add_constants
+from qasmgen.circuits.arithmetic import add_constants, signed_digits
 from qasmgen.circuits.conjunction import conjunctions
-from qasmgen.circuits.increment import carries_wanted
+from qasmgen.circuits.increment import carries_wanted, increment_toffolis
 from qasmgen.ir import gates
 from qasmgen.ir.gates import NO_QUBIT, Table
 from qasmgen.ir.nodes import ACTIVE, Borrow, Node, seq
@@ -50,6 +50,17 @@ def flagged(controls: Ints, flags: Ints, idle: int) -> Table:
 def least_adder_work(energy: Energy, width: int) -> int:
     """The fewest work qubits that `add_levels` can do with, beside a total of `width` bits."""
     return flags_wanted(energy) + min(carries_wanted(width), 1)
+
+
+def adding_toffolis(energy: Energy, width: int, carries: int, measures: bool) -> float:
+    """Those of `add_levels`. For a long list of terms, it is scaled from an even sample."""
+    costs = np.array([increment_toffolis(width - b, carries, measures) for b in range(width)])
+    toffolis = 0.0
+    for terms in energy.groups:
+        ups, downs = signed_digits(terms.weights[:: len(terms) // _TERMS_AT_ONCE + 1], width)
+        mean_adder = unpack(ups | downs, width).mean(axis=0) @ costs
+        toffolis += len(terms) * (2 * (terms.factors - 1) + float(mean_adder))
+    return toffolis
 
 
 def add_levels(energy: Energy, sys: Ints, total: Ints, scratch: Scratch) -> Node:

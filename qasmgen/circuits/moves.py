@@ -49,28 +49,31 @@ def helpers_needed(moves: Moves) -> int:
     return max((3 if _compares(move) else int(len(move.bits) > 2) for move in toggling), default=0)
 
 
-def gates_in(moves: Moves) -> int:
-    """Roughly how many gates the moves take, all together."""
+def moving_toffolis(moves: Moves) -> int:
+    """The Toffolis that the moves take all together, beside those of their `Select`."""
+    if moves.flipped_bits is not None:
+        return 0
+    return sum(_toffolis(shape) * len(numbers) for shape, numbers in _by_shape(moves).items())
 
-    def size(move: Move) -> int:
-        width = len(move.bits)
-        if isinstance(move, Permute):
-            return 4 * width * sum(image != code for code, image in enumerate(move.images))
-        return width**2 if isinstance(move, Add) else width
 
-    return len(moves) if moves.flipped_bits is not None else sum(map(size, moves.moves))
+def shape_of(move: Move) -> Move:
+    """The same move on the bits 0, 1, 2 and so on."""
+    local = tuple(range(len(move.bits)))
+    if isinstance(move, Swap):
+        return Swap(local[: len(move.left)], local[len(move.left) :])
+    return replace(move, bits=local)
+
+
+def _toffolis(shape: Move) -> int:
+    if isinstance(shape, Permute):
+        return max(2 * len(shape.bits) - 3, 0) * len(_exchanges(list(shape.images)).T)
+    return int((gates.ARITY[_gates(shape)["op"]] == 3).sum())
 
 
 def _by_shape(moves: Moves) -> dict[Move, list[int]]:
-    """The numbers of the moves, keyed by the same move on the bits 0, 1, 2 and so on."""
     numbers: dict[Move, list[int]] = defaultdict(list)
     for number, move in enumerate(moves.moves):
-        local = tuple(range(len(move.bits)))
-        if isinstance(move, Swap):
-            shape: Move = Swap(local[: len(move.left)], local[len(move.left) :])
-        else:
-            shape = replace(move, bits=local)
-        numbers[shape].append(number)
+        numbers[shape_of(move)].append(number)
     return numbers
 
 

@@ -21,7 +21,7 @@ from qasmgen.methods.coin.field import Field
 from qasmgen.methods.coin.gathering import Gathered, swap_out
 from qasmgen.methods.coin.signs import Signs
 from qasmgen.methods.encoding import Size
-from qasmgen.methods.forecast import UNLIMITED, select_toffolis
+from qasmgen.methods.forecast import select_toffolis
 
 _CX_TO_A_BIT = 5
 """In a full adder."""
@@ -47,9 +47,9 @@ class Dense:
     def size(self, work: int, measures: bool) -> Size:
         return self._size(self._layout(work, measures), measures)
 
-    def gather(self, sys: Ints, index: Ints, scratch: Scratch) -> Gathered:
+    def gather(self, sys: Ints, index: Ints, scratch: Scratch, work: int) -> Gathered:
         field, signs, measures = self.field, self.signs, scratch.measures
-        layout = self._layout(UNLIMITED if scratch.limit is None else scratch.limit, measures)
+        layout = self._layout(work, measures)
         first_held, moves = scratch.next, np.arange(len(field))
         bit, total = int(scratch.take(1)[0]), scratch.take(self._width)
         flags = scratch.take(len(field) * layout.keeps_flags)
@@ -69,9 +69,9 @@ class Dense:
                 parts.append(seq(*(table for _, table in batches)))
             else:
                 parts.append(select(index, len(field), *batches))
-            work = scratch.take(self._batch_work(place, count, layout, measures))
-            adding = add_ones(read[:count], total[place:], work, measures)
-            parts.append(Borrow(work, seq(gates.where(for_all[number], gates.x(read)), adding)))
+            spare = scratch.take(self._batch_work(place, count, layout, measures))
+            adding = add_ones(read[:count], total[place:], spare, measures)
+            parts.append(Borrow(spare, seq(gates.where(for_all[number], gates.x(read)), adding)))
             batches = []
 
         first_carry, place = scratch.next, signs.places[-1]

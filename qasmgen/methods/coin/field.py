@@ -33,6 +33,8 @@ class Addends:
     owners: Ints
     terms: Terms
     complemented: Bits
+    moved_bits: tuple[int, ...] = ()
+    """For each factor, a mask of the move's own bits that also belong to it, if any do."""
 
     def __len__(self) -> int:
         return len(self.owners)
@@ -61,8 +63,22 @@ class Addends:
     def degree(self) -> int:
         return int(self.ranks.max()) + 1
 
+    @cached_property
+    def load_count(self) -> int:
+        """The factors that read a bit of `sys`."""
+        return int(np.count_nonzero(self.terms.bits[:, :, 0] >= 0))
+
     def by_digits(self, at_once: int) -> list["Addends"]:
         """The same sum, split so that no part has more than so many digits."""
+        if at_once not in self._splits:
+            self._splits[at_once] = self._split(at_once)
+        return self._splits[at_once]
+
+    @cached_property
+    def _splits(self) -> dict[int, list["Addends"]]:
+        return {}
+
+    def _split(self, at_once: int) -> list["Addends"]:
         if at_once >= len(self.places):
             return [self]
         parts = []
@@ -70,7 +86,11 @@ class Addends:
             digits = sum(1 << place for place in self.places[start : start + at_once])
             terms = replace(self.terms, weights=self.terms.weights & digits)
             kept = terms.weights != 0
-            parts.append(Addends(self.owners[kept], terms.take(kept), self.complemented[kept]))
+            parts.append(
+                Addends(
+                    self.owners[kept], terms.take(kept), self.complemented[kept], self.moved_bits
+                )
+            )
         return parts
 
     def loads(self) -> tuple[Ints, Bits]:
@@ -106,13 +126,19 @@ class Field:
         return max(int(highest.max()), -1 - int(self.constants.min()), 0).bit_length() + 1
 
 
+def is_affordable(loads: int, energy: Energy) -> bool:
+    """Whether so many bits may be listed, move by move, beside those that the energy lists."""
+    literals = sum(terms.bits.size for terms in energy.groups)
+    return loads <= max(_ALWAYS_AFFORDABLE, _LONGEST_TYPICAL_TERM * literals)
+
+
 @once_per_energy
 def field_of(energy: Energy, moves: Moves, width: int) -> Field | None:
     """None unless every move is a single flip and the terms are mostly short."""
-    literals = sum(terms.bits.size for terms in energy.groups)
-    affordable = max(_ALWAYS_AFFORDABLE, _LONGEST_TYPICAL_TERM * literals)
     flipped = moves.flipped_bits
-    if flipped is None or not has_local_fields(energy) or field_size(energy) > affordable:
+    if flipped is None or not (
+        has_local_fields(energy) and is_affordable(field_size(energy), energy)
+    ):
         return None
     fields = local_fields(energy, flipped, width)
     weights = (fields.constants, *(terms.weights for terms in fields.groups))

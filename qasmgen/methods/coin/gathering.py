@@ -1,6 +1,7 @@
 """What the single-flip strategies share: the flipped bit is swapped out, and bits are gathered."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,10 @@ from qasmgen.arrays import Ints
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
 from qasmgen.ir.nodes import Borrow, Named, Node, within
+from qasmgen.ir.scratch import Scratch
+from qasmgen.methods.coin.field import Field
+from qasmgen.methods.coin.strategy import Selector
+from qasmgen.methods.encoding import Size
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,15 +33,52 @@ class Gathered:
     def of(cls, bit: int, register: Ints, *stages: tuple[Ints, Node]) -> "Gathered":
         return cls(bit, register, tuple((held, Named("field", part)) for held, part in stages))
 
+    def around(self, action: Node) -> Node:
+        for held, part in reversed(self.stages):
+            action = Borrow(held, within(part, action))
+        return action
+
     def flip_on(self, toss: Node, coin: int) -> Node:
         """B† F B, where B tosses the coin and F flips the bit if the coin accepts."""
-        node = within(Named("toss", toss), gates.cx(coin, self.bit))
-        for held, part in reversed(self.stages):
-            node = Borrow(held, within(part, node))
-        return node
+        return self.around(within(Named("toss", toss), gates.cx(coin, self.bit)))
 
 
-def swap_out(controls: ArrayLike, bits: Ints, target: int) -> Table:
+class Gatherer(Protocol):
+    """A way to sum the field of a single flip, on at most `work` work qubits."""
+
+    @property
+    def field(self) -> Field: ...
+
+    @property
+    def least_work(self) -> int: ...
+
+    def size(self, work: int, measures: bool) -> Size:
+        """Of the frame and its undoing."""
+
+    def gather(self, sys: Ints, index: Ints, scratch: Scratch, work: int) -> Gathered: ...
+
+
+@dataclass(frozen=True, eq=False)
+class SingleFlips:
+    """The strategy in which Δ is the field, or minus the field where the bit is 1."""
+
+    flips: Gatherer
+
+    @property
+    def least_work(self) -> int:
+        return self.flips.least_work
+
+    def size(self, work: int, measures: bool) -> Size:
+        return self.flips.size(work, measures)
+
+    def selector(self, sys: Ints, index: Ints, scratch: Scratch, work: int) -> Selector:
+        frame = self.flips.gather(sys, index, scratch, work)
+        return lambda toss, coins: frame.flip_on(
+            toss.circuit(frame.register, coins, frame.bit), int(coins[-1])
+        )
+
+
+def swap_out(controls: ArrayLike, bits: Ints, target: ArrayLike) -> Table:
     return gates.gate(Op.RCSWAP, controls, bits, target)
 
 

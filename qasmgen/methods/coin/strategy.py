@@ -1,9 +1,9 @@
-"""U = V† B† F B V, from any way to build B† F B."""
+"""U = V† B† F B V, from any strategy for B† F B."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, partial
-from typing import Generic, TypeVar
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
@@ -13,62 +13,63 @@ from qasmgen.circuits.toss import Toss
 from qasmgen.ir.nodes import Named, Node, Prepare, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.encoding import Encoding, Family, Size
+from qasmgen.methods.forecast import UNLIMITED
 
-Frame = TypeVar("Frame")
+Selector: TypeAlias = Callable[[Toss, Ints], Node]
+"""B† F B, from the toss at one β and its coins."""
 
 
-@dataclass(frozen=True, eq=False)
-class Strategy(Generic[Frame]):
-    name: str
-    least_work: int
-    size: Callable[[int, bool], Size]
-    """Of B† F B, but for the `toss`."""
-    frame: Callable[[Ints, Ints, Scratch], Frame]
-    """From `sys` and the index, the part that does not depend on β, and so is built once."""
-    select: Callable[[Frame, Toss, Ints, Ints], Node]
-    """B† F B, from that frame, the toss at one β, the index and the coins."""
-    toss: Toss
-    has_own_table: bool = False
-    """Whether it turns one coin by a table of its own, and takes only the chain from the toss."""
+class Strategy(Protocol):
+    @property
+    def least_work(self) -> int: ...
 
-    def families(self, moves: Moves, betas: Sequence[float]) -> list[Family]:
-        """With the fewest coins; and with one for each digit of Δ, where that is cheaper."""
-        tosses = [[self.toss.at(beta) for beta in betas]]
-        if self.toss.is_chained and not self.has_own_table:
-            by_digit = [replace(toss, digits_to_a_coin=1) for toss in tosses[0]]
-            if _toss_size(*by_digit).price < _toss_size(*tosses[0]).price:
-                tosses.append(by_digit)
-        index_width, size = bits_for(len(moves)), cache(self.size)
-        shared: dict[tuple[Scratch, bytes], tuple[Node, Frame]] = {}
+    def size(self, work: int, measures: bool) -> Size:
+        """Of B† F B on at most `work` work qubits, but for a toss that reads Δ from a register."""
 
-        def build(toss: Toss, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
-            index, coins = anc[:index_width], anc[index_width:]
-            if (key := (scratch, np.append(sys, index).tobytes())) not in shared:
-                prepare: Node = Named("prepare", Prepare(index, np.sqrt(moves.weights)))
-                shared[key] = prepare, self.frame(sys, index, scratch)
-            prepare, frame = shared[key]
-            return within(prepare, Named("select", self.select(frame, toss, index, coins)))
+    def selector(self, sys: Ints, index: Ints, scratch: Scratch, work: int, /) -> Selector:
+        """Builds the gates that do not depend on β, for all temperatures to share."""
 
-        def encoding(toss: Toss) -> Encoding:
-            rest = _prepare_size(moves) + (Size() if self.has_own_table else _toss_size(toss))
-            return Encoding(
-                self.name,
-                toss.chain.space.width,
-                index_width + (1 if self.has_own_table else toss.coins),
-                partial(build, toss),
-                error=0.0 if self.has_own_table else toss.error,
-                least_work=self.least_work,
-                forecast=lambda work: (size(work, False) + rest).price,
-                size=lambda work, measures: size(work, measures) + rest,
-            )
 
-        return [tuple(map(encoding, each_beta)) for each_beta in tosses]
+def families_of(
+    name: str, strategy: Strategy, moves: Moves, toss: Toss, betas: Sequence[float]
+) -> list[Family]:
+    """With the fewest coins; and with one for each digit of Δ, where that is cheaper."""
+    tosses = [[toss.at(beta) for beta in betas]]
+    by_digit = [replace(each, digits_to_a_coin=1) for each in tosses[0]]
+    if _toss_size(*by_digit).price < _toss_size(*tosses[0]).price:
+        tosses.append(by_digit)
+    index_width, size, preparing = bits_for(len(moves)), cache(strategy.size), _prepare_size(moves)
+    shared: dict[tuple[Scratch, bytes], tuple[Node, Selector]] = {}
+
+    def build(at_beta: Toss, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
+        index, coins = anc[:index_width], anc[index_width:]
+        if (key := (scratch, np.append(sys, index).tobytes())) not in shared:
+            work = UNLIMITED if scratch.limit is None else scratch.limit
+            prepare: Node = Named("prepare", Prepare(index, np.sqrt(moves.weights)))
+            shared[key] = prepare, strategy.selector(sys, index, scratch, work)
+        prepare, selector = shared[key]
+        return within(prepare, Named("select", selector(at_beta, coins)))
+
+    def encoding(at_beta: Toss) -> Encoding:
+        rest = preparing + _toss_size(at_beta)
+        return Encoding(
+            name,
+            at_beta.chain.space.width,
+            index_width + at_beta.coins,
+            partial(build, at_beta),
+            error=at_beta.error,
+            least_work=strategy.least_work,
+            forecast=lambda work: (size(work, False) + rest).price,
+            size=lambda work, measures: size(work, measures) + rest,
+        )
+
+    return [tuple(map(encoding, each_beta)) for each_beta in tosses]
 
 
 def _toss_size(*tosses: Toss) -> Size:
-    """Of B and B†."""
-    rotations = 2 * sum(toss.rotations for toss in tosses)
-    return Size(0, 2 * sum(toss.toffolis for toss in tosses), rotations, rotations)
+    """Of B and B†. A toss with no register is a table that its strategy has counted."""
+    rotations = 2 * sum(toss.rotations for toss in tosses if toss.width)
+    return Size(0, 2 * sum(toss.toffolis for toss in tosses if toss.width), rotations, rotations)
 
 
 def _prepare_size(moves: Moves) -> Size:

@@ -7,34 +7,92 @@ import numpy as np
 
 from qasmgen.arrays import Exact, Floats, Ints, bits_for, rank_within, unpack
 from qasmgen.chains.chain import EnergyChain
+from qasmgen.chains.energy import Energy
 from qasmgen.chains.moves import Moves
 from qasmgen.chains.steps import all_steps
-from qasmgen.circuits.moves import apply_moves, invert_index
-from qasmgen.circuits.toss import angles_for
+from qasmgen.circuits.moves import apply_moves, helpers_needed, invert_index, moving_toffolis
+from qasmgen.circuits.toss import Toss, angles_for
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import ACTIVE, Multiplex, Named, Node, select, within
+from qasmgen.ir.nodes import ACTIVE, Multiplex, Named, Node, select, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.coin.field import Field
 from qasmgen.methods.coin.gathering import Gathered, swap_out
+from qasmgen.methods.coin.strategy import Selector
+from qasmgen.methods.encoding import Size
+from qasmgen.methods.forecast import select_toffolis
 
 
-def by_whole_table(
-    chain: EnergyChain, moves: Moves, sys: Ints, index: Ints, coin: int, scratch: Scratch
-) -> Node:
+@dataclass(frozen=True, eq=False)
+class WholeTable:
     """Dense: the table runs over every state and move."""
-    angles = _angles(chain, all_steps(chain.energy, moves, len(sys)))
-    toss = Named("toss", Multiplex("y", np.append(sys, index), coin, angles))
-    return within(
-        toss, apply_moves(moves, index, sys, scratch, coin), invert_index(moves, index, coin)
-    )
+
+    energy: Energy
+    moves: Moves
+    sys_width: int
+
+    @property
+    def bits(self) -> int:
+        return self.sys_width + bits_for(len(self.moves))
+
+    @property
+    def least_work(self) -> int:
+        return helpers_needed(self.moves) + min(bits_for(len(self.moves)), 1)
+
+    def size(self, work: int, measures: bool) -> Size:
+        helpers, count = helpers_needed(self.moves), len(self.moves)
+        toffolis = moving_toffolis(self.moves) + select_toffolis(count, work - helpers, measures)
+        return Size(min(helpers + bits_for(count), work), toffolis, 2 << self.bits, 2 << self.bits)
+
+    def selector(self, sys: Ints, index: Ints, scratch: Scratch, _work: int) -> Selector:
+        steps = all_steps(self.energy, self.moves, len(sys))
+
+        def at_beta(toss: Toss, coins: Ints) -> Node:
+            coin = int(coins[0])
+            turn = Multiplex("y", np.append(sys, index), coin, _angles(toss.chain, steps))
+            moving = apply_moves(self.moves, index, sys, scratch, coin)
+            return within(Named("toss", turn), seq(moving, invert_index(self.moves, index, coin)))
+
+        return at_beta
 
 
 @dataclass(frozen=True, eq=False)
 class Neighbourhoods:
-    """The bits that the field of each single flip reads, each with a slot of its own."""
+    """The table runs over the bits that a single flip's field reads, each copied to a slot."""
 
     field: Field
     sys_width: int
+
+    @property
+    def slot_count(self) -> int:
+        return int(self._slots.max(initial=-1)) + 1
+
+    @property
+    def bits(self) -> int:
+        return self.slot_count + 1 + bits_for(len(self.field))
+
+    @property
+    def least_work(self) -> int:
+        return self.slot_count + 2
+
+    def size(self, work: int, measures: bool) -> Size:
+        count, flags = len(self.field), work - self.slot_count - 1
+        toffolis = count + len(self._keys) + select_toffolis(count, flags, measures)
+        return Size(min(self.bits - 1, work), 2 * toffolis, 2 << self.bits, 2 << self.bits)
+
+    def selector(self, sys: Ints, index: Ints, scratch: Scratch, _work: int) -> Selector:
+        held = scratch.take(self.slot_count + 1)
+        bit, slots = int(held[-1]), held[:-1]
+        owners, bits = np.divmod(self._keys, self.sys_width)
+        swaps = np.arange(len(self.field)), swap_out(ACTIVE, sys[self.field.flipped], bit)
+        copies = owners, gates.rccx(ACTIVE, sys[bits], slots[self._slots])
+        gathered = Gathered.of(bit, slots, (held, select(index, len(self.field), swaps, copies)))
+        steps = np.hstack([self._fields, -self._fields]) * self.field.stride
+
+        def at_beta(toss: Toss, coins: Ints) -> Node:
+            turn = Multiplex("y", np.append(held, index), int(coins[0]), _angles(toss.chain, steps))
+            return gathered.flip_on(turn, int(coins[0]))
+
+        return at_beta
 
     @cached_property
     def _keys(self) -> Ints:
@@ -48,39 +106,17 @@ class Neighbourhoods:
     def _keys_of(self, owners: Ints, bits: Ints) -> Ints:
         return owners[:, None] * self.sys_width + bits
 
-    @property
-    def size(self) -> int:
-        return int(self._slots.max(initial=-1)) + 1
-
-    @property
-    def copies(self) -> int:
-        return len(self._keys)
-
-    def gather(self, sys: Ints, index: Ints, scratch: Scratch) -> Gathered:
-        held = scratch.take(self.size + 1)
-        bit, slots = int(held[-1]), held[:-1]
-        owners, bits = np.divmod(self._keys, self.sys_width)
-        swaps = np.arange(len(self.field)), swap_out(ACTIVE, sys[self.field.flipped], bit)
-        copies = owners, gates.rccx(ACTIVE, sys[bits], slots[self._slots])
-        return Gathered.of(bit, slots, (held, select(index, len(self.field), swaps, copies)))
-
-    def toss(self, chain: EnergyChain, gathered: Gathered, index: Ints, coin: int) -> Node:
-        steps = np.hstack([self._fields, -self._fields]) * self.field.stride
-        controls = np.concatenate([gathered.register, [gathered.bit], index])
-        return Multiplex("y", controls, coin, _angles(chain, steps))
-
     @cached_property
     def _fields(self) -> Exact:
         """For each move and each content of the slots."""
-        contents = unpack(np.arange(1 << self.size), self.size).T
-        fields = np.repeat(self.field.constants[:, None], 1 << self.size, axis=1)
+        contents = unpack(np.arange(1 << self.slot_count), self.slot_count).T
+        fields = np.repeat(self.field.constants[:, None], 1 << self.slot_count, axis=1)
         for group in self.field.groups:
             terms = group.terms
             at = np.searchsorted(self._keys, self._keys_of(group.owners, terms.supports))
             parities = np.logical_xor.reduce(contents[self._slots[at].reshape(terms.bits.shape)], 2)
-            counts = (parities == terms.values[:, :, None]).all(axis=1) ^ group.complemented[
-                :, None
-            ]
+            holds = (parities == terms.values[:, :, None]).all(axis=1)
+            counts = holds ^ group.complemented[:, None]
             np.add.at(fields, group.owners, counts * terms.weights[:, None])
         return fields
 

@@ -41,10 +41,8 @@ class Wide:
         cx = 2 * counts.two_qubit_gates(tally) + measured
         return Size(frame.work, 2 * counts.toffolis(tally) - measured, cx)
 
-    def gather(self, sys: Ints, index: Ints, scratch: Scratch) -> Gathered:
-        frame = self._within(
-            UNLIMITED if scratch.limit is None else scratch.limit, scratch.measures
-        )
+    def gather(self, sys: Ints, index: Ints, scratch: Scratch, work: int) -> Gathered:
+        frame = self._within(work, scratch.measures)
         held = scratch.take(frame.work)
         wires = np.concatenate([sys, index, held])
         part = Gates(gates.relabel(frame.table, wires))

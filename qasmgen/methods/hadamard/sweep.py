@@ -10,7 +10,7 @@ from qasmgen.chains.energy import Energy, Terms
 from qasmgen.chains.moves import Moves
 from qasmgen.chains.parities import with_parities
 from qasmgen.circuits.energy import flagged, flags_wanted, indicators
-from qasmgen.circuits.moves import apply_moves, gates_in, helpers_needed, invert_index
+from qasmgen.circuits.moves import apply_moves, helpers_needed, invert_index, moving_toffolis
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.nodes import Borrow, Named, Node, seq, within
@@ -36,7 +36,7 @@ class Sweep:
     def forecast(self, work: int) -> float:
         groups, rotations = self._energy.groups, self._energy.term_count * self._mode_bits
         conjoining = sum(2 * len(terms) * (terms.factors - 1) for terms in groups)
-        moving = gates_in(self._moves) + select_toffolis(len(self._moves), work)
+        moving = moving_toffolis(self._moves) + select_toffolis(len(self._moves), work)
         return 2 * price(cx=rotations, toffolis=conjoining + moving, rotations=rotations)
 
     def select(self, sys: Ints, index: Ints, modes: Ints, stays: int, scratch: Scratch) -> Node:
