@@ -12,7 +12,7 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.manifest.record import Manifest
 from qasmgen.simulator.branches import Branches, words_for
-from qasmgen.simulator.plan import Plan, leeway_for, plan_gates
+from qasmgen.simulator.plan import Plan, plan_gates
 
 TOLERANCE = 1e-9
 
@@ -83,10 +83,10 @@ class Subject:
     def _planned(self, table: Table) -> Plan:
         manifest = self.manifest
         is_approximate = manifest.options.basis == "clifford+t"
-        leeway = leeway_for(self._width, manifest.error / manifest.scale if is_approximate else 0.0)
+        error = manifest.error / manifest.scale if is_approximate else 0.0
         with progress.task("Fusing gates"):
             return plan_gates(
-                table, self._width, projected=[*self.pinned, *self.anc], leeway=leeway
+                table, self._width, projected=[*self.pinned, *self.anc], approximation=error
             )
 
 

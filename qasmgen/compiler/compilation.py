@@ -22,8 +22,8 @@ from qasmgen.options import Options
 from qasmgen.passes.pipeline import Observer
 from qasmgen.programs.landmarks import landmarks
 from qasmgen.programs.plan import Plan
+from qasmgen.qasm.fit import check_target
 from qasmgen.qasm.targets import TARGETS
-from qasmgen.qasm.writer import check_target
 
 
 def compile_chain(chain: Chain, options: Options, observe: Observer | None = None) -> Compiled:
@@ -85,7 +85,7 @@ def _finish(
     options = replace(options, layout=layout)
     scale, error = blocks[-1].scale, max(block.error for block in blocks)
     _check_size(circuit, options)
-    check_target(circuit, options.target)
+    check_target(circuit, options.target, layout)
     if options.basis == "clifford+t":
         from qasmgen.passes.clifford_t import approximate_rotations
 

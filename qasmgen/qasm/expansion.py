@@ -58,7 +58,10 @@ def merged(statements: Iterable[Statement]) -> tuple[Statement, ...]:
     for _, group in groupby(statements, key=type):
         run = list(group)
         tables = [item for item in run if isinstance(item, np.ndarray)]
-        result += [gates.join(*tables)] if tables else run
+        if tables:
+            joined = tables[0] if len(tables) == 1 else gates.join(*tables)
+            run = [joined] if len(joined) else []
+        result += run
     return tuple(result)
 
 

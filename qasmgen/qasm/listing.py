@@ -4,7 +4,12 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from qasmgen.arrays import Ints
+from qasmgen.errors import QasmgenError
 from qasmgen.ir.gates import Table
+
+
+class WrongCorrection(QasmgenError):
+    """The two outcomes of a measurement into `scrap` are not fair, or leave different states."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +46,12 @@ Statement: TypeAlias = Table | Call | Measurement | Reset
 class Listing:
     """Qubits are numbered through `registers` in the order declared.
 
-    Tables hold only the ops from X to GPHASE: any other gate of the text is spelled in those,
-    with its phase.
+    Tables hold the ops from X to GPHASE: any other gate of the text is spelled in those, with its
+    phase. An AND that is undone by measurement is a CCX followed by a ZERO.
     """
 
     registers: dict[str, int]
     bit_registers: dict[str, int]
     body: tuple[Statement, ...]
+    notes: tuple[str, ...] = ()
+    """The conventions that the reading followed, where tools and the specification disagree."""

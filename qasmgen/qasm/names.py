@@ -18,7 +18,7 @@ _VENDORS_GATES = """
     toffoli not rccx rc3x rcccx c3x c3sx c3sqrtx c4x rxx ryy rzz rzx xx yy zz xy gpi gpi2 prx
     phaseshift cphaseshift unitary diagonal multiplexer initialize state_preparation isometry
     permutation clifford pauli qft mcx mcy mcz mcp mcphase mcmt mcswap linear_function kraus store
-    snapshot global_phase noop
+    snapshot global_phase noop scrap undo_and
 """
 _RESERVED = frozenset(_LANGUAGE.split() + _VENDORS_GATES.split())
 

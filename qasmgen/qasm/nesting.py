@@ -7,23 +7,35 @@ once for each binary digit of n, so the text grows as log n.
 import hashlib
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from qasmgen.arrays import Ints
 from qasmgen.ir import gates
+from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Gates, Measure, Named, Node, Repeat, Sequence
 from qasmgen.qasm.names import Namer
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A `gate` definition. It is always called on `qubits`, after which its arguments are named."""
+    """A definition. It is always called on `qubits`, after which its arguments are named."""
 
     name: str
     qubits: Ints
     items: tuple["Item", ...]
+
+    @cached_property
+    def erases(self) -> bool:
+        """Whether its own gates undo an AND by measurement."""
+        return any(isinstance(item, Gates) and item.tally[Op.ERASE] for item in self.items)
+
+    @cached_property
+    def measures(self) -> bool:
+        """Then it must be a subroutine, since a `gate` cannot hold a measurement."""
+        return self.erases or any(isinstance(item, Part) and item.measures for item in self.items)
 
 
 Item: TypeAlias = Gates | Part | Measure

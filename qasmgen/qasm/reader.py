@@ -2,18 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
-from qasmgen.errors import QasmgenError, warn
+from qasmgen.errors import QasmgenError
 from qasmgen.extras import MissingExtra
+from qasmgen.manifest.record import Manifest
 from qasmgen.qasm.expansion import callees_first
 from qasmgen.qasm.importers.by_qiskit import read_by_qiskit
 from qasmgen.qasm.importers.reference import read_by_openqasm3, read_by_pyqasm
 from qasmgen.qasm.importers.worker import Importer
-from qasmgen.qasm.listing import Call, Definition, Listing
+from qasmgen.qasm.listing import Call, Definition, Listing, Measurement, Statement, WrongCorrection
 from qasmgen.qasm.reading.allowance import DEEPEST_CALL
 from qasmgen.qasm.reading.program import read_program
 from qasmgen.qasm.reading.syntax import UnknownSyntax
+from qasmgen.qasm.targets import TARGETS
 
 IMPORTERS = {
     importer.name: importer
@@ -23,7 +24,6 @@ IMPORTERS = {
         Importer("openqasm3", ("openqasm3.parser",), read_by_openqasm3),
     )
 }
-_FALLBACK = replace(IMPORTERS["pyqasm"], read=partial(read_by_pyqasm, keep_known_gates=True))
 LONGEST_FALLBACK = 100_000
 """Characters. The reference parser is slow, and a mere typing error should not wait for it."""
 
@@ -37,6 +37,23 @@ def read_qasm(text: str, *, path: str | None = None, importer: str | None = None
     except QasmgenError as error:
         error.path = path
         raise
+
+
+def with_separate_bits(listing: Listing, manifest: Manifest) -> Listing:
+    """Where the target has one register of bits, those past the state's are `fail`."""
+    width = manifest.qubits.get("sys", 0)
+    if not TARGETS[manifest.options.target].merges_registers or len(listing.bit_registers) != 1:
+        return listing
+    (size,) = listing.bit_registers.values()
+
+    def separated(item: Statement) -> Statement:
+        if not isinstance(item, Measurement):
+            return item
+        place = ("out", item.bit) if item.bit < width else ("fail", item.bit - width)
+        return Measurement(item.qubit, *place)
+
+    sizes = {"out": min(size, width), "fail": max(size - width, 0)}
+    return replace(listing, bit_registers=sizes, body=tuple(map(separated, listing.body)))
 
 
 def _checked(read: Callable[[str], Listing], text: str) -> Listing:
@@ -59,19 +76,19 @@ def _read_or_fall_back(text: str) -> Listing:
         return read_program(text)
     except UnknownSyntax as unknown:
         if len(text) > LONGEST_FALLBACK:
-            unknown.hint = f"{unknown.hint}; or try --importer pyqasm, which reads more, slowly"
+            unknown.hint = f"{unknown.hint}; or try --importer openqasm3, which reads more, slowly"
             raise
         try:
-            listing = _FALLBACK(text)
+            return IMPORTERS["openqasm3"](text)
+        except WrongCorrection:
+            raise
         except QasmgenError as second:
+            if second.line is not None and second.line > (unknown.line or 0):
+                raise
             way_out = f"; {second.hint}" if isinstance(second, MissingExtra) else ""
-            unknown.hint = f"{unknown.hint}. The fallback failed too: {second.cause}{way_out}"
+            if second.cause != unknown.cause:
+                unknown.hint = f"{unknown.hint}. openqasm3 failed too: {second.cause}{way_out}"
             raise unknown from second
-        warn(
-            f"line {unknown.line} is beyond qasmgen's reader ({unknown.cause}), so pyqasm "
-            "unrolled the text, which may change its global phase"
-        )
-        return listing
 
 
 def _depth(listing: Listing) -> int:

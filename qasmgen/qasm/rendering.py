@@ -6,6 +6,7 @@ last one's text ends, and so covers that one's padding.
 """
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
@@ -18,6 +19,7 @@ _ROWS_AT_ONCE = 1 << 13
 """Few enough that every intermediate array stays in the processor's cache."""
 
 _LONGEST_ANGLE = len("(-1.2345678901234567e-308)")
+_OPERAND = re.compile(r"\{([abw])\}")
 
 
 @lru_cache(maxsize=1 << 14)
@@ -30,26 +32,44 @@ def angle_literal(angle: float) -> str:
 
 
 class Renderer:
-    """Writes tables with the given names for ops and for qubits."""
+    """Writes tables with the given names for ops and for qubits.
+
+    An ERASE becomes the lines of `erasure`, in which {a}, {b} and {w} stand for its operands.
+    """
 
     def __init__(
-        self, gate_names: Mapping[Op, str], qubit_names: Sequence[str], indent: str = ""
+        self,
+        gate_names: Mapping[Op, str],
+        qubit_names: Sequence[str],
+        indent: str = "",
+        erasure: Sequence[str] = (),
     ) -> None:
         self._heads = [indent + gate_names[op] if op in gate_names else "" for op in Op]
         self._is_missing = np.array([op not in gate_names for op in Op])
+        self._is_missing[Op.ERASE] = not erasure
         self._width = len(qubit_names)
-        words = [f"{name}{ending}" for ending in (", ", ";\n") for name in qubit_names]
+        lines = [_OPERAND.split(line) for line in erasure]
+        endings = list(dict.fromkeys([", ", ";\n", *(f"{line[-1]}\n" for line in lines)]))
+        words = [f"{name}{ending}" for ending in endings for name in qubit_names]
+        # What each op adds to (0, operands) to reach its words: the last operand ends the line.
+        self._offsets = np.zeros((len(Op), 4), dtype=np.int32)
+        self._offsets[np.arange(len(Op)), ARITY] = self._width
+        self._offsets[:, 0] = len(words)
         words += [f"{head} " for head in self._heads]
+        # Each word of an erasure is an offset, plus the operand at a place unless that is 0.
+        self._erasure = np.zeros((2, len(lines), 4), dtype=np.int32)
+        for line, offsets, places in zip(lines, *self._erasure, strict=True):
+            count = len(line) // 2
+            places[1 : count + 1] = ["abw".index(name) + 1 for name in line[1::2]]
+            offsets[0], offsets[count + 1 :] = len(words), -1
+            offsets[count] = self._width * endings.index(f"{line[-1]}\n")
+            words.append(indent + line[0])
         longest = max(max(map(len, words)), max(map(len, self._heads)) + _LONGEST_ANGLE + 1)
         self._size = 1 << (longest - 1).bit_length()
         self._first_angled = len(words)
         self._words = np.zeros(len(words) + _ROWS_AT_ONCE, dtype=f"S{self._size}")
         self._lengths = np.zeros(len(self._words), dtype=np.int64)
         self._learn(0, words)
-        # What each op adds to (0, operands) to reach its words: the last operand ends the line.
-        self._offsets = np.zeros((len(Op), 4), dtype=np.int32)
-        self._offsets[np.arange(len(Op)), ARITY] = self._width
-        self._offsets[:, 0] = 2 * self._width
 
     def chunks(self, table: Table) -> Iterator[bytes]:
         for start in range(0, len(table), _ROWS_AT_ONCE):
@@ -72,8 +92,19 @@ class Renderer:
         angled = np.flatnonzero(HAS_ANGLE.take(ops))
         if len(angled):
             numbers[angled, 0] = self._angled_words(ops[angled], rows["angle"][angled])
+        if self._erasure.size:
+            numbers = self._with_erasures(numbers, rows)
         flat = numbers.ravel()
         return flat.compress(flat >= 0).astype(np.intp)
+
+    def _with_erasures(self, numbers: Ints, rows: Table) -> Ints:
+        offsets, places = self._erasure
+        is_erasure = rows["op"] == Op.ERASE
+        operands = np.pad(rows["qubits"][is_erasure], ((0, 0), (1, 0)))
+        lines = np.where(is_erasure, len(offsets), 1)
+        numbers = numbers.repeat(lines, axis=0)
+        numbers[is_erasure.repeat(lines)] = (operands[:, places] + offsets).reshape(-1, 4)
+        return numbers
 
     def _angled_words(self, ops: Ints, angles: Floats) -> Ints:
         """Spell each distinct rotation once, and give every gate the number of its word."""

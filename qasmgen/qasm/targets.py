@@ -1,8 +1,23 @@
 """The dialects that we write. A target is a row of data, which the one writer follows."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from qasmgen.ir.gates import STANDARD_OPS, Op
+
+SCRAP = "scrap"
+"""The one-bit register that takes the outcome when an AND is undone by measurement."""
+
+
+@dataclass(frozen=True)
+class Erasure:
+    """How a target undoes w = a AND b: measure w in the X basis, and on outcome 1 apply CZ."""
+
+    lines: tuple[str, ...]
+    scope: Literal["local", "global"] | None
+    """Where a subroutine finds `scrap`. `None` if the language has no subroutines."""
+    subroutine: str | None = None
+    """If set, the lines are written once, as a subroutine of this name."""
 
 
 @dataclass(frozen=True)
@@ -14,9 +29,12 @@ class Target:
     bit_register: str = "bit[{size}] {name};"
     measurement: str | None = "{bit} = measure {qubit};"
     """`None` where the importer cannot measure one qubit of a register."""
-    definition: str = "gate {name} {arguments}"
-    argument: str = "{}"
-    call: str = "{name} {qubits};"
+    definition: Literal["gate", "def"] | None = "gate"
+    """The keyword that defines a unitary part. `None` if the text must be flat."""
+    erasure: Erasure | None = None
+    """`None` where there is no classical control."""
+    merges_registers: bool = False
+    """All qubits are in one register `q`, and the bits of `fail` follow those of `out`."""
     wraps_angles: bool = False
     """An importer takes angles modulo 2π, so the circuit must first pass `survive_wrapping`."""
 
@@ -28,25 +46,40 @@ def _standard_but(*missing: Op) -> dict[Op, str]:
     return {op: name for op, name in STANDARD_NAMES.items() if op not in missing}
 
 
+def _erasing(condition: str, measurement: str = "scrap[0] = measure {w};") -> tuple[str, ...]:
+    return "h {w};", measurement, f"if ({condition}) cz {{a}}, {{b}};", "reset {w};"
+
+
+_BRAKET_NAMES = _standard_but(Op.CH, Op.CRY, Op.CRZ)
+_BRAKET_NAMES |= {Op.SDG: "si", Op.TDG: "ti", Op.CX: "cnot", Op.CCX: "ccnot"}
+
 TARGETS = {
     "generic": Target(
         preamble=("OPENQASM 3.0;", 'include "stdgates.inc";'),
         gate_names=STANDARD_NAMES,
+        erasure=Erasure(_erasing("scrap == 1"), "local"),
         wraps_angles=True,
     ),
+    # Braket's simulator cannot compare a register with a number, and allows one bit register.
     "braket": Target(
         preamble=("OPENQASM 3.0;",),
-        gate_names=_standard_but(Op.CH, Op.CRY, Op.CRZ)
-        | {Op.SDG: "si", Op.TDG: "ti", Op.CX: "cnot", Op.CCX: "ccnot"},
+        gate_names=_BRAKET_NAMES,
+        erasure=Erasure(_erasing("scrap[0]"), "global"),
     ),
-    # PennyLane drops the index from the operands of a defined gate, but not of a subroutine.
+    "braket-service": Target(
+        preamble=("OPENQASM 3.0;",),
+        gate_names=_BRAKET_NAMES,
+        definition=None,
+        merges_registers=True,
+    ),
+    # PennyLane drops the index from the operands of a defined gate, and refuses one in `measure`.
+    # The arguments of a subroutine have no index.
     "pennylane": Target(
         preamble=("OPENQASM 3.0;",),
         gate_names=STANDARD_NAMES,
         measurement=None,
-        definition="def {name}({arguments})",
-        argument="qubit {}",
-        call="{name}({qubits});",
+        definition="def",
+        erasure=Erasure(_erasing("scrap == 1"), "local", subroutine="undo_and"),
     ),
     # The published qelib1.inc has no swap, cswap or cry, and its ch has a global phase.
     "qasm2": Target(
@@ -55,5 +88,7 @@ TARGETS = {
         qubit_register="qreg {name}[{size}];",
         bit_register="creg {name}[{size}];",
         measurement="measure {qubit} -> {bit};",
+        erasure=Erasure(_erasing("scrap == 1", "measure {w} -> scrap[0];"), None),
+        wraps_angles=True,
     ),
 }

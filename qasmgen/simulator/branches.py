@@ -15,6 +15,9 @@ Words: TypeAlias = NDArray[np.uint64]
 FIRST_QUBIT = 32
 """Qubit q is at position `FIRST_QUBIT + q` of a key. Below it is the label."""
 
+TRAP = FIRST_QUBIT - 1
+"""The top bit of the label. It is set, for one stage, in a branch that breaks a ZERO's claim."""
+
 _LABEL = np.uint64((1 << FIRST_QUBIT) - 1)
 
 

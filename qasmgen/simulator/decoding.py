@@ -7,14 +7,14 @@ import numpy as np
 from qasmgen.arrays import Bits, Complexes, Floats, Ints
 from qasmgen.ir import gates
 from qasmgen.ir.gates import HAS_ANGLE, KINDS, Op, Table
-from qasmgen.simulator.branches import FIRST_QUBIT
+from qasmgen.simulator.branches import FIRST_QUBIT, TRAP
 from qasmgen.simulator.instructions import ONE
 
 PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 _X, _Y, _Z = PAULIS
 _EIGHTH_TURN = (1 + 1j) * np.sqrt(0.5)
 _MATRICES = {
-    (Op.X, Op.CX, Op.CCX, Op.RX): _X,
+    (Op.X, Op.CX, Op.CCX, Op.RX, Op.ZERO): _X,
     (Op.Y, Op.RY, Op.CRY): _Y,
     (Op.Z, Op.CZ, Op.RZ, Op.CRZ): _Z,
     (Op.H, Op.CH): (_X + _Z) * np.sqrt(0.5),
@@ -27,6 +27,8 @@ _MATRICES = {
 _CONTROLS = np.array([KINDS[op].controls for op in Op], dtype=np.int8)
 
 CX_KIND = int(Op.CX)
+ZERO_KIND = int(Op.ZERO)
+"""It stands as a CX from its qubit onto `TRAP`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,8 @@ def decode(table: Table) -> Decoded:
     wires[:, 0] = np.choose(controls, positions.T)
     for place in range(2):
         wires[:, 1 + place] = np.where(controls > place, positions[:, place], ONE)
+    claims = np.flatnonzero(ops == ZERO_KIND)
+    wires[claims, 0], wires[claims, 1] = TRAP, positions[claims, 0]
     return Decoded(wires, *_distinct_matrices(ops, table), global_phase)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qasmgen.arrays import Ints
+from qasmgen.simulator.branches import TRAP
 from qasmgen.simulator.instructions import CLEAR, FLIP, MIX, ONE, Instructions, Mixing
 from qasmgen.simulator.polynomials import PRODUCTS, Template
 
@@ -31,6 +32,14 @@ class Emitter:
         """One instruction for each of `times`."""
         columns = np.broadcast_arrays(times, turns, kind, *operands)
         self._parts.append((columns[0], np.stack(columns[2:], axis=1, dtype=np.int32), columns[1]))
+
+    def trap(self, times: Ints, positions: Ints) -> None:
+        """TRAP |= position, so that a second broken claim does not hide the first."""
+        product = self._products[0]
+        self.add(times, FLIP, (product, positions, TRAP))
+        self.add(times, FLIP, (TRAP, positions, ONE))
+        self.add(times, FLIP, (TRAP, product, ONE))
+        self.add(times, CLEAR, (product, ONE, ONE))
 
     def stamp(self, time: int, template: Template, operands: list[int]) -> None:
         """The operands are the variables and then the target."""

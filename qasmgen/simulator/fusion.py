@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from qasmgen.arrays import Ints
-from qasmgen.simulator.decoding import CX_KIND, Decoded, impurity
+from qasmgen.simulator.decoding import CX_KIND, ZERO_KIND, Decoded, impurity
 from qasmgen.simulator.dense import find_dense_stretches
 from qasmgen.simulator.emission import Emitter
 from qasmgen.simulator.instructions import (
@@ -36,7 +36,8 @@ def fuse(gates: Decoded, first_note: int, leeway: float) -> tuple[Instructions, 
     """
     emitter = Emitter(first_note)
     links = link(gates)
-    is_left = np.ones(len(gates), dtype=np.bool_)
+    is_left = gates.kinds != ZERO_KIND
+    emitter.trap(np.flatnonzero(~is_left), gates.wires[~is_left, 1])
     for start, stop, mixing in chain(
         find_multiplexors(gates), find_dense_stretches(gates, is_left)
     ):

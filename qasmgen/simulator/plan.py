@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from qasmgen.arrays import Ints
 from qasmgen.ir.gates import Table
-from qasmgen.simulator.branches import FIRST_QUBIT, Branches, words_for
+from qasmgen.qasm.listing import WrongCorrection
+from qasmgen.simulator.branches import FIRST_QUBIT, TRAP, Branches, squares, words_for
 from qasmgen.simulator.decoding import decode
 from qasmgen.simulator.few import FewMonomials
 from qasmgen.simulator.fusion import fuse
@@ -36,6 +37,7 @@ _WIDEST_WITHOUT_LEEWAY = 10
 _LEEWAY_PER_ERROR = 1 / 8
 _MOST_LEEWAY = 0.1
 _FEW_ROWS = 24
+_TRAP_ROUNDING = 1e-9
 
 
 def onto_zero(branches: Branches, qubits: Ints) -> Branches:
@@ -52,7 +54,9 @@ class Plan:
     """The length of a key, with its notes."""
     global_phase: float
     slack: float
-    """A bound on the distance in operator norm from the gates: 0 unless leeway was given."""
+    """A bound on the distance in operator norm from the gates: 0 unless they are approximate."""
+    traps: dict[int, float]
+    """The stages that test claims of ZERO, with the amplitude that may break them by rounding."""
 
     def run(self, branches: Branches, deadline: float | None = None) -> Branches:
         """The states after the circuit, merged. Raises `TooLarge` past the memory or the time."""
@@ -81,36 +85,55 @@ class Plan:
                 peak, branches = max(peak, len(branches)), thin(branches)
             elif stage:
                 stage.run(branches, deadline)
+            if number in self.traps:
+                branches = _without_trapped(branches, self.traps[number])
             if collapse and number in self.projections:
                 branches = collapse(branches, self.projections[number])
         return branches.resized(words).merged(), peak
 
 
-def leeway_for(width: int, approximation: float) -> float:
-    """For a text within `approximation` of exact gates. A narrow one fits with every branch."""
-    return _LEEWAY_PER_ERROR * approximation if width > _WIDEST_WITHOUT_LEEWAY else 0.0
+def _without_trapped(branches: Branches, tolerance: float) -> Branches:
+    is_trapped = (branches.keys[:, 0] >> np.uint64(TRAP) & np.uint64(1)).astype(np.bool_)
+    if not is_trapped.any():
+        return branches
+    _, states = np.unique(branches.labels & ~(1 << TRAP), return_inverse=True)
+    weights = squares(branches.amplitudes)
+    shares = np.bincount(states, weights * is_trapped) / np.bincount(states, weights).clip(min=1)
+    if (amplitude := float(np.sqrt(shares.max()))) > tolerance:
+        raise WrongCorrection(
+            "the outcomes of a measurement into `scrap` leave different states, by an amplitude "
+            f"of {amplitude:.3g}: its correction is missing or wrong, or the qubit held no such AND"
+        )
+    return branches.take(~is_trapped)
 
 
-def plan_gates(table: Table, width: int, *, projected: ArrayLike = (), leeway: float = 0.0) -> Plan:
+def plan_gates(
+    table: Table, width: int, *, projected: ArrayLike = (), approximation: float = 0.0
+) -> Plan:
     """Each qubit in `projected` is projected on 0 once no gate changes it, to keep states sparse.
 
-    An approximated rotation splits off a faint branch, and thousands of them leave no sparse state.
-    `leeway` is how faint a branch may be dropped; all that is dropped is bounded in `Plan.slack`.
+    `approximation` is how far the gates may be from exact ones. An approximated rotation splits off
+    a faint branch, and thousands of them leave no sparse state. So on more than a few qubits such
+    branches are dropped, and `Plan.slack` bounds all that is dropped.
     """
-    leeway = min(leeway, _MOST_LEEWAY)
+    is_wide = width > _WIDEST_WITHOUT_LEEWAY
+    leeway = min(_LEEWAY_PER_ERROR * approximation, _MOST_LEEWAY) if is_wide else 0.0
     gates, dropped = drop_faint(orient(merge_runs(decode(table))), leeway)
     code, slack = fuse(gates, FIRST_QUBIT + width, leeway)
     code, constant = _without_constant_phases(code)
     words = max(words_for(width), int(code.rows.max(initial=0)) // 64 + 1)
     stages: list[Stage] = []
     last_writes = np.full(64 * words, -1)
+    traps: dict[int, float] = {}
     for stage, positions in _cut(code):
+        if TRAP in positions:
+            traps[len(stages)] = _TRAP_ROUNDING + approximation + dropped + slack
         last_writes[positions] = len(stages)
         stages.append(stage)
     qubits = np.asarray(projected, dtype=np.int64)
     lasts = last_writes[FIRST_QUBIT + qubits]
     projections = {last: qubits[lasts == last] for last in set(lasts.tolist())}
-    return Plan(stages, projections, words, gates.global_phase + constant, dropped + slack)
+    return Plan(stages, projections, words, gates.global_phase + constant, dropped + slack, traps)
 
 
 def _cut(code: Instructions) -> Iterator[tuple[Stage, Ints]]:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from qasmgen.errors import QasmgenError, QasmgenWarning
+from qasmgen.errors import QasmgenError
 from qasmgen.qasm.reader import IMPORTERS, read_qasm
 from tests.qasm.samples import PREAMBLE, circuit_unitary, sample_circuit, text_of, text_unitary
 
@@ -35,11 +35,24 @@ def test_an_importer_keeps_the_registers(importer):
         ("h q[0:1]; x q[{0, 2}];", "h q[0]; h q[1]; x q[0]; x q[2];"),
         ("def turn(qubit a, float b) { rx(b) a; } turn(q[2], 0.5);", "rx(0.5) q[2];"),
         ("if (1 < 2) { x q[0]; } else { x q[1]; }", "x q[0];"),
+        ("for int i in [0:2:1] { x q[0]; }", "x q[0];"),
+        (
+            "for int i in [2:-1:1] { ry(i) q[i]; } for int i in [1:0] x q[0];",
+            "ry(2) q[2]; ry(1) q[1];",
+        ),
+        ("for float a in {0.5, 2} { for uint i in [0:1] rx(a / 4) q[i]; }", "rx(0.625) q[0:1];"),
+        ("const int n = 1; rx(pi * (n / 2) + 1) q[0];", "rx(1) q[0];"),
+        ("const int n = 5; x q[n / 2]; h q[n % 2]; t q[-3];", "x q[2]; h q[1]; t q[0];"),
+        ("let r = q[0:1]; ctrl @ s r[0], r[1];", "cp(pi / 2) q[0], q[1];"),
+        ("let r = q[2:-2:0] ++ q[1]; ccx r[0], r[2], r[1];", "ccx q[2], q[1], q[0];"),
+        ("int i = 0; while (i < 3) { if (i != 1) h q[i]; i += 1; }", "h q[0]; h q[2];"),
+        ("int i = 2; for int i in [0:0] { x q[i]; } h q[i];", "x q[0]; h q[2];"),
+        ("def f(qubit[2] r, int n) { cx r[n], r[1 - n]; } f(q[1:2], 1);", "cx q[2], q[1];"),
+        ("const float a = 0.5; gate g b { rz(a) b; } box { g q[1]; }", "rz(0.5) q[1];"),
     ],
 )
-def test_what_our_reader_lacks_falls_back_with_a_warning(text, plain):
-    with pytest.warns(QasmgenWarning, match="line 4 .* pyqasm"):
-        found = text_unitary(f"{PREAMBLE}qubit[3] q;\n{text}")
+def test_what_our_grammar_lacks_is_unrolled_by_the_specification(text, plain):
+    found = text_unitary(f"{PREAMBLE}qubit[3] q;\n{text}")
     assert np.allclose(found, text_unitary(f"qubit[3] q; {plain}"))
 
 
@@ -60,6 +73,28 @@ def test_a_bad_text_gets_one_message_and_nothing_is_printed(statements, importer
     with pytest.raises(QasmgenError, match=r"^a\.qasm"):
         read_qasm(f"{PREAMBLE}qubit[2] q;\n{statements}", path="a.qasm", importer=importer)
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("statements", "cause"),
+    [
+        ("const int[2] n = 5; x q[n];", "cannot be checked as this IntType"),
+        ("const int n = 1.5;", "cannot be checked as this IntType"),
+        ("const angle[4] a = 0.1;", "cannot be checked as this AngleType"),
+        ("const int n = -1; rx(n / 2) q[0];", "how to round"),
+        ("const int n = 1; n = 2;", "ClassicalAssignment cannot be checked"),
+        ("float a = 1; gate g b { rz(a) b; } g q[0];", "`a` is not defined"),
+        ("for int i in [0:0:1] x q[0];", "step of 0"),
+        ("for int i in [0:1] { break; }", "BreakStatement cannot be checked"),
+        ("x q[1:0];", "holds no qubit"),
+        ("x q[0:2];", "outside its register"),
+        ("for int i in [0:99999] { for int j in [0:99999] {} }", "too many gates"),
+        ("@noise\nx q[0];", "Annotation cannot be checked"),
+    ],
+)
+def test_what_the_specification_leaves_open_is_not_judged(statements, cause):
+    with pytest.raises(QasmgenError, match=cause):
+        read_qasm(f"{PREAMBLE}qubit[2] q;\n{statements}")
 
 
 def test_an_unknown_importer_is_refused():

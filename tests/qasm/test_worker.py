@@ -25,8 +25,8 @@ def width(qubits):
 
 @pytest.mark.parametrize(
     ("importer", "text"),
-    [(None, LOOP), ("pyqasm", NATIVE_LOOP), ("pyqasm", REPEATS), ("qiskit", REPEATS)],
-    ids=["fallback", "native", "pyqasm", "qiskit"],
+    [("pyqasm", LOOP), ("pyqasm", NATIVE_LOOP), ("pyqasm", REPEATS), ("qiskit", REPEATS)],
+    ids=["loop", "native", "pyqasm", "qiskit"],
 )
 def test_endless_work_is_stopped_and_the_next_text_is_read(importer, text, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(QasmgenError, match="had not finished"):
@@ -84,7 +84,8 @@ def test_a_worker_that_died_while_idle_is_replaced():
 
 
 def test_a_missing_importer_names_its_extra(monkeypatch, tmp_path, request):
-    (tmp_path / "pyqasm.py").write_text("raise ImportError('not installed')")
+    for package in ("pyqasm", "openqasm3"):
+        (tmp_path / f"{package}.py").write_text("raise ImportError('not installed')")
     monkeypatch.syspath_prepend(tmp_path)
     worker.stop_idle()
     request.addfinalizer(worker.stop_idle)

@@ -17,7 +17,13 @@ from qasmgen.qasm.writer import write_qasm
 from tests.qasm.samples import random_table, sample_circuit, table_of, text_of
 
 every_form = pytest.mark.parametrize(
-    ("target", "layout"), [(target, layout) for target in TARGETS for layout in ("flat", "nested")]
+    ("target", "layout"),
+    [
+        (target, layout)
+        for target in TARGETS
+        if TARGETS[target].definition
+        for layout in ("flat", "nested")
+    ],
 )
 
 

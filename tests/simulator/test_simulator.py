@@ -175,7 +175,7 @@ def test_a_tiny_angle_is_kept():
 def test_slack_bounds_what_leeway_drops():
     qubits = np.arange(6)
     table = gates.join(gates.each(gates.rz(0.3, qubits), gates.ry(1e-6, qubits)))
-    plan = plan_gates(table, 6, leeway=1e-5)
+    plan = plan_gates(table, 11, approximation=8e-5)
     gap = np.linalg.norm(as_matrix(plan.run(basis_states(6)), 6) - unitary_of(table, 6), 2)
     assert mixes(plan) == 0
     assert 1e-6 < gap - 1e-15 <= plan.slack < 1e-5

@@ -10,7 +10,7 @@ from qasmgen.ir.gates import Table
 from qasmgen.manifest.record import Manifest
 from qasmgen.qasm.listing import Listing
 from qasmgen.simulator.branches import Branches
-from qasmgen.simulator.plan import Plan, leeway_for, plan_gates
+from qasmgen.simulator.plan import Plan, plan_gates
 
 REGISTERS = ("sys", "anc", "work", "clock")
 
@@ -64,7 +64,7 @@ class Machine:
         return codes
 
     def plan(self, table: Table) -> Plan:
-        return plan_gates(table, self.width, leeway=leeway_for(self.width, self.approximation))
+        return plan_gates(table, self.width, approximation=self.approximation)
 
     def all_bits(self, branches: Branches) -> Bits:
         return branches.bits(np.arange(self.width))

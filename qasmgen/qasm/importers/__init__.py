@@ -1,1 +1,1 @@
-"""Reads a text through other packages: as witnesses, and for what our own reader lacks."""
+"""Reads a text through other packages: as witnesses, and to parse what our grammar lacks."""

@@ -7,12 +7,13 @@ import numpy as np
 
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
-from qasmgen.qasm.expansion import merged
 from qasmgen.qasm.importers.reference import parse_tree
 from qasmgen.qasm.importers.refusals import refusals_of
-from qasmgen.qasm.listing import Listing, Measurement, Reset, Statement
+from qasmgen.qasm.listing import Listing, Measurement, Reset
+from qasmgen.qasm.reading.corrections import Step, correction, with_gates_for_scrap
 from qasmgen.qasm.reading.library import NAMES, library_gate
 from qasmgen.qasm.reading.source import declares_version_2
+from qasmgen.qasm.targets import SCRAP
 
 
 def read_by_qiskit(text: str) -> Listing:
@@ -26,14 +27,15 @@ def read_by_qiskit(text: str) -> Listing:
             circuit = qasm2.loads(text, include_path=(), custom_instructions=extended)
         else:
             circuit = qiskit_qasm3_import.convert(tree)
-        body = merged(_statements(circuit, list(range(circuit.num_qubits))))
+        body = with_gates_for_scrap(list(_statements(circuit, list(range(circuit.num_qubits)))))
     registers = {register.name: register.size for register in circuit.qregs}
     if sum(registers.values()) != circuit.num_qubits:  # lone qubits, or aliases
         registers = {"q": circuit.num_qubits}
-    return Listing(registers, {register.name: register.size for register in circuit.cregs}, body)
+    bits = {register.name: register.size for register in circuit.cregs if register.name != SCRAP}
+    return Listing(registers, bits, body)
 
 
-def _statements(circuit: Any, wires: list[int]) -> Iterator[Statement]:
+def _statements(circuit: Any, wires: list[int]) -> Iterator[Step]:
     if circuit.global_phase:
         yield gates.gphase([float(circuit.global_phase)])
     for item in circuit.data:
@@ -42,6 +44,13 @@ def _statements(circuit: Any, wires: list[int]) -> Iterator[Statement]:
             (table,) = library_gate(item.name, [float(angle) for angle in item.params]).body
             assert isinstance(table, np.ndarray)
             yield gates.relabel(table, np.array(qubits))
+        elif item.name == "if_else" and isinstance(item.operation.condition, tuple):
+            tested, value = item.operation.condition
+            is_bit = not hasattr(tested, "size")
+            register = circuit.find_bit(tested).registers[0][0] if is_bit else tested
+            name = register.name if register.size == 1 else ""
+            for block, outcome in zip(item.operation.blocks, (value, 1 - value), strict=False):
+                yield correction(name, outcome, list(_statements(block, qubits)))
         elif getattr(item.operation, "definition", None) is not None:
             yield from _statements(item.operation.definition, qubits)
         elif item.name == "measure" and (places := circuit.find_bit(item.clbits[0]).registers):

@@ -1,11 +1,16 @@
 """Reads by the reference parser, openqasm3, alone or with pyqasm to unroll what it parsed."""
 
+from dataclasses import replace
 from typing import Any
 
 from qasmgen.qasm.importers.refusals import refusals_of
-from qasmgen.qasm.importers.syntax_tree import kind, read_tree
+from qasmgen.qasm.importers.syntax_tree import read_tree
 from qasmgen.qasm.listing import Listing
-from qasmgen.qasm.reading.library import DIRECT, NAMES
+
+_AS_UNROLLED = (
+    "this judges what pyqasm made of the text, which differs from the OpenQASM 3 specification "
+    "in some loops, quotients and global phases"
+)
 
 
 def parse_tree(text: str) -> Any:
@@ -19,15 +24,13 @@ def read_by_openqasm3(text: str) -> Listing:
     return read_tree(parse_tree(text))
 
 
-def read_by_pyqasm(text: str, *, keep_known_gates: bool = False) -> Listing:
-    """Left to itself pyqasm spells `p`, `U` and others out, and drops their phases."""
+def read_by_pyqasm(text: str) -> Listing:
     import pyqasm
 
     tree = parse_tree(text)
     tree.version = tree.version or "3.0"  # optional in the language, but not to pyqasm
-    defined = {node.name.name for node in tree.statements if kind(node) == "QuantumGateDefinition"}
-    kept = NAMES - DIRECT.keys() - defined if keep_known_gates else ()
     with refusals_of("pyqasm"):
         module = pyqasm.loads(tree)
-        module.unroll(external_gates=sorted(kept))
-    return read_tree(module.unrolled_ast)
+        module.unroll()
+    listing = read_tree(module.unrolled_ast)
+    return replace(listing, notes=(*listing.notes, _AS_UNROLLED))

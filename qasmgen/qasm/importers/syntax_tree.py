@@ -1,42 +1,31 @@
-"""Turns a syntax tree of the openqasm3 package into a listing, without our grammar."""
+"""Turns a syntax tree of the openqasm3 package into a listing, unrolling its loops and constants.
 
-from collections.abc import Iterator, Mapping
+The package only parses. What each statement means is worked out here, by the specification.
+"""
+
+import math
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-import numpy as np
-
 from qasmgen.errors import QasmgenError
-from qasmgen.qasm.expansion import merged
-from qasmgen.qasm.listing import Call, Definition, Listing, Reset, Statement
+from qasmgen.qasm.importers.names import Names, kind, listed, unsupported
+from qasmgen.qasm.listing import Definition, Listing, Reset
 from qasmgen.qasm.reading.allowance import STEP, Allowance
-from qasmgen.qasm.reading.expressions import evaluate
-from qasmgen.qasm.reading.library import check_count, check_include
+from qasmgen.qasm.reading.corrections import Step, correction
+from qasmgen.qasm.reading.definitions import definition
+from qasmgen.qasm.reading.library import check_count
 from qasmgen.qasm.reading.modifiers import Modifiers
-from qasmgen.qasm.reading.registers import Registers, applications, broadcast
-from qasmgen.qasm.reading.scope import Context, Find, argument_finder
-from qasmgen.qasm.reading.syntax import Tree
-
-_OPERATORS = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide", "**": "power"}
+from qasmgen.qasm.reading.program import listing_of
+from qasmgen.qasm.reading.registers import Operand, Registers, applications, broadcast
+from qasmgen.qasm.reading.scope import Context, argument_finder
+from qasmgen.qasm.reading.syntax import brief
+from qasmgen.qasm.targets import SCRAP
 
 
 def read_tree(program: Any) -> Listing:
-    return _TreeReader(2 if str(program.version).startswith("2") else 3).read(program.statements)
-
-
-def kind(node: Any) -> str:
-    return type(node).__name__
-
-
-def _is_one_qubit(argument: Any) -> bool:
-    return kind(argument) == "QuantumArgument" and argument.size is None
-
-
-def _unsupported(node: Any) -> QasmgenError:
-    return QasmgenError(
-        f"this {kind(node)} cannot be checked",
-        hint="a text must come down to registers, gates, measure and reset",
-    )
+    reader = _TreeReader(2 if str(program.version).startswith("2") else 3)
+    return reader.read(program.statements)
 
 
 class _TreeReader:
@@ -45,112 +34,212 @@ class _TreeReader:
         self._context = Context(self._allowance, Modifiers(self._allowance), version)
         self._qubits = Registers("qubit")
         self._bits = Registers("bit")
+        self._names = Names(self._context, self._qubits.find)
+        self._arguments: dict[str, list[Any]] = {}
+        """Of each subroutine."""
 
     def read(self, nodes: list[Any]) -> Listing:
-        body: list[Statement] = []
+        steps = list(self._block(nodes, self._names, math.inf))
+        return listing_of(self._qubits, self._bits, steps, self._context)
+
+    def _block(self, nodes: list[Any], names: Names, place: float) -> Iterator[Step]:
+        """Only the first `place` definitions of the text are visible."""
         for node in nodes:
             try:
-                body += self._statement(node)
+                if getattr(node, "annotations", None):
+                    raise unsupported(node.annotations[0])
+                if names is not self._names or not self._declaration(node):
+                    yield from self._statement(node, names, place)
             except QasmgenError as error:
-                error.line = node.span.start_line if node.span else None
+                error.line = error.line or (node.span.start_line if node.span else None)
                 raise
-        return Listing(self._qubits.sizes(), self._bits.sizes(), merged(body))
 
-    def _statement(self, node: Any) -> Iterator[Statement]:
+    def _declaration(self, node: Any) -> bool:
+        """Reads what may stand only at the top level, and says whether `node` was that."""
         match kind(node):
             case "Include":
-                check_include(node.filename)
+                self._context.include(node.filename)
             case "QubitDeclaration":
-                self._qubits.declare(node.qubit.name, self._whole(node.size))
-            case "ClassicalDeclaration" if kind(node.type) == "BitType":
-                if node.init_expression is not None:
-                    raise _unsupported(node)
-                self._bits.declare(node.identifier.name, self._whole(node.type.size))
-            case "QuantumGateDefinition":
-                self._define(node, node.arguments, node.qubits)
-            case "SubroutineDefinition" if all(map(_is_one_qubit, node.arguments)):
-                self._define(node, [], [argument.name for argument in node.arguments])
-            case "QuantumMeasurementStatement" if node.target is not None:
-                qubits = self._qubits.find(*self._operand(node.measure.qubit))
-                bits = self._operand(node.target)
-                yield from self._bits.measurements(qubits, *bits, self._allowance)
-            case "QuantumReset":
-                qubits = self._qubits.find(*self._operand(node.qubits))
-                yield from map(Reset, broadcast([qubits], self._allowance, STEP).ravel().tolist())
+                self._qubits.declare(self._fresh(node.qubit), self._size(node.size))
+            case "ClassicalDeclaration" if _declares_bits(node):
+                self._bits.declare(self._fresh(node.identifier), self._size(node.type.size))
+            case "QuantumGateDefinition" | "SubroutineDefinition":
+                self._define(node)
+            case "Pragma" if node.command.startswith("braket result "):
+                pass
             case _:
-                yield from self._gate(node, self._qubits.find, {}, len(self._context.defined))
+                return False
+        return True
 
-    def _define(self, node: Any, angle_names: list[Any], qubits: list[Any]) -> None:
+    def _statement(self, node: Any, names: Names, place: float) -> Iterator[Step]:
+        match kind(node):
+            case "ClassicalDeclaration" if _declares_bits(node) and node.identifier.name == SCRAP:
+                pass
+            case "ConstantDeclaration" | "ClassicalDeclaration" if node.init_expression:
+                value, is_constant = names.value(node.init_expression), "Const" in kind(node)
+                names.declare(
+                    self._unused(node.identifier), node.type, value, is_constant=is_constant
+                )
+            case "ClassicalAssignment":
+                names.assign(node)
+            case "AliasStatement":
+                names.alias(self._unused(node.target), names.qubits(node.value))
+            case "ForInLoop":
+                for value in names.numbers(node.set_declaration):
+                    inner = self._iteration(node.block, names)
+                    inner.declare(node.identifier.name, node.type, value)
+                    yield from self._block(node.block, inner, place)
+            case "WhileLoop":
+                while names.value(node.while_condition):
+                    yield from self._block(node.block, self._iteration(node.block, names), place)
+            case "BranchingStatement":
+                yield from self._branches(node, names, place)
+            case "Box":
+                yield from self._block(node.body, names.in_block(), place)
+            case "QuantumMeasurementStatement" if node.target is not None:
+                yield from self._measurements(names.qubits(node.measure.qubit), node.target, names)
+            case "QuantumReset":
+                rows = broadcast([names.qubits(node.qubits)], self._allowance, STEP)
+                yield from map(Reset, rows.ravel().tolist())
+            case "QuantumBarrier":
+                pass
+            case "ExpressionStatement" if kind(node.expression) == "FunctionCall":
+                yield from self._call(node.expression, names, place)
+            case "QuantumGate" | "QuantumPhase":
+                yield from self._gate(node, names, place)
+            case _:
+                raise unsupported(node)
+
+    def _iteration(self, block: list[Any], names: Names) -> Names:
+        self._allowance.spend(STEP * (1 + len(block)))
+        return names.in_block()
+
+    def _branches(self, node: Any, names: Names, place: float) -> Iterator[Step]:
+        test = _test_of_a_bit(node.condition)
+        if test is None or test[0] in names:
+            block = node.if_block if names.value(node.condition) else node.else_block
+            yield from self._block(block, names.in_block(), place)
+            return
+        register, outcome = test
+        for block, value in ((node.if_block, outcome), (node.else_block, 1 - outcome)):
+            if any(kind(line) not in ("QuantumGate", "QuantumBarrier") for line in block):
+                raise unsupported(node)
+            if block:
+                yield correction(register, value, list(self._block(block, names.in_block(), place)))
+
+    def _measurements(self, qubits: Operand, target: Any, names: Names) -> Iterator[Step]:
+        match kind(target), vars(target):
+            case "Identifier", {"name": name}:
+                index = None
+            case _, {"name": register, "indices": [[number]]}:
+                name, index = register.name, names.whole(number)
+            case _:
+                raise unsupported(target)
+        bits = self._bits
+        if name == SCRAP and name not in bits and names is not self._names:
+            bits = Registers("bit")
+            bits.declare(SCRAP, 1)
+        yield from bits.measurements(qubits, name, index, self._allowance)
+
+    def _define(self, node: Any) -> None:
         name, place = node.name.name, len(self._context.defined)
-        parameters = [parameter.name for parameter in angle_names]
-        find = argument_finder(name, parameters, [qubit.name for qubit in qubits])
+        if kind(node) == "SubroutineDefinition":
+            self._context.subroutines.add(name)
+            self._arguments[name] = node.arguments
+            quantum = [each for each in node.arguments if kind(each) == "QuantumArgument"]
+            sizes = {each.name.name: self._size(each.size) for each in quantum}
+            parameters = [(a.name.name, a.type) for a in node.arguments if hasattr(a, "type")]
+            arguments = [each.name.name for each in quantum]
+        else:
+            arguments = [qubit.name for qubit in node.qubits]
+            sizes = dict.fromkeys(arguments)
+            parameters = [(parameter.name, None) for parameter in node.arguments]
+        argument_finder(name, [parameter for parameter, _ in parameters], arguments)
+        qubits, scope = Registers("qubit"), self._names.in_definition()
+        for argument, size in sizes.items():
+            qubits.declare(argument, size)
+
+        def find(argument: str, index: int | None) -> Operand:
+            if argument not in sizes:
+                raise QasmgenError(f"`{brief(argument)}` is not an argument of `{brief(name)}`")
+            return qubits.find(argument, index)
 
         @cache
-        def instantiate(angles: tuple[float, ...]) -> Definition:
-            check_count(name, "angle", len(parameters), len(angles))
+        def instantiate(values: tuple[float, ...]) -> Definition:
+            check_count(name, "angle", len(parameters), len(values))
             self._allowance.spend(STEP * (1 + len(node.body)) if parameters else 0)
-            values = dict(zip(parameters, angles, strict=True))
-            body = merged(s for line in node.body for s in self._gate(line, find, values, place))
-            items = tuple(item for item in body if isinstance(item, Call | np.ndarray))
-            return Definition(name, len(qubits), items)
+            names = scope(find)
+            for (parameter, type_), value in zip(parameters, values, strict=True):
+                names.declare(parameter, type_, value)
+            steps = list(self._block(node.body, names, place))
+            return definition(name, sum(qubits.sizes().values()), steps, self._context)
 
         self._context.define(name, instantiate)
 
-    def _gate(
-        self, node: Any, find: Find, parameters: Mapping[str, float], visible: int
-    ) -> list[Statement]:
-        match kind(node):
-            case "QuantumBarrier":
-                return []
-            case "ExpressionStatement" if kind(call := node.expression) == "FunctionCall":
-                gate, _ = self._context.gate(call.name.name, (), (), visible)
-                operands = [find(*self._operand(qubit)) for qubit in call.arguments]
-                return applications(gate, operands, self._allowance, inline=False)
-            case "QuantumPhase":
-                name, arguments = "gphase", [node.argument]
-            case "QuantumGate":
-                name, arguments = node.name.name, node.arguments
-            case _:
-                raise _unsupported(node)
-        angles = tuple(float(self._value(argument, parameters)) for argument in arguments)
+    def _call(self, call: Any, names: Names, place: float) -> list[Step]:
+        name = call.name.name
+        if name not in self._arguments:
+            raise QasmgenError(f"the subroutine `{brief(name)}` is not defined")
+        check_count(name, "argument", len(self._arguments[name]), len(call.arguments))
+        values, operands = [], list[Operand]()
+        for wanted, given in zip(self._arguments[name], call.arguments, strict=True):
+            if kind(wanted) != "QuantumArgument":
+                values.append(names.value(given))
+                continue
+            qubits = listed(names.qubits(given))
+            check_count(name, "qubit", self._size(wanted.size) or 1, len(qubits))
+            operands += qubits
+        gate, _ = self._context.gate(name, tuple(values), (), place)
+        return list(applications(gate, operands, self._allowance, inline=False))
+
+    def _gate(self, node: Any, names: Names, place: float) -> list[Step]:
+        is_phase = kind(node) == "QuantumPhase"
+        name, arguments = (
+            ("gphase", [node.argument]) if is_phase else (node.name.name, node.arguments)
+        )
+        if name in self._arguments:
+            raise unsupported(node)
+        angles = tuple(float(names.value(argument)) for argument in arguments)
         modifiers = [
-            (m.modifier.name, m.argument and self._value(m.argument, parameters))
-            for m in node.modifiers
+            (m.modifier.name, m.argument and names.value(m.argument)) for m in node.modifiers
         ]
-        gate, inline = self._context.gate(name, angles, modifiers, visible)
-        operands = [find(*self._operand(qubit)) for qubit in node.qubits]
-        return applications(gate, operands, self._allowance, inline=inline)
+        gate, inline = self._context.gate(name, angles, modifiers, place)
+        operands = [names.qubits(qubit) for qubit in node.qubits]
+        return list(applications(gate, operands, self._allowance, inline=inline))
 
-    def _operand(self, node: Any) -> tuple[str, int | None]:
-        match kind(node), vars(node):
-            case "Identifier", _:
-                return node.name, None
-            case "IndexedIdentifier", {"indices": [[index]]}:
-                return node.name.name, self._whole(index)
-            case "IndexExpression", {"index": [index]} if kind(node.collection) == "Identifier":
-                return node.collection.name, self._whole(index)
-        raise _unsupported(node)
+    def _size(self, node: Any) -> int | None:
+        return None if node is None else self._names.whole(node)
 
-    def _whole(self, node: Any) -> int | None:
-        value = None if node is None else self._value(node, {})
-        if isinstance(value, float):
-            raise QasmgenError(f"{value} is not a whole number")
-        return value
+    def _unused(self, identifier: Any) -> str:
+        if identifier.name in self._qubits or identifier.name in self._bits:
+            raise QasmgenError(f"`{brief(identifier.name)}` is declared twice")
+        return str(identifier.name)
 
-    def _value(self, node: Any, parameters: Mapping[str, float]) -> float:
-        return evaluate(_expression(node), parameters, self._context.version)
+    def _fresh(self, identifier: Any) -> str:
+        if identifier.name in self._names:
+            raise QasmgenError(f"`{brief(identifier.name)}` is declared twice")
+        return self._unused(identifier)
 
 
-def _expression(node: Any) -> Tree:
-    match kind(node):
-        case "FloatLiteral" | "IntegerLiteral":
-            return Tree("whole" if isinstance(node.value, int) else "real", [node.value])
-        case "Identifier":
-            return Tree("name", [node.name])
-        case "FunctionCall" if len(node.arguments) == 1:
-            return Tree("function", [node.name.name, _expression(node.arguments[0])])
-        case "UnaryExpression" if node.op.name == "-":
-            return Tree("negate", [_expression(node.expression)])
-        case "BinaryExpression" if node.op.name in _OPERATORS:
-            return Tree(_OPERATORS[node.op.name], [_expression(node.lhs), _expression(node.rhs)])
-    raise _unsupported(node)
+def _declares_bits(node: Any) -> bool:
+    return kind(node.type) == "BitType" and node.init_expression is None
+
+
+def _is_bit(node: Any) -> bool:
+    return kind(node) in ("IntegerLiteral", "BooleanLiteral") and node.value in (0, 1)
+
+
+def _test_of_a_bit(node: Any) -> tuple[str, int] | None:
+    """The name and the value, if `node` is `c`, `c[0]`, `c == 1`, `!c` or the like."""
+    match kind(node), vars(node):
+        case "Identifier", {"name": name}:
+            return name, 1
+        case "IndexExpression", {"index": [index]} if getattr(index, "value", None) == 0:
+            return _test_of_a_bit(node.collection)
+        case "UnaryExpression", _ if node.op.name == "!":
+            test = _test_of_a_bit(node.expression)
+            return test and (test[0], 1 - test[1])
+        case "BinaryExpression", {"op": op, "rhs": rhs} if op.name == "==" and _is_bit(rhs):
+            test = _test_of_a_bit(node.lhs)
+            return test and (test[0], int(test[1] == node.rhs.value))
+    return None

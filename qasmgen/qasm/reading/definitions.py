@@ -1,22 +1,25 @@
 """Reads gates and subroutines on qubits. One with parameters is read for each set of angles."""
 
-import re
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
+from qasmgen.errors import QasmgenError
 from qasmgen.qasm.listing import Call, Definition
 from qasmgen.qasm.reading.allowance import STEP
+from qasmgen.qasm.reading.corrections import Step, with_gates_for_scrap
 from qasmgen.qasm.reading.library import check_count
+from qasmgen.qasm.reading.measuring import meaning_of, statement_tree
+from qasmgen.qasm.reading.registers import Registers
 from qasmgen.qasm.reading.runs import Meaning, RunReader
 from qasmgen.qasm.reading.scope import Context, Scope, argument_finder
 from qasmgen.qasm.reading.source import Braces, Source
-from qasmgen.qasm.reading.syntax import parse
+from qasmgen.qasm.reading.syntax import UnknownSyntax, brief, parse
+from qasmgen.qasm.targets import SCRAP
 
-_BARRIER = re.compile(r"\s*+barrier\b[\w\s,]*+\Z")
 
-
-def define(braces: Braces, source: Source, context: Context) -> None:
+def define(braces: Braces, source: Source, context: Context, bits: Registers) -> None:
     header = parse(source.text[slice(*braces.header)], "header")
     name = str(header.children[0])
     if header.data == "subroutine":
@@ -35,13 +38,40 @@ def define(braces: Braces, source: Source, context: Context) -> None:
             context.allowance.spend(STEP + 10 * (braces.body[1] - braces.body[0]))
         scope = Scope(context, find, dict(zip(parameters, angles, strict=True)), place)
 
+        own_bits = Registers("bit")
+
         def meaning(statement: str) -> Meaning:
-            return b"" if _BARRIER.match(statement) else scope.application(statement)
+            tree = statement_tree(statement)
+            if tree and tree.data == "bit" and name in context.subroutines:
+                size, register = tree.children
+                own_bits.declare(str(register), None if size is None else int(str(size)))
+                return None
+            visible = own_bits if SCRAP in own_bits else bits
+            return meaning_of(statement, scope, visible, context.allowance)
 
         body = RunReader(source, meaning, context.allowance).read(braces.body)
-        items = tuple(item for item in body if isinstance(item, Call | np.ndarray))
-        return Definition(name, len(arguments), items)
+        return definition(name, len(arguments), body, context)
 
     context.define(name, instantiate)
     if not parameters:
         instantiate(())
+
+
+def definition(name: str, width: int, steps: Sequence[Step], context: Context) -> Definition:
+    if name not in context.subroutines and any(
+        not isinstance(step, Call | np.ndarray)
+        or (isinstance(step, Call) and step.definition.name in context.subroutines)
+        for step in steps
+    ):
+        raise QasmgenError(
+            f"the gate `{brief(name)}` measures, resets or calls a subroutine",
+            hint="a `gate` holds only gates: make it a `def`",
+        )
+    body = with_gates_for_scrap(steps)
+    items = tuple(item for item in body if isinstance(item, Call | np.ndarray))
+    if len(items) < len(body):
+        raise UnknownSyntax(
+            f"the subroutine `{brief(name)}` measures or resets, other than to undo an AND",
+            hint="move that out of it",
+        )
+    return Definition(name, width, items)

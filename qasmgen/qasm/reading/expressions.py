@@ -1,4 +1,4 @@
-"""The value of an angle or of a modifier's argument."""
+"""The value of an expression, by the rules of OpenQASM 3, or of 2, where every number is real."""
 
 import math
 import operator
@@ -6,6 +6,11 @@ from collections.abc import Callable, Mapping
 
 from qasmgen.errors import QasmgenError
 from qasmgen.qasm.reading.syntax import Tree, UnknownSyntax, brief
+
+INTEGER_DIVISION = (
+    "a quotient of two integers was rounded down, as the OpenQASM 3 specification says; "
+    "Qiskit and pyqasm keep the fraction"
+)
 
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau}
 _CONSTANTS |= {"euler": math.e, "ℇ": math.e}
@@ -21,6 +26,9 @@ _FUNCTIONS: dict[str, Callable[[float], float]] = {
     "log": math.log,
     "ln": math.log,
     "sqrt": math.sqrt,
+    "floor": lambda value: float(math.floor(value)),
+    "ceiling": lambda value: float(math.ceil(value)),
+    "float": float,
 }
 
 _OPERATORS: dict[str, Callable[..., float]] = {
@@ -31,13 +39,46 @@ _OPERATORS: dict[str, Callable[..., float]] = {
     "negate": operator.neg,
     "power": math.pow,
     "caret": math.pow,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "!": operator.not_,
+    "&&": lambda first, second: bool(first and second),
+    "||": lambda first, second: bool(first or second),
 }
+_WIDEST_INTEGER = 64
 
 
-def evaluate(tree: Tree, parameters: Mapping[str, float], version: int) -> float:
-    """A finite number. It is an `int` where the text holds only whole numbers."""
+def evaluate(tree: Tree, names: Mapping[str, float], version: int, notes: dict[str, None]) -> float:
+    """A finite number, which is an `int` where its type in the language is an integer."""
+
+    def value_of(tree: Tree) -> float:
+        first, *others = tree.children
+        match tree.data:
+            case "real":
+                return float(str(first))
+            case "whole":
+                return int(str(first))
+            case "name" if (name := str(first)) in names or name in _CONSTANTS:
+                return names[name] if name in names else _CONSTANTS[name]
+            case "function" if first in _FUNCTIONS:
+                return _FUNCTIONS[str(first)](value_of(others[0]))
+            case "name" | "function":
+                raise UnknownSyntax(f"`{brief(str(first))}` is not defined", hint="write a number")
+            case "caret" if version > 2:
+                raise QasmgenError("`^` is not a power in OpenQASM 3", hint="write `**`")
+        values = [value_of(child) for child in tree.children]
+        if version > 2 and all(isinstance(value, int) for value in values):
+            return _on_integers(tree, [int(value) for value in values], notes)
+        if tree.data == "%":
+            raise QasmgenError("`%` takes two integers")
+        return _OPERATORS[tree.data](*map(float, values))
+
     try:
-        value = _value(tree, parameters, version)
+        value = value_of(tree)
         if math.isfinite(value):
             return value
     except (ArithmeticError, ValueError):
@@ -45,36 +86,30 @@ def evaluate(tree: Tree, parameters: Mapping[str, float], version: int) -> float
     raise QasmgenError("an expression has no finite, real value")
 
 
-def _value(tree: Tree, parameters: Mapping[str, float], version: int) -> float:
-    first, *others = tree.children
-    match tree.data:
-        case "real":
-            return float(str(first))
-        case "whole":
-            return int(str(first))
-        case "name" if (name := str(first)) in parameters or name in _CONSTANTS:
-            return parameters[name] if name in parameters else _CONSTANTS[name]
-        case "function" if first in _FUNCTIONS:
-            return _FUNCTIONS[str(first)](_value(others[0], parameters, version))
-        case "name" | "function":
-            raise UnknownSyntax(f"`{brief(str(first))}` is not defined", hint="write a number")
-        case "caret" if version > 2:
-            raise QasmgenError("`^` is not a power in OpenQASM 3", hint="write `**`")
-    values = [_value(child, parameters, version) for child in tree.children]
-    if tree.data == "divide" and version > 2:
-        return _quotient(*values)
-    value = _OPERATORS[tree.data](*values)
-    # Whole numbers grow without limit, and floats do not.
-    return value if abs(value) < 2**64 else float(value)
-
-
-def _quotient(above: float, below: float) -> float:
-    """OpenQASM 3's division, refused where importers disagree about it."""
-    if not (isinstance(above, int) and isinstance(below, int)):
-        return above / below
-    if above % below:
+def _on_integers(tree: Tree, values: list[int], notes: dict[str, None]) -> int:
+    first, second = values[0], values[-1]
+    if tree.data in ("divide", "%"):
+        quotient, remainder = divmod(first, second)
+        if remainder and min(values) < 0:
+            raise QasmgenError(
+                f"tools disagree on how to round the division of {first} by {second}",
+                hint=f"for the fraction, write {first}.0/{second}",
+            )
+        if remainder and tree.data == "divide":
+            # Whoever writes 1/2 in an angle most likely means a half.
+            if all(child.data == "whole" for child in tree.children):
+                raise QasmgenError(
+                    f"{first}/{second} is an integer to some tools and a fraction to others",
+                    hint=f"write {first}.0/{second}",
+                )
+            notes[INTEGER_DIVISION] = None
+        return quotient if tree.data == "divide" else remainder
+    if tree.data == "power" and second < 0:
         raise QasmgenError(
-            f"{above}/{below} is a whole number to some importers and a fraction to others",
-            hint=f"write {above}.0/{below}",
+            f"{first}**{second} is an integer to some tools and a fraction to others",
+            hint=f"write {first}.0**{second}",
         )
-    return above // below
+    size = _OPERATORS[tree.data](*values)
+    if abs(size) >= 1 << _WIDEST_INTEGER:
+        raise QasmgenError(f"an integer has more than {_WIDEST_INTEGER} bits", hint="write a real")
+    return int(first**second if tree.data == "power" else size)

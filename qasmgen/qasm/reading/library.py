@@ -18,8 +18,18 @@ from qasmgen.qasm.targets import TARGETS
 
 Row = tuple[int, tuple[int, ...], float]
 
-_INCLUDES = ("stdgates.inc", "qelib1.inc")
-"""Their gates are built in. No other file is ever opened."""
+_SHARED = "x y z h s sdg t tdg rx ry rz cx cy cz ch crz ccx id u1 u2 u3 CX"
+_INCLUDES = {
+    "stdgates.inc": f"{_SHARED} p sx cp crx cry swap cswap cu phase cphase",
+    "qelib1.inc": f"{_SHARED} cu1 cu3",
+}
+"""The gates of each, as published. They are built in, and no file is ever opened."""
+
+DISPUTED_PHASES = frozenset({"U", "u2", "u3"})
+QISKITS_PHASE = (
+    "`U`, `u2` and `u3` were read by Qiskit's convention, in which the top left entry is real; "
+    "the OpenQASM 3 specification gives them other global phases, which matter under `ctrl @`"
+)
 
 DIRECT = {name: op for target in TARGETS.values() for op, name in target.gate_names.items()}
 """The names that are one op."""
@@ -64,6 +74,11 @@ def _rzz(angle: float) -> list[Row]:
     return _between([row(Op.CX, 0, 1)], _turn(Op.RZ, angle, 1))
 
 
+def _ryy(angle: float) -> list[Row]:
+    there, back = ([row(Op.RX, q, angle=turn) for q in (0, 1)] for turn in (pi / 2, -pi / 2))
+    return there + _rzz(angle) + back
+
+
 @dataclass(frozen=True)
 class _Gate:
     angles: int
@@ -95,6 +110,14 @@ _GATES = {
     **dict.fromkeys(
         ("csx", "cv"), _Gate(0, 2, lambda: _between([row(Op.H, 1)], _controlled_phase(pi / 2)))
     ),
+    **dict.fromkeys(("ryy", "yy"), _Gate(1, 2, _ryy)),
+    "rzx": _Gate(1, 2, lambda angle: _between([row(Op.H, 1)], _rzz(angle))),
+    "cs": _Gate(0, 2, lambda: _controlled_phase(pi / 2)),
+    "csdg": _Gate(0, 2, lambda: _controlled_phase(-pi / 2)),
+    "ccz": _Gate(0, 3, lambda: _between([row(Op.H, 2)], [row(Op.CCX, 0, 1, 2)])),
+    "iswap": _Gate(
+        0, 2, lambda: [row(Op.S, 0), row(Op.S, 1), row(Op.CZ, 0, 1), row(Op.SWAP, 0, 1)]
+    ),
     "u2": _Gate(2, 1, lambda phi, lam: _u(pi / 2, phi, lam)),
     "cu": _Gate(4, 2, _cu),
     "cu3": _Gate(3, 2, _cu),
@@ -117,12 +140,13 @@ def library_gate(name: str, angles: Sequence[float]) -> Definition:
     return Definition(name, gate.width, (table,))
 
 
-def check_include(name: str) -> None:
+def included_names(name: str) -> set[str]:
     if name not in _INCLUDES:
         raise QasmgenError(
             f'cannot include "{brief(name)}"',
             hint=f"paste its definitions in: only {' and '.join(_INCLUDES)} are known",
         )
+    return set(_INCLUDES[name].split())
 
 
 def check_count(name: str, noun: str, wanted: int, given: int) -> None:

@@ -55,7 +55,7 @@ class Modifiers:
             rows: list[Row] = []
             for op, operands, angle in table.tolist():
                 qubits = [qubit + count for qubit in operands.tolist() if qubit >= 0]
-                added = _controlled_gate(Op(op), [*range(count), *qubits], angle)
+                added = controlled_gate(Op(op), [*range(count), *qubits], angle)
                 self._allowance.spend(len(added) * STEP // 10)
                 rows += added
             return np.array(rows, dtype=ROW)
@@ -98,10 +98,12 @@ class Modifiers:
         return Definition(name, gate.width, tuple(calls))
 
 
-def _controlled_gate(op: Op, qubits: list[int], angle: float) -> list[Row]:
+def controlled_gate(op: Op, qubits: list[int], angle: float) -> list[Row]:
     """`op` on the last of `qubits` (a swap on the last two), where all the others are 1."""
     *controls, target = qubits
     match op:
+        case Op.ZERO:
+            raise QasmgenError("a subroutine that measures cannot be controlled")
         case Op.GPHASE:
             return _phase(angle, qubits)
         case Op.Z | Op.CZ:
@@ -111,17 +113,17 @@ def _controlled_gate(op: Op, qubits: list[int], angle: float) -> list[Row]:
         case Op.X | Op.CX | Op.CCX:
             return [row(Op.H, target), *_phase(pi, qubits), row(Op.H, target)]
         case Op.Y:
-            return [row(Op.SDG, target), *_controlled_gate(Op.X, qubits, 0), row(Op.S, target)]
+            return [row(Op.SDG, target), *controlled_gate(Op.X, qubits, 0), row(Op.S, target)]
         case Op.H | Op.CH:
             there, back = (row(Op.RY, target, angle=turn) for turn in (pi / 4, -pi / 4))
-            return [there, *_controlled_gate(Op.X, qubits, 0), back]
+            return [there, *controlled_gate(Op.X, qubits, 0), back]
         case Op.RX:
             return [row(Op.H, target), *_rotation(Op.RZ, angle, qubits), row(Op.H, target)]
         case _ if op in _PHASE_GATES:
             return _phase(_PHASE_GATES[op], qubits)
         case _ if KINDS[op].targets == 2:
             frame = row(Op.CX, target, controls[-1])
-            return [frame, *_controlled_gate(Op.X, qubits, 0), frame]
+            return [frame, *controlled_gate(Op.X, qubits, 0), frame]
         case _:
             return _rotation(Op.RY if op in (Op.RY, Op.CRY) else Op.RZ, angle, qubits)
 

@@ -1,26 +1,29 @@
 """Reads a whole text: its declarations, definitions, gates and measurements."""
 
-import re
-
 from qasmgen import progress
 from qasmgen.errors import QasmgenError
-from qasmgen.qasm.listing import Listing, Reset, Statement
-from qasmgen.qasm.reading.allowance import STEP, Allowance
+from qasmgen.qasm.listing import Listing
+from qasmgen.qasm.reading.allowance import Allowance
+from qasmgen.qasm.reading.corrections import Step, with_gates_for_scrap
 from qasmgen.qasm.reading.definitions import define
-from qasmgen.qasm.reading.library import check_include
+from qasmgen.qasm.reading.measuring import conditional, is_condition, meaning_of, statement_tree
 from qasmgen.qasm.reading.modifiers import Modifiers
-from qasmgen.qasm.reading.registers import Registers, broadcast
+from qasmgen.qasm.reading.registers import Registers
 from qasmgen.qasm.reading.runs import Meaning, RunReader
 from qasmgen.qasm.reading.scope import Context, Scope
-from qasmgen.qasm.reading.source import Braces, Source
-from qasmgen.qasm.reading.syntax import Tree, brief, parse
-
-_KEYWORD = re.compile(r"\s*+(?:OPENQASM|include|qubit|bit|qreg|creg|measure|reset|barrier)\b")
+from qasmgen.qasm.reading.source import Braces, Source, Span
+from qasmgen.qasm.reading.syntax import brief
+from qasmgen.qasm.targets import SCRAP
 
 
 def read_program(text: str) -> Listing:
     with progress.task("Reading", len(text)) as advance:
         return _Program(Source(text, advance)).read()
+
+
+def listing_of(qubits: Registers, bits: Registers, steps: list[Step], context: Context) -> Listing:
+    kept_bits = {name: size for name, size in bits.sizes().items() if name != SCRAP}
+    return Listing(qubits.sizes(), kept_bits, with_gates_for_scrap(steps), tuple(context.notes))
 
 
 class _Program:
@@ -34,43 +37,42 @@ class _Program:
         self._is_first = True
 
     def read(self) -> Listing:
-        body: list[Statement] = []
+        steps: list[Step] = []
         for section in self._source.sections():
             try:
-                if isinstance(section, Braces):
-                    define(section, self._source, self._context)
-                    # The new gate may hide one of the library's, so forget what names meant.
-                    self._scope = Scope(self._context, self._qubits.find, {})
-                else:
-                    body += RunReader(self._source, self._meaning, self._allowance).read(section)
+                steps += self._section(section)
             except QasmgenError as error:
                 start, _ = section.header if isinstance(section, Braces) else section
                 raise self._source.located(error, start) from None
-        return Listing(self._qubits.sizes(), self._bits.sizes(), tuple(body))
+        return listing_of(self._qubits, self._bits, steps, self._context)
+
+    def _section(self, section: Span | Braces) -> list[Step]:
+        if not isinstance(section, Braces):
+            return RunReader(self._source, self._meaning, self._allowance).read(section)
+        header = self._source.text[slice(*section.header)]
+        if is_condition(header):
+            body = RunReader(self._source, self._action, self._allowance).read(section.body)
+            return [conditional(header, body, self._bits)]
+        define(section, self._source, self._context, self._bits)
+        return []
+
+    def _action(self, statement: str) -> Meaning:
+        return meaning_of(statement, self._scope, self._bits, self._allowance)
 
     def _meaning(self, statement: str) -> Meaning:
         is_first, self._is_first = self._is_first, False
-        if "=" not in statement and not _KEYWORD.match(statement):
-            return self._scope.application(statement)
-        tree = parse(statement, "statement")
-        match tree.data, tree.children:
+        tree = statement_tree(statement)
+        match (tree.data, tree.children) if tree else None:
             case "version", [number]:
                 self._set_version(str(number), is_first)
             case "include", [quoted]:
-                check_include(str(quoted)[1:-1])
+                self._context.include(str(quoted)[1:-1])
             case ("qubit", [size, name]) | ("qreg", [name, size]):
                 self._declare(self._qubits, str(name), size)
             case ("bit", [size, name]) | ("creg", [name, size]):
                 self._declare(self._bits, str(name), size)
-            case ("measure", [qubit, bit]) | ("assign_measurement", [bit, qubit]):
-                qubits = self._qubits.find(*_operand(qubit))
-                return self._bits.measurements(qubits, *_operand(bit), self._allowance)
-            case "reset", [qubit]:
-                rows = broadcast([self._qubits.find(*_operand(qubit))], self._allowance, STEP)
-                return [Reset(number) for number in rows.ravel().tolist()]
-            case "barrier", [operands]:
-                self._scope.operands(str(operands or ""))
-                return b""
+            case _:
+                return self._action(statement)
         return None
 
     def _set_version(self, number: str, is_first: bool) -> None:
@@ -85,8 +87,3 @@ class _Program:
         if name in self._qubits or name in self._bits:
             raise QasmgenError(f"`{brief(name)}` is declared twice")
         registers.declare(name, None if size is None else int(str(size)))
-
-
-def _operand(tree: Tree) -> tuple[str, int | None]:
-    name, index = tree.children
-    return str(name), None if index is None else int(str(index))

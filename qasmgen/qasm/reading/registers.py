@@ -1,5 +1,7 @@
 """The declared registers, and how a gate is spread over its operands."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from qasmgen.arrays import Ints
@@ -10,8 +12,8 @@ from qasmgen.qasm.reading.allowance import MOST_QUBITS, STEP, Allowance
 from qasmgen.qasm.reading.library import check_count
 from qasmgen.qasm.reading.syntax import brief
 
-Operand = int | range
-"""One qubit or bit, or a whole register."""
+Operand = int | Sequence[int]
+"""One qubit or bit, or several: a register, a slice or an alias."""
 
 PHYSICAL = "$"
 """The register of a text that declares none, and names its qubits `$0`, `$1`, …"""
@@ -78,6 +80,13 @@ class Registers:
         return [Measurement(qubit, name, bit - first) for qubit, bit in pairs]
 
 
+def single_qubit(operand: Operand, subroutine: str) -> int:
+    """Unlike a gate, a subroutine is not spread over a register."""
+    if _size(operand) > 1:
+        raise QasmgenError(f"`{brief(subroutine)}` takes single qubits, and is given a register")
+    return operand if isinstance(operand, int) else operand[0]
+
+
 def _size(operand: Operand) -> int:
     return 1 if isinstance(operand, int) else len(operand)
 
@@ -88,14 +97,14 @@ def _mixed_kinds() -> QasmgenError:
 
 def broadcast(operands: list[Operand], allowance: Allowance, cost: int) -> Ints:
     """A row of numbers for each use: registers run in step, and single operands stay."""
-    sizes = {len(operand) for operand in operands if isinstance(operand, range)}
+    sizes = {len(operand) for operand in operands if not isinstance(operand, int)}
     if not sizes:
         return np.array([operands], dtype=np.int64)
     if len(sizes) > 1:
         raise QasmgenError("registers of different sizes cannot be used in step")
     uses = sizes.pop()
     allowance.spend(uses * (cost + len(operands)))
-    columns = [np.arange(o.start, o.stop) if isinstance(o, range) else o for o in operands]
+    columns = [np.arange(o.start, o.stop, o.step) if isinstance(o, range) else o for o in operands]
     return np.stack(np.broadcast_arrays(*columns), axis=1)
 
 

@@ -14,11 +14,11 @@ import numpy as np
 
 from qasmgen.errors import QasmgenError
 from qasmgen.ir.gates import ROW, Table
-from qasmgen.qasm.listing import Statement
 from qasmgen.qasm.reading.allowance import Allowance
+from qasmgen.qasm.reading.corrections import Step
 from qasmgen.qasm.reading.source import Source, Span
 
-Meaning: TypeAlias = bytes | Sequence[Statement] | None
+Meaning: TypeAlias = bytes | Sequence[Step] | None
 """One packed row or none, or statements, or `None` for a declaration, which is never skipped."""
 
 pack_row = struct.Struct("=4id").pack
@@ -39,7 +39,8 @@ class RunReader(dict[str, bytes]):
         self._source = source
         self._meaning_of = meaning_of
         self._allowance = allowance
-        self._marked: list[Sequence[Statement]] = []
+        self._marked: list[Sequence[Step]] = []
+        self._costs: list[int] = []
         self._without_angle: dict[tuple[str, ...], bytes] = {}
 
     def __missing__(self, statement: str) -> bytes:
@@ -56,14 +57,16 @@ class RunReader(dict[str, bytes]):
         rows = self[statement] = meaning if isinstance(meaning, bytes) else self._packed(meaning)
         return rows
 
-    def _packed(self, statements: Sequence[Statement]) -> bytes:
+    def _packed(self, statements: Sequence[Step]) -> bytes:
         match statements:
             case [np.ndarray() as table] if len(table) <= _LONGEST_COPIED:
                 return table.tobytes()
         self._marked.append(statements)
+        sizes = (len(each) if isinstance(each, np.ndarray) else 1 for each in statements)
+        self._costs.append(max(sum(sizes) - 1, 0))
         return pack_row(_MARK, len(self._marked) - 1, 0, 0, 0.0)
 
-    def read(self, span: Span) -> list[Statement]:
+    def read(self, span: Span) -> list[Step]:
         rows = bytearray()
         for offset, batch in self._source.statements(span):
             if len(self) > _MOST_REMEMBERED:
@@ -77,14 +80,14 @@ class RunReader(dict[str, bytes]):
                 raise self._source.located(error, place) from None
         return self._unmarked(np.frombuffer(rows, dtype=ROW))
 
-    def _unmarked(self, table: Table) -> list[Statement]:
-        statements: list[Statement] = []
+    def _unmarked(self, table: Table) -> list[Step]:
+        statements: list[Step] = []
         marks = np.flatnonzero(table["op"] == _MARK)
         start = 0
         for mark, number in zip(marks.tolist(), table["qubits"][marks, 0].tolist(), strict=True):
             if mark > start:
                 statements.append(table[start:mark])
-            self._allowance.spend(max(len(self._marked[number]) - 1, 0))
+            self._allowance.spend(self._costs[number])
             statements += self._marked[number]
             start = mark + 1
         return [*statements, table[start:]] if start < len(table) else statements

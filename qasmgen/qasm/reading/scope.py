@@ -10,9 +10,15 @@ from qasmgen.ir.gates import KINDS, NO_QUBIT
 from qasmgen.qasm.listing import Definition
 from qasmgen.qasm.reading.allowance import Allowance
 from qasmgen.qasm.reading.expressions import evaluate
-from qasmgen.qasm.reading.library import DIRECT, library_gate
+from qasmgen.qasm.reading.library import (
+    DIRECT,
+    DISPUTED_PHASES,
+    QISKITS_PHASE,
+    included_names,
+    library_gate,
+)
 from qasmgen.qasm.reading.modifiers import MOST_MODIFIERS, Modifiers
-from qasmgen.qasm.reading.registers import Operand, applications
+from qasmgen.qasm.reading.registers import Operand, applications, single_qubit
 from qasmgen.qasm.reading.runs import Meaning, pack_row
 from qasmgen.qasm.reading.syntax import Tree, UnknownSyntax, brief, parse
 
@@ -44,11 +50,25 @@ class Context:
     """Each with its place in the order of definition."""
     subroutines: set[str] = field(default_factory=set)
     """Those of `defined` that take their qubits in parentheses."""
+    built_in: set[str] = field(default_factory=lambda: {"U", "gphase"})
+    """The gates that the text has included, or has used without defining them."""
+    notes: dict[str, None] = field(default_factory=dict)
+
+    def include(self, file: str) -> None:
+        names = included_names(file)
+        if clashes := names & self.defined.keys():
+            raise _redefinition(min(clashes))
+        self.built_in |= names
 
     def define(self, name: str, instantiate: Instantiate) -> None:
         if name in self.defined:
             raise QasmgenError(f"the gate `{brief(name)}` is defined twice")
+        if name in self.built_in:
+            raise _redefinition(name)
         self.defined[name] = len(self.defined), instantiate
+
+    def value(self, tree: Tree, names: Mapping[str, float]) -> float:
+        return evaluate(tree, names, self.version, self.notes)
 
     def gate(
         self,
@@ -61,13 +81,26 @@ class Context:
         if len(modifiers) > MOST_MODIFIERS:
             raise QasmgenError(f"a gate has more than {MOST_MODIFIERS} modifiers")
         place, instantiate = self.defined.get(name, (math.inf, None))
+        if modifiers and name in self.subroutines:
+            raise QasmgenError(f"`{brief(name)}` is a subroutine, and takes no modifiers")
         if instantiate and place < visible:
             gate, from_library = instantiate(angles), False
+        elif instantiate:
+            raise QasmgenError(f"the gate `{brief(name)}` is not defined before its use")
         else:
             gate, from_library = library_gate(name, angles), True
+            self.built_in.add(name)
+            if self.version > 2 and name in DISPUTED_PHASES:
+                self.notes[QISKITS_PHASE] = None
         for kind, argument in reversed(modifiers):
             gate = self.modifiers.apply(kind, argument, gate)
         return gate, from_library
+
+
+def _redefinition(name: str) -> QasmgenError:
+    return QasmgenError(
+        f"`{name}` is a built-in gate, and cannot be defined again", hint="give yours another name"
+    )
 
 
 def argument_finder(gate: str, parameters: list[str], arguments: list[str]) -> Find:
@@ -97,7 +130,7 @@ class Scope:
         visible: float = math.inf,
     ) -> None:
         self._context = context
-        self._find = find
+        self.find = find
         self._parameters = parameters
         self._visible = visible
         self._qubits: dict[str | None, int] = {None: NO_QUBIT}
@@ -113,6 +146,7 @@ class Scope:
                 angle = float(literal or 0)
                 is_distinct = a != b and a != c and (b != c or arity == 1)
                 if None not in (a, b, c) and is_distinct and math.isfinite(angle):
+                    self._context.built_in.add(name)
                     return pack_row(op, a, b, c, angle)
         call = _CALL.fullmatch(statement)
         parts = call if call and call[1] in self._context.subroutines else None
@@ -124,7 +158,10 @@ class Scope:
         if head not in self._operations:
             self._operations[head] = self._operation(parse(head, "operation"))
         gate, inline = self._operations[head]
-        return applications(gate, self.operands(tail), self._context.allowance, inline=inline)
+        operands = self.operands(tail)
+        if gate.name in self._context.subroutines:
+            operands = [single_qubit(operand, gate.name) for operand in operands]
+        return applications(gate, operands, self._context.allowance, inline=inline)
 
     def operands(self, text: str) -> list[Operand]:
         return [self._operand(word.strip()) for word in text.split(",")] if text.strip() else []
@@ -141,7 +178,7 @@ class Scope:
             raise UnknownSyntax(
                 f"`{brief(word)}` is not a qubit", hint="look for a missing `,` or `;`"
             )
-        operand = self._find(parts[1], None if parts[2] is None else int(parts[2]))
+        operand = self.find(parts[1], None if parts[2] is None else int(parts[2]))
         if isinstance(operand, int):
             self._qubits[word] = operand
         return operand
@@ -156,4 +193,4 @@ class Scope:
         return self._context.gate(str(name), angles, modifiers, self._visible)
 
     def _value(self, tree: Tree) -> float:
-        return evaluate(tree, self._parameters, self._context.version)
+        return self._context.value(tree, self._parameters)

@@ -7,11 +7,12 @@ from typing import TypeAlias
 
 from qasmgen.errors import QasmgenError
 from qasmgen.progress import Advance
+from qasmgen.qasm.reading.syntax import UnknownSyntax
 
 Span: TypeAlias = tuple[int, int]
 
-_COMMENT = re.compile(r"/(?:/[^\n]*|\*.*?(?:\*/|(\Z)))", re.DOTALL)
-_RESULT_PRAGMA = re.compile(r"#pragma braket result [^\n]*")
+_COMMENT = r"/(?:/[^\n]*|\*.*?(?:\*/|(\Z)))"
+_RESULT_PRAGMA = r"#pragma braket result [^\n]*"
 """It only says what to report. Other pragmas may add gates or noise, so they are not skipped."""
 _VISIBLE = re.compile(r"\S")
 _NOT_A_NEWLINE = re.compile(r"[^\n]")
@@ -34,8 +35,9 @@ class Source:
         self.text = text
         if "\r" in self.text:
             self.text = self.text.replace("\r\n", "\n").replace("\r", "\n")
-        self.text = _COMMENT.sub(self._blank, self.text)
-        self.text = _RESULT_PRAGMA.sub("", self.text)
+        # In one pass, since neither can begin inside the other.
+        skipped = f"{_COMMENT}|{_RESULT_PRAGMA}" if "#" in self.text else _COMMENT
+        self.text = re.sub(skipped, self._blank, self.text, flags=re.DOTALL)
 
     def _blank(self, comment: re.Match[str]) -> str:
         if comment[1] is not None:
@@ -51,6 +53,9 @@ class Source:
             closing = self.text.find("}", opening)
             if closing < 0:
                 raise self.located(_unfinished("a definition", "}"), header)
+            if self.text.find("{", opening + 1, closing) >= 0:
+                nested = UnknownSyntax("braces lie within braces", hint="look for a missing `}`")
+                raise self.located(nested, header)
             yield Braces((header, opening), (opening + 1, closing))
             start = closing + 1
         yield start, len(self.text)

@@ -15,7 +15,7 @@ class UnknownSyntax(QasmgenError):
     """Beyond this reader, but perhaps good OpenQASM."""
 
 
-_SYNTAX_HINT = "qasmgen reads registers, gates, gate definitions, measure, reset and barrier"
+_SYNTAX_HINT = "look for a typing error; docs/vendors.md lists what qasmgen reads"
 
 
 @cache
