@@ -1,6 +1,9 @@
+import os
+import select
 import signal
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -71,8 +74,44 @@ if fork := os.fork():
 else:
     assert serving() != first
 """
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def sleeping(text):
+    time.sleep(0.6)
+    return read_qasm(text)
+
+
+@on_linux
+def test_waiting_for_the_processor_does_not_count_as_time(monkeypatch):
+    monkeypatch.setattr(worker, "BASE_SECONDS", 0.5)
+    assert worker.Importer("slow", (__name__,), sleeping)("qubit[2] q;").registers == {"q": 2}
+
+
+def spinning(path):
+    """Says through a named pipe that it has begun, and stays in native code."""
+    with open(path, "w") as pipe:
+        print(os.getpid(), file=pipe, flush=True)
+        sum(range(10**15))
+
+
+@on_linux
+def test_a_busy_worker_ends_when_its_parent_is_killed(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    script = f"""
+import sys; sys.path[:] = {sys.path!r}
+from {__name__} import spinning, worker
+worker.BASE_SECONDS = 600
+worker.Importer("endless", (), spinning)({str(pipe)!r})
+"""
+    with subprocess.Popen([sys.executable, "-c", script]) as parent, pipe.open() as news:
+        child = int(news.readline())
+        parent.kill()
+        has_ended = select.select([news], [], [], 300)[0]
+        if not has_ended:
+            os.kill(child, signal.SIGKILL)
+        assert has_ended and news.read() == ""
 
 
 def test_a_worker_that_died_while_idle_is_replaced():

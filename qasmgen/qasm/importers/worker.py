@@ -1,24 +1,22 @@
 """Runs an importer in a second process, within limits on its time and memory.
 
-A short text can keep an importer busy for ever, and none has a limit of its own. No exception
-can be relied on to stop it: native code never sees one, and a finaliser swallows it.
+A short text can keep an importer busy for ever, and none has a limit of its own.
 """
 
 import atexit
-import faulthandler
 import os
 import pickle
 import signal
 import subprocess
 import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from qasmgen.errors import QasmgenError
 from qasmgen.extras import require
 from qasmgen.qasm.expansion import callees_first
+from qasmgen.qasm.importers.limits import OUT_OF_TIME, end_with_parent, memory_limit, time_limit
 from qasmgen.qasm.listing import Listing
 
 BASE_SECONDS = 10.0
@@ -29,7 +27,31 @@ BYTES_PER_STATEMENT = 10**5
 # A pool with a thread for each core would count against the memory limit.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 
-_Process = subprocess.Popen[bytes]
+
+class _Process(subprocess.Popen[bytes]):
+    """It ends when this process does, however that ends."""
+
+    def __init__(self) -> None:
+        reading, writing = os.pipe()
+        self._lifeline = os.fdopen(writing, "wb")
+        shared = () if sys.platform == "win32" else (reading,)
+        try:
+            super().__init__(
+                [sys.executable, "-P", "-c", f"import {__name__} as worker; worker.serve{shared}"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                pass_fds=shared,
+                env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            )
+        finally:
+            os.close(reading)
+
+    def stop(self) -> None:
+        with suppress(OSError), self._lifeline, self:
+            self.kill()
+
+
 _idle: list[_Process] = []
 """Kept because a start takes a second."""
 
@@ -42,15 +64,15 @@ class Importer:
     read: Callable[[str], Listing]
 
     def __call__(self, text: str) -> Listing:
-        statements, began = text.count(";"), time.monotonic()
+        statements, process = text.count(";"), _free_process()
         seconds = BASE_SECONDS + SECONDS_PER_STATEMENT * statements
         size = BASE_BYTES + BYTES_PER_STATEMENT * statements
         try:
-            answer = _ask(_Job(self, text, seconds, size))
+            answer = _ask(process, _Job(self, text, seconds, size))
         except (EOFError, OSError, pickle.UnpicklingError):
             fate = f"crashed, or needed more than {size / 1e9:.1f} GB, while reading the text"
-            if time.monotonic() - began >= seconds:
-                fate = f"had not finished reading the text after {seconds:.0f} s"
+            if process.returncode == OUT_OF_TIME:
+                fate = f"had not finished reading the text after {seconds:.0f} s of CPU time"
             raise QasmgenError(
                 f"{self.name} {fate}",
                 hint="other importers suit small programs: use fewer steps, or our own reader",
@@ -68,15 +90,14 @@ class _Job:
     size: int
 
 
-def _ask(job: _Job) -> Listing | Exception:
-    process = _free_process()
+def _ask(process: _Process, job: _Job) -> Listing | Exception:
     assert process.stdin and process.stdout
     try:
         pickle.dump(job, process.stdin)
         process.stdin.flush()
         answer: Listing | Exception = pickle.load(process.stdout)[-1]
     except BaseException:
-        _stop(process)
+        process.stop()
         raise
     _idle.append(process)
     return answer
@@ -86,31 +107,22 @@ def _free_process() -> _Process:
     with suppress(IndexError):
         # To a fork, which must not share their pipes, its parent's workers look dead too.
         while (process := _idle.pop()).poll() is not None:
-            _stop(process)
+            process.stop()
         return process
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"import {__name__} as worker; worker.serve()"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-    )
-
-
-def _stop(process: _Process) -> None:
-    with suppress(OSError), process:
-        process.kill()
+    return _Process()
 
 
 @atexit.register
 def stop_idle() -> None:
     while _idle:
-        _stop(_idle.pop())
+        _idle.pop().stop()
 
 
-def serve() -> None:
+def serve(lifeline: int | None = None) -> None:
     """The second process: answers jobs until its input ends, or one of them passes a limit."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if lifeline is not None:
+        end_with_parent(lifeline)
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # nothing that is printed joins an answer
     while True:
@@ -118,40 +130,12 @@ def serve() -> None:
         try:
             for module in job.importer.modules:
                 require(module, extra="importers", purpose="reading through another importer")
-            with _limits(job):
+            with time_limit(job.seconds), memory_limit(job.size):
                 listing = job.importer.read(job.text)
         except MemoryError:
-            os._exit(1)
+            os._exit(2)
         except Exception as error:
             pickle.dump([error], answers)
         else:
             pickle.dump(callees_first(listing), answers)  # in this order pickle does not recurse
         answers.flush()
-
-
-@contextmanager
-def _limits(job: _Job) -> Iterator[None]:
-    """The watchdog is a thread in C. It ends this process even if the first one is gone."""
-    faulthandler.dump_traceback_later(job.seconds, exit=True)
-    try:
-        with _memory_limit(job.size):
-            yield
-    finally:
-        faulthandler.cancel_dump_traceback_later()
-
-
-@contextmanager
-def _memory_limit(size: int) -> Iterator[None]:
-    if sys.platform != "linux":  # the only system that enforces it
-        yield
-        return
-    import resource
-
-    soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
-    resource.setrlimit(
-        resource.RLIMIT_DATA, (size if soft == resource.RLIM_INFINITY else min(size, soft), hard)
-    )
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_DATA, (soft, hard))
