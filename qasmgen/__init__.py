@@ -6,7 +6,7 @@ The names below are the whole public interface. Every module is internal.
 from qasmgen.api.circuits import compile, run, verify
 from qasmgen.api.models import encode, ising, load, loads, qubo
 from qasmgen.api.program import Program
-from qasmgen.api.studies import analyze, compare
+from qasmgen.api.studies import analyze, compare, estimate
 from qasmgen.blocks.algebra import BlockEncoding
 from qasmgen.errors import QasmgenError, QasmgenWarning
 from qasmgen.version import __version__
@@ -21,6 +21,7 @@ __all__ = [
     "compare",
     "compile",
     "encode",
+    "estimate",
     "ising",
     "load",
     "loads",

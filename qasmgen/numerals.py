@@ -10,6 +10,11 @@ from fractions import Fraction
 _MOST_DIGITS = 250
 """Enough for any sum of the decimals that an input may hold."""
 _ROUNDED_DIGITS = 17
+_UNITS = {"years": 31_557_600, "days": 86_400, "hours": 3_600, "minutes": 60, "s": 1} | {
+    "ms": 1e-3,
+    "µs": 1e-6,
+    "ns": 1e-9,
+}
 
 
 def float_ratio(number: float) -> tuple[int, int]:
@@ -36,3 +41,17 @@ def json_number(value: Fraction) -> float:
     while min(Fraction(repr(number)), Fraction(*float_ratio(number))) < value:
         number = math.nextafter(number, math.inf)
     return number
+
+
+def rough(number: float) -> str:
+    """Three significant digits, for a reader."""
+    rounded = float(f"{number:.3g}")
+    if rounded >= 1e7:
+        return f"{rounded:.3g}".replace("e+0", "e").replace("e+", "e")
+    return f"{rounded:,.0f}" if rounded >= 100 else f"{rounded:.3g}"
+
+
+def duration(seconds: float) -> str:
+    """In the largest unit of which it has two or more."""
+    unit = next((name for name, size in _UNITS.items() if seconds >= 2 * size), "ns")
+    return f"{rough(seconds / _UNITS[unit])} {unit}"

@@ -4,6 +4,7 @@ import re
 from dataclasses import fields
 
 from qasmgen.chains.acceptance import NAMED_RULES
+from qasmgen.estimation.hardware import HARDWARE
 from qasmgen.formats.settings import FORMAT_NAMES, NORMALIZATIONS, SCANS, Settings
 from qasmgen.options import CHOICES, ESTIMATE, IMPORTERS, Options
 
@@ -14,6 +15,7 @@ _WORDS = CHOICES | {
     "scan": SCANS,
     "proposal": ("quantum",),
     "importer": IMPORTERS,
+    "hardware": tuple(HARDWARE),
     **dict.fromkeys(("gap", "schedule", "overlap"), (ESTIMATE,)),
 }
 _SWITCHES = {"lazy", "negate", "reversibilize", "controlled", "prove"}

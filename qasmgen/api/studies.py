@@ -4,12 +4,27 @@ from typing import TYPE_CHECKING, overload
 
 from qasmgen.api.bars import working
 from qasmgen.api.calling import check_chain, public
+from qasmgen.catalogue import EmitName, MethodName
 from qasmgen.chains.chain import Chain
-from qasmgen.options import Basis, Options, Uncompute
+from qasmgen.errors import QasmgenError
+from qasmgen.estimation.hardware import HARDWARE, HardwareName
+from qasmgen.options import (
+    Basis,
+    Bound,
+    Labels,
+    Layout,
+    Optimize,
+    Options,
+    Schedule,
+    Target,
+    Threshold,
+    Uncompute,
+)
 
 if TYPE_CHECKING:
     from qasmgen.api.analysis import Analysis, StateEnergy
     from qasmgen.api.comparison import Comparison
+    from qasmgen.api.estimate import Estimate
 
 
 @overload
@@ -75,3 +90,53 @@ def compare(
     check_chain(chain, "compare")
     with working("Comparing", progress):
         return Comparison.of(chain, options)
+
+
+@public
+def estimate(
+    chain: Chain,
+    *,
+    method: MethodName = "auto",
+    emit: EmitName = "block",
+    steps: int = 1,
+    controlled: bool = False,
+    bits: int | None = None,
+    error: float | None = None,
+    below: Threshold | None = None,
+    marked: Labels | None = None,
+    gap: Bound | None = None,
+    schedule: Schedule | None = None,
+    overlap: Bound | None = None,
+    seconds: float = 10.0,
+    seed: int = 0,
+    optimize: Optimize = "qubits",
+    max_qubits: int | None = None,
+    max_gates: int = 100_000_000,
+    basis: Basis = "toffoli",
+    uncompute: Uncompute = "gates",
+    precision: float = 1e-9,
+    target: Target = "generic",
+    layout: Layout | None = None,
+    hardware: HardwareName = "fast-1e-3",
+    progress: bool | None = None,
+) -> "Estimate":
+    """What `compile` with these options would cost, on a machine and beside a classical chain.
+
+    Nothing is written, so a program may be of any length. A gap, schedule or overlap that cannot
+    be computed is estimated by Monte Carlo, and listed in `assumed`. Counts are in the `toffoli`
+    basis, whatever `basis`, `target` and `layout` say.
+
+    >>> pair = qasmgen.ising({}, {(0, 1): -1}, beta=0.7)
+    >>> cost = qasmgen.estimate(pair, method="coin", emit="walk", steps=10**12)
+    >>> cost.steps, cost.toffolis == sum(part.toffolis for part in cost.parts.values())
+    (1000000000000, True)
+    """
+    options = Options.among(locals())
+    from qasmgen.api.estimate import Estimate
+    from qasmgen.estimation.bill import bill
+
+    check_chain(chain, "estimate")
+    if hardware not in tuple(HARDWARE):
+        raise QasmgenError(f"--hardware is {hardware!r}", hint=f"give one of {', '.join(HARDWARE)}")
+    with working("Estimating", progress):
+        return Estimate(**vars(bill(chain, options, hardware)))

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from qasmgen.chains.acceptance import NAMED_RULES
 from qasmgen.errors import QasmgenError
+from qasmgen.estimation.hardware import HARDWARE
 from qasmgen.formats.settings import FORMAT_NAMES, NORMALIZATIONS, SCANS
 from qasmgen.options import CHOICES, ESTIMATE, IMPORTERS, Options
 from qasmgen.passes.pipeline import PASS_NAMES
@@ -37,6 +38,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         ("analyze", _analyze, "classical facts: gaps, ground states, partition function"),
         ("compare", _compare, "every method that fits, side by side"),
         ("run", _run, "simulate a program that measures, and show what it samples"),
+        ("estimate", _estimate, "what a program would cost, beside a classical chain"),
     ):
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         declare(command)
@@ -52,7 +54,7 @@ def given(arguments: argparse.Namespace, function: Callable[..., Any]) -> dict[s
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _compile(parser: argparse.ArgumentParser) -> None:
+def _program(parser: argparse.ArgumentParser) -> None:
     _input(parser)
     add = parser.add_argument_group("what to build").add_argument
     add("--method", choices=CHOICES["method"], help="the block encoding (default: auto)")
@@ -79,10 +81,22 @@ def _compile(parser: argparse.ArgumentParser) -> None:
     add("--optimize", choices=CHOICES["optimize"], help="what to save (default: qubits)")
     _size(parser)
     _monte_carlo(parser, 10)
-    add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", metavar="FILE", help="default: out/STEM.qasm; - is standard output")
+    add = parser.add_argument_group("the text").add_argument
     add("--target", choices=CHOICES["target"], help="the dialect (default: generic)")
     add("--layout", choices=CHOICES["layout"], help="default: flat unless a walk step repeats")
+
+
+def _estimate(parser: argparse.ArgumentParser) -> None:
+    _program(parser)
+    purpose = "the machine's speed and error rate (default: fast-1e-3)"
+    parser.add_argument("--hardware", choices=tuple(HARDWARE), help=purpose)
+    _plot(parser, "where the cost goes")
+
+
+def _compile(parser: argparse.ArgumentParser) -> None:
+    _program(parser)
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="FILE", help="default: out/STEM.qasm; - is standard output")
     add("--verify", action="store_true", help="verify what was written")
     add("--dump-after", choices=PASS_NAMES, metavar="PASS", help="print the IR after: %(choices)s")
 

@@ -11,7 +11,7 @@ from qasmgen.api.bars import working
 from qasmgen.api.circuits import compile, run, verify
 from qasmgen.api.models import load
 from qasmgen.api.program import Program
-from qasmgen.api.studies import analyze, compare
+from qasmgen.api.studies import analyze, compare, estimate
 from qasmgen.chains.chain import Chain
 from qasmgen.cli.arguments import given
 from qasmgen.cli.terminal import note, show, show_json
@@ -101,6 +101,7 @@ BY_NAME: dict[str, Callable[[Namespace], int]] = {
     "analyze": analyze_command,
     "compare": lambda arguments: _study(compare, arguments),
     "run": run_command,
+    "estimate": lambda arguments: _study(estimate, arguments),
 }
 
 

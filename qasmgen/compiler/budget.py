@@ -8,6 +8,13 @@ from qasmgen.options import Options
 from qasmgen.programs.plan import Plan
 
 
+class TooWide(QasmgenError):
+    """A circuit past `--max-qubits`."""
+
+    least = 0
+    """The fewest qubits that would do."""
+
+
 def extra_qubit_bound(chain: Chain) -> int:
     """That of Chiang, Chowdhury and Wocjan for κ moves and B levels: 2⌈log κ⌉ + ⌈log B⌉ + 2."""
     if not isinstance(chain, EnergyChain):
@@ -38,10 +45,12 @@ def choose(chooser: Chooser, chain: Chain, width: int | None) -> Attempt:
 def check_width(least: int, options: Options) -> None:
     if options.max_qubits is not None and least > options.max_qubits:
         subject = "this block" if options.method == "auto" else options.method
-        raise QasmgenError(
+        refusal = TooWide(
             f"{subject} needs at least {least} qubits here, not {options.max_qubits}",
             hint=f"give --max-qubits {least} or more; `qasmgen compare` shows each method",
         )
+        refusal.least = least
+        raise refusal
 
 
 def _index_width(chain: Chain) -> int:

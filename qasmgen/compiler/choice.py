@@ -21,6 +21,10 @@ _RIVALRY = 2.5
 _DEAREST_RIVAL = 5e6
 
 
+class TooManyGates(QasmgenError):
+    """A circuit past `--max-gates`."""
+
+
 class TooDear(QasmgenError):
     """A circuit that could be built, but is forecast to cost far more than another."""
 
@@ -50,7 +54,8 @@ def lowered(circuit: Circuit, options: Options, observe: Observer | None = None)
 @dataclass(frozen=True, eq=False)
 class Attempt:
     family: Family
-    work_limit: int | None
+    built: Circuit
+    """Before the passes."""
     circuit: Circuit
 
 
@@ -105,9 +110,10 @@ class Chooser:
         room, least = self._room(family, width), self._least_work(family)
         while True:
             self._check_size(family, room)
-            circuit = lowered(build(self.plan, family, room, self.options), self.options)
+            built = build(self.plan, family, room, self.options)
+            circuit = lowered(built, self.options)
             if width is None or room is None or circuit.width <= width or room == least:
-                return Attempt(family, room, circuit)
+                return Attempt(family, built, circuit)
             room = max(room - (circuit.width - width), least)
 
     def _check_size(self, family: Family, room: int | None) -> None:
@@ -122,12 +128,17 @@ class Chooser:
             raise TooDear(f"not built, as its forecast is the price of {rounded:,.0f} CX")
 
     def _cost(self, attempt: Attempt) -> float:
-        counts = gate_counts(attempt.circuit.body)
-        return two_qubit_gates(counts) if self.options.basis == "cx" else price_of(counts)
+        return cost_of(attempt, self.options)
 
 
-def too_many_gates(count: str, options: Options, way_out: str) -> QasmgenError:
-    return QasmgenError(
+def cost_of(attempt: Attempt, options: Options) -> float:
+    """What "cheapest" means: CX gates in that basis, and otherwise the price of all gates."""
+    counts = gate_counts(attempt.circuit.body)
+    return two_qubit_gates(counts) if options.basis == "cx" else price_of(counts)
+
+
+def too_many_gates(count: str, options: Options, way_out: str) -> TooManyGates:
+    return TooManyGates(
         f"this would write {count} gates, and the limit is {options.max_gates:,}",
         hint=f"{way_out}, or raise the limit with --max-gates",
     )

@@ -1,6 +1,5 @@
 """From a chain, or a block of the algebra, to a lowered circuit and its manifest."""
 
-import pkgutil
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,16 +7,16 @@ from qasmgen.blocks.block import Block
 from qasmgen.catalogue import EMITS, METHODS
 from qasmgen.chains.chain import Chain
 from qasmgen.chains.formula import Formula
-from qasmgen.compiler.budget import check_width, choose, width_wanted
-from qasmgen.compiler.choice import Chooser, build, lowered, too_many_gates
+from qasmgen.compiler.automatic import job_for
+from qasmgen.compiler.budget import check_width
+from qasmgen.compiler.choice import build, lowered, too_many_gates
 from qasmgen.compiler.compiled import Compiled
+from qasmgen.compiler.job import planned
 from qasmgen.errors import QasmgenError
 from qasmgen.ir.counts import distinct_gate_count, gate_counts
 from qasmgen.ir.depth import depth
 from qasmgen.ir.nodes import Circuit
 from qasmgen.manifest.record import Manifest
-from qasmgen.methods import selection
-from qasmgen.methods.forecast import UNLIMITED
 from qasmgen.options import Options
 from qasmgen.passes.pipeline import Observer
 from qasmgen.programs.landmarks import landmarks
@@ -28,26 +27,13 @@ from qasmgen.qasm.targets import TARGETS
 
 def compile_chain(chain: Chain, options: Options, observe: Observer | None = None) -> Compiled:
     """`observe` is shown the chosen circuit after each pass."""
-    needs_gap = EMITS[options.emit].needs_gap
-    if was_automatic := options.method == "auto":
-        options = replace(options, method=selection.automatic(chain, needs_gap=needs_gap))
-    chain = selection.chain_for(options.method, chain)
-    if needs_gap and not METHODS[options.method].keeps_gap:
-        raise QasmgenError(
-            f"--emit {options.emit} needs scale 1, and {options.method} has a larger scale, at "
-            "which |π⟩ is no fixed point of the walk and the quadratic gap is lost",
-            hint="use --method coin, or leave --method out",
-        )
-    plan = _planned(chain, options)
-    width = width_wanted(chain, plan, options)
-    most_extra = UNLIMITED if width is None else width - chain.space.width - plan.clock
-    families = selection.families(options.method, chain, plan.betas, options.precision, most_extra)
-    chosen = choose(Chooser(plan, families, options), chain, width)
+    job = job_for(chain, options)
+    chosen = job.whole
     if observe:
-        lowered(build(plan, chosen.family, chosen.work_limit, options), options, observe)
+        lowered(chosen.built, job.options, observe)
     strategy = chosen.family[-1].strategy
-    compiled = _finish(chain, strategy, chosen.family, plan, chosen.circuit, options)
-    return replace(compiled, was_automatic=was_automatic)
+    compiled = _finish(job.chain, strategy, chosen.family, job.plan, chosen.circuit, job.options)
+    return replace(compiled, was_automatic=options.method == "auto")
 
 
 def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
@@ -58,19 +44,12 @@ def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
         raise QasmgenError(f"{chosen} is for a chain, not a block encoding", hint="leave it out")
     if options.emit == "walk" and not block.is_reflection:
         raise QasmgenError("a walk needs a reflection", hint="compile block.hermitian()")
-    plan = _planned(formula, options)
+    plan = planned(formula, options)
     circuit = lowered(build(plan, [block], None, options), options)
     if options.max_qubits is not None and circuit.width > options.max_qubits:
         circuit = lowered(build(plan, [block], 0, options), options)
         check_width(circuit.width, options)
     return _finish(formula, "algebra", [block], plan, circuit, options)
-
-
-def _planned(model: Chain | Formula, options: Options) -> Plan:
-    plan: Plan = pkgutil.resolve_name(EMITS[options.emit].planner)(model, options)
-    if plan.obstacle:
-        raise plan.obstacle
-    return plan
 
 
 def _finish(

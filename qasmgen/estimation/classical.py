@@ -1,0 +1,76 @@
+"""The same task on one core of this machine, by simulated annealing with the best of our chains.
+
+With gap Δ a chain forgets its start in 1/Δ steps. Cooling takes that long at each of βσ
+temperatures, where σ is the energy's standard deviation at β = 0, and the last then takes
+ln(1/error) times as long. A search goes on for 1/p more, if the states sought have probability p.
+Δ is the least gap on the way, and is the symmetric one wherever the quantum program's is.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qasmgen.analysis.monte_carlo import steps_per_second
+from qasmgen.catalogue import METHODS
+from qasmgen.chains.chain import Chain, EnergyChain, scan_name
+from qasmgen.compiler.job import Job, planned
+from qasmgen.errors import QasmgenError
+from qasmgen.methods import selection
+from qasmgen.options import ESTIMATE
+from qasmgen.programs.plan import Plan, error_wanted
+
+_STATES_DRAWN = 1024
+
+
+@dataclass(frozen=True)
+class Classical:
+    steps: int
+    seconds: float
+    chain: str
+    """Which chain was the fastest."""
+    gap: float
+
+
+def classical_cost(chain: Chain, jobs: Sequence[Job]) -> Classical:
+    """`jobs` are the programs that were planned for `chain`, whose gaps are known."""
+    options = jobs[0].options
+    relaxations = _temperatures(chain, options.seed) + math.log(1 / error_wanted(options))
+    costs = []
+    for rival, plan in _plans(chain, jobs):
+        gap, overlap = min(plan.record["gaps"]), plan.record.get("overlap")
+        steps = math.ceil((relaxations + (1 / overlap if overlap else 0)) / min(gap, 1))
+        costs.append(Classical(steps, steps / steps_per_second(rival), _name(rival), gap))
+    return min(costs, key=lambda cost: cost.seconds)
+
+
+def _plans(chain: Chain, jobs: Sequence[Job]) -> Iterator[tuple[Chain, Plan]]:
+    """The laptop may use any chain with the same π, unless the only gap known is the user's."""
+    yield from ((job.chain, job.plan) for job in jobs)
+    options = jobs[0].options
+    if not isinstance(chain, EnergyChain) or options.gap not in (None, ESTIMATE):
+        return
+    unnamed = replace(chain, origin=replace(chain.origin, named=frozenset()))
+    seen = {scan_name(job.chain) for job in jobs}
+    for name in (name for name, method in METHODS.items() if method.is_automatic):
+        with suppress(QasmgenError):
+            for rival in selection.chains_for(name, unnamed):
+                if scan_name(rival) not in seen:
+                    seen.add(scan_name(rival))
+                    yield rival, planned(rival, replace(options, method=name))
+
+
+def _temperatures(chain: Chain, seed: int) -> float:
+    if not isinstance(chain, EnergyChain):
+        return 0.0
+    states = chain.space.random_states(_STATES_DRAWN, np.random.default_rng(seed))
+    levels = chain.energy.levels(states)
+    return chain.beta * float(np.std(chain.energy.in_real_units(levels - levels[0])))
+
+
+def _name(chain: Chain) -> str:
+    if not isinstance(chain, EnergyChain):
+        return "the matrix"
+    return f"heat bath, {scan} scan" if (scan := scan_name(chain)) else chain.acceptance.name

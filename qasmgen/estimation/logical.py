@@ -1,0 +1,94 @@
+"""A program's logical counts: from its own circuit where that can be built, else part by part."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from qasmgen.catalogue import EMITS
+from qasmgen.compiler.choice import Attempt, TooManyGates, lowered
+from qasmgen.compiler.job import Job
+from qasmgen.ir import counts
+from qasmgen.ir.depth import rotation_depth, toffoli_depth
+from qasmgen.ir.gates import Op
+from qasmgen.passes.clifford_t import t_per_rotation, t_tally
+from qasmgen.programs.plan import error_wanted
+
+_TEMPERATURES = 5
+_SHARE_OF_ERROR = 0.1
+
+
+@dataclass(frozen=True)
+class Part:
+    toffolis: int
+    rotations: int
+
+
+@dataclass(frozen=True)
+class Logical:
+    """The counts of one run, in the `toffoli` basis."""
+
+    qubits: int
+    steps: int
+    """Uses of the block encoding U."""
+    toffolis: int
+    rotations: int
+    measurements: int
+    toffoli_depth: int
+    t_count: int
+    """In Clifford+T by unitary synthesis, with all rotations together within `t_error`."""
+    t_error: float
+    parts: dict[str, Part]
+    is_exact: bool
+    """Whether these are the counts of the very circuit that `compile` writes."""
+
+
+@dataclass(frozen=True)
+class Rotations:
+    """What a machine's cost depends on, beside the Toffolis and the measurements."""
+
+    t_gates: int
+    """Outside Toffolis and rotations."""
+    rough: int
+    """One-qubit rotations that have no exact Clifford+T form."""
+    depth: int
+
+
+def logical_counts(job: Job) -> tuple[Logical, Rotations]:
+    attempt, is_exact = _circuit_of(job)
+    circuit, options = attempt.circuit, job.options
+    tally = counts.gate_counts(circuit.body)
+    exact_t, rough = t_tally(lowered(attempt.built, replace(options, basis="clifford+t")))
+    has_error = "error" in EMITS[options.emit].options
+    t_error = _SHARE_OF_ERROR * error_wanted(options) if has_error else options.precision
+    read_out = 0 if is_exact else sum(circuit.bit_registers.values())
+    logical = Logical(
+        qubits=circuit.width,
+        steps=job.plan.steps,
+        toffolis=counts.toffolis(tally),
+        rotations=counts.rotations(tally),
+        measurements=counts.measurements(circuit.body) + read_out,
+        toffoli_depth=toffoli_depth(circuit),
+        t_count=exact_t + (round(rough * t_per_rotation(t_error / rough)) if rough else 0),
+        t_error=t_error,
+        parts=_parts(counts.counts_by_part(circuit.body)),
+        is_exact=is_exact,
+    )
+    return logical, Rotations(counts.t_gates(tally), rough, rotation_depth(circuit))
+
+
+def _circuit_of(job: Job) -> tuple[Attempt, bool]:
+    if not job.plan.obstacle:
+        with suppress(TooManyGates):
+            return job.whole, True
+    return job.abridged(_TEMPERATURES), False
+
+
+def _parts(by_name: dict[str, Counter[Op]]) -> dict[str, Part]:
+    """The parts of all temperatures and classes go under one name, the dearest first."""
+    merged: dict[str, Counter[Op]] = {}
+    for name, tally in by_name.items():
+        merged.setdefault(re.sub(r"(_at)?_?\d+", "", name), Counter()).update(tally)
+    parts = {name: Part(counts.toffolis(t), counts.rotations(t)) for name, t in merged.items()}
+    sizes = {name: part.toffolis + part.rotations for name, part in parts.items()}
+    return {name: parts[name] for name in sorted(parts, key=lambda n: -sizes[n]) if sizes[name]}
