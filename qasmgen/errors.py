@@ -24,7 +24,14 @@ def printable(text: object) -> str:
 
 
 class QasmgenError(Exception):
-    """A refusal: its cause, where it lies, and a way out. Lines and columns count from 1."""
+    """A refusal: its cause, where it lies, and a way out. Lines and columns count from 1.
+
+    >>> try:
+    ...     qasmgen.loads("p cnf 2 1\\n1 x 0")
+    ... except qasmgen.QasmgenError as refusal:
+    ...     print(refusal.line)
+    2
+    """
 
     def __init__(
         self,
@@ -63,7 +70,14 @@ class QasmgenError(Exception):
 
 
 class QasmgenWarning(UserWarning):
-    """Something odd that did not stop the work."""
+    """Something odd that did not stop the work.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     chain = qasmgen.ising({0: 1}, {}, beta=0)
+    >>> caught[0].category is qasmgen.QasmgenWarning
+    True
+    """
 
 
 def warn(message: str) -> None:
