@@ -58,7 +58,7 @@ class Comparison(Shown):
     def plot(self) -> "Figure":
         """Qubits against gates: for one step, and for a radian of phase gap."""
         points = [Point(_series(row), row.qubits, row.gates, row.phase_gap) for row in self.rows]
-        return comparison_figure(f"{self.name}: one walk step", points)
+        return comparison_figure(f"{self.name}: {self.reading}", points)
 
     def __repr__(self) -> str:
         return f"<qasmgen comparison: {self.name!r}, {len(self.rows)} rows>"

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from qasmgen.errors import QasmgenError
-from qasmgen.plots.style import COLOURS, count_axis, literal, new_figure
+from qasmgen.plots.style import COLOURS, GREY, count_axis, literal, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_METHODS = ("coin", "hadamard", "szegedy", "hadamard-svd", "spectral")
-_MARKERS = "osD^vP"
+_MARKERS = "osD^vPX"
 
 
 @dataclass(frozen=True)
@@ -26,30 +25,31 @@ class Point:
 
 
 def comparison_figure(title: str, points: Sequence[Point]) -> "Figure":
-    """Where phase gaps are known, a second panel shows what an algorithm pays."""
+    """Where phase gaps are known, a first panel shows the cost of a radian."""
     if not points:
         raise QasmgenError("no method fits, so there is nothing to plot", hint="leave --plot out")
     gapped = [point for point in points if point.phase_gap]
     with new_figure(10 if gapped else 6.5, 4.4) as figure:
         panels = figure.subplots(1, 2 if gapped else 1, squeeze=False, sharex=True)[0]
-        _draw(panels[0], points, lambda point: point.gates)
-        panels[0].set(title="The size of each circuit", ylabel="gates")
+        series = list(dict.fromkeys(point.method for point in points))
+        _draw(panels[-1], points, series, lambda point: point.gates)
+        panels[-1].set(title="One walk step", ylabel="gates")
         if gapped:
-            _draw(panels[1], gapped, lambda point: point.gates / (point.phase_gap or 1))
-            panels[1].set(title="What an algorithm pays", ylabel="gates per radian of phase gap")
+            _draw(panels[0], gapped, series, lambda point: point.gates / (point.phase_gap or 1))
+            panels[0].set(title="What a program pays", ylabel="gates per radian of phase gap")
         count_axis(panels[0].xaxis, [point.qubits for point in points])
-        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+        figure.legend(*panels[-1].get_legend_handles_labels(), loc="outside lower center", ncols=4)
         figure.suptitle(literal(title))
     return figure
 
 
-def _draw(axes: "Axes", points: Sequence[Point], cost: Callable[[Point], float]) -> None:
+def _draw(axes: "Axes", points: Sequence[Point], series: list[str], cost: Callable[[Point], float]) -> None:
     for method in dict.fromkeys(point.method for point in points):
         own = sorted({(point.qubits, cost(point)) for point in points if point.method == method})
-        place = _METHODS.index(method) if method in _METHODS else len(_METHODS)
+        place = series.index(method) % len(_MARKERS)
         axes.plot(
             *zip(*own, strict=True),
-            color=COLOURS[place],
+            color=(*COLOURS, GREY)[place],
             marker=_MARKERS[place],
             markeredgecolor="white",
             markersize=9,

@@ -51,9 +51,9 @@ _SETTINGS: dict[Any, Any] = {
 def new_figure(width: float, height: float) -> Iterator["Figure"]:
     """Draw inside this block, where the user's own Matplotlib settings do not apply."""
     with _settings():
-        from matplotlib.figure import Figure
+        from qasmgen.plots.picture import Picture
 
-        yield Figure(figsize=(width, height), layout="constrained")
+        yield Picture(figsize=(width, height), layout="constrained")
 
 
 def literal(text: object, longest: int = 90) -> str:

@@ -62,7 +62,7 @@ def test_a_chain_with_no_gap_is_still_drawn(chain):
 
 def test_the_comparison_shows_each_circuit_and_what_it_costs_an_algorithm():
     points = [Point("coin", 90, 2000, 0.2), Point("coin", 40, 8000, 0.2), Point("szegedy", 60, 900)]
-    block, paid = map(curves, comparison_figure("model", points).axes)
+    paid, block = map(curves, comparison_figure("model", points).axes)
     assert block["coin"].tolist() == [[40, 8000], [90, 2000]]
     assert block["szegedy"].tolist() == [[60, 900]]
     assert {name: xy.tolist() for name, xy in paid.items()} == {"coin": [[40, 4e4], [90, 1e4]]}
