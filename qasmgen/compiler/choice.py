@@ -18,6 +18,8 @@ from qasmgen.qasm.targets import TARGETS
 
 _RIVALRY = 2.5
 """Forecasts within this factor of the best are too close to call, so those are built."""
+_SHARP_RIVALRY = 1.3
+"""The same, for strategies that count their gates one by one."""
 _DEAREST_RIVAL = 5e6
 
 
@@ -70,13 +72,16 @@ class Chooser:
     def within(self, width: int | None) -> Attempt | None:
         """The cheapest circuit of at most `width` qubits, if a strategy expects to have one."""
         fitting = [f for f in self.families if width is None or self.least_width(f) <= width]
-        forecasts = {f: f[0].forecast(self._room(f, width) or UNLIMITED) for f in fitting}
+        forecasts = {
+            family: self._forecast(family, self._room(family, width)) for family in fitting
+        }
         found: list[Attempt] = []
         for family in sorted(fitting, key=forecasts.__getitem__):
             if found:
-                affordable = min(
-                    _RIVALRY * forecasts[found[0].family], _DEAREST_RIVAL / len(family)
-                )
+                best = found[0].family
+                is_sharp = self.options.basis == "toffoli" and best[0].size and family[0].size
+                rivalry = _SHARP_RIVALRY if is_sharp else _RIVALRY
+                affordable = min(rivalry * forecasts[best], _DEAREST_RIVAL / len(family))
                 if forecasts[family] > min(affordable, self.options.max_gates, self.dearest):
                     break
             attempt = self._attempt(family, width)
@@ -116,8 +121,13 @@ class Chooser:
                 return Attempt(family, built, circuit)
             room = max(room - (circuit.width - width), least)
 
+    def _forecast(self, family: Family, room: int | None) -> float:
+        """Of one block, at the middle temperature."""
+        measures = self.options.uncompute == "measure"
+        return family[len(family) // 2].price(UNLIMITED if room is None else room, measures)
+
     def _check_size(self, family: Family, room: int | None) -> None:
-        forecast = family[0].forecast(UNLIMITED if room is None else room)
+        forecast = self._forecast(family, room)
         fewest = forecast / DEAREST_GATE
         if fewest > self.options.max_gates:
             raise too_many_gates(

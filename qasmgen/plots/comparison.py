@@ -43,7 +43,9 @@ def comparison_figure(title: str, points: Sequence[Point]) -> "Figure":
     return figure
 
 
-def _draw(axes: "Axes", points: Sequence[Point], series: list[str], cost: Callable[[Point], float]) -> None:
+def _draw(
+    axes: "Axes", points: Sequence[Point], series: list[str], cost: Callable[[Point], float]
+) -> None:
     for method in dict.fromkeys(point.method for point in points):
         own = sorted({(point.qubits, cost(point)) for point in points if point.method == method})
         place = series.index(method) % len(_MARKERS)

@@ -84,13 +84,13 @@ def test_a_type_checker_sees_mistakes(tmp_path):
     lines = [
         "import qasmgen",
         'chain = qasmgen.load("a.cnf", beta=0.5)',
-        'gap: float | None = qasmgen.analyze(chain).one_sided_gap',
+        "gap: float | None = qasmgen.analyze(chain).one_sided_gap",
         'qasmgen.compile(chain, metod="coin")',
         'qasmgen.compile(chain, method="con")',
         "qasmgen.estimate(chain).tofolis",
     ]
     (tmp_path / "use.py").write_text("\n".join(lines))
-    words = [sys.executable, "-m", "mypy", "--follow-imports=silent", tmp_path / "use.py"]
+    words = [sys.executable, "-m", "mypy", tmp_path / "use.py"]
     found = subprocess.run(words, cwd=ROOT, capture_output=True, text=True).stdout
     assert re.findall(r"use\.py:(\d+): error", found) == ["4", "5", "6"]
 

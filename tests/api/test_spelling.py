@@ -21,9 +21,9 @@ def messages():
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         notes = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
         for node in nodes:
-            if isinstance(node, ast.Constant) and isinstance(node.value, str):
-                if id(node) not in notes:
-                    yield path.relative_to(PACKAGE), node.value
+            is_text = isinstance(node, ast.Constant) and isinstance(node.value, str)
+            if is_text and id(node) not in notes:
+                yield path.relative_to(PACKAGE), node.value
 
 
 @pytest.mark.parametrize(

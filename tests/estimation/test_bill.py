@@ -74,7 +74,9 @@ def test_counting_part_by_part_comes_close_to_the_whole(emit, method):
     more = {"phase": {"bits": 4}, "search": {"below": 0}}.get(emit, {})
     chain = formula(beta=2, scan="systematic" if method == "heat-bath" else None)
     job = Job.of(chain, Options(method=method, emit=emit, error=None, **more))
-    whole, abridged = (counts.gate_counts(each.circuit.body) for each in (job.whole, job.abridged(5)))
+    whole, abridged = (
+        counts.gate_counts(each.circuit.body) for each in (job.whole, job.abridged(5))
+    )
     for count in (counts.toffolis, counts.rotations):
         assert count(abridged) == pytest.approx(count(whole), rel=0.1)
 
@@ -136,7 +138,9 @@ def test_the_machine_is_that_of_the_estimator_and_the_verdict_follows():
 def test_a_run_of_centuries_does_not_overflow():
     pytest.importorskip("qdk")
     seconds = [
-        qasmgen.estimate(ring(6), emit="walk", steps=10**power, hardware="slow-1e-4").physical.seconds
+        qasmgen.estimate(
+            ring(6), emit="walk", steps=10**power, hardware="slow-1e-4"
+        ).physical.seconds
         for power in (6, 9, 12)
     ]
     assert seconds[2] > 1e3 * seconds[1] > 1e6 * seconds[0]
@@ -144,7 +148,9 @@ def test_a_run_of_centuries_does_not_overflow():
 
 def test_slices_cost_what_the_whole_does(monkeypatch):
     pytest.importorskip("qdk")
-    tally = logical.logical_counts(Job.of(ring(6), Options(method="coin", emit="walk", steps=10**4)))
+    tally = logical.logical_counts(
+        Job.of(ring(6), Options(method="coin", emit="walk", steps=10**4))
+    )
     whole = physical.physical_cost(*tally, "fast-1e-3", 1e-3)
     monkeypatch.setattr(physical, "_LONGEST_SLICE", 10**5)
     sliced = physical.physical_cost(*tally, "fast-1e-3", 1e-3)
