@@ -46,6 +46,7 @@ STAND_INS = {
     "µ": "u",
     "₁": "1",
     "₂": "2",
+    "¬": "not ", "τ": "tau", "ℇ": "euler",
 }
 """ASCII for the symbols in our own messages."""
 

@@ -123,8 +123,8 @@ def estimate(
     """What `compile` with these options would cost, on a machine and beside a classical chain.
 
     Nothing is written, so a program may be of any length. A gap, schedule or overlap that cannot
-    be computed is estimated by Monte Carlo, and listed in `assumed`. Counts are in the `toffoli`
-    basis, whatever `basis`, `target` and `layout` say.
+    be computed is estimated by Monte Carlo, and listed in `assumed`. Gates are counted in the
+    `toffoli` basis.
 
     >>> pair = qasmgen.ising({}, {(0, 1): -1}, beta=0.7)
     >>> cost = qasmgen.estimate(pair, method="coin", emit="walk", steps=10**12)

@@ -21,6 +21,7 @@ _RIVALRY = 2.5
 _SHARP_RIVALRY = 1.3
 """The same, for strategies that count their gates one by one."""
 _DEAREST_RIVAL = 5e6
+_CX_TO_A_T = 100
 
 
 class TooManyGates(QasmgenError):
@@ -142,9 +143,19 @@ class Chooser:
 
 
 def cost_of(attempt: Attempt, options: Options) -> float:
-    """What "cheapest" means: CX gates in that basis, and otherwise the price of all gates."""
+    """What "cheapest" means: the fewest CX or T in those bases, and otherwise the least price."""
     counts = gate_counts(attempt.circuit.body)
+    if options.basis == "clifford+t":
+        return t_count(attempt.circuit, options.precision) + two_qubit_gates(counts) / _CX_TO_A_T
     return two_qubit_gates(counts) if options.basis == "cx" else price_of(counts)
+
+
+def t_count(circuit: Circuit, error: float) -> int:
+    """To expect of a circuit lowered for Clifford+T, once its rotations are within `error`."""
+    from qasmgen.passes.clifford_t import t_per_rotation, t_tally
+
+    exact, rough = t_tally(circuit)
+    return exact + (round(rough * t_per_rotation(error / rough)) if rough else 0)
 
 
 def too_many_gates(count: str, options: Options, way_out: str) -> TooManyGates:

@@ -52,7 +52,7 @@ def bill(chain: Chain, options: Options, hardware: str) -> Bill:
     jobs = rivals(chain, Options.among(vars(options) | counted))
     job, emit = cheapest(jobs), EMITS[options.emit]
     with progress.task("Counting"):
-        logical, rotations = logical_counts(job)
+        logical, rotations = logical_counts(job, is_for_t=options.basis == "clifford+t")
     notes, physical = job.plan.notes, None
     try:
         with progress.task("Laying out a machine"):

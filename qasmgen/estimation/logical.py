@@ -6,12 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from qasmgen.catalogue import EMITS
-from qasmgen.compiler.choice import Attempt, TooManyGates, lowered
+from qasmgen.compiler.choice import Attempt, TooManyGates, lowered, t_count
 from qasmgen.compiler.job import Job
 from qasmgen.ir import counts
 from qasmgen.ir.depth import rotation_depth, toffoli_depth
 from qasmgen.ir.gates import Op
-from qasmgen.passes.clifford_t import t_per_rotation, t_tally
+from qasmgen.passes.clifford_t import t_tally
 from qasmgen.programs.plan import error_wanted
 
 _TEMPERATURES = 5
@@ -54,12 +54,17 @@ class Rotations:
     depth: int
 
 
-def logical_counts(job: Job) -> tuple[Logical, Rotations]:
+def logical_counts(job: Job, *, is_for_t: bool = False) -> tuple[Logical, Rotations]:
+    """With `is_for_t`, the T count is of the circuit that `--basis clifford+t` would choose."""
     attempt, is_exact = _circuit_of(job)
     circuit, options = attempt.circuit, job.options
     tally = counts.gate_counts(circuit.body)
-    exact_t, rough = t_tally(lowered(attempt.built, replace(options, basis="clifford+t")))
-    has_error = "error" in EMITS[options.emit].options
+    for_t = replace(options, basis="clifford+t")
+    in_t = lowered(attempt.built, for_t)
+    rough = t_tally(in_t)[1]
+    if is_for_t:
+        in_t = _circuit_of(replace(job, options=for_t))[0].circuit
+    has_error = "error" in EMITS[options.emit].options and not is_for_t
     t_error = _SHARE_OF_ERROR * error_wanted(options) if has_error else options.precision
     read_out = 0 if is_exact else sum(circuit.bit_registers.values())
     logical = Logical(
@@ -69,7 +74,7 @@ def logical_counts(job: Job) -> tuple[Logical, Rotations]:
         rotations=counts.rotations(tally),
         measurements=counts.measurements(circuit.body) + read_out,
         toffoli_depth=toffoli_depth(circuit),
-        t_count=exact_t + (round(rough * t_per_rotation(t_error / rough)) if rough else 0),
+        t_count=t_count(in_t, t_error),
         t_error=t_error,
         parts=_parts(counts.counts_by_part(circuit.body)),
         is_exact=is_exact,

@@ -1,6 +1,7 @@
 """A message suits its reader: Python's spelling in Python, and ASCII on a narrow terminal."""
 
 import ast
+import functools
 import re
 from pathlib import Path
 
@@ -15,8 +16,13 @@ PACKAGE = Path(qasmgen.__file__).parent
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
+@functools.cache
 def messages():
-    """Every string in the source, but for docstrings and the command line's own."""
+    return list(_messages())
+
+
+def _messages():
+    """Every string in the source, but for docstrings."""
     for path in PACKAGE.rglob("*.py"):
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         notes = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}

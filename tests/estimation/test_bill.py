@@ -83,8 +83,8 @@ def test_counting_part_by_part_comes_close_to_the_whole(emit, method):
 
 @pytest.mark.usefixtures("without_the_extra")
 def test_the_t_count_is_near_that_of_the_text():
-    options = {"emit": "walk", "method": "coin", "precision": 1e-6}
-    gates = qasmgen.compile(ring(4), basis="clifford+t", **options).gates
+    options = {"emit": "walk", "method": "coin", "precision": 1e-6, "basis": "clifford+t"}
+    gates = qasmgen.compile(ring(4), **options).gates
     assert qasmgen.estimate(ring(4), **options).t_count == pytest.approx(
         gates["t"] + gates["tdg"], rel=0.05
     )
