@@ -4,7 +4,6 @@ The front holds the layer of each qubit's last gate. If a part meets the same fr
 a constant, it leaves the same front but for that constant, so its gates are followed only once.
 """
 
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -12,23 +11,22 @@ import numpy as np
 
 from qasmgen.arrays import Ints
 from qasmgen.ir import gates
-from qasmgen.ir.counts import distinct_gate_count, gate_counts, toffolis
+from qasmgen.ir.counts import gate_counts, toffolis
 from qasmgen.ir.gates import Op
+from qasmgen.ir.loops import Loop
 from qasmgen.ir.nodes import Circuit, Gates, Named, Node, Repeat
 from qasmgen.ir.traversal import children
-from qasmgen.jit import compile_loop
 
 _MOST_FOLLOWED = 200_000_000
 _GATES_TO_A_VISIT = 2_000
 """What visiting a part costs, in gates followed by compiled code."""
-_WORTH_COMPILING = 3_000_000
-_ROWS_AT_ONCE = 1 << 16
+_ONE_EACH = np.ones(len(Op), dtype=np.int64)
 _IS_TOFFOLI = np.array([toffolis({op: 1}) for op in Op])
 
 
 def depth(circuit: Circuit) -> int:
     """Exact, unless the fronts of a huge program never recur. It is then an upper bound."""
-    return _longest_chain(circuit, np.ones(len(Op), dtype=np.int64))
+    return _longest_chain(circuit, _ONE_EACH)
 
 
 def toffoli_depth(circuit: Circuit) -> int:
@@ -44,7 +42,7 @@ def rotation_depth(circuit: Circuit) -> int:
 def _longest_chain(circuit: Circuit, weights: Ints) -> int:
     """`weights` says what each op adds to a chain."""
     if gate_counts(circuit.body).total() < 1 << 62:
-        follower = _Follower(circuit.width, distinct_gate_count(circuit.body), weights)
+        follower = _Follower(circuit.width, weights)
         follower.follow(circuit.body)
         if not follower.gave_up:
             return int(follower.front.max(initial=0))
@@ -60,9 +58,8 @@ def _longest_chain(circuit: Circuit, weights: Ints) -> int:
 
 
 class _Follower:
-    def __init__(self, width: int, distinct_gates: int, weights: Ints) -> None:
+    def __init__(self, width: int, weights: Ints) -> None:
         self._weights = weights
-        self._distinct_gates = distinct_gates
         self.front = np.zeros(width, dtype=np.int64)
         self.gave_up = False
         self._followed = self._visits = 0
@@ -72,7 +69,8 @@ class _Follower:
     def follow(self, node: Node) -> None:
         match node:
             case Gates():
-                self._follow_table(node.table)
+                self._followed += len(node.table)
+                _follow_table(node.table, self._weights, self.front)
             case Named():
                 self._follow_named(node)
             case Repeat():
@@ -104,49 +102,33 @@ class _Follower:
                 self.front[qubits] += remaining * gains
                 return
 
-    def _follow_table(self, table: gates.Table) -> None:
-        self._followed += len(table)
-        is_compiled = max(self._followed, self._distinct_gates) > _WORTH_COMPILING
-        front: Any = self.front if is_compiled else self.front.tolist()
-        for start in range(0, len(table), _ROWS_AT_ONCE):
-            rows = table[start : start + _ROWS_AT_ONCE]
-            operands = self._weights.take(rows["op"]), *rows["qubits"].T.copy()
-            if is_compiled:
-                _compiled_advance()(front, *operands)
-            else:
-                _advance(front, *(row.data for row in operands))
-        self.front[:] = front
-
     def _qubits_of(self, node: Node) -> Ints:
         if node in self._qubits:
             return self._qubits[node]
+        is_used = np.zeros(len(self.front), dtype=np.int64)
         if isinstance(node, Gates):
-            self._qubits[node] = gates.qubits_of(node.table)
+            _follow_table(node.table, _ONE_EACH, is_used)
         else:
-            is_used = np.zeros(len(self.front), dtype=np.bool_)
             for child in set(children(node)):
-                is_used[self._qubits_of(child)] = True
-            self._qubits[node] = np.flatnonzero(is_used)
+                is_used[self._qubits_of(child)] = 1
+        self._qubits[node] = np.flatnonzero(is_used)
         return self._qubits[node]
 
 
-def _advance(front: Any, weights: Any, firsts: Any, seconds: Any, thirds: Any) -> None:
-    """Move each qubit's layer past these gates. Runs as plain Python and under Numba."""
-    for weight, a, b, c in zip(weights, firsts, seconds, thirds):  # noqa: B905 (Numba's zip takes no `strict`)
-        layer = front[a]
-        if b < 0:
-            front[a] = layer + weight
-            continue
-        if front[b] > layer:
-            layer = front[b]
-        if c < 0:
-            front[a] = front[b] = layer + weight
-            continue
-        if front[c] > layer:
-            layer = front[c]
-        front[a] = front[b] = front[c] = layer + weight
+def _follow_table(table: gates.Table, weights: Ints, front: Ints) -> None:
+    rows = np.ascontiguousarray(table).view(np.int32)
+    _advance(len(table), rows, weights, front, np.array(front.shape))
 
 
-@cache
-def _compiled_advance() -> Callable[..., None]:
-    return compile_loop(_advance)
+@Loop
+def _advance(count: int, rows: Any, weights: Any, front: Any, width: Any) -> int:
+    """Move each qubit's layer past these gates. A row is six numbers: its op, then its qubits."""
+    for at in range(0, 6 * count, 6):
+        a, b, c = rows[at + 1], rows[at + 2], rows[at + 3]
+        b, c = (a if b < 0 else b), (a if c < 0 else c)
+        if not (0 <= a < width[0] and b < width[0] and c < width[0]):
+            return -1
+        layer = front[a] if front[a] > front[b] else front[b]
+        layer = layer if layer > front[c] else front[c]
+        front[a] = front[b] = front[c] = layer + weights[rows[at]]
+    return 0

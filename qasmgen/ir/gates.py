@@ -5,7 +5,7 @@ the first axis, and `join(a, b)` runs all of a, then all of b.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import accumulate, pairwise
@@ -104,6 +104,7 @@ EMPTY: Table = np.zeros(0, dtype=ROW)
 
 # NumPy copies opaque records in one move, and structured ones field by field.
 _OPAQUE = np.dtype((np.void, ROW.itemsize))
+_CACHED_ROWS = 1 << 14
 
 
 def gate(op: ArrayLike, *qubits: ArrayLike, angle: ArrayLike = 0.0) -> Table:
@@ -193,23 +194,32 @@ def each(*steps: Table) -> Table:
 def join(*tables: Table) -> Table:
     """One flat table: every gate of each in turn, without gaps."""
     flat = np.concatenate([table.view(_OPAQUE).ravel() for table in (EMPTY, *tables)]).view(ROW)
-    return flat if flat["op"].all() else flat.compress(flat["op"] != Op.SKIP)
+    return without_gaps(flat)
+
+
+def without_gaps(table: Table) -> Table:
+    """A flat table itself, if it has none."""
+    is_gate = table["op"] != Op.SKIP
+    return table if is_gate.all() else table.view(_OPAQUE)[is_gate].view(ROW)
 
 
 def inverse(table: Table) -> Table:
     """The adjoint of each run of gates along the last axis."""
     undone: Table = np.atleast_1d(table).view(_OPAQUE)[..., ::-1].copy().view(ROW)
-    undone["op"] = INVERSE[undone["op"]]
-    undone["angle"] = 0.0 - undone["angle"]
+    for piece in pieces(undone):
+        piece["op"] = INVERSE.take(piece["op"])
+        np.subtract(0.0, piece["angle"], out=piece["angle"])
     return undone
 
 
 def relabel(table: Table, new_numbers: Ints) -> Table:
     """`table` with qubit q replaced by `new_numbers[q]`."""
     moved: Table = table.view(_OPAQUE).copy().view(ROW)
-    for place in range(3):
-        old = table["qubits"][..., place]
-        np.copyto(moved["qubits"][..., place], new_numbers.take(old, mode="clip"), where=old >= 0)
+    # Negative numbers, such as `NO_QUBIT`, index the end and so stand for themselves.
+    numbers = np.append(new_numbers, np.arange(-3, 0)).astype(np.int32)
+    for piece in pieces(moved):
+        for column in piece["qubits"].T:
+            column[:] = numbers.take(column)
     return moved
 
 
@@ -241,8 +251,10 @@ def scatter(length: int, *placed: tuple[Ints | Bits, Table]) -> Table:
     return table.view(ROW)
 
 
-def paste(table: Table, start: int, rows: Table) -> None:
-    table.view(_OPAQUE)[start : start + len(rows)] = rows.view(_OPAQUE)
+def pieces(table: Table) -> Iterator[Table]:
+    """Views of a contiguous table's rows, each short enough to stay in the processor's cache."""
+    flat = table.reshape(-1)
+    return (flat[start : start + _CACHED_ROWS] for start in range(0, len(flat), _CACHED_ROWS))
 
 
 def qubits_of(table: Table) -> Ints:

@@ -13,7 +13,6 @@ from qasmgen.ir.nodes import Circuit, Gates, Node
 from qasmgen.ir.substitution import Rule, substitute
 from qasmgen.ir.traversal import rewrite
 from qasmgen.passes.orientation import MIRRORED, oriented
-from qasmgen.passes.wires import in_pieces
 
 _EIGHTH = np.pi / 4
 _RELAXED = (Op.RCCX, Op.AND, Op.UNAND)
@@ -34,7 +33,7 @@ def lower_basis(circuit: Circuit, kept: Collection[Op]) -> Circuit:
         if any(node.tally[op] for op in exact):
             table = gates.renamed(table, exact)
         if any(node.tally[op] and op in rules for op in (Op.CCX, Op.UNAND)):
-            table = in_pieces(table, oriented)
+            table = oriented(table)
         return Gates(substitute(table, rules))
 
     return replace(circuit, body=rewrite(circuit.body, rule))

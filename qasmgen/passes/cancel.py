@@ -1,86 +1,169 @@
-"""Cancellation: neighbours that undo each other go, and neighbouring rotations merge.
+"""Cancellation: two like gates merge, or vanish, where all that lies between commutes with them.
 
-Two gates are neighbours when no gate lies between them on any of their qubits. Each round takes
-all such pairs at once, and the next looks only beside what it removed. Named parts are left
-whole, so that both layouts have the same gates.
+On each of its qubits a gate is diagonal in Z (a control, a phase), in X (the target of a CX or a
+Toffoli), in Y, or in none of them. Two gates commute if they are diagonal in the same basis on
+every qubit that they share. A control also passes an X gate, which inverts it; and a NOT on both
+values of a control is a NOT without that control.
+
+Named parts are left whole, so that both layouts have the same gates.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from qasmgen.arrays import Floats, Ints
-from qasmgen.ir.gates import HAS_ANGLE, INVERSE, Op, Table
+from qasmgen.ir import gates
+from qasmgen.ir.gates import HAS_ANGLE, INVERSE, KINDS, Op, Table
+from qasmgen.ir.loops import Loop
 from qasmgen.ir.nodes import Circuit, Gates, Node
 from qasmgen.ir.traversal import rewrite
-from qasmgen.passes.commutation import merge_commuting
-from qasmgen.passes.wires import Wires, in_pieces
+
+_TARGET_REACH, _CONTROL_REACH = 32, 512
+"""How many gates back a partner is sought, on each qubit."""
+_FULL_TURN = 4 * np.pi
+_NOISE = 4e-15
+
+_NONE, _X, _Y, _Z, _FLIP = 0, 1, 2, 4, 8
+_EIGHTHS = {Op.SKIP: 0, Op.T: 1, Op.S: 2, Op.Z: 4, Op.SDG: 6, Op.TDG: 7}
+_TARGET_BASIS = {
+    Op.X: _X | _FLIP,
+    **dict.fromkeys((Op.CX, Op.CCX, Op.RX), _X),
+    **dict.fromkeys((Op.Y, Op.RY, Op.CRY), _Y),
+    **dict.fromkeys((*_EIGHTHS, Op.RZ, Op.CZ, Op.CRZ), _Z),
+}
+
+
+def _product(first: Op, second: Op) -> int:
+    """The op that two on the same qubits amount to, their angles added; −1 if there is none."""
+    if first in _EIGHTHS and second in _EIGHTHS:
+        turn = (_EIGHTHS[first] + _EIGHTHS[second]) % 8
+        return next((op for op, eighths in _EIGHTHS.items() if eighths == turn), -1)
+    return int(first * HAS_ANGLE[first]) if INVERSE[first] == second else -1
+
+
+_BASES = np.array(
+    [_Z if p < KINDS[op].controls else _TARGET_BASIS.get(op, _NONE) for op in Op for p in range(4)],
+    dtype=np.int32,
+)
+_PRODUCTS = np.full((len(Op), 32), -1, dtype=np.int32)
+_PRODUCTS[:, : len(Op)] = [[_product(first, second) for second in Op] for first in Op]
+_WITH_FEWER_CONTROLS = np.array(
+    [{Op.CX: Op.X, Op.CCX: Op.CX}.get(op, -1) for op in Op], dtype=np.int32
+)
 
 
 def cancel(circuit: Circuit) -> Circuit:
-    return replace(circuit, body=rewrite(circuit.body, _cancel))
+    def rule(node: Node) -> Node:
+        return Gates(_simplified(node.table, circuit.width)) if isinstance(node, Gates) else node
+
+    return replace(circuit, body=rewrite(circuit.body, rule))
 
 
-def _cancel(node: Node) -> Node:
-    return Gates(in_pieces(node.table, _simplified)) if isinstance(node, Gates) else node
-
-
-def _simplified(table: Table) -> Table:
+def _simplified(table: Table, width: int) -> Table:
+    table, rules = gates.join(table), (_BASES, _PRODUCTS.ravel(), _WITH_FEWER_CONTROLS)
     while True:
-        table = _Wiring(table, Wires(table)).simplified()
-        if (merged := merge_commuting(table, Wires(table))) is None:
-            return table
-        table = merged
+        earlier = np.full(4 * len(table) + width, -1, dtype=np.int32)
+        rows, angles = table.view(np.int32), table.view(np.float64)
+        if not _merge(len(table), rows, angles, earlier, np.array([width]), *rules):
+            return gates.without_gaps(table)
 
 
-class _Wiring:
-    """Each qubit's gates as a doubly linked list of slots."""
+@Loop
+def _merge(
+    count: int,
+    rows: Any,
+    angles: Any,
+    earlier: Any,
+    width: Any,
+    bases: Any,
+    products: Any,
+    fewer: Any,
+) -> int:
+    """Each gate in turn absorbs earlier ones, which become gaps.
 
-    def __init__(self, table: Table, wires: Wires) -> None:
-        self._table = table
-        self._ops = np.append(table["op"], np.int32(Op.SKIP))
-        self._angles: Floats = table["angle"].copy()
-        self._wires = wires.qubit_at
-        self._before, self._after = wires.links()
+    Counts the X gates that were passed, since those may meet in another round.
 
-    def simplified(self) -> Table:
-        rows: Ints = np.arange(len(self._table))
-        self._remove(rows[HAS_ANGLE[self._ops[:-1]] & (self._angles == 0)])
-        while len(rows):
-            firsts, seconds = self._pairs(rows)
-            waits = np.isin(firsts, seconds, kind="table")
-            later, firsts, seconds = firsts[waits], firsts[~waits], seconds[~waits]
-            self._angles[seconds] += self._angles[firsts]
-            is_identity = np.abs(np.sin(self._angles[seconds] / 4)) < 1e-15
-            beside = self._remove(np.concatenate([firsts, seconds[is_identity]]))
-            rows = np.union1d(later, beside[beside < len(self._table)])
-        kept = np.flatnonzero(self._ops)
-        table = self._table.take(kept)
-        table["angle"] = self._angles[kept]
-        return table
+    Row r has its op at `rows[6r]`, then its qubits, and its angle at `angles[3r + 2]`. Its operand
+    p is called slot 4r + p. `earlier` links each slot to the one before it on its qubit, and from
+    4 · count on it holds each qubit's latest slot.
+    """
 
-    def _pairs(self, rows: Ints) -> tuple[Ints, Ints]:
-        """Those of `rows` whose next gate is of the inverse kind on the same operands, and it."""
-        ops, following = self._ops[rows], self._after[4 * rows]
-        matches = (self._ops[following >> 2] == INVERSE[ops]) & (following & 3 == 0) & (ops != 0)
-        slots, following = 4 * rows[matches], following[matches]
-        for place in (1, 2):
-            is_unused = self._wires[slots + place] < 0
-            matches = is_unused | (self._after[slots + place] == following + place)
-            slots, following = slots[matches], following[matches]
-        return slots >> 2, following >> 2
+    def before(slot: int) -> Any:
+        found = earlier[slot]
+        while found >= 0 and rows[6 * (found >> 2)] == 0:
+            found = earlier[found]
+        earlier[slot] = found
+        return found
 
-    def _remove(self, rows: Ints) -> Ints:
-        """Unlink `rows`, and return the rows that came just before them."""
-        is_gone = np.zeros(len(self._ops), dtype=np.bool_)
-        is_gone[rows] = True
-        self._ops[rows] = Op.SKIP
-        slots = (4 * rows[:, None] + np.arange(3)).ravel()
-        slots = slots[self._wires[slots] >= 0]
-        for links in (self._before, self._after):
-            stale = slots
-            while len(stale := stale[is_gone[links[stale] >> 2]]):
-                links[stale] = links[links[stale]]
-        before, after = self._before[slots], self._after[slots]
-        self._after[before], self._before[after] = after, before
-        return np.asarray(before >> 2)
+    def flips_since(partner: int, qubit: int, basis: int) -> int:
+        """The number of X gates on `qubit` after row `partner`; −1 if a gate is in the way."""
+        flips, slot = 0, before(4 * count + qubit)
+        for _ in range(_CONTROL_REACH):
+            if slot >> 2 == partner:
+                return flips
+            met = bases[4 * rows[6 * (slot >> 2)] + (slot & 3)]
+            if basis == _Z and met & _FLIP:
+                flips += 1
+            elif not met & basis:
+                break
+            slot = before(slot)
+        return -1
+
+    def absorbs(row: int, other: int, last: int) -> int:
+        """The number of X gates passed; −1 if the two do not merge."""
+        own, theirs = 6 * row + 1, 6 * other + 1
+        op, product = rows[own - 1], products[32 * rows[theirs - 1] + rows[own - 1]]
+        if product < 0 or rows[own + last] != rows[theirs + last]:
+            return -1
+        is_same = rows[own] == rows[theirs] and rows[own + 1] == rows[theirs + 1]
+        is_exchanged = rows[own] == rows[theirs + 1] and rows[own + 1] == rows[theirs]
+        if not (is_same or (is_exchanged and fewer[op] >= 0)):
+            return -1
+        inverted, passed = -1, 0
+        for place in range(last + 1):
+            flips = flips_since(other, rows[own + place], bases[4 * op + place])
+            if flips < 0 or (flips & 1 and (inverted >= 0 or fewer[op] < 0)):
+                return -1
+            passed += flips
+            if flips & 1:
+                inverted, product = place, fewer[op]
+        if inverted >= 0:
+            for place in range(inverted, last):
+                rows[own + place] = rows[own + place + 1]
+            rows[own + last] = -1
+        angle = angles[3 * row + 2] + angles[3 * other + 2]
+        has_turned = angles[3 * row + 2] != 0
+        if has_turned and (abs(angle) < _NOISE or abs(abs(angle) - _FULL_TURN) < _NOISE):
+            product = 0
+        rows[own - 1], rows[theirs - 1], angles[3 * row + 2] = product, 0, angle
+        return passed
+
+    passed_in_all = 0
+    for row in range(count):
+        op, last, is_merged = rows[6 * row], 0, True
+        if products[33 * op] == op and angles[3 * row + 2] == 0:
+            rows[6 * row] = 0
+            continue
+        for place in range(3):
+            if not (-1 if place else 0) <= rows[6 * row + 1 + place] < width[0]:
+                return -1
+        while is_merged and rows[6 * row] != 0:
+            last = (rows[6 * row + 2] >= 0) + (rows[6 * row + 3] >= 0)
+            basis, is_merged = bases[4 * rows[6 * row] + last], False
+            slot = before(4 * count + rows[6 * row + 1 + last])
+            for _ in range(_TARGET_REACH):
+                if slot < 0:
+                    break
+                met = bases[4 * rows[6 * (slot >> 2)] + (slot & 3)]
+                passed = absorbs(row, slot >> 2, last)
+                if passed >= 0:
+                    is_merged, passed_in_all = True, passed_in_all + passed
+                if is_merged or not (met & basis or (basis == _Z and met & _FLIP)):
+                    break
+                slot = before(slot)
+        if rows[6 * row] != 0:
+            for place in range(last + 1):
+                head = 4 * count + rows[6 * row + 1 + place]
+                earlier[4 * row + place], earlier[head] = earlier[head], 4 * row + place
+    return passed_in_all

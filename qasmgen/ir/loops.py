@@ -1,0 +1,127 @@
+"""Runs a loop over gates as plain Python while that is quick, and then as machine code.
+
+Numba compiles the loop, once. Importing Numba takes longer than the loop needs for millions of
+gates, so the machine code is kept on disk, and later runs load it with llvmlite alone.
+"""
+
+import ctypes
+import hashlib
+import os
+import platform
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
+
+_WORTH_LOADING = 20_000
+_WORTH_COMPILING = 400_000
+"""In rows that Python would have to go through."""
+_DIGEST_BYTES = 32
+
+
+class Loop:
+    """Wraps `function(count, *arrays)`, which goes through `count` rows and returns a number.
+
+    The arrays are flat and contiguous, with the same types at every call. The function may only
+    index them and do arithmetic, and may read no name from another module. Machine code checks no
+    bounds, so the function must return −1 at a gate whose qubit it has no room for.
+    """
+
+    def __init__(self, function: Callable[..., int]) -> None:
+        self._function = function
+        self._rows_met = 0
+        self._native: Callable[..., int] | None = None
+
+    def __call__(self, count: int, *arrays: NDArray[Any]) -> int:
+        assert all(array.flags.c_contiguous for array in arrays)
+        self._rows_met += count
+        if self._native is None and self._rows_met > _WORTH_LOADING:
+            self._native = self._machine_code([array.dtype.name for array in arrays])
+        if self._native is None:
+            result = self._function(count, *(array.data for array in arrays))
+        else:
+            result = self._native(count, *(array.ctypes.data for array in arrays))
+        if result < 0:
+            raise ValueError("a gate lies outside the registers")
+        return result
+
+    def _machine_code(self, types: Sequence[str]) -> Callable[..., int] | None:
+        source = Path(self._function.__code__.co_filename).read_bytes()
+        key = hashlib.sha256(repr((source, types, sys.platform, platform.machine())).encode())
+        name = f"{self._function.__name__.strip('_')}_{key.hexdigest()[:16]}"
+        signature = ctypes.CFUNCTYPE(*[ctypes.c_int64] * 2, *[ctypes.c_void_p] * len(types))
+        if code := _stored(name):
+            return signature(_engine(code).get_function_address(name))
+        if self._rows_met <= _WORTH_COMPILING:
+            return None
+        self._callback = _compiled(self._function, types)
+        if code := _standing_alone(self._callback, name):
+            _store(name, code)
+        return signature(self._callback.address)
+
+
+def _compiled(function: Callable[..., int], types: Sequence[str]) -> Any:
+    import numba
+
+    pointers = (numba.types.CPointer(getattr(numba.types, kind)) for kind in types)
+    return numba.cfunc(numba.int64(numba.int64, *pointers), error_model="numpy")(function)
+
+
+def _standing_alone(callback: Any, name: str) -> bytes | None:
+    """An object file that defines `name`, unless it would need a function from elsewhere."""
+    from llvmlite import binding
+
+    module = binding.parse_assembly(callback.inspect_llvm())
+    module.get_function(callback.native_name).name = name
+    code = bytes(_target_machine().emit_object(module))
+    needs = (function.name.encode() for function in module.functions if function.is_declaration)
+    return None if any(need in code for need in needs) else code
+
+
+@cache
+def _engine(code: bytes) -> Any:
+    """Cached, because the code lives only as long as its engine."""
+    from llvmlite import binding
+
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), _target_machine())
+    engine.add_object_file(binding.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return engine
+
+
+def _target_machine() -> Any:
+    """For any processor of this kind, since machines may share a home folder."""
+    from llvmlite import binding
+
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    return binding.Target.from_triple(binding.get_process_triple()).create_target_machine(jit=True)
+
+
+def _folders() -> list[Path]:
+    """Like Numba's own: beside the package, or else the user's cache."""
+    users = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return [Path(__file__).parent / "__pycache__", Path(users) / "qasmgen"]
+
+
+def _stored(name: str) -> bytes | None:
+    """A file begins with the digest of the rest, so that a damaged one is never run."""
+    for folder in _folders():
+        with suppress(OSError):
+            content = (folder / f"{name}.code").read_bytes()
+            digest, code = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
+            if hashlib.sha256(code).digest() == digest:
+                return code
+    return None
+
+
+def _store(name: str, code: bytes) -> None:
+    for folder in _folders():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / f"{name}.code").write_bytes(hashlib.sha256(code).digest() + code)
+            return
