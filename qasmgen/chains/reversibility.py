@@ -4,6 +4,7 @@ Throughout, `transitions[y, x]` is the chance of going from x to y.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -18,21 +19,54 @@ MOST_STATES_TO_REVERSIBILIZE = 2048
 
 _ROUNDOFF = 1e-12
 _UNNOTICED = 1e-9
-_MOST_ROUNDING = 1e-3
+_SLIGHT_GAP = 1e-3
+_WIDEST_GAP = 0.1
+_MOST_RELAXATIONS = 1 << 27
 _PANEL = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Rounding:
+    """P as it was written, and how far rounding may have moved its entries, zeros and sums."""
+
+    written: csc_array
+    of_entries: csc_array
+    of_zeros: float
+    of_sums: float
+
+    def explains(self, gap: float, log_pi: Floats) -> bool:
+        """Whether P could be a rounded reversible chain. `gap` is max |P − its time reversal|.
+
+        Detailed balance needs some π with π_x (P_xy − error) ≤ π_y (P_yx + error) for all x, y.
+        In ln π these are difference constraints, which Bellman and Ford's relaxation solves.
+        """
+        if gap <= min(2 * self.of_sums, _SLIGHT_GAP):
+            return True
+        targets, sources = self.written.tocoo().coords
+        # An error of a whole half unit, in every entry of a cycle, is no rounding but a drift.
+        least = self.written.data - self.of_entries.data * (1 - 1e-6)
+        errors_back = np.maximum(self.of_entries[sources, targets], self.of_zeros)
+        with np.errstate(divide="ignore"):
+            room = np.log(self.written[sources, targets] + errors_back) - np.log(least.clip(0))
+        for _ in range(min(len(log_pi), _MOST_RELAXATIONS // len(room)) + 1):
+            highest = np.minimum.reduceat(log_pi[targets] + room, self.written.indptr[:-1])
+            if (log_pi <= highest).all():
+                return gap <= _WIDEST_GAP
+            log_pi = np.minimum(log_pi, highest)
+        return False
 
 
 def reversible_transitions(
     transitions: csc_array,
     labels: Sequence[Label],
     *,
-    rounding: float,
+    rounding: Rounding | None,
     reversibilize: bool,
     lazy: bool,
 ) -> tuple[csc_array, bool]:
     """P, or its mean with its time reversal, and whether it is that mean.
 
-    The mean is taken on request, or where `rounding`, the error in P's sums, explains the gap.
+    The mean is taken on request, or where P is reversible up to the rounding of its entries.
     """
     _check_ergodic(transitions, labels)
     log_pi = balanced_logarithms(transitions.T)
@@ -50,11 +84,11 @@ def reversible_transitions(
         reversal = _time_reversal(transitions, log_pi)
         gap = float(abs(transitions - reversal).max())
         if not reversibilize and gap > _UNNOTICED:
-            if gap > min(2 * rounding, _MOST_ROUNDING):
+            if not (rounding and rounding.explains(gap, log_pi)):
                 raise _irreversible(transitions, log_pi, labels)
             warn(
-                f"the matrix is reversible only to within {gap:.2g}, as its rounding explains; "
-                "it was averaged with its time reversal"
+                f"the matrix is reversible only to within {gap:.2g}, as the rounding of its "
+                "entries explains; it was averaged with its time reversal"
             )
         transitions = csc_array((transitions + reversal) / 2)
         was_averaged = reversibilize or gap > _UNNOTICED

@@ -18,29 +18,27 @@ from qasmgen.chains.state_moves import default_moves
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.objects import object_format, object_problem
 from qasmgen.formats.problem import Problem, negative
-from qasmgen.formats.readers.biqmac import read_biqmac
+from qasmgen.formats.readers.biqmac import read_biqmac, read_orlib, read_qs
 from qasmgen.formats.readers.bqm import read_bqm
 from qasmgen.formats.readers.cnf import read_cnf
 from qasmgen.formats.readers.col import read_col
-from qasmgen.formats.readers.coo import read_coo
 from qasmgen.formats.readers.energies import read_energies
-from qasmgen.formats.readers.ising import read_ising
 from qasmgen.formats.readers.maxcut import read_maxcut
-from qasmgen.formats.readers.orlib import read_orlib
-from qasmgen.formats.readers.qubo import read_qubo
+from qasmgen.formats.readers.quadratic import read_coo, read_ising, read_qubo
 from qasmgen.formats.readers.wcnf import read_wcnf
 from qasmgen.formats.recognition import recognise
-from qasmgen.formats.settings import Settings
+from qasmgen.formats.settings import MATRIX_FORMATS, Settings
 from qasmgen.parsing.source import Source, open_source
 
 _READERS: dict[str, Callable[[Source, Settings], Problem]] = {
     "cnf": lambda source, _: read_cnf(source),
-    "wcnf": lambda source, _: read_wcnf(source),
+    "wcnf": lambda source, settings: read_wcnf(source, is_chosen=bool(settings.format)),
     "maxcut": lambda source, _: read_maxcut(source),
-    "ising": lambda source, _: read_ising(source),
+    "ising": lambda source, settings: read_ising(source, is_chosen=bool(settings.format)),
     "coo": lambda source, _: read_coo(source),
     "qubo": lambda source, _: read_qubo(source),
     "biqmac": lambda source, _: read_biqmac(source),
+    "qs": lambda source, _: read_qs(source),
     "orlib": lambda source, settings: read_orlib(source, settings.instance),
     "bqm": lambda source, _: read_bqm(source),
     "col": lambda source, settings: read_col(source, settings.colors),
@@ -83,15 +81,19 @@ def _chain_in(given: Any, settings: Settings) -> Chain:
     if isinstance(given, Problem):
         return _default_chain(given, settings, Origin())
     is_file = isinstance(given, Source)
-    name = settings.format or recognise(given) if is_file else object_format(given, settings.format)
+    if is_file:
+        wants_matrix = bool(settings.normalize or settings.reversibilize)
+        name = settings.format or recognise(given, wants_matrix=wants_matrix)
+    else:
+        name = object_format(given, settings.format)
     settings.check_meaning_for(name)
     origin = Origin(given.name, paths=_paths(given)) if is_file else Origin()
-    if name == "matrix":
-        from qasmgen.formats.readers.matrix import as_matrix, matrix_chain
+    if name in MATRIX_FORMATS:
+        from qasmgen.formats.readers.matrix import as_matrix, tra_matrix
+        from qasmgen.formats.transitions import matrix_chain
 
-        return matrix_chain(
-            as_matrix(given), origin, lazy=settings.lazy, reversibilize=settings.reversibilize
-        )
+        matrix = tra_matrix(given, settings.normalize) if name == "tra" else as_matrix(given)
+        return matrix_chain(matrix, replace(origin, named=settings.named), settings)
     if name == "chain":
         return _stated_chain(given, settings)
     problem = _READERS[name](given, settings) if is_file else object_problem(given, name)

@@ -12,7 +12,7 @@ from qasmgen.errors import QasmgenError
 from qasmgen.formats.problem import Problem
 from qasmgen.formats.readers.bqm import quadratic_problem
 from qasmgen.formats.readers.entries import Entries
-from qasmgen.parsing.labels import aligned_columns, as_labels, frame_labels
+from qasmgen.parsing.labels import as_labels, frame_labels
 from qasmgen.parsing.limits import MOST_TERMS, MOST_VARIABLES, check_limit
 from qasmgen.parsing.npy import exact_array
 from qasmgen.parsing.scanning import counted, quoted
@@ -93,6 +93,11 @@ def _quadratic(given: Any, symbol: str) -> Coefficients:
                 raise QasmgenError(cause, hint="write each entry as (i, j): weight")
         names = dict.fromkeys(name for key in given for name in key)
         return Coefficients.of(names, ((*key, weight) for key, weight in given.items()))
+    return matrix_coefficients(given, symbol)
+
+
+def matrix_coefficients(given: Any, symbol: str) -> Coefficients:
+    """The entries that are not 0. `symbol` names the matrix in a message."""
     matrix: Any = given if hasattr(given, "nnz") else exact_array(given)
     size = matrix.shape[0]
     if matrix.shape != (size, size):
@@ -105,7 +110,7 @@ def _quadratic(given: Any, symbol: str) -> Coefficients:
         return Coefficients(list(range(size)), pairs, stored.data.tolist())
     labels: list[Any] = list(range(size))
     if frame := frame_labels(given):
-        labels, order = aligned_columns(*frame)
+        labels, order = frame
         matrix = matrix[:, order]
     is_listed = matrix != 0
     check_limit(int(is_listed.sum()), MOST_TERMS, "terms")

@@ -4,44 +4,45 @@ import re
 
 import numpy as np
 
-from qasmgen.errors import QasmgenError
+from qasmgen.errors import QasmgenError, warn
+from qasmgen.formats import shapes
+from qasmgen.formats.readers.biqmac import OFFSET_LINE
 from qasmgen.formats.readers.col import KINDS as COL_KINDS
-from qasmgen.formats.readers.coo import declared_vartypes
-from qasmgen.parsing.cells import is_number, number_in
+from qasmgen.formats.readers.matrix_market import is_matrix_market
+from qasmgen.formats.readers.quadratic import declared_vartypes
+from qasmgen.formats.readers.tra import KIND_LINE
+from qasmgen.formats.shapes import are_whole, sample_of
+from qasmgen.parsing.cells import is_number
 from qasmgen.parsing.npy import is_vector, read_npy
-from qasmgen.parsing.scanning import Lines
+from qasmgen.parsing.scanning import Lines, quoted
 from qasmgen.parsing.source import Source
-from qasmgen.parsing.table_layout import SUM_TOLERANCE, square_in, sum_defects
-from qasmgen.parsing.tables import last_cells, split_table
+from qasmgen.parsing.tables import last_cells
 
 _BY_PROBLEM_LINE = {"cnf": "cnf", "wcnf": "wcnf", "qubo": "qubo"} | dict.fromkeys(COL_KINDS, "col")
-_BY_SUFFIX = {
-    f".{name}": name
-    for name in ("cnf", "wcnf", "maxcut", "ising", "coo", "qubo", "col", "energies")
-} | {
-    ".mc": "maxcut",
-    ".rudy": "maxcut",
-    ".sparse": "biqmac",
-    ".biqmac": "biqmac",
-    ".csv": "matrix",
-    ".tsv": "matrix",
-    ".mtx": "matrix",
-}
+_OWN_SUFFIX = ("cnf", "wcnf", "maxcut", "ising", "coo", "qubo", "biqmac", "qs", "col", "energies")
+_BY_SUFFIX = (
+    {f".{name}": name for name in (*_OWN_SUFFIX, "tra")}
+    | dict.fromkeys((".mc", ".rudy", ".edgelist", ".edges"), "maxcut")
+    | dict.fromkeys((".csv", ".tsv", ".mtx"), "matrix")
+    | {".sparse": "biqmac"}
+)
 _MEANINGS = {
     "wcnf": "weighted clauses that end in 0",
-    "maxcut": "a header 'n m' and edges",
-    "ising": "lines 'i j J'",
+    "maxcut": "the edges of a Max-Cut problem",
+    "ising": "the couplings 'i j J' of an Ising model",
+    "qubo": "the matrix of a QUBO",
+    "biqmac": "one triangle of a symmetric QUBO",
     "orlib": "a count of instances and their entries",
     "energies": "a list of energies",
-    "matrix": "a square matrix",
+    "matrix": "a matrix of transition weights",
+    "tra": "the transitions of a Markov chain",
 }
-_LINES_SAMPLED = 64
-_WORDS_SAMPLED = 16
 # No text longer than this is both a table and a list of entries.
 _LONGEST_AMBIGUOUS = 4
 
 
-def recognise(source: Source) -> str:
+def recognise(source: Source, *, wants_matrix: bool = False) -> str:
+    """`wants_matrix` says that an option was given which only a transition matrix takes."""
     if source.is_npy:
         return "energies" if is_vector(read_npy(source.data)) else "matrix"
     if source.suffix == ".chain":
@@ -50,122 +51,108 @@ def recognise(source: Source) -> str:
         return "matrix"
     if re.match(rb"\s*\{", source.data):
         return "bqm"
-    return _declared_format(source) or _format_by_shape(source)
-
-
-def is_matrix_market(source: Source) -> bool:
-    return re.match(rb"\s*%%?MatrixMarket", source.data, re.IGNORECASE) is not None
+    hinted = _BY_SUFFIX.get(source.suffix, "matrix" if wants_matrix else None)
+    return _declared_format(source) or _format_by_shape(source, hinted)
 
 
 def _declared_format(source: Source) -> str | None:
     lines = source.lines
-    for header in _sample(lines[lines.column(0).are("p") & (lines.widths > 1)]):
+    headers = lines[lines.column(0).are("p") & (lines.widths > 1)]
+    for header in sample_of(headers):
         if name := _BY_PROBLEM_LINE.get(header[1].lower()):
             return name
+    for header in sample_of(headers[:1]):
+        if len(header) > 3 and header[1][0].isalpha() and are_whole(header[2:]):
+            raise headers.column(1).error(
+                0,
+                f"qasmgen does not read files with the header {quoted('p ' + header[1])}",
+                "it reads 'p cnf', 'p wcnf', 'p qubo' and 'p edge'; "
+                "other constraints can be stated in a .chain file",
+            )
+    if KIND_LINE.match(source.data):
+        return "tra"
+    if OFFSET_LINE.search(source.data):
+        return "qs"
     return "coo" if declared_vartypes(source) else None
 
 
-def _format_by_shape(source: Source) -> str:
-    lines, hinted = source.lines.without_comments(), _BY_SUFFIX.get(source.suffix)
-    fitting = _fitting_lists(lines)
+def _format_by_shape(source: Source, hinted: str | None) -> str:
+    lines = source.lines.without_comments()
+    fitting = shapes.fitting_lists(lines)
+    if hinted == "tra" and len(lines) > 1 and are_whole(sample_of(lines[1:2])[0][:2]):
+        return hinted
     if fitting and len(lines) <= _LONGEST_AMBIGUOUS:
-        fitting += _fitting_tables(source, hinted)
+        fitting += shapes.fitting_tables(source, hinted)
     if fitting == ["ising"] and hinted in ("coo", "qubo"):
         return "coo"
     if len(fitting) > 1 and hinted not in fitting:
-        readings = ", or as ".join(f"{_MEANINGS[name]} ({name})" for name in fitting)
-        raise QasmgenError(
-            f"the format is ambiguous: the file reads as {readings}",
-            hint=f"choose with --format {' or --format '.join(fitting)}",
-        )
+        raise _ambiguous(fitting)
     if hinted == "cnf" and fitting == ["wcnf"]:
         return hinted
-    name = hinted if hinted in fitting else fitting[0] if fitting else _likeliest(source, lines)
-    if name == "maxcut" and hinted != "maxcut" and (hinted == "biqmac" or _has_diagonal(lines[1:])):
-        return "biqmac"
-    return str(name)
+    name = hinted if hinted in fitting else fitting[0] if fitting else None
+    name = name or _likeliest(source, lines, hinted)
+    if name == "maxcut" and fitting and hinted != "maxcut":
+        return _with_size_line(lines, hinted)
+    if fitting == ["ising"] and hinted != "ising":
+        others = ["maxcut"] * (hinted == "maxcut") + ["tra"] * shapes.are_transitions(lines)
+        if shapes.may_be_a_matrix(lines):
+            is_signed = any(words[2].startswith("-") for words in sample_of(lines))
+            others += ["qubo"] if is_signed else ["matrix", "qubo"]
+        return _doubting("ising", others)
+    return name
 
 
-def _sample(lines: Lines) -> list[list[str]]:
-    """The first words of the first lines."""
-    return [
-        [lines.all_words.text(first + place) for place in range(min(width, _WORDS_SAMPLED))]
-        for first, width in zip(lines.firsts[:_LINES_SAMPLED], lines.widths, strict=False)
-    ]
+def _with_size_line(lines: Lines, hinted: str | None) -> str:
+    """Four formats are a line `n m`, and then lines `i j w`."""
+    if hinted in ("qs", "biqmac"):
+        return hinted
+    body, others = lines[1:], []
+    if shapes.are_transitions(body):
+        if not body.column(0).integers().all():
+            return "tra"
+        others.append("tra")
+    if shapes.has_diagonal(body):
+        return _doubting("biqmac", others)
+    return _doubting("maxcut", others + ["biqmac"] * (hinted == "qubo"))
 
 
-def _are_whole(words: list[str], least: float = 0) -> bool:
-    numbers = map(number_in, words)
-    return all(isinstance(n, float) and n.is_integer() and n >= least for n in numbers)
-
-
-def _fitting_lists(lines: Lines) -> list[str]:
-    """The formats with no keyword whose shape the whole file has."""
-    sample, widths = _sample(lines), lines.widths
-    if not sample:
-        return []
-    are_entries = [len(w) == 3 and _are_whole(w[:2]) and is_number(w[2]) for w in sample]
-    fits = {
-        "wcnf": all(map(_is_weighted_clause, sample))
-        and widths.max() > 2
-        and lines.column(-1).are("0").all(),
-        "maxcut": widths[0] == 2
-        and _are_whole(sample[0][:1], least=1)
-        and _are_whole(sample[0])
-        and all(are_entries[1:]),
-        "ising": all(are_entries),
-        "orlib": widths[:3].tolist() == [1, 2, 3] and _are_whole(sample[0] + sample[1]),
-    }
-    return [name for name, does_fit in fits.items() if does_fit]
-
-
-def _is_weighted_clause(words: list[str]) -> bool:
-    weight, *rest = words
-    is_weight = weight.lower() == "h" or is_number(weight)
-    return is_weight and len(rest) > 0 and _are_whole(rest, least=-np.inf)
-
-
-def _fitting_tables(source: Source, hinted: str | None) -> list[str]:
-    """The table formats that a few lines of numbers could also be in."""
-    try:
-        rows = split_table(source.utf8)
-        if len(rows) == 1:
-            count = len(rows[0].cells)
-            return ["energies"] if count > 2 and count.bit_count() == 1 else []
-        matrix = square_in(rows)[0]
-    except QasmgenError:
-        return []
-    # Beside a column of labels, what is left is 2 × 2 and too often symmetric by chance.
-    is_weights = len(matrix) == len(rows[-1].cells) and (matrix == matrix.T).all()
-    with np.errstate(all="ignore"):
-        is_chain = is_weights or min(sum_defects(matrix)) <= SUM_TOLERANCE
-    return ["matrix"] if (is_chain or hinted == "matrix") and (matrix.real >= 0).all() else []
-
-
-def _likeliest(source: Source, lines: Lines) -> str:
-    """A damaged list, whose reader will name the line at fault, or else a table."""
+def _likeliest(source: Source, lines: Lines, hinted: str | None) -> str:
+    """A damaged list, whose reader will name the line at fault, or a list of edges, or a table."""
     from qasmgen.language.sniffing import looks_like_chain
 
     if looks_like_chain(source.text):
         return "chain"
-    sample, widths = _sample(lines), lines.widths
+    sample, widths = sample_of(lines), lines.widths
     is_ragged = len(set(widths[1:].tolist())) > 1 or (len(lines) == 2 and widths[1] < widths[0])
-    if sample and sample[0][0].lower() == "e" and _are_whole(sample[0][1:]):
+    if re.search(rb"\S[ \t]+\{(\}|'\w+':)", source.data[:2000]):
+        return "maxcut"
+    if sample and sample[0][0].lower() == "e" and are_whole(sample[0][1:]):
         return "col"
-    if sample and _is_weighted_clause(sample[0]) and sample[0][-1] == "0" and is_ragged:
+    if sample and shapes.is_weighted_clause(sample[0]) and sample[0][-1] == "0" and is_ragged:
         return "wcnf"
     is_no_table = is_ragged or len(lines) > _LONGEST_AMBIGUOUS
-    if sample and all(_are_whole(words[:2]) for words in sample[: 1 if is_no_table else None]):
+    if sample and all(are_whole(words[:2]) for words in sample[: 1 if is_no_table else None]):
         if (widths[0] == 2 and 3 in widths[1:3]) or widths[:3].tolist() == [2, 1]:
-            return "maxcut"
+            return hinted if hinted in ("qs", "biqmac") else "maxcut"
         if widths[0] == 3 and np.median(widths) <= 3:
             return "ising"
-    if name := _table_format(source) or _BY_SUFFIX.get(source.suffix):
-        return name
+    if shapes.are_bare_edges(lines):
+        if len(lines) > 3 or hinted == "maxcut" or not shapes.fitting_tables(source, hinted):
+            return "maxcut"
+        return _doubting("matrix", ["maxcut"] * (hinted != "matrix"))
+    if name := _table_format(source):
+        return hinted if name == "matrix" and hinted in ("qubo", "ising") else name
+    if hinted not in (None, "matrix"):
+        return str(hinted)
+    if sample and all(len(w) == 3 and is_number(w[2]) for w in sample):
+        raise _ambiguous(["maxcut", "ising"])
+    if hinted:
+        return hinted
     if not sample:
         raise QasmgenError("the file holds only comments", hint="check that it is whole")
     raise QasmgenError(
-        "the format is not recognised", hint="name it with --format, to see which line is at fault"
+        "the format is not recognised",
+        hint="name it with --format, to see which line is at fault; a list of edges is maxcut",
     )
 
 
@@ -177,6 +164,17 @@ def _table_format(source: Source) -> str | None:
     return "energies" if is_row or is_column else "matrix" if rows else None
 
 
-def _has_diagonal(body: Lines) -> bool:
-    whole = body[body.widths == 3]
-    return bool((whole.column(0).integers() == whole.column(1).integers()).any())
+def _ambiguous(names: list[str]) -> QasmgenError:
+    readings = ", or as ".join(f"{_MEANINGS[name]} ({name})" for name in names)
+    return QasmgenError(
+        f"the format is ambiguous: the file reads as {readings}",
+        hint=f"choose with --format {' or --format '.join(names)}",
+    )
+
+
+def _doubting(name: str, others: list[str]) -> str:
+    """The likeliest format, with a warning if the file could also be in others."""
+    if others:
+        readings = ", or ".join(f"{_MEANINGS[other]} (--format {other})" for other in others)
+        warn(f"this is read as {_MEANINGS[name]} (--format {name}); it could also be {readings}")
+    return name

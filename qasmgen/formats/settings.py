@@ -13,20 +13,21 @@ from qasmgen.parsing.limits import MOST_TROTTER_STEPS
 from qasmgen.parsing.scanning import quoted
 
 FORMAT_NAMES = (
-    *("cnf", "wcnf", "maxcut", "ising", "coo", "qubo", "biqmac", "orlib", "bqm", "col"),
-    *("energies", "matrix", "chain"),
+    *("cnf", "wcnf", "maxcut", "ising", "coo", "qubo", "biqmac", "qs", "orlib", "bqm", "col"),
+    *("energies", "matrix", "tra", "chain"),
 )
+MATRIX_FORMATS = ("matrix", "tra")
 
 SCANS = ("random", "systematic")
 NORMALIZATIONS = ("rows", "columns")
 
-_ENERGY_FORMATS = tuple(name for name in FORMAT_NAMES if name != "matrix")
+_ENERGY_FORMATS = tuple(name for name in FORMAT_NAMES if name not in MATRIX_FORMATS)
 _READ_ONLY_BY = {
     "colors": (("col",), "a colouring instance"),
     "instance": (("orlib",), "an OR-Library file"),
     "define": (("chain",), "a .chain file"),
-    "reversibilize": (("matrix",), "a transition matrix"),
-    "normalize": (("matrix",), "a table of transition counts"),
+    "reversibilize": (MATRIX_FORMATS, "a transition matrix"),
+    "normalize": (MATRIX_FORMATS, "a table of transition counts"),
 } | dict.fromkeys(
     ("beta", "accept", "proposal", "negate", "scan"), (_ENERGY_FORMATS, "an energy model")
 )

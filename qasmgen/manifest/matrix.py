@@ -9,7 +9,8 @@ from qasmgen.manifest.fields import TOLERANCE, Field, Json
 
 
 def matrix_to_json(chain: MatrixChain) -> Json:
-    entries = chain.transitions.tocoo()
+    entries = chain.transitions.tocoo(copy=True)
+    entries.sum_duplicates()
     order = np.lexsort((entries.row, entries.col))
     order = order[entries.data[order] != 0]
     return {
@@ -30,8 +31,9 @@ def matrix_from_json(model: Field) -> MatrixChain:
     chances = model["chances"].chances()
     sources = model["from"].indices(size, len(chances))
     targets = model["to"].indices(size, len(chances))
+    distinct = np.unique(sources * size + targets)
+    model.require(len(distinct) == len(chances), "list each transition once")
     transitions = csc_array((chances, (targets, sources)), shape=(size, size))
-    model.require(transitions.nnz == len(chances), "list each transition once")
     is_stochastic = chances.all() and np.abs(transitions.sum(axis=0) - 1).max() < 1e-9
     model["chances"].require(is_stochastic, "be above 0, and sum to 1 from each state")
     chain = MatrixChain(transitions, labels, Origin(reading=model["reading"].text()))

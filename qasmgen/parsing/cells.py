@@ -1,9 +1,17 @@
 """The number in a table's cell: a decimal, a percentage, a fraction or a complex number."""
 
+import re
+from collections.abc import Iterable
 from contextlib import suppress
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
+
+from qasmgen.chains.builder import exact
+
+_FIXED_POINT = re.compile(r"\.(\d+)(?![\deE])( ?%)?")
 
 
 def number_in(cell: str) -> float | complex | None:
@@ -20,6 +28,20 @@ def number_in(cell: str) -> float | complex | None:
         if cell.rstrip(")").endswith(("i", "j", "J")) and any(map(str.isdigit, cell)):
             return complex(cell.replace(" ", "").replace("i", "j"))
     return None
+
+
+def exact_number_in(cell: str) -> Fraction | float | complex | None:
+    """As `number_in`, with no rounding of a real number."""
+    above, _, below = cell.replace("%", "/100").partition("/")
+    with suppress(InvalidOperation):
+        return exact(Decimal(above)) / exact(Decimal(below or 1))
+    return number_in(cell)
+
+
+def decimals_written(cells: Iterable[str]) -> int:
+    """The most decimal places that any cell has, trailing zeros included."""
+    found = set(_FIXED_POINT.findall(",".join(cells)))
+    return max((len(digits) + 2 * bool(percent) for digits, percent in found), default=0)
 
 
 def is_number(cell: str) -> bool:

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
+from itertools import product
 from numbers import Integral
 from typing import Any
 
@@ -12,7 +13,8 @@ from qasmgen.parsing.limits import MOST_VARIABLES, check_limit
 from qasmgen.parsing.scanning import quoted
 
 _DEEPEST_TUPLE = 8
-_WORD = re.compile(r"[^\W\d_]+|(?:(?<!\w)-)?\d+")
+_WORD = re.compile(r"[^\W\d_]+|(?:(?<!\w)-)?\d+|[+<>]|-$")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
 def as_labels(names: Collection[object]) -> tuple[Label, ...]:
@@ -26,52 +28,58 @@ def as_labels(names: Collection[object]) -> tuple[Label, ...]:
     return labels
 
 
-def frame_labels(source: Any) -> tuple[list[Any], list[Any]] | None:
-    """The labels of a pandas DataFrame's rows and columns. None for any other object."""
+def frame_labels(source: Any) -> tuple[list[Any], list[int]] | None:
+    """A square DataFrame's labels, and which column belongs to each row. None for other objects."""
     if not (hasattr(source, "columns") and hasattr(source, "index")):
         return None
     rows, columns = list(source.index), list(source.columns)
-    # An axis that pandas numbered by itself names nothing.
-    unnamed = list(range(len(rows)))
-    if rows == unnamed and set(columns) != set(rows):
-        return columns, columns
-    return (rows, rows) if columns == unnamed and set(columns) != set(rows) else (rows, columns)
+    as_labels(rows)
+    order = column_order(rows, columns)
+    is_unnamed = rows == list(range(len(rows))) and len(set(columns)) == len(rows)
+    return [columns[place] for place in order] if is_unnamed else rows, order
 
 
-def aligned_columns(rows: list[Any], columns: list[Any]) -> tuple[list[Any], list[int]]:
-    """The labels of a square table, and which column belongs to each row.
+def column_order(rows: list[Any], columns: list[Any]) -> list[int]:
+    """Which column of a square table belongs to each row.
 
     Labels match if they are equal, or differ as "from_a" and "to_a" do, or as "1" and R's "X1".
     """
-    as_labels(rows)
-    for row_keys in _spellings(rows):
-        for column_keys in _spellings(columns):
-            if len(set(row_keys)) == len(rows) and set(row_keys) == set(column_keys):
-                place = {key: column for column, key in enumerate(column_keys)}
-                return rows, [place[key] for key in row_keys]
-    shared = set(rows) & set(columns)
-    if shared and isinstance(rows[0], str):
+    row_spellings, column_spellings = _spellings(rows), _spellings(columns)
+    for row_keys, column_keys in product(row_spellings, column_spellings):
+        if len(set(row_keys)) == len(rows) and set(row_keys) == set(column_keys):
+            place = {key: column for column, key in enumerate(column_keys)}
+            return [place[key] for key in row_keys]
+    if set(rows) & set(columns) and isinstance(rows[0], str):
         odd = min(set(rows) ^ set(columns), key=str)
         cause = f"only one of the header and the first column names the state {quoted(odd)}"
         raise QasmgenError(cause, hint="give every state one row and one column")
-    warn(
-        f"the rows are labelled {_some(rows)} and the columns {_some(columns)}; "
-        "these do not match, so the columns are taken to be in the order of the rows"
-    )
-    return rows, list(range(len(rows)))
+    # An axis that is only numbered, in order, says nothing against the other's order.
+    numbered = [keys for keys in (row_spellings[-1], column_spellings[-1]) if _are_digits(keys)]
+    if not (numbered and all(map(_count_up, numbered))):
+        warn(
+            f"the rows are labelled {_some(rows)} and the columns {_some(columns)}; "
+            "these do not match, so the columns are taken to be in the order of the rows"
+        )
+    return list(range(len(rows)))
 
 
-def _spellings(names: list[Any]) -> Iterator[list[str]]:
-    """The names as text, and then with less and less of what cannot tell them apart."""
+def _are_digits(keys: list[str]) -> bool:
+    return all(key.isdecimal() for key in keys)
+
+
+def _count_up(keys: list[str]) -> bool:
+    return any(keys == [str(n) for n in range(first, first + len(keys))] for first in (0, 1))
+
+
+def _spellings(names: list[Any]) -> list[list[str]]:
+    """The names as text; as words in lower case; and less the words that all start or end with."""
     texts = [_spelled(name) for name in names]
-    yield texts
-    words = [_WORD.findall(text.casefold()) for text in texts]
-    yield [" ".join(each) for each in words]
+    words = cores = [_WORD.findall(_HUMP.sub(" ", text).casefold()) for text in texts]
     for _ in range(2):
-        while all(len(each) > 1 and each[0] == words[0][0] for each in words):
-            words = [each[1:] for each in words]
-        words = [each[::-1] for each in words]
-    yield [" ".join(each) for each in words]
+        while all(len(each) > 1 and each[0] == cores[0][0] for each in cores):
+            cores = [each[1:] for each in cores]
+        cores = [each[::-1] for each in cores]
+    return [texts, list(map(" ".join, words)), list(map(" ".join, cores))]
 
 
 def _some(names: list[Any]) -> str:

@@ -4,6 +4,7 @@ import codecs
 import importlib
 import io
 import os
+import re
 import sys
 import zlib
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from qasmgen.parsing.scanning import Lines, scan
 _NPY_MAGIC = b"\x93NUMPY"
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma"}
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
+_CODE_FENCE = re.compile(rb"(?m)^[ \t]*```+[\w+-]*[ \t]*$")
 _BLOCK = 1 << 20
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -93,6 +95,8 @@ def _content(stored: bytes) -> bytes:
         if b"\r" in data:
             # A CRLF file that went through a second conversion ends its lines in CR CR LF.
             data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if b"```" in data:
+            data = _CODE_FENCE.sub(b"", data)
         if not data or data.isspace():
             raise QasmgenError("the file is empty", hint="check that it was saved or downloaded")
         check_limit(data.count(b"\n"), MOST_TERMS, "lines")

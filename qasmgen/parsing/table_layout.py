@@ -1,6 +1,9 @@
 """Finds the square matrix in a table, among its title, header and row labels."""
 
 from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -8,19 +11,50 @@ from numpy.typing import NDArray
 
 from qasmgen.chains.space import Label
 from qasmgen.errors import QasmgenError
-from qasmgen.parsing.cells import is_number, number_in
-from qasmgen.parsing.labels import as_labels
-from qasmgen.parsing.scanning import counted, quoted
+from qasmgen.parsing.cells import exact_number_in, is_number, number_in
+from qasmgen.parsing.labels import as_labels, column_order
+from qasmgen.parsing.scanning import counted
+from qasmgen.parsing.table_margins import (
+    adds_up,
+    with_labels_first,
+    without_remarks,
+    without_totals,
+)
 from qasmgen.parsing.tables import Row
 
 SUM_TOLERANCE = 0.0201
 """How far from 1 rounding may take the sum of a row: two in the second decimal."""
 
-_NOT_SQUARE = "a transition matrix is square; if this is something else, give --format"
+_NOT_SQUARE = "the matrix must be square; if this is something else, give --format"
 
 
-def square_in(rows: list[Row]) -> tuple[NDArray[Any], tuple[Label, ...] | None]:
-    """The matrix as written, and its states' labels if it has any."""
+@dataclass(frozen=True, eq=False)
+class Square:
+    """A matrix as written, with its columns in the order of its rows."""
+
+    numbers: NDArray[Any]
+    cells: list[list[str]]
+    labels: tuple[Label, ...] | None
+
+    def exact_numbers(self) -> NDArray[Any]:
+        values = {cell: exact_number_in(cell) for cell in set(chain.from_iterable(self.cells))}
+        return np.array([[values[cell] for cell in row] for row in self.cells], dtype=object)
+
+
+def square_in(rows: list[Row]) -> Square:
+    if not rows:
+        raise QasmgenError("there is no row of numbers", hint=_NOT_SQUARE)
+    rows = without_totals(rows)
+    try:
+        return _square_in(with_labels_first(rows) or rows)
+    except QasmgenError as refusal:
+        for bare in (without_remarks(rows), *[rows[:-1]] * adds_up(rows)):
+            with suppress(QasmgenError):
+                return _square_in(bare)
+        raise refusal
+
+
+def _square_in(rows: list[Row]) -> Square:
     header, body = _header_and_body(rows)
     width = len(body[-1].cells)
     has_text_labels = not is_number(body[-1].cells[0])
@@ -38,17 +72,19 @@ def square_in(rows: list[Row]) -> tuple[NDArray[Any], tuple[Label, ...] | None]:
     if matrix.shape != (size, size):
         cause = f"the table has {counted(size, 'row')} of {counted(matrix.shape[1], 'number')}"
         raise body[-1].error(cause, _NOT_SQUARE)
+    cells = [row.cells[is_labelled:] for row in body]
     if not is_labelled:
-        return matrix, as_labels(columns) if columns and len(set(columns)) == size else None
+        has_names = columns and len(set(columns)) == size
+        return Square(matrix, cells, as_labels(columns) if columns and has_names else None)
     labels = as_labels(names)
-    if columns and set(columns) == set(names):
-        place = {name: column for column, name in enumerate(columns)}
-        matrix = matrix[:, [place[name] for name in names]]
-    elif header and columns and set(columns) & set(names) and isinstance(names[0], str):
-        odd = min(set(columns) ^ set(names), key=str)
-        cause = f"only one of the header and the first column names the state {quoted(odd)}"
-        raise header.error(cause, "give every state one row and one column")
-    return matrix, labels
+    if header and columns:
+        try:
+            order = column_order(names, columns)
+        except QasmgenError as refusal:
+            refusal.line = header.line
+            raise
+        matrix, cells = matrix[:, order], [[row[place] for place in order] for row in cells]
+    return Square(matrix, cells, labels)
 
 
 def sum_defects(matrix: Any) -> tuple[float, float]:
@@ -127,5 +163,9 @@ def _are_labels(names: list[Label], columns: list[Label] | None) -> bool:
 def _names(cells: list[str]) -> list[Label]:
     """Whole numbers if they all are, and otherwise text."""
     numbers = [number_in(cell) for cell in cells]
-    whole: list[Label] = [int(n) for n in numbers if isinstance(n, float) and n.is_integer()]
+    whole: list[Label] = [
+        int(cell if cell.isdigit() else n)
+        for cell, n in zip(cells, numbers, strict=True)
+        if isinstance(n, float) and n.is_integer()
+    ]
     return whole if len(whole) == len(cells) else list(cells)

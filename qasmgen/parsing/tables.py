@@ -19,6 +19,12 @@ _LINES_SAMPLED = 32
 _BYTES_SAMPLED = 1000
 _COMMA_DECIMAL = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+| ?%)?")
 _GROUPED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_BRACKETED = re.compile(
+    rb"(?s)((?:\s*+#[^\n]*+)*+\s*+(?:\w+ ?= ?)?(?:[\w.]+\()?)\[(\s*[-+.\d\[].*)\]\)?;?\s*"
+)
+_ROW_END = re.compile(rb";[ \t]*\n?|\n")
+_BRACKETS_AS_SPACES = bytes.maketrans(b"[],", b"   ")
+_MARKDOWN_RULE = re.compile(rb"(?m)^[ \t]*\|?(?:[ \t]*:?-+:?[ \t]*\|)+[ \t:-]*$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +48,7 @@ class Row:
 
 def split_table(text: bytes, most_cells: int = MOST_TERMS) -> list[Row]:
     """The rows that hold anything, less `#` comments and empty columns."""
-    data = without_typesetting(text)
+    data = _plain(text)
     delimiter = _delimiter(_last_lines(data))
     if delimiter != " ":
         check_limit(data.count(delimiter.encode()), MOST_TERMS, "cells")
@@ -56,9 +62,28 @@ def split_table(text: bytes, most_cells: int = MOST_TERMS) -> list[Row]:
 
 def last_cells(text: bytes) -> list[list[str]]:
     """The first filled cells of the last rows: enough to tell what a table of any size holds."""
-    lines = _last_lines(without_typesetting(text))
+    lines = _last_lines(_plain(text))
     rows = _sampled_rows(lines, _delimiter(lines))
     return [[cell.replace(",", ".") for cell in cells if cell] for cells in rows]
+
+
+def _plain(text: bytes) -> bytes:
+    """A table typed as in Python, NumPy, MATLAB or Markdown, as rows of delimited cells."""
+    data = without_typesetting(text)
+    if (listed := _BRACKETED.fullmatch(data)) and not re.match(rb"[^\[]*\]", listed[2]):
+        before, inside = listed.groups()
+        is_nested = inside.lstrip().startswith(b"[")
+        # A row may be wrapped over several lines, if brackets say where it ends.
+        rows = inside.replace(b"\n", b" ").split(b"]") if is_nested else _ROW_END.split(inside)
+        is_wrapped_vector = not is_nested and b";" not in inside and b"," in inside
+        joint = b" " if is_wrapped_vector else b"\n"
+        return b"\n" * before.count(b"\n") + joint.join(rows).translate(_BRACKETS_AS_SPACES)
+    if b"|" in data and _MARKDOWN_RULE.search(data):
+        rows = [
+            line.strip().removeprefix(b"|") for line in _MARKDOWN_RULE.sub(b"", data).split(b"\n")
+        ]
+        return b"\n".join(rows).replace(b"|", b"\t").replace(b"**", b"")
+    return data
 
 
 def _last_lines(data: bytes) -> list[bytes]:

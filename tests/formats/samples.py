@@ -62,6 +62,11 @@ SAMPLES = {
         {},
         lambda a, b, c: -5 * a + 6 * a * b - 2 * b * c,
     ),
+    "qs": (
+        "# ObjectiveOffset 4.5\n# Vars Non-zeros\n3 3\n1 1 -5\n1 2 3\n2 3 -1\n",
+        {},
+        lambda a, b, c: 4.5 - 5 * a + 6 * a * b - 2 * b * c,
+    ),
     "orlib": (
         "2\n2 1\n1 2 9\n3 3\n1 1 5\n1 3 -3\n2 3 1\n",
         {"instance": 2},

@@ -18,6 +18,11 @@ from tests.formats.samples import CSV, MATRIX_MARKET, ROWS, SAMPLES, npy
 ROUNDS = int(os.environ.get("QASMGEN_FUZZ_ROUNDS", "120"))
 SEEDS = {name: (text.encode(), settings) for name, (text, settings, _) in SAMPLES.items()} | {
     "wcnf 2022": (b"h 1 2 0\n4 -2 0\n0.5 -1 3 0\n", {}),
+    "edges": (b"a b {}\nb (0, 1) {'weight': 2.5}\nc a {'weight': np.int64(3)}\n", {}),
+    "bare edges": (b"4 4\n1 2\n2 3\n3 4\n4 1\n", {}),
+    "tra": (b"dtmc\n0 0 0.5\n0 1 1/2\n1 0 0.25\n1 1 0.75\n", {}),
+    "margins": (b",a,b,Total,note\na,8,2,10,x\nb,2,5,7\nTotal,10,7,17\n", {}),
+    "brackets": (b"P = np.array([[0.9, 0.1],\n [0.5, 0.5]])\n", {}),
     "csv": (CSV.encode(), {}),
     "labelled": (b'Title\n;"a";"b"\n"a";0,5;0,5;\n"b";0,1;0,9;\n', {"reversibilize": True}),
     "numbered": (b"0,1,2,3\n1,0,1,2\n2,1,0,3\n3,2,3,0\n", {}),

@@ -19,7 +19,7 @@ from tests.formats.samples import SAMPLES, energies, expected, npy, states
 
 
 def test_every_energy_format_has_a_sample():
-    assert {*SAMPLES, "matrix", "chain"} == set(FORMAT_NAMES)
+    assert {*SAMPLES, "matrix", "tra", "chain"} == set(FORMAT_NAMES)
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -35,7 +35,7 @@ def test_a_format_is_recognised_and_read(read, name):
 @pytest.mark.parametrize("suffix", [".txt", ".csv", ".cnf", ".qubo"])
 def test_content_wins_over_the_extension(read, name, suffix):
     text, settings, _ = SAMPLES[name]
-    if (name, suffix) != ("ising", ".qubo"):
+    if suffix != ".qubo" or name not in ("ising", "maxcut"):
         chain = read(text, "input" + suffix, **settings)
         assert energies(chain) == expected(name, chain)
 

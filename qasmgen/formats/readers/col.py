@@ -44,6 +44,10 @@ def _graph(source: Source) -> tuple[int, Ints]:
     lines = source.lines.without_comments()
     header = Header.of(problem_line(lines, "p edge VERTICES EDGES", KINDS)[2:])
     body, declared = lines[1:], header.counts[0]
+    if (is_node := body.column(0).are("n")).any():
+        lines_over = counted(int(is_node.sum()), "line")
+        warn(f"{lines_over} 'n ID VALUE' passed over: vertex values have no part in this energy")
+        body = body[~is_node]
     keywords = body.column(0)
     keywords.refuse(~keywords.are("e"), "expected an edge 'e u v', not {}", "remove the line")
     _, *ends = body.columns("e u v")

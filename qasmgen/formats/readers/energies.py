@@ -18,7 +18,7 @@ from qasmgen.parsing.scanning import Lines, counted, scan
 from qasmgen.parsing.source import Source
 from qasmgen.parsing.tables import split_table
 
-_SPREADSHEET_MARKS = re.compile(rb'[,;"]')
+_SPREADSHEET_MARKS = re.compile(rb'[,;"\[|]')
 _MOST_TITLE_LINES = 20
 _MOST_TITLE_WORDS = 1000
 _ONE_LIST = "list one number for each state, in one column or one row"

@@ -9,7 +9,7 @@ from qasmgen.chains.builder import EnergyBuilder, Number, Weights, narrowed
 from qasmgen.chains.energy import Energy
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.parsing.headers import Header
-from qasmgen.parsing.limits import MOST_VARIABLES, check_limit
+from qasmgen.parsing.limits import MOST_VARIABLES
 from qasmgen.parsing.scanning import Lines, counted
 
 
@@ -26,15 +26,17 @@ class Entries:
     def on_diagonal(self) -> Bits:
         return np.asarray(self.pairs[:, 0] == self.pairs[:, 1])
 
-    def mirrored(self) -> "Entries":
-        """The entries of a symmetric matrix, where these are one of its triangles."""
-        numerators = self.weights.numerators * np.where(self.on_diagonal, 1, 2)
+    def with_both_triangles(self) -> "Entries":
+        """Those of a symmetric matrix: an entry whose mirror image is not listed counts twice."""
+        is_alone = ~self.on_diagonal & (_mirror_places(self.pairs) < 0)
+        numerators = self.weights.numerators * np.where(is_alone, 2, 1)
         return Entries(self.pairs, Weights(narrowed(numerators), self.weights.denominator))
 
     def warn_if_symmetric(self) -> None:
         """Σ J s s over a symmetric J counts each pair twice, and its author may mean once."""
         listed = ~self.on_diagonal & (self.weights.numerators != 0)
-        if listed.any() and _mirror_images(self.pairs[listed], self.weights[listed]).all():
+        mirrors, weights = _mirror_places(self.pairs[listed]), self.weights.numerators[listed]
+        if listed.any() and (mirrors >= 0).all() and (weights[mirrors] == weights).all():
             warn(
                 "J is symmetric, so each pair counts twice, as J[i, j] + J[j, i]; "
                 "to count it once, give one triangle of J"
@@ -61,56 +63,43 @@ class Entries:
         return builder.build()
 
 
-def sized_entries(lines: Lines, things: str) -> tuple[int, Entries]:
+def sized_entries(lines: Lines, things: str, *, is_triangle: bool = False) -> tuple[int, Entries]:
     """Read `n m` and then m lines `i j w` that count from 1. Gives n too."""
     if not len(lines):
         raise QasmgenError("the file holds only comments", hint="expected a line 'n m'")
     if lines.widths[0] != 2:
         raise lines.column(0).error(0, "expected the header 'n m'", "add it, or check --format")
     header = Header.of(lines[:1].words())
-    entries = declared_entries(lines[1:], header, first=1)
+    entries = declared_entries(lines[1:], header, first=1, is_triangle=is_triangle)
     header.compare(things, header.counts[0], len(entries))
     return header.size, entries
 
 
-def declared_entries(body: Lines, header: Header, first: int) -> Entries:
-    *labels, weights = body.columns("i j w")
+def declared_entries(
+    body: Lines, header: Header, first: int, *, is_triangle: bool = False
+) -> Entries:
+    """A triangle of a symmetric matrix may come with its mirror image, which is no repeat."""
+    *labels, written = body.columns("i j w")
     header.check_ending(body, sum(header.counts))
     pairs = np.stack([header.indices(column, first) for column in labels], axis=1)
-    _warn_of_repeats(pairs, body)
-    return Entries(pairs, weights.weights())
-
-
-def labelled_entries(body: Lines) -> tuple[list[int], Entries]:
-    """Read lines `i j w` with no header. Gives the labels that appear, ascending."""
-    if not len(body):
-        raise QasmgenError("the file holds only comments", hint="expected lines 'i j w'")
-    *columns, weights = body.columns("i j w")
-    named = np.stack([column.integers() for column in columns], axis=1)
-    for column, values in zip(columns, named.T, strict=True):
-        column.refuse(values < 0, "the label {} is negative", "correct it, or check --format")
-    labels, pairs = np.unique(named, return_inverse=True)
-    check_limit(len(labels), MOST_VARIABLES, "variables")
-    _warn_of_repeats(pairs.reshape(named.shape), body)
-    return labels.tolist(), Entries(pairs.reshape(named.shape), weights.weights())
+    weights = written.weights()
+    warn_of_repeats(pairs, body, in_order=is_triangle)
+    if is_triangle:
+        mirrors = _mirror_places(pairs)
+        differs = (mirrors >= 0) & (weights.numerators[mirrors] != weights.numerators)
+        if (differs := differs & (pairs[:, 0] < pairs[:, 1])).any():
+            one, other = (written.line(i) for i in (differs.argmax(), mirrors[differs.argmax()]))
+            warn(f"lines {one} and {other} give Q[i, j] ≠ Q[j, i]; each counts once in xᵀQx")
+    return Entries(pairs, weights)
 
 
 def pair_keys(pairs: Ints) -> Ints:
     """One number for each pair, whichever way round it is."""
-    return np.asarray(np.minimum(*pairs.T) * MOST_VARIABLES + np.maximum(*pairs.T))
+    return np.minimum(_ordered_keys(pairs), _ordered_keys(pairs[:, ::-1]))
 
 
-def _mirror_images(pairs: Ints, weights: Weights) -> Bits:
-    """Whether each entry (i, j) is off the diagonal, and (j, i) is listed with the same weight."""
-    keys, mirrors = (pairs @ factors for factors in ([MOST_VARIABLES, 1], [1, MOST_VARIABLES]))
-    order = np.argsort(keys)
-    found = order[np.minimum(np.searchsorted(keys[order], mirrors), len(keys) - 1)]
-    is_equal = weights.numerators[found] == weights.numerators
-    return np.asarray((keys[found] == mirrors) & (keys != mirrors) & is_equal)
-
-
-def _warn_of_repeats(pairs: Ints, body: Lines) -> None:
-    keys = pair_keys(pairs)
+def warn_of_repeats(pairs: Ints, body: Lines, *, in_order: bool = False) -> None:
+    keys = _ordered_keys(pairs) if in_order else pair_keys(pairs)
     ordered = np.sort(keys)
     repeats = ordered[1:][np.diff(ordered) == 0]
     if len(repeats):
@@ -119,3 +108,15 @@ def _warn_of_repeats(pairs: Ints, body: Lines) -> None:
             f"line {second} lists the same pair as line {first} "
             f"({counted(len(repeats), 'repeat')} in all); their weights are added"
         )
+
+
+def _ordered_keys(pairs: Ints) -> Ints:
+    return np.asarray(pairs[:, 0] * MOST_VARIABLES + pairs[:, 1])
+
+
+def _mirror_places(pairs: Ints) -> Ints:
+    """For each (i, j), where (j, i) is listed, or −1."""
+    keys, mirrors = _ordered_keys(pairs), _ordered_keys(pairs[:, ::-1])
+    order = np.argsort(keys)
+    found = order[np.minimum(np.searchsorted(keys[order], mirrors), len(keys) - 1)]
+    return np.where(keys[found] == mirrors, found, -1)

@@ -1,27 +1,26 @@
-"""Explicit matrices, from any file or array, and the chain that one stands for."""
+"""A square matrix, from any file or array."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array, eye_array, issparse
+from scipy.sparse import coo_array, csc_array, issparse
 
-from qasmgen.chains.chain import MatrixChain, Origin
-from qasmgen.chains.reversibility import reversible_transitions
 from qasmgen.chains.space import Label
-from qasmgen.errors import QasmgenError, warn
-from qasmgen.formats.readers.matrix_market import read_matrix_market
-from qasmgen.formats.recognition import is_matrix_market
+from qasmgen.errors import QasmgenError
+from qasmgen.formats.readers.matrix_market import is_matrix_market, read_matrix_market
+from qasmgen.formats.readers.tra import RATES_HINT, read_tra
+from qasmgen.parsing.cells import decimals_written
+from qasmgen.parsing.labels import as_labels, frame_labels
 from qasmgen.parsing.limits import MOST_MATRIX_STATES, MOST_TERMS, check_limit
 from qasmgen.parsing.npy import numeric_array, read_npy
-from qasmgen.parsing.scanning import quoted
 from qasmgen.parsing.source import Source
-from qasmgen.parsing.table_layout import SUM_TOLERANCE, square_in, sum_defects
+from qasmgen.parsing.table_layout import SUM_TOLERANCE, square_in
 from qasmgen.parsing.tables import split_table
 
-_ROUNDOFF = 1e-12
-_WORTH_A_WARNING = 1e-9
 _LARGEST_ENTRY = 1e100
+_ROUNDOFF = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,16 +29,24 @@ class Matrix:
 
     entries: Any
     labels: tuple[Label, ...]
+    decimals: int = 0
+    """How many decimal places were written, where that is known. Trailing zeros count."""
+    epsilon: float = 0.0
+    """The relative precision of the floats that held it, where they were shorter than doubles."""
+    is_by_rows: bool = False
+    """Whether its format says that row x lists the transitions out of x."""
 
     @classmethod
     def of(cls, array: Any, labels: tuple[Label, ...] | None = None) -> "Matrix":
-        is_sparse = issparse(array)
+        given, is_sparse = array, issparse(array)
         if not is_sparse:
             array = numeric_array(array)
         size = array.shape[0]
         if array.shape != (size, size):
             raise QasmgenError(f"the array has shape {array.shape}", hint="give a square matrix")
         check_limit(size, MOST_MATRIX_STATES, "states")
+        if frame := frame_labels(given):
+            labels, array = as_labels(frame[0]), array[:, frame[1]]
         count = array.nnz if is_sparse else np.count_nonzero(array)
         check_limit(int(count), MOST_TERMS, "entries")
         with np.errstate(all="ignore"):
@@ -48,79 +55,43 @@ class Matrix:
                 cause = "an entry is NaN, infinite or above 1e100"
                 raise QasmgenError(cause, hint="correct or rescale the matrix")
         entries.sum_duplicates()
+        is_short = array.dtype.kind == "f" and array.dtype.itemsize < 8
+        epsilon = float(np.finfo(array.dtype).eps) if is_short else 0.0
+        if not entries.data.imag.any():
+            entries = entries.real
+            # As from 1 − (a + b), where the true value is 0.
+            if entries.data.min(initial=0) >= -max(_ROUNDOFF, epsilon) * entries.data.max(
+                initial=0
+            ):
+                entries.data = np.maximum(entries.data, 0)
         entries.eliminate_zeros()
-        is_real = not entries.data.imag.any()
-        return cls(entries.real if is_real else entries, labels or tuple(range(size)))
+        return cls(entries, labels or tuple(range(size)), epsilon=epsilon)
 
 
 def as_matrix(source: Any) -> Matrix:
-    """From a file's `Source`, an array or a sparse matrix."""
+    """From a file's `Source`, an array, a DataFrame or a sparse matrix."""
     if not isinstance(source, Source):
         return Matrix.of(source)
     if source.is_npy:
         return Matrix.of(read_npy(source.data))
     if is_matrix_market(source):
-        entries = read_matrix_market(source)
-        return Matrix.of(entries, tuple(range(1, entries.shape[0] + 1)))
-    return Matrix.of(*square_in(split_table(source.utf8)))
+        size, rows, columns, values = read_matrix_market(source)
+        entries = coo_array((values, (rows, columns)), shape=(size, size))
+        return Matrix.of(entries, tuple(range(1, size + 1)))
+    square = square_in(split_table(source.utf8))
+    decimals = decimals_written(chain.from_iterable(square.cells))
+    return replace(Matrix.of(square.numbers, square.labels), decimals=decimals)
 
 
-def matrix_chain(matrix: Matrix, origin: Origin, *, lazy: bool, reversibilize: bool) -> MatrixChain:
-    _check_weights(matrix)
-    weights, defect, meaning = _by_columns(matrix)
-    transitions, was_averaged = reversible_transitions(
-        _normalised(weights), matrix.labels, rounding=defect, reversibilize=reversibilize, lazy=lazy
-    )
-    if defect > _WORTH_A_WARNING:
-        warn(f"the {meaning} only to within {defect:.2g}; each was divided by its sum")
-    if lazy:
-        transitions = csc_array((transitions + eye_array(len(matrix.labels))) / 2)
-    reading = f"matrix, {len(matrix.labels):,} states, {meaning}"
-    if was_averaged:
-        reading += ", averaged with its time reversal"
-    return MatrixChain(transitions, matrix.labels, Origin(origin.name, reading, origin.paths))
-
-
-def _check_weights(matrix: Matrix) -> None:
-    if len(matrix.labels) < 2:
-        raise QasmgenError("the matrix has fewer than two states", hint="check it, and --format")
-    entries = matrix.entries.tocoo()
-    if entries.dtype.kind == "c":
-        hint = "a unitary is a proposal: give an energy model, and this file as --proposal"
-        raise QasmgenError("the matrix is complex", hint=hint)
-    if (entries.data < 0).any():
-        worst = int(entries.data.argmin())
-        row, column = (quoted(matrix.labels[axis[worst]]) for axis in entries.coords)
+def tra_matrix(source: Source, normalize: str | None) -> Matrix:
+    states, sources, targets, weights = read_tra(source, takes_rates=bool(normalize))
+    entries = coo_array((weights, (sources, targets)), shape=(len(states), len(states)))
+    sums = np.bincount(sources, weights, len(states))
+    worst = int(np.abs(sums - 1).argmax())
+    if not normalize and abs(sums[worst] - 1) > SUM_TOLERANCE:
         raise QasmgenError(
-            f"the entry in row {row}, column {column} is negative ({entries.data[worst]:.6g})",
-            hint="give probabilities or weights; for rates G, give I + G / max|G|",
+            f"the transitions out of state {states[worst]} sum to {sums[worst]:.6g} and not to 1, "
+            "as the rates of a continuous-time chain would",
+            hint=RATES_HINT,
         )
-
-
-def _by_columns(matrix: Matrix) -> tuple[csc_array, float, str]:
-    """Weights whose column x leads out of x; how far rounding took their sums; how we read them."""
-    entries = matrix.entries
-    by_rows, by_columns = sum_defects(entries)
-    is_symmetric = not (abs(entries - entries.T) > _ROUNDOFF * entries).nnz
-    if is_symmetric and by_rows > _WORTH_A_WARNING:
-        return entries, 0.0, "random walk on symmetric weights"
-    if min(by_rows, by_columns) > SUM_TOLERANCE:
-        side, sums = (
-            ("row", entries.sum(1)) if by_rows <= by_columns else ("column", entries.sum(0))
-        )
-        worst = int(np.abs(sums - 1).argmax())
-        raise QasmgenError(
-            "the matrix is not symmetric, and neither its rows nor its columns sum to 1: "
-            f"{side} {quoted(matrix.labels[worst])} sums to {sums[worst]:.6g}",
-            hint="divide each state's counts by their sum; if this is no matrix, give --format",
-        )
-    if by_rows <= by_columns + _ROUNDOFF:
-        return csc_array(entries.T), by_rows, "rows sum to 1"
-    return entries, by_columns, "columns sum to 1"
-
-
-def _normalised(weights: csc_array) -> csc_array:
-    transitions = weights.copy()
-    transitions.data /= np.repeat(weights.sum(axis=0), np.diff(weights.indptr))
-    transitions.eliminate_zeros()
-    return transitions
+    return replace(Matrix.of(entries, tuple(states)), is_by_rows=True)

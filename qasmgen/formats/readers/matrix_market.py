@@ -3,12 +3,14 @@
 SciPy's reader allocates whatever a header declares, and stops at a count that is off.
 """
 
+import re
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
 
+from qasmgen.arrays import Ints
 from qasmgen.errors import QasmgenError
 from qasmgen.parsing.headers import Header
 from qasmgen.parsing.limits import MOST_MATRIX_STATES, check_limit
@@ -16,11 +18,20 @@ from qasmgen.parsing.scanning import Lines, Words
 from qasmgen.parsing.source import Source
 
 _SIZE_LINES = {"coordinate": "rows columns entries", "array": "rows columns"}
-_VALUES = {"real": "x", "double": "x", "integer": "x", "complex": "re im", "pattern": ""}
-_SYMMETRIES = ("general", "symmetric", "hermitian")
+_VALUES = {"complex": "re im", "pattern": ""} | dict.fromkeys(
+    ("real", "double", "integer", "unsigned-integer"), "x"
+)
+_SYMMETRIES = ("general", "symmetric", "hermitian", "skew-symmetric")
 
 
-def read_matrix_market(source: Source) -> coo_array:
+def is_matrix_market(source: Source) -> bool:
+    return re.match(rb"\s*%%?MatrixMarket", source.data, re.IGNORECASE) is not None
+
+
+def read_matrix_market(
+    source: Source, *, exactly: bool = False
+) -> tuple[int, Ints, Ints, NDArray[Any]]:
+    """The size, and each entry's row, column and value: a float, or `exactly` a Fraction."""
     layout, field, symmetry = _banner(source.lines)
     lines = source.lines.without_comments()
     if not len(lines):
@@ -40,16 +51,17 @@ def read_matrix_market(source: Source) -> coo_array:
         rows, columns = header.indices(i, first=1), header.indices(j, first=1)
     else:
         parts = body.columns(_VALUES[field])
-        rows, columns = _array_places(header, len(body), symmetry == "general")
-    values = _values(parts, len(body))
+        rows, columns = _array_places(header, len(body), symmetry)
+    values = _values(parts, len(body), exactly)
 
     if symmetry != "general":
         _check_one_triangle(rows, columns, body)
         off = rows != columns
         mirrored = values[off].conj() if symmetry == "hermitian" else values[off]
+        mirrored = -mirrored if symmetry == "skew-symmetric" else mirrored
         rows, columns = np.r_[rows, columns[off]], np.r_[columns, rows[off]]
         values = np.r_[values, mirrored]
-    return coo_array((values, (rows, columns)), shape=(size, size))
+    return size, rows, columns, values
 
 
 def _banner(lines: Lines) -> tuple[str, str, str]:
@@ -66,20 +78,23 @@ def _banner(lines: Lines) -> tuple[str, str, str]:
     return kind[1], kind[2], kind[3]
 
 
-def _array_places(header: Header, found: int, is_whole: bool) -> tuple[NDArray[Any], NDArray[Any]]:
+def _array_places(header: Header, found: int, symmetry: str) -> tuple[Ints, Ints]:
     """An array is listed by columns; a symmetric one has only its lower triangle."""
-    size = header.size
-    needed = size * size if is_whole else size * (size + 1) // 2
+    size, is_whole, skip = header.size, symmetry == "general", int(symmetry == "skew-symmetric")
+    needed = size * size if is_whole else size * (size + 1) // 2 - skip * size
     if found != needed:
         cause = f"an array of this size has {needed:,} entries, and the file has {found:,}"
         raise header.words.error(0, cause, "check that the file is whole")
-    columns, rows = np.divmod(np.arange(needed), size) if is_whole else np.triu_indices(size)
+    columns, rows = np.divmod(np.arange(needed), size) if is_whole else np.triu_indices(size, skip)
     return rows, columns
 
 
-def _values(parts: list[Words], count: int) -> NDArray[Any]:
+def _values(parts: list[Words], count: int, exactly: bool) -> NDArray[Any]:
     if not parts:
         return np.ones(count)
+    if exactly and len(parts) == 1:
+        weights = parts[0].weights()
+        return np.array([Fraction(n, weights.denominator) for n in weights.numerators.tolist()])
     return parts[0].floats() + 1j * parts[1].floats() if len(parts) == 2 else parts[0].floats()
 
 

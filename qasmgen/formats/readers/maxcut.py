@@ -1,16 +1,26 @@
-"""Max-Cut as rudy, Gset and Biq Mac write it: `n m`, then edges `i j w` from 1."""
+"""Max-Cut: `n m` and edges `i j w` from 1, as in Gset and Biq Mac, or a bare list of edges."""
 
 from collections.abc import Iterable
 
+import numpy as np
+
+from qasmgen.chains.builder import Weights
 from qasmgen.chains.space import Label, Space
+from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.problem import Problem
-from qasmgen.formats.readers.entries import Entries, sized_entries
-from qasmgen.parsing.scanning import counted
+from qasmgen.formats.readers.edge_lists import labelled_entries
+from qasmgen.formats.readers.entries import Entries, sized_entries, warn_of_repeats
+from qasmgen.parsing.headers import Header
+from qasmgen.parsing.scanning import Lines, counted
 from qasmgen.parsing.source import Source
 
 
 def read_maxcut(source: Source) -> Problem:
-    size, edges = sized_entries(source.lines.without_comments(), "edges")
+    lines = source.lines.without_comments()
+    if not _has_header(lines):
+        return maxcut_problem(*labelled_entries(source.lines, needs_weights=False))
+    is_unweighted = len(lines) > 1 and (lines.widths == 2).all()
+    size, edges = _unit_edges(lines) if is_unweighted else sized_entries(lines, "edges")
     return maxcut_problem(range(1, size + 1), edges)
 
 
@@ -18,3 +28,32 @@ def maxcut_problem(vertices: Iterable[Label], edges: Entries) -> Problem:
     space = Space.of_bits(vertices)
     sizes = f"{counted(len(space.labels), 'vertex', 'vertices')}, {counted(len(edges), 'edge')}"
     return Problem(space, edges.minus_cut(), f"Max-Cut, {sizes}", "−cut")
+
+
+def _has_header(lines: Lines) -> bool:
+    """Above edges with no weights, `n m` looks like one more edge, so its counts must fit."""
+    if not len(lines) or lines.widths[0] != 2:
+        return False
+    try:
+        size, count = lines[:1].words().integers().tolist()
+        if len(lines) == 1 or (lines.widths != 2).any():
+            return bool(size) or not count
+        edges = lines[1:].words().integers().reshape(-1, 2)
+    except QasmgenError:
+        return False
+    if edges.max() > size:
+        return False
+    first = f"line {lines.column(0).line(0)}, '{size} {count}',"
+    is_listed = (np.sort(edges, axis=1) == [count, size]).all(axis=1).any()
+    if count == len(edges) and count < size and not is_listed:
+        warn(f"{first} is read as the header 'n m'; if it is an edge, put a header above it")
+    elif count != len(edges) and (count == size or count not in edges):
+        warn(f"{first} is read as an edge; if it is the header, it should count {len(edges)} edges")
+    return bool(count == len(edges))
+
+
+def _unit_edges(lines: Lines) -> tuple[int, Entries]:
+    header, body = Header.of(lines[:1].words()), lines[1:]
+    pairs = np.stack([header.indices(column, first=1) for column in body.columns("i j")], axis=1)
+    warn_of_repeats(pairs, body)
+    return header.size, Entries(pairs, Weights(np.ones(len(pairs), dtype=np.int64)))

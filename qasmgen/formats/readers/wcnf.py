@@ -9,21 +9,23 @@ from qasmgen.chains.builder import Weights, narrowed
 from qasmgen.chains.space import Space
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.problem import Problem
-from qasmgen.formats.readers.clauses import clause_lines, clause_sizes, violations
+from qasmgen.formats.readers.cnf import clause_lines, clause_sizes, violations
 from qasmgen.parsing.headers import Header, problem_line
 from qasmgen.parsing.limits import MOST_VARIABLES, check_limit
 from qasmgen.parsing.scanning import Lines, Words, counted
 from qasmgen.parsing.source import Source
 
 
-def read_wcnf(source: Source) -> Problem:
+def read_wcnf(source: Source, *, is_chosen: bool) -> Problem:
     lines = clause_lines(source.lines)
     header = top = None
     if lines[:1].column(0).are("p").any():
         declared = problem_line(lines, "p wcnf VARIABLES CLAUSES [TOP]", ("wcnf",))
         header, lines = Header.of(declared[2:4]), lines[1:]
         header.check_begun(lines, header.counts[0])
-        top = _weights(declared[4:]).total() if len(declared) > 4 else None
+        top = declared[4:].weights().total() if len(declared) > 4 else None
+        if top is not None and top < 0:
+            raise declared.error(4, "the top weight is negative", "correct the header")
 
     words = lines.words()
     is_end = _clause_ends(words)
@@ -41,7 +43,14 @@ def read_wcnf(source: Source) -> Problem:
     if size == 0:
         raise QasmgenError("no clause names a variable", hint="check the file, and --format")
 
-    weights, hard_count = _with_hard_weights(words[is_weight], top)
+    stated = words[is_weight]
+    if not (header or is_chosen or source.suffix == ".wcnf" or stated.are("h").any()):
+        stated.refuse(
+            stated.weights().numerators < 0,
+            "the weight {} is negative",
+            "if these clauses have no weights, add a 'p cnf' header; if they do, add --format wcnf",
+        )
+    weights, hard_count = _with_hard_weights(stated, top)
     sizes = f"{counted(size, 'variable')}, {counted(len(lengths), 'clause')} ({hard_count:,} hard)"
     return Problem(
         Space.of_bits(range(1, size + 1)),
@@ -68,26 +77,28 @@ def _check_one_to_a_line(lines: Lines, is_end: Bits) -> None:
     lines.column(-1).refuse(is_open, "this clause does not end with 0", "add the 0")
 
 
-def _weights(words: Words) -> Weights:
-    weights = words.weights()
-    words.refuse(
-        weights.numerators < 0,
-        "the weight {} is negative",
-        "a clause starts with its weight; a file with no weights needs a 'p cnf' header",
-    )
-    return weights
-
-
 def _with_hard_weights(words: Words, top: Fraction | None) -> tuple[Weights, int]:
     """Every clause's weight, and how many clauses are hard."""
     is_marked = words.are("h")
-    given = _weights(words[~is_marked])
-    hard = given.total() + 1 if top is None else top
+    given = words[~is_marked].weights()
+    hard = _spread(given) + 1 if top is None else top
     ceiling = np.array([hard.numerator * given.denominator], dtype=object)
     numerators = np.repeat(ceiling, len(words))
     numerators[~is_marked] = given.times(hard.denominator).numerators
     if (above := int(np.count_nonzero(numerators > ceiling))) > 0:
         warn(f"{counted(above, 'clause')} above the top weight {hard}: each is read as {hard}")
-    weights = narrowed(np.minimum(numerators, ceiling))
-    hard_count = int(np.count_nonzero(numerators >= ceiling))
-    return Weights(weights, given.denominator * hard.denominator), hard_count
+    weights = Weights(
+        narrowed(np.minimum(numerators, ceiling)), given.denominator * hard.denominator
+    )
+    is_hard = numerators >= ceiling
+    if is_hard.any() and (soft := _spread(weights[~is_hard])) > hard:
+        warn(
+            f"the soft weights add up to {soft}, which outweighs the top weight {hard}, so a "
+            f"ground state may break a hard clause; raise top and the hard weights to {soft + 1}"
+        )
+    return weights, int(is_hard.sum())
+
+
+def _spread(soft: Weights) -> Fraction:
+    """The most by which the soft clauses can favour one state over another."""
+    return Weights(abs(soft.numerators), soft.denominator).total()
