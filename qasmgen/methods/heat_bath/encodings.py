@@ -1,17 +1,21 @@
 """The `heat-bath` method: a reflection whose block is 2Q − I, for a random or systematic scan."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
-from functools import cache
+from dataclasses import replace
 
 from qasmgen.chains.chain import Chain, EnergyChain, RandomScan, SystematicScan
 from qasmgen.chains.scan import colour_classes
 from qasmgen.errors import QasmgenError
 from qasmgen.methods.encoding import Encoding, Family
+from qasmgen.methods.heat_bath.computed import FINEST_ERROR, computed_design
 from qasmgen.methods.heat_bath.laws import Law, local_laws
 from qasmgen.methods.heat_bath.random_scan import random_encoding
 from qasmgen.methods.heat_bath.systematic import systematic_encoding
+from qasmgen.methods.heat_bath.tables import table_designs
 from qasmgen.methods.heat_bath.turning import Turning
-from qasmgen.methods.heat_bath.turns import Design, table_designs
+from qasmgen.methods.heat_bath.turns import Design
 
 
 def families(
@@ -22,20 +26,31 @@ def families(
     space, energy, scan = chain.space, chain.energy, chain.proposal
     classes = scan.classes if isinstance(scan, SystematicScan) else colour_classes(space, energy)
     variables = local_laws(space, energy)
+    uses = Counter(variable.law for variable in variables)
+    exact = {law: list(table_designs(law, energy)) for law in uses}
+    # A state that is off by δ moves its projector by δ. A†A has each twice; Σ w_k Π_k is a mean.
+    reach = (
+        1 if isinstance(scan, RandomScan) else 2 * sum(uses[law] for law in uses if not exact[law])
+    )
 
-    @cache
-    def designs(law: Law) -> list[Design]:
-        if not (found := list(table_designs(law, energy))):
+    def rounded(law: Law, beta: float) -> list[Design]:
+        if not beta:
+            return list(table_designs(replace(law, conditions=(), weights=law.weights[:0]), energy))
+        # Half of the precision is left for approximating the rotations.
+        if (error := precision / 2 / reach) < FINEST_ERROR:
             raise QasmgenError(
-                "a conditional law is too wide for a table", hint="use --method coin"
+                f"each conditional law would have to be computed to within {error:.1g}",
+                hint=f"give --precision 1e{math.ceil(math.log10(2.01 * reach * FINEST_ERROR))}",
             )
-        return found
+        return [computed_design(law, energy.unit, beta, error)]
 
     def encoding(place: int, beta: float) -> Encoding:
+        designs = {law: found or rounded(law, beta) for law, found in exact.items()}
+        error = reach * max(found[0].error for found in designs.values())
         suffix = f"_at{place}" if len(betas) > 1 else ""
         turning = Turning(space, classes, variables, designs, beta, suffix)
         if isinstance(scan, RandomScan):
-            return random_encoding(turning, scan.weights, is_lazy=chain.lazy, error=0.0)
-        return systematic_encoding(turning, is_lazy=chain.lazy, error=0.0)
+            return random_encoding(turning, scan.weights, is_lazy=chain.lazy, error=error)
+        return systematic_encoding(turning, is_lazy=chain.lazy, error=error)
 
     return [tuple(encoding(*pair) for pair in enumerate(betas or [chain.beta]))]

@@ -5,7 +5,7 @@ Since R_c is always followed by a test and by R_c†, the last wave may keep its
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -37,7 +37,7 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class LayerBuilder:
-    designs: Callable[[Law], Sequence[Design]]
+    designs: Mapping[Law, Sequence[Design]]
     beta: float
     sys_width: int
     room: int
@@ -54,7 +54,7 @@ class LayerBuilder:
         prices = self.prices
         if counts and law.own_bits == 1:
             prices = replace(prices, rotation=prices.toffoli * (2 - prices.measures))
-        designs = self.designs(law)
+        designs = self.designs[law]
         room = max(self.room, min(design.least_work for design in designs))
         best: tuple[Turn, float] | None = None
         for design in sorted(designs, key=lambda design: design.table_size):
@@ -62,7 +62,7 @@ class LayerBuilder:
             is_outdone = best is not None and (least > best[1] or room > design.most_room)
             if design.least_work > room or is_outdone:
                 continue
-            turn = design.turn(self.beta)
+            turn = design.build(self.beta, prices.measures)
             if not (turn.rotations["op"] == gates.Op.CX).any():
                 turn = replace(turn, frame=gates.EMPTY, work=0)
             frames = 1 if self.room == UNLIMITED else 2
@@ -89,7 +89,7 @@ class LayerBuilder:
             self._waves([(variable.bits, *chosen(variable.law)) for variable in variables])
         )
         for wave in waves:
-            scratch = Scratch(self.sys_width)
+            scratch = Scratch(self.sys_width, measures=True)
             copies = {
                 key: np.hstack([bits, scratch.take(len(bits) * key[0].work).reshape(len(bits), -1)])
                 for key, bits in wave.items()

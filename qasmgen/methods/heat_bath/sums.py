@@ -16,6 +16,7 @@ from qasmgen.circuits.arithmetic import add_constants
 from qasmgen.circuits.counting import add_up
 from qasmgen.circuits.energy import indicators
 from qasmgen.circuits.increment import carries_wanted
+from qasmgen.circuits.ones import add_ones
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.nodes import ACTIVE
@@ -122,4 +123,26 @@ def add_one_by_one(total: Sum, register: Ints, flags: Ints, carries: Ints) -> Ta
             operands = adders["qubits"]
             adders["qubits"] = np.where(operands == ACTIVE, holds[:, None, None], operands)
             runs.append(gates.each(frames, adders, gates.inverse(frames)))
+    return gates.join(*runs)
+
+
+def add_in_batches(total: Sum, register: Ints, work: Ints, measures: bool) -> Table:
+    """Counts, for each binary digit of the weights, the conditions that hold and have that digit.
+
+    A lone bit is counted where it stands. Other conditions are loaded, some at a time, in `work`.
+    """
+    runs = []
+    for terms in total.groups:
+        slots = 0 if terms.supports.shape[1] == 1 else max(terms.factors - 1, 1)
+        size = max(len(work) // (slots + 1), 1) if slots else len(terms)
+        for start in range(0, len(terms), size):
+            some, loaded = terms.take(np.arange(len(terms))[start : start + size]), Scratch(work[0])
+            frame, holds = _loaded(some, loaded) if slots else (gates.EMPTY, some.supports[:, 0])
+            frame, free = gates.join(frame, gates.x(holds[some.weights < 0])), work >= loaded.next
+            digits = unpack(np.abs(some.weights), len(register)).T
+            counts = (
+                add_ones(holds[column], register[place:], work[free], measures)
+                for place, column in enumerate(digits)
+            )
+            runs += [frame, *counts, gates.inverse(frame)]
     return gates.join(*runs)

@@ -1,6 +1,6 @@
 """What both scans are made of: something done to a class of variables between R_c and R_c†."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from qasmgen.chains.space import Space
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Borrow, Named, Node, Within, seq
 from qasmgen.ir.scratch import Scratch
-from qasmgen.methods.forecast import UNLIMITED, price
+from qasmgen.methods.forecast import DEAREST_GATE, UNLIMITED
 from qasmgen.methods.heat_bath.laws import Law, Variable
 from qasmgen.methods.heat_bath.layers import Layer, LayerBuilder
 from qasmgen.methods.heat_bath.prices import Prices
@@ -26,19 +26,23 @@ class Turning:
     space: Space
     classes: Classes
     variables: Sequence[Variable]
-    designs: Callable[[Law], Sequence[Design]]
+    designs: Mapping[Law, Sequence[Design]]
     beta: float
     suffix: str
     """Tells the parts of one temperature from those of another."""
 
     @cached_property
     def least_work(self) -> int:
-        laws = {variable.law for variable in self.variables}
-        return max(min(design.least_work for design in self.designs(law)) for law in laws)
+        return max(min(design.least_work for design in found) for found in self.designs.values())
 
-    def forecast(self, _work: int) -> float:
-        """A lower bound on the price: each variable reads its conditions there and back."""
-        return price(cx=2 * sum(len(variable.law.conditions) + 1 for variable in self.variables))
+    def forecast(self, work: int) -> float:
+        """Enough to refuse, unbuilt, a circuit with too many gates. No other strategy competes."""
+        room = max(work, self.least_work)
+        fewest = {
+            law: min(d.least_gates + d.table_size / 2 for d in found if d.least_work <= room)
+            for law, found in self.designs.items()
+        }
+        return DEAREST_GATE * 2 * sum(fewest[variable.law] for variable in self.variables)
 
     def bits(self, number: int) -> Ints:
         return np.array([bit for k in self.classes[number] for bit in self.space.bits_of(k)])
