@@ -21,6 +21,8 @@ _WORTH_LOADING = 20_000
 _WORTH_COMPILING = 400_000
 """In rows that Python would have to go through."""
 _DIGEST_BYTES = 32
+_STORAGE_FAULTS = OSError, RuntimeError, AttributeError, TypeError, NameError
+"""Storing only saves time, so an llvmlite with another interface leaves the loop to Numba."""
 
 
 class Loop:
@@ -50,18 +52,28 @@ class Loop:
         return result
 
     def _machine_code(self, types: Sequence[str]) -> Callable[..., int] | None:
-        source = Path(self._function.__code__.co_filename).read_bytes()
-        key = hashlib.sha256(repr((source, types, sys.platform, platform.machine())).encode())
-        name = f"{self._function.__name__.strip('_')}_{key.hexdigest()[:16]}"
         signature = ctypes.CFUNCTYPE(*[ctypes.c_int64] * 2, *[ctypes.c_void_p] * len(types))
-        if code := _stored(name):
-            return signature(_engine(code).get_function_address(name))
+        with suppress(*_STORAGE_FAULTS):
+            name = _name(self._function, types)
+            if (code := _stored(name)) and (address := _engine(code).get_function_address(name)):
+                return signature(address)
         if self._rows_met <= _WORTH_COMPILING:
             return None
         self._callback = _compiled(self._function, types)
-        if code := _standing_alone(self._callback, name):
-            _store(name, code)
+        with suppress(*_STORAGE_FAULTS):
+            name = _name(self._function, types)
+            if code := _standing_alone(self._callback, name):
+                _store(name, code)
         return signature(self._callback.address)
+
+
+def _name(function: Callable[..., int], types: Sequence[str]) -> str:
+    """It changes with whatever the machine code depends on. Each Numba has its own llvmlite."""
+    import llvmlite
+
+    source = Path(function.__code__.co_filename).read_bytes()
+    facts = source, types, llvmlite.__version__, sys.platform, platform.machine()
+    return f"{function.__name__.strip('_')}_{hashlib.sha256(repr(facts).encode()).hexdigest()[:16]}"
 
 
 def _compiled(function: Callable[..., int], types: Sequence[str]) -> Any:
@@ -97,6 +109,9 @@ def _target_machine() -> Any:
     """For any processor of this kind, since machines may share a home folder."""
     from llvmlite import binding
 
+    # Before version 0.45 this call is needed, and from then on it is refused.
+    with suppress(RuntimeError, AttributeError):
+        binding.initialize()
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     return binding.Target.from_triple(binding.get_process_triple()).create_target_machine(jit=True)
@@ -123,5 +138,7 @@ def _store(name: str, code: bytes) -> None:
     for folder in _folders():
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            (folder / f"{name}.code").write_bytes(hashlib.sha256(code).digest() + code)
+            draft = folder / f"{name}.{os.getpid()}"
+            draft.write_bytes(hashlib.sha256(code).digest() + code)
+            draft.replace(folder / f"{name}.code")
             return

@@ -1,7 +1,8 @@
 """Makes a lowered circuit mean the same to an importer that takes angles modulo 2π.
 
 OpenQASM 3's `angle` type wraps at 2π, and the QDK applies that to rotations, whose period is 4π.
-There a rotation by −θ is negated: a global phase on its own, but a wrong gate under a control.
+There a rotation by −θ is negated. Under a control that is a wrong gate. Otherwise it is a global
+sign, and signs cancel in pairs, so at most one rotation in a table needs rewriting.
 """
 
 import math
@@ -9,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from qasmgen.arrays import Ints
+from qasmgen.arrays import Bits, Ints
 from qasmgen.ir import gates
-from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table
+from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table, gate, where
 from qasmgen.ir.nodes import Circuit, Gates, Node
 from qasmgen.ir.traversal import rewrite
 
@@ -20,7 +21,7 @@ _NOISE = 4e-15
 
 
 def survive_wrapping(circuit: Circuit) -> Circuit:
-    """Adds a gate for each controlled rotation that would wrap, and about one for each table."""
+    """Adds Pauli gates, but no rotation. Each table keeps its own sign."""
 
     def rule(node: Node) -> Node:
         return Gates(_guarded(node.table)) if isinstance(node, Gates) else node
@@ -32,28 +33,36 @@ def _guarded(table: Table) -> Table:
     places = np.flatnonzero(HAS_ANGLE.take(table["op"]))
     angles, is_controlled = table["angle"][places], ARITY.take(table["op"][places]) == 2
     is_whole = np.abs(angles - math.tau * np.rint(angles / math.tau)) < _NOISE
-    turns = np.floor((angles + _NOISE) / math.tau)
-    is_negated = turns % 2 == 1
-    # Signs cancel in pairs. For the odd one out, two halves wrap alike and so keep their sign.
-    loose = np.flatnonzero(is_negated & ~is_controlled & ~is_whole)
-    is_halved = is_negated & ~is_controlled & is_whole
-    is_halved[loose[: len(loose) % 2]] = True
-    # Under a control, a whole turn is Z on the control.
-    is_shifted = is_negated & is_controlled
-    is_idle = is_whole & ~is_halved
-    changed = np.flatnonzero(is_halved | is_shifted | is_idle)
-    if not len(changed):
+    is_negated = np.floor((angles + _NOISE) / math.tau).astype(np.int64) & 1 == 1
+    changes = is_whole | (is_negated & is_controlled)
+    loose = np.flatnonzero(is_negated & ~changes)
+    changes[loose[: len(loose) % 2]] = True
+    if not changes.any():
         return table
-    rows, halved, shifted = table.take(places[changed]), is_halved[changed], is_shifted[changed]
-    rows["angle"] = np.where(halved, rows["angle"] / 2, rows["angle"] % math.tau)
-    added = np.where(shifted, gates.z(rows["qubits"][:, 0]), gates.where(halved, rows))
-    rows["op"][is_idle[changed]] = Op.SKIP
-    return _spliced(table, places[changed], gates.each(rows, added))
+    runs = _rewritten(table.take(places[changes]), is_whole[changes], is_negated[changes])
+    return _spliced(table, places[changes], runs)
 
 
-def _spliced(table: Table, places: Ints, pairs: Table) -> Table:
-    """`table` with two rows in the stead of each at `places`."""
-    sources = np.insert(np.arange(len(table)), places, places)
-    result = table.take(sources)
-    result[(places + np.arange(len(places)))[:, None] + np.arange(2)] = pairs
-    return result if pairs["op"].all() else gates.join(result)
+def _rewritten(rows: Table, is_whole: Bits, is_negated: Bits) -> Table:
+    """For each rotation, a run of gates that does not wrap."""
+    first, is_controlled = rows["qubits"][:, 0], ARITY.take(rows["op"]) == 2
+    # R(θ) = P R(−θ) P for a Pauli P across its axis, and only one of θ and −θ is negated.
+    across = where(
+        ~is_whole & ~is_controlled, gate(np.where(rows["op"] == Op.RX, Op.Z, Op.X), first)
+    )
+    rows["angle"] = np.where(is_controlled, rows["angle"] % math.tau, -rows["angle"])
+    # A whole turn is −1 = (XZ)², and under a control it is Z on the control.
+    z = where(is_negated & (is_whole | is_controlled), gates.z(first))
+    x, second_z = (
+        where(is_negated & is_whole & ~is_controlled, gate(op, first)) for op in (Op.X, Op.Z)
+    )
+    return gates.each(across, where(~is_whole, rows), across, z, x, second_z, x)
+
+
+def _spliced(table: Table, places: Ints, runs: Table) -> Table:
+    """`table` with a run of rows in the stead of each at `places`."""
+    lengths = np.ones(len(table), dtype=np.int64)
+    lengths[places] = runs.shape[1]
+    result = table.repeat(lengths)
+    result[np.repeat(lengths > 1, lengths)] = runs.ravel()
+    return gates.without_gaps(result)

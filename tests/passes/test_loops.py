@@ -45,7 +45,12 @@ def test_every_way_to_run_a_loop_agrees(monkeypatch, tmp_path):
     assert outcome(10**9, False) == in_python
 
 
-def test_a_loop_is_compiled_where_nothing_can_be_stored(monkeypatch, tmp_path):
+@pytest.mark.parametrize("has_llvmlite_changed", [False, True])
+def test_a_loop_is_compiled_where_nothing_can_be_stored(
+    monkeypatch, tmp_path, has_llvmlite_changed
+):
+    if has_llvmlite_changed:
+        monkeypatch.setattr(loops, "_target_machine", object)
     (tmp_path / "file").touch()
     loop = restart(monkeypatch, tmp_path / "file" / "cache", 0)[1]
     assert depth.depth(Circuit({"sys": 3}, seq(gates.cx([0, 1], [1, 2])))) == 2

@@ -26,13 +26,14 @@ def test_the_unitary_is_kept_whether_or_not_angles_wrap(seed):
     table["angle"][at_edge] = rng.choice(EDGES, at_edge.sum())
     result = guarded(table).copy()
     assert np.allclose(unitary_of(result, 3), unitary_of(table, 3), rtol=0, atol=1e-13)
+    assert gates.HAS_ANGLE[result["op"]].sum() <= gates.HAS_ANGLE[table["op"]].sum()
     for rounding in (-2e-15, 2e-15):
         wrapped = result.copy()
         wrapped["angle"] = (result["angle"] + rounding) % math.tau
         assert np.allclose(unitary_of(wrapped, 3), unitary_of(table, 3), rtol=0, atol=1e-12)
 
 
-@pytest.mark.parametrize(("negative", "added"), [(0, 0), (1, 1), (100, 0), (101, 1)])
-def test_plain_rotations_cost_at_most_one_gate(negative, added):
+@pytest.mark.parametrize(("negative", "added"), [(0, 0), (1, 2), (100, 0), (101, 2)])
+def test_plain_rotations_cost_at_most_two_gates(negative, added):
     table = gates.join(gates.ry(np.full(negative, -0.3), 0), gates.crz(0.2, 0, 1))
     assert len(guarded(table)) == len(table) + added
