@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from qasmgen.api.calling import public
 from qasmgen.display import Shown, Table
-from qasmgen.execution.running import Run
+from qasmgen.execution.result import Run
 from qasmgen.plots.samples import samples_figure
 
 if TYPE_CHECKING:

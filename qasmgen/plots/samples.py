@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qasmgen.arrays import Floats
-from qasmgen.chains.space import state_text
-from qasmgen.execution.running import Run
+from qasmgen.chains.chain import EnergyChain
+from qasmgen.execution.result import Run
 from qasmgen.plots.style import BLUE, GREY, INK, ORANGE, literal, new_figure
 
 if TYPE_CHECKING:
@@ -25,14 +25,16 @@ def samples_figure(run: Run) -> "Figure":
     sampled = run.counts / counted if counted else run.chances
     label = f"{counted:,} shots that count" if counted else "the program, exactly"
     with new_figure(9.5, 4.4) as figure:
-        by_state, by_energy = figure.subplots(1, 2, width_ratios=(3, 2))
+        if isinstance(run.chain, EnergyChain):
+            by_state, by_energy = figure.subplots(1, 2, width_ratios=(3, 2))
+            _draw_energies(by_energy, run, sampled)
+            doing = "annealing" if run.below is None else f"search for E ≤ {float(run.below):g}"
+            doing += f" at β = {run.chain.beta:g}"
+        else:
+            by_state, doing = figure.subplots(), "search for marked states"
         _draw_states(by_state, run, sampled, label)
-        _draw_energies(by_energy, run, sampled)
-        doing = "annealing" if run.below is None else f"search for E ≤ {run.below:g}"
         source = f"{literal(run.name, 40)}: " if run.name else ""
-        figure.suptitle(
-            f"{source}{doing} at β = {run.chain.beta:g}; {run.success:.0%} of shots count"
-        )
+        figure.suptitle(f"{source}{doing}; {run.success:.0%} of shots count")
         figure.legend(loc="outside lower center", ncols=3)
     return figure
 
@@ -42,18 +44,24 @@ def _draw_states(axes: "Axes", run: Run, sampled: Floats, label: str) -> None:
     codes = np.argsort(-weights, kind="stable")[: min(_MOST_STATES, np.count_nonzero(weights))]
     places = np.arange(len(codes))
     axes.bar(places, sampled[codes], color=BLUE, label=label)
-    axes.plot(places, run.gibbs[codes], "D", color=ORANGE, mec="white", label="Gibbs distribution")
-    names = [state_text(run.chain.space, code) for code in codes]
+    axes.plot(
+        places, run.gibbs[codes], "D", color=ORANGE, mec="white", label=f"{run.law} distribution"
+    )
+    names = [literal(str(label), 16) for label in run.labels(codes)] or run.names(codes)
     axes.set_xticks(places, names, rotation=90, family="monospace", fontsize=8)
     total = run.chain.space.state_count
     title = "By state" if len(codes) >= total else f"The likeliest {len(codes)} of {total:,} states"
-    axes.set(title=title, xlabel="state, first variable first", ylabel="probability")
+    axes.set(
+        title=title,
+        xlabel="state" + ", first variable first" * isinstance(run.chain, EnergyChain),
+        ylabel="probability",
+    )
     axes.grid(axis="x", visible=False)
 
 
 def _draw_energies(axes: "Axes", run: Run, sampled: Floats) -> None:
     codes = np.flatnonzero(run.chances + run.gibbs)
-    levels, which = np.unique(run.energies(codes), return_inverse=True)
+    levels, which = np.unique(np.array(run.energies(codes), np.float64), return_inverse=True)
     found, exact = (np.bincount(which, chances[codes]) for chances in (sampled, run.gibbs))
     count = np.count_nonzero(np.cumsum((found + exact)[::-1]) > _UNSEEN)
     levels, found, exact = levels[:count], found[:count], exact[:count]
@@ -67,7 +75,7 @@ def _draw_energies(axes: "Axes", run: Run, sampled: Floats) -> None:
     axes.bar(levels, found, 0.8 * spacing, color=BLUE)
     axes.plot(levels, exact, "D", color=ORANGE, mec="white")
     if run.below is not None and run.below < levels[-1]:
-        edge = levels[levels <= run.below].max(initial=levels[0]) + spacing / 2
+        edge = levels[levels <= float(run.below)].max(initial=levels[0]) + spacing / 2
         axes.axvline(edge, color=GREY, linestyle="--", label="highest energy sought")
     axes.set(title="By energy", xlabel="energy")
     axes.grid(axis="x", visible=False)

@@ -14,16 +14,21 @@ def landmarks(body: Node) -> dict[str, list[int]]:
     found: dict[str, list[int]] = {}
     seen: set[Node] = set()
 
+    def size(node: Node) -> int:
+        """An AND undone by measurement is two gates of the text."""
+        tally = gate_counts(node, counts)
+        return tally.total() + tally[Op.ERASE]
+
     def visit(node: Node, before: int) -> None:
         seen.add(node)
         if isinstance(node, Named):
             if node.name in found:
                 return
-            found[node.name] = [before, gate_counts(node, counts).total()]
+            found[node.name] = [before, size(node)]
         for child in children(node):
             if child not in seen:
                 visit(child, before)
-            before += gate_counts(child, counts).total()
+            before += size(child)
 
     visit(body, 0)
     return found

@@ -56,10 +56,10 @@ def _dicke_state(qubits: Ints, ones: int, scratch: Scratch) -> Node:
     counter of c ends at k on every branch, so X gates clear it.
     """
     size = len(qubits)
-    if 2 * ones > size:
-        return seq(_dicke_state(qubits, size - ones, scratch), gates.x(qubits))
+    # The counter is shorter if it counts the rarer value.
+    inverts, ones = 2 * ones > size, min(ones, size - ones)
     if not ones:
-        return seq()
+        return seq(gates.where(inverts, gates.x(qubits)))
     counter = scratch.take(_counter_width(size, ones))
     carries = scratch.take_up_to(carries_wanted(len(counter)), beside=len(counter))
     parts: list[Node] = []
@@ -67,7 +67,8 @@ def _dicke_state(qubits: Ints, ones: int, scratch: Scratch) -> Node:
         read = counter[: bits_for(min(place, ones) + 1)]
         chances = np.clip((ones - np.arange(1 << len(read))) / (size - place), 0, 1)
         parts.append(Multiplex("y", read, qubit, 2 * np.arcsin(np.sqrt(chances))))
-        parts.append(seq(increment(counter[: bits_for(min(place + 1, ones) + 1)], qubit, carries)))
+        counting = increment(counter[: bits_for(min(place + 1, ones) + 1)], qubit, carries)
+        parts.append(seq(counting, gates.where(inverts, gates.x(qubit))))
     clear = gates.x(counter[unpack(np.array(ones), len(counter))])
     return Borrow(np.concatenate([counter, carries]), seq(*parts, clear))
 

@@ -1,63 +1,30 @@
 """What a manifest says of its program. The checks hold the text to it, and it to the chain."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from qasmgen.arrays import Bits, Complexes, Floats
-from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain
+from qasmgen.arrays import Bits, Floats, Ints, pack
+from qasmgen.catalogue import METHODS
+from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, SystematicScan
+from qasmgen.check.programs.polynomial import Filter
 from qasmgen.errors import QasmgenError
 from qasmgen.manifest.fields import Field
 from qasmgen.manifest.record import Manifest
 
-_MOST_DEGREE = 1 << 20
 _MOST_BITS = 62
-_LARGEST_EXPONENT = 300
 
 
-@dataclass(frozen=True)
-class Filter:
-    """P(λ) = T_L(x / γ) / T_L(1 / γ), where x = a + (1 − a) λ."""
-
-    degree: int
-    """L."""
-    width: float
-    """√(1 − γ²)."""
-    laziness: float
-    """a."""
-
-    @property
-    def leak(self) -> float:
-        """The most that |P| reaches where |x| ≤ γ. Beyond that, it grows with |x|."""
-        return 1 / math.cosh(self.degree * math.atanh(self.width))
-
-    @property
-    def slope(self) -> float:
-        return self.degree / self.width
-
-    def applied(self, times_q: Callable[[Complexes], Complexes], vector: Complexes) -> Complexes:
-        """P(Q) times `vector`, by the Chebyshev recurrence."""
-        edge = math.sqrt((1 - self.width) * (1 + self.width))
-
-        def step(current: Complexes) -> Complexes:
-            return (self.laziness * current + (1 - self.laziness) * times_q(current)) / edge
-
-        before, now = vector, step(vector)
-        for _ in range(self.degree - 1):
-            before, now = now, 2 * step(now) - before
-        return now * self.leak
-
-    def at(self, eigenvalues: Floats) -> Floats:
-        ones = np.ones(len(eigenvalues), np.complex128)
-        return self.applied(lambda vector: eigenvalues * vector, ones).real
+def _no_rounds() -> Floats:
+    return np.zeros((0, 2))
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
     chain: Chain
     filter: Filter
+    phase_filter: Filter | None = None
+    """In an amplified schedule, for the phases on this stage's |π⟩."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,39 +37,60 @@ class Claims:
     bits: int = 0
     error: float = 0.0
     success: float = 0.0
+    classes: tuple[tuple[int, ...], ...] = ()
+    """Those of the scan, if the filters are made of half steps."""
     stages: tuple[Stage, ...] = ()
+    stage_overlap: float = 1.0
+    stage_rounds: Floats = field(default_factory=_no_rounds)
+    """The amplification from each stage's |π⟩ to the next, if their overlap is that at least."""
     reflection: Filter | None = None
     band: tuple[float, float] = (-1.0, 1.0)
-    """For a reflection: where every eigenvalue but the top one was taken to lie."""
+    """For a reflection: where every eigenvalue of Q but the top one was taken to lie."""
     overlap: float = 1.0
-    rounds: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    rounds: Floats = field(default_factory=_no_rounds)
     """For each round of a search, its phase on the states not sought and its phase on |π⟩."""
+    marked: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The states that a search on a matrix is for."""
 
     @property
     def emit(self) -> str:
         return self.manifest.options.emit
 
     @property
-    def steps(self) -> int:
-        steps = (1 << self.bits) - 1 + sum(stage.filter.degree for stage in self.stages)
-        return steps + self._reflections * 2 * (self.reflection.degree if self.reflection else 0)
+    def measures(self) -> bool:
+        return self.emit in ("anneal", "search")
 
     @property
-    def _reflections(self) -> int:
-        return len(self.rounds) if self.stages else 1
+    def shift(self) -> float:
+        """U's block is (Q − shift · I) / (1 − shift)."""
+        return METHODS[self.manifest.options.method].shift
+
+    @property
+    def steps(self) -> int:
+        """Whole or half."""
+        return (1 << self.bits) - 1 + sum(each.degree * times for each, times in self._filters)
 
     @property
     def tolerance(self) -> float:
         """For an amplitude after the whole program: what is rounded in Q adds up over the steps."""
-        slope = 4.0**self.bits + sum(stage.filter.slope for stage in self.stages)
+        slope = 4.0**self.bits + sum(f.slope * (2 * n if n > 1 else n) for f, n in self._filters)
+        return 1e-9 + slope * (self.manifest.error / (1 - self.shift) + 1e-14)
+
+    @property
+    def _filters(self) -> list[tuple[Filter, int]]:
+        """Each with the most times that it runs."""
+        found = [(stage.filter, 1) for stage in self.stages]
+        in_stage = 4 * len(self.stage_rounds)
+        found += [(stage.phase_filter, in_stage) for stage in self.stages if stage.phase_filter]
         if self.reflection:
-            slope += 4 * self._reflections * self.reflection.slope
-        return 1e-9 + slope * (self.manifest.error + 1e-14)
+            found.append((self.reflection, 2 * (len(self.rounds) if self.measures else 1)))
+        return found
 
     def are_sought(self, codes: Bits) -> Bits:
-        below = self.manifest.options.below
-        assert isinstance(self.chain, EnergyChain) and below is not None
-        energy = self.chain.energy
+        if isinstance(self.chain, MatrixChain):
+            return np.isin(pack(codes), self.marked)
+        energy, below = self.chain.energy, self.manifest.options.below
+        assert below is not None
         levels, which = np.unique(energy.levels(codes), return_inverse=True)
         are_low = np.array([energy.value(level) <= below for level in levels], np.bool_)
         return are_low[which]
@@ -119,8 +107,9 @@ def claims_of(manifest: Manifest) -> Claims:
 
 def _read(manifest: Manifest, record: Field) -> Claims:
     chain, options = manifest.model, manifest.options
-    kinds = EnergyChain if options.emit in ("anneal", "search") else EnergyChain | MatrixChain
+    kinds = EnergyChain if options.emit == "anneal" else EnergyChain | MatrixChain
     Field(chain, "model").require(isinstance(chain, kinds), f"suit --emit {options.emit}")
+    Field(options.method, "method").choice(METHODS)
     assert isinstance(chain, EnergyChain | MatrixChain)
     places = {
         name: record["parts"][name].indices(2**63 - 1, 2) for name in record["parts"].mapping()
@@ -131,39 +120,54 @@ def _read(manifest: Manifest, record: Field) -> Claims:
         return replace(claims, bits=options.bits or 0)
     assumed = tuple(name.text() for name in record["assumed"].items())
     claims = replace(claims, assumed=assumed, error=record["error"].real(0))
+    if "half_steps" in record.mapping():
+        scan = chain.proposal if isinstance(chain, EnergyChain) and not chain.lazy else None
+        record["half_steps"].require(isinstance(scan, SystematicScan), "be of a systematic scan")
+        assert isinstance(scan, SystematicScan)
+        claims = replace(claims, classes=scan.classes)
     if options.emit == "reflect":
         lowest, highest = np.clip(record["band"].reals(2), -1, 1).tolist()
-        return replace(claims, reflection=_filter(record["reflection"]), band=(lowest, highest))
-    assert isinstance(chain, EnergyChain)
-    filters = record["filters"].items()
+        return replace(claims, reflection=Filter.read(record["reflection"]), band=(lowest, highest))
+    claims = replace(claims, success=record["success"].real(0))
+    if isinstance(chain, EnergyChain):
+        claims = _with_stages(claims, chain, record)
+    return claims if options.emit == "anneal" else _with_search(claims, record)
+
+
+def _with_stages(claims: Claims, chain: EnergyChain, record: Field) -> Claims:
+    filters = [Filter.read(entry) for entry in record["filters"].items()]
     betas = record["schedule"].reals(len(filters)).tolist()
     record["schedule"].require(betas[-1:] == [chain.beta], "end at the model's beta")
-    stages = (
-        Stage(replace(chain, beta=b), _filter(f)) for b, f in zip(betas, filters, strict=True)
-    )
-    claims = replace(claims, stages=tuple(stages), success=record["success"].real(0))
-    if options.emit == "anneal":
-        return claims
-    Field(options, "options").require(options.below is not None, "give the energy sought")
+    stages = [Stage(replace(chain, beta=b), f) for b, f in zip(betas, filters, strict=True)]
+    if "amplification" not in record.mapping():
+        return replace(claims, stages=tuple(stages))
+    entry = record["amplification"]
+    phases = [Filter.read(each) for each in entry["filters"].items()]
+    entry["filters"].require(len(phases) == len(stages), "have one for each temperature")
     return replace(
         claims,
-        reflection=_filter(record["reflection"]),
+        stages=tuple(replace(s, phase_filter=f) for s, f in zip(stages, phases, strict=True)),
+        stage_overlap=min(entry["overlap"].real(0), 1.0),
+        stage_rounds=_rounds(entry),
+    )
+
+
+def _with_search(claims: Claims, record: Field) -> Claims:
+    chain, options = claims.chain, Field(claims.manifest.options, "options")
+    if isinstance(chain, MatrixChain):
+        numbers = {str(label): number for number, label in enumerate(chain.state_labels)}
+        marked = [numbers.get(s, numbers.get(s.strip())) for s in options.value.marked or ()]
+        options.require(marked and None not in marked, "mark states of the chain")
+        claims = replace(claims, marked=np.unique(np.array(marked, np.int64)))
+    else:
+        options.require(options.value.below is not None, "give the energy sought")
+    return replace(
+        claims,
+        reflection=Filter.read(record["reflection"]),
         overlap=min(record["overlap"].real(0), 1.0),
-        rounds=np.reshape([each.reals(2) for each in record["rounds"].items()], (-1, 2)),
+        rounds=_rounds(record),
     )
 
 
-def _filter(entry: Field) -> Filter:
-    degree, width, laziness = (
-        entry["degree"].whole(1),
-        entry["width"].real(),
-        entry["laziness"].real(0),
-    )
-    entry.require(
-        degree <= _MOST_DEGREE
-        and 0 < width < 1
-        and laziness < 1
-        and degree * math.atanh(width) < _LARGEST_EXPONENT,
-        "describe a filter",
-    )
-    return Filter(degree, width, laziness)
+def _rounds(entry: Field) -> Floats:
+    return np.reshape([each.reals(2) for each in entry["rounds"].items()], (-1, 2))

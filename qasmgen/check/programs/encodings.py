@@ -9,9 +9,11 @@ import numpy as np
 from qasmgen import progress
 from qasmgen.chains.chain import Chain
 from qasmgen.check.encoding import check_block
+from qasmgen.check.programs.claims import Claims
 from qasmgen.check.programs.control import check_same
-from qasmgen.check.programs.machine import Machine
-from qasmgen.check.programs.parts import Part, Unrecognised
+from qasmgen.check.programs.glue import Glue
+from qasmgen.check.programs.halves import Halves
+from qasmgen.check.programs.parts import Part, Parts, Unrecognised
 from qasmgen.check.report import Finding
 from qasmgen.check.subject import Subject
 from qasmgen.ir import gates
@@ -30,31 +32,37 @@ class _Use:
     chain: Chain
     table: Table
     times: int
+    number: str
     control: int | None = None
     twin: Part | None = None
     """The same encoding without the control, if the program has that too."""
 
 
 class Encodings:
-    def __init__(self, machine: Machine, manifest: Manifest, rng: np.random.Generator) -> None:
-        self._machine, self._manifest, self._rng = machine, manifest, rng
-        self._uses: dict[tuple[str, float], _Use] = {}
+    def __init__(self, glue: Glue, claims: Claims, rng: np.random.Generator) -> None:
+        self._glue, self._machine, self._claims, self._rng = glue, glue.machine, claims, rng
+        self._uses: dict[str, _Use | Halves] = {}
         self.phase = 1 + 0j
         """The global phase that all their uses add up to, once they are checked."""
 
-    def add(self, step: Part, chain: Chain, laziness: float, times: int) -> None:
+    def add(self, step: Part, chain: Chain, laziness: float, times: int, number: str = "") -> None:
         """With `laziness`, the step should be a controlled U between two turns of its control."""
-        use = _Use(step.name, chain, step.table, times)
+        use = _Use(step.name, chain, step.table, times, number)
         if laziness:
             use.control = int(self._machine.clock[0])
             turn = gates.ry(2 * math.acos(math.sqrt(laziness)), use.control)
             use.table = gates.join(gates.inverse(turn), step.table, turn)
-        self._uses[step.name, laziness] = use
+        self._uses[f"{step.name} {laziness}"] = use
+
+    def add_halves(self, parts: Parts, number: str, chain: Chain, *undone: str) -> None:
+        halves = self._uses.setdefault(number, Halves(parts, number, chain))
+        assert isinstance(halves, Halves)
+        halves.undone.update(undone)
 
     def add_pair(self, controlled: Part, plain: Part, chain: Chain, times: int) -> None:
         """U once under the last qubit of `clock`, and so many `times` under none."""
-        use = _Use(controlled.name, chain, controlled.table, 1, int(self._machine.clock[-1]))
-        self._uses[use.name, 0.0] = use
+        use = _Use(controlled.name, chain, controlled.table, 1, "", int(self._machine.clock[-1]))
+        self._uses[use.name] = use
         if times:
             self.add(plain, chain, 0.0, times)
             use.twin = plain
@@ -66,7 +74,11 @@ class Encodings:
         with progress.task("Checking encodings", len(self._uses)) as advance:
             for done, use in enumerate(self._uses.values()):
                 share = max(end - time.monotonic(), seconds / 4) / (len(self._uses) - done)
-                findings = self._check(use, share)
+                if isinstance(use, Halves):
+                    seed = int(self._rng.integers(2**32))
+                    findings = use.check(self._glue, self._alone(use.chain), share, seed)
+                else:
+                    findings = self._check(use, share)
                 for finding in findings:
                     by_check.setdefault(finding.check, []).append((finding, use.name))
                 if any(finding.status == "failed" for finding in findings):
@@ -74,12 +86,22 @@ class Encodings:
                 advance(1)
         return [_worst(each) for each in by_check.values()]
 
+    def _alone(self, chain: Chain) -> Manifest:
+        """The manifest that the block would have had."""
+        whole, shift = self._claims.manifest, self._claims.shift
+        given = whole.options
+        options = Options(
+            method=given.method,
+            basis=given.basis,
+            precision=given.precision,
+            uncompute=given.uncompute,
+        )
+        return replace(whole, model=chain, options=options, shift=shift, scale=1 - shift)
+
     def _check(self, use: _Use, seconds: float) -> list[Finding]:
-        machine, options = self._machine, self._manifest.options
+        machine, manifest = self._machine, self._alone(use.chain)
         if set(np.intersect1d(gates.qubits_of(use.table), machine.clock)) - {use.control}:
             raise Unrecognised(f"`{use.name}` acts on a qubit of `clock` that is not its own")
-        alone = Options(method=options.method, basis=options.basis, precision=options.precision)
-        manifest = replace(self._manifest, model=use.chain, options=alone)
         findings: list[Finding] = []
 
         def compare(check: str, claim: str, wanted: Table, found: Table) -> complex:
@@ -101,6 +123,8 @@ class Encodings:
             compare("uncontrolled", claim, table, use.twin.table)
         if any(finding.status == "failed" for finding in findings):
             return findings
+        if self._claims.shift:
+            return [Finding("block", "inconclusive", "a scan cannot be checked alone"), *findings]
         report = check_block(
             Listing({"all": machine.width}, {}, (table,)),
             manifest,

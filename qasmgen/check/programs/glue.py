@@ -7,7 +7,7 @@ import numpy as np
 from qasmgen.arrays import Bits, Complexes, Ints, unpack
 from qasmgen.check import wording
 from qasmgen.check.programs.machine import Machine, Mismatch
-from qasmgen.check.programs.parts import Unrecognised
+from qasmgen.check.programs.parts import Part, Unrecognised
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.simulator.branches import Branches
@@ -21,13 +21,13 @@ _NO_QUBITS = np.zeros(0, np.int64)
 
 class Glue:
     def __init__(self, machine: Machine, rng: np.random.Generator) -> None:
-        self._machine, self._rng = machine, rng
+        self.machine, self._rng = machine, rng
         self._patterns: dict[int, Bits] = {}
         self._known: dict[tuple[bytes, bytes], tuple[complex, complex]] = {}
 
     def opening(self, table: Table) -> complex:
         """The phase of the gates that start a program, while every register but `sys` is 0."""
-        machine = self._machine
+        machine = self.machine
         free = self._bystanders(table, np.arange(len(machine.sys), machine.width), "at the start")
         codes = machine.codes(free, _all_values(len(free)))
         return self._by_class(table, codes, np.zeros(len(codes), np.int64), "at the start")[0]
@@ -50,23 +50,39 @@ class Glue:
 
     def controlled_reflection(self, table: Table, control: int, sign: int, place: str) -> complex:
         """The phase by which these gates differ from `sign` × (2Π − I) under `control`."""
-        anc = self._machine.anc
+        anc = self.machine.anc
 
         def is_negated(codes: Bits) -> Bits:
             return np.asarray(codes[:, control] & (codes[:, anc].any(axis=1) == (sign > 0)))
 
         kept, *negated = self._phases(table, anc, np.array([control]), is_negated, place)
-        if negated and not abs(kept + negated[0]) <= self._machine.tolerance:
+        if negated and not abs(kept + negated[0]) <= self.machine.tolerance:
             found = wording.number(negated[0] / kept)
             raise Mismatch(f"the reflection {place} should turn by −1, and turns by {found}")
         return kept
 
+    def flag(self, part: Part, qubits: Ints, flag: int) -> complex:
+        """The phase of a part that must invert `flag` unless `qubits` are all 0."""
+        key = part.name.encode(), qubits.tobytes()
+        if key not in self._known:
+            what = f"the gates of `{part.name}`"
+            codes = self._inputs(part.table, qubits, np.array([flag]), f"of `{part.name}`")
+            images = codes.copy()
+            images[:, flag] ^= codes[:, qubits].any(axis=1)
+            found = phases_to(self.machine, part.table, codes, images, what)
+            check_phases(self.machine, codes, found, np.full_like(found, found[0]), what)
+            self._known[key] = complex(found[0]), complex(found[0])
+        return self._known[key][0]
+
     def coverage(self) -> tuple[str, bool]:
         """What the inputs were, and whether that is all of them."""
         if max(self._patterns, default=0) <= _WIDEST_LISTED:
-            return "on every value of the ancillas", True
+            return "on every value of the qubits that it tests", True
         widest = max(self._patterns)
-        return f"on {len(self._patterns[widest]):,} values of the {widest:,} ancillas", False
+        return (
+            f"on {len(self._patterns[widest]):,} values of the {widest:,} qubits that it tests",
+            False,
+        )
 
     def _phases(
         self,
@@ -76,7 +92,11 @@ class Glue:
         classify: Callable[[Bits], Bits],
         place: str,
     ) -> list[complex]:
-        machine = self._machine
+        codes = self._inputs(table, qubits, controls, place)
+        return self._by_class(table, codes, classify(codes).astype(np.int64), place)
+
+    def _inputs(self, table: Table, qubits: Ints, controls: Ints, place: str) -> Bits:
+        machine = self.machine
         known = np.concatenate([qubits, controls, machine.work])
         free = np.concatenate([controls, self._bystanders(table, known, place)])
         if len(qubits) not in self._patterns:
@@ -84,19 +104,19 @@ class Glue:
         patterns = self._patterns[len(qubits)]
         codes = np.tile(machine.codes(qubits, patterns), (1 << len(free), 1))
         codes[:, free] = _all_values(len(free)).repeat(len(patterns), axis=0)
-        return self._by_class(table, codes, classify(codes).astype(np.int64), place)
+        return codes
 
     def _by_class(self, table: Table, codes: Bits, classes: Ints, place: str) -> list[complex]:
         what = f"the gates {place}"
-        factors = phases_to(self._machine, table, codes, codes, what)
+        factors = phases_to(self.machine, table, codes, codes, what)
         firsts = factors[np.unique(classes, return_index=True)[1]]
-        check_phases(self._machine, codes, factors, firsts[classes], what)
+        check_phases(self.machine, codes, factors, firsts[classes], what)
         return [complex(each) for each in firsts]
 
     def _bystanders(self, table: Table, known: Ints, place: str) -> Ints:
         others = np.setdiff1d(gates.qubits_of(table), known)
         if len(others) > _MOST_BYSTANDERS:
-            names = ", ".join(map(self._machine.name, others[:3].tolist()))
+            names = ", ".join(map(self.machine.name, others[:3].tolist()))
             raise Unrecognised(f"the gates {place} belong to no part, and act on {names}")
         return others
 

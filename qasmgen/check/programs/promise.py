@@ -6,8 +6,9 @@ import numpy as np
 
 from qasmgen.analysis import spectrum
 from qasmgen.check.programs import prediction
-from qasmgen.check.programs.claims import Claims, Filter
+from qasmgen.check.programs.claims import Claims
 from qasmgen.check.programs.execution import is_small
+from qasmgen.check.programs.polynomial import Filter
 from qasmgen.check.report import Finding
 from qasmgen.simulator.limits import TooLarge
 
@@ -16,7 +17,7 @@ _ROUNDING = 1e-9
 
 def check_promise(claims: Claims, seconds: float) -> Finding:
     is_known = is_small(claims.chain.space) and spectrum.has_spectrum(claims.chain)
-    if claims.reflection and not claims.stages:
+    if claims.reflection and not claims.measures:
         return _reflection(claims, claims.reflection, is_known)
     if not is_known:
         return _trusted(claims, "the chain is too large to work out what is sampled")
@@ -26,11 +27,14 @@ def check_promise(claims: Claims, seconds: float) -> Finding:
         return _trusted(claims, "the time ran out")
     success = float(chances.sum())
     distance = float(np.abs(chances / (success or 1) - prediction.target_chances(claims)).sum() / 2)
+    name = "Gibbs" if claims.stages else "stationary"
     sought = " over the states sought" if claims.emit == "search" else ""
     detail = (
         f"{success:.1%} of shots count (at least {claims.success:.1%} were promised), and they are "
-        f"{distance:.2g} from the Gibbs distribution{sought} (at most {claims.error:g})"
+        f"{distance:.2g} from the {name} distribution{sought} (at most {claims.error:g})"
     )
+    if not claims.success:
+        return Finding("promise", "skipped", f"none was made; {success:.1%} of shots count")
     return _judged(claims, detail, distance, success >= claims.success - _ROUNDING)
 
 
@@ -40,6 +44,10 @@ def _reflection(claims: Claims, sieve: Filter, is_known: bool) -> Finding:
         gaps = spectrum.gaps(claims.chain)
         band, source = (gaps.lowest, 1 - gaps.one_sided), "as they do"
     ends = np.array(band if claims.chain.space.state_count > 1 else [])
+    if claims.shift:
+        # A scan has no eigenvalue below 0.
+        ends = np.maximum(ends, 0)
+        ends = np.sqrt(ends) if claims.classes else (ends - claims.shift) / (1 - claims.shift)
     distance = 2 * float(np.abs(sieve.at(ends)).max(initial=sieve.leak)) ** 2
     detail = (
         f"the block is within {distance:.2g} of 2|π⟩⟨π| − I (at most {claims.error:g}) if the "

@@ -7,16 +7,20 @@ import numpy as np
 
 from qasmgen import progress
 from qasmgen.arrays import Ints
-from qasmgen.chains.chain import Chain
-from qasmgen.chains.space import Space
-from qasmgen.check.programs.claims import Claims, Filter
+from qasmgen.chains.space import FixedOnes, Space
+from qasmgen.check.programs.claims import Claims
+from qasmgen.check.programs.constraints import check_constraint
 from qasmgen.check.programs.encodings import Encodings
-from qasmgen.check.programs.filters import Response, response_of
+from qasmgen.check.programs.filters import Filters
+from qasmgen.check.programs.fourier import check_fourier
 from qasmgen.check.programs.glue import Glue
 from qasmgen.check.programs.machine import Machine, Mismatch, unit
 from qasmgen.check.programs.parts import Cursor, Parts
+from qasmgen.check.programs.polynomial import Filter
+from qasmgen.check.programs.prediction import gibbs_chances
+from qasmgen.check.programs.rounds import check_rounds, check_stage_rounds
+from qasmgen.check.programs.start import check_amplitudes, check_uniform
 from qasmgen.check.programs.threshold import check_threshold
-from qasmgen.check.programs.transforms import check_fourier, check_uniform
 from qasmgen.check.report import Finding
 from qasmgen.qasm.listing import Listing
 
@@ -38,9 +42,8 @@ class Inspection:
         self._parts = Parts(listing, claims.parts, sum(claims.manifest.gates.values()))
         self._text = Cursor(listing.body, "the text")
         self._glue = Glue(machine, rng)
-        self._encodings = Encodings(machine, claims.manifest, rng)
-        self._responses: list[Response] = []
-        self._fail_bits = 0
+        self._encodings = Encodings(self._glue, claims, rng)
+        self._filters = Filters(self._text, self._parts, claims, self._glue, self._encodings)
         self.phase = 1 + 0j
         """The global phase by which a unitary program is off, once every finding has come."""
 
@@ -53,7 +56,7 @@ class Inspection:
 
     def _estimation(self) -> Iterator[Finding]:
         text, glue, clock = self._text, self._glue, self._machine.clock
-        yield self._start(clock, Space.of_bits(range(len(clock))))
+        yield from self._start(clock, Space.of_bits(range(len(clock))))
         plain, controlled = self._parts["encoding"], self._parts["controlled_encoding"]
         first = text.until(controlled)
         self.phase *= glue.controlled_reflection(first, int(clock[-1]), 1, "of the first step")
@@ -77,107 +80,86 @@ class Inspection:
         yield finding
 
     def _reflection(self) -> Iterator[Finding]:
-        claims, sieve = self._claims, self._parts["filter"]
+        claims, place = self._claims, "that makes I − 2|π⟩⟨π|"
         assert claims.reflection
-        ancillas = self._ancillas(claims.reflection)
-        self.phase *= self._glue.opening(self._text.until(sieve))
-        response = self._response("filter", "encoding", claims.chain, claims.reflection, uses=2)
-        between = self._glue.zero_phase(self._text.until(sieve), ancillas, "between the filters")
-        self.phase *= -response.check_twice(between, math.pi, "I − 2|π⟩⟨π| as the text makes it")
-        yield self._filters_finding()
+        phase = self._filters.phase_on_gibbs(
+            "filter", "", claims.chain, claims.reflection, math.pi, place
+        )
+        self.phase *= -phase
+        yield from self._filters.findings()
 
     def _sampling(self) -> Iterator[Finding]:
-        claims, text, sys = self._claims, self._text, self._machine.sys
-        yield self._start(sys, claims.chain.space)
+        claims, text, sys, filters = self._claims, self._text, self._machine.sys, self._filters
+        yield from self._start(sys, claims.chain.space) if claims.stages else self._stationary()
         with progress.task("Checking filters", len(claims.stages)) as advance:
             for number, stage in enumerate(claims.stages, 1):
-                name = f"filter{number}"
-                self._glue.constant(text.until(self._parts[name]), f"before `{name}`")
-                self._response(name, f"encoding{number}", stage.chain, stage.filter).check_alone()
-                self._fail(self._ancillas(stage.filter))
+                if number > 1:
+                    self._amplification(number)
+                filters.projection(number, stage.chain, stage.filter)
                 advance(1)
+        if len(claims.stage_rounds):
+            yield check_stage_rounds(claims)
         if claims.reflection:
             yield from self._search(claims.reflection)
         self._glue.constant(text.gates(), "before `sys` is measured")
         text.measurements(sys, "out", 0)
-        yield self._filters_finding()
-        detail = f"all {self._fail_bits:,} bits of `fail` and {len(sys):,} of `out` are in place"
-        yield Finding("measurements", "passed", detail, self._fail_bits + len(sys), True)
+        yield from filters.findings()
+        detail = f"all {filters.fail_bits:,} bits of `fail` and {len(sys):,} of `out` are in place"
+        yield Finding("measurements", "passed", detail, filters.fail_bits + len(sys), True)
+
+    def _amplification(self, number: int) -> None:
+        """From the |π⟩ of the stage before this one to its own."""
+        for on_others, on_earlier in self._claims.stage_rounds:
+            for which, angle in ((number, -on_others), (number - 1, on_earlier)):
+                stage, place = self._claims.stages[which - 1], f"before `filter{number}`"
+                assert stage.phase_filter
+                self._filters.measured_phase(
+                    f"phase_filter{which}",
+                    str(which),
+                    stage.chain,
+                    stage.phase_filter,
+                    angle,
+                    place,
+                )
 
     def _search(self, claim: Filter) -> Iterator[Finding]:
         claims, text, glue, flag = self._claims, self._text, self._glue, self._machine.clock[:1]
-        check, sieve = self._parts["flag_high_energy"], self._parts["filter"]
-        if len(claims.rounds):
-            response = self._response(
-                "filter", f"encoding{len(claims.stages)}", claims.chain, claim
-            )
-        for number, (on_unsought, on_gibbs) in enumerate(claims.rounds, 1):
+        check = self._parts["flag_high_energy" if claims.stages else "flag_unmarked"]
+        last = str(len(claims.stages) or 1)
+        for number, (on_others, on_gibbs) in enumerate(claims.rounds, 1):
             place = f"in round {number:,}"
             glue.constant(text.until(check), place)
-            sought, unsought = glue.zero_phase(text.until(check), flag, place)
-            if not abs(unsought - sought * np.exp(1j * on_unsought)) <= self._machine.tolerance:
+            sought, others = glue.zero_phase(text.until(check), flag, place)
+            if not abs(others - sought * np.exp(1j * on_others)) <= self._machine.tolerance:
                 raise Mismatch(
-                    f"{place}, the states not sought should turn by {on_unsought:.10g}, "
-                    f"and turn by {np.angle(unsought / sought):.10g}"
+                    f"{place}, the states not sought should turn by {on_others:.10g}, "
+                    f"and turn by {np.angle(others / sought):.10g}"
                 )
-            glue.constant(text.until(sieve), place)
-            between = glue.zero_phase(text.until(sieve), self._ancillas(claim), place)
-            response.check_twice(between, on_gibbs, f"the phase on |π⟩ {place}")
-            self._fail(self._ancillas(claim))
+            self._filters.measured_phase("filter", last, claims.chain, claim, on_gibbs, place)
         glue.constant(text.until(check), "after the last round")
-        self._fail(flag)
+        self._filters.fail(flag)
         if len(claims.rounds):
-            yield _amplification(claims)
-        seconds = _THRESHOLD_SHARE * self._seconds
-        yield check_threshold(self._machine, claims, check.table, seconds, self._rng)
+            yield check_rounds(claims)
+        yield check_threshold(
+            self._machine, claims, check, _THRESHOLD_SHARE * self._seconds, self._rng
+        )
 
-    def _start(self, register: Ints, space: Space) -> Finding:
-        uniform = self._parts["uniform"]
+    def _start(self, register: Ints, space: Space) -> Iterator[Finding]:
+        machine, uniform = self._machine, self._parts["uniform"]
         self.phase *= self._glue.opening(self._text.until(uniform))
-        finding, phase = check_uniform(self._machine, uniform.table, register, space)
-        self.phase *= phase
-        return finding
+        self.phase *= check_uniform(machine, uniform.table, register, space)
+        detail = "the uniform state is prepared, variable by variable"
+        yield Finding("start", "passed", detail, 1, True, tolerance=machine.tolerance)
+        for number, constraint in enumerate(space.constraints, 1):
+            part = self._parts[
+                ("choose" if isinstance(constraint, FixedOnes) else "shuffle") + str(number)
+            ]
+            self._glue.opening(self._text.until(part))
+            yield check_constraint(machine, part, space, constraint, self._rng)
 
-    def _ancillas(self, claim: Filter) -> Ints:
-        return np.concatenate([self._machine.anc, self._machine.clock[: int(claim.laziness > 0)]])
-
-    def _response(
-        self, name: str, encoding: str, chain: Chain, claim: Filter, uses: int = 1
-    ) -> Response:
-        step = self._parts[f"lazy_{encoding}" if claim.laziness else encoding]
-        self._encodings.add(step, chain, claim.laziness, uses * claim.degree)
-        part, ancillas = self._parts[name], self._ancillas(claim)
-        self._responses.append(response_of(self._machine, self._glue, part, step, ancillas, claim))
-        return self._responses[-1]
-
-    def _fail(self, qubits: Ints) -> None:
-        if len(qubits):
-            self._glue.constant(self._text.gates(), f"before fail[{self._fail_bits}] is measured")
-        self._text.measurements(qubits, "fail", self._fail_bits)
-        self._fail_bits += len(qubits)
-
-    def _filters_finding(self) -> Finding:
-        inputs, is_exhaustive = self._glue.coverage()
-        count, points = len(self._responses), min(len(r.eigenvalues) for r in self._responses)
-        are_fixed = all(response.is_exhaustive for response in self._responses)
-        where = "at every eigenvalue" if are_fixed else f"at {points:,} eigenvalues or more"
-        which = "the filter makes" if count == 1 else f"each of {count:,} filters makes"
-        detail = f"{which} its polynomial {where}; each phase between steps was simulated {inputs}"
-        return Finding("filters", "passed", detail, count, is_exhaustive and are_fixed)
-
-
-def _amplification(claims: Claims) -> Finding:
-    """The rounds in the plane of |π⟩'s two parts, as perfect filters would leave them."""
-    gibbs = np.sqrt([claims.overlap, 1 - claims.overlap])
-    state = gibbs.astype(np.complex128)
-    for on_unsought, on_gibbs in claims.rounds:
-        state[1] *= np.exp(1j * on_unsought)
-        state += (np.exp(1j * on_gibbs) - 1) * (gibbs @ state) * gibbs
-    reached = float(abs(state[0]) ** 2)
-    detail = (
-        f"{len(claims.rounds):,} in all take the probability of the states sought "
-        f"from {claims.overlap:.3g} to {reached:.3g}"
-    )
-    if reached < claims.success:
-        raise Mismatch(f"of the rounds, {detail}, but {claims.success:.3g} was promised")
-    return Finding("rounds", "passed", detail, len(claims.rounds), True)
+    def _stationary(self) -> Iterator[Finding]:
+        part, wanted = self._parts["stationary"], np.sqrt(gibbs_chances(self._claims.chain))
+        self._glue.opening(self._text.until(part))
+        check_amplitudes(self._machine, part, 0, wanted)
+        detail = "every amplitude of |π⟩ is prepared"
+        yield Finding("start", "passed", detail, 1, True, tolerance=self._machine.tolerance)

@@ -8,13 +8,11 @@ from qasmgen.arrays import Bits, Floats, unpack
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.enumeration import has_at_most, state_codes
 from qasmgen.chains.space import Space
-from qasmgen.check import inputs
-from qasmgen.check.oracle.choice import oracle_for
 from qasmgen.check.programs.claims import Claims
 from qasmgen.check.programs.glue import check_phases, phases_to
 from qasmgen.check.programs.machine import Machine
+from qasmgen.check.programs.parts import Part
 from qasmgen.check.report import Finding
-from qasmgen.ir.gates import Table
 
 _MOST_LISTED = 1 << 14
 _WALKERS = 128
@@ -22,27 +20,32 @@ _SWEEPS = 30
 
 
 def check_threshold(
-    machine: Machine, claims: Claims, table: Table, seconds: float, rng: np.random.Generator
+    machine: Machine, claims: Claims, part: Part, seconds: float, rng: np.random.Generator
 ) -> Finding:
-    chain, below = claims.chain, claims.manifest.options.below
-    assert isinstance(chain, EnergyChain) and below is not None
-    if is_exhaustive := has_at_most(chain.space, _MOST_LISTED):
-        states = unpack(state_codes(chain.space), chain.space.width)
+    chain, space = claims.chain, claims.chain.space
+    if is_exhaustive := has_at_most(space, _MOST_LISTED):
+        states = unpack(state_codes(space), space.width)
+    elif isinstance(chain, EnergyChain):
+        below = float(claims.manifest.options.below or 0)
+        states = _near_and_far(chain, below, time.monotonic() + seconds, rng)
     else:
-        states = _near_and_far(chain, float(below), time.monotonic() + seconds, rng)
+        marked = unpack(claims.marked, space.width)
+        near = [_neighbours(space, marked, rng) for _ in range(_WALKERS)]
+        states = np.unique(np.vstack([marked, *near, space.random_states(_WALKERS, rng)]), axis=0)
     are_sought = claims.are_sought(states)
     codes = np.tile(machine.codes(machine.sys, states), (2, 1))
     codes[len(states) :, machine.clock[0]] = True
     images = codes.copy()
     images[:, machine.clock[0]] ^= np.tile(~are_sought, 2)
-    what = "the gates of `flag_high_energy`"
-    phases = phases_to(machine, table, codes, images, what)
+    what = f"the gates of `{part.name}`"
+    phases = phases_to(machine, part.table, codes, images, what)
     check_phases(machine, codes, phases, np.full_like(phases, phases[0]), what)
-    energies = _energies(chain, states)
-    which = f"all {len(states):,}" if is_exhaustive else f"{len(states):,} sampled"
+    which = f"all {len(states):,} states" if is_exhaustive else f"{len(states):,} sampled states"
+    if isinstance(chain, EnergyChain):
+        energies = _energies(chain, states)
+        which += f", of energies from {energies.min():.10g} to {energies.max():.10g},"
     detail = (
-        f"{which} states, of energies from {energies.min():.10g} to {energies.max():.10g}, "
-        f"are judged rightly: {are_sought.sum():,} sought and {(~are_sought).sum():,} not"
+        f"{which} are judged rightly: {are_sought.sum():,} sought and {(~are_sought).sum():,} not"
     )
     return Finding("threshold", "passed", detail, len(states), is_exhaustive)
 
@@ -52,8 +55,7 @@ def _near_and_far(
 ) -> Bits:
     """Random states, and where they get to by walking towards the threshold, and neighbours."""
     space = chain.space
-    drawn = inputs.states(oracle_for(chain), _WALKERS, rng)
-    states = drawn.rows(range(min(_WALKERS, drawn.drawable)))
+    states = space.random_states(_WALKERS, rng)
     met, distances = [states], np.abs(_energies(chain, states) - below)
     for step in range(1, _SWEEPS * len(space.moduli)):
         if time.monotonic() > deadline:
@@ -68,10 +70,14 @@ def _near_and_far(
 
 
 def _neighbours(space: Space, states: Bits, rng: np.random.Generator) -> Bits:
-    """Each state with one bit flipped, where that gives a state."""
-    moved = states.copy()
-    moved[np.arange(len(states)), rng.integers(space.width, size=len(states))] ^= True
-    return np.where(space.are_states(moved)[:, None], moved, states)
+    """Each state with one bit flipped where that gives a state, or else two variables swapped."""
+    flipped, swapped = states.copy(), states.copy()
+    flipped[np.arange(len(states)), rng.integers(space.width, size=len(states))] ^= True
+    if space.constraints:
+        variables = space.constraints[rng.integers(len(space.constraints))].variables
+        first, second = (list(space.bits_of(each)) for each in rng.choice(variables, 2))
+        swapped[:, first + second] = states[:, second + first]
+    return np.where(space.are_states(flipped)[:, None], flipped, swapped)
 
 
 def _energies(chain: EnergyChain, states: Bits) -> Floats:

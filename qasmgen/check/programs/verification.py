@@ -50,7 +50,7 @@ def verify_program(
     if claims.emit != "phase":
         findings.append(check_promise(claims, _PROMISE_SHARE * seconds))
 
-    if claims.stages or phase is None or abs(phase - 1) <= tolerance:
+    if claims.measures or phase is None or abs(phase - 1) <= tolerance:
         return Report(tuple(findings))
     if foreign:
         return Report(tuple(findings), cmath.phase(phase))

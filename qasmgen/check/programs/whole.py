@@ -32,7 +32,7 @@ def check_whole(
     if (tolerance := claims.tolerance) > _LOOSEST_TOLERANCE:
         raise TooLarge(f"rounding may add up to {tolerance:.2g} over so many steps")
     deadline = time.monotonic() + _PATIENCE * seconds
-    if claims.stages:
+    if claims.measures:
         start = Branches.of(np.zeros((1, machine.width), np.bool_))
         chances = execute(listing, machine, start, seconds, deadline).chances(1 << space.width)
         found, wanted = np.sqrt([[chances], [prediction.sampled(claims, deadline)]])
@@ -55,7 +55,9 @@ def check_whole(
         )
     detail = f"all {count:,} gates were simulated{what}"
     deviation = float(differences[worst])
-    return Finding("program", "passed", detail, 1, bool(claims.stages), deviation, tolerance), phase
+    return Finding(
+        "program", "passed", detail, 1, bool(claims.measures), deviation, tolerance
+    ), phase
 
 
 def _image(

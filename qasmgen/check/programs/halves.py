@@ -1,0 +1,57 @@
+"""Cuts the half steps of a text into the three pieces of A, and has those checked."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qasmgen.chains.chain import Chain
+from qasmgen.check.programs.glue import Glue
+from qasmgen.check.programs.parts import Parts, Unrecognised
+from qasmgen.check.report import Finding
+from qasmgen.ir import gates
+from qasmgen.manifest.record import Manifest
+
+_PIECES = ("first_turn", "middle", "last_turn")
+_SPELLINGS = {
+    "half_step{}": ("first_turn{}_dg", "middle{}", "last_turn{}"),
+    "half_step{}_dg": ("last_turn{}_dg", "middle{}_dg", "first_turn{}"),
+}
+
+
+@dataclass(eq=False)
+class Halves:
+    """The parts at one temperature, whose names end in `number`."""
+
+    parts: Parts
+    number: str
+    chain: Chain
+    undone: set[str] = field(default_factory=lambda: {"first_turn"})
+    """The pieces whose inverse the text relies on."""
+
+    @property
+    def name(self) -> str:
+        return f"half_step{self.number}"
+
+    def check(self, glue: Glue, manifest: Manifest, seconds: float, seed: int) -> list[Finding]:
+        phases = [self._spelled(glue, "half_step{}")]
+        if "middle" in self.undone:
+            phases.append(self._spelled(glue, "half_step{}_dg"))
+            if not abs(phases[0] * phases[1] - 1) <= glue.machine.tolerance:
+                raise Unrecognised(f"`half_step{self.number}_dg` has a global phase of its own")
+        forward = [self.parts[f"{name}{self.number}"].table for name in _PIECES]
+        undone = [
+            self.parts[f"{name}{self.number}_dg"].table if name in self.undone else None
+            for name in _PIECES
+        ]
+        for table in (*forward, *undone):
+            if table is not None and np.isin(gates.qubits_of(table), glue.machine.clock).any():
+                raise Unrecognised(f"`half_step{self.number}` acts on `clock`")
+        return [Finding("block", "inconclusive", "the turns of a scan cannot be checked alone")]
+
+    def _spelled(self, glue: Glue, name: str) -> complex:
+        """The phase of the gates between the pieces of a half step, which may do nothing else."""
+        whole = self.parts[name.format(self.number)]
+        cursor, place, phase = whole.cursor(), f"in `{whole.name}`", 1 + 0j
+        for piece in _SPELLINGS[name]:
+            phase *= glue.constant(cursor.until(self.parts[piece.format(self.number)]), place)
+        return phase * glue.constant(cursor.rest(), place)

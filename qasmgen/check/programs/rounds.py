@@ -1,0 +1,43 @@
+"""Checks that rounds of amplitude amplification amplify, as perfect filters would make them."""
+
+import numpy as np
+
+from qasmgen.arrays import Floats
+from qasmgen.check.programs.claims import Claims
+from qasmgen.check.programs.machine import Mismatch
+from qasmgen.check.report import Finding
+
+_OVERLAPS = 1024
+
+
+def check_rounds(claims: Claims) -> Finding:
+    reached = float(_reached(claims.rounds, np.array([claims.overlap]))[0])
+    detail = (
+        f"{len(claims.rounds):,} in all take the probability of the states sought "
+        f"from {claims.overlap:.3g} to {reached:.3g}"
+    )
+    if reached < claims.success:
+        raise Mismatch(f"of the rounds, {detail}, but {claims.success:.3g} was promised")
+    return Finding("rounds", "passed", detail, len(claims.rounds), True)
+
+
+def check_stage_rounds(claims: Claims) -> Finding:
+    overlaps, stages = np.linspace(claims.stage_overlap, 1, _OVERLAPS), len(claims.stages) - 1
+    reached = float(_reached(claims.stage_rounds, overlaps).min())
+    detail = (
+        f"each of {stages:,} stages takes an overlap of {claims.stage_overlap:.3g} or more "
+        f"with the next |π⟩ to at least {reached:.6g}"
+    )
+    if reached**stages < claims.success:
+        raise Mismatch(f"{detail}, too little for the {claims.success:.3g} that was promised")
+    return Finding("amplification", "passed", detail, stages, True)
+
+
+def _reached(rounds: Floats, chances: Floats) -> Floats:
+    """The probability of the target after the rounds, in the plane of it and the start."""
+    start = np.sqrt([chances, 1 - chances])
+    state = start.astype(np.complex128)
+    for on_others, on_start in rounds:
+        state[1] *= np.exp(1j * on_others)
+        state += (np.exp(1j * on_start) - 1) * (start * state).sum(axis=0) * start
+    return np.asarray(np.abs(state[0]) ** 2)
