@@ -93,9 +93,13 @@ def verify(
     importer: Importer | None = None,
     seconds: float = 30,
     seed: int = 0,
+    prove: bool = False,
     progress: bool | None = None,
 ) -> Report:
     """Read the text of a program or a file back, and check it against its chain's definition.
+
+    It tries a proof for every input, and falls back on samples: `Report.proved` says which it was.
+    With `prove`, only a proof is `ok`.
 
     With `manifest`, the text is taken to be another tool's rewriting of that manifest's circuit,
     and a change of global phase alone is reported but is no failure.
@@ -112,7 +116,14 @@ def verify(
         is_reordered = importer is not None and bool(model.algorithm)
         foreign = manifest is not None or is_reordered
         return verify_text(
-            text, model, path=path, importer=importer, seconds=seconds, seed=seed, foreign=foreign
+            text,
+            model,
+            path=path,
+            importer=importer,
+            seconds=seconds,
+            seed=seed,
+            foreign=foreign,
+            prove=prove,
         )
 
 

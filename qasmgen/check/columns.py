@@ -26,11 +26,10 @@ _COLUMNS_PER_CHEBYSHEV_COLUMN = 32
 
 
 def check_columns(
-    subject: Subject, oracle: Oracle, budget: Budget, seed: int, foreign: bool
+    subject: Subject, oracle: Oracle, budget: Budget, states: Inputs, foreign: bool
 ) -> tuple[Finding, float | None]:
     """Also gives the global phase that alone is wrong, if that is so. The subject then has it."""
     columns = _Columns(subject, oracle, budget, repeats=1)
-    states = inputs.states(oracle, budget.enough, default_rng(seed))
     found, phase = columns.check(states)
     if not phase:
         return found, None
@@ -86,7 +85,8 @@ class _Columns:
 
     @property
     def matrix(self) -> str:
-        symbol = self.oracle.symbol
+        symbol, shift = self.oracle.symbol, self.subject.manifest.shift
+        symbol = f"({symbol} − {shift:g} I)" if shift else symbol
         return symbol if self.degree == 1 else f"T_{self.degree}({symbol} / scale)"
 
     def claim(self, covered: int, total: int) -> str:
@@ -98,14 +98,15 @@ class _Columns:
         )
 
     def compare(self, codes: Bits, found: Branches, keep: Collapse) -> Gap:
-        scale = self.subject.manifest.scale
-        expected = self.oracle.chebyshev_columns(codes, self.degree, scale).resized(found.words)
-        expected = keep(expected, self.subject.pinned)
+        scale, shift = self.subject.manifest.scale, self.subject.manifest.shift
+        expected = self.oracle.chebyshev_columns(codes, self.degree, scale, shift)
+        expected = keep(expected.resized(found.words), self.subject.pinned)
         # The slope of T_t is at most t². At degree 1, entries are compared in the matrix's units.
         unit, steepest = scale if self.degree == 1 else 1.0, max(self.degree, 1) ** 2
         floor = np.clip(TOLERANCE, _SUREST_DIGIT * unit, TOLERANCE * unit)
-        tolerance = floor + unit * steepest * self.subject.allowance
-        return widest_gap(expected.times(unit), found.times(unit), tolerance)
+        allowance = unit * steepest * self.subject.block_allowance
+        norm = self.subject.block_norm if self.degree == 1 else 2
+        return widest_gap(expected.times(unit), found.times(unit), floor, allowance, norm)
 
     def check(self, codes: Inputs) -> tuple[Finding, float]:
         """With a mismatch, also the global phase that comes nearest to explaining it."""
@@ -128,7 +129,9 @@ class _Columns:
         for left in reversed(range(self.repeats)):
             states, most = subject.plan.trace(states, deadline, None if left else keep, room)
             peak = max(peak, most)
-        subject.column_peak = max(subject.column_peak, peak // len(codes))
+        if not numbers.start:
+            # Later batches are as large as the time allows, and no verdict may depend on that.
+            subject.column_peak = max(subject.column_peak, peak // len(codes))
         states = onto_zero(states, subject.work).times(np.exp(-1j * subject.phase * self.repeats))
         gap = self.compare(codes, states, keep)
         if gap.is_tolerable:
@@ -158,5 +161,4 @@ class _NonStates(_Columns):
     def compare(self, codes: Bits, found: Branches, keep: Collapse) -> Gap:
         reached = found.take(self.oracle.space.are_states(found.bits(self.subject.sys)))
         unit = self.subject.manifest.scale if self.degree == 1 else 1.0
-        tolerance = TOLERANCE + unit * self.subject.allowance
-        return gap_from_zero(reached.times(unit), tolerance)
+        return gap_from_zero(reached.times(unit), TOLERANCE, unit * self.subject.allowance)

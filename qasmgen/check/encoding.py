@@ -1,82 +1,130 @@
-"""The checks of a block encoding, and of its walk."""
+"""The checks of a block encoding, and of its walk, with or without a control."""
 
 import math
-import time
 from dataclasses import replace
 
-from qasmgen.check.columns import check_columns, check_non_states, check_repeats
-from qasmgen.check.off_block import check_off_block
+from qasmgen.check.comparison import proved
 from qasmgen.check.oracle.choice import oracle_for
+from qasmgen.check.piece import Checked, Piece
 from qasmgen.check.report import Finding, Report
-from qasmgen.check.sampling import GRACE_SECONDS, Budget
-from qasmgen.check.steps import repeated_step
-from qasmgen.check.subject import Subject
+from qasmgen.check.steps import first_and_repeated, repeated_step
 from qasmgen.errors import QasmgenError
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Table
 from qasmgen.manifest.record import Manifest
 from qasmgen.qasm.expansion import flat_table
 from qasmgen.qasm.listing import Listing
 
-_SAMPLES_PER_SECOND = 32
-_FEWEST_SAMPLES, _MOST_SAMPLES = 16, 1 << 20
+_SEVERITY = ("failed", "inconclusive", "skipped", "passed")
+_NO_PHASE = 1e-9
 
 
 def check_block(
     listing: Listing, manifest: Manifest, *, seconds: float, seed: int, foreign: bool = False
 ) -> Report:
-    """The listing's qubits are `sys`, `anc`, and then those that must enter and leave as 0."""
-    budget = budget_of(seconds)
-    subject = Subject(flat_table(listing), sum(listing.registers.values()), manifest, None)
-    return _check(subject, 1, budget, seed, foreign)
+    """The listing's qubits are `sys`, `anc`, those that enter and leave as 0, and any control."""
+    return _check(listing, manifest, flat_table(listing), None, None, seconds, seed, foreign)
 
 
 def check_walk(
     listing: Listing, manifest: Manifest, *, seconds: float, seed: int, foreign: bool = False
 ) -> Report:
-    budget, steps, width = (
-        budget_of(seconds),
-        manifest.options.steps,
-        sum(listing.registers.values()),
-    )
-    if steps > 1 and (step := repeated_step(listing, steps)) is not None:
-        return _check(Subject(step, width, manifest, steps=1), steps, budget, seed, foreign)
-    return _check(Subject(flat_table(listing), width, manifest, steps), 1, budget, seed, foreign)
+    steps, first, step = manifest.options.steps, None, None
+    if steps > 1 and manifest.options.controlled and steps % 2:
+        first, step = first_and_repeated(listing, steps - 1) or (None, None)
+    elif steps > 1:
+        step = repeated_step(listing, steps)
+    if step is None:
+        return _check(listing, manifest, flat_table(listing), steps, None, seconds, seed, foreign)
+    repeated = step, steps - (first is not None)
+    return _check(listing, manifest, first, 1, repeated, seconds, seed, foreign)
 
 
-def budget_of(seconds: float) -> Budget:
-    until = time.monotonic() + seconds
-    enough = min(max(_SAMPLES_PER_SECOND * seconds, _FEWEST_SAMPLES), _MOST_SAMPLES)
-    return Budget(until, until + GRACE_SECONDS, int(enough))
+def _check(
+    listing: Listing,
+    manifest: Manifest,
+    once: Table | None,
+    steps: int | None,
+    repeated: tuple[Table, int] | None,
+    seconds: float,
+    seed: int,
+    foreign: bool,
+) -> Report:
+    """The text is `once`, which is U or so many `steps`, and then a step that is `repeated`.
 
-
-def _check(subject: Subject, repeats: int, budget: Budget, seed: int, foreign: bool) -> Report:
-    oracle = oracle_for(subject.manifest.model)
-    if oracle.space.width != len(subject.sys):
+    With the control at 0, the first must do nothing. The second must be U alone, as it is repeated
+    an even number of times and U² = I.
+    """
+    oracle, width = oracle_for(manifest.model), sum(listing.registers.values())
+    if oracle.space.width != (sys := manifest.qubits.get("sys", 0)):
         raise QasmgenError(
-            f"the manifest gives sys {len(subject.sys):,} qubits, "
-            f"but its model has {oracle.space.width:,}",
+            f"the manifest gives sys {sys:,} qubits, but its model has {oracle.space.width:,}",
             hint="compile again, for a manifest that was not edited",
         )
-    block, phase = check_columns(subject, oracle, budget.share(0.45), seed, foreign)
-    findings = [block]
-    if block.status != "passed":
-        return Report((block,))
-    if oracle.space.partial_variables:
-        findings.append(check_non_states(subject, oracle, budget.share(0.2), seed))
-    findings += check_off_block(subject, budget.share(0.7 if repeats > 1 else 1.0), seed, foreign)
-    if repeats > 1 and all(finding.status == "passed" for finding in findings):
-        findings.append(check_repeats(subject, oracle, repeats, budget, seed))
-    if phase is None:
-        return Report(tuple(findings))
-    return _with_phase(findings, phase, repeats, foreign)
+    ones = (width - 1,) if manifest.options.controlled else ()
+    share = seconds / ((once is not None) + (repeated is not None)) / (1 + len(ones))
+    checks: list[Checked] = []
+
+    def check(table: Table, ones: tuple[int, ...], steps: int | None, repeats: int) -> float:
+        piece = Piece(table, width, manifest, oracle, ones)
+        checks.append(piece.check(steps, repeats, share, seed, foreign))
+        return checks[-1].phase * repeats
+
+    phase = 0.0 if once is None else check(once, ones, steps, 1)
+    if repeated:
+        phase += check(repeated[0], ones, 1, repeated[1])
+    if ones and _merged(checks).ok:
+        missing = -phase
+        if repeated:
+            missing += check(repeated[0], (), None, 1) * repeated[1]
+            checks[-1] = _as_control(checks[-1])
+        idle = gates.join(gates.EMPTY if once is None else once, gates.gphase(missing))
+        if once is not None or abs(math.remainder(missing, math.tau)) > _NO_PHASE:
+            checks.append(Piece(idle, width, manifest, oracle).check_idle(share, seed))
+    report = _merged(checks)
+    if repeated and report.proved:
+        claim = f"the text repeats that step, so block = T_{manifest.options.steps}(Q / scale)"
+        follows = proved("chebyshev", claim, oracle.space.state_count, "columns")
+        report = replace(report, findings=(*report.findings, follows))
+    return _with_phase(report, checks[0].phase or phase, phase, bool(repeated), foreign)
 
 
-def _with_phase(findings: list[Finding], phase: float, repeats: int, foreign: bool) -> Report:
-    if foreign:
-        whole = math.remainder(phase * repeats, math.tau)
-        return Report(tuple(findings), whole if abs(whole) > 1e-9 else None)
-    block, *others = findings
-    step = " in each step" if repeats > 1 else ""
-    detail = (
-        f"expected a global phase of 0{step}, found {phase:.9g} rad; but for that, {block.detail}"
+def _merged(checks: list[Checked]) -> Report:
+    """Of findings of one name, the one that says least."""
+    by_name: dict[str, list[Finding]] = {}
+    for finding in (finding for each in checks for finding in each.findings):
+        by_name.setdefault(finding.check, []).append(finding)
+    report = Report(tuple(_weakest(findings) for findings in by_name.values()))
+    obstacles = [each.obstacle for each in checks if each.obstacle]
+    if report.proved or report.verdict == "failed" or not obstacles:
+        return report
+    return replace(report, notes=(f"no proof: {obstacles[0]}",))
+
+
+def _weakest(findings: list[Finding]) -> Finding:
+    return min(
+        findings, key=lambda each: (_SEVERITY.index(each.status), each.proved, each.exhaustive)
     )
-    return Report((replace(block, status="failed", detail=detail, exhaustive=False), *others))
+
+
+def _as_control(checked: Checked) -> Checked:
+    weakest = _weakest(checked.findings)
+    detail = f"with the control at 0, each pair of steps must be U² = I; {weakest.detail}"
+    return replace(checked, findings=[replace(weakest, check="control", detail=detail)])
+
+
+def _with_phase(
+    report: Report, each: float, whole: float, is_repeated: bool, foreign: bool
+) -> Report:
+    whole = math.remainder(whole, math.tau)
+    if foreign:
+        return replace(report, global_phase=whole if abs(whole) > _NO_PHASE else None)
+    if not each:
+        return report
+    block, *others = report.findings
+    step = " in each step" if is_repeated else ""
+    detail = (
+        f"expected a global phase of 0{step}, found {each:.9g} rad; but for that, {block.detail}"
+    )
+    failure = replace(block, status="failed", detail=detail, exhaustive=False, proved=False)
+    return Report((failure, *others))

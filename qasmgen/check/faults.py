@@ -10,13 +10,13 @@ from qasmgen.check.subject import Subject
 from qasmgen.simulator.branches import Branches
 
 
-def dirt(subject: Subject, end: Branches, tolerance: float | Floats) -> Gap:
-    return gap_from_zero(end.take(~end.are_zero(subject.work)), tolerance)
+def dirt(subject: Subject, end: Branches, tolerance: float | Floats, allowance: float = 0.0) -> Gap:
+    return gap_from_zero(end.take(~end.are_zero(subject.work)), tolerance, allowance)
 
 
 def dirty_work(subject: Subject, start: Branches, gap: Gap) -> Outcome:
     """Branch i of `start` is the input that has the label i."""
-    source = _ket(subject, start.take(gap.branch.labels))
+    source = ket(subject, start.take(gap.branch.labels))
     ones = np.flatnonzero(gap.branch.bits(subject.work)).tolist()
     return gap.failure(
         f"amplitude from {source} to a state with 1 in {wording.listed('work', ones)}"
@@ -24,11 +24,11 @@ def dirty_work(subject: Subject, start: Branches, gap: Gap) -> Outcome:
 
 
 def wrong_entry(subject: Subject, start: Branches, gap: Gap, matrix: str) -> Outcome:
-    source = _ket(subject, start.take(gap.branch.labels))
-    return gap.failure(f"{matrix} from {source} to {_ket(subject, gap.branch)}")
+    source = ket(subject, start.take(gap.branch.labels))
+    return gap.failure(f"{matrix} from {source} to {ket(subject, gap.branch)}")
 
 
-def _ket(subject: Subject, branch: Branches) -> str:
+def ket(subject: Subject, branch: Branches) -> str:
     registers = {"sys": subject.sys, "anc": subject.anc}
     if not branch.are_zero(subject.work)[0]:
         registers["work"] = subject.work

@@ -2,34 +2,47 @@
 
 from dataclasses import replace
 
+import numpy as np
 from numpy.random import default_rng
 
+from qasmgen.arrays import Bits
 from qasmgen.check import inputs, wording
 from qasmgen.check.comparison import finding
 from qasmgen.check.opening import split_step
 from qasmgen.check.probes import Probe
 from qasmgen.check.report import Finding
-from qasmgen.check.sampling import Budget, Tally, free_size, sample
+from qasmgen.check.sampling import Budget, Inputs, Tally, free_size, sample
 from qasmgen.check.subject import Subject
-from qasmgen.check.superposition import on_every_input
+from qasmgen.check.superposition import on_each_input, on_every_input
 
 _FIRST_BATCH = 8
-_OPENING_SHARE = 0.2
+_OUTCOMES_PER_SUSPECT = 8
 
 
-def check_off_block(subject: Subject, budget: Budget, seed: int, foreign: bool) -> list[Finding]:
+def check_off_block(subject: Subject, budget: Budget, seed: int) -> list[Finding]:
+    total = 1 << subject.free_width
+    if outcomes := on_each_input(subject, budget):
+        return _findings(subject, Tally(total, outcomes, None), "", is_all=True)
     if outcomes := on_every_input(subject, budget, seed):
-        tally = Tally(1 << subject.free_width, outcomes, None)
-        return _findings(subject, tally, " at once, in a random superposition", is_all=True)
-    findings = []
+        how = " at once, in a random superposition"
+        found = _findings(subject, Tally(total, outcomes, None), how, is_all=True)
+        return [replace(each, proved=each.proved and not each.covered) for each in found]
+    opening, suspects = None, list[Bits]()
     if subject.steps == 1:
-        opening, subject = split_step(subject, budget.share(_OPENING_SHARE), seed)
-        # Another tool may have moved a gate of U into the opening. The step is then probed whole.
-        if opening and (opening.status == "passed" or not foreign):
-            findings.append(opening)
-    if all(found.status == "passed" for found in findings):
-        findings += _findings(subject, *_probed(subject, budget, seed), is_all=False)
-    return findings
+        opening, subject, suspects = split_step(subject, seed)
+    if suspects and (failures := probe_suspects(subject, np.array(suspects), budget, seed)):
+        return failures
+    codes = inputs.any_codes(len(subject.sys), len(subject.anc), budget.enough, default_rng(seed))
+    findings = _findings(subject, *_probed(subject, codes, budget.share(1.0), seed), is_all=False)
+    return [opening, *findings] if opening else findings
+
+
+def probe_suspects(subject: Subject, suspects: Bits, budget: Budget, seed: int) -> list[Finding]:
+    """The failures that these values of `sys` and `anc` show, each on several outcomes of `anc`."""
+    codes = np.tile(suspects, (_OUTCOMES_PER_SUSPECT, 1))
+    tried = Inputs(len(codes), len(codes), lambda rows: codes[rows.start : rows.stop])
+    probed = _probed(subject, tried, budget.for_all(len(codes)), seed)
+    return [each for each in _findings(subject, *probed, is_all=False) if each.status == "failed"]
 
 
 def _findings(subject: Subject, tally: Tally, how: str, *, is_all: bool) -> list[Finding]:
@@ -43,17 +56,17 @@ def _findings(subject: Subject, tally: Tally, how: str, *, is_all: bool) -> list
         for name, claim, outcome in zip(names, claims, tally.outcomes, strict=False)
     ]
     if not len(subject.work):
-        findings[0] = Finding("work", "passed", "there are no work qubits", exhaustive=True)
+        findings[0] = Finding(
+            "work", "passed", "there are no work qubits", exhaustive=True, proved=True
+        )
     # Sampling stops at the first fault, and so says little of the other claim.
     return [one for one in findings if one.status == "failed"] or findings
 
 
-def _probed(subject: Subject, budget: Budget, seed: int) -> tuple[Tally, str]:
+def _probed(subject: Subject, codes: Inputs, budget: Budget, seed: int) -> tuple[Tally, str]:
     title = "Checking: work and U²" if subject.must_reflect else "Checking: work"
     inverse = subject.inverse_plan() if subject.must_reflect else None
-    budget = budget.share(1.0)
     probe = Probe(subject, inverse, budget.deadline, seed)
-    codes = inputs.any_codes(len(subject.sys), len(subject.anc), budget.enough, default_rng(seed))
     tally = sample(
         title,
         codes,

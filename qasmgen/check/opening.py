@@ -1,21 +1,22 @@
-"""Finds the 2Π − I that opens a step of the walk, and checks it apart from U.
+"""Finds the 2Π − I that opens a step of the walk and proves it, where U can only be sampled.
 
-Alone, it can be tried on far more values of `anc`. And without it U† ends with its own gates, so
-that `anc` can be projected as early as in U.
+Without it U† ends with its own gates, so that `anc` can be projected as early as in U.
 """
 
+import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 from numpy.random import Generator, default_rng
 
-from qasmgen.arrays import Bits, unpack
-from qasmgen.check import faults, inputs, wording
-from qasmgen.check.comparison import finding, widest_gap
+from qasmgen.arrays import Bits
+from qasmgen.check import inputs, wording
+from qasmgen.check.comparison import proved
+from qasmgen.check.proof.diagonal import prove_opening
+from qasmgen.check.proof.unproved import Unproved
 from qasmgen.check.report import Finding
-from qasmgen.check.sampling import Budget, Inputs, Outcome, sample
 from qasmgen.check.subject import TOLERANCE, Subject
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
@@ -26,63 +27,30 @@ from qasmgen.simulator.instructions import ONE
 _MOST_GATES_PER_QUBIT = 400
 _MOST_BRANCHES = 256
 _MOST_CANDIDATES = 16
-_WIDEST_LISTED = 20
-_BITS_AT_ONCE = 1 << 22
+_PROOF_SECONDS = 20
 
 
-def split_step(step: Subject, budget: Budget, seed: int) -> tuple[Finding | None, Subject]:
-    """The finding on the opening, if there seems to be one, and U if that passed; else the step."""
+def split_step(step: Subject, seed: int) -> tuple[Finding | None, Subject, list[Bits]]:
+    """The finding on the opening, and U; or else the whole step, and inputs that look wrong."""
     head, tail = np.split(step.table, [_MOST_GATES_PER_QUBIT * len(step.anc)])
     is_phase = head["op"] == Op.GPHASE
-    plain, found = without_swaps(head[~is_phase]), None
-    for length, phase in islice(_candidates(step, plain, default_rng(seed)), _MOST_CANDIDATES):
-        opening = step.of_gates(gates.join(plain[:length], gates.gphase(-phase)))
-        found = _check_opening(opening, budget, seed)
-        if found.status == "passed":
-            phases = gates.join(head[is_phase], gates.gphase(phase - step.phase))
-            return found, step.of_gates(gates.join(plain[length:], tail, phases))
-    return found, step
+    plain, suspects = without_swaps(head[~is_phase]), list[Bits]()
+    sizes, deadline = (len(step.sys), len(step.anc)), time.process_time() + _PROOF_SECONDS
+    for length in islice(_candidates(step, plain, default_rng(seed)), _MOST_CANDIDATES):
+        try:
+            phase, _ = prove_opening(plain[:length], step.width, *sizes, deadline)
+        except Unproved as stop:
+            suspects += stop.suspects
+            continue
+        total = 1 << step.free_width
+        found = proved("opening", "the step opens with 2Π − I", total, "values of sys and anc")
+        phases = gates.join(head[is_phase], gates.gphase(phase - step.phase))
+        return found, step.of_gates(gates.join(plain[length:], tail, phases)), []
+    return None, step, suspects
 
 
-def _check_opening(opening: Subject, budget: Budget, seed: int) -> Finding:
-    def trial(codes: Bits, _numbers: range) -> tuple[int, Sequence[Outcome]]:
-        start = opening.start(codes)
-        end, peak = opening.plan.trace(start, budget.deadline, None)
-        expected = start.times(np.where(start.are_zero(opening.anc), 1, -1))
-        gap = widest_gap(expected, end, TOLERANCE + opening.allowance)
-        if gap.is_tolerable:
-            return peak, [gap.success()]
-        return peak, [faults.wrong_entry(opening, start, gap, "2Π − I")]
-
-    sys, anc = len(opening.sys), len(opening.anc)
-    size = max(_BITS_AT_ONCE // (sys + anc), 1)
-    if anc <= _WIDEST_LISTED:
-        codes, things = _every_anc(sys, anc, seed), "values of anc, each with a random sys"
-    else:
-        codes = inputs.any_codes(sys, anc, size, default_rng(seed))
-        things = "values of sys and anc"
-    tally = sample("Checking: 2Π − I", codes, trial, budget, size, opening.words)
-    if not tally.outcomes:
-        return Finding("opening", "inconclusive", str(tally.obstacle))
-    claim = f"the step opens with 2Π − I on {wording.coverage(tally.covered, codes.total, things)}"
-    return finding("opening", claim, tally.outcomes[0], tally, is_all=False)
-
-
-def _every_anc(sys: int, anc: int, seed: int) -> Inputs:
-    """Those with the fewest ones come first."""
-    numbers = np.argsort(np.bitwise_count(np.arange(1 << anc)), kind="stable")
-
-    def rows(batch: range) -> Bits:
-        states = default_rng([seed, batch.start]).integers(
-            2, size=(len(batch), sys), dtype=np.bool_
-        )
-        return np.hstack([states, unpack(numbers[batch.start : batch.stop], anc)])
-
-    return Inputs(len(numbers), len(numbers), rows)
-
-
-def _candidates(step: Subject, head: gates.Table, rng: Generator) -> Iterator[tuple[int, float]]:
-    """The length and global phase of each opening that acts as 2Π − I on one test state.
+def _candidates(step: Subject, head: gates.Table, rng: Generator) -> Iterator[int]:
+    """The length of each opening that acts as 2Π − I on one test state.
 
     That state is a dictionary, as it is read after every gate.
     """
@@ -100,7 +68,7 @@ def _candidates(step: Subject, head: gates.Table, rng: Generator) -> Iterator[tu
         if state.keys() == wanted.keys():
             ratios = np.array([state[key] / wanted[key] for key in keys])
             if np.abs(ratios - ratios[0]).max() <= tolerance:
-                yield gate + 1, float(np.angle(ratios[0]))
+                yield gate + 1
 
 
 def _after(

@@ -7,7 +7,7 @@ measured after its last change in U, and the same outcome is selected in U†: t
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.random import Generator, default_rng
+from numpy.random import default_rng
 
 from qasmgen.arrays import Bits, Ints
 from qasmgen.check import faults
@@ -42,18 +42,18 @@ class Probe:
             fits[np.bincount(branches.labels, minlength=len(fits)) > self._room] = False
             return branches if fits.all() else branches.take(fits[branches.labels])
 
-        collapse = measuring(seen, default_rng([self._seed, numbers.start]))
+        collapse = measuring(seen, self._seed, numbers)
         end, peak = subject.plan.trace(subject.entering(start), self._deadline, collapse, thin=thin)
         # Rounding is in proportion to the part of the state that was kept.
         norms = np.where(fits, np.sqrt(end.weights(len(codes))), 1.0)
-        tolerances = TOLERANCE * norms + subject.allowance
-        gap = faults.dirt(subject, end, tolerances)
+        tolerances = TOLERANCE * norms
+        gap = faults.dirt(subject, end, tolerances, subject.allowance)
         outcomes = [gap.success() if gap.is_tolerable else faults.dirty_work(subject, start, gap)]
         if inverse := self._inverse:
             back, _ = inverse.trace(start.take(fits), self._deadline, selecting(seen), thin=thin)
             back = subject.reflected(back).times(np.exp(1j * subject.phase))
-            tolerances += subject.allowance + inverse.slack
-            gap = widest_gap(back, end.take(fits[end.labels]), tolerances)
+            allowance = 2 * subject.allowance + inverse.slack
+            gap = widest_gap(back, end.take(fits[end.labels]), tolerances, allowance)
             opening = f"{subject.identity} fails, as U is not U†: U"
             outcomes.append(
                 gap.success()
@@ -74,16 +74,19 @@ def selecting(values: Bits) -> Collapse:
     return collapse
 
 
-def measuring(values: Bits, rng: Generator) -> Collapse:
-    """Measures by the Born rule, and writes each state's outcome to its row of `values`."""
+def measuring(values: Bits, seed: int, numbers: Sequence[int]) -> Collapse:
+    """Measures by the Born rule, and writes each state's outcome to its row of `values`.
+
+    A state's outcome depends on the seed and its own number, and not on the batch that it is in.
+    """
+    draws = np.array([default_rng([seed, number]).random(values.shape[1]) for number in numbers])
 
     def collapse(branches: Branches, qubits: Ints) -> Branches:
-        # The first of several exponential clocks to ring is chosen in proportion to its rate.
-        scores = squares(branches.amplitudes) / rng.exponential(size=len(branches))
-        labels, best = branches.labels, np.zeros(len(values))
-        np.maximum.at(best, labels, scores)
-        chosen = branches.take(scores == best[labels])
-        values[chosen.labels[:, None], qubits] = chosen.bits(qubits)
+        labels, weights, bits = branches.labels, squares(branches.amplitudes), branches.bits(qubits)
+        for qubit, is_one in zip(qubits, bits.T, strict=True):
+            ones, both = (np.bincount(labels, w, len(values)) for w in (weights * is_one, weights))
+            values[:, qubit] = draws[:, qubit] * both < ones
+            weights = weights * (is_one == values[labels, qubit])
         return selecting(values)(branches, qubits)
 
     return collapse

@@ -17,6 +17,8 @@ _Result = TypeVar("_Result")
 GRACE_SECONDS = 120
 """How much longer than asked the first sample of each check may take."""
 
+_SAMPLES_PER_SECOND = 32
+_FEWEST_SAMPLES, _MOST_SAMPLES = 16, 1 << 20
 _MOST_THREADS = 4
 _BRANCHES_AT_ONCE = 1 << 17
 _FREE_BRANCHES = 1 << 13
@@ -50,6 +52,17 @@ class Budget:
         now = time.monotonic()
         until = now + fraction * max(self.until - now, 0)
         return Budget(until, until + GRACE_SECONDS, self.enough)
+
+    def for_all(self, count: int) -> "Budget":
+        """For a few inputs that must all be tried, however short the time."""
+        deadline = max(self.deadline, time.monotonic() + GRACE_SECONDS)
+        return Budget(deadline, deadline, count)
+
+
+def budget_of(seconds: float) -> Budget:
+    until = time.monotonic() + seconds
+    enough = min(max(_SAMPLES_PER_SECOND * seconds, _FEWEST_SAMPLES), _MOST_SAMPLES)
+    return Budget(until, until + GRACE_SECONDS, int(enough))
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Finds the one step that a walk repeats, so that a million of them cost no more to check."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from qasmgen.arrays import Ints
@@ -7,6 +9,10 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.qasm.expansion import callees_first, flat_table, gate_count
 from qasmgen.qasm.listing import Call, Definition, Listing
+
+_MOST_SEARCHED = 1 << 22
+_MOST_FIRST_STATEMENTS = 8
+_GLANCE = 64
 
 
 def repeated_step(listing: Listing, steps: int) -> Table | None:
@@ -22,6 +28,27 @@ def repeated_step(listing: Listing, steps: int) -> Table | None:
         return gates.relabel(flat_table(step), qubits)
     copies = flat_table(listing).reshape(steps, length)
     return copies[0] if (copies == copies[0]).all() else None
+
+
+def first_and_repeated(listing: Listing, repeats: int) -> tuple[Table, Table] | None:
+    """Gates about as long as a step, and the step that the rest of the text repeats so often."""
+    if gate_count(listing) > _MOST_SEARCHED:
+        for cut in range(1, min(len(listing.body), _MOST_FIRST_STATEMENTS)):
+            first, rest = (
+                replace(listing, body=b) for b in (listing.body[:cut], listing.body[cut:])
+            )
+            if (step := repeated_step(rest, repeats)) is not None:
+                return flat_table(first), step
+        return None
+    table = flat_table(listing)
+    if not len(table):
+        return None
+    backwards, longest = table[::-1], (len(table) - 1) // repeats
+    for length in np.flatnonzero(backwards[: longest + 1] == backwards[0])[:0:-1].tolist():
+        copies = backwards[: repeats * length].reshape(repeats, length)
+        if (copies[0, :_GLANCE] == copies[1, :_GLANCE]).all() and (copies == copies[0]).all():
+            return table[: -repeats * length], table[-length:]
+    return None
 
 
 def _operands(listing: Listing, step: Definition) -> Ints | None:

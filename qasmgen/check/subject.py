@@ -28,7 +28,7 @@ class Subject:
     """
 
     def __init__(self, table: Table, width: int, manifest: Manifest, steps: int | None) -> None:
-        self.table, self._width = table, width
+        self.table, self.width = table, width
         self.manifest, self.steps = manifest, steps
         self.sys = np.arange(manifest.qubits.get("sys", 0))
         self.anc = len(self.sys) + np.arange(manifest.qubits.get("anc", 0))
@@ -54,8 +54,27 @@ class Subject:
 
     @property
     def allowance(self) -> float:
-        """How far the simulated unitary may be from the ideal, for what was rounded on purpose."""
+        """How far, in norm, the simulated gates may be from a circuit with exact rotations.
+
+        Rounded weights are no part of this: they leave `work` clean and U a reflection.
+        """
+        return self._approximation + self.plan.slack
+
+    @property
+    def block_allowance(self) -> float:
+        """How far a column of the simulated block may be from that of Q / scale."""
         return self.manifest.error / self.manifest.scale + self.plan.slack
+
+    @property
+    def block_norm(self) -> int:
+        """Each move rounds its own entries, so `error` then bounds the sum of a column's errors."""
+        by_moves = self.manifest.options.method in ("coin", "hadamard")
+        return 1 if by_moves and not self.allowance else 2
+
+    @property
+    def _approximation(self) -> float:
+        is_approximate = self.manifest.options.basis == "clifford+t"
+        return self.manifest.error / self.manifest.scale if is_approximate else 0.0
 
     def start(self, codes: Bits) -> Branches:
         """One state for each row, which gives the first qubits. The others are 0."""
@@ -73,7 +92,7 @@ class Subject:
 
     def of_gates(self, table: Table) -> "Subject":
         """Part of a step, to be checked as a reflection on the same qubits."""
-        part = Subject(table, self._width, replace(self.manifest, is_reflection=True), None)
+        part = Subject(table, self.width, replace(self.manifest, is_reflection=True), None)
         part.column_peak = self.column_peak
         return part
 
@@ -81,12 +100,10 @@ class Subject:
         return self._planned(gates.inverse(self.table))
 
     def _planned(self, table: Table) -> Plan:
-        manifest = self.manifest
-        is_approximate = manifest.options.basis == "clifford+t"
-        error = manifest.error / manifest.scale if is_approximate else 0.0
+        projected = [*self.pinned, *self.anc]
         with progress.task("Fusing gates"):
             return plan_gates(
-                table, self._width, projected=[*self.pinned, *self.anc], approximation=error
+                table, self.width, projected=projected, approximation=self._approximation
             )
 
 

@@ -1,6 +1,7 @@
-"""Tries every value of `sys` and `anc` at once, each with a random phase.
+"""Tries every value of `sys` and `anc`: one by one, or at once, each with a random phase.
 
-A fault on any one of them is all but sure to show, at the cost of a single state (Freivalds).
+The first is a proof. In the second a fault on any input is all but sure to show, at the cost of a
+single state (Freivalds).
 """
 
 from dataclasses import replace
@@ -17,6 +18,8 @@ from qasmgen.simulator.branches import Branches
 from qasmgen.simulator.limits import TooLarge
 
 _WIDEST = 20
+_WIDEST_ONE_BY_ONE = 12
+_MOST_BRANCH_STAGES = 1 << 27
 _BRANCH_STAGES_PER_SAMPLE = 1 << 15
 """This may cost about as much as the samples that it replaces."""
 _FEWEST_SAMPLES_REPLACED = 64
@@ -25,8 +28,26 @@ _UNLUCKIEST_SUM = 8
 """Entries with random phases sum to less than this multiple of their norm, but for 1 in 10^13."""
 
 
-def on_every_input(subject: Subject, budget: Budget, seed: int) -> list[Outcome]:
+def on_each_input(subject: Subject, budget: Budget) -> list[Outcome]:
     """An outcome for `work`, and for U² if that is claimed. None if it would cost too much."""
+    width, stages = subject.free_width, len(subject.plan.stages)
+    spread = max(subject.column_peak, 1 << len(subject.anc))
+    if width > _WIDEST_ONE_BY_ONE or (stages * spread << width) > _MOST_BRANCH_STAGES:
+        return []
+    start = subject.start(unpack(np.arange(1 << width), width))
+    try:
+        with progress.task("Checking: every input"):
+            gaps = _gaps(subject, start, budget, 0.0, subject.allowance)
+    except TooLarge:
+        return []
+    return [
+        gap.success() if gap.is_tolerable else _failure(subject, start, claim, gap)
+        for claim, gap in enumerate(gaps)
+    ]
+
+
+def on_every_input(subject: Subject, budget: Budget, seed: int) -> list[Outcome]:
+    """The same, from one superposition."""
     width, stages = subject.free_width, len(subject.plan.stages)
     affordable = _BRANCH_STAGES_PER_SAMPLE * max(budget.enough, _FEWEST_SAMPLES_REPLACED)
     if width > _WIDEST or stages << width > affordable:
@@ -37,19 +58,23 @@ def on_every_input(subject: Subject, budget: Budget, seed: int) -> list[Outcome]
         with progress.task("Checking: every input"):
             return [
                 gap.success() if gap.is_tolerable else _blame(subject, start, claim, gap, budget)
-                for claim, gap in enumerate(_gaps(subject, start, budget))
+                for claim, gap in enumerate(_random_gaps(subject, start, budget))
             ]
     except TooLarge:
         return []
 
 
-def _gaps(subject: Subject, start: Branches, budget: Budget) -> list[Gap]:
-    allowance = _UNLUCKIEST_SUM * subject.allowance
+def _random_gaps(subject: Subject, start: Branches, budget: Budget) -> list[Gap]:
+    return _gaps(subject, start, budget, _UNLUCKIEST_SUM * subject.allowance, 0.0)
+
+
+def _gaps(subject: Subject, start: Branches, budget: Budget, each: float, norm: float) -> list[Gap]:
+    """One use of U may move `each` amplitude by so much, or a state by so much in `norm`."""
     once, _ = subject.plan.trace(subject.entering(start), budget.deadline, None, _ROOM)
-    gaps = [faults.dirt(subject, once, TOLERANCE + allowance)]
+    gaps = [faults.dirt(subject, once, TOLERANCE + each, norm)]
     if subject.must_reflect:
         twice, _ = subject.plan.trace(subject.entering(once), budget.deadline, None, _ROOM)
-        gaps.append(widest_gap(start, twice, TOLERANCE + 2 * allowance))
+        gaps.append(widest_gap(start, twice, TOLERANCE + 2 * each, 2 * norm))
     return gaps
 
 
@@ -58,9 +83,13 @@ def _blame(subject: Subject, start: Branches, claim: int, gap: Gap, budget: Budg
     tolerance = gap.tolerance
     while len(start) > 1:
         halves = [start.take(rows) for rows in np.split(np.arange(len(start)), 2)]
-        start = max(halves, key=lambda half: _gaps(subject, half, budget)[claim].size)
+        start = max(halves, key=lambda half: _random_gaps(subject, half, budget)[claim].size)
     start = start.times(1 / start.amplitudes)
-    gap = replace(_gaps(subject, start, budget)[claim], tolerance=tolerance)
+    gap = replace(_random_gaps(subject, start, budget)[claim], tolerance=tolerance)
+    return _failure(subject, start, claim, gap)
+
+
+def _failure(subject: Subject, start: Branches, claim: int, gap: Gap) -> Outcome:
     if claim:
         return faults.wrong_entry(subject, start, gap, f"{subject.identity} fails: U²")
     return faults.dirty_work(subject, start, gap)

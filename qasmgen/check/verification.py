@@ -13,8 +13,8 @@ from qasmgen.check.report import Finding, Report
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.manifest.record import Manifest
-from qasmgen.qasm.listing import Call, Listing, Measurement, Reset, Statement
-from qasmgen.qasm.reader import read_qasm
+from qasmgen.qasm.listing import Call, Listing, Measurement, Reset, Statement, WrongCorrection
+from qasmgen.qasm.reader import read_qasm, with_separate_bits
 
 
 def verify_text(
@@ -26,29 +26,42 @@ def verify_text(
     seconds: float = 30,
     seed: int = 0,
     foreign: bool = False,
+    prove: bool = False,
 ) -> Report:
-    """Samples are drawn from `seed`, for about `seconds` in all.
+    """Tries a proof for up to `seconds`, and then samples drawn from `seed` for what is left.
 
     A `foreign` text has been through another tool. It may differ by a global phase, which is then
-    reported.
+    reported. With `prove`, samples are not enough.
     """
     if not (isinstance(seconds, Real) and 0 < seconds < math.inf):
         raise QasmgenError(f"--seconds is {seconds!r}", hint="give a finite number above 0")
     if not isinstance(seed, Integral) or seed < 0:
         raise QasmgenError(f"--seed is {seed!r}", hint="give a whole number of at least 0")
-    began = time.monotonic()
-    read = read_qasm(text, path=path, importer=importer)
+    began, notes = time.monotonic(), tuple[str, ...]()
+    try:
+        read = with_separate_bits(read_qasm(text, path=path, importer=importer), manifest)
+        seconds, notes = max(seconds - (time.monotonic() - began), seconds / 2), read.notes
+        report = _check(read, manifest, seconds, int(seed), foreign)
+    except WrongCorrection as fault:
+        report = Report((Finding("measurements", "failed", fault.cause),))
+    if prove and report.ok and not report.proved:
+        sampled = ", ".join(finding.check for finding in report.findings if not finding.proved)
+        lack = Finding("proof", "inconclusive", f"not shown for every input: {sampled}")
+        report = replace(report, findings=(*report.findings, lack))
+    return replace(report, notes=(*notes, *report.notes))
+
+
+def _check(read: Listing, manifest: Manifest, seconds: float, seed: int, foreign: bool) -> Report:
     listing = _in_registers(read, manifest.qubits)
     if listing is None:
         detail = f"expected {_sizes(manifest.qubits)}, found {_sizes(read.registers)}"
         return Report((Finding("registers", "failed", detail),))
-    seconds = max(seconds - (time.monotonic() - began), seconds / 2)
     check = {"block": check_block, "walk": check_walk}.get(manifest.options.emit)
     if check is None:
         from qasmgen.check.programs.verification import verify_program
 
         check = verify_program
-    return check(listing, manifest, seconds=seconds, seed=int(seed), foreign=foreign)
+    return check(listing, manifest, seconds=seconds, seed=seed, foreign=foreign)
 
 
 def _in_registers(listing: Listing, wanted: dict[str, int]) -> Listing | None:

@@ -35,9 +35,9 @@ def number(value: complex) -> str:
 
 
 def coverage(covered: int, total: int, things: str) -> str:
-    if covered == total:
-        return f"all {total:,} {things}"
     is_power = total & (total - 1) == 0
     power = f"2^{total.bit_length() - 1}"
     whole = f"{total:,}" if total < 10**7 else power if is_power else f"more than {power}"
+    if covered == total:
+        return f"all {whole} {things}" if total < 10**7 or is_power else f"all {things}"
     return f"{covered:,} sampled of {whole} {things}"

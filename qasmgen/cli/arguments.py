@@ -105,7 +105,8 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     _circuit(parser)
     add = parser.add_argument
     add("--importer", choices=IMPORTERS, help="read with another's parser")
-    add("--seconds", type=float, metavar="S", help="for samples (default: 30)")
+    add("--seconds", type=float, metavar="S", help="for a proof or samples (default: 30)")
+    add("--prove", action="store_true", help="accept only a proof for every input")
 
 
 def _analyze(parser: argparse.ArgumentParser) -> None:

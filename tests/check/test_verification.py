@@ -1,4 +1,4 @@
-"""Right circuits pass and say what was covered; wrong ones fail and say where."""
+"""Without the prover: right circuits pass and say what was covered; wrong ones say where."""
 
 import json
 import re
@@ -15,24 +15,19 @@ from qasmgen.check import probes, superposition
 from qasmgen.check.verification import verify_text
 from qasmgen.language.reader import read_chain
 from qasmgen.simulator import limits
-from tests.check.texts import MODELS, compiled, meets_contract, mutants
+from tests.check.texts import MODELS, before, compiled, failed, meets_contract, mutants
+
+pytestmark = pytest.mark.usefixtures("without_proof")
 
 
 def verify(text, manifest, **settings):
     return verify_text(text, manifest, **{"seconds": 5, **settings})
 
 
-def failed(report):
-    return [finding.check for finding in report.findings if finding.status == "failed"]
-
-
-def before(gates, text):
-    end = list(re.finditer(r"^qubit.*\n", text, re.MULTILINE))[-1].end()
-    return text[:end] + gates + text[end:]
-
-
-@pytest.fixture(params=["at once", "by probes"])
+@pytest.fixture(params=["one by one", "at once", "by probes"])
 def either_way(request, monkeypatch):
+    if request.param != "one by one":
+        monkeypatch.setattr(superposition, "_WIDEST_ONE_BY_ONE", 0)
     if request.param == "by probes":
         monkeypatch.setattr(superposition, "_WIDEST", 0)
 
@@ -47,7 +42,7 @@ def test_a_small_block_is_checked_on_every_input(method, basis):
         ("reflection", True),
     ]
     assert "all 8 columns" in report.lines()[0]
-    assert report.lines()[-1] == "verified"
+    assert report.lines()[-1] == "verified: proved for every input"
     assert json.loads(json.dumps(report.to_dict()))["ok"] is True
 
 
@@ -55,6 +50,7 @@ def test_a_wide_block_is_sampled_and_says_so():
     report = verify(*compiled("wide ring", method="coin", basis="cx"), seconds=2)
     assert report.ok
     assert not any(finding.exhaustive for finding in report.findings)
+    assert report.lines()[-1] == "verified on samples, not proved"
     assert f"on {report['block'].covered} sampled of 2^70 columns" in report["block"].detail
 
 
@@ -116,6 +112,7 @@ def test_inputs_that_spread_too_far_are_not_counted(monkeypatch):
 
 def test_a_column_too_dense_to_keep_is_checked_in_some_rows(monkeypatch):
     monkeypatch.setattr("qasmgen.check.subject._WIDEST_SPREAD", 4)
+    monkeypatch.setattr(superposition, "_WIDEST_ONE_BY_ONE", 0)
     monkeypatch.setattr(superposition, "_WIDEST", 0)
     program = qasmgen.compile(replace(read_chain(MODELS["three bits"]), proposal=TrotterProposal()))
     text, manifest = program.qasm, program._compiled.manifest
@@ -166,7 +163,7 @@ def test_a_step_called_on_other_qubits_fails():
 
 def test_a_billion_steps_are_checked_by_their_two_reflections():
     report = verify(*compiled("two bits", emit="walk", steps=10**9, max_gates=10**15))
-    assert report.lines()[-1] == "verified; not checked: chebyshev"
+    assert report.proved
     assert report["reflection"].exhaustive
 
 
@@ -174,7 +171,7 @@ def test_one_step_with_a_wrong_reflection_fails(either_way):
     text, manifest = compiled("three bits", method="coin", emit="walk")
     assert verify(text, manifest).ok
     spoiled = before("cz anc[0], anc[1];\n", text)
-    assert failed(verify(spoiled, manifest)) in (["reflection"], ["opening"])
+    assert failed(verify(spoiled, manifest)) == ["reflection"]
     block, manifest = compiled("three bits", method="coin")
     as_walk = replace(manifest, options=replace(manifest.options, emit="walk"))
     assert failed(verify(block, as_walk)) == ["reflection"]
@@ -185,7 +182,7 @@ def test_a_wide_walk_is_checked_by_its_two_reflections(options):
     text, manifest = compiled("wide ring", method="hadamard", emit="walk", **options)
     report = verify(text, manifest, seconds=0.5)
     assert report.ok
-    assert report["opening"].covered == 2 ** manifest.qubits["anc"]
+    assert report["opening"].proved
     assert report["reflection"].detail.startswith("U² = I on")
 
 
@@ -196,8 +193,8 @@ def test_a_reflection_that_is_wrong_on_few_values_of_anc_fails():
         for n in range(5)
     ]
     report = verify(before("".join([*ladder, "z work[4];\n", *ladder[::-1]]), text), manifest)
-    assert failed(report) == ["opening"]
-    assert re.search(r"anc = 111111\d*\): expected -1, found 1$", report["opening"].detail)
+    assert failed(report) == ["reflection"]
+    assert re.search(r"from \(sys = \d+, anc = 111111\d*\)", report["reflection"].detail)
 
 
 def test_blocks_of_the_algebra():
@@ -217,7 +214,7 @@ def test_a_global_phase_fails_our_own_text_and_is_reported_of_another():
     assert failed(own) == ["block"]
     assert "global phase of 0, found 0.25 rad" in own["block"].detail
     assert foreign.ok
-    assert foreign.lines()[-1] == "verified up to a global phase of 0.25 rad"
+    assert foreign.lines()[-1].startswith("verified up to a global phase of 0.25 rad")
     assert not verify(text + "t sys[0];\n", manifest, foreign=True).ok
 
 

@@ -56,3 +56,12 @@ def meets_contract(text, original, manifest):
         and np.allclose(once[free:], 0, atol=1e-9)
         and np.allclose(apply_table(table, once), start, atol=1e-9)
     )
+
+
+def failed(report):
+    return [finding.check for finding in report.findings if finding.status == "failed"]
+
+
+def before(gates, text):
+    end = list(re.finditer(r"^qubit.*\n", text, re.MULTILINE))[-1].end()
+    return text[:end] + gates + text[end:]

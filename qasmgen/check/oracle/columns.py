@@ -22,14 +22,19 @@ class Oracle(ABC):
         """States, grown from these, that take a circuit's arithmetic to its limits."""
         return starts[:0]
 
-    def chebyshev_columns(self, states: Bits, degree: int, scale: float) -> Branches:
-        """The same for T_degree(matrix / scale), by T_(t+1)(x) = 2x · T_t(x) − T_(t−1)(x)."""
+    def chebyshev_columns(
+        self, states: Bits, degree: int, scale: float, shift: float = 0.0
+    ) -> Branches:
+        """Those of T_degree((matrix − shift · I) / scale), by T_(t+1) = 2x · T_t − T_(t−1)."""
         if degree == 0:
             return Branches.of(states)
         before, now = Branches.of(states), self.columns(states).times(1 / scale)
+        if shift:
+            now = Branches.joined([now, before.times(-shift / scale)]).merged()
         for _ in range(degree - 1):
-            following = Branches.joined([self._applied(now).times(2 / scale), before.times(-1)])
-            before, now = now, following.merged()
+            terms = [self._applied(now).times(2 / scale), before.times(-1)]
+            terms += [now.times(-2 * shift / scale)] if shift else []
+            before, now = now, Branches.joined(terms).merged()
         return now
 
     def _applied(self, vectors: Branches) -> Branches:

@@ -62,13 +62,21 @@ class Levels:
 
     def __init__(self, energy: Energy) -> None:
         self._unit = energy.unit
+        self._listed = [terms for terms in energy.groups if _is_table(terms)]
         self._groups = [terms for terms in energy.groups if not _is_table(terms)]
         self._lists = [_List(terms) for terms in self._groups]
-        self._tables = [_Table(terms) for terms in energy.groups if _is_table(terms)]
+        self._tables = [_Table(terms) for terms in self._listed]
 
     def near(self, bits: tuple[int, ...]) -> list[Ints]:
         """The terms that read any of these bits."""
         return [terms.reading(bits) for terms in self._lists]
+
+    def terms_reading(self, bits: tuple[int, ...]) -> list[Terms]:
+        """The same, and the tables that read any, as terms."""
+        chosen = (
+            terms.take(rows) for terms, rows in zip(self._groups, self.near(bits), strict=True)
+        )
+        return [*chosen, *(each for each in self._listed if np.isin(each.bits[0], bits).any())]
 
     def bits_read_by(self, chosen: list[Ints]) -> Ints:
         reads = (terms.bits[some].ravel() for terms, some in zip(self._groups, chosen, strict=True))

@@ -25,7 +25,7 @@ class MovesOracle(Oracle):
         for move, terms in zip(self._moves.moves, self._terms, strict=True):
             rises.append(self._rise(by_bit, move, terms))
             bits = np.array(move.bits, dtype=np.int64)
-            ends.append(start.assigned(bits, _image(move, by_bit[bits]).T))
+            ends.append(start.assigned(bits, image_of(move, by_bit[bits]).T))
         steps, weights = self._levels.as_energy(np.array(rises)), self._moves.weights
         forth, back = acceptance(self._chain, steps), acceptance(self._chain, -steps)
         moved = Branches.joined(ends).times((weights[:, None] * np.sqrt(forth * back)).ravel())
@@ -48,13 +48,13 @@ class MovesOracle(Oracle):
     def _rise(self, by_bit: Bits, move: Move, terms: list[Ints]) -> Exact:
         bits = list(move.bits)
         before, level = by_bit[bits], self._levels.total(by_bit, terms)
-        by_bit[bits] = _image(move, before)
+        by_bit[bits] = image_of(move, before)
         rise = self._levels.total(by_bit, terms) - level
         by_bit[bits] = before
         return np.asarray(rise)
 
 
-def _image(move: Move, by_bit: Bits) -> Bits:
+def image_of(move: Move, by_bit: Bits) -> Bits:
     """What the move makes of its own bits."""
     match move:
         case Flip():

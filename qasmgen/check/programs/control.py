@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.random import Generator, default_rng
+from numpy.random import Generator
 
 from qasmgen.arrays import Bits
 from qasmgen.check import faults, inputs, wording
 from qasmgen.check.comparison import Gap, finding, widest_gap
-from qasmgen.check.encoding import budget_of
 from qasmgen.check.probes import measuring, selecting
 from qasmgen.check.report import Finding
-from qasmgen.check.sampling import Outcome, sample
+from qasmgen.check.sampling import Outcome, budget_of, sample
 from qasmgen.check.subject import TOLERANCE, Subject
 
 
@@ -23,7 +22,7 @@ def check_same(
 
     def compare(codes: Bits, number: int, phase: complex) -> tuple[int, Gap]:
         start, seen = wanted.start(codes), np.zeros((len(codes), wanted.free_width), np.bool_)
-        collapse = measuring(seen, default_rng([seed, number]))
+        collapse = measuring(seen, seed, range(number, number + len(codes)))
         first, peak = wanted.plan.trace(start, budget.deadline, collapse)
         second, other_peak = found.plan.trace(start, budget.deadline, selecting(seen))
         tolerances = TOLERANCE * np.sqrt(first.weights(len(codes))) + allowance

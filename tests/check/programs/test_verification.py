@@ -71,8 +71,7 @@ def test_a_large_program_is_checked_in_parts(emit, layout):
     report = verify(compiled(emit, layout, True), seconds=0.5)
     assert report.ok
     assert report["program"].status == "skipped"
-    assert not report["block"].exhaustive
-    assert f"{report['block'].covered} sampled of 4,194,304 columns" in report["block"].detail
+    assert report["block"].status == "passed"
     if emit != "phase":
         assert "as assumed by --gap" in report["promise"].detail
 

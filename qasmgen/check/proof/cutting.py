@@ -1,0 +1,144 @@
+"""Cuts gates into head, V, M, V† and tail, where V touches only `anc`.
+
+Where to cut is a guess. What is relied on is checked: V† is V's adjoint gate by gate, and the gates
+that are moved past them touch no qubit of `anc`.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qasmgen.arrays import Complexes, Floats, Ints
+from qasmgen.check.proof.lifting import lift
+from qasmgen.check.proof.steps import Turn, matrix_of
+from qasmgen.check.proof.unproved import Unproved
+from qasmgen.ir import gates
+from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table
+
+_NOISE = 1e-12
+_MOST_AMPLITUDE_UPDATES = 1 << 30
+_WIDEST = 24
+_NOT_IN_V = (Op.SWAP, Op.CSWAP, Op.ZERO)
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """Within `slack` in norm, the gates are `head`, V, `middle`, V† and `tail`, in that order."""
+
+    head: Table
+    prepare: Table
+    middle: Table
+    tail: Table
+    slack: float
+    qubits: Ints
+    """The index, then the other qubits that V touches."""
+    state: Complexes
+    """V|0⟩, on those qubits."""
+
+    def source_of(self, code: int) -> int:
+        """The value of `qubits` of which V sends the most to `code`."""
+        state = np.zeros_like(self.state)
+        state[code] = 1
+        for gate in gates.inverse(self.prepare):
+            _apply(gate, self.qubits, state)
+        return int(np.argmax(np.abs(state)))
+
+
+def cut(table: Table, anc: Ints, weights: Floats) -> Cut:
+    """V should give the lowest qubits of `anc`, the index, these weights."""
+    table = unwrapped(table)
+    rows = np.flatnonzero(np.isin(table["qubits"], anc).any(axis=1))
+    forth, back, least = _mirrored(table, rows, anc, is_outward=True)
+    index = anc[: (len(weights) - 1).bit_length()]
+    qubits = np.append(index, np.setdiff1d(gates.qubits_of(table[forth[:least]]), index))
+    if len(qubits) > _WIDEST or least << len(qubits) > _MOST_AMPLITUDE_UPDATES:
+        raise Unproved("its PREPARE is too large")
+    state = np.zeros(1 << len(qubits), dtype=np.complex128)
+    state[0], length = 1, 0
+    while length < least or not _has_weights(state, weights, len(index)):
+        if (
+            length == len(forth)
+            or not np.isin(gates.qubits_of(table[forth[[length]]]), qubits).all()
+        ):
+            raise Unproved("no PREPARE of the moves was found with its adjoint at the other end")
+        _apply(table[forth[length]], qubits, state)
+        length += 1
+    forth, back = forth[:length], back[:length]
+    start, stop = (forth[0], back[0] + 1) if length else (0, len(table))
+    start = start if len(rows) and rows[0] < start else 0
+    stop = stop if len(rows) and rows[-1] >= stop else len(table)
+    middle = table[np.setdiff1d(np.arange(start, stop), [*forth, *back], assume_unique=True)]
+    slack = float(_gaps(table[forth], table[back]).sum())
+    return Cut(table[:start], table[forth], middle, table[stop:], slack, qubits, state)
+
+
+def around_centre(table: Table) -> tuple[list[Table], float]:
+    """Cuts into F, T, C, T† and G, where T opens with the first rotation; and the slack of T†."""
+    rows = np.flatnonzero(table["op"] != Op.ZERO)
+    forth, back, least = _mirrored(table, rows, gates.qubits_of(table), is_outward=False)
+    if not least:
+        return [table, *[gates.EMPTY] * 4], 0.0
+    forth, back = forth[:least], back[:least]
+    pieces = np.split(table, [forth[0], forth[-1] + 1, back[-1], back[0] + 1])
+    return pieces, float(_gaps(table[forth], table[back]).sum())
+
+
+def unwrapped(table: Table) -> Table:
+    """Joins the pairs that are written for importers which take angles modulo 2π.
+
+    A rotation may have been written in two halves, and CRY(θ − 2π) as CRY(θ) and Z on its control.
+    """
+    ops, qubits = table["op"], table["qubits"]
+    is_twice = (table[:-1] == table[1:]) & (ARITY[ops[1:]] == 1)
+    is_shifted = (ARITY[ops[:-1]] == 2) & (ops[1:] == Op.Z) & (qubits[:-1, 0] == qubits[1:, 0])
+    firsts = np.flatnonzero(HAS_ANGLE[ops[:-1]] & (is_twice | is_shifted))
+    firsts = firsts[~np.isin(firsts - 1, firsts)]
+    joined = table.copy()
+    joined["angle"][firsts] += np.where(is_twice[firsts], table["angle"][firsts], -math.tau)
+    return np.delete(joined, firsts + 1)
+
+
+def _mirrored(
+    table: Table, rows: Ints, qubits: Ints, *, is_outward: bool
+) -> tuple[Ints, Ints, int]:
+    """Consecutive `rows` on these qubits alone, from the first rotation on, and their adjoints.
+
+    Also how many of them it takes to reach the last of their rotations.
+    """
+    turns = [step.rows for step in lift(table).steps if isinstance(step, Turn)]
+    if not turns:
+        return rows[:0], rows[:0], 0
+    first, last = np.searchsorted(rows, [np.min(turns), np.max(turns)])
+    offsets = np.arange(-min(first, len(rows) - 1 - last) * is_outward, (last - first + 1) // 2)
+    forth, back = rows[first + offsets], rows[last - offsets]
+    is_narrow = np.isin(table["qubits"][forth], [*qubits, gates.NO_QUBIT]).all(axis=1)
+    is_narrow &= ~np.isin(table["op"][forth], _NOT_IN_V)
+    breaks = offsets[~is_narrow | (_gaps(table[forth], table[back]) > _NOISE)]
+    kept = (offsets > breaks[breaks < 0].max(initial=-len(rows) - 1)) & (
+        offsets < breaks[breaks >= 0].min(initial=len(rows))
+    )
+    forth, back = forth[kept], back[kept]
+    ends = np.flatnonzero(np.isin(forth, [end for _, end in turns]))
+    return forth, back, int(ends.max(initial=-1)) + 1
+
+
+def _gaps(forth: Table, back: Table) -> Floats:
+    """How far each gate of `back` is from undoing that of `forth`."""
+    is_alike = gates.INVERSE[forth["op"]] == back["op"]
+    is_alike &= (forth["qubits"] == back["qubits"]).all(axis=1)
+    return np.where(is_alike, 2 * np.abs(np.sin((forth["angle"] + back["angle"]) / 4)), np.inf)
+
+
+def _has_weights(state: Complexes, weights: Floats, width: int) -> bool:
+    found = (np.abs(state) ** 2).reshape(-1, 1 << width).sum(axis=0)
+    return bool(np.allclose(found[: len(weights)], weights, rtol=1e-6, atol=_NOISE))
+
+
+def _apply(gate: np.void, qubits: Ints, state: Complexes) -> None:
+    """In place. `qubits[0]` is the lowest bit of an amplitude's number."""
+    axes = qubits[::-1].tolist()
+    *controls, target = (axes.index(qubit) for qubit in gate["qubits"][: ARITY[gate["op"]]])
+    chosen = tuple(slice(int(axis in controls), 2) for axis in range(len(axes)))
+    part = np.moveaxis(state.reshape((2,) * len(axes))[chosen], target, 0)
+    part[...] = np.tensordot(matrix_of(gate["op"], gate["angle"]), part, 1)

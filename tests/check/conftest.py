@@ -1,0 +1,12 @@
+import pytest
+
+from qasmgen.check import piece
+from qasmgen.check.proof.unproved import Unproved
+
+
+@pytest.fixture
+def without_proof(monkeypatch):
+    def give_up(*_):
+        raise Unproved("none was tried")
+
+    monkeypatch.setattr(piece, "prove", give_up)
