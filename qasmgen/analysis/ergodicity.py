@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from qasmgen.arrays import Floats
 from qasmgen.chains.acceptance import Tabulated
 from qasmgen.chains.chain import Chain, MatrixChain, Scan, moves_of
 from qasmgen.chains.moves import Add, Flip, Move, Moves, Swap
@@ -32,7 +33,11 @@ def class_count(leaving: "csr_array") -> int:
 
 def is_periodic(leaving: "csr_array") -> bool:
     """For a chain of one class: it never stays, and every step crosses between two sides."""
-    return bool(leaving.sum(axis=1).min() >= 1 - _ROUNDING_OF_A_SUM) and has_two_sides(leaving)
+    return never_stays(leaving.sum(axis=1)) and has_two_sides(leaving)
+
+
+def never_stays(escape: Floats) -> bool:
+    return bool(escape.min() >= 1 - _ROUNDING_OF_A_SUM)
 
 
 def conserved_by_moves(chain: Chain) -> str | None:

@@ -4,15 +4,21 @@ Plain Lanczos keeps three vectors and never restarts. Lost orthogonality only re
 which does no harm at the ends, and each end comes with its own error.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from qasmgen.arrays import Floats
 from qasmgen.progress import task
 
+Product: TypeAlias = Callable[[Floats], Floats]
+
 RESOLUTION = 1e-13
+_MOST_STEPS = 20_000
+_MOST_MULTIPLICATIONS = 5e10
 _RELATIVE_ERROR = 1e-7
 _STEPS_BETWEEN_CHECKS = 10
 
@@ -25,13 +31,13 @@ class End:
 
 
 def spectrum_ends(
-    product: Callable[[Floats], Floats],
-    null_vector: Floats,
-    most_steps: int,
-    *,
-    needs_highest: bool = True,
+    product: Product, null_vector: Floats, cost: int, *, needs_highest: bool = True
 ) -> tuple[End, End]:
-    """The lowest and highest eigenvalue away from `null_vector`, for a spectrum in [0, 2]."""
+    """The lowest and highest eigenvalue away from `null_vector`, for a spectrum in [0, 2].
+
+    `cost` is the number of multiplications in one product, which limits the number of steps.
+    """
+    most_steps = min(int(_MOST_MULTIPLICATIONS / cost), _MOST_STEPS)
     vector = np.random.default_rng(0).standard_normal(len(null_vector))
     vector -= (null_vector @ vector) * null_vector
     vector /= np.linalg.norm(vector)
@@ -41,20 +47,27 @@ def spectrum_ends(
     low = high = End(1.0, np.inf)
     with task("Finding the gap") as advance:
         for step in range(1, most_steps + 1):
-            following = product(vector) - norms[-1] * previous
-            diagonal.append(float(vector @ following))
-            following -= diagonal[-1] * vector
-            following -= (null_vector @ following) * null_vector
-            norms.append(float(np.linalg.norm(following)))
+            following = product(vector)
+            following -= np.multiply(previous, norms[-1], out=previous)
+            diagonal.append(_dot(vector, following))
+            following -= np.multiply(vector, diagonal[-1], out=previous)
+            following -= np.multiply(null_vector, _dot(null_vector, following), out=previous)
+            norms.append(math.sqrt(_dot(following, following)))
             exhausted = norms[-1] < RESOLUTION
             if exhausted or step == most_steps or step % _STEPS_BETWEEN_CHECKS == 0:
                 low = _better(low, _ritz_value(diagonal, norms, 0))
                 high = _better(high, _ritz_value(diagonal, norms, step - 1))
                 if exhausted or _are_settled(low, high if needs_highest else End(0.0, 0.0)):
                     break
-            previous, vector = vector, following / norms[-1]
+            following /= norms[-1]
+            previous, vector = vector, following
             advance(1)
     return low, high
+
+
+def _dot(left: Floats, right: Floats) -> float:
+    """Not by BLAS, whose threads gain little here, and spin while the product is made."""
+    return float(np.einsum("i,i", left, right))
 
 
 def _ritz_value(diagonal: list[float], norms: list[float], index: int) -> End:

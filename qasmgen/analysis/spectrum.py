@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qasmgen.analysis.elimination import SMALLEST_GAP, small_gap
-from qasmgen.analysis.ergodicity import class_count, is_periodic
-from qasmgen.analysis.lanczos import RESOLUTION, End, spectrum_ends
+from qasmgen.analysis.ergodicity import class_count, is_periodic, never_stays
+from qasmgen.analysis.hypercube import Hypercube
+from qasmgen.analysis.lanczos import RESOLUTION, End, Product, spectrum_ends
 from qasmgen.analysis.symmetry import Symmetry, symmetry_of
 from qasmgen.arrays import Floats, Ints
 from qasmgen.chains import matrices
@@ -23,8 +24,6 @@ if TYPE_CHECKING:
 MOST_EIGENVALUES = 1 << 10
 
 _LOSES_DIGITS_BELOW = 1e-6
-_MOST_STEPS = 20_000
-_MOST_MULTIPLICATIONS = 5e10
 
 
 @dataclass(frozen=True)
@@ -87,10 +86,11 @@ def gaps(chain: Chain, symmetric: bool = False) -> Gaps:
 @lru_cache(maxsize=4)
 def _gaps(chain: Chain, symmetry: Symmetry | None) -> Gaps:
     orbits = symmetry.orbits(chain.space) if symmetry else None
-    scan = _systematic_scan(chain)
-    if scan and has_spectrum(chain) and chain.space.state_count > MOST_EIGENVALUES:
-        assert isinstance(chain, EnergyChain)
-        return _systematic_gaps(chain, scan, orbits)
+    if has_spectrum(chain) and chain.space.state_count > MOST_EIGENVALUES:
+        if isinstance(chain, EnergyChain) and (scan := _systematic_scan(chain)):
+            return _systematic_gaps(chain, scan, orbits)
+        if cube := Hypercube.of(chain):
+            return _hypercube_gaps(chain, cube, orbits)
     leaving, top = matrices.departures(chain), matrices.stationary_amplitudes(chain)
     if orbits is not None:
         leaving, top = _between_orbits(leaving, orbits), np.sqrt(np.bincount(orbits, top**2))
@@ -99,7 +99,12 @@ def _gaps(chain: Chain, symmetry: Symmetry | None) -> Gaps:
     classes = class_count(leaving)
     solve = _dense_ends if len(top) <= MOST_EIGENVALUES else _sparse_ends
     gap, uncertainty, fastest = solve(leaving, top, classes > 1)
-    periodic = classes == 1 and is_periodic(leaving)
+    return _from_ends(gap, uncertainty, fastest, classes, classes == 1 and is_periodic(leaving))
+
+
+def _from_ends(
+    gap: float, uncertainty: float, fastest: float, classes: int, periodic: bool
+) -> Gaps:
     far_gap = 0.0 if periodic or fastest > 2 - RESOLUTION else 2 - fastest
     return Gaps(min(gap, 2.0), min(gap, far_gap), far_gap - 1, uncertainty, classes, periodic)
 
@@ -122,22 +127,33 @@ def _between_orbits(leaving: "csr_array", orbits: Ints) -> "csr_array":
 
 def _systematic_gaps(chain: EnergyChain, scan: SystematicScan, orbits: Ints | None) -> Gaps:
     """Q = A† A has no negative eigenvalue, and a scan reaches every state."""
-    product, top = systematic_product(chain, scan), matrices.stationary_amplitudes(chain)
-    affordable = int(_MOST_MULTIPLICATIONS / (10 * len(scan.classes) * len(top)))
-    members = np.arange(len(top)) if orbits is None else orbits
-    roots = np.sqrt(np.bincount(members))
-    if len(roots) == 1:
+    if orbits is not None and not orbits.any():
         return _ONE_STATE
-
-    def decay(vector: Floats) -> Floats:
-        return vector - np.bincount(members, product((vector / roots)[members])) / roots
-
-    top = np.bincount(members, top) / roots
-    low, _ = spectrum_ends(decay, top, min(affordable, _MOST_STEPS), needs_highest=False)
+    product, top = systematic_product(chain, scan), matrices.stationary_amplitudes(chain)
+    decay, null = _within_orbits(lambda vector: vector - product(vector), top, orbits)
+    low, _ = spectrum_ends(decay, null, 10 * len(scan.classes) * len(top), needs_highest=False)
     gap, uncertainty = _resolved(low)
-    lowest = 0.5 if chain.lazy else 0.0
-    gap = min(gap, 1 - lowest)
-    return Gaps(gap, gap, lowest, uncertainty, classes=1, is_periodic=False)
+    fastest = 0.5 if chain.lazy else 1.0
+    return _from_ends(min(gap, fastest), uncertainty, fastest, 1, False)
+
+
+def _hypercube_gaps(chain: Chain, cube: Hypercube, orbits: Ints | None) -> Gaps:
+    decay, null = _within_orbits(cube.decay, matrices.stationary_amplitudes(chain), orbits)
+    low, high = spectrum_ends(decay, null, cube.couplings.size + 10 * len(null))
+    # Each step changes the parity of the ones, and flipping an even number of bits keeps it.
+    alternates = never_stays(cube.escape) and (orbits is None or chain.space.width % 2 == 0)
+    return _from_ends(*_resolved(low), high.value, 1, alternates)
+
+
+def _within_orbits(product: Product, top: Floats, orbits: Ints | None) -> tuple[Product, Floats]:
+    """The same operator and |π⟩, in the basis of the uniform vectors on each orbit."""
+    if orbits is None:
+        return product, top
+    roots = np.sqrt(np.bincount(orbits))
+    return (
+        lambda vector: np.bincount(orbits, product((vector / roots)[orbits])) / roots,
+        np.bincount(orbits, top) / roots,
+    )
 
 
 def _all_decay_rates(leaving: "csr_array") -> Floats:
@@ -158,10 +174,8 @@ def _dense_ends(leaving: "csr_array", top: Floats, is_split: bool) -> tuple[floa
 
 def _sparse_ends(leaving: "csr_array", top: Floats, is_split: bool) -> tuple[float, float, float]:
     escape, couplings = leaving.sum(axis=1), matrices.couplings(leaving)
-    affordable = int(_MOST_MULTIPLICATIONS / (couplings.nnz + 10 * len(escape)))
-    low, high = spectrum_ends(
-        lambda vector: escape * vector - couplings @ vector, top, min(affordable, _MOST_STEPS)
-    )
+    cost = couplings.nnz + 10 * len(escape)
+    low, high = spectrum_ends(lambda vector: escape * vector - couplings @ vector, top, cost)
     return (0.0, 0.0, high.value) if is_split else (*_resolved(low), high.value)
 
 

@@ -131,6 +131,11 @@ class EnergyChain(_Matrices):
             f"{'lazy ' * self.lazy}{rule}, beta {self.beta:g}>"
         )
 
+    @property
+    def variables(self) -> tuple[Label, ...]:
+        """The input's label for each variable, in the order of the qubits and of a bit string."""
+        return self.space.labels
+
     def accept_chance(self, steps: Floats) -> Floats:
         """f(Δ). The lazy chain (I + P) / 2 is the one that accepts half as often."""
         return self.acceptance.chance(steps, self.beta) / (2 if self.lazy else 1)
@@ -149,6 +154,11 @@ class MatrixChain(_Matrices):
 
     def __repr__(self) -> str:
         return f"<MatrixChain {printable(self.origin.name)}: {count_text(self.space)} states>"
+
+    @property
+    def variables(self) -> tuple[Label, ...]:
+        """The label of each state, in the order of the matrix's rows."""
+        return self.state_labels
 
     @property
     def space(self) -> Space:

@@ -6,8 +6,8 @@ import numpy as np
 
 from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.chain import EnergyChain, RandomScan, SystematicScan
-from qasmgen.chains.moves import Add, Moves, apply_move
-from qasmgen.chains.space import Space
+from qasmgen.chains.moves import Add, Moves, Swap, apply_move
+from qasmgen.chains.space import FixedOnes, Space
 
 
 def ising(size, couplings, fields=None, **settings):
@@ -92,3 +92,15 @@ def gaps(chain):
     is_state = listed(chain)[1]
     values = np.linalg.eigvalsh(discriminant(chain)[np.ix_(is_state, is_state)])
     return 1 - values[-2], 1 - max(values[-2], -values[0])
+
+
+def torus(side, **settings):
+    sites = range(side * side)
+    across = {(i, i // side * side + (i + 1) % side): -1 for i in sites}
+    return ising(len(sites), across | {(i, (i + side) % len(sites)): -1 for i in sites}, **settings)
+
+
+def bisection(size, ones, **settings):
+    swaps = Moves.of((Swap((i,), (j,)), 1) for i, j in itertools.combinations(range(size), 2))
+    space = Space(tuple(range(size)), (2,) * size, (FixedOnes(range(size), ones),))
+    return EnergyChain(space, ring(size).energy, swaps, **settings)

@@ -9,11 +9,10 @@ from qasmgen.analysis import invariance
 from qasmgen.analysis.spectrum import gaps
 from qasmgen.analysis.symmetry import Symmetry, symmetry_of
 from qasmgen.chains.builder import EnergyBuilder
-from qasmgen.chains.chain import EnergyChain
-from qasmgen.chains.moves import Add, Moves, Permute, Swap
+from qasmgen.chains.moves import Add, Moves, Permute
 from qasmgen.chains.scan import scanned
-from qasmgen.chains.space import FixedOnes, Space
 from tests.analysis import reference
+from tests.analysis.reference import bisection
 
 
 def plus(chain, bits, values, weights):
@@ -73,12 +72,6 @@ def test_the_moves_must_be_symmetric_too():
         assert symmetry_of(reference.ring(4, proposal=moves)) == expected
 
 
-def bisection(size, ones):
-    swaps = Moves.of((Swap((i,), (j,)), 1) for i, j in itertools.combinations(range(size), 2))
-    space = Space(tuple(range(size)), (2,) * size, (FixedOnes(range(size), ones),))
-    return EnergyChain(space, reference.ring(size).energy, swaps)
-
-
 def test_flipping_must_keep_the_number_of_ones():
     assert (symmetry_of(bisection(6, 3)), symmetry_of(bisection(6, 2))) == (Symmetry(2), None)
 
@@ -105,8 +98,7 @@ def test_the_symmetric_gap_is_that_of_q_on_the_symmetric_vectors(chain):
 
 
 def test_the_phase_gaps_of_a_small_torus():
-    across = {(i, i // 4 * 4 + (i + 1) % 4): -1 for i in range(16)}
-    torus = reference.ising(16, across | {(i, (i + 4) % 16): -1 for i in range(16)}, beta=0.44)
+    torus = reference.torus(4, beta=0.44)
     scan = scanned(torus, systematic=True)
     assert gaps(torus, symmetric=True).phase_gap() == pytest.approx(0.206, abs=1e-3)
     found = [np.arccos(1 - 2 * gaps(scan, symmetric).one_sided) for symmetric in (False, True)]

@@ -3,7 +3,8 @@
 `seconds` is an allowance of work and not a clock, so the same `seed` gives the same numbers.
 """
 
-from qasmgen.analysis.monte_carlo.gaps import estimate_gap, estimate_gaps, steps_per_second
+from qasmgen.analysis.monte_carlo.gaps import estimate_gap, estimate_gaps
+from qasmgen.analysis.monte_carlo.speed import steps_per_second
 from qasmgen.analysis.monte_carlo.statistics import Estimate
 from qasmgen.analysis.monte_carlo.thermodynamics import Thermodynamics, thermodynamics
 

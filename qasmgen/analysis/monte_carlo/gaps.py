@@ -1,7 +1,6 @@
 """The one-sided gap of a chain, from walks of that very chain that grow until it shows."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -17,7 +16,6 @@ from qasmgen.analysis.monte_carlo.tables import MoveTable, own_moves, sweep_move
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.arrays import Bits
 from qasmgen.chains.chain import EnergyChain
-from qasmgen.errors import QasmgenError
 from qasmgen.progress import task
 
 _WALKERS = 32
@@ -29,7 +27,6 @@ _FINE_RATE = 0.2
 """For each sample. Below it, longer walks with rarer samples say more."""
 _COOLING_SWEEPS = 64
 _MEASURED_BETAS = 4
-_TIMED_SECONDS = 0.05
 
 
 def estimate_gap(
@@ -91,7 +88,7 @@ def _gap(
     rng: np.random.Generator,
     allowance: Allowance,
 ) -> Estimate | None:
-    model, step = model_of(chain.space, chain.energy), _tries_a_step(moves)
+    model, step = model_of(chain.space, chain.energy), moves.tries_a_step
     observables = Observables(model, symmetric, rng)
     size = max(len(observables.listed), chain.space.width)
     samples = min(max(_CELLS // (_WALKERS * size), _LEAST_SAMPLES), _MOST_SAMPLES)
@@ -104,11 +101,13 @@ def _gap(
     population = Population(model, _hot_and_cold(model, rng, allowance), rng, allowance)
     while True:
         left = allowance.left
-        population.run(moves, np.full(samples // 2, chain.beta), stride * step)
-        log = population.run(moves, np.full(samples, chain.beta), stride * step, keep_states=True)
+        burn_in, log = (
+            population.run(moves, np.full(count, chain.beta), stride * step, keep_states=True)
+            for count in (samples // 2, samples)
+        )
         walking = left - allowance.left
-        local = observables.local(log.states)
-        rate = slowest_rate(local, observables.collective(log.states, log.levels))
+        collective = observables.collective(log.states, log.levels, burn_in.states)
+        rate = slowest_rate(observables.local(log.states), collective)
         allowance.spend(reading)
         affordable = (allowance.left - reading) / walking
         wanted = min(2 * _FINE_RATE / rate.value, 8) if rate else 4
@@ -134,28 +133,3 @@ def _hot_and_cold(model: Model, rng: np.random.Generator, allowance: Allowance) 
     uniform = uniform[model.space.are_states(uniform)]
     states[_WALKERS - len(uniform) :] = uniform
     return states
-
-
-def _tries_a_step(moves: MoveTable) -> int:
-    return len(moves.kinds) if moves.in_order else 1
-
-
-def steps_per_second(chain: EnergyChain) -> float:
-    """Uses of P in a second on one core of this machine, by the clock, once the chain has cooled.
-
-    A step of a systematic scan is a whole pass forward and back.
-    """
-    if (moves := own_moves(chain)) is None:
-        raise QasmgenError(
-            "a quantum proposal cannot be run classically", hint="leave --proposal out"
-        )
-    model, rng = model_of(chain.space, chain.energy), np.random.default_rng(0)
-    walker = Population(model, chain.space.random_states(1, rng), rng, Allowance(math.inf))
-    walker.run(sweep_moves(chain.space), np.linspace(0, chain.beta, 16), len(chain.space.moduli))
-    steps = 1
-    while True:
-        began = time.thread_time()
-        walker.run(moves, np.array([chain.beta]), steps * _tries_a_step(moves))
-        if (seconds := time.thread_time() - began) > _TIMED_SECONDS:
-            return steps / seconds * (2 if chain.lazy else 1)
-        steps *= 4

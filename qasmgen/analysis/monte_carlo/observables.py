@@ -19,9 +19,6 @@ _MOST_COLOURS = 8
 _LEAST_PAIRS = 200
 _MOST_COMBINED = 256
 _DIRECTIONS = 6
-_EVEN, _ODD = slice(0, None, 2), slice(1, None, 2)
-_HALVES = ((_EVEN, _ODD), (_ODD, _EVEN))
-"""What is fitted on one half of the walkers is used on the other, or noise would seem slow."""
 
 
 class Observables:
@@ -47,13 +44,20 @@ class Observables:
         wanted = np.take(values, second, axis=2) if self.symmetric else second
         return np.asarray(np.take(values, first, axis=2) == wanted, np.float32)
 
-    def collective(self, states: Bits, levels: Floats) -> Series:
-        """The energy, and the magnetisation or, where symmetric, squares of such sums."""
+    def collective(self, states: Bits, levels: Floats, earlier: Bits) -> Series:
+        """The energy, and the magnetisation or, where symmetric, squares of weighted sums.
+
+        The weights are fitted on `earlier` states, so that noise cannot pass for a slow decay.
+        """
         columns = [levels - levels.mean()]
         if not self.symmetric:
             columns.append(states.sum(axis=2, dtype=np.float64))
         elif (colours := self.space.moduli[0]) <= _MOST_COLOURS:
-            columns += list(np.moveaxis(_squared_sums(self._values(states), colours), 2, 0))
+            values, mean = self._values(states), np.float32(1 / colours)
+            widest = _widest((self._values(earlier) == 0) - mean, 0)[:, :2]
+            weights = np.column_stack([np.ones_like(widest[:, 0]), widest])
+            sums = [((values == colour) - mean) @ weights for colour in range(colours)]
+            columns += list(np.moveaxis(np.square(sums).sum(axis=0), 2, 0))
         stacked = np.stack(columns, axis=2)
         stacked /= np.maximum(np.abs(stacked).max(axis=(0, 1)), 1e-300)
         return stacked.astype(np.float32)
@@ -67,17 +71,6 @@ class Observables:
             digits = np.take(states, np.minimum(starts + place, starts + widths - 1), axis=2)
             values |= (digits & (place < widths)).astype(np.int16) << place
         return values
-
-
-def _squared_sums(values: NDArray[np.generic], colours: int) -> Series:
-    """Σ_c (Σ_i w_i [x_i = c])², less a constant, for equal w and for the two that vary most."""
-    squares = np.zeros((*values.shape[:2], 3), np.float32)
-    for fitted, used in _HALVES:
-        widest = _widest((values[fitted] == 0) - np.float32(1 / colours), 0)
-        weights = np.column_stack([np.ones_like(widest[:, 0]), widest[:, 0], widest[:, 1]])
-        for colour in range(colours if colours > 2 else 1):
-            squares[used] += (((values[used] == colour) - np.float32(1 / colours)) @ weights) ** 2
-    return squares
 
 
 def _pairs(model: Model, rng: np.random.Generator) -> Ints:
@@ -95,10 +88,12 @@ def _pairs(model: Model, rng: np.random.Generator) -> Ints:
 def slowest_combination(local: Series, collective: Series, lag: int) -> Series:
     """The sum of these centred functions with the highest autocorrelation at `lag`.
 
-    This is time-lagged independent component analysis (Molgedey and Schuster, 1994).
+    This is time-lagged independent component analysis (Molgedey and Schuster, 1994). The
+    coefficients are fitted on one half of the walkers, and used on the other.
     """
+    halves = (slice(0, None, 2), slice(1, None, 2))
     combined = np.zeros((*local.shape[:2], 1), np.float32)
-    for fitted, used in _HALVES:
+    for fitted, used in (halves, halves[::-1]):
         is_few = local.shape[2] <= _MOST_COMBINED
         reduced = local if is_few else local @ _widest(local[fitted], lag)
         series = np.concatenate([reduced, collective], axis=2)

@@ -20,7 +20,8 @@ from qasmgen.progress import Advance
 
 # Nominal seconds on two cores. They are fixed, so that a run does not depend on the machine.
 _SECONDS_A_TRY = 5e-9
-_SECONDS_AN_UPDATE = 0.5e-9
+_SECONDS_A_PICK = 6e-9
+_SECONDS_AN_UPDATE = 0.6e-9
 _WORTH_A_THREAD = 1e-3
 
 _Rows = TypeVar("_Rows", Walkers, Log)
@@ -118,7 +119,9 @@ class Population:
         )
         seeds = self.rng.integers(1 << 64, size=size, dtype=np.uint64)
         loop, betas = _compiled_loop(), np.array(betas, np.float64)
-        seconds = size * len(betas) * tries * model.try_seconds
+        seconds = (
+            size * len(betas) * tries * (model.try_seconds + _SECONDS_A_PICK * (not moves.in_order))
+        )
 
         def run_rows(rows: slice) -> None:
             walkers, starts = _rows(self.walkers, rows), self._starts[rows]

@@ -16,6 +16,8 @@ LEAST_RELAXATIONS = 20
 """How many times over each walk must outlast the slowest decay."""
 _CLEAR_SIGNAL = 7
 """In standard errors."""
+_ONE_LAG = 0.25
+"""The doubt in a rate that only one lag shows, since nothing then tells how far it would fall."""
 
 
 def slowest_rate(local: Series, collective: Series) -> Estimate | None:
@@ -60,10 +62,10 @@ def _rate(series: Series) -> Estimate | None:
         # All is forgotten within one sample. Take the most memory that could hide in the noise.
         share = jackknife(np.divide, covariances(1), covariances(0))
         memory = max(share.value, share.error, 1e-9)
-        return Estimate(-math.log(memory), share.error / memory)
+        return Estimate(-math.log(memory), math.hypot(share.error / memory, _ONE_LAG))
     rate = between(last // 2, last)
     # While the rate still falls with the lag, it has further to go.
-    drift = max(between(0, last // 2).value - rate.value, 0) / 2 if last > 1 else 0.0
+    drift = max(between(last // 4, last // 2).value - rate.value, 0) / 2 if last > 1 else _ONE_LAG
     return Estimate(rate.value, math.hypot(rate.error, drift))
 
 

@@ -59,6 +59,10 @@ class MoveTable(NamedTuple):
     custom_chances: Floats
     """Empty for a named rule."""
 
+    @property
+    def tries_a_step(self) -> int:
+        return len(self.kinds) if self.in_order else 1
+
 
 _Row = tuple[int, tuple[int, ...], int, int]
 """A kind of move, its bits and its two numbers."""

@@ -51,13 +51,13 @@ class Thermodynamics:
     def chance_below(self, level: int) -> Estimate | None:
         """The Gibbs probability of a level of at most `level`, at the chain's β.
 
-        Rare levels are counted where it is colder, and weighted back.
+        Rare levels are counted at the first colder β where they are common, and weighted back.
         """
-        found = (_chance_below(level, self.colder[0], each, self.unit) for each in self.colder)
-        trusted = [each for each in found if each and each.error < each.value / 4]
-        # The warmest with a small error: further on, the upper levels may be missing altogether.
-        least = min((each.error / each.value for each in trusted), default=0.0)
-        return next((each for each in trusted if each.error / each.value <= 2 * least + 0.02), None)
+        shares = [min(each.weights[each.levels <= level + 0.5].sum(), 0.2) for each in self.colder]
+        if not any(shares):
+            return None
+        found = _chance_below(level, self.colder[0], self.colder[np.argmax(shares)], self.unit)
+        return found if found.error < found.value / 2 else None
 
 
 def thermodynamics(chain: EnergyChain, *, seconds: float = 10.0, seed: int = 0) -> Thermodynamics:
@@ -188,10 +188,8 @@ def _mean_energy(model: Model, held: list[Checkpoint]) -> Estimate:
     return Estimate(float(model.energy.offset + centre * model.unit + found.value), error)
 
 
-def _chance_below(level: int, own: Checkpoint, colder: Checkpoint, unit: float) -> Estimate | None:
-    if not (sought := colder.levels <= level + 0.5).any():
-        return None
-    top = own.log_totals.max()
+def _chance_below(level: int, own: Checkpoint, colder: Checkpoint, unit: float) -> Estimate:
+    top, sought = own.log_totals.max(), colder.levels <= level + 0.5
     logarithms = colder.log_weights + (colder.beta - own.beta) * unit * colder.levels - top
     parts = np.exp(np.where(sought, logarithms, -np.inf)).mean(axis=1)
     return jackknife(np.divide, parts, np.exp(own.log_totals - top))
