@@ -11,14 +11,14 @@ from functools import lru_cache
 import numpy as np
 
 from qasmgen.analysis.invariance import MOST_CELLS, is_invariant, relabelled
-from qasmgen.arrays import Ints, bits_for, pack, unpack
+from qasmgen.arrays import Floats, Ints, bits_for, pack, unpack
 from qasmgen.chains.chain import Chain, EnergyChain, RandomScan, SystematicScan
 from qasmgen.chains.energy import Energy
 from qasmgen.chains.enumeration import state_codes
 from qasmgen.chains.moves import Flip, Move, Moves, Swap
 from qasmgen.chains.space import FixedOnes, Space
 
-_MOST_COLOURS = 1 << 10
+_MOST_COLOURS = 1 << 8
 
 
 @dataclass(frozen=True)
@@ -116,9 +116,10 @@ def _keeps_local_moves(
     steps = np.stack([np.tile(codes, len(ends)), np.concatenate(ends)])
     weights = np.repeat([weight for _, weight in weighted], len(codes))
 
-    def in_order(steps: Ints) -> list[list[float]]:
+    def in_order(steps: Ints) -> Floats:
         table = np.vstack([steps, weights])[:, steps[0] != steps[1]]
-        return list(table[:, np.lexsort(table)].tolist())
+        return table[:, np.lexsort(table)]
 
     expected = in_order(steps)
-    return all(in_order(relabelled(steps, count, g)) == expected for g in symmetry.generators)
+    images = (in_order(relabelled(steps, count, each)) for each in symmetry.generators)
+    return all(np.array_equal(each, expected) for each in images)

@@ -11,7 +11,8 @@ from qasmgen.analysis.spectrum import Gaps, eigenvalues, gaps, obstacle
 from qasmgen.arrays import Floats
 from qasmgen.chains import matrices
 from qasmgen.chains.acceptance import Tabulated
-from qasmgen.chains.chain import Chain, EnergyChain
+from qasmgen.chains.chain import Chain, EnergyChain, scan_name
+from qasmgen.compiler.phase_gaps import phase_gap
 from qasmgen.errors import QasmgenError
 from qasmgen.plots.style import BLUE, COLOURS, GREY, INK, ORANGE, literal, new_figure
 from qasmgen.progress import task
@@ -45,21 +46,31 @@ def analysis_figure(chain: Chain, scales: Mapping[str, float] | None = None) -> 
     return figure
 
 
+def _shift(chain: Chain) -> float:
+    """The walk of a heat-bath chain is on 2Q − I."""
+    return 0.5 if scan_name(chain) else 0.0
+
+
 def _draw_circle(axes: "Axes", chain: Chain, own: Gaps) -> None:
     def on_circle(phases: Floats) -> tuple[Floats, Floats]:
         return np.cos(phases), np.sin(phases)
 
     axes.plot(*on_circle(np.linspace(0, 2 * np.pi, 361)), color=GREY, linewidth=0.8)
-    gap = own.phase_gap()
-    values = eigenvalues(chain)
+    shift, values = _shift(chain), eigenvalues(chain)
+    gap = phase_gap(own.one_sided, 1 - shift, shift)
+
+    def phases_of(eigenvalues: Floats) -> Floats:
+        return np.arccos(np.clip((eigenvalues - shift) / (1 - shift), -1, 1))
+
     if values is None:
-        phases = np.array([gap, math.acos(max(own.lowest, -1))])
+        phases = np.append(gap, phases_of(np.array(own.lowest)))
         arc = np.linspace(gap, phases[1], 200)
         for sign, label in ((1, "the others lie here"), (-1, None)):
             axes.plot(*on_circle(sign * arc), color=BLUE, alpha=0.3, linewidth=6, label=label)
     else:
-        phases = np.arccos(values[:-1])
-    axes.plot(*on_circle(np.r_[phases, -phases]), "o", color=BLUE, ms=4, label="±arccos λ")
+        phases = phases_of(values[:-1])
+    label = "±arccos(2λ − 1)" if shift else "±arccos λ"
+    axes.plot(*on_circle(np.r_[phases, -phases]), "o", color=BLUE, ms=4, label=label)
     axes.plot([1], [0], "*", color=INK, markersize=11, label="|π⟩")
     across, up = on_circle(np.linspace(0, gap, 100))
     axes.fill([0, *across], [0, *up], color=ORANGE, alpha=0.4, label=f"phase gap {gap:.3g}")
@@ -91,8 +102,9 @@ def _draw_against_beta(
         resolved = [value or math.nan for value in values]
         axes.plot(list(sweep), resolved, dashes, color=colour, marker="o", ms=2.5, label=label)
 
-    curve([found.phase_gap() for found in sweep.values()], "phase gap, scale 1", ORANGE)
-    curve([found.one_sided for found in sweep.values()], "classical gap, one-sided", BLUE)
+    shift, one_sided = _shift(chain), [found.one_sided for found in sweep.values()]
+    curve([phase_gap(gap, 1 - shift, shift) for gap in one_sided], "phase gap, scale 1", ORANGE)
+    curve(one_sided, "classical gap, one-sided", BLUE)
     for colour, (name, scale) in zip(COLOURS[2:], scales.items(), strict=False):
         label = f"phase gap, scale {scale:.3g} ({literal(name)})"
         curve([found.phase_gap(scale) for found in sweep.values()], label, colour, "--")

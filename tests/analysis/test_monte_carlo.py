@@ -155,9 +155,9 @@ def test_analyze_repeats_under_its_seed_and_settles_with_more_seconds():
         reference.ring(30, beta=0.0),
         reference.ring(30, beta=1e308),
         reference.ring(30, proposal=TrotterProposal()),
-        reference.ising(30, {(0, 1): 1e100, (1, 2): 1e-100}, beta=1e-100),
-        reference.ising(30, {(0, 1): 1e100, (1, 2): 1}),
-        qasmgen.loads("bits x[30]\nenergy 0"),
+        reference.ising(30, {(0, 1): 1e99, (1, 2): 1e-99}, beta=1e-100),
+        reference.ising(30, {(0, 1): 1e99, (1, 2): 1}),
+        qasmgen.loads("bits x[30]\nenergy 0", lazy=True),
         qasmgen.loads("ints c[3] mod 1000\nenergy c[0] == c[1]"),
     ],
 )

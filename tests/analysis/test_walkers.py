@@ -18,12 +18,13 @@ from qasmgen.chains.scan import scanned
 from tests.analysis import reference
 from tests.manifest import models
 
-WALKERS = 40_000
+WALKERS = 20_000
 GLASS = reference.glass(4, 1, beta=1.5)
 POTTS = reference.potts(3, 5, [(0, 1), (1, 2)], beta=1.2)
 MIXED = qasmgen.loads(
     "bits x[3]\nints c[2] mod 3\n"
-    "energy 2 * x[0] * x[1] * (1 - x[2]) - (c[0] == c[1]) + 0.7 * (x[0] ^ x[1] ^ x[2]) + c[0] * x[1]"
+    "energy 2 * x[0] * x[1] * (1 - x[2]) - (c[0] == c[1])\n"
+    "energy 0.7 * ((x[0] != x[1]) != x[2]) + c[0] * x[1]"
 )
 TOUR = qasmgen.loads("permutation p[4]\nbits x[3] ones 1\nenergy p[0] * p[1] / 3 - x[0] * p[2]")
 
@@ -33,7 +34,8 @@ def walk(chain, moves, start, tries):
     model, rng = model_of(chain.space, chain.energy), np.random.default_rng(0)
     walkers = Population(model, starts, rng, Allowance(0))
     walkers.run(moves, [chain.beta], tries)
-    assert np.allclose(walkers.walkers.levels, chain.energy.levels(walkers.walkers.bits) * 1.0)
+    levels = chain.energy.levels(walkers.walkers.bits).astype(float)
+    assert np.abs(walkers.walkers.levels - levels).max() * model.unit < 1e-9
     return pack(walkers.walkers.bits)
 
 

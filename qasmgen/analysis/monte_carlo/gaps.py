@@ -14,7 +14,7 @@ from qasmgen.analysis.monte_carlo.relaxation import slowest_rate
 from qasmgen.analysis.monte_carlo.statistics import Estimate
 from qasmgen.analysis.monte_carlo.tables import MoveTable, own_moves, sweep_moves
 from qasmgen.analysis.symmetry import symmetry_of
-from qasmgen.arrays import Bits
+from qasmgen.arrays import Bits, Floats
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.progress import task
 
@@ -26,6 +26,7 @@ _SECONDS_A_CELL = 2e-8
 _FINE_RATE = 0.2
 """For each sample. Below it, longer walks with rarer samples say more."""
 _COOLING_SWEEPS = 64
+_PIECES = 8
 _MEASURED_BETAS = 4
 
 
@@ -101,13 +102,11 @@ def _gap(
     population = Population(model, _hot_and_cold(model, rng, allowance), rng, allowance)
     while True:
         left = allowance.left
-        burn_in, log = (
-            population.run(moves, np.full(count, chain.beta), stride * step, keep_states=True)
-            for count in (samples // 2, samples)
-        )
+        burn_in, _ = _record(population, moves, chain.beta, stride * step, samples // 2)
+        states, levels = _record(population, moves, chain.beta, stride * step, samples)
         walking = left - allowance.left
-        collective = observables.collective(log.states, log.levels, burn_in.states)
-        rate = slowest_rate(observables.local(log.states), collective)
+        collective = observables.collective(states, levels, burn_in)
+        rate = slowest_rate(observables.local(states), collective)
         allowance.spend(reading)
         affordable = (allowance.left - reading) / walking
         wanted = min(2 * _FINE_RATE / rate.value, 8) if rate else 4
@@ -120,6 +119,15 @@ def _gap(
         return None
     gap, share = -math.expm1(-rate.value / stride), 0.5 if chain.lazy else 1.0
     return Estimate(share * gap, share * (1 - gap) * rate.error / stride)
+
+
+def _record(
+    population: Population, moves: MoveTable, beta: float, tries: int, samples: int
+) -> tuple[Bits, Floats]:
+    """States and levels, `tries` apart. In pieces, so that progress shows and Ctrl-C is heard."""
+    pieces = np.array_split(np.full(samples, beta), _PIECES)
+    logs = [population.run(moves, betas, tries, keep_states=True) for betas in pieces]
+    return np.hstack([log.states for log in logs]), np.hstack([log.levels for log in logs])
 
 
 def _hot_and_cold(model: Model, rng: np.random.Generator, allowance: Allowance) -> Bits:
