@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qasmgen.arrays import Bits, Exact, Ints, sum_by, unpack
+from qasmgen.arrays import Bits, Exact, Ints
 from qasmgen.chains.energy import Energy, Terms
 from qasmgen.errors import QasmgenError
 from qasmgen.numerals import float_ratio
@@ -30,6 +30,8 @@ def exact(number: object) -> Fraction:
 
 def _ratio(number: object) -> tuple[int, int]:
     """In lowest terms. A `Fraction` for each of a million weights would be slow."""
+    if isinstance(number, int):
+        return int(number), 1
     if not isinstance(number, float):
         if isinstance(number, Rational):
             return int(number.numerator), int(number.denominator)
@@ -40,19 +42,17 @@ def _ratio(number: object) -> tuple[int, int]:
         if isinstance(number, np.longdouble) and np.isfinite(number) and number != float(number):
             return _ratio(Decimal(str(number)))
         if not isinstance(number, Real | np.bool_):
-            raise _not_a_weight(number)
+            cause = f"the weight {repr(number)[:40]} is not a real number"
+            raise QasmgenError(cause, hint="use int, float, Fraction or Decimal")
     if not math.isfinite(value := float(number)):
         raise QasmgenError(f"a weight is {number}", hint="use finite numbers")
     return float_ratio(value)
 
 
-def _not_a_weight(thing: object) -> QasmgenError:
-    cause = f"the weight {repr(thing)[:40]} is not a real number"
-    return QasmgenError(cause, hint="use int, float, Fraction or Decimal")
-
-
 def narrowed(integers: Exact) -> Exact:
     """The same integers as int64 if any signed sum of them fits, and as objects if not."""
+    if integers.dtype == object and np.abs(integers.flat[:64]).sum() >= _ROOM_IN_INT64:
+        return integers
     rough = integers if integers.dtype == object else integers.astype(np.float64)
     return integers.astype(np.int64 if np.abs(rough).sum() < _ROOM_IN_INT64 else object)
 
@@ -72,16 +72,15 @@ class Weights:
             if numbers.dtype.kind in "iub":
                 return cls(narrowed(numbers))
             numbers = numbers.tolist()
-        # Keyed by type too: the float 0.1 equals a Fraction that is not 1/10.
-        listed = [(type(number), number) for number in numbers]
-        try:
-            ratios = {key: _ratio(key[1]) for key in set(listed)}
-        except TypeError:
-            odd = (number for _, number in listed if not isinstance(number, Real))
-            raise _not_a_weight(next(odd)) from None
-        denominator = math.lcm(*{below for _, below in ratios.values()})
-        scaled = {key: above * (denominator // below) for key, (above, below) in ratios.items()}
-        return cls(narrowed(np.array([scaled[key] for key in listed], dtype=object)), denominator)
+        listed = list(numbers)
+        # Equal floats mean the same, and a million weights may have few distinct values.
+        floats = {number: _ratio(number) for number in {n for n in listed if type(n) is float}}
+        ratios = [floats[n] if type(n) is float else _ratio(n) for n in listed]
+        belows = {below for _, below in ratios}
+        denominator = math.lcm(*belows)
+        factors = {below: denominator // below for below in belows}
+        scaled = np.array([above * factors[below] for above, below in ratios], dtype=object)
+        return cls(narrowed(scaled), denominator)
 
     def __getitem__(self, chosen: Ints | Bits) -> "Weights":
         return Weights(self.numerators[chosen], self.denominator)
@@ -143,12 +142,16 @@ class EnergyBuilder:
 
     def add_table(self, bits: ArrayLike, weights: AnyWeights) -> None:
         """Weight number i counts when `bits` spell i, lowest first."""
-        row, amounts = np.asarray(bits), Weights.of(weights)
+        row, amounts = np.asarray(bits, dtype=np.int32), Weights.of(weights)
         lowest = int(amounts.numerators.min())
         self._offset += Fraction(lowest, amounts.denominator)
-        values = unpack(np.arange(1 << len(row)), len(row))
+        order, count = np.argsort(row), len(amounts.numerators)
+        numbers = np.arange(count, dtype="<u4").view(np.uint8).reshape(count, 4)
+        values = (
+            np.unpackbits(numbers, axis=1, bitorder="little").view(np.bool_).take(order, axis=1)
+        )
         above = Weights(narrowed(amounts.numerators - lowest), amounts.denominator)
-        self.add_cubes(np.broadcast_to(row, values.shape), values, above)
+        self._add(np.tile(row[order], (count, 1))[:, :, None], values, above)
 
     def add_energy(self, energy: Energy, factor: Number = 1) -> None:
         unit = energy.unit * exact(factor)
@@ -168,11 +171,15 @@ class EnergyBuilder:
             _check_magnitude(Fraction(1), 0, self._offset)
             return Energy(offset=self._offset)
         weights_in_all = np.concatenate([group.weights for group in groups])
-        common = abs(int(np.gcd.reduce(weights_in_all)))
+        common = abs(int(np.gcd.reduce(weights_in_all[:64])))
+        if common > 1:
+            common = abs(int(np.gcd.reduce(weights_in_all)))
         unit = Fraction(common, denominator)
-        _check_magnitude(unit, int(np.abs(weights_in_all).max()) // common, self._offset)
-        dtype = narrowed(weights_in_all // common).dtype
-        coprime = (Terms(g.bits, g.values, (g.weights // common).astype(dtype)) for g in groups)
+        largest = max(int(weights_in_all.max()), -int(weights_in_all.min()))
+        _check_magnitude(unit, largest // common, self._offset)
+        levels = narrowed(weights_in_all // common if common > 1 else weights_in_all)
+        parts = np.split(levels, np.cumsum([len(group) for group in groups])[:-1])
+        coprime = (Terms(g.bits, g.values, part) for g, part in zip(groups, parts, strict=True))
         return Energy(tuple(coprime), unit, self._offset)
 
     def _add(self, bits: Ints, values: Bits, weights: Weights) -> None:
@@ -186,6 +193,8 @@ class EnergyBuilder:
 
 
 def _scaled(integers: Exact, factor: int) -> Exact:
+    if factor == 1:
+        return integers
     fits = integers.dtype != object and abs(factor) < _ROOM_IN_INT64 // (
         int(np.abs(integers).sum()) + 1
     )
@@ -199,12 +208,20 @@ def _merged(batches: list[Terms]) -> Terms:
         np.concatenate([batch.values for batch in batches]),
         narrowed(np.concatenate([batch.weights for batch in batches])),
     )
-    keys = np.hstack([terms.supports, terms.values])
-    order = np.lexsort(keys.T[::-1])
-    is_first = np.diff(keys[order], axis=0, prepend=-1).any(axis=1)
-    totals = sum_by(np.cumsum(is_first) - 1, terms.weights[order], int(is_first.sum()))
-    firsts = order[is_first]
-    return Terms(terms.bits[firsts], terms.values[firsts], totals).take(totals != 0)
+    # A table has a million long terms: its bits make no key, and its values go eight to a key.
+    keys = [
+        *([] if terms.are_exclusive else terms.supports.T),
+        *np.packbits(terms.values, axis=1).T,
+    ]
+    order = np.lexsort(keys[::-1])
+    is_first = np.ones(len(order), dtype=np.bool_)
+    is_first[1:] = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
+    totals = terms.weights[order]
+    if not is_first.all():
+        totals = np.add.reduceat(totals, np.flatnonzero(is_first))
+    is_kept = totals != 0
+    kept = order[is_first][is_kept]
+    return Terms(terms.bits.take(kept, axis=0), terms.values.take(kept, axis=0), totals[is_kept])
 
 
 def _check_magnitude(unit: Fraction, largest_level: int, offset: Fraction) -> None:

@@ -111,7 +111,7 @@ class Moves:
 
     @classmethod
     def single_flips(cls, width: int) -> "Moves":
-        return cls(tuple(Flip((bit,)) for bit in range(width)), np.full(width, 1 / width))
+        return _SingleFlips(width)
 
     @classmethod
     def of(cls, weighted: Iterable[tuple[Move, float]]) -> "Moves":
@@ -133,10 +133,10 @@ class Moves:
                 paired[move] = paired[inverse] = weight
         ordered = paired | {move: w for move, w in totals.items() if move not in paired}
         weights = np.array(list(ordered.values())) / max(ordered.values())
-        return cls(tuple(ordered), weights / weights.sum())
+        return Moves(tuple(ordered), weights / weights.sum())
 
     def __len__(self) -> int:
-        return len(self.moves)
+        return len(self.weights)
 
     @cached_property
     def paired_count(self) -> int:
@@ -149,3 +149,16 @@ class Moves:
         if all(isinstance(move, Flip) and len(move.bits) == 1 for move in self.moves):
             return np.array([move.bits[0] for move in self.moves])
         return None
+
+
+class _SingleFlips(Moves):
+    """Makes its `Flip` objects only when asked: a million of them take seconds."""
+
+    paired_count = 0
+
+    def __init__(self, width: int) -> None:
+        vars(self).update(weights=np.full(width, 1 / width), flipped_bits=np.arange(width))
+
+    @cached_property
+    def moves(self) -> tuple[Move, ...]:
+        return tuple(Flip((bit,)) for bit in range(len(self)))

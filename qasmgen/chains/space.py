@@ -70,7 +70,8 @@ class Space:
     @cached_property
     def starts(self) -> Ints:
         """Each variable's first bit, then the total width."""
-        return np.cumsum([0, *(max(bits_for(modulus), 1) for modulus in self.moduli)])
+        widths = {modulus: max(bits_for(modulus), 1) for modulus in set(self.moduli)}
+        return np.cumsum(np.fromiter([0, *map(widths.get, self.moduli)], dtype=np.int64))
 
     @property
     def width(self) -> int:
@@ -91,7 +92,8 @@ class Space:
     @cached_property
     def partial_variables(self) -> tuple[int, ...]:
         """The variables whose modulus is not a power of 2, so that their bits have unused codes."""
-        return tuple(i for i, m in enumerate(self.moduli) if m == 1 or m & (m - 1))
+        partial = {m for m in set(self.moduli) if m == 1 or m & (m - 1)}
+        return tuple(i for i, m in enumerate(self.moduli) if m in partial) if partial else ()
 
     @property
     def has_unused_codes(self) -> bool:

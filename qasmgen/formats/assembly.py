@@ -159,8 +159,10 @@ def _always_changes_parity(chain: EnergyChain) -> bool:
     is_flat = chain.beta == 0 or not chain.energy.groups
     if chain.lazy or not (is_flat and isinstance(chain.acceptance, Metropolis)):
         return False
-    return isinstance(chain.proposal, Moves) and all(
-        isinstance(move, Flip) and len(move.bits) % 2 for move in chain.proposal.moves
+    if not isinstance(moves := chain.proposal, Moves):
+        return False
+    return moves.flipped_bits is not None or all(
+        isinstance(move, Flip) and len(move.bits) % 2 for move in moves.moves
     )
 
 

@@ -10,11 +10,14 @@ from qasmgen.chains.chain import (
     Origin,
     Proposal,
     RandomScan,
+    Scan,
     SystematicScan,
     TrotterProposal,
     UnitaryProposal,
 )
+from qasmgen.chains.energy import Energy
 from qasmgen.chains.moves import Moves
+from qasmgen.chains.scan import fault_in_classes
 from qasmgen.chains.space import Constraint, FixedOnes, Permutation, Space
 from qasmgen.manifest.energy import energy_from_json, energy_to_json
 from qasmgen.manifest.fields import TOLERANCE, Field, Json, complexes_to_json
@@ -45,10 +48,13 @@ def chain_from_json(manifest: Field) -> EnergyChain:
     if "constraints" in model.mapping():
         space = _constrained(space, model["constraints"])
     rule = manifest["accept"].choice([*NAMED_RULES, Tabulated.name])
+    energy = energy_from_json(model["energy"], space.width)
+    proposal = _proposal_from_json(model["proposal"], space, energy)
+    manifest["accept"].require(rule == "glauber" or not isinstance(proposal, Scan), "be glauber")
     return EnergyChain(
         space,
-        energy_from_json(model["energy"], space.width),
-        _proposal_from_json(model["proposal"], space),
+        energy,
+        proposal,
         NAMED_RULES.get(rule) or _table_from_json(model["acceptance"], beta),
         beta,
         model["lazy"].flag(),
@@ -116,13 +122,21 @@ def _proposal_to_json(proposal: Proposal, width: int) -> Json:
     return {"kind": "moves", **moves_to_json(proposal)}
 
 
-def _proposal_from_json(field: Field, space: Space) -> Proposal:
+def _proposal_from_json(field: Field, space: Space, energy: Energy) -> Proposal:
     kinds = "single-flips", "moves", "unitary", "trotter", "random-scan", "systematic-scan"
     kind = field["kind"].choice(kinds)
+    if kind.endswith("scan"):
+        field.require(not space.constraints, "not be a scan, where variables are constrained")
     if kind == "random-scan":
-        return RandomScan(field["weights"].chances(len(space.labels)))
+        weights = field["weights"].chances(len(space.labels))
+        field["weights"].require(abs(weights.sum() - 1) < 1e-9, "sum to 1")
+        return RandomScan(weights)
     if kind == "systematic-scan":
-        return SystematicScan(tuple(map(tuple, field["classes"].value)))
+        listed = field["classes"].items()
+        classes = tuple(tuple(each.indices(len(space.labels)).tolist()) for each in listed)
+        if fault := fault_in_classes(space, energy, classes):
+            raise field["classes"].refusal(fault)
+        return SystematicScan(classes)
     if kind == "moves":
         return moves_from_json(field, space)
     if kind == "unitary":

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from qasmgen.chains.builder import exact
 from qasmgen.chains.moves import Add
 from qasmgen.errors import QasmgenWarning
 from qasmgen.formats.loading import load
@@ -157,6 +158,24 @@ def test_numbers_are_read_as_python_reads_them(words):
     found = [Fraction(int(numerator), weights.denominator) for numerator in weights.numerators]
     assert found == [Fraction(word) for word in words]
     assert scanned.floats().tolist() == [float(word) for word in words]
+
+
+@pytest.mark.parametrize("form", ["%.18e", "%r", "%.3E", "%+.22f"])
+def test_numbers_as_printf_writes_them(form):
+    rng = np.random.default_rng(0)
+    words = [form % x for x in (rng.normal(size=500) * 10.0 ** rng.integers(-75, 75, 500)).tolist()]
+    weights = scan(" ".join(words).encode()).words().weights()
+    found = [Fraction(int(numerator), weights.denominator) for numerator in weights.numerators]
+    assert found == [Fraction(word) for word in words]
+
+
+@pytest.mark.parametrize("decades", [1, 12])
+def test_an_array_of_floats_means_what_each_float_means(decades):
+    rng = np.random.default_rng(decades)
+    spread = rng.normal(size=2048) * 10.0 ** rng.integers(-2 * decades, decades, 2048)
+    short = rng.integers(-99, 99, 2048) / rng.choice([1, 10, 1000, 2**10, 2**60], 2048)
+    values = np.concatenate([spread, short])
+    assert energies(load(values)) == [exact(value) for value in values.tolist()]
 
 
 def test_a_file_longer_than_one_stretch_of_the_scanner(read):

@@ -12,7 +12,7 @@ from qasmgen.formats.readers.entries import sized_entries
 from qasmgen.parsing.scanning import Lines, Words, counted
 from qasmgen.parsing.source import Source
 
-OFFSET_LINE = re.compile(rb"(?im)^[ \t]*#[ \t]*ObjectiveOffset\b[ \t:=]*(\S*)")
+OFFSET_LINE = re.compile(rb"#[ \t]*(?i:ObjectiveOffset)\b[ \t:=]*(\S*)")
 
 
 def read_biqmac(source: Source) -> Problem:

@@ -1,6 +1,5 @@
 """A table of energies: one number for each of 2^n states, with variable 0 as the lowest bit."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,14 @@ from qasmgen.chains.space import Space
 from qasmgen.errors import QasmgenError
 from qasmgen.formats.problem import Problem
 from qasmgen.parsing.cells import is_number
+from qasmgen.parsing.decimals import float_weights
 from qasmgen.parsing.limits import MOST_LISTED_ENERGIES, check_limit
 from qasmgen.parsing.npy import is_vector, read_npy
 from qasmgen.parsing.scanning import Lines, counted, scan
 from qasmgen.parsing.source import Source
 from qasmgen.parsing.tables import split_table
 
-_SPREADSHEET_MARKS = re.compile(rb'[,;"\[|]')
+_TABLE_MARKS = b',;"[|'
 _MOST_TITLE_LINES = 20
 _MOST_TITLE_WORDS = 1000
 _ONE_LIST = "list one number for each state, in one column or one row"
@@ -28,7 +28,7 @@ def read_energies(source: Source) -> Problem:
     if source.is_npy:
         return energies_of_array(read_npy(source.data))
     lines = source.lines
-    if _SPREADSHEET_MARKS.search(lines.all_words.data):
+    if any(mark in lines.all_words.data for mark in _TABLE_MARKS):
         lines = scan(_as_plain_text(source))
     lines = _untitled(lines)
     if len(lines) > 1 and len(wide := lines[lines.widths > 1]):
@@ -65,7 +65,10 @@ def energies_of_array(array: NDArray[Any]) -> Problem:
     _check_count(array.size)
     if array.dtype.kind == "c":
         raise QasmgenError("the energies are complex", hint="use real numbers")
-    return _problem(Weights.of(array.ravel()))
+    values = array.ravel()
+    if values.dtype == object and all(type(value) is float for value in values):
+        values = values.astype(np.float64)
+    return _problem(float_weights(values) if values.dtype == np.float64 else Weights.of(values))
 
 
 def _check_count(count: int, first_line: int | None = None) -> None:
