@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import dense, simulators, sizes, speed, verifying
+from benchmarks import dense, optimiser, simulators, sizes, speed, verifying
 from benchmarks.instances import Instances
 
 
@@ -15,6 +15,7 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, help="where to draw the Ising rings, as .png or .svg")
     parts = {
         "sizes": sizes.report,
+        "optimiser": optimiser.report,
         "speed": speed.report,
         "verify": verifying.report,
         "simulators": simulators.report,

@@ -29,6 +29,9 @@ def encode(matrix: ArrayLike, *, scale: float | None = None) -> "BlockEncoding":
     """The one-ancilla encoding of a square matrix, padded with zeros to 2, 4, 8, … rows.
 
     The scale is the matrix's spectral norm, unless a larger one is given.
+
+    >>> qasmgen.encode([[0, 2], [2, 0]])
+    BlockEncoding(qubits=1, ancillas=1, scale=2, error=0)
     """
     entries = inputs.square_matrix(matrix)
     qubits = max(bits_for(len(entries)), 1)
@@ -42,9 +45,14 @@ def encode(matrix: ArrayLike, *, scale: float | None = None) -> "BlockEncoding":
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BlockEncoding(Block):
-    """A matrix of `size` rows as a circuit. Make one with `encode`, and more with its operators.
+    """A unitary U with ⟨y, 0|U|x, 0⟩ = A[y, x] / scale, for a matrix A of `size` rows.
 
-    Its `qubits`, `ancillas`, `scale`, `error` and `is_reflection` follow from those of its parts.
+    Make one with `encode`, and more with +, −, multiples, @ and the methods below. Its `qubits`,
+    `ancillas`, `scale`, `error` and `is_reflection` (whether U² = I) follow from its parts.
+
+    >>> a, b = qasmgen.encode([[0, 2], [2, 0]]), qasmgen.encode([[1, 0], [0, 0]])
+    >>> 0.5 * a - b @ a
+    BlockEncoding(qubits=1, ancillas=3, scale=3, error=0)
     """
 
     _construction: Construction
@@ -106,12 +114,20 @@ class BlockEncoding(Block):
         return self._matching(other, "multiply") @ self
 
     def tensor(self, other: "BlockEncoding") -> "BlockEncoding":
-        """kron(A, B), with B as padded and on the low qubits."""
+        """kron(A, B), with B as padded and on the low qubits.
+
+        >>> qasmgen.encode([[0, 2], [2, 0]]).tensor(qasmgen.encode([[3, 0], [0, 1]]))
+        BlockEncoding(qubits=2, ancillas=2, scale=6, error=0)
+        """
         parts = _flattened("tensor", self, _block(other))
         return _combined(Tensor(_constructions(parts)), "tensor", parts, self.size << other.qubits)
 
     def adjoint(self) -> "BlockEncoding":
-        """A†."""
+        """The conjugate transpose A†, by running the circuit backwards.
+
+        >>> qasmgen.encode([[0, 2j], [0, 0]]).adjoint()
+        BlockEncoding(qubits=1, ancillas=1, scale=2, error=0)
+        """
         if self.is_reflection:
             return self
         if self.formula.operation == "adjoint":
@@ -119,7 +135,12 @@ class BlockEncoding(Block):
         return _combined(Reversed(self._construction), "adjoint", (self,), self.size)
 
     def hadamard(self, other: "BlockEncoding") -> "BlockEncoding":
-        """The entrywise product A ⊙ B. It takes as many more ancillas as A has qubits."""
+        """The entrywise product A ⊙ B. It takes as many more ancillas as A has qubits.
+
+        >>> a = qasmgen.encode([[0, 2], [2, 0]])
+        >>> a.hadamard(a)
+        BlockEncoding(qubits=1, ancillas=3, scale=4, error=0)
+        """
         parts = self, self._matching(other, "take the Hadamard product of")
         construction = Hadamard(other._construction, self._construction, copy_state)
         return _combined(construction, "hadamard", parts, self.size)
@@ -130,6 +151,10 @@ class BlockEncoding(Block):
         """The matrix with entries A[y, x] · L[energies[y], energies[x]], for L = `compressed`.
 
         It takes only as many more ancillas as L has qubits.
+
+        >>> a, small = qasmgen.encode([[1] * 8] * 8), qasmgen.encode([[1, 0], [0, 1]])
+        >>> a.compressed_hadamard(small, [0, 1, 1, 0, 1, 0, 0, 1])
+        BlockEncoding(qubits=3, ancillas=3, scale=8, error=0)
         """
         levels = inputs.energy_levels(energies, self.size, _block(compressed).size)
         levels = np.pad(levels, (0, (1 << self.qubits) - self.size))
@@ -139,13 +164,22 @@ class BlockEncoding(Block):
         return _combined(construction, formula, (self, compressed), self.size)
 
     def hermitian(self) -> "BlockEncoding":
-        """(A + A†) / 2 as a reflection, at the same scale: one more ancilla, unless it is one."""
+        """(A + A†) / 2 at the same scale, with U² = I. A block that has U² = I is left as it is.
+
+        >>> h = qasmgen.encode([[0, 2], [0, 0]]).hermitian()
+        >>> h.is_reflection, h.ancillas
+        (True, 2)
+        """
         if self.is_reflection:
             return self
         return _combined(Hermitian(self._construction), "hermitian", (self,), self.size)
 
     def walk(self, steps: int = 1) -> "BlockEncoding":
-        """Steps of W = U (2Π − I), whose block is the Chebyshev polynomial T_steps(A / scale)."""
+        """Steps of W = U (2Π − I), whose block is the Chebyshev polynomial T_steps(A / scale).
+
+        >>> qasmgen.encode([[1, 0], [0, 2]]).walk(3)
+        BlockEncoding(qubits=1, ancillas=1, scale=1, error=0)
+        """
         steps = inputs.step_count(steps)
         if not self.is_reflection:
             raise QasmgenError(

@@ -9,7 +9,7 @@ from qasmgen.ir.scratch import Scratch
 
 
 class Block(ABC):
-    """A unitary U whose corner ⟨y, 0|U|x, 0⟩ is A[y, x] / scale, to within error / scale."""
+    """A unitary U with ⟨y, 0|U|x, 0⟩ = A[y, x] / scale, to within error / scale."""
 
     qubits: int
     ancillas: int

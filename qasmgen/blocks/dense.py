@@ -83,7 +83,7 @@ class Dense(Construction):
 
 @dataclass(frozen=True, eq=False)
 class Zero(Construction):
-    """The zero matrix: its ancilla never leaves as it came."""
+    """The zero matrix: U flips the ancilla, so ⟨0|U|0⟩ = 0."""
 
     width: int
 

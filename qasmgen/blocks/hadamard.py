@@ -1,7 +1,8 @@
-"""Entrywise products: L ⊙ M is a corner of L ⊗ M, cut out by an isometry T|x⟩ = |label(x)⟩|x⟩."""
+"""Entrywise products: L ⊙ M = T† (L ⊗ M) T, for an isometry T|x⟩ = |label(x)⟩|x⟩."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -57,9 +58,9 @@ def copy_state(sys: Ints, label: Ints, scratch: Scratch) -> Node:
 
 def look_up(labels: Ints) -> Isometry:
     """The isometry with label(x) = labels[x]."""
+    return partial(_write_labels, labels)
 
-    def isometry(sys: Ints, label: Ints, scratch: Scratch) -> Node:
-        writes = gates.where(unpack(labels, len(label)), gates.cx(ACTIVE, label))
-        return Named("energy", select(sys, len(labels), (np.arange(len(labels)), writes)))
 
-    return isometry
+def _write_labels(labels: Ints, sys: Ints, label: Ints, scratch: Scratch) -> Node:
+    writes = gates.where(unpack(labels, len(label)), gates.cx(ACTIVE, label))
+    return Named("energy", select(sys, len(labels), (np.arange(len(labels)), writes)))

@@ -1,7 +1,7 @@
 """The depth of a lowered circuit: its longest chain of gates that share a qubit.
 
-The front holds the layer of each qubit's last gate. If a part meets the same front again but for
-a constant, it leaves the same front but for that constant, so its gates are followed only once.
+The front is the list of each qubit's depth so far. Adding a constant to the front before a named
+part adds that constant to the front after it, so a part that repeats is followed only once.
 """
 
 from functools import cache
@@ -25,7 +25,7 @@ _IS_TOFFOLI = np.array([toffolis({op: 1}) for op in Op])
 
 
 def depth(circuit: Circuit) -> int:
-    """Exact, unless the fronts of a huge program never recur. It is then an upper bound."""
+    """Exact, or an upper bound for a huge program whose repeats add unequal depths."""
     return _longest_chain(circuit, _ONE_EACH)
 
 

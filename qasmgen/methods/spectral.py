@@ -11,7 +11,7 @@ from qasmgen.methods.encoding import Encoding, Family, at_each_beta
 
 MOST_STATES = 256
 MOST_QUBITS = 10
-"""The widest that 256 states get when variables have codes to spare: five of modulus 3."""
+"""A dense unitary on more takes too long to synthesise, however few of its codes are states."""
 
 
 def families(

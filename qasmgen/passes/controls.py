@@ -1,4 +1,4 @@
-"""Pushes each control down to the gates that need it. Frames need none."""
+"""Pushes each control down to the gates that need it. In F† A F, only A does."""
 
 from dataclasses import replace
 

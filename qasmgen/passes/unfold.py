@@ -1,4 +1,4 @@
-"""Writes frames and adjoints out, leaving runs of gates, named parts and their repeats."""
+"""Writes out each F† A F and each adjoint, which leaves gates, named parts and their repeats."""
 
 from dataclasses import replace
 from itertools import groupby

@@ -39,10 +39,10 @@ def _even_modes(modes: Ints) -> Ints:
 
 
 class Ladders:
-    """Runs qubit 0 through the bits of j and turns it at each, going up and down by turns.
+    """A ladder is an RZ on qubit 0 for each bit of j, with the CX gates that step between bits.
 
-    Where a term's truth has been XORed into qubit 0, its ladder gives the phase e^(iω_j·weight)
-    if the term holds, beside a phase that depends on j alone.
+    Ladders go up and down alternately. With a term's value t XORed into qubit 0, its ladder gives
+    the phase e^(iω_j·weight·t), times one that depends on j alone.
     """
 
     def __init__(self, modes: Ints) -> None:

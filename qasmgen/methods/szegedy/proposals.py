@@ -15,7 +15,7 @@ from qasmgen.ir.scratch import Scratch
 
 
 def index_size(chain: EnergyChain) -> int:
-    """The qubits that name the move, where the two states do not."""
+    """The qubits of the move's index. Single flips need none, as x and y show which was made."""
     moves = chain.proposal
     return bits_for(len(moves)) if isinstance(moves, Moves) and moves.flipped_bits is None else 0
 
