@@ -10,15 +10,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+import numpy as np
+
 from qasmgen.chains.acceptance import Tabulated
-from qasmgen.chains.builder import EnergyBuilder
+from qasmgen.chains.builder import narrowed
 from qasmgen.chains.chain import EnergyChain
-from qasmgen.chains.energy import Energy, Terms
+from qasmgen.chains.energy import Energy
 from qasmgen.chains.moves import Moves
-from qasmgen.chains.steps import step_bound
+from qasmgen.chains.steps import common_factor, step_bound
 
 _FINEST_DECIMAL_GRID = 10**12
 _WIDEST_UNROUNDED_REAL = 32
+_FIRST_TERMS = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,45 +68,47 @@ def precision_hint(
 
 def rounded(chain: EnergyChain, precision: float) -> Rounded:
     """On the coarsest binary grid that keeps the error within `precision`."""
-    if isinstance(chain.acceptance, Tabulated):
+    if isinstance(chain.acceptance, Tabulated) or not chain.energy.groups:
         return Rounded(chain)
     if not chain.beta:
         return Rounded(replace(chain, energy=Energy()))
     slope = Fraction(3, 2) * Fraction(chain.beta)
     allowed = Fraction(precision) / slope
     grid = Fraction(2) ** (allowed.numerator.bit_length() - allowed.denominator.bit_length() + 2)
-    while grid > chain.energy.unit:
-        coarse = _on_grid(chain.energy, grid)
-        residual = _difference(chain.energy, coarse)
-        shift = largest_step(replace(chain, energy=residual)) * residual.unit
-        if shift <= allowed:
-            return Rounded(replace(chain, energy=coarse), float(slope * shift))
-        grid /= 2
-    return Rounded(chain)
+    # The bound only grows with more terms, so a few of them rule out most grids.
+    few = (terms.take(np.arange(min(len(terms), _FIRST_TERMS))) for terms in chain.energy.groups)
+    for energy in (replace(chain.energy, groups=tuple(few)), chain.energy):
+        while grid > energy.unit:
+            levels, residual = _on_grid(energy, grid)
+            shift = largest_step(replace(chain, energy=residual)) * residual.unit
+            if shift <= allowed:
+                break
+            grid /= 2
+        else:
+            return Rounded(chain)
+    return Rounded(replace(chain, energy=_reduced(levels)), float(slope * shift))
 
 
-def _on_grid(energy: Energy, grid: Fraction) -> Energy:
+def _on_grid(energy: Energy, grid: Fraction) -> tuple[Energy, Energy]:
+    """The nearest weights on the grid, and what is left over. Both keep terms of weight 0."""
     above, below = (energy.unit / grid).as_integer_ratio()
+    nearest, left = [], []
+    for terms in energy.groups:
+        weights = terms.weights.astype(object)
+        shifted = (weights if above == 1 else above * weights) + below // 2
+        nearest.append(replace(terms, weights=shifted // below))
+        left.append(replace(terms, weights=narrowed(shifted % below - below // 2)))
+    return Energy(tuple(nearest), grid, energy.offset), Energy(tuple(left), grid / below)
+
+
+def _reduced(energy: Energy) -> Energy:
+    """With no weight of 0, and none with a factor common to all."""
+    weights = narrowed(np.concatenate([terms.weights for terms in energy.groups]))
+    if not (common := common_factor(weights)):
+        return Energy(offset=energy.offset)
+    ends = np.cumsum([len(terms) for terms in energy.groups])
     groups = (
-        Terms(
-            terms.bits,
-            terms.values,
-            (2 * above * terms.weights.astype(object) + below) // (2 * below),
-        )
-        for terms in energy.groups
+        replace(terms, weights=own).take(own != 0)
+        for terms, own in zip(energy.groups, np.split(weights // common, ends[:-1]), strict=True)
     )
-    builder = EnergyBuilder()
-    builder.add_energy(Energy(tuple(groups)))
-    levels = builder.build()
-    return Energy(
-        levels.groups, levels.unit * grid if levels.groups else Fraction(1), energy.offset
-    )
-
-
-def _difference(energy: Energy, other: Energy) -> Energy:
-    """But for a constant."""
-    builder = EnergyBuilder()
-    builder.add_energy(Energy(energy.groups))
-    builder.add_energy(Energy(other.groups), -other.unit / energy.unit if other.groups else 0)
-    levels = builder.build()
-    return Energy(levels.groups, levels.unit * energy.unit)
+    return Energy(tuple(filter(len, groups)), energy.unit * common, energy.offset)

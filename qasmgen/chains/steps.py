@@ -121,11 +121,25 @@ def all_steps(energy: Energy, moves: Moves, width: int) -> Exact:
     return np.array([levels[apply_move(move, codes) @ places] - levels for move in moves.moves])
 
 
+def common_factor(weights: Exact) -> int:
+    """The greatest common divisor, or 0 of none. The first few weights mostly settle it."""
+    return 1 if np.gcd.reduce(weights[:64], initial=0) == 1 else math.gcd(*weights.tolist())
+
+
 def _single_flip_bounds(energy: Energy, width: int) -> tuple[Exact, Exact, int]:
     """For each bit, how far setting it can raise the level and lower it; and a common stride."""
     rises = falls = odd_parts = np.zeros(width, dtype=np.int64)
     stride = 0
     for group in energy.groups:
+        common = common_factor(group.weights)
+        if len(group) > 2 and group.are_exclusive:
+            # One entry of a table gives way to another, so only their spread counts.
+            lowest, highest = Energy((group,)).level_range
+            spread = sum_by(
+                group.supports[0], np.full(group.factors, highest - lowest, object), width
+            )
+            rises, falls, stride = rises + spread, falls + spread, math.gcd(stride, common)
+            continue
         bits = group.supports.ravel()
         weights = np.repeat(group.weights, group.supports.shape[1])
         if group.parity_length == 1:
@@ -134,7 +148,6 @@ def _single_flip_bounds(energy: Energy, width: int) -> tuple[Exact, Exact, int]:
         else:
             up = down = np.abs(weights)
         rises, falls = rises + sum_by(bits, up, width), falls + sum_by(bits, down, width)
-        common = int(np.gcd.reduce(group.weights))
         if group.factors == 1:
             # Each parity changes by ±weight, so their sum is fixed modulo twice the weights.
             odd_parts = odd_parts + sum_by(bits, weights, width)
