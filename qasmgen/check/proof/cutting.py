@@ -85,10 +85,14 @@ def around_centre(table: Table) -> tuple[list[Table], float]:
 
 
 def unwrapped(table: Table) -> Table:
-    """Joins the pairs that are written for importers which take angles modulo 2π.
+    """Joins what is written apart for importers that take angles modulo 2π. It is exact.
 
-    A rotation may have been written in two halves, and CRY(θ − 2π) as CRY(θ) and Z on its control.
+    R(θ) may be two halves, or X R(−θ) X; and CRY(θ − 2π) may be CRY(θ) and Z on its control.
     """
+    while len(centres := _between_nots(table)):
+        table = table.copy()
+        table["angle"][centres] *= -1
+        table = np.delete(table, np.append(centres - 1, centres + 1))
     ops, qubits = table["op"], table["qubits"]
     is_twice = (table[:-1] == table[1:]) & (ARITY[ops[1:]] == 1)
     is_shifted = (ARITY[ops[:-1]] == 2) & (ops[1:] == Op.Z) & (qubits[:-1, 0] == qubits[1:, 0])
@@ -97,6 +101,14 @@ def unwrapped(table: Table) -> Table:
     joined = table.copy()
     joined["angle"][firsts] += np.where(is_twice[firsts], table["angle"][firsts], -math.tau)
     return np.delete(joined, firsts + 1)
+
+
+def _between_nots(table: Table) -> Ints:
+    """Each RY or RZ with an X on its qubit on both sides, unless two of them share an X."""
+    rows = 1 + np.flatnonzero(np.isin(table["op"][1:-1], (Op.RY, Op.RZ)))
+    nots = gates.x(table["qubits"][rows, 0])
+    rows = rows[(table[rows - 1] == nots) & (table[rows + 1] == nots)]
+    return np.asarray(rows[~np.isin(rows - 2, rows) & ~np.isin(rows + 2, rows)])
 
 
 def _mirrored(
