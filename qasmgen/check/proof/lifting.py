@@ -98,11 +98,7 @@ class _Lifter:
             if control in self.runs:
                 self.close(control)
         if op in _TOGGLES or op in MIXING:
-            for reader in list(self._readers[target]):
-                is_read = reader in self.runs and target in self.runs[reader].controls
-                if is_read and not self._release(reader, target):
-                    self.close(reader)
-            self._readers[target].clear()
+            self._before_change(target, is_not=op == Op.X and target not in self.runs)
         if target in self.runs:
             self._make_room(op, controls, target)
         if target not in self.runs and op in MIXING:
@@ -121,6 +117,18 @@ class _Lifter:
         else:
             matrices = run.product.matrices
         self.steps.append(Turn(target, tuple(run.controls), matrices, run.rows))
+
+    def _before_change(self, qubit: int, is_not: bool) -> None:
+        """Deals with the runs that it controls. A plain NOT overtakes one, and negates it there."""
+        for reader in self._readers.pop(qubit, ()):
+            run = self.runs.get(reader)
+            if run is None or qubit not in run.controls:
+                continue
+            if is_not and isinstance(run.product, Multiplexor):
+                self._readers[qubit][reader] = None
+                self._become(reader, *run.product.inverted(run.controls.index(qubit)))
+            elif not self._release(reader, qubit):
+                self.close(reader)
 
     def _add_diagonal(self, op: int, controls: list[int], target: int, angle: float) -> None:
         if op == Op.ZERO:

@@ -41,6 +41,12 @@ class Multiplexor:
             self._products[key] = self._shared(matrices)
         return self._products[key]
 
+    def inverted(self, place: int) -> tuple["Multiplexor", float]:
+        """With that control negated; and the error."""
+        if (key := (-1, 0.0, place)) not in self._products:
+            self._products[key] = self._shared(self.matrices[np.arange(1 << self.width) ^ 1 << place])
+        return self._products[key]
+
     def without(self, place: int) -> tuple["Multiplexor", "Multiplexor", float] | None:
         """This as a monomial run and then one without that control, if it is; and the error."""
         if place not in self._factors:
