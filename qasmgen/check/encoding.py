@@ -1,6 +1,7 @@
 """The checks of a block encoding, and of its walk, with or without a control."""
 
 import math
+import time
 from dataclasses import replace
 
 from qasmgen.check.comparison import proved
@@ -63,10 +64,10 @@ def _check(
         )
     ones = (width - 1,) if manifest.options.controlled else ()
     share = seconds / ((once is not None) + (repeated is not None)) / (1 + len(ones))
-    checks: list[Checked] = []
+    checks, deadline = list[Checked](), time.process_time() + seconds
 
     def check(table: Table, ones: tuple[int, ...], steps: int | None, repeats: int) -> float:
-        piece = Piece(table, width, manifest, oracle, ones)
+        piece = Piece(table, width, manifest, oracle, deadline, ones)
         checks.append(piece.check(steps, repeats, share, seed, foreign))
         return checks[-1].phase * repeats
 
@@ -80,7 +81,7 @@ def _check(
             checks[-1] = _as_control(checks[-1])
         idle = gates.join(gates.EMPTY if once is None else once, gates.gphase(missing))
         if once is not None or abs(math.remainder(missing, math.tau)) > _NO_PHASE:
-            checks.append(Piece(idle, width, manifest, oracle).check_idle(share, seed))
+            checks.append(Piece(idle, width, manifest, oracle, deadline).check_idle(share, seed))
     report = _merged(checks)
     if repeated and report.proved:
         claim = f"the text repeats that step, so block = T_{manifest.options.steps}(Q / scale)"

@@ -44,6 +44,8 @@ class Piece:
     width: int
     manifest: Manifest
     oracle: Oracle
+    deadline: float
+    """When the proof gives up, in `time.process_time`."""
     ones: tuple[int, ...] = ()
 
     def check(
@@ -54,7 +56,7 @@ class Piece:
         try:
             if steps not in (None, 1):
                 raise Unproved("the text is not one step of the walk, repeated")
-            proof = self._proof("step" if steps else "block", seconds)
+            proof = self._proof("step" if steps else "block")
         except Unproved as stop:
             rest = max(until - time.monotonic(), _LEAST_SHARE_FOR_SAMPLES * seconds)
             budget = replace(budget_of(rest), enough=budget_of(seconds).enough)
@@ -66,7 +68,7 @@ class Piece:
     def check_idle(self, seconds: float, seed: int) -> Checked:
         total = 1 << self.oracle.space.width + self.manifest.qubits.get("anc", 0)
         try:
-            bound = self._proof("identity", seconds).reflection
+            bound = self._proof("identity").reflection
         except Unproved as stop:
             budget = budget_of(_LEAST_SHARE_FOR_SAMPLES * seconds)
             found = idle.check_idle(self._subject(None), stop.suspects, budget, seed)
@@ -74,9 +76,8 @@ class Piece:
         things = "values of sys and anc"
         return Checked([proved("control", idle.CLAIM, total, things, bound, TOLERANCE)])
 
-    def _proof(self, claim: Claim, seconds: float) -> Proof:
-        deadline = time.process_time() + seconds
-        return prove(self.table, self.width, self.manifest, claim, self.ones, deadline)
+    def _proof(self, claim: Claim) -> Proof:
+        return prove(self.table, self.width, self.manifest, claim, self.ones, self.deadline)
 
     def _subject(self, steps: int | None) -> Subject:
         switch = gates.x(np.array(self.ones, dtype=np.int64))

@@ -44,7 +44,9 @@ class Multiplexor:
     def inverted(self, place: int) -> tuple["Multiplexor", float]:
         """With that control negated; and the error."""
         if (key := (-1, 0.0, place)) not in self._products:
-            self._products[key] = self._shared(self.matrices[np.arange(1 << self.width) ^ 1 << place])
+            self._products[key] = self._shared(
+                self.matrices[np.arange(1 << self.width) ^ 1 << place]
+            )
         return self._products[key]
 
     def without(self, place: int) -> tuple["Multiplexor", "Multiplexor", float] | None:
