@@ -23,6 +23,7 @@ _SLIGHT_GAP = 1e-3
 _WIDEST_GAP = 0.1
 _MOST_RELAXATIONS = 1 << 27
 _PANEL = 64
+_AVERAGE_IT = "average P with its time reversal yourself, and load the result"
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ def reversible_transitions(
         elif reversibilize:
             raise QasmgenError(
                 f"--reversibilize takes at most {MOST_STATES_TO_REVERSIBILIZE:,} states",
-                hint="average P with its time reversal yourself, and load the result",
+                hint=_AVERAGE_IT,
             )
         else:
             raise _irreversible(transitions, log_pi, labels)
@@ -169,5 +170,7 @@ def _irreversible(transitions: csc_array, log_pi: Floats, labels: Sequence[Label
     return QasmgenError(
         f"the chain is not reversible: the worst pair is {labels[x]!r} and {labels[y]!r}, "
         f"with a stationary flow of {flows[y, x]:.6g} one way and {flows[x, y]:.6g} back",
-        hint="--reversibilize takes the mean of P and its time reversal, which has the same π",
+        hint="--reversibilize takes the mean of P and its time reversal, which has the same π"
+        if len(labels) <= MOST_STATES_TO_REVERSIBILIZE
+        else _AVERAGE_IT,
     )

@@ -142,7 +142,7 @@ def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
         if chain.space.has_unused_codes:
             raise QasmgenError(
                 "a transverse field would lead from states to codes that are not states",
-                hint="--proposal quantum needs bits, spins, or moduli that are powers of 2",
+                hint="leave --proposal out: a quantum one needs free bits, or moduli that are 2^k",
             )
         return replace(chain, proposal=settings.trotter_proposal())
 

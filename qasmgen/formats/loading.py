@@ -38,8 +38,8 @@ def load(
     `accept` may be a function f(delta) or f(delta, beta). `proposal` is a path, a matrix or
     "quantum".
 
-    >>> qasmgen.load([[0.9, 0.1], [0.5, 0.5]]).origin.reading
-    'matrix, 2 states, rows sum to 1'
+    >>> qasmgen.load([[0.9, 0.1], [0.3, 0.7]]).gibbs_distribution().round(2).tolist()
+    [0.75, 0.25]
     """
     return chain_from(source, Settings.among(locals()))
 
@@ -65,8 +65,8 @@ def loads(
 ) -> Chain:
     """Read a Markov chain from the text that a file would hold. The keywords are those of `load`.
 
-    >>> qasmgen.loads("p cnf 2 2\\n1 2 0\\n-1 0", beta=0.5).origin.reading
-    'CNF, 2 variables, 2 clauses, E = violated clauses'
+    >>> qasmgen.analyze(qasmgen.loads("p cnf 2 2\\n1 2 0\\n-1 0", beta=0.5)).ground_states
+    1
     """
     return chain_from(text_source(text), Settings.among(locals()))
 
@@ -93,8 +93,9 @@ def ising(
     spins. J[i, i] is a field. A dict's labels are sorted, if they compare. No number is rounded.
     The keywords are those of `load`.
 
-    >>> qasmgen.ising({"a": 0.5}, {("a", "b"): -1}, beta=0.7).space.labels
-    ('a', 'b')
+    >>> chain = qasmgen.ising({"a": 0.5}, {("a", "b"): -1}, beta=0.7)
+    >>> float(qasmgen.analyze(chain).ground_energy)
+    -1.5
     """
     settings = Settings.among(locals())
     return cast(EnergyChain, chain_from(ising_problem(h, J, offset), settings))
@@ -120,8 +121,8 @@ def qubo(
     A dict's labels are sorted, if they compare. No number is rounded. The keywords are those
     of `load`.
 
-    >>> qasmgen.qubo([[-1, 2], [0, -1]]).origin.reading
-    'QUBO, 2 bits, 1 interaction, E = Σ Q x x'
+    >>> qasmgen.analyze(qasmgen.qubo([[-1, 2], [0, -1]])).ground_states
+    2
     """
     settings = Settings.among(locals())
     return cast(EnergyChain, chain_from(qubo_problem(Q, offset), settings))

@@ -9,7 +9,7 @@ from qasmgen.formats.problem import Problem
 from qasmgen.formats.readers.bqm import quadratic_problem
 from qasmgen.formats.readers.energies import energies_of_array
 from qasmgen.formats.readers.maxcut import maxcut_problem
-from qasmgen.parsing.labels import as_labels
+from qasmgen.parsing.labels import as_labels, warn_if_out_of_order
 from qasmgen.parsing.limits import MOST_TERMS, check_limit
 from qasmgen.parsing.npy import exact_array, is_vector, numeric_array
 
@@ -38,9 +38,11 @@ def _format_of(source: object) -> str:
     return "energies" if is_vector(numeric_array(source)) else "matrix"
 
 
-def object_problem(source: object, format_name: str) -> Problem:
+def object_problem(source: Any, format_name: str) -> Problem:
     match format_name:
         case "energies":
+            if hasattr(source, "iloc"):
+                warn_if_out_of_order(source.index, "the energies")
             return energies_of_array(exact_array(source))
         case "qubo":
             return qubo_problem(source)

@@ -12,6 +12,7 @@ from qasmgen.chains.chain import Proposal, UnitaryProposal
 from qasmgen.chains.space import Space
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.readers.matrix import Matrix
+from qasmgen.parsing.labels import warn_if_out_of_order
 from qasmgen.parsing.limits import MOST_PROPOSAL_BITS
 from qasmgen.parsing.table_layout import SUM_TOLERANCE, sum_defects
 
@@ -26,7 +27,8 @@ def proposal_from(matrix: Matrix, space: Space) -> Proposal:
         raise QasmgenError(
             f"a proposal matrix takes a chain of at most {MOST_PROPOSAL_BITS} bits, "
             f"and this one has {space.width:,}",
-            hint="state the moves in a .chain file, or use --proposal quantum",
+            hint="state the moves in a .chain file"
+            + ("" if space.has_unused_codes else ", or use --proposal quantum"),
         )
     is_state = space.are_states(unpack(np.arange(1 << space.width), space.width))
     entries = _among_states(matrix, is_state)
@@ -46,6 +48,7 @@ def _among_states(matrix: Matrix, is_state: Bits) -> NDArray[Any]:
             f"the proposal is {size:,} × {size:,}, and the chain has {states:,} states",
             hint="give one row and one column to each state, with variable 0 as the lowest bit",
         )
+    warn_if_out_of_order(matrix.labels, "the proposal's rows")
     entries: NDArray[Any] = matrix.entries.toarray()
     if size == states:
         return entries

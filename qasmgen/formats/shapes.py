@@ -12,9 +12,7 @@ from qasmgen.parsing.source import Source
 from qasmgen.parsing.table_layout import SUM_TOLERANCE, square_in, sum_defects
 from qasmgen.parsing.tables import last_cells, split_table
 
-COLUMN_NAMES = re.compile(rb"(?i)\W*(source\W+target|from\W+to|node_?1\W+node_?2)\W*(weight\W*)?")
-"""The header of a list of edges."""
-
+_HEADER_OF_EDGES = re.compile(rb"(?i)\W*(source\W+target|from\W+to|node_?1\W+node_?2)\b")
 _LINES_SAMPLED = 64
 _WORDS_SAMPLED = 16
 
@@ -120,7 +118,7 @@ def may_be_a_matrix(lines: Lines) -> bool:
 def is_list_of_triples(source: Source) -> bool:
     """Whether the coefficients of an Ising model or a QUBO are a list, and not a dense matrix."""
     sample = sample_of(source.lines.without_comments())
-    if all(map(is_entry, sample)) or COLUMN_NAMES.match(source.data):
+    if all(map(is_entry, sample)) or _HEADER_OF_EDGES.match(source.data):
         return True
     rows = [cells for cells in last_cells(source.utf8) if cells and is_number(cells[-1])]
     if not rows or len(rows) > len(rows[-1]) + 1:

@@ -32,10 +32,13 @@ def number_in(cell: str) -> float | complex | None:
 
 def exact_number_in(cell: str) -> Fraction | float | complex | None:
     """As `number_in`, with no rounding of a real number."""
+    number = number_in(cell)
+    if not (isinstance(number, float) and np.isfinite(number)):
+        return number
     above, _, below = cell.replace("%", "/100").partition("/")
-    with suppress(InvalidOperation):
+    with suppress(InvalidOperation, ZeroDivisionError):
         return exact(Decimal(above)) / exact(Decimal(below or 1))
-    return number_in(cell)
+    return None
 
 
 def decimals_written(cells: Iterable[str]) -> int:

@@ -63,6 +63,13 @@ def column_order(rows: list[Any], columns: list[Any]) -> list[int]:
     return list(range(len(rows)))
 
 
+def warn_if_out_of_order(labels: Collection[Any], things: str) -> None:
+    """For a list that is read by position, whose labels are numbers that say otherwise."""
+    listed = list(labels)
+    if all(isinstance(label, Integral) for label in listed) and listed != sorted(listed):
+        warn(f"{things} are labelled {_some(listed)}, but are taken in the order listed; sort them")
+
+
 def _are_digits(keys: list[str]) -> bool:
     return all(key.isdecimal() for key in keys)
 

@@ -46,10 +46,10 @@ class Row:
         return values
 
 
-def split_table(text: bytes, most_cells: int = MOST_TERMS) -> list[Row]:
+def split_table(text: bytes, most_cells: int = MOST_TERMS, delimiter: str = "") -> list[Row]:
     """The rows that hold anything, less `#` comments and empty columns."""
     data = _plain(text)
-    delimiter = _delimiter(_last_lines(data))
+    delimiter = delimiter or _delimiter(_last_lines(data))
     if delimiter != " ":
         check_limit(data.count(delimiter.encode()), MOST_TERMS, "cells")
     check_limit(count_words(data.replace(delimiter.encode(), b" ")), most_cells, "cells")

@@ -187,6 +187,34 @@ def test_edges_from_a_spreadsheet(read):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "Roads / weight;note;target;source / 2,5;new;b;a / -1;;cy;b",
+        'u,v,w / "a","b","2.5" / b,cy,-1',
+        "a\tb\t2.5 / b\tcy\t-1",
+        "c two roads, one new / a b 2.5 / cy b -1",
+    ],
+)
+def test_edges_as_people_list_them(read, text):
+    graph = nx.Graph([("a", "b", {"weight": 2.5}), ("b", "cy", {"weight": -1})])
+    assert energies(read(lines(text), format="maxcut")) == cuts(graph, ["a", "b", "cy"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b,2\nb,d,\nd,a,1\n",
+        "a b 2\ncy b (1)\n",
+        "a b 2\nb d",
+        "a b 2\nb 0.5\n",
+        "a b {}\nb d {'weight': Fraction(1, 3)}\n",
+    ],
+)
+def test_a_damaged_edge_is_named(refusal, text):
+    assert refusal(text, format="maxcut").line == 2
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [("3 2 / 1 2 / 1 3", "read as the header"), ("4 5 / 1 2 / 2 3 / 3 4", "read as an edge")],
 )

@@ -5,16 +5,17 @@ import math
 import random
 from collections import Counter
 from itertools import combinations, product
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from qasmgen.arrays import pack, unpack
-from qasmgen.chains.enumeration import log2_states, state_codes
+from qasmgen.chains.enumeration import log2_states, state_codes, state_levels
 from qasmgen.chains.moves import Flip, Permute, Swap, apply_move
 from qasmgen.chains.state_moves import first_to_leave
 from qasmgen.errors import QasmgenError
-from qasmgen.formats.loading import loads
+from qasmgen.formats.loading import load, loads
 from qasmgen.manifest.document import manifest_from_text, manifest_to_text
 from tests.manifest.models import manifest_of
 
@@ -129,3 +130,11 @@ def test_the_words_are_not_reserved():
     )
     assert chain.space.state_count == 2
     assert loads("bits ones[2], permutation").space.state_count == 8
+
+
+def test_the_examples_have_the_optima_of_their_problems():
+    folder = Path(__file__).parents[2] / "examples"
+    for name, values in {"bisection": {1: 2}, "salesman": {6: 2, 9: 2, 11: 2}}.items():
+        chain = load(folder / f"{name}.chain")
+        found = Counter(map(chain.energy.value, state_levels(chain.space, chain.energy)))
+        assert sorted(found.items())[: len(values)] == list(values.items())

@@ -160,3 +160,18 @@ def test_a_clause_a_product_or_an_equality_stays_one_term(statement, shape):
 def test_a_clock_model_of_six_states_has_narrow_weights():
     energy = read_chain("ints a, b mod 6\nenergy -cos(2 * pi * (a - b) / 6)").energy
     assert energy.unit == Fraction(1, 2)
+
+
+@pytest.mark.parametrize(
+    ("declaration", "formula"),
+    [
+        ("ints k mod 1024", "-log(exp(-(k/256-1)**2) + exp(-(k/256-3)**2))"),
+        ("ints k, j mod 100", "log(exp(k/50) + exp(-j/50))"),
+    ],
+)
+def test_a_function_of_tables_is_evaluated_once_for_each_state(declaration, formula):
+    chain = read_chain(f"{declaration}\nenergy {formula}\nmove add(k, s) for s in [1, -1]")
+    codes = chain.space.random_states(50, np.random.default_rng(0))
+    values = {name: chain.space.values_of(i, codes) for i, name in enumerate(chain.space.labels)}
+    found = [float(chain.energy.value(level)) for level in chain.energy.levels(codes)]
+    assert found == pytest.approx(eval(formula, {"log": np.log, "exp": np.exp}, values))

@@ -11,6 +11,7 @@ from scipy.sparse import issparse
 from qasmgen.chains.formula import Formula
 from qasmgen.chains.matrices import discriminant
 from qasmgen.errors import QasmgenError
+from qasmgen.formats.loading import ising
 from qasmgen.manifest.document import manifest_from_text, manifest_to_dict, manifest_to_text
 from tests.manifest.models import MODELS, manifest_of
 
@@ -191,3 +192,21 @@ def test_any_edit_gives_a_usable_manifest_or_a_refusal(name, rounds=250):
         else:
             assert contents(manifest_from_text(manifest_to_text(manifest))) == contents(manifest)
     assert 0 < refused < rounds
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        ({"classes": [[0, 1], [2]]}, "in different classes"),
+        ({"classes": [[0], [1]]}, "each variable once"),
+        ({"classes": [[0, 2], [1.0]]}, "whole numbers"),
+        ({"kind": "random-scan", "weights": [0.5, 0.5, 0.5]}, "sum to 1"),
+        ({"accept": "metropolis"}, "be glauber"),
+    ],
+)
+def test_an_unsound_scan_is_named(edit, message):
+    chain = ising(J={(0, 1): 1, (1, 2): 1}, scan="systematic")
+    stored = json.loads(manifest_to_text(manifest_of(chain)))
+    (stored if "accept" in edit else stored["model"]["proposal"]).update(edit)
+    with pytest.raises(QasmgenError, match=message):
+        manifest_from_text(json.dumps(stored))

@@ -1,5 +1,6 @@
 """Entries `i j w` of a quadratic form, and the three energies that formats make of them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,7 +84,7 @@ def declared_entries(
     header.check_ending(body, sum(header.counts))
     pairs = np.stack([header.indices(column, first) for column in labels], axis=1)
     weights = written.weights()
-    warn_of_repeats(pairs, body, in_order=is_triangle)
+    warn_of_repeats(pairs, written.line, in_order=is_triangle)
     if is_triangle:
         mirrors = _mirror_places(pairs)
         differs = (mirrors >= 0) & (weights.numerators[mirrors] != weights.numerators)
@@ -98,12 +99,12 @@ def pair_keys(pairs: Ints) -> Ints:
     return np.minimum(_ordered_keys(pairs), _ordered_keys(pairs[:, ::-1]))
 
 
-def warn_of_repeats(pairs: Ints, body: Lines, *, in_order: bool = False) -> None:
+def warn_of_repeats(pairs: Ints, line_of: Callable[[int], int], *, in_order: bool = False) -> None:
     keys = _ordered_keys(pairs) if in_order else pair_keys(pairs)
     ordered = np.sort(keys)
     repeats = ordered[1:][np.diff(ordered) == 0]
     if len(repeats):
-        first, second = (body.column(0).line(i) for i in np.flatnonzero(keys == repeats[0])[:2])
+        first, second = map(line_of, np.flatnonzero(keys == repeats[0])[:2].tolist())
         warn(
             f"line {second} lists the same pair as line {first} "
             f"({counted(len(repeats), 'repeat')} in all); their weights are added"

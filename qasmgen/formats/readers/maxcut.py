@@ -18,7 +18,7 @@ from qasmgen.parsing.source import Source
 def read_maxcut(source: Source) -> Problem:
     lines = source.lines.without_comments()
     if not _has_header(lines):
-        return maxcut_problem(*labelled_entries(source.lines, needs_weights=False))
+        return maxcut_problem(*labelled_entries(source, needs_weights=False))
     is_unweighted = len(lines) > 1 and (lines.widths == 2).all()
     size, edges = _unit_edges(lines) if is_unweighted else sized_entries(lines, "edges")
     return maxcut_problem(range(1, size + 1), edges)
@@ -55,5 +55,5 @@ def _has_header(lines: Lines) -> bool:
 def _unit_edges(lines: Lines) -> tuple[int, Entries]:
     header, body = Header.of(lines[:1].words()), lines[1:]
     pairs = np.stack([header.indices(column, first=1) for column in body.columns("i j")], axis=1)
-    warn_of_repeats(pairs, body)
+    warn_of_repeats(pairs, body.column(0).line)
     return header.size, Entries(pairs, Weights(np.ones(len(pairs), dtype=np.int64)))

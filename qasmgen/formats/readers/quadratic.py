@@ -33,7 +33,7 @@ def read_ising(source: Source, *, is_chosen: bool) -> Problem:
         labels, entries = dense
         entries.warn_if_symmetric()
     elif is_chosen:
-        labels, entries = labelled_entries(source.lines, needs_weights=True)
+        labels, entries = labelled_entries(source, needs_weights=True)
     else:
         labels, entries = numbered_entries(source.lines.without_comments())
     fields = int(entries.on_diagonal.sum())
@@ -46,7 +46,7 @@ def read_qubo(source: Source) -> Problem:
     lines = None if source.is_npy else source.lines.without_comments()
     if lines is None or not (lines[:1].column(0).are("p").any() and b"qubo" in source.data.lower()):
         dense = _dense(source, prefers_list=False)
-        labels, entries = dense or labelled_entries(source.lines, needs_weights=True)
+        labels, entries = dense or labelled_entries(source, needs_weights=True)
         return quadratic_problem("QUBO matrix" if dense else "QUBO list", labels, entries, "BINARY")
     header = Header.of(problem_line(lines, _QBSOLV_HEADER, ("qubo",))[3:])
     entries = declared_entries(lines[1:], header, first=0)
@@ -92,13 +92,13 @@ def _dense(source: Source, *, prefers_list: bool) -> tuple[Sequence[Label], Entr
         size, rows, columns, values = read_matrix_market(source, exactly=True)
         return range(1, size + 1), Entries(np.column_stack([rows, columns]), Weights.of(values))
     lines = source.lines.without_comments()
-    if may_be_a_matrix(lines):
+    if may_be_a_matrix(lines) and not declared_vartypes(source):
         if prefers_list:
             warn(
                 "this is read as three lines 'i j J'; for a 3 × 3 matrix, put commas between cells"
             )
             return None
-        warn("this is read as a 3 × 3 matrix; for lines 'i j Q', use dimod's form, --format coo")
+        warn("this is read as a 3 × 3 matrix; for lines 'i j Q', add the line '# vartype=BINARY'")
     elif is_list_of_triples(source):
         return None
     square = square_in(split_table(source.utf8))
