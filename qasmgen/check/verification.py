@@ -61,6 +61,10 @@ def _check(read: Listing, manifest: Manifest, seconds: float, seed: int, foreign
         from qasmgen.check.programs.verification import verify_program
 
         check = verify_program
+    elif manifest.method == "heat-bath":
+        from qasmgen.check.heat_bath.verification import check_scan
+
+        check = check_scan
     return check(listing, manifest, seconds=seconds, seed=seed, foreign=foreign)
 
 

@@ -3,6 +3,7 @@
 from qasmgen.chains.chain import Chain, MatrixChain, Scan
 from qasmgen.chains.formula import Formula
 from qasmgen.chains.moves import Moves
+from qasmgen.check.heat_bath.oracle import ScanOracle
 from qasmgen.check.oracle.columns import Oracle
 from qasmgen.check.oracle.formulas import FormulaOracle
 from qasmgen.check.oracle.matrices import MatrixOracle, UnitaryProposalOracle
@@ -16,5 +17,6 @@ def oracle_for(model: Chain | Formula) -> Oracle:
         return MatrixOracle(model)
     if isinstance(model.proposal, Moves):
         return MovesOracle(model, model.proposal)
-    assert not isinstance(model.proposal, Scan)
+    if isinstance(model.proposal, Scan):
+        return ScanOracle(model)
     return UnitaryProposalOracle(model, model.proposal)

@@ -49,8 +49,8 @@ class SystematicEncoding(Encoding):
         self, steps: int, sys: Ints, anc: Ints, scratch: Scratch, control: int | None = None
     ) -> Node:
         """R_1 commutes with 2Π − I, so between two steps the first class is turned only once."""
-        if steps == 0:
-            return seq()
+        if steps == 0 or len(self.halves.turning.classes) == 1:
+            return super().walk_circuit(steps, sys, anc, scratch, control)
         opening = Named("reflect", reflect_about_zero(anc))
         walk = seq(opening, _steps(self.halves.turning, self.is_lazy, steps, sys, anc, scratch))
         return walk if control is None else Controlled(control, walk)
@@ -91,8 +91,7 @@ def _steps(
     if is_lazy:
         middle = within(turning.named("prepare", gates.h(anc[-1])), middle)
     if not last:
-        again = seq(Named("reflect", reflect_about_zero(anc)), middle)
-        return seq(middle, Repeat(Named("step", again), steps - 1))
+        return middle
     first = sys[turning.bits(0)]
     around_first = turning.turned(0, sys, scratch, _count_work(len(first), 1))
     test = around_first(lambda room: turning.named("count1", _count(first, anc[:1], room, scratch)))
