@@ -52,6 +52,7 @@ def rough(number: float) -> str:
 
 
 def duration(seconds: float) -> str:
-    """In the largest unit of which it has two or more."""
-    unit = next((name for name, size in _UNITS.items() if seconds >= 2 * size), "ns")
-    return f"{rough(seconds / _UNITS[unit])} {unit}"
+    """In the largest unit of which it has one or more."""
+    unit = next((name for name, size in _UNITS.items() if seconds >= size), "ns")
+    count = rough(seconds / _UNITS[unit])
+    return f"{count} {unit.removesuffix('s') if count == '1' and len(unit) > 2 else unit}"
