@@ -5,21 +5,23 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import dense, optimiser, simulators, sizes, speed, verifying
-from benchmarks.instances import Instances
+import qasmgen
+from benchmarks import dense, monte_carlo, optimiser, programs, simulators, sizes, speed, verifying
+from benchmarks.instances import Instances, ferromagnet
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="dev.py benchmark", description=__doc__)
     parser.add_argument("--corpus", type=Path, default=os.environ.get("QASMGEN_CORPUS"))
-    parser.add_argument("--plot", type=Path, help="where to draw the Ising rings, as .png or .svg")
+    parser.add_argument("--plot", type=Path, help="where to draw the methods on a 4 × 4 torus")
     parts = {
         "sizes": sizes.report,
         "optimiser": optimiser.report,
+        "programs": programs.report,
         "speed": speed.report,
         "verify": verifying.report,
         "simulators": simulators.report,
-        "dense": lambda instances: dense.report(instances, arguments.plot),
+        "dense": dense.report,
     }
     parser.add_argument("--only", choices=parts, action="append")
     arguments = parser.parse_args()
@@ -27,6 +29,8 @@ def main() -> None:
     print(
         "Public instances." if arguments.corpus else "Seeded instances of the public ones' shapes."
     )
+    if arguments.plot:
+        qasmgen.compare(ferromagnet((4, 4), beta=0.44)).plot().savefig(arguments.plot, dpi=110)
     with tempfile.TemporaryDirectory() as folder:
         for name in arguments.only or parts:
             parts[name](Instances(Path(folder), arguments.corpus))

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+import qasmgen
+
 BETA = 0.7
 
 
@@ -34,9 +36,11 @@ def all_to_all(spins: int) -> str:
     return _signed(spins, np.column_stack(np.triu_indices(spins, 1)))
 
 
-def ring(spins: int) -> str:
-    edges = np.column_stack([np.arange(spins), np.roll(np.arange(spins), 1)])
-    return _graph(spins, edges, np.full(spins, -2))
+def ferromagnet(shape: tuple[int, ...], **settings: object):
+    """E = −Σ s s on a ring or a torus."""
+    grid = np.arange(np.prod(shape)).reshape(shape)
+    sides = (zip(grid.flat, np.roll(grid, 1, axis).flat, strict=True) for axis in range(grid.ndim))
+    return qasmgen.ising({}, {(int(i), int(j)): -1 for side in sides for i, j in side}, **settings)
 
 
 def _signed(vertices: int, edges: np.ndarray) -> str:

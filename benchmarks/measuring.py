@@ -14,7 +14,7 @@ import os, subprocess, sys, time
 began = time.perf_counter()
 _, status, usage = os.wait4(subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL).pid, 0)
 print(time.perf_counter() - began, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
-sys.exit(bool(status))
+sys.exit(os.waitstatus_to_exitcode(status))
 """
 
 
@@ -24,15 +24,20 @@ class Cost:
     megabytes: float
 
 
-def python(*words: object, repeats: int = REPEATS) -> Cost:
-    """The fastest of a few runs of a fresh interpreter."""
+def python(*words: object, repeats: int = REPEATS, status: int = 0) -> Cost:
+    """The fastest of a few runs of a fresh interpreter, each of which must exit with `status`."""
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, words)]
-    runs = (subprocess.check_output(command).split() for _ in range(repeats))
-    return min(Cost(float(seconds), float(size) / 1e6) for seconds, size in runs)
+    costs = []
+    for _ in range(repeats):
+        run = subprocess.run(command, capture_output=True, text=True)
+        assert run.returncode == status, run.stderr
+        seconds, size = map(float, run.stdout.split())
+        costs.append(Cost(seconds, size / 1e6))
+    return min(costs)
 
 
-def qasmgen_command(*words: object, repeats: int = REPEATS) -> Cost:
-    return python("-m", "qasmgen", *words, repeats=repeats)
+def qasmgen_command(*words: object, repeats: int = REPEATS, status: int = 0) -> Cost:
+    return python("-m", "qasmgen", *words, repeats=repeats, status=status)
 
 
 def timed(work):

@@ -131,9 +131,7 @@ class Chooser:
         forecast = self._forecast(family, room)
         fewest = forecast / DEAREST_GATE
         if fewest > self.options.max_gates:
-            raise too_many_gates(
-                f"over {math.floor(fewest):,}", self.options, "choose another --method"
-            )
+            raise too_many_gates(math.floor(fewest), self.options, is_counted=False)
         if forecast > self.dearest:
             rounded = round(forecast, 1 - math.floor(math.log10(forecast)))
             raise TooDear(f"not built, as its forecast is the price of {rounded:,.0f} CX")
@@ -158,8 +156,14 @@ def t_count(circuit: Circuit, error: float) -> int:
     return exact + (round(rough * t_per_rotation(error / rough)) if rough else 0)
 
 
-def too_many_gates(count: str, options: Options, way_out: str) -> TooManyGates:
+def too_many_gates(
+    count: int, options: Options, *, is_counted: bool = True, nesting_helps: bool = False
+) -> TooManyGates:
+    """`count` is a lower bound, unless it `is_counted`."""
+    way_out = "use --layout nested" if nesting_helps else "choose another method"
+    limit = f"give --max-gates {count if is_counted else DEAREST_GATE * (count + 1)}"
     return TooManyGates(
-        f"this would write {count} gates, and the limit is {options.max_gates:,}",
-        hint=f"{way_out}, or raise the limit with --max-gates",
+        f"this would write {'' if is_counted else 'over '}{count:,} gates, "
+        f"and the limit is {options.max_gates:,}",
+        hint=f"{way_out}, or {limit}",
     )

@@ -99,8 +99,7 @@ def _check_size(circuit: Circuit, options: Options) -> None:
     count = gate_counts(circuit.body).total() if is_flat else distinct_gate_count(circuit.body)
     if count > options.max_gates:
         nesting_helps = is_flat and distinct_gate_count(circuit.body) <= options.max_gates
-        way_out = "use --layout nested" if nesting_helps else "choose another --method"
-        raise too_many_gates(f"{count:,}", options, way_out)
+        raise too_many_gates(count, options, nesting_helps=nesting_helps)
 
 
 def _variables(model: Chain | Formula, qubits: int) -> tuple[int | str, ...]:

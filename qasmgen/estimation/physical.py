@@ -39,9 +39,10 @@ def physical_cost(counts: Logical, turns: Rotations, hardware: str, error: float
     with _estimator() as qdk:
         layouts = list(_layouts(qdk, _slice(counts, turns, slices), hardware, error / slices))
     if not layouts:
+        is_noisy = HARDWARE[hardware].error_rate > HARDWARE["fast-1e-4"].error_rate
         raise QasmgenError(
             f"the estimator has no magic states good enough for so long a program on {hardware}",
-            hint="try --hardware fast-1e-4",
+            hint="try --hardware fast-1e-4" if is_noisy else "price a shorter program",
         )
     best = min(layouts, key=lambda layout: layout.qubits * layout.runtime)
     model = f"{hardware}: {HARDWARE[hardware]}"
