@@ -20,6 +20,7 @@ def main() -> None:
         "programs": programs.report,
         "speed": speed.report,
         "verify": verifying.report,
+        "monte-carlo": monte_carlo.report,
         "simulators": simulators.report,
         "dense": dense.report,
     }

@@ -20,6 +20,8 @@ _RIVALRY = 2.5
 """Forecasts within this factor of the best are too close to call, so those are built."""
 _SHARP_RIVALRY = 1.3
 """The same, for strategies that count their gates one by one."""
+_MOST_RECOUNTED = 8
+"""With more temperatures, such a count decides alone."""
 _DEAREST_RIVAL = 5e6
 _CX_TO_A_T = 100
 
@@ -82,6 +84,8 @@ class Chooser:
                 best = found[0].family
                 is_sharp = self.options.basis == "toffoli" and best[0].size and family[0].size
                 rivalry = _SHARP_RIVALRY if is_sharp else _RIVALRY
+                if is_sharp and len(family) > _MOST_RECOUNTED:
+                    break
                 affordable = min(rivalry * forecasts[best], _DEAREST_RIVAL / len(family))
                 if forecasts[family] > min(affordable, self.options.max_gates, self.dearest):
                     break
