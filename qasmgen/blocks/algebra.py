@@ -79,6 +79,9 @@ class BlockEncoding(Block):
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
         return self._construction.circuit(sys, anc, scratch)
 
+    def split_basis(self, sys: Ints, anc: Ints, scratch: Scratch) -> tuple[Node | None, Node]:
+        return self._construction.split_basis(sys, anc, scratch)
+
     def __add__(self, other: "BlockEncoding | int") -> "BlockEncoding":
         # Python's `sum` starts from 0.
         if isinstance(other, Number) and other == 0:

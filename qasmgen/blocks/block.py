@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 from qasmgen.arrays import Ints
 from qasmgen.circuits.reflection import reflect_about_zero
-from qasmgen.ir.nodes import Controlled, Named, Node, Repeat, seq
+from qasmgen.ir.nodes import Controlled, Named, Node, Repeat, seq, within
 from qasmgen.ir.scratch import Scratch
 
 
@@ -21,6 +21,13 @@ class Block(ABC):
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
         """U on the given qubits."""
 
+    def split_basis(self, sys: Ints, anc: Ints, scratch: Scratch) -> tuple[Node | None, Node]:
+        """B and C with U = B† C B, where B acts on `sys` alone; or `None` and U.
+
+        B commutes with whatever is done to the ancillas, so many uses of U can share one B.
+        """
+        return None, self.circuit(sys, anc, scratch)
+
     def walk_circuit(
         self, steps: int, sys: Ints, anc: Ints, scratch: Scratch, control: int | None = None
     ) -> Node:
@@ -29,9 +36,11 @@ class Block(ABC):
         Since U² = I, it is enough to control each 2Π − I, and one U if their number is odd.
         """
         reflect: Node = Named("reflect", reflect_about_zero(anc))
-        encoding = Named("encoding", self.circuit(sys, anc, scratch))
-        if control is None:
-            return Repeat(Named("step", seq(reflect, encoding)), steps)
-        reflect = Controlled(control, reflect)
-        odd = [reflect, Controlled(control, encoding)] * (steps % 2)
-        return seq(*odd, Repeat(Named("step", seq(reflect, encoding)), steps - steps % 2))
+        basis, core = self.split_basis(sys, anc, scratch)
+        encoding, first = Named("encoding", core), []
+        if control is not None:
+            reflect = Controlled(control, reflect)
+            first = [reflect, Controlled(control, encoding)] * (steps % 2)
+            steps -= steps % 2
+        walk = seq(*first, Repeat(Named("step", seq(reflect, encoding)), steps))
+        return walk if basis is None else within(Named("basis", basis), walk)

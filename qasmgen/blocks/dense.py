@@ -37,30 +37,36 @@ class Dense(Construction):
         )
 
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
-        left, _, right = self._factors
+        left, _, right = self._svd
         unrotate = Named("right_basis", Unitary(sys, right.conj().T))
         if left is right:
             return within(Named("eigenbasis", Unitary(sys, left.conj().T)), self._core(sys, anc))
         return seq(unrotate, self._core(sys, anc), Named("left_basis", Unitary(sys, left)))
 
+    def split_basis(self, sys: Ints, anc: Ints, scratch: Scratch) -> tuple[Node | None, Node]:
+        left, _, right = self._svd
+        if left is not right:
+            return super().split_basis(sys, anc, scratch)
+        return Unitary(sys, left.conj().T), self._core(sys, anc)
+
     def directed(self, backward: int, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
         """W† or V† as `backward` says, then R(Σ), then the other of the two."""
         if self.is_reflection:
             return self.circuit(sys, anc, scratch)
-        left, _, right = self._factors
+        left, _, right = self._svd
         either = np.kron(np.diag([1, 0]), right.conj().T) + np.kron(np.diag([0, 1]), left.conj().T)
         bases = Named("singular_bases", Unitary(np.append(sys, backward), either))
         flip = gates.x(backward)
         return seq(within(bases, self._core(sys, anc), flip), flip)
 
     def _core(self, sys: Ints, anc: Ints) -> Node:
-        values = self._factors[1]
+        values = self._svd[1]
         # The arccosine would turn rounding noise at ±1 into an angle of 1e-8.
         angles = 2 * np.arccos(np.where(np.abs(values) > 1 - NOISE, np.sign(values), values))
         return Named("values", seq(gates.z(anc), Multiplex("y", sys, int(anc[0]), angles)))
 
     @cached_property
-    def _factors(self) -> tuple[Complexes, Floats, Complexes]:
+    def _svd(self) -> tuple[Complexes, Floats, Complexes]:
         """V, Σ and W. Σ may have either sign, so that a real V or W can be a rotation."""
         unit = self.matrix / self.scale
         unit = unit.real if vanishes(unit.imag) else unit

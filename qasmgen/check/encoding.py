@@ -8,7 +8,7 @@ from qasmgen.check.comparison import proved
 from qasmgen.check.oracle.choice import oracle_for
 from qasmgen.check.piece import Checked, Piece
 from qasmgen.check.report import Finding, Report
-from qasmgen.check.steps import first_and_repeated, repeated_step
+from qasmgen.check.steps import first_and_repeated, repeated_step, without_basis
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
@@ -31,14 +31,19 @@ def check_walk(
     listing: Listing, manifest: Manifest, *, seconds: float, seed: int, foreign: bool = False
 ) -> Report:
     steps, first, step = manifest.options.steps, None, None
+    before, middle, after = without_basis(listing) if steps > 1 else (None, listing, None)
     if steps > 1 and manifest.options.controlled and steps % 2:
-        first, step = first_and_repeated(listing, steps - 1) or (None, None)
+        first, step = first_and_repeated(middle, steps - 1) or (None, None)
     elif steps > 1:
-        step = repeated_step(listing, steps)
+        step = repeated_step(middle, steps)
     if step is None:
         return _check(listing, manifest, flat_table(listing), steps, None, seconds, seed, foreign)
-    repeated = step, steps - (first is not None)
-    return _check(listing, manifest, first, 1, repeated, seconds, seed, foreign)
+    once = int(first is not None)
+    if before is not None and after is not None:
+        # A M^t F B = (A M A†)^t (A F B), whatever A and B are.
+        first = gates.join(before, gates.EMPTY if first is None else first, after)
+        step = gates.join(gates.inverse(after), step, after)
+    return _check(listing, manifest, first, once, (step, steps - once), seconds, seed, foreign)
 
 
 def _check(

@@ -30,6 +30,19 @@ def repeated_step(listing: Listing, steps: int) -> Table | None:
     return copies[0] if (copies == copies[0]).all() else None
 
 
+def without_basis(listing: Listing) -> tuple[Table | None, Listing, Table | None]:
+    """The change of basis that all steps share, the steps, and the change back, if it has them."""
+    names = [item.definition.name if isinstance(item, Call) else "" for item in listing.body]
+    if "basis" not in names[:2] or names[-1] != "basis_dg":
+        return None, listing, None
+    cut = names.index("basis") + 1
+    before, middle, after = (
+        replace(listing, body=listing.body[part])
+        for part in (slice(cut), slice(cut, -1), slice(-1, None))
+    )
+    return flat_table(before), middle, flat_table(after)
+
+
 def first_and_repeated(listing: Listing, repeats: int) -> tuple[Table, Table] | None:
     """Gates about as long as a step, and the step that the rest of the text repeats so often."""
     if gate_count(listing) > _MOST_SEARCHED:

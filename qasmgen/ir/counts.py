@@ -17,8 +17,9 @@ def gate_counts(node: Node, known: dict[Node, Counter[Op]] | None = None) -> Cou
         counts = Counter[Op]()
         if isinstance(node, Gates):
             counts.update({Op(op): count for op, count in enumerate(node.tally) if count})
-        for child in children(node):
-            counts.update(gate_counts(child, known))
+        for child, uses in Counter(children(node)).items():
+            for op, count in gate_counts(child, known).items():
+                counts[op] += uses * count
         times = node.times if isinstance(node, Repeat) else 1
         known[node] = Counter({op: count * times for op, count in counts.items() if times})
     return known[node]

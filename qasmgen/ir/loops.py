@@ -40,8 +40,9 @@ class Loop:
 
     def __call__(self, count: int, *arrays: NDArray[Any]) -> int:
         assert all(array.flags.c_contiguous for array in arrays)
-        self._rows_met += count
-        if self._native is None and self._rows_met > _WORTH_LOADING:
+        before, self._rows_met = self._rows_met, self._rows_met + count
+        is_due = any(before <= rows < self._rows_met for rows in (_WORTH_LOADING, _WORTH_COMPILING))
+        if self._native is None and is_due:
             self._native = self._machine_code([array.dtype.name for array in arrays])
         if self._native is None:
             result = self._function(count, *(array.data for array in arrays))

@@ -34,7 +34,8 @@ def children(node: Node) -> tuple[Node, ...]:
 
 def map_children(node: Node, transform: Callable[[Node], Node]) -> Node:
     old = children(node)
-    new = tuple(map(transform, old))
+    changed = {child: transform(child) for child in dict.fromkeys(old)}
+    new = tuple(map(changed.__getitem__, old))
     if new == old:
         return node
     match node:

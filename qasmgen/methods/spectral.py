@@ -1,12 +1,16 @@
 """The one-ancilla reflection from Q's eigenbasis: V R(Λ) Vᵀ, at scale 1. For tiny chains."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
+from qasmgen.arrays import Ints
 from qasmgen.blocks.dense import Dense
 from qasmgen.chains.chain import Chain, moves_of
 from qasmgen.chains.enumeration import has_at_most
 from qasmgen.chains.matrices import discriminant
 from qasmgen.errors import QasmgenError
+from qasmgen.ir.nodes import Node
+from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.encoding import Encoding, Family, at_each_beta
 
 MOST_STATES = 256
@@ -30,7 +34,15 @@ def encodings(chain: Chain, precision: float) -> list[Encoding]:
             hint=f"use --method {'coin' if moves_of(chain) else 'szegedy'}, which also has scale 1",
         )
     block = Dense(discriminant(chain).toarray(), at_scale=1.0)
-    return [Encoding("eigenbasis", width, block.ancillas, block.circuit)]
+    return [_InEigenbasis("eigenbasis", width, block.ancillas, block.circuit, dense=block)]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _InEigenbasis(Encoding):
+    dense: Dense
+
+    def split_basis(self, sys: Ints, anc: Ints, scratch: Scratch) -> tuple[Node | None, Node]:
+        return self.dense.split_basis(sys, anc, scratch)
 
 
 def _size(chain: Chain) -> str:

@@ -11,10 +11,10 @@ from qasmgen.circuits.reflection import reflect_about_zero
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.ir.nodes import Controlled, Named, Node, Repeat, Toggle, seq
+from qasmgen.ir.nodes import Controlled, Named, Node, Repeat, Toggle, seq, within
 from qasmgen.options import Options
 from qasmgen.programs.plan import Plan, Use, Wires
-from qasmgen.programs.walk import encoding
+from qasmgen.programs.walk import encoding, split_basis
 
 MOST_BITS = 32
 _MOST_PRICED = 1_000
@@ -51,7 +51,7 @@ def _negate_zero(wires: Wires) -> Node:
 
 
 def _build(blocks: Sequence[Block], wires: Wires) -> Node:
-    unitary = Named("encoding", encoding(blocks[0], wires))
+    basis, unitary = split_basis(blocks[0], wires)
     reflect, negate_zero = Named("reflect", reflect_about_zero(wires.anc)), _negate_zero(wires)
     # The highest clock qubit controls the lowest power, so the transform needs no swaps.
     powers: list[Node] = [Controlled(int(wires.clock[-1]), seq(reflect, unitary))]
@@ -61,7 +61,7 @@ def _build(blocks: Sequence[Block], wires: Wires) -> Node:
         step = seq(Controlled(int(wires.clock[place]), negate_zero), unitary)
         powers.append(Repeat(Named(f"step_on_clock{place}", step), 1 << len(powers)))
     transform = Named("inverse_fourier", seq(_inverse_fourier(wires.clock)))
-    return seq(Named("uniform", seq(gates.h(wires.clock))), *powers, transform)
+    return seq(Named("uniform", seq(gates.h(wires.clock))), within(basis, *powers), transform)
 
 
 def _inverse_fourier(clock: Ints) -> Table:

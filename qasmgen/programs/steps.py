@@ -9,11 +9,11 @@ import numpy as np
 from qasmgen.arrays import Ints
 from qasmgen.blocks.block import Block
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import Controlled, Named, Node, seq, within
+from qasmgen.ir.nodes import Adjoint, Controlled, Named, Node, seq, within
 from qasmgen.programs.filter import Filter
 from qasmgen.programs.gaps import Gap
 from qasmgen.programs.plan import FailBits, Use, Wires
-from qasmgen.programs.walk import encoding
+from qasmgen.programs.walk import split_basis
 from qasmgen.programs.zero_phase import zero_phase
 
 TYPICAL_ANGLE = 1.0
@@ -65,12 +65,13 @@ class WholeSteps:
         return len(_ancillas(sieve, wires))
 
     def parts(self, block: Block, wires: Wires, number: int | str = "") -> "WholeParts":
-        return WholeParts(Named(f"encoding{number}", encoding(block, wires)), wires)
+        return WholeParts(*split_basis(block, wires, number), wires)
 
     def uses(self, sieve: Filter, beta: float | None, times: int, *, conjugates: bool) -> list[Use]:
         """Of so many projections, or of so many phases on |π⟩."""
         steps = sieve.degree * (1 + conjugates)
         return [
+            Use("encoding", beta, 2 * times, lambda b, w: self.parts(b, w).basis),
             Use("encoding", beta, times * steps, lambda b, w: self.parts(b, w).step(sieve)),
             phase_use(times * (steps - 1), lambda wires: _ancillas(sieve, wires)),
         ]
@@ -80,17 +81,23 @@ class WholeSteps:
 class WholeParts:
     """The circuits at one temperature."""
 
+    basis: Node
     unitary: Named
+    """U in that basis."""
     wires: Wires
 
     def projection(self, sieve: Filter, name: str, fail: FailBits) -> Node:
         """Leaves P(Q) times the state, where the shot counts."""
-        return seq(self._filter(sieve, name), fail.measure(_ancillas(sieve, self.wires)))
+        return seq(
+            within(self.basis, self._filter(sieve, name)),
+            fail.measure(_ancillas(sieve, self.wires)),
+        )
 
     def conjugation(self, sieve: Filter, name: str) -> Conjugation:
         """The filter is its own inverse."""
         filtering, ancillas = self._filter(sieve, name), _ancillas(sieve, self.wires)
-        return Conjugation(filtering, ancillas, filtering, ancillas)
+        before, after = seq(self.basis, filtering), seq(filtering, Adjoint(self.basis))
+        return Conjugation(before, ancillas, after, ancillas)
 
     def step(self, sieve: Filter) -> Node:
         if not sieve.is_lazy:

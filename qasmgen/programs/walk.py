@@ -6,7 +6,7 @@ With `--controlled`, either acts only where `clock[0]` is 1.
 from collections.abc import Callable, Sequence
 
 from qasmgen.blocks.block import Block
-from qasmgen.ir.nodes import Controlled, Node
+from qasmgen.ir.nodes import Controlled, Named, Node, seq
 from qasmgen.options import Options
 from qasmgen.programs.plan import Plan, Use, Wires
 
@@ -14,6 +14,12 @@ from qasmgen.programs.plan import Plan, Use, Wires
 def encoding(block: Block, wires: Wires) -> Node:
     """U."""
     return block.circuit(wires.sys, wires.anc[: block.ancillas], wires.scratch)
+
+
+def split_basis(block: Block, wires: Wires, number: int | str = "") -> tuple[Node, Named]:
+    """B and C with U = B† C B. B acts on `sys` alone, and for most methods it is empty."""
+    basis, core = block.split_basis(wires.sys, wires.anc[: block.ancillas], wires.scratch)
+    return Named(f"basis{number}", basis or seq()), Named(f"encoding{number}", core)
 
 
 def plan_block(_model: object, options: Options) -> Plan:

@@ -8,11 +8,12 @@ import pytest
 
 import qasmgen
 from qasmgen.blocks.algebra import BlockEncoding
+from qasmgen.blocks.block import Block
 
 METHODS = [
     member
     for name, member in vars(BlockEncoding).items()
-    if callable(member) and not name.startswith("_") and name != "circuit"
+    if callable(member) and not name.startswith("_") and not hasattr(Block, name)
 ]
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from qasmgen.arrays import Ints
 from qasmgen.chains.chain import Chain
+from qasmgen.check.programs.basis import Basis
 from qasmgen.check.programs.claims import Claims
 from qasmgen.check.programs.encodings import Encodings
 from qasmgen.check.programs.glue import Glue
@@ -24,14 +25,16 @@ class Filters:
         self._text, self._parts, self._claims = text, parts, claims
         self._machine, self._glue, self._encodings = glue.machine, glue, encodings
         self._responses: dict[str, Response] = {}
+        self._bases: dict[str, Basis] = {}
         self.fail_bits = 0
 
     def projection(self, number: int, chain: Chain, claim: Filter) -> None:
         """A filter that leaves P times the state, where its measurements give 0."""
         name, anc = f"filter{number}", self._machine.anc
         if not self._claims.classes:
-            self._skip_to(name)
+            self._enter(name, basis := self._basis(str(number)))
             self._response(name, str(number), chain, claim).check_alone()
+            self._skip_to(basis.back.name)
             self.fail(self._ancillas(claim))
             return
         self._skip_to(f"first_turn{number}")
@@ -49,8 +52,9 @@ class Filters:
         machine, text, parts = self._machine, self._text, self._parts
         forth = self._response(name, number, chain, claim)
         if not self._claims.classes:
-            phase = self._lead_in(name)
+            phase = self._enter(name, basis := self._basis(number))
             between = self._glue.zero_phase(text.until(parts[name]), self._ancillas(claim), place)
+            phase *= self._skip_to(basis.back.name)
             return phase * forth.check_twice(between, forth, angle, f"the phase on |π⟩ {place}")
         phase = self._lead_in(f"first_turn{number}")
         phase *= self._skip_to("flag_first_class") * self._skip_to(name)
@@ -88,6 +92,17 @@ class Filters:
         detail = f"{which} its polynomial {where}; each phase between steps was simulated {inputs}"
         return [Finding("filters", "passed", detail, count, is_exhaustive and are_fixed)]
 
+    def _basis(self, number: str) -> Basis:
+        if number not in self._bases:
+            self._bases[number] = Basis.of(self._parts, number, self._machine)
+        return self._bases[number]
+
+    def _enter(self, name: str, basis: Basis) -> complex:
+        """Reads the change of basis, if there is one, and then the filter."""
+        if not len(basis.forth.table):
+            return self._lead_in(name)
+        return basis.phase * self._lead_in(basis.forth.name) * self._skip_to(name)
+
     def _lead_in(self, name: str) -> complex:
         """A reflection starts its program, whose global phase is one gate on a qubit at 0."""
         if self._claims.measures:
@@ -121,6 +136,8 @@ class Filters:
             whole = parts["lazy_" * (claim.laziness > 0) + f"encoding{number}"]
             steps = [Step(whole, self._ancillas(claim))] * 2
             # Only a reflection has a global phase to account for, and it runs its filter twice.
-            self._encodings.add(whole, chain, claim.laziness, 2 * claim.degree, number)
+            self._encodings.add(
+                self._basis(number).around(whole), chain, claim.laziness, 2 * claim.degree, number
+            )
         self._responses[name] = response_of(self._glue, parts[name], steps, claim)
         return self._responses[name]

@@ -8,6 +8,7 @@ import numpy as np
 from qasmgen import progress
 from qasmgen.arrays import Ints
 from qasmgen.chains.space import FixedOnes, Space
+from qasmgen.check.programs.basis import Basis
 from qasmgen.check.programs.claims import Claims
 from qasmgen.check.programs.constraints import check_constraint
 from qasmgen.check.programs.encodings import Encodings
@@ -58,6 +59,8 @@ class Inspection:
         text, glue, clock = self._text, self._glue, self._machine.clock
         yield from self._start(clock, Space.of_bits(range(len(clock))))
         plain, controlled = self._parts["encoding"], self._parts["controlled_encoding"]
+        basis = Basis.of(self._parts, "", self._machine)
+        self.phase *= basis.phase * glue.constant(text.until(basis.forth), "before the first step")
         first = text.until(controlled)
         self.phase *= glue.controlled_reflection(first, int(clock[-1]), 1, "of the first step")
         for place in reversed(range(len(clock) - 1)):
@@ -67,7 +70,10 @@ class Inspection:
             phase = glue.controlled_reflection(inside.until(plain), int(clock[place]), -1, where)
             self.phase *= unit(phase * glue.constant(inside.rest(), where)) ** times
         steps = (1 << len(clock)) - 1
-        self._encodings.add_pair(controlled, plain, self._claims.chain, steps - 1)
+        self.phase *= glue.constant(text.until(basis.back), "after the last step")
+        self._encodings.add_pair(
+            basis.around(controlled), basis.around(plain), self._claims.chain, steps - 1
+        )
         inputs, is_exhaustive = glue.coverage()
         detail = (
             f"all {steps:,} are in order, and the reflection under each control is right {inputs}"
