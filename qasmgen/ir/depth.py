@@ -15,7 +15,7 @@ from qasmgen.ir.counts import gate_counts, toffolis
 from qasmgen.ir.gates import Op
 from qasmgen.ir.loops import Loop
 from qasmgen.ir.nodes import Circuit, Gates, Named, Node, Repeat
-from qasmgen.ir.traversal import children
+from qasmgen.ir.traversal import children, distinct_nodes
 
 _MOST_FOLLOWED = 200_000_000
 _GATES_TO_A_VISIT = 2_000
@@ -41,7 +41,8 @@ def rotation_depth(circuit: Circuit) -> int:
 
 def _longest_chain(circuit: Circuit, weights: Ints) -> int:
     """`weights` says what each op adds to a chain."""
-    if gate_counts(circuit.body).total() < 1 << 62:
+    calls = sum(isinstance(c, Named) for n in distinct_nodes(circuit.body) for c in children(n))
+    if _GATES_TO_A_VISIT * calls <= _MOST_FOLLOWED and gate_counts(circuit.body).total() < 1 << 62:
         follower = _Follower(circuit.width, weights)
         follower.follow(circuit.body)
         if not follower.gave_up:

@@ -17,8 +17,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-_WORTH_LOADING = 20_000
-_WORTH_COMPILING = 400_000
+_WORTH_LOADING = 60_000
+_WORTH_COMPILING = 2_000_000
 """In rows that Python would have to go through."""
 _DIGEST_BYTES = 32
 _STORAGE_FAULTS = OSError, RuntimeError, AttributeError, TypeError, NameError
@@ -33,14 +33,15 @@ class Loop:
     bounds, so the function must return −1 at a gate whose qubit it has no room for.
     """
 
-    def __init__(self, function: Callable[..., int]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., int], weight: int = 1) -> None:
+        """`weight` is the cost of one of its rows, where a few lines of Python cost 1."""
+        self._function, self._weight = function, weight
         self._rows_met = 0
         self._native: Callable[..., int] | None = None
 
     def __call__(self, count: int, *arrays: NDArray[Any]) -> int:
         assert all(array.flags.c_contiguous for array in arrays)
-        before, self._rows_met = self._rows_met, self._rows_met + count
+        before, self._rows_met = self._rows_met, self._rows_met + count * self._weight
         is_due = any(before <= rows < self._rows_met for rows in (_WORTH_LOADING, _WORTH_COMPILING))
         if self._native is None and is_due:
             self._native = self._machine_code([array.dtype.name for array in arrays])

@@ -63,14 +63,13 @@ def cancel(circuit: Circuit) -> Circuit:
 def _simplified(table: Table, width: int) -> Table:
     table, rules = gates.join(table), (_BASES, _PRODUCTS.ravel(), _WITH_FEWER_CONTROLS)
     while True:
-        earlier = np.full(4 * len(table) + width, -1, dtype=np.int32)
+        earlier = np.full(4 * len(table) + 2 * width, -1, dtype=np.int32)
         rows, angles = table.view(np.int32), table.view(np.float64)
         if not _merge(len(table), rows, angles, earlier, np.array([width]), *rules):
             return gates.without_gaps(table)
 
 
-@Loop
-def _merge(
+def _merge_rows(
     count: int,
     rows: Any,
     angles: Any,
@@ -86,7 +85,7 @@ def _merge(
 
     Row r has its op at `rows[6r]`, then its qubits, and its angle at `angles[3r + 2]`. Its operand
     p is called slot 4r + p. `earlier` links each slot to the one before it on its qubit, and from
-    4 · count on it holds each qubit's latest slot.
+    4 · count on it holds each qubit's latest slot, and then the latest row that stops a control.
     """
 
     def before(slot: int) -> Any:
@@ -95,6 +94,16 @@ def _merge(
             found = earlier[found]
         earlier[slot] = found
         return found
+
+    def horizon(row: int, last: int) -> int:
+        """A row that the controls of `row` cannot pass, so that no partner lies before it."""
+        latest = 0
+        for place in range(last):
+            stop = earlier[4 * count + width[0] + rows[6 * row + 1 + place]]
+            is_control = bases[4 * rows[6 * row] + place] == _Z
+            if is_control and stop > latest and rows[6 * stop] != 0:
+                latest = stop
+        return latest
 
     def flips_since(partner: int, qubit: int, basis: int) -> int:
         """The number of X gates on `qubit` after row `partner`; −1 if a gate is in the way."""
@@ -152,8 +161,9 @@ def _merge(
             last = (rows[6 * row + 2] >= 0) + (rows[6 * row + 3] >= 0)
             basis, is_merged = bases[4 * rows[6 * row] + last], False
             slot = before(4 * count + rows[6 * row + 1 + last])
+            first = horizon(row, last)
             for _ in range(_TARGET_REACH):
-                if slot < 0:
+                if slot < 4 * first:
                     break
                 met = bases[4 * rows[6 * (slot >> 2)] + (slot & 3)]
                 passed = absorbs(row, slot >> 2, last)
@@ -166,4 +176,9 @@ def _merge(
             for place in range(last + 1):
                 head = 4 * count + rows[6 * row + 1 + place]
                 earlier[4 * row + place], earlier[head] = earlier[head], 4 * row + place
+                if not bases[4 * rows[6 * row] + place] & (_Z | _FLIP):
+                    earlier[head + width[0]] = row
     return passed_in_all
+
+
+_merge = Loop(_merge_rows, weight=10)
