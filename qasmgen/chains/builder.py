@@ -1,98 +1,24 @@
-"""Collects terms with any exact weights, and puts them on their common grid."""
+"""Collects terms with any exact weights into an `Energy`, whose weights are whole numbers."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
-from numbers import Rational, Real
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qasmgen.arrays import Bits, Exact, Ints
+from qasmgen.arrays import Bits, Ints
 from qasmgen.chains.energy import Energy, Terms
-from qasmgen.errors import QasmgenError
-from qasmgen.numerals import float_ratio
-
-Number: TypeAlias = int | float | Fraction
-
-_MOST_DIGITS = 100
-_ROOM_IN_INT64 = 1 << 60
-
-
-def exact(number: object) -> Fraction:
-    """A float means the shortest decimal that prints as it, or a short binary fraction."""
-    return Fraction(*_ratio(number))
-
-
-def _ratio(number: object) -> tuple[int, int]:
-    """In lowest terms. A `Fraction` for each of a million weights would be slow."""
-    if isinstance(number, int):
-        return int(number), 1
-    if not isinstance(number, float):
-        if isinstance(number, Rational):
-            return int(number.numerator), int(number.denominator)
-        if isinstance(number, Decimal) and number.is_finite():
-            if number and abs(number.adjusted()) > _MOST_DIGITS:
-                raise _out_of_range()
-            return number.as_integer_ratio()
-        if isinstance(number, np.longdouble) and np.isfinite(number) and number != float(number):
-            return _ratio(Decimal(str(number)))
-        if not isinstance(number, Real | np.bool_):
-            cause = f"the weight {repr(number)[:40]} is not a real number"
-            raise QasmgenError(cause, hint="use int, float, Fraction or Decimal")
-    if not math.isfinite(value := float(number)):
-        raise QasmgenError(f"a weight is {number}", hint="use finite numbers")
-    return float_ratio(value)
-
-
-def narrowed(integers: Exact) -> Exact:
-    """The same integers as int64 if any signed sum of them fits, and as objects if not."""
-    if integers.dtype == object and np.abs(integers.flat[:64]).sum() >= _ROOM_IN_INT64:
-        return integers
-    rough = integers if integers.dtype == object else integers.astype(np.float64)
-    return integers.astype(np.int64 if np.abs(rough).sum() < _ROOM_IN_INT64 else object)
-
-
-@dataclass(frozen=True, eq=False)
-class Weights:
-    """Exact weights: `numerators` over one denominator."""
-
-    numerators: Exact
-    denominator: int = 1
-
-    @classmethod
-    def of(cls, numbers: "Weights | Exact | Iterable[Number]") -> "Weights":
-        if isinstance(numbers, Weights):
-            return numbers
-        if isinstance(numbers, np.ndarray):
-            if numbers.dtype.kind in "iub":
-                return cls(narrowed(numbers))
-            numbers = numbers.tolist()
-        listed = list(numbers)
-        # Equal floats mean the same, and a million weights may have few distinct values.
-        floats = {number: _ratio(number) for number in {n for n in listed if type(n) is float}}
-        ratios = [floats[n] if type(n) is float else _ratio(n) for n in listed]
-        belows = {below for _, below in ratios}
-        denominator = math.lcm(*belows)
-        factors = {below: denominator // below for below in belows}
-        scaled = np.array([above * factors[below] for above, below in ratios], dtype=object)
-        return cls(narrowed(scaled), denominator)
-
-    def __getitem__(self, chosen: Ints | Bits) -> "Weights":
-        return Weights(self.numerators[chosen], self.denominator)
-
-    def times(self, factor: int) -> "Weights":
-        return Weights(_scaled(self.numerators, factor), self.denominator)
-
-    def total(self) -> Fraction:
-        return Fraction(int(self.numerators.sum()), self.denominator)
-
-
-AnyWeights: TypeAlias = Weights | Exact | Iterable[Number]
+from qasmgen.chains.weights import (
+    MOST_DIGITS,
+    AnyWeights,
+    Number,
+    Weights,
+    exact,
+    narrowed,
+    out_of_range,
+    scaled,
+)
 
 
 class EnergyBuilder:
@@ -106,7 +32,7 @@ class EnergyBuilder:
         self._offset += exact(constant)
 
     def add_cubes(self, bits: ArrayLike, values: ArrayLike, weights: AnyWeights) -> None:
-        """The weight counts when every listed bit has its value. A row may repeat a bit."""
+        """Adds the weight to E where every listed bit has its value. A row may repeat a bit."""
         rows, amounts = np.asarray(bits, dtype=np.int32), Weights.of(weights)
         wanted = np.broadcast_to(np.asarray(values, dtype=np.bool_), rows.shape)
         if rows.size == 0:
@@ -122,7 +48,7 @@ class EnergyBuilder:
             self._add(distinct[:, :, None] >> 1, distinct & 1 == 1, amounts[chosen])
 
     def add_parities(self, bits: ArrayLike, weights: AnyWeights) -> None:
-        """The weight counts when the XOR of the row's bits, all distinct, is 1."""
+        """Adds the weight to E where the XOR of the row's bits, all distinct, is 1."""
         rows = np.sort(np.asarray(bits, dtype=np.int32), axis=-1)
         if rows.size:
             self._add(rows[:, None, :], np.ones((len(rows), 1), np.bool_), Weights.of(weights))
@@ -134,14 +60,14 @@ class EnergyBuilder:
         self.add_parities(bits, amounts.times(-2))
 
     def add_equalities(self, left: ArrayLike, right: ArrayLike, weights: AnyWeights) -> None:
-        """The weight counts when two disjoint rows of bits spell the same number."""
+        """Adds the weight to E where two disjoint rows of bits spell the same number."""
         pairs = np.sort(np.stack([np.asarray(left), np.asarray(right)], axis=-1), axis=-1)
         if pairs.size:
             values = np.zeros(pairs.shape[:2], np.bool_)
             self._add(pairs.astype(np.int32), values, Weights.of(weights))
 
     def add_table(self, bits: ArrayLike, weights: AnyWeights) -> None:
-        """Weight number i counts when `bits` spell i, lowest first."""
+        """Adds `weights[i]` to E where `bits` spell the number i, lowest bit first."""
         row, amounts = np.asarray(bits, dtype=np.int32), Weights.of(weights)
         lowest = int(amounts.numerators.min())
         self._offset += Fraction(lowest, amounts.denominator)
@@ -164,7 +90,7 @@ class EnergyBuilder:
         denominator = math.lcm(*(weights.denominator for _, _, weights in self._batches))
         by_shape = defaultdict(list)
         for bits, values, weights in self._batches:
-            numerators = _scaled(weights.numerators, denominator // weights.denominator)
+            numerators = scaled(weights.numerators, denominator // weights.denominator)
             by_shape[bits.shape[1:]].append(Terms(bits, values, numerators))
         groups = [group for shape in sorted(by_shape) if len(group := _merged(by_shape[shape]))]
         if not groups:
@@ -192,15 +118,6 @@ class EnergyBuilder:
         self._batches.append((bits, values, weights))
 
 
-def _scaled(integers: Exact, factor: int) -> Exact:
-    if factor == 1:
-        return integers
-    fits = integers.dtype != object and abs(factor) < _ROOM_IN_INT64 // (
-        int(np.abs(integers).sum()) + 1
-    )
-    return integers * factor if fits else integers.astype(object) * factor
-
-
 def _merged(batches: list[Terms]) -> Terms:
     """The same terms in sorted order, each once, and none of weight 0."""
     terms = Terms(
@@ -225,12 +142,5 @@ def _merged(batches: list[Terms]) -> Terms:
 
 
 def _check_magnitude(unit: Fraction, largest_level: int, offset: Fraction) -> None:
-    if max(unit * largest_level, abs(offset), 1 / unit) > 10**_MOST_DIGITS:
-        raise _out_of_range()
-
-
-def _out_of_range() -> QasmgenError:
-    return QasmgenError(
-        "a weight is above 1e100, or has digits below 1e-100",
-        hint="rescale or round the weights, and rescale beta to match",
-    )
+    if max(unit * largest_level, abs(offset), 1 / unit) > 10**MOST_DIGITS:
+        raise out_of_range()

@@ -75,7 +75,7 @@ def _check_balance(rises: Floats, up: Floats, down: Floats, beta: float) -> None
 
 
 def _possible_rises(chain: EnergyChain) -> Exact:
-    """0 and every rise in level that a move can make, perhaps among others."""
+    """A superset of the changes in level, 0 or above, that a move can make."""
     energy, proposal, width = chain.energy, chain.proposal, chain.space.width
     if isinstance(proposal, Moves):
         bound = step_range(energy, proposal, width)

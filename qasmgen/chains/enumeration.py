@@ -20,7 +20,7 @@ def log2_states(space: Space) -> float:
 
 
 def has_at_most(space: Space, states: int) -> bool:
-    """Never multiplies out the states of a large space."""
+    """Whether there are at most this many states, and their codes fit in an int64."""
     return space.width <= _WIDEST_CODE and space.state_count <= states
 
 
@@ -74,7 +74,7 @@ def level_batches(space: Space, energy: Energy) -> Iterator[tuple[Ints, Exact]]:
 
 @lru_cache(maxsize=1)
 def state_levels(space: Space, energy: Energy) -> Exact:
-    """Read-only, since the last model's are kept: each matrix and each β asks for them again."""
+    """Every state's level. Cached, since each matrix and each β needs it, and so read-only."""
     levels = np.concatenate([levels for _, levels in level_batches(space, energy)])
     levels.flags.writeable = False
     return levels

@@ -5,9 +5,10 @@ from fractions import Fraction
 import numpy as np
 
 from qasmgen.arrays import pack, sum_by, unpack, walsh
-from qasmgen.chains.builder import EnergyBuilder, Weights, narrowed
+from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.energy import Energy, Terms
 from qasmgen.chains.once import once_per_energy
+from qasmgen.chains.weights import Weights, narrowed
 
 
 @once_per_energy

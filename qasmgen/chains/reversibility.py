@@ -1,4 +1,4 @@
-"""Whether an explicit chain is ergodic and reversible, and the nearest thing if it is not.
+"""Checks that a transition matrix is ergodic and reversible, or averages it with its reversal.
 
 Throughout, `transitions[y, x]` is the chance of going from x to y.
 """
@@ -44,7 +44,7 @@ class Rounding:
         if gap <= min(2 * self.of_sums, _SLIGHT_GAP):
             return True
         targets, sources = self.written.tocoo().coords
-        # An error of a whole half unit, in every entry of a cycle, is no rounding but a drift.
+        # Strictly within the error, or 0.01 one way and 0 back would pass for 0.005 each way.
         least = self.written.data - self.of_entries.data * (1 - 1e-6)
         errors_back = np.maximum(self.of_entries[sources, targets], self.of_zeros)
         with np.errstate(divide="ignore"):
@@ -136,7 +136,7 @@ def _by_elimination(transitions: csc_array) -> Floats:
         for end in range(len(rates), 1, -_PANEL):
             start = max(end - _PANEL, 1)
             for last in range(end - 1, start - 1, -1):
-                # Each state takes in those of its panel that are gone; the rest wait for them all.
+                # Eliminations within a panel reach its own states here, and all others below.
                 gone = slice(last + 1, end)
                 rates[last, :last] += rates[last, gone] @ rates[gone, :last]
                 rates[:last, last] += rates[:last, gone] @ rates[gone, last]

@@ -13,11 +13,11 @@ from fractions import Fraction
 import numpy as np
 
 from qasmgen.chains.acceptance import Tabulated
-from qasmgen.chains.builder import narrowed
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.energy import Energy
 from qasmgen.chains.moves import Moves
 from qasmgen.chains.steps import common_factor, step_bound
+from qasmgen.chains.weights import narrowed
 
 _FINEST_DECIMAL_GRID = 10**12
 _WIDEST_UNROUNDED_REAL = 32

@@ -1,4 +1,4 @@
-"""What a spanning tree tells of a connected chain. `leaving[x, y]` is the chance of x → y."""
+"""π and the period of a connected chain, from a spanning tree. `leaving[x, y]` is P(x → y)."""
 
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def balanced_logarithms(leaving: "csr_array") -> Floats:
-    """ln π up to a constant, if the chain is reversible. A one-way step counts as level."""
+    """ln π up to a constant, from π_x P_xy = π_y P_yx. Where P_yx = 0 it takes π_x = π_y."""
     parents, states = _parents(leaving), np.arange(1, leaving.shape[0])
     rises = np.zeros(len(parents))
     if len(states):
@@ -22,7 +22,7 @@ def balanced_logarithms(leaving: "csr_array") -> Floats:
 
 
 def has_two_sides(leaving: "csr_array") -> bool:
-    """Whether the states fall into two sets, and every step crosses between them."""
+    """Whether the chain is bipartite, and so has period 2."""
     parents = _parents(leaving)
     is_odd = _path_sums(parents, np.minimum(np.arange(len(parents)), 1.0)) % 2 == 1
     return not np.where(is_odd, leaving @ is_odd, leaving @ ~is_odd).any()

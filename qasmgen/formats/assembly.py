@@ -135,7 +135,7 @@ def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
         return chain
     if isinstance(chain.acceptance, Tabulated) and not callable(settings.accept):
         raise QasmgenError(
-            "the file's acceptance formula is worked out for its own moves, not for --proposal",
+            "the file's acceptance formula is tabulated for its own moves, and not for --proposal",
             hint="add --accept metropolis or --accept glauber, or state the moves in the file",
         )
     if settings.is_quantum:

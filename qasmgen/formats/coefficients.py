@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qasmgen.arrays import Ints
-from qasmgen.chains.builder import Weights, exact
+from qasmgen.chains.weights import Weights, exact
 from qasmgen.errors import QasmgenError
 from qasmgen.formats.problem import Problem
 from qasmgen.formats.readers.bqm import quadratic_problem

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qasmgen.chains.builder import exact
+from qasmgen.chains.weights import exact
 from qasmgen.errors import QasmgenError
 from qasmgen.formats.coefficients import Coefficients, ising_problem, qubo_problem
 from qasmgen.formats.problem import Problem

@@ -117,7 +117,7 @@ def _with_size_line(lines: Lines, hinted: str | None) -> str:
 
 
 def _likeliest(source: Source, lines: Lines, hinted: str | None) -> str:
-    """A damaged list, whose reader will name the line at fault, or a list of edges, or a table."""
+    """For a file that fits no list format exactly. If it is damaged, its reader names the line."""
     from qasmgen.language.sniffing import looks_like_chain
 
     if looks_like_chain(source.text):

@@ -70,7 +70,7 @@ def fitting_tables(source: Source, hinted: str | None) -> list[str]:
             matrix = square_in(rows).numbers
     except QasmgenError:
         return []
-    # Beside a column of labels, what is left is 2 × 2 and too often symmetric by chance.
+    # With one column taken for labels, the 2 × 2 that is left may be symmetric by chance.
     is_weights = len(matrix) == len(rows[-1].cells) and (matrix == matrix.T).all()
     with np.errstate(all="ignore"):
         is_chain = is_weights or min(sum_defects(matrix)) <= SUM_TOLERANCE

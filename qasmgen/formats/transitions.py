@@ -96,7 +96,7 @@ def _rounding(weights: csc_array, matrix: Matrix, of_sums: float) -> Rounding:
 
 
 def _places(values: Floats) -> int:
-    """The fewest decimal places that spell them all. 0.5 is taken for 0.50, and never for 0.46."""
+    """The fewest decimal places that spell every value, but at least 2: 0.5 means 0.50."""
     for places in range(_FEWEST_DECIMALS, _MOST_DECIMALS):
         if np.abs(values.round(places) - values).max(initial=0) < 1e-15:
             return places

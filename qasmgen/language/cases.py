@@ -1,4 +1,4 @@
-"""Any function of a few variables as a polynomial, by going through the values they can take."""
+"""Any function of a few variables as a polynomial: f = Σ_v f(v) [the variables equal v]."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -96,9 +96,9 @@ class _Cases:
         return (polynomials.weights.take(terms) * Numbers(products)).totals(cases, len(self.rows))
 
     def _meetings(self, polynomials: Polynomials) -> tuple[Ints, Ints]:
-        """Pairs of a term and a case of its row, among them all in which the term is not 0.
+        """Pairs of a term and a case of its row, which include all where the term is not 0.
 
-        A term's literals fix some bits, so an entry of a table meets one case, and not all.
+        A term's literals fix some bits, so only the cases that agree with them are listed.
         """
         owners, factors = polynomials.owners, polynomials.factors
         spend(8 * factors.size + 4 * len(owners))

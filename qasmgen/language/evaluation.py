@@ -53,7 +53,7 @@ def enter(loops: Sequence[Tree], scope: Scope) -> Scope:
             if loop.data == "filter":
                 scope = scope.within(np.flatnonzero(numbers_of(source, scope).truths))
                 continue
-            rows, items = as_lists(evaluate(source, scope)).opened("turns of loops")
+            rows, items = as_lists(evaluate(source, scope)).opened("loop iterations")
             scope, names = scope.within(rows), loop.children[0].children
             columns = [items] if len(names) == 1 else _unpacked(items, len(names))
         for name, column in zip(names, columns, strict=True):

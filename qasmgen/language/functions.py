@@ -64,7 +64,7 @@ def _range(_: Declarations, arguments: list[Value]) -> Value:
     start, stop, step = [*wholes, Numbers.constant(1, size)][:3]
     step.require(step.truths, "the step", "use a step other than 0")
     lengths = np.maximum(-((start - stop) // step).numerators, 0)
-    rows, places = spread(lengths, "turns of loops")
+    rows, places = spread(lengths, "loop iterations")
     offsets = Numbers(places) * step.take(rows) if len(given) == 3 else Numbers(places)
     items = start.take(rows) + offsets if len(given) > 1 else offsets
     return Lists.cut(items, lengths.astype(np.int64))

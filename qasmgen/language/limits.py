@@ -12,7 +12,7 @@ MOST_NESTING = 64
 MOST_ROWS = 2_000_000
 """Of one array: the turns of nested loops, the items of lists, or terms."""
 MOST_WORK = 60_000_000
-"""In cells written, of eight bytes each. Slower work counts for as many as take the same time."""
+"""One unit is one 8-byte array element written. Slower steps are charged by the time they take."""
 MOST_CELLS_AT_ONCE = 12_000_000
 LARGEST_MODULUS = 1 << 60
 WIDEST_PERMUTATION = 16
@@ -23,7 +23,7 @@ _work_left: ContextVar[int] = ContextVar("work_left")
 
 @contextmanager
 def metered() -> Iterator[None]:
-    """Opens the allowance of one file."""
+    """Starts counting the work of one file against `MOST_WORK`."""
     token = _work_left.set(MOST_WORK)
     try:
         yield

@@ -138,7 +138,7 @@ def _raised(base: Value, exponents: Exact) -> Value:
 
 
 def _direct_equality(left: Value, right: Value) -> Polynomials | None:
-    """One term, whatever the modulus, for a variable against a number or against its like."""
+    """Equality as a single term: of a variable and a number, or of two variables of one kind."""
     if isinstance(right, Variables):
         left, right = right, left
     if isinstance(left, Variables) and isinstance(right, Numbers):

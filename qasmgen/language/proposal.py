@@ -21,7 +21,9 @@ from qasmgen.parsing.scanning import counted, quoted
 _ENTRIES_SHOWN = 16
 
 
-class Proposal:
+class MoveList:
+    """Checks each `move` statement as it comes, and builds the proposal at the end."""
+
     def __init__(self, declarations: Declarations) -> None:
         self._declarations = declarations
         self._statements: list[tuple[Tree, Iterator[Move], Floats]] = []
@@ -92,7 +94,7 @@ class Proposal:
         )
 
     def _written(self, move: Move) -> str:
-        """As a file would state it. Only additions and tables can differ from their inverse."""
+        """An `add` or a `permute`, as a file would state it. Other moves are their own inverse."""
         holders = self._declarations.holders(np.array(move.bits))
         variables = holders.take(np.flatnonzero(holders.firsts == move.bits))
         names = ", ".join(variables.label(row) for row in range(len(variables)))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from qasmgen.arrays import Bits, Exact, Floats, Ints, sum_by
-from qasmgen.chains.builder import Weights
+from qasmgen.chains.weights import Weights
 from qasmgen.errors import QasmgenError
 from qasmgen.language.limits import allocate, spend
 

@@ -16,7 +16,7 @@ from qasmgen.language.evaluation import condition_of, enter, evaluate, numbers_o
 from qasmgen.language.limits import LARGEST_MODULUS, check_nesting, metered, spend
 from qasmgen.language.operators import denied, multiplied
 from qasmgen.language.overrides import check_names, override
-from qasmgen.language.proposal import Proposal
+from qasmgen.language.proposal import MoveList
 from qasmgen.language.rationals import Numbers
 from qasmgen.language.scope import Scope
 from qasmgen.language.syntax import Tree, parse, pointing_at, words_of
@@ -53,13 +53,13 @@ def read_chain(
 
 
 class _Model:
-    """What the statements so far have said. Nothing large is built until all have passed."""
+    """The model as stated so far. Nothing large is built until every statement is checked."""
 
     def __init__(self, define: Mapping[str, Any]) -> None:
         self._define = define
         self._scope = Scope(Declarations())
         self._terms = TermList()
-        self._proposal = Proposal(self._scope.declarations)
+        self._proposal = MoveList(self._scope.declarations)
         self._rule: Rule = lambda chain: chain.acceptance
         self._beta = 1.0
         self._settled_on: dict[str, int] = {}

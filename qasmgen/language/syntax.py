@@ -55,7 +55,7 @@ def words_of(tree: Tree) -> list[lark.Token]:
 
 
 def point_at(place: Place, error: QasmgenError) -> QasmgenError:
-    """The innermost place stands."""
+    """Gives the error this line and column, unless it already has a more precise place."""
     if error.line is None:
         start = place.meta if isinstance(place, lark.Tree) else place
         error.line, error.column = start.line, start.column
@@ -146,7 +146,7 @@ def parse(text: str, rule: str = "program") -> Tree:
 
 
 def _check_depth(tree: Tree) -> None:
-    """Operators nest without brackets too, as in - - - x. Everything later may then recurse."""
+    """Bounds the depth, so that later steps may recurse. Even - - - x nests, with no bracket."""
     level, depth = [tree], 0
     while level := [c for node in level for c in node.children if isinstance(c, lark.Tree)]:
         depth += 1

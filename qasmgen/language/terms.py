@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from qasmgen.arrays import Bits, Ints
-from qasmgen.chains.builder import EnergyBuilder, Weights, narrowed
+from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.energy import Energy
+from qasmgen.chains.weights import Weights, narrowed
 from qasmgen.errors import QasmgenError
 from qasmgen.language import atoms
 from qasmgen.language.limits import check_count, spend

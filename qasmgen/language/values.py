@@ -139,6 +139,6 @@ def described(value: Value) -> str:
 
 
 def _refuse(value: Value, wanted: str, hint: str) -> None:
-    """In a loop of no turns a value has no rows, and then it passes for any kind."""
+    """Refuses a value of the wrong kind, unless it is in a loop that never runs."""
     if len(value):
         raise QasmgenError(f"{wanted} is needed, and this is {described(value)}", hint=hint)

@@ -41,7 +41,7 @@ class Array:
 
 
 class Declarations:
-    """A variable is known by its first bit."""
+    """The arrays declared so far. A variable is identified by the index of its first bit."""
 
     def __init__(self) -> None:
         self.arrays: list[Array] = []

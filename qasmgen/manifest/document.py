@@ -4,9 +4,9 @@ import json
 from dataclasses import fields
 from typing import Any, NoReturn
 
-from qasmgen.chains.builder import exact
 from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain, Scan, SystematicScan
 from qasmgen.chains.formula import Formula
+from qasmgen.chains.weights import exact
 from qasmgen.errors import QasmgenError
 from qasmgen.manifest.chain import chain_from_json, chain_to_json
 from qasmgen.manifest.fields import Field, Json

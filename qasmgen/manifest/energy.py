@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from qasmgen.chains.builder import EnergyBuilder, narrowed
+from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.energy import Energy, Terms
+from qasmgen.chains.weights import narrowed
 from qasmgen.manifest.fields import Field, Json
 
 _LARGEST_OFFSET = 10**300

@@ -26,7 +26,7 @@ _LARGEST = sys.float_info.max
 class Field:
     value: Any
     place: str = ""
-    """The way to it from the top, such as `model.energy.terms[2]`."""
+    """Its path in the document, such as `model.energy.terms[2]`."""
 
     def require(self, holds: object, wanted: str) -> None:
         if not holds:

@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmgen.chains.builder import exact
+from qasmgen.chains.weights import exact
 
 _FIXED_POINT = re.compile(r"\.(\d+)(?![\deE])( ?%)?")
 

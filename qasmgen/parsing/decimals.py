@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qasmgen.arrays import Bits, Exact, Floats, Ints
-from qasmgen.chains.builder import Weights, narrowed
+from qasmgen.chains.weights import Weights, narrowed
 from qasmgen.parsing.limits import MOST_DIGITS
 
 _DECIMAL = re.compile(rb"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eEdD]([+-]?\d+))?")

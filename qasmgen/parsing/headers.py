@@ -1,4 +1,4 @@
-"""The line that declares an instance's size, and how the body is held to it."""
+"""The line that declares an instance's size, and the checks of the body against it."""
 
 from dataclasses import dataclass
 

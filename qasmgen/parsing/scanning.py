@@ -1,4 +1,4 @@
-"""Text as arrays of words and lines, each of which can say where it stands."""
+"""Text as arrays of words and lines, which know their line and column for error messages."""
 
 import re
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qasmgen.arrays import Bits, Floats, Ints
-from qasmgen.chains.builder import Weights
+from qasmgen.chains.weights import Weights
 from qasmgen.errors import QasmgenError
 from qasmgen.parsing.decimals import BadNumberError, Decimals, parse_decimals
 from qasmgen.parsing.limits import MOST_WORDS, check_limit

@@ -183,7 +183,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _narrow_as_utf8(data: bytes) -> bytes:
-    """A legacy code page can change only comments and labels, never a number."""
+    """Text that is not UTF-8 is taken as Windows-1252. A wrong guess cannot change a number."""
     try:
         if not data.isascii():
             data.decode()

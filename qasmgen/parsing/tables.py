@@ -87,7 +87,7 @@ def _plain(text: bytes) -> bytes:
 
 
 def _last_lines(data: bytes) -> list[bytes]:
-    """Their beginnings. A title is at the top, so these are data."""
+    """The start of each of the last lines, which are sure to be data and not a title."""
     lines = data.rstrip(_FILLING).rsplit(b"\n", _LINES_SAMPLED)
     return [line[:_BYTES_SAMPLED] for line in lines[-_LINES_SAMPLED:]]
 
@@ -120,7 +120,7 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _delimiter(lines: list[bytes]) -> str:
-    """One that the last two rows hold, and under which they end in numbers."""
+    """The delimiter that best splits the last two rows into numbers."""
     last = [line.strip() for line in lines if line.strip(_FILLING)[:1] not in (b"", b"#")][-2:]
 
     def score(delimiter: str) -> tuple[int, int]:

@@ -223,6 +223,14 @@ def test_a_first_line_that_may_be_a_header(read, text, words):
         read(lines(text), format="maxcut")
 
 
+@pytest.mark.parametrize(
+    ("text", "words"), [("ann bob / Ann cy", "look alike"), ("1 2 / 2 3 / 3 l", "most labels")]
+)
+def test_a_label_that_may_be_a_slip(read, text, words):
+    with pytest.warns(QasmgenWarning, match=words):
+        assert len(read(lines(text), format="maxcut").space.labels) == 4
+
+
 def test_numbered_energies_are_no_edges(refusal):
     assert "2 cells" in refusal(lines("0 5 / 1 3 / 2 7 / 3 1")).cause
 

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qasmgen.chains.builder import exact
 from qasmgen.chains.moves import Add
+from qasmgen.chains.weights import exact
 from qasmgen.errors import QasmgenWarning
 from qasmgen.formats.loading import load
 from qasmgen.formats.settings import FORMAT_NAMES

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from qasmgen.arrays import Ints
-from qasmgen.chains.builder import Number, Weights
 from qasmgen.chains.space import Label, Space
+from qasmgen.chains.weights import Number, Weights
 from qasmgen.errors import QasmgenError
 from qasmgen.formats.problem import Problem
 from qasmgen.formats.readers.entries import Entries

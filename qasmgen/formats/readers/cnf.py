@@ -3,9 +3,10 @@
 import numpy as np
 
 from qasmgen.arrays import Bits, Ints
-from qasmgen.chains.builder import EnergyBuilder, Weights
+from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.energy import Energy
 from qasmgen.chains.space import Space
+from qasmgen.chains.weights import Weights
 from qasmgen.formats.problem import Problem
 from qasmgen.parsing.headers import Header, problem_line
 from qasmgen.parsing.limits import MOST_TERMS, check_limit

@@ -1,12 +1,13 @@
 """Lists `u v weight` with no header, whose labels are numbers or any text."""
 
 import re
+import unicodedata
 from fractions import Fraction
 
 import numpy as np
 
-from qasmgen.chains.builder import Weights
 from qasmgen.chains.space import Label
+from qasmgen.chains.weights import Weights
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.readers.entries import Entries, warn_of_repeats
 from qasmgen.parsing.cells import exact_number_in, is_number
@@ -133,6 +134,12 @@ def _labels(rows: list[Row], *, may_be_negative: bool) -> list[Label]:
         return [numbers[text] for text in texts]
     if len(numbers) > len(names):
         warn(f"most labels are numbers, and {quoted(min(names))} is not; it is one more variable")
+    spellings: dict[str, str] = {}
+    for name in sorted(names):
+        first = spellings.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
+        if first != name:
+            warn(f"the labels {quoted(first)} and {quoted(name)} look alike, and are two variables")
+            break
     return list(texts)
 
 

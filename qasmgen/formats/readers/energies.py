@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qasmgen.arrays import bits_for
-from qasmgen.chains.builder import EnergyBuilder, Weights
+from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.space import Space
+from qasmgen.chains.weights import Weights
 from qasmgen.errors import QasmgenError
 from qasmgen.formats.problem import Problem
 from qasmgen.parsing.cells import is_number

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from qasmgen.arrays import Bits, Ints
-from qasmgen.chains.builder import EnergyBuilder, Number, Weights, narrowed
+from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.energy import Energy
+from qasmgen.chains.weights import Number, Weights, narrowed
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.parsing.headers import Header
 from qasmgen.parsing.limits import MOST_VARIABLES

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from qasmgen.chains.builder import Weights
 from qasmgen.chains.space import Label, Space
+from qasmgen.chains.weights import Weights
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.problem import Problem
 from qasmgen.formats.readers.edge_lists import labelled_entries

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qasmgen.chains.builder import Weights
 from qasmgen.chains.space import Label, Space
+from qasmgen.chains.weights import Weights
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.coefficients import matrix_coefficients
 from qasmgen.formats.problem import Problem

@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from qasmgen.arrays import Bits, rank_within
-from qasmgen.chains.builder import Weights, narrowed
 from qasmgen.chains.space import Space
+from qasmgen.chains.weights import Weights, narrowed
 from qasmgen.errors import QasmgenError, warn
 from qasmgen.formats.problem import Problem
 from qasmgen.formats.readers.cnf import clause_lines, clause_sizes, violations

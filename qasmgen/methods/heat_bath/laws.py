@@ -12,10 +12,10 @@ from typing import TypeAlias
 import numpy as np
 
 from qasmgen.arrays import Bits, Exact, Ints, bits_for
-from qasmgen.chains.builder import narrowed
 from qasmgen.chains.energy import Energy, Terms
 from qasmgen.chains.scan import variables_of
 from qasmgen.chains.space import Space
+from qasmgen.chains.weights import narrowed
 
 Factor: TypeAlias = tuple[tuple[int, ...], bool]
 """Holds when the XOR of these bits has this value."""
