@@ -57,10 +57,11 @@ class Schedule:
         """After one filter for each of `betas`. Those that make the phases leak `phase_leak`."""
         if self.angles is None:
             return _worst_case(leaks)
-        # A phase on |π⟩ is off by at most 2δ², and a round has two.
-        angles, blur = self.angles, min(4 * self.rounds * phase_leak**2, 1.0)
+        angles, blur = self.angles, 0.0
         if self.amplification:
-            leaks = leaks[1:]
+            # A phase φ on |π⟩ is off by at most |e^(iφ) − 1| δ².
+            chords = sum(2 * abs(math.sin(phase / 2)) for phase in self.amplification.phases())
+            leaks, blur = leaks[1:], min(chords * phase_leak**2, 1.0)
             angles = (math.asin(self.amplification.leak),) * len(leaks)
         amplitude, tilt = 1.0, 0.0
         for angle, leak in zip(angles, leaks, strict=True):

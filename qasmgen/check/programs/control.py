@@ -1,4 +1,4 @@
-"""Checks that two circuits are the same: what a control must give, where it is 0 and where 1."""
+"""Checks that two circuits are the same: a controlled U with its control at 1, and U."""
 
 from collections.abc import Sequence
 

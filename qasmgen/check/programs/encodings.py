@@ -14,7 +14,7 @@ from qasmgen.check.programs.control import check_same
 from qasmgen.check.programs.glue import Glue
 from qasmgen.check.programs.halves import Halves
 from qasmgen.check.programs.parts import Part, Parts, Unrecognised
-from qasmgen.check.report import Finding
+from qasmgen.check.report import Finding, Report
 from qasmgen.check.subject import Subject
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
@@ -42,6 +42,7 @@ class Encodings:
     def __init__(self, glue: Glue, claims: Claims, rng: np.random.Generator) -> None:
         self._glue, self._machine, self._claims, self._rng = glue, glue.machine, claims, rng
         self._uses: dict[str, _Use | Halves] = {}
+        self.notes: dict[str, None] = {}
         self.phase = 1 + 0j
         """The global phase that all their uses add up to, once they are checked."""
 
@@ -86,7 +87,7 @@ class Encodings:
                 advance(1)
         return [_worst(each) for each in by_check.values()]
 
-    def _alone(self, chain: Chain) -> Manifest:
+    def _alone(self, chain: Chain, controlled: bool = False) -> Manifest:
         """The manifest that the block would have had."""
         whole, shift = self._claims.manifest, self._claims.shift
         given = whole.options
@@ -95,52 +96,45 @@ class Encodings:
             basis=given.basis,
             precision=given.precision,
             uncompute=given.uncompute,
+            controlled=controlled,
         )
         return replace(whole, model=chain, options=options, shift=shift, scale=1 - shift)
 
     def _check(self, use: _Use, seconds: float) -> list[Finding]:
-        machine, manifest = self._machine, self._alone(use.chain)
+        machine, seed = self._machine, int(self._rng.integers(2**32))
         if set(np.intersect1d(gates.qubits_of(use.table), machine.clock)) - {use.control}:
             raise Unrecognised(f"`{use.name}` acts on a qubit of `clock` that is not its own")
-        findings: list[Finding] = []
-
-        def compare(check: str, claim: str, wanted: Table, found: Table) -> complex:
-            first, second = (
-                Subject(table, machine.width, manifest, None) for table in (wanted, found)
-            )
-            finding, phase = check_same(check, claim, first, second, share, self._rng)
-            findings.append(finding)
-            return phase
-
-        table, share = use.table, _CONTROL_SHARE * seconds
-        if use.control is not None:
-            phase = compare("control", "nothing happens with the control at 0", gates.EMPTY, table)
-            self.phase *= phase**use.times
-            switch = gates.x(use.control)
-            table = gates.join(switch, table, switch, gates.gphase(-np.angle(phase)))
-        if use.twin:
-            claim = f"with the control at 1 it is `{use.twin.name}`"
-            compare("uncontrolled", claim, table, use.twin.table)
-        if any(finding.status == "failed" for finding in findings):
-            return findings
+        if use.control not in (None, machine.width - 1):
+            raise Unrecognised(f"the control of `{use.name}` is not the last qubit")
+        manifest = self._alone(use.chain, controlled=use.control is not None)
         if self._claims.shift:
-            return [Finding("block", "inconclusive", "a scan cannot be checked alone"), *findings]
-        report = check_block(
-            Listing({"all": machine.width}, {}, (table,)),
-            manifest,
-            seconds=seconds - share * len(findings),
-            seed=int(self._rng.integers(2**32)),
-            # What phase an uncontrolled U has is made up for at the start of the program.
-            foreign=use.control is None,
-        )
-        self.phase *= np.exp(1j * (report.global_phase or 0.0) * use.times)
-        return [*report.findings, *findings]
+            return [Finding("block", "inconclusive", "a scan cannot be checked alone")]
+        # Whatever global phase U has is made up for at the start of the program.
+        listing = Listing({"all": machine.width}, {}, (use.table,))
+        report = check_block(listing, manifest, seconds=seconds, seed=seed, foreign=True)
+        findings, phase = list(report.findings), report.global_phase or 0.0
+        self.phase *= np.exp(1j * phase * use.times)
+        self.notes.update(dict.fromkeys(report.notes))
+        if use.twin and use.control is not None and Report(tuple(findings)).ok:
+            switch, claim = gates.x(use.control), f"with the control at 1 it is `{use.twin.name}`"
+            first, second = (
+                Subject(table, machine.width, self._alone(use.chain), None)
+                for table in (gates.join(switch, use.table, switch), use.twin.table)
+            )
+            share = _CONTROL_SHARE * seconds
+            findings.append(check_same("uncontrolled", claim, first, second, share, self._rng)[0])
+        return findings
 
 
 def _worst(found: list[tuple[Finding, str]]) -> Finding:
     finding, name = min(
         found,
-        key=lambda each: (_SEVERITY.index(each[0].status), each[0].exhaustive, each[0].covered),
+        key=lambda each: (
+            _SEVERITY.index(each[0].status),
+            each[0].proved,
+            each[0].exhaustive,
+            each[0].covered,
+        ),
     )
     if finding.status != "passed" or len(found) == 1:
         return replace(finding, detail=f"in `{name}`, {finding.detail}")

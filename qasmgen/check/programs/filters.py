@@ -89,7 +89,7 @@ class Filters:
         kind = "singular value" if self._claims.classes else "eigenvalue"
         where = f"at every {kind}" if are_fixed else f"at {points:,} {kind}s or more"
         which = "the filter makes" if count == 1 else f"each of {count:,} filters makes"
-        detail = f"{which} its polynomial {where}; each phase between steps was simulated {inputs}"
+        detail = f"{which} its polynomial {where}; each phase between steps is right {inputs}"
         return [Finding("filters", "passed", detail, count, is_exhaustive and are_fixed)]
 
     def _basis(self, number: str) -> Basis:

@@ -1,5 +1,6 @@
 """Measures the gates between a program's parts, which may only turn the phases of basis states."""
 
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -8,12 +9,16 @@ from qasmgen.arrays import Bits, Complexes, Ints, unpack
 from qasmgen.check import wording
 from qasmgen.check.programs.machine import Machine, Mismatch
 from qasmgen.check.programs.parts import Part, Unrecognised
+from qasmgen.check.proof.diagonal import prove_diagonal
+from qasmgen.check.proof.logic import Logic
+from qasmgen.check.proof.unproved import Unproved
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.simulator.branches import Branches
 
 _WIDEST_LISTED = 11
 _SAMPLES = 512
+_PROOF_SECONDS = 10
 _MOST_BYSTANDERS = 2
 """A global phase is written as gates on any qubit that is at hand."""
 _NO_QUBITS = np.zeros(0, np.int64)
@@ -22,6 +27,7 @@ _NO_QUBITS = np.zeros(0, np.int64)
 class Glue:
     def __init__(self, machine: Machine, rng: np.random.Generator) -> None:
         self.machine, self._rng = machine, rng
+        self._was_sampled = False
         self._patterns: dict[int, Bits] = {}
         self._known: dict[tuple[bytes, bytes], tuple[complex, complex]] = {}
 
@@ -46,6 +52,7 @@ class Glue:
         if key not in self._known:
             found = self._phases(table, qubits, _NO_QUBITS, is_off, place)
             self._known[key] = found[0], found[-1]
+            self._prove(table, qubits, float(np.angle(found[0] / found[-1])))
         return self._known[key]
 
     def controlled_reflection(self, table: Table, control: int, sign: int, place: str) -> complex:
@@ -59,6 +66,10 @@ class Glue:
         if negated and not abs(kept + negated[0]) <= self.machine.tolerance:
             found = wording.number(negated[0] / kept)
             raise Mismatch(f"the reflection {place} should turn by −1, and turns by {found}")
+        # Where the control is 1 this is −1 on all 0 or on the rest: a Z, and a sign on one code.
+        flip = gates.x(control)
+        on_one_code = gates.join(flip, table, gates.where(sign > 0, gates.z(control)), flip)
+        self._prove(on_one_code, np.append(anc, control), np.pi)
         return kept
 
     def flag(self, part: Part, qubits: Ints, flag: int) -> complex:
@@ -72,17 +83,42 @@ class Glue:
             found = phases_to(self.machine, part.table, codes, images, what)
             check_phases(self.machine, codes, found, np.full_like(found, found[0]), what)
             self._known[key] = complex(found[0]), complex(found[0])
+            in_phase = gates.join(gates.h(flag), part.table, gates.h(flag), gates.z(flag))
+            flip = gates.x(flag)
+            self._prove(gates.join(flip, in_phase, flip), np.append(qubits, flag), np.pi)
         return self._known[key][0]
 
     def coverage(self) -> tuple[str, bool]:
         """What the inputs were, and whether that is all of them."""
-        if max(self._patterns, default=0) <= _WIDEST_LISTED:
+        if not self._was_sampled:
             return "on every value of the qubits that it tests", True
         widest = max(self._patterns)
         return (
             f"on {len(self._patterns[widest]):,} values of the {widest:,} qubits that it tests",
             False,
         )
+
+    def _prove(self, table: Table, qubits: Ints, angle: float) -> None:
+        """Where the values were sampled, tries to prove that only all 0 gets the phase `angle`."""
+        if len(qubits) <= _WIDEST_LISTED or self._was_sampled:
+            return
+        machine = self.machine
+        others = np.setdiff1d(gates.qubits_of(table), qubits)
+        is_work = np.isin(others, machine.work)
+        order = np.concatenate([qubits, others[~is_work], others[is_work]])
+        places = np.zeros(machine.width, np.int64)
+        places[order] = np.arange(len(order))
+
+        def are_zero(logic: Logic, inputs: list[int]) -> int:
+            return logic.all_of(function ^ 1 for function in inputs[: len(qubits)])
+
+        free, deadline = len(order) - int(is_work.sum()), time.process_time() + _PROOF_SECONDS
+        try:
+            moved = gates.relabel(table, places)
+            _, distance = prove_diagonal(moved, len(order), free, are_zero, deadline, angle=angle)
+            self._was_sampled = distance > machine.tolerance
+        except Unproved:
+            self._was_sampled = True
 
     def _phases(
         self,

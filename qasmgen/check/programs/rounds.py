@@ -1,13 +1,14 @@
 """Checks that rounds of amplitude amplification amplify, as perfect filters would make them."""
 
+from functools import partial
+
 import numpy as np
+from numpy.polynomial import Chebyshev
 
 from qasmgen.arrays import Floats
 from qasmgen.check.programs.claims import Claims
 from qasmgen.check.programs.machine import Mismatch
 from qasmgen.check.report import Finding
-
-_OVERLAPS = 1024
 
 
 def check_rounds(claims: Claims) -> Finding:
@@ -22,8 +23,11 @@ def check_rounds(claims: Claims) -> Finding:
 
 
 def check_stage_rounds(claims: Claims) -> Finding:
-    overlaps, stages = np.linspace(claims.stage_overlap, 1, _OVERLAPS), len(claims.stages) - 1
-    reached = float(_reached(claims.stage_rounds, overlaps).min())
+    # What is reached is a polynomial in the overlap, so its least value is at an end or a turn.
+    rounds, ends, stages = claims.stage_rounds, [claims.stage_overlap, 1.0], len(claims.stages) - 1
+    curve = Chebyshev.interpolate(partial(_reached, rounds), 2 * len(rounds) + 1, [0, 1])
+    turns = np.clip(curve.deriv().roots().real, *ends)
+    reached = float(_reached(rounds, np.append(turns, ends)).min())
     detail = (
         f"each of {stages:,} stages takes an overlap of {claims.stage_overlap:.3g} or more "
         f"with the next |π⟩ to at least {reached:.6g}"

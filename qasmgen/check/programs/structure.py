@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -50,10 +51,17 @@ class Inspection:
 
     def findings(self) -> Iterator[Finding]:
         by_emit = {"phase": self._estimation, "reflect": self._reflection}
-        yield from by_emit.get(self._claims.emit, self._sampling)()
+        # None of these uses a random superposition, so one that met every input is a proof.
+        for finding in by_emit.get(self._claims.emit, self._sampling)():
+            yield replace(finding, proved=finding.exhaustive)
         self.phase *= self._glue.constant(self._text.rest(), "at the end")
         yield from self._encodings.findings(self._seconds)
         self.phase = unit(self.phase * self._encodings.phase)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Why an encoding has no proof."""
+        return tuple(self._encodings.notes)[:1]
 
     def _estimation(self) -> Iterator[Finding]:
         text, glue, clock = self._text, self._glue, self._machine.clock

@@ -40,7 +40,8 @@ def verify_program(
         whole = Finding("program", "skipped", error.cause)
     is_covered, tolerance = phase is not None, claims.tolerance
 
-    parts, phase_of_parts = _in_parts(listing, machine, claims, _PARTS_SHARE * seconds, rng)
+    in_parts, phase_of_parts = _in_parts(listing, machine, claims, _PARTS_SHARE * seconds, rng)
+    parts = list(in_parts.findings)
     if phase_of_parts is not None:
         phase, tolerance = phase_of_parts, machine.tolerance + _ROUNDING_OF_A_STEP * claims.steps
     elif foreign and not any(isinstance(item, Call) for item in listing.body):
@@ -50,17 +51,20 @@ def verify_program(
     if claims.emit != "phase":
         findings.append(check_promise(claims, _PROMISE_SHARE * seconds))
 
+    report = Report(tuple(findings), notes=in_parts.notes)
+    if in_parts.proved:
+        report = _proved_by_parts(report)
     if claims.measures or phase is None or abs(phase - 1) <= tolerance:
-        return Report(tuple(findings))
+        return report
     if foreign:
-        return Report(tuple(findings), cmath.phase(phase))
+        return replace(report, global_phase=cmath.phase(phase))
     detail = f"it should be 0, and is {cmath.phase(phase):.9g} rad"
     return Report((*findings, Finding("global phase", "failed", detail)))
 
 
 def _in_parts(
     listing: Listing, machine: Machine, claims: Claims, seconds: float, rng: np.random.Generator
-) -> tuple[list[Finding], complex | None]:
+) -> tuple[Report, complex | None]:
     """The findings up to the first obstacle, and the global phase if all of them passed."""
     findings: list[Finding] = []
     try:
@@ -68,12 +72,30 @@ def _in_parts(
         for finding in inspection.findings():
             findings.append(finding)
     except Mismatch as mismatch:
-        return [*findings, Finding("parts", "failed", str(mismatch))], None
+        return Report((*findings, Finding("parts", "failed", str(mismatch)))), None
     except Unrecognised as error:
-        return [*findings, Finding("layout", "failed", str(error))], None
+        return Report((*findings, Finding("layout", "failed", str(error)))), None
     except TooLarge as error:
-        return [*findings, Finding("parts", "inconclusive", error.cause)], None
-    return findings, inspection.phase if Report(tuple(findings)).ok else None
+        return Report((*findings, Finding("parts", "inconclusive", error.cause))), None
+    report = Report(tuple(findings), notes=inspection.notes)
+    return report, inspection.phase if report.ok else None
+
+
+def _proved_by_parts(report: Report) -> Report:
+    """The parts fix the whole text, so it needs no simulation. What it samples may still rest on
+    assumptions about the chain, and a note says so.
+    """
+    findings = (
+        replace(each, proved=each.status == "passed")
+        for each in report.findings
+        if each.status != "skipped"
+    )
+    notes = (
+        f"the promise was not checked: {each.detail}"
+        for each in report.findings
+        if each.check == "promise" and each.status == "skipped"
+    )
+    return Report(tuple(findings), notes=tuple(notes))
 
 
 def _weighed(finding: Finding, is_covered: bool, foreign: bool) -> Finding:

@@ -23,10 +23,11 @@ def prove_diagonal(
     negated: Callable[[Logic, list[int]], int],
     deadline: float,
     ones: tuple[int, ...] = (),
+    angle: float = math.pi,
 ) -> tuple[float, float]:
     """The gates' global phase, and a bound on their distance in norm from what is claimed.
 
-    The first `free` qubits take every value, and `negated` gives the inputs that get the sign −1
+    The first `free` qubits take every value, and `negated` gives the inputs that get e^(i·angle)
     from their functions. The other qubits enter as 0, but for those in `ones`.
     """
     lifted = lift(table)
@@ -41,7 +42,7 @@ def prove_diagonal(
             raise Doubt("a qubit is changed where only phases were expected", *wrong)
         constant, terms = trace.phases_in(0)
         sign = negated(logic, inputs[:free])
-        phases = add_phases(logic, constant, terms | {sign: terms.get(sign, 0) + math.pi}, 0)
+        phases = add_phases(logic, constant, terms | {sign: terms.get(sign, 0) - angle}, 0)
         angles = np.concatenate(list(phases.cells.values()))
         if (spread := distance(angles - angles[0])) > _MOST_SPREAD:
             raise Doubt("a phase is not the one expected", *phases.cells)
