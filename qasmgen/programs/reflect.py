@@ -27,7 +27,11 @@ def plan(chain: Chain, options: Options) -> Plan:
         return phase.around(Named("reflect", reflect_about_zero(phase.tested)))
 
     promise = {"error": error, "assumed": assumed_options(options)}
-    spectrum = {"gaps": [gap.one_sided], "band": [gap.two_sided - 1, 1 - gap.one_sided]}
+    spectrum = {
+        "symmetry": None,
+        "gaps": [gap.one_sided],
+        "band": [gap.two_sided - 1, 1 - gap.one_sided],
+    }
     return Plan(
         build,
         clock=tally.clock,

@@ -2,15 +2,20 @@
 
 import itertools
 from dataclasses import dataclass
+from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import qasmgen
 from qasmgen.execution.running import run_text
 from qasmgen.language.reader import read_chain
+from qasmgen.programs import cooling
 from qasmgen.qasm.expansion import flat_table
 from qasmgen.qasm.reader import read_qasm
 from tests.dense import apply_table
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 @dataclass(frozen=True)
@@ -28,14 +33,17 @@ class Model:
         supports = [(i,) for i in range(bits)] + list(itertools.pairwise(range(bits)))
         return cls(bits, tuple((rng.choice(weights).item(), s) for s in supports), beta, accept)
 
-    def chain(self):
+    @property
+    def text(self):
         products = (" * ".join([f"({w})", *(f"x[{i}]" for i in s)]) for w, s in self.terms)
-        return read_chain(
-            f"bits x[{self.bits}]\nenergy {' + '.join(products) or 0}\n"
-            f"move flip(x[i]) for i in range({self.bits})\n"
-            f"accept {self.accept}\nbeta {self.beta}\n",
-            name="model",
-        )
+        return f"bits x[{self.bits}]\nenergy {' + '.join(products) or 0}\nbeta {self.beta}\n"
+
+    def chain(self):
+        moves = f"move flip(x[i]) for i in range({self.bits})\naccept {self.accept}\n"
+        return read_chain(self.text + moves, name="model")
+
+    def scanned(self, scan, **options):
+        return qasmgen.compile(qasmgen.loads(self.text, scan=scan), method="heat-bath", **options)
 
     def compile(self, **options):
         return qasmgen.compile(self.chain(), **options)
@@ -68,6 +76,33 @@ SMALL = Model(3, ((1, (0,)), (-1, (1,)), (2, (0, 1)), (-1, (1, 2))), 0.9)
 def ring(bits):
     bonds = tuple((1, (i, (i + 1) % bits)) for i in range(bits))
     return Model(bits, (*bonds, *((-1, (i,)) for i in range(0, bits, 3))), 0.5)
+
+
+def ferromagnet(rows, columns, beta, **settings):
+    """E = −Σ s s on a torus, or with one column on a ring."""
+    sites = np.arange(rows * columns).reshape(rows, columns)
+    bonds = [
+        zip(sites.flat, np.roll(sites, 1, axis).flat, strict=True)
+        for axis in range(1 + (columns > 1))
+    ]
+    couplings = {(int(i), int(j)): -1 for i, j in itertools.chain(*bonds)}
+    return qasmgen.ising({}, couplings, beta=beta, **settings)
+
+
+def labelled_matrix(folder):
+    """A walk on a weighted path of the states a to e, and its stationary distribution."""
+    flows = np.diag([1.0, 3, 8, 20], 1) + np.diag([1.0, 3, 8, 20], -1) + np.eye(5)
+    rows = [
+        ",".join([s, *map(repr, (row / row.sum()).tolist())])
+        for s, row in zip("abcde", flows, strict=True)
+    ]
+    (path := folder / "p.csv").write_text("\n".join([",a,b,c,d,e", *rows]))
+    return qasmgen.load(path), dict(zip("abcde", flows.sum(axis=1) / flows.sum(), strict=True))
+
+
+def amplified():
+    """Amplification wins only on chains too large to simulate, so this rules projection out."""
+    return mock.patch.multiple(cooling, _LONGEST_PROJECTED=0, _SHORTEST_AMPLIFIED=0)
 
 
 def manifest_of(program):

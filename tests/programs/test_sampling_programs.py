@@ -1,6 +1,5 @@
 """Annealing and search keep their promises."""
 
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,9 +9,7 @@ from hypothesis import strategies as st
 import qasmgen
 from qasmgen.errors import QasmgenError, QasmgenWarning
 from qasmgen.language.reader import read_chain
-from tests.programs.models import SMALL, Model, distance, ring, run
-
-EXAMPLES = Path(__file__).parents[2] / "examples"
+from tests.programs.models import EXAMPLES, SMALL, Model, distance, ring, run
 
 models = st.builds(
     Model.random,

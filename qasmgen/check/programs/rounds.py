@@ -26,7 +26,7 @@ def check_stage_rounds(claims: Claims) -> Finding:
     # What is reached is a polynomial in the overlap, so its least value is at an end or a turn.
     rounds, ends, stages = claims.stage_rounds, [claims.stage_overlap, 1.0], len(claims.stages) - 1
     curve = Chebyshev.interpolate(partial(_reached, rounds), 2 * len(rounds) + 1, [0, 1])
-    turns = np.clip(curve.deriv().roots().real, *ends)
+    turns = np.real(curve.deriv().roots()).astype(np.float64).clip(ends[0], 1.0)
     reached = float(_reached(rounds, np.append(turns, ends)).min())
     detail = (
         f"each of {stages:,} stages takes an overlap of {claims.stage_overlap:.3g} or more "
