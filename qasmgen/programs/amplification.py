@@ -5,12 +5,24 @@ polynomial of degree 2r + 1 at √(1 − p), where p is the Gibbs probability of
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from qasmgen.errors import QasmgenError, warn
+from qasmgen.ir.nodes import Node
 from qasmgen.programs.chebyshev import Chebyshev
 
 _LEAST_CHANCE = 1e-200
+
+
+@dataclass(frozen=True, eq=False)
+class Tests:
+    """The two circuits that tell the states sought from the others."""
+
+    phase: Callable[[float], Node]
+    """Turns the others by an angle, but for a global phase."""
+    flag: Node
+    """Inverts `clock[0]` on the others."""
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from qasmgen.chains import matrices
 from qasmgen.chains.chain import MatrixChain
 from qasmgen.errors import QasmgenError, printable
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import Node, Toggle, seq
-from qasmgen.ir.scratch import Scratch
+from qasmgen.ir.nodes import Named, Toggle, seq
 from qasmgen.options import ESTIMATE, Options
-from qasmgen.programs.amplification import chance_used
+from qasmgen.programs.amplification import Tests, chance_used
+from qasmgen.programs.plan import Wires
 
 _MOST_LISTED = 6
 
@@ -25,7 +25,6 @@ class Marked:
     chance: float
     """Their probability under π, or the user's lower bound on it."""
     least_work = 0
-    part = "flag_unmarked"
     promise = "is a marked state"
 
     @classmethod
@@ -58,7 +57,12 @@ class Marked:
         chance = float((matrices.stationary_amplitudes(chain)[states] ** 2).sum())
         return cls(states, chance_used(chance, options.overlap))
 
-    def flag_others(self, sys: Ints, flag: int, scratch: Scratch) -> Node:
-        """Inverts `flag` where the state is not sought."""
-        tests = (Toggle(sys, code, flag) for code in unpack(self.states, len(sys)))
-        return seq(*tests, gates.x(flag))
+    @property
+    def record(self) -> dict[str, str]:
+        return {}
+
+    def tests(self, wires: Wires) -> Tests:
+        flag = int(wires.clock[0])
+        toggles = (Toggle(wires.sys, code, flag) for code in unpack(self.states, len(wires.sys)))
+        flip = Named("flag_unmarked", seq(*toggles, gates.x(flag)))
+        return Tests(lambda angle: seq(flip, gates.rz(angle, flag), flip), flip)

@@ -11,8 +11,7 @@ import numpy as np
 
 from qasmgen.blocks.block import Block
 from qasmgen.chains.chain import Chain, MatrixChain
-from qasmgen.ir import gates
-from qasmgen.ir.nodes import Measure, Named, Node, seq
+from qasmgen.ir.nodes import Measure, Node, seq
 from qasmgen.options import Options
 from qasmgen.programs import limits
 from qasmgen.programs.amplification import Amplification
@@ -57,19 +56,15 @@ def plan(chain: Chain, options: Options) -> Plan:
     if start.is_too_coarse:
         success, share = 0.0, "the schedule is too coarse to promise that any do"
 
-    def test(wires: Wires) -> Node:
-        return Named(sought.part, sought.flag_others(wires.sys, int(wires.clock[0]), wires.scratch))
-
     def build(blocks: Sequence[Block], wires: Wires) -> Node:
         tally.check_rounding(blocks, start.rounding_room, options)
-        fail, flag, check = FailBits(), wires.clock[:1], test(wires)
+        fail, tests = FailBits(), sought.tests(wires)
         stages = [kind.parts(block, wires, number) for number, block in enumerate(blocks, 1)]
         parts = [start.circuit(stages, wires, fail)]
         phase = stages[-1].conjugation(sieve, "filter")
         for on_others, on_gibbs in turns:
-            parts += [check, seq(gates.rz(on_others, flag)), check]
-            parts.append(phase.measured(on_gibbs, wires, fail))
-        return seq(*parts, check, fail.measure(flag), Measure(wires.sys, "out"))
+            parts += [tests.phase(on_others), phase.measured(on_gibbs, wires, fail)]
+        return seq(*parts, tests.flag, fail.measure(wires.clock[:1]), Measure(wires.sys, "out"))
 
     promise = {"error": error, "success": success, "assumed": assumed_options(options)}
     amplifying = {"overlap": chance, "reflection": sieve.record(), "rounds": turns.tolist()}
@@ -80,7 +75,7 @@ def plan(chain: Chain, options: Options) -> Plan:
         least_work=max(sought.least_work, start.least_work, kind.least_work),
         bit_registers=lambda wires: {"out": len(wires.sys), "fail": tally.fail_bits(wires) + 1},
         repeats_walk=True,
-        record=tally.record() | promise | start.record | amplifying,
+        record=tally.record() | promise | start.record | sought.record | amplifying,
         notes=(
             f"searches in {tally}; {start.summary}, rounds: {rounds:,}, "
             f"probability of the states sought: {chance:.3g}",
@@ -93,8 +88,8 @@ def plan(chain: Chain, options: Options) -> Plan:
         uses=(
             start.opening,
             *tally.uses,
-            Use("threshold", None, 2 * rounds + 1, lambda _block, wires: test(wires)),
-            Use("phase", None, rounds, lambda _b, w: seq(gates.rz(TYPICAL_ANGLE, w.clock[0]))),
+            Use("threshold", None, rounds, lambda _b, w: sought.tests(w).phase(TYPICAL_ANGLE)),
+            Use("threshold", None, 1, lambda _block, wires: sought.tests(wires).flag),
         ),
         obstacle=start.obstacle or too_long or limits.too_many_phases(tally.phases, chain, options),
     )

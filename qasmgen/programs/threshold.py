@@ -5,19 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qasmgen.arrays import Ints, bits_for, unpack
+from qasmgen.arrays import bits_for, unpack
 from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.energy import Energy
 from qasmgen.circuits.energy import add_levels, least_adder_work
 from qasmgen.errors import QasmgenError
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import Borrow, Node, seq, within
-from qasmgen.ir.scratch import Scratch
+from qasmgen.ir.nodes import Borrow, Named, seq, within
 from qasmgen.numerals import decimal_text
 from qasmgen.options import ESTIMATE, Options
 from qasmgen.programs import estimates
-from qasmgen.programs.amplification import chance_used
+from qasmgen.programs.amplification import Tests, chance_used
 from qasmgen.programs.levels import Levels
+from qasmgen.programs.plan import Wires
+
+COMPARATOR = "compare_energy"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,6 @@ class Threshold:
     """The highest that is sought."""
     chance: float
     """Their Gibbs probability, or a lower bound on it."""
-    part = "flag_high_energy"
 
     @staticmethod
     def level_of(chain: EnergyChain, options: Options) -> int:
@@ -66,6 +67,10 @@ class Threshold:
         return cls(energy, level, chance_used(chance, given))
 
     @property
+    def record(self) -> dict[str, str]:
+        return {"comparator": COMPARATOR}
+
+    @property
     def promise(self) -> str:
         return f"has energy at most {decimal_text(self.energy.value(self.level))}"
 
@@ -79,9 +84,13 @@ class Threshold:
         lowest, highest = self.energy.level_range
         return bits_for(max(self.level + 1 - lowest, highest - self.level)) + 1
 
-    def flag_others(self, sys: Ints, flag: int, scratch: Scratch) -> Node:
-        """Inverts `flag` where the state is not sought."""
-        total = scratch.take(self._width)
-        start = gates.x(total[unpack(np.array(-self.level - 1, dtype=object), self._width)])
-        frame = seq(start, add_levels(self.energy, sys, total, scratch))
-        return Borrow(total, within(frame, gates.cx(total[-1], flag), gates.x(flag)))
+    def tests(self, wires: Wires) -> Tests:
+        total = wires.scratch.take(self._width)
+        # Half the range more inverts the sign bit, which is then 1 where the energy is too high.
+        offset = np.array((1 << self._width - 1) - self.level - 1, dtype=object)
+        adding = add_levels(self.energy, wires.sys, total, wires.scratch)
+        frame = Named(COMPARATOR, seq(gates.x(total[unpack(offset, self._width)]), adding))
+        return Tests(
+            lambda angle: Borrow(total, within(frame, gates.rz(angle, total[-1]))),
+            Borrow(total, within(frame, gates.cx(total[-1], wires.clock[0]))),
+        )

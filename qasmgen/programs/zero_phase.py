@@ -18,7 +18,13 @@ def zero_phase(qubits: Ints, angle: float, wires: Wires) -> Node:
     """
     if len(qubits) < 2:
         return seq(gates.rz(-angle, qubits))
-    frame, work = _find_zero(tuple(qubits.tolist()), wires)
+    return _phase(tuple(qubits.tolist()), float(angle), wires)
+
+
+@lru_cache(maxsize=1 << 12)
+def _phase(qubits: tuple[int, ...], angle: float, wires: Wires) -> Node:
+    """Cached, so that temperatures with the same filter share its phases."""
+    frame, work = _find_zero(qubits, wires)
     if len(work):
         return Borrow(work, within(frame, gates.rz(angle, work[0])))
     first, second = qubits

@@ -1,6 +1,5 @@
 """Annealing and search keep their promises."""
 
-
 import numpy as np
 import pytest
 from hypothesis import given, settings

@@ -8,13 +8,14 @@ import pytest
 
 import qasmgen
 from qasmgen.chains.space import FixedOnes, Permutation, Space
+from qasmgen.ir import gates
 from qasmgen.ir.counts import gate_counts
 from qasmgen.ir.nodes import Circuit
 from qasmgen.ir.scratch import Scratch
 from qasmgen.passes.pipeline import lower
 from qasmgen.programs.uniform import least_work, uniform_state
 from tests.dense import apply_table
-from tests.flatten import flatten
+from tests.flatten import flat_tables
 from tests.programs.models import EXAMPLES, distance, labelled_matrix
 
 
@@ -33,7 +34,9 @@ def prepared(space, limit=None):
 
 
 def check_uniform(circuit, codes):
-    state = apply_table(flatten(circuit.body), np.eye(1 << circuit.width, 1)).ravel()
+    state = apply_table(
+        gates.join(*flat_tables(circuit.body)), np.eye(1 << circuit.width, 1)
+    ).ravel()
     wanted = np.zeros(len(state))
     wanted[codes] = len(codes) ** -0.5
     assert np.abs(state - wanted).max() < 1e-12

@@ -49,6 +49,9 @@ class Claims:
     overlap: float = 1.0
     rounds: Floats = field(default_factory=_no_rounds)
     """For each round of a search, its phase on the states not sought and its phase on |π⟩."""
+    comparator: str | None = None
+    """The part that leaves a work qubit at 1 where the energy is too high. Without one, a single
+    part inverts `clock[0]` on the states not sought."""
     marked: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """The states that a search on a matrix is for."""
 
@@ -166,6 +169,7 @@ def _with_search(claims: Claims, record: Field) -> Claims:
         reflection=Filter.read(record["reflection"]),
         overlap=min(record["overlap"].real(0), 1.0),
         rounds=_rounds(record),
+        comparator=record["comparator"].text() if "comparator" in record.mapping() else None,
     )
 
 

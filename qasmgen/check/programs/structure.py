@@ -16,11 +16,12 @@ from qasmgen.check.programs.encodings import Encodings
 from qasmgen.check.programs.filters import Filters
 from qasmgen.check.programs.fourier import check_fourier
 from qasmgen.check.programs.glue import Glue
-from qasmgen.check.programs.machine import Machine, Mismatch, unit
+from qasmgen.check.programs.machine import Machine, unit
 from qasmgen.check.programs.parts import Cursor, Parts
 from qasmgen.check.programs.polynomial import Filter
 from qasmgen.check.programs.prediction import gibbs_chances
 from qasmgen.check.programs.rounds import check_rounds, check_stage_rounds
+from qasmgen.check.programs.sought import Tests
 from qasmgen.check.programs.start import check_amplitudes, check_uniform
 from qasmgen.check.programs.threshold import check_threshold
 from qasmgen.check.report import Finding
@@ -137,26 +138,18 @@ class Inspection:
                 )
 
     def _search(self, claim: Filter) -> Iterator[Finding]:
-        claims, text, glue, flag = self._claims, self._text, self._glue, self._machine.clock[:1]
-        check = self._parts["flag_high_energy" if claims.stages else "flag_unmarked"]
+        claims, tests = self._claims, Tests(self._text, self._parts, self._claims, self._glue)
         last = str(len(claims.stages) or 1)
         for number, (on_others, on_gibbs) in enumerate(claims.rounds, 1):
             place = f"in round {number:,}"
-            glue.constant(text.until(check), place)
-            sought, others = glue.zero_phase(text.until(check), flag, place)
-            if not abs(others - sought * np.exp(1j * on_others)) <= self._machine.tolerance:
-                raise Mismatch(
-                    f"{place}, the states not sought should turn by {on_others:.10g}, "
-                    f"and turn by {np.angle(others / sought):.10g}"
-                )
+            tests.read_phase(on_others, place)
             self._filters.measured_phase("filter", last, claims.chain, claim, on_gibbs, place)
-        glue.constant(text.until(check), "after the last round")
-        self._filters.fail(flag)
+        flag = tests.read_flag()
+        self._filters.fail(self._machine.clock[:1])
         if len(claims.rounds):
             yield check_rounds(claims)
-        yield check_threshold(
-            self._machine, claims, check, _THRESHOLD_SHARE * self._seconds, self._rng
-        )
+        seconds = _THRESHOLD_SHARE * self._seconds
+        yield check_threshold(self._machine, claims, flag, seconds, self._rng)
 
     def _start(self, register: Ints, space: Space) -> Iterator[Finding]:
         machine, uniform = self._machine, self._parts["uniform"]

@@ -70,10 +70,11 @@ def test_a_small_program_is_checked_whole_and_in_parts(emit, layout):
 def test_a_large_program_is_checked_in_parts(emit, layout):
     report = verify(compiled(emit, layout, True), seconds=0.5)
     assert report.ok
-    assert report["program"].status == "skipped"
+    assert report.proved == (emit in ("reflect", "anneal"))
+    assert report.proved or report["program"].status == "skipped"
     assert report["block"].status == "passed"
     if emit != "phase":
-        assert "as assumed by --gap" in report["promise"].detail
+        assert "as assumed by --gap" in str(report)
 
 
 def test_millions_of_steps_are_not_expanded():
@@ -109,12 +110,12 @@ def test_millions_of_steps_are_not_expanded():
         ("anneal", None, lambda line: line.replace("filter1", "filter2")),
         ("anneal", None, drop("fail")),
         ("anneal", None, lambda line: line.replace("measure sys[3]", "measure sys[4]")),
-        ("search", "flag_high_energy", drop("cx")),
-        ("search", "flag_high_energy", lambda line: "" if "x clock" in line else line),
+        ("search", "compare_energy", drop("cx")),
+        ("search", "compare_energy_dg", drop("cx")),
         ("search", "filter", turn),
-        ("search", None, lambda line: turn(line) if "clock" in line else line),
+        ("search", None, drop("cx")),
         ("search", None, lambda line: turn(line) if "work" in line else line),
-        ("search", None, drop("flag_high_energy")),
+        ("search", None, drop("compare_energy")),
     ],
 )
 def test_a_change_to_any_part_of_a_large_program_fails(emit, part, edit):
