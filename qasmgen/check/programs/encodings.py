@@ -9,6 +9,7 @@ import numpy as np
 from qasmgen import progress
 from qasmgen.chains.chain import Chain
 from qasmgen.check.encoding import check_block
+from qasmgen.check.heat_bath.verification import check_encoding
 from qasmgen.check.programs.claims import Claims
 from qasmgen.check.programs.control import check_same
 from qasmgen.check.programs.glue import Glue
@@ -39,8 +40,9 @@ class _Use:
 
 
 class Encodings:
-    def __init__(self, glue: Glue, claims: Claims, rng: np.random.Generator) -> None:
+    def __init__(self, parts: Parts, glue: Glue, claims: Claims, rng: np.random.Generator) -> None:
         self._glue, self._machine, self._claims, self._rng = glue, glue.machine, claims, rng
+        self._parts = parts
         self._uses: dict[str, _Use | Halves] = {}
         self.notes: dict[str, None] = {}
         self.phase = 1 + 0j
@@ -55,8 +57,8 @@ class Encodings:
             use.table = gates.join(gates.inverse(turn), step.table, turn)
         self._uses[f"{step.name} {laziness}"] = use
 
-    def add_halves(self, parts: Parts, number: str, chain: Chain, *undone: str) -> None:
-        halves = self._uses.setdefault(number, Halves(parts, number, chain))
+    def add_halves(self, number: str, chain: Chain, *undone: str) -> None:
+        halves = self._uses.setdefault(number, Halves(self._parts, number, chain))
         assert isinstance(halves, Halves)
         halves.undone.update(undone)
 
@@ -77,7 +79,9 @@ class Encodings:
                 share = max(end - time.monotonic(), seconds / 4) / (len(self._uses) - done)
                 if isinstance(use, Halves):
                     seed = int(self._rng.integers(2**32))
-                    findings = use.check(self._glue, self._alone(use.chain), share, seed)
+                    findings = use.check(
+                        self._glue, self._alone(use.chain), self._suffix(use.number), share, seed
+                    )
                 else:
                     findings = self._check(use, share)
                 for finding in findings:
@@ -86,6 +90,10 @@ class Encodings:
                     break
                 advance(1)
         return [_worst(each) for each in by_check.values()]
+
+    def _suffix(self, number: str) -> str:
+        """What the names of a scan's own parts end in."""
+        return f"_at{int(number) - 1}" if len(self._claims.stages) > 1 else ""
 
     def _alone(self, chain: Chain, controlled: bool = False) -> Manifest:
         """The manifest that the block would have had."""
@@ -108,7 +116,18 @@ class Encodings:
             raise Unrecognised(f"the control of `{use.name}` is not the last qubit")
         manifest = self._alone(use.chain, controlled=use.control is not None)
         if self._claims.shift:
-            return [Finding("block", "inconclusive", "a scan cannot be checked alone")]
+            # The parts of a scan fix all of U, so it needs no comparing with its twin.
+            findings, phase = check_encoding(
+                use.table,
+                self._parts.spelled_out(),
+                self._alone(use.chain),
+                suffix=self._suffix(use.number),
+                control=use.control,
+                seconds=seconds,
+                seed=seed,
+            )
+            self.phase *= np.exp(1j * phase * use.times)
+            return findings
         # Whatever global phase U has is made up for at the start of the program.
         listing = Listing({"all": machine.width}, {}, (use.table,))
         report = check_block(listing, manifest, seconds=seconds, seed=seed, foreign=True)

@@ -43,7 +43,7 @@ class Filters:
         self._response(name, str(number), chain, claim).check_alone()
         self.fail(np.append(self._class(-1), anc))
         self._skip_to(f"last_turn{number}_dg")
-        self._encodings.add_halves(self._parts, str(number), chain, "last_turn")
+        self._encodings.add_halves(str(number), chain, "last_turn")
 
     def phase_on_gibbs(
         self, name: str, number: str, chain: Chain, claim: Filter, angle: float, place: str
@@ -131,7 +131,7 @@ class Filters:
             if is_inverse := name.endswith("_dg"):
                 steps.reverse()
             undone = ("middle", "last_turn") if is_inverse or claim.degree > 1 else ()
-            self._encodings.add_halves(parts, number, chain, *undone)
+            self._encodings.add_halves(number, chain, *undone)
         else:
             whole = parts["lazy_" * (claim.laziness > 0) + f"encoding{number}"]
             steps = [Step(whole, self._ancillas(claim))] * 2

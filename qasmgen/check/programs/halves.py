@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from qasmgen.chains.chain import Chain
+from qasmgen.check.heat_bath.verification import check_halves
 from qasmgen.check.programs.glue import Glue
 from qasmgen.check.programs.parts import Parts, Unrecognised
 from qasmgen.check.report import Finding
@@ -32,21 +33,28 @@ class Halves:
     def name(self) -> str:
         return f"half_step{self.number}"
 
-    def check(self, glue: Glue, manifest: Manifest, seconds: float, seed: int) -> list[Finding]:
+    def check(
+        self, glue: Glue, manifest: Manifest, suffix: str, seconds: float, seed: int
+    ) -> list[Finding]:
         phases = [self._spelled(glue, "half_step{}")]
         if "middle" in self.undone:
             phases.append(self._spelled(glue, "half_step{}_dg"))
             if not abs(phases[0] * phases[1] - 1) <= glue.machine.tolerance:
                 raise Unrecognised(f"`half_step{self.number}_dg` has a global phase of its own")
-        forward = [self.parts[f"{name}{self.number}"].table for name in _PIECES]
+        forward = [self.parts[f"{name}{self.number}"] for name in _PIECES]
         undone = [
-            self.parts[f"{name}{self.number}_dg"].table if name in self.undone else None
+            self.parts[f"{name}{self.number}_dg"] if name in self.undone else None
             for name in _PIECES
         ]
-        for table in (*forward, *undone):
-            if table is not None and np.isin(gates.qubits_of(table), glue.machine.clock).any():
-                raise Unrecognised(f"`half_step{self.number}` acts on `clock`")
-        return [Finding("block", "inconclusive", "the turns of a scan cannot be checked alone")]
+        for part in filter(None, (*forward, *undone)):
+            if np.isin(gates.qubits_of(part.table), glue.machine.clock).any():
+                raise Unrecognised(f"`{part.name}` acts on `clock`")
+        findings, angles = check_halves(
+            forward, undone, self.parts, manifest, suffix=suffix, seconds=seconds, seed=seed
+        )
+        if any(abs(np.exp(1j * angle) - 1) > glue.machine.tolerance for angle in angles):
+            raise Unrecognised(f"a piece of `{self.name}` is undone only up to a global phase")
+        return findings
 
     def _spelled(self, glue: Glue, name: str) -> complex:
         """The phase of the gates between the pieces of a half step, which may do nothing else."""

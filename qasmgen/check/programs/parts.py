@@ -5,6 +5,7 @@ later use must repeat those gates exactly. Both only say where to cut: each piec
 """
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -34,6 +35,10 @@ class Part:
     def table(self) -> Table:
         return _spelled(self.statement)
 
+    @cached_property
+    def flat(self) -> "Part":
+        return Part(self.name, self.table)
+
     def cursor(self) -> "Cursor":
         body = _body(self.statement) if isinstance(self.statement, Call) else [self.statement]
         return Cursor(body, f"`{self.name}`")
@@ -50,7 +55,7 @@ class Parts:
             if isinstance(item, Call) and item.definition.name not in self._parts:
                 self._parts[item.definition.name] = Part(item.definition.name, item)
                 waiting += reversed(_body(item, calls_only=True))
-        self._is_flat = not self._parts
+        self._is_flat, self._spells = not self._parts, False
         if self._is_flat and (found := gate_count(listing)) != count:
             raise Unrecognised(f"the text has {found:,} gates, and its manifest {count:,}")
 
@@ -60,7 +65,13 @@ class Parts:
             if name in self._places and not self._is_flat:
                 raise Unrecognised(f"the text never calls `{name}`")
             self._parts[name] = Part(name, self._slice(name))
-        return self._parts[name]
+        return self._parts[name].flat if self._spells else self._parts[name]
+
+    def spelled_out(self) -> "Parts":
+        """The same parts, to be found among gates that were expanded."""
+        flat = copy(self)
+        flat._spells = True
+        return flat
 
     def _slice(self, name: str) -> Table:
         if name not in self._places:

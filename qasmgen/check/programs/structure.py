@@ -45,7 +45,7 @@ class Inspection:
         self._parts = Parts(listing, claims.parts, sum(claims.manifest.gates.values()))
         self._text = Cursor(listing.body, "the text")
         self._glue = Glue(machine, rng)
-        self._encodings = Encodings(self._glue, claims, rng)
+        self._encodings = Encodings(self._parts, self._glue, claims, rng)
         self._filters = Filters(self._text, self._parts, claims, self._glue, self._encodings)
         self.phase = 1 + 0j
         """The global phase by which a unitary program is off, once every finding has come."""
