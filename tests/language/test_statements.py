@@ -197,4 +197,5 @@ def test_the_programs_in_the_manual_are_sound():
     manual = (EXAMPLES.parent / "docs" / "language.md").read_text(encoding="utf-8")
     ring, *others = re.findall(r"```chain\n(.*?)```", manual, re.DOTALL)
     assert ring == (EXAMPLES / "ring.chain").read_text()
-    assert [read_chain(text).acceptance.name for text in others] == ["metropolis", "custom"]
+    rules = [read_chain(text).acceptance.name for text in others]
+    assert rules == ["metropolis", "metropolis", "custom"]
