@@ -6,7 +6,17 @@ import tempfile
 from pathlib import Path
 
 import qasmgen
-from benchmarks import dense, monte_carlo, optimiser, programs, simulators, sizes, speed, verifying
+from benchmarks import (
+    dense,
+    monte_carlo,
+    optimiser,
+    programs,
+    reading,
+    simulators,
+    sizes,
+    speed,
+    verifying,
+)
 from benchmarks.instances import Instances, ferromagnet
 
 
@@ -21,6 +31,7 @@ def main() -> None:
         "speed": speed.report,
         "verify": verifying.report,
         "monte-carlo": monte_carlo.report,
+        "reading": reading.report,
         "simulators": simulators.report,
         "dense": dense.report,
     }
