@@ -21,8 +21,14 @@ from qasmgen.options import Options
 from qasmgen.passes.pipeline import Observer
 from qasmgen.programs.landmarks import landmarks
 from qasmgen.programs.plan import Plan
-from qasmgen.qasm.fit import check_target
-from qasmgen.qasm.targets import TARGETS
+from qasmgen.qasm.fit import (
+    can_nest,
+    check_target,
+    check_uncompute,
+    default_layout,
+    layout_notes,
+    written_counts,
+)
 
 
 def compile_chain(chain: Chain, options: Options, observe: Observer | None = None) -> Compiled:
@@ -60,10 +66,13 @@ def _finish(
     circuit: Circuit,
     options: Options,
 ) -> Compiled:
-    layout = options.layout or ("nested" if plan.repeats_walk else "flat")
+    layout = options.layout or default_layout(
+        circuit, options.target, repeats_walk=plan.repeats_walk
+    )
     options = replace(options, layout=layout)
     scale, error = blocks[-1].scale, max(block.error for block in blocks)
     _check_size(circuit, options)
+    check_uncompute(options.target, options.uncompute)
     check_target(circuit, options.target, layout)
     if options.basis == "clifford+t":
         from qasmgen.passes.clifford_t import approximate_rotations
@@ -71,7 +80,6 @@ def _finish(
         circuit, distance = approximate_rotations(circuit, (options.precision - error) / scale)
         error += scale * distance
         _check_size(circuit, options)
-    names, counts = TARGETS[options.target].gate_names, gate_counts(circuit.body)
     shift = 0.0 if isinstance(model, Formula) else METHODS[options.method].shift
     is_checked_in_parts = EMITS[options.emit].needs_gap or bool(shift)
     if EMITS[options.emit].takes_any_chain:
@@ -86,19 +94,22 @@ def _finish(
         error=error,
         is_reflection=blocks[-1].is_reflection,
         qubits={name: size for name, size in circuit.registers.items() if size},
-        gates={names[op]: counts[op] for op in sorted(counts)},
+        gates=written_counts(circuit, options.target),
         depth=depth(circuit),
         variables=_variables(model, blocks[-1].qubits),
         algorithm=plan.record | {"parts": landmarks(circuit.body)} if is_checked_in_parts else {},
     )
-    return Compiled(circuit, manifest, plan.notes)
+    return Compiled(
+        circuit, manifest, (*plan.notes, *layout_notes(circuit, options.target, layout))
+    )
 
 
 def _check_size(circuit: Circuit, options: Options) -> None:
     is_flat = options.layout == "flat"
     count = gate_counts(circuit.body).total() if is_flat else distinct_gate_count(circuit.body)
     if count > options.max_gates:
-        nesting_helps = is_flat and distinct_gate_count(circuit.body) <= options.max_gates
+        nests = is_flat and can_nest(circuit, options.target)
+        nesting_helps = nests and distinct_gate_count(circuit.body) <= options.max_gates
         raise too_many_gates(count, options, nesting_helps=nesting_helps)
 
 
