@@ -18,9 +18,10 @@ PROGRAMS = {
     "block": {},
     "walk": {"steps": 3},
     "phase": {"bits": 2},
-    "reflect": {"error": 0.3},
-    "anneal": {"error": 0.3},
-    "search": {"error": 0.3, "below": 0},
+    # Short programs, as Qiskit takes minutes over long ones. Their parts meet in the same ways.
+    "reflect": {"error": 0.3, "gap": 0.5},
+    "anneal": {"error": 0.3, "gap": 0.5, "schedule": 2},
+    "search": {"error": 0.3, "gap": 0.5, "schedule": 1, "below": 0, "overlap": 0.3},
 }
 
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from qasmgen.ir import gates
-from qasmgen.ir.gates import HAS_ANGLE, INVERSE, KINDS, Op, Table
+from qasmgen.ir.gates import INVERSE, KINDS, Op, Table
 from qasmgen.ir.loops import Loop
 from qasmgen.ir.nodes import Circuit, Gates, Node
 from qasmgen.ir.traversal import rewrite
@@ -39,7 +39,7 @@ def _product(first: Op, second: Op) -> int:
     if first in _EIGHTHS and second in _EIGHTHS:
         turn = (_EIGHTHS[first] + _EIGHTHS[second]) % 8
         return next((op for op, eighths in _EIGHTHS.items() if eighths == turn), -1)
-    return int(first * HAS_ANGLE[first]) if INVERSE[first] == second else -1
+    return first * KINDS[first].has_angle if INVERSE.item(first) == second else -1
 
 
 _BASES = np.array(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qasmgen.arrays import Ints, rank_within
+from qasmgen.arrays import Ints, bits_for, rank_within
 from qasmgen.chains.energy import Terms
 
 _ROUNDS = 40
@@ -38,13 +38,13 @@ def paired(terms: Terms) -> tuple[Pairs, Terms]:
     for number in range(_ROUNDS if is_pairable else 0):
         if (tries_left := tries_left - len(waiting)) < 0:
             break
-        waiting = waiting[np.argsort(_scrambled(waiting, 2 * number), kind="stable")]
+        waiting = waiting[_stable_order(_scrambled(waiting, 2 * number))]
         fronts[waiting] = chosen = _scrambled(waiting, 2 * number + 1) % terms.factors
         keys = kinds[waiting] + terms.supports[waiting, chosen]
         pairs = waiting[_matches(2 * keys + terms.values[waiting, chosen])]
-        lows, highs = terms.supports[pairs]
+        lows, highs = terms.supports.take(pairs, axis=0)
         found.append(pairs[:, (lows[:, :, None] == highs[:, None, :]).sum(axis=(1, 2)) == 1])
-        waiting = np.setdiff1d(waiting, found[-1], assume_unique=True)
+        waiting = waiting[np.isin(waiting, found[-1], invert=True, kind="table")]
     columns = (fronts[:, None] + np.arange(terms.factors)) % terms.factors
     rows = np.arange(len(terms))[:, None]
     turned = Terms(terms.bits[rows, columns], terms.values[rows, columns], terms.weights)
@@ -53,12 +53,20 @@ def paired(terms: Terms) -> tuple[Pairs, Terms]:
 
 def _matches(keys: Ints) -> Ints:
     """Two rows of places: the i-th with an even key, and the i-th with the odd key above it."""
-    order = np.argsort(keys, kind="stable")
+    order = _stable_order(keys)
     ordered = keys[order]
     highs = np.flatnonzero(ordered & 1)
     lows = np.searchsorted(ordered, ordered[highs] - 1) + rank_within(ordered)[highs]
     is_match = ordered[lows] == ordered[highs] - 1
     return np.stack([order[lows[is_match]], order[highs[is_match]]])
+
+
+def _stable_order(keys: Ints) -> Ints:
+    """For keys of at least 0. NumPy sorts plain numbers several times as fast as it ranks them."""
+    shift = bits_for(len(keys))
+    if int(keys.max(initial=0)) >> 63 - shift:
+        return np.argsort(keys, kind="stable")
+    return np.sort(keys << shift | np.arange(len(keys))) & (1 << shift) - 1
 
 
 def _scrambled(numbers: Ints, seed: int) -> Ints:
