@@ -1,6 +1,7 @@
 """Builds a Qiskit circuit straight from a lowered one, with no text in between."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from qasmgen.errors import QasmgenError
@@ -9,7 +10,8 @@ from qasmgen.ir.counts import gate_counts
 from qasmgen.ir.gates import KINDS, Op, Table
 from qasmgen.ir.nodes import Circuit, Gates, Measure, Named, Node, Repeat, Sequence
 from qasmgen.ir.traversal import children
-from qasmgen.qasm.targets import STANDARD_NAMES
+from qasmgen.qasm.fit import erases
+from qasmgen.qasm.targets import SCRAP, STANDARD_NAMES
 
 MOST_GATES = 20_000_000
 
@@ -34,10 +36,10 @@ class _Builder:
         library = require("qiskit.circuit.library", extra="qiskit", purpose="to_qiskit")
         standard = library.get_standard_gate_name_mapping()
         self._classes = {op: standard[name].base_class for op, name in STANDARD_NAMES.items()}
-        self._instruction = qiskit.CircuitInstruction
+        self._qiskit = qiskit
         self._bits = {
             name: qiskit.ClassicalRegister(size, name)
-            for name, size in circuit.bit_registers.items()
+            for name, size in (circuit.bit_registers | {SCRAP: int(erases(circuit))}).items()
             if size
         }
         self.result = qiskit.QuantumCircuit(
@@ -75,8 +77,21 @@ class _Builder:
             columns = (part["op"], *part["qubits"].T, part["angle"])
             rows = list(zip(*(column.tolist() for column in columns), strict=True))
             made = {row: self._make(Op(row[0]), row[1:4], row[4]) for row in set(rows)}
-            yield from map(made.__getitem__, rows)
+            yield from chain.from_iterable(map(made.__getitem__, rows))
 
-    def _make(self, op: Op, operands: tuple[int, ...], angle: float) -> Any:
+    def _make(self, op: Op, operands: tuple[int, ...], angle: float) -> list[Any]:
+        qubits = [self._qubits[qubit] for qubit in operands if qubit >= 0]
+        if op == Op.ERASE:
+            return self._erasure(*qubits)
         gate = self._classes[op](angle) if KINDS[op].has_angle else self._classes[op]()
-        return self._instruction(gate, [self._qubits[qubit] for qubit in operands if qubit >= 0])
+        return [self._qiskit.CircuitInstruction(gate, qubits)]
+
+    def _erasure(self, first: Any, second: Any, both: Any) -> list[Any]:
+        scrap = self._bits[SCRAP]
+        circuit = self._qiskit.QuantumCircuit([first, second, both], scrap)
+        circuit.h(both)
+        circuit.measure(both, scrap[0])
+        with circuit.if_test((scrap, 1)):
+            circuit.cz(first, second)
+        circuit.reset(both)
+        return list(circuit.data)

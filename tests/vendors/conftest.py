@@ -21,6 +21,8 @@ class Vendor:
     package: str
     target: str = "generic"
     layouts: tuple[str, ...] = ("flat", "nested")
+    file: str | None = None
+    """The name that the section's lines read, if it is not the target's."""
 
 
 VENDORS = {
@@ -30,6 +32,8 @@ VENDORS = {
     "qdk": Vendor("QDK", "qdk"),
     "pyqasm": Vendor("pyqasm and openqasm3", "pyqasm"),
     "braket": Vendor("Amazon Braket", "braket", "braket"),
+    "braket-service": Vendor("Amazon Braket's service", "braket", "braket-service", ("flat",)),
+    "qdk-qasm2": Vendor("QDK", "qdk", "qasm2", file="generic"),
     "pennylane": Vendor("PennyLane", "pennylane", "pennylane"),
     "pytket": Vendor("pytket", "pytket", "qasm2"),
 }
@@ -37,7 +41,7 @@ VENDORS = {
 
 class Page:
     def __init__(self):
-        self.names = {}
+        self.text, self.names = PAGE, {}
         Path("out").mkdir()
         self.run("The example", "python")
 
@@ -62,8 +66,10 @@ class Page:
 
     def state(self, vendor, text, registers):
         """What the vendor's lines make of another text."""
-        Path(f"out/{vendor.target}.qasm").write_text(text, encoding="utf-8")
-        Path(f"out/{vendor.target}.qasm.json").write_text(json.dumps({"qubits": registers}))
+        Path(f"out/{vendor.file or vendor.target}.qasm").write_text(text, encoding="utf-8")
+        Path(f"out/{vendor.file or vendor.target}.qasm.json").write_text(
+            json.dumps({"qubits": registers})
+        )
         return self.run(vendor.section, "python").pop("state")
 
 

@@ -11,6 +11,7 @@ from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.quantum_info import Operator
 
 import qasmgen
+from tests.vendors.conftest import VENDORS
 
 pytestmark = pytest.mark.filterwarnings("ignore:This is an experimental")
 
@@ -29,7 +30,8 @@ def discriminant(energies):
 
 def state_of(program, page, vendor, start=0):
     """The state that `program` makes from the state number `start`."""
-    flips = "".join(f"x sys[{bit}];\n" for bit in range(start.bit_length()) if start >> bit & 1)
+    name = "q" if vendor.target == "braket-service" else "sys"
+    flips = "".join(f"x {name}[{bit}];\n" for bit in range(start.bit_length()) if start >> bit & 1)
     *_, declaration = re.finditer(r"^(qubit\[|qreg ).*\n", program.qasm, flags=re.M)
     text = program.qasm[: declaration.end()] + flips + program.qasm[declaration.end() :]
     return page.state(vendor, text, program.manifest["qubits"])
@@ -41,6 +43,9 @@ def test_the_pages_lines_give_the_first_column(page, vendor):
     assert np.allclose(state[:4], discriminant(ENERGIES)[:, 0], rtol=0, atol=1e-9)
 
 
+@pytest.mark.parametrize(
+    "vendor", [name for name in VENDORS if name != "braket-service"], indirect=True
+)
 def test_variables_named_like_gates_walk_to_a_chebyshev_polynomial(page, vendor):
     model = dimod.BQM({"gate": 1, "pi": -1, "s": 0, "x": 0}, {}, 0, "BINARY")
     options = {"method": "coin", "target": vendor.target, "layout": vendor.layouts[-1]}

@@ -6,7 +6,7 @@ MOST_QUBITS = 1 << 24
 """Also the most bits."""
 DEEPEST_CALL = 150
 MOST_DERIVED_GATES = 10_000_000
-"""Gates that the text does not spell out: those from broadcasts, modifiers and parameters."""
+"""Gates that the text does not spell out: from loops, broadcasts, modifiers and parameters."""
 
 STEP = 100
 """What a derived statement is charged, in gates: it costs Python's time, not NumPy's."""
@@ -22,6 +22,6 @@ class Allowance:
         self._left -= gates
         if self._left < 0:
             raise QasmgenError(
-                "the broadcasts, modifiers and parameters of this text stand for too many gates",
+                "the loops, broadcasts and modifiers of this text stand for too many gates",
                 hint="have the tool that wrote it write its gates out one by one",
             )

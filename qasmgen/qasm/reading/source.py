@@ -14,6 +14,7 @@ Span: TypeAlias = tuple[int, int]
 _COMMENT = r"/(?:/[^\n]*|\*.*?(?:\*/|(\Z)))"
 _RESULT_PRAGMA = r"#pragma braket result [^\n]*"
 """It only says what to report. Other pragmas may add gates or noise, so they are not skipped."""
+_LINE_STATEMENT = re.compile(r"\s*+(?:#?pragma\b|@)")
 _VISIBLE = re.compile(r"\S")
 _NOT_A_NEWLINE = re.compile(r"[^\n]")
 _VERSION_2 = re.compile(r"(?:\s|//[^\n]*+|/\*.*?\*/)*+OPENQASM\s+2", re.DOTALL)
@@ -70,6 +71,8 @@ class Source:
             start = stop + 1
             self._advance(max(start - self._reached, 0))
             self._reached = max(start, self._reached)
+        if _LINE_STATEMENT.match(self.text, start, end):
+            raise self.located(UnknownSyntax("a pragma is not known", hint="remove it"), start)
         if _VISIBLE.search(self.text, start, end):
             raise self.located(_unfinished("a statement", ";"), start)
 
