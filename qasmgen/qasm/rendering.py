@@ -1,8 +1,7 @@
 """Turns gate tables into lines of text, with no Python object for a gate.
 
-A line is up to four words: the gate with its angle, then each operand with what follows it.
-Words are padded to one size, so that NumPy can copy them all in one move; each lands where the
-last one's text ends, and so covers that one's padding.
+The text of a gate is a few words from one list: `cry(`, `0.25) `, `sys[3], ` and `anc[0];` with its
+newline. Each op has a template that says which. One loop joins the words, eight bytes at a time.
 """
 
 import math
@@ -12,14 +11,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from qasmgen.arrays import Floats, Ints
+from qasmgen.arrays import Ints
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table
+from qasmgen.ir.loops import Loop
 
-_ROWS_AT_ONCE = 1 << 13
-"""Few enough that every intermediate array stays in the processor's cache."""
+_ROWS_AT_ONCE = 1 << 14
+"""Few enough that the rows and their text stay in the processor's cache."""
 
-_LONGEST_ANGLE = len("(-1.2345678901234567e-308)")
-_OPERAND = re.compile(r"\{([abw])\}")
+_LONGEST_ANGLE = len("-1.2345678901234567e-308) ")
+_FIELD = re.compile(r"\{([abw]|angle)\}")
+_FIXED, _ANGLE = 0, 4
+_SOURCES = {"a": 1, "b": 2, "w": 3, "angle": _ANGLE}
+"""What is added to the number of a word: nothing, an operand, or the number of the angle."""
 
 
 @lru_cache(maxsize=1 << 14)
@@ -44,83 +47,86 @@ class Renderer:
         indent: str = "",
         erasure: Sequence[str] = (),
     ) -> None:
-        self._heads = [indent + gate_names[op] if op in gate_names else "" for op in Op]
-        self._is_missing = np.array([op not in gate_names for op in Op])
-        self._is_missing[Op.ERASE] = not erasure
-        self._width = len(qubit_names)
-        lines = [_OPERAND.split(line) for line in erasure]
-        endings = list(dict.fromkeys([", ", ";\n", *(f"{line[-1]}\n" for line in lines)]))
-        words = [f"{name}{ending}" for ending in endings for name in qubit_names]
-        # What each op adds to (0, operands) to reach its words: the last operand ends the line.
-        self._offsets = np.zeros((len(Op), 4), dtype=np.int32)
-        self._offsets[np.arange(len(Op)), ARITY] = self._width
-        self._offsets[:, 0] = len(words)
-        words += [f"{head} " for head in self._heads]
-        # Each word of an erasure is an offset, plus the operand at a place unless that is 0.
-        self._erasure = np.zeros((2, len(lines), 4), dtype=np.int32)
-        for line, offsets, places in zip(lines, *self._erasure, strict=True):
-            count = len(line) // 2
-            places[1 : count + 1] = ["abw".index(name) + 1 for name in line[1::2]]
-            offsets[0], offsets[count + 1 :] = len(words), -1
-            offsets[count] = self._width * endings.index(f"{line[-1]}\n")
-            words.append(indent + line[0])
-        longest = max(max(map(len, words)), max(map(len, self._heads)) + _LONGEST_ANGLE + 1)
-        self._size = 1 << (longest - 1).bit_length()
-        self._first_angled = len(words)
-        self._words = np.zeros(len(words) + _ROWS_AT_ONCE, dtype=f"S{self._size}")
-        self._lengths = np.zeros(len(self._words), dtype=np.int64)
-        self._learn(0, words)
+        forms = {op: [_form(op, name)] for op, name in gate_names.items()} | {Op.ERASE: [*erasure]}
+        words = [""] * _ROWS_AT_ONCE  # the first are for the angles of the rows in hand
+        firsts: dict[str, int] = {}
+        templates: list[list[tuple[int, int]]] = [[] for _ in Op]
+        for op, template in zip(Op, templates, strict=True):
+            for line in forms.get(op, ()):
+                head, *rest = _FIELD.split(f"{indent}{line}\n")
+                template.append((_FIXED, len(words)))
+                words.append(head)
+                for field, ending in zip(rest[::2], rest[1::2], strict=True):
+                    if field != "angle" and ending not in firsts:
+                        firsts[ending] = len(words)
+                        words += [name + ending for name in qubit_names]
+                    template.append((_SOURCES[field], firsts.get(ending, 0)))
+        size = (max(*map(len, words), _LONGEST_ANGLE) + 7) // 8 * 8
+        self._words = np.array(words, dtype=f"S{size}")
+        self._lengths = np.strings.str_len(self._words).astype(np.int32)
+        self._starts = np.cumsum([0, *map(len, templates)], dtype=np.int32)
+        self._slots = np.array([slot for each in templates for slot in each], np.int32).ravel()
+        self._sizes = np.array([len(qubit_names), size // 8], dtype=np.int32)
+        self._text = np.empty(_ROWS_AT_ONCE * max(map(len, templates)) * size // 8 + 1, np.int64)
 
     def chunks(self, table: Table) -> Iterator[bytes]:
         for start in range(0, len(table), _ROWS_AT_ONCE):
-            yield self._text(self._word_numbers(table[start : start + _ROWS_AT_ONCE]))
+            rows = np.ascontiguousarray(table[start : start + _ROWS_AT_ONCE])
+            angles = self._spell_angles(rows)
+            tables = self._starts, self._slots, self._words.view(np.int64), self._lengths
+            length = _join(len(rows), rows.view(np.int32), angles, *tables, self._sizes, self._text)
+            yield self._text.view(np.uint8)[:length].tobytes()
 
-    def _learn(self, first: int, words: list[str]) -> None:
-        self._words[first : first + len(words)] = words
-        self._lengths[first : first + len(words)] = list(map(len, words))
+    def _spell_angles(self, rows: Table) -> Ints:
+        """Makes a word of each distinct angle, and gives the word of each rotation in turn."""
+        angles = rows["angle"].compress(HAS_ANGLE.take(rows["op"])) + 0.0
+        ordered = np.sort(angles)
+        distinct = ordered[np.diff(ordered, prepend=-np.inf) != 0]
+        words = [f"{angle_literal(angle)}) " for angle in distinct.tolist()]
+        self._words[: len(words)] = words
+        self._lengths[: len(words)] = list(map(len, words))
+        return np.asarray(distinct.searchsorted(angles), dtype=np.int64)
 
-    def _word_numbers(self, rows: Table) -> Ints:
-        ops = rows["op"].astype(np.intp)
-        if self._is_missing.take(ops).any():
-            raise ValueError(f"the target has no gate {Op(ops[self._is_missing[ops]][0]).name}")
-        # A row begins with four 32-bit numbers: its op and its three operands.
-        fields = np.ndarray(len(rows), "V16", np.ascontiguousarray(rows), strides=(rows.itemsize,))
-        numbers = fields.copy().view(np.int32).reshape(-1, 4)
-        if max(numbers[:, place].max() for place in (1, 2, 3)) >= self._width:
-            raise ValueError("a gate lies outside the registers")
-        numbers += self._offsets.take(ops, axis=0)
-        angled = np.flatnonzero(HAS_ANGLE.take(ops))
-        if len(angled):
-            numbers[angled, 0] = self._angled_words(ops[angled], rows["angle"][angled])
-        if self._erasure.size:
-            numbers = self._with_erasures(numbers, rows)
-        flat = numbers.ravel()
-        return flat.compress(flat >= 0).astype(np.intp)
 
-    def _with_erasures(self, numbers: Ints, rows: Table) -> Ints:
-        offsets, places = self._erasure
-        is_erasure = rows["op"] == Op.ERASE
-        operands = np.pad(rows["qubits"][is_erasure], ((0, 0), (1, 0)))
-        lines = np.where(is_erasure, len(offsets), 1)
-        numbers = numbers.repeat(lines, axis=0)
-        numbers[is_erasure.repeat(lines)] = (operands[:, places] + offsets).reshape(-1, 4)
-        return numbers
+def _form(op: Op, name: str) -> str:
+    operands = ", ".join(["{a}", "{b}", "{w}"][: ARITY[op]])
+    return f"{name}({{angle}}) {operands};" if HAS_ANGLE[op] else f"{name} {operands};"
 
-    def _angled_words(self, ops: Ints, angles: Floats) -> Ints:
-        """Spell each distinct rotation once, and give every gate the number of its word."""
-        distinct, angle_numbers = np.unique(angles + 0.0, return_inverse=True)
-        keys = angle_numbers * len(Op) + ops
-        is_used = np.bincount(keys) > 0
-        used_angles, used_ops = np.divmod(np.flatnonzero(is_used), len(Op))
-        pairs = zip(used_ops.tolist(), distinct[used_angles].tolist(), strict=True)
-        words = [f"{self._heads[op]}({angle_literal(angle)}) " for op, angle in pairs]
-        self._learn(self._first_angled, words)
-        return (np.cumsum(is_used) + (self._first_angled - 1)).take(keys)
 
-    def _text(self, numbers: Ints) -> bytes:
-        lengths = self._lengths.take(numbers)
-        ends = np.cumsum(lengths)
-        text = np.empty(ends[-1] + self._size, dtype=np.uint8)
-        word_at = np.ndarray(ends[-1], f"V{self._size}", text, strides=(1,))
-        word_at[ends - lengths] = self._words.view(word_at.dtype).take(numbers)
-        return text[: ends[-1]].tobytes()
+@Loop
+def _join(
+    count: int,
+    rows: Ints,
+    angles: Ints,
+    starts: Ints,
+    slots: Ints,
+    words: Ints,
+    lengths: Ints,
+    sizes: Ints,
+    text: Ints,
+) -> int:
+    """Gives the length of the text. `held` has its last `filled` bits, the first byte lowest."""
+    done = held = filled = rotations = 0
+    for row in range(0, 6 * count, 6):
+        op = rows[row]
+        if starts[op] == starts[op + 1]:
+            return -1
+        for slot in range(2 * starts[op], 2 * starts[op + 1], 2):
+            source, word = slots[slot], slots[slot + 1]
+            if source == _ANGLE:
+                word += angles[rotations]
+                rotations += 1
+            elif source != _FIXED:
+                if not 0 <= rows[row + source] < sizes[0]:
+                    return -1
+                word += rows[row + source]
+            place, left = word * sizes[1], 8 * lengths[word]
+            while left > 0:
+                piece = words[place]
+                text[done] = held = held | (piece << filled) & 0x7FFFFFFFFFFFFFFF
+                spill = piece >> (63 - filled) >> 1
+                filled += left if left < 64 else 64
+                held = spill if filled >= 64 else held
+                done, filled, place, left = done + (filled >> 6), filled & 63, place + 1, left - 64
+    text[done] = held
+    return 8 * done + (filled >> 3)
