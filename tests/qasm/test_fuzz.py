@@ -20,12 +20,23 @@ qubit[2] a; qubit b; bit[2] c; /* note */ creg f[1];
 inv @ pow(2) @ negctrl(1) @ g(pi, 1e-3) b, a[0], a[1]; U(sin(1), 2 ** 3, 0.5) a; // note
 c = measure a; measure b -> f[0]; reset a;
 """
+MEASURED = """def undo(qubit a, qubit w) { bit[1] scrap; h w; scrap[0] = measure w;
+if (scrap == 1) z a; reset w; }
+qubit[3] q; bit[1] scrap; undo(q[0], q[1]); h q[2]; scrap[0] = measure q[2];
+if (scrap[0]) { cz q[0], q[1]; } if (scrap == 0) cx q[0], q[1]; reset q[2];
+"""
+CLASSICAL = """const int n = 3; qubit[n] q; let r = q[0:2:2] ++ q[{1}]; float a = 0.5;
+def turn(qubit[2] b, uint[8] k) { for int i in [0:k] rx(i / 2.0) b[i % 2]; }
+while (a < 1 && true) { a *= 2; if (!(n == 2)) turn(r[0:1], n); else h r[-1]; }
+"""
 SEEDS = [
     text_of(sample_circuit(times=0)),
     text_of(sample_circuit("qasm2"), "qasm2", "nested"),
     text_of(sample_circuit("pennylane"), "pennylane", "nested"),
     PREAMBLE + FOREIGN,
     "rz(0.5) $0; cx $0, $1; ctrl @ gphase(1) $2;",
+    PREAMBLE + MEASURED,
+    PREAMBLE + CLASSICAL,
 ]
 TOKEN = re.compile(r"\d+\.\d+|\w+|\s+|.")
 ODD = [*"{}()[];,@$=-^*/\"'\0\r\x1c\u00a0²٣π", "/*", "//", "0", "1e999", "1e308", "-1", "9" * 5000]
@@ -50,7 +61,7 @@ def assert_well_formed(listing):
                 assert np.isfinite(item["angle"]).all()
                 assert not item["angle"][~HAS_ANGLE[item["op"]]].any()
                 for op, operands, _ in item.tolist():
-                    assert Op.X <= op <= Op.GPHASE
+                    assert Op.X <= op <= Op.GPHASE or op == Op.ZERO
                     assert len({q for q in operands[: ARITY[op]] if 0 <= q < width}) == ARITY[op]
                     assert (operands[ARITY[op] :] == -1).all()
             elif isinstance(item, Call):

@@ -13,9 +13,11 @@ from qasmgen.qasm.reading.registers import Registers, broadcast
 from qasmgen.qasm.reading.runs import Meaning
 from qasmgen.qasm.reading.scope import Scope
 from qasmgen.qasm.reading.syntax import Tree, UnknownSyntax, brief, parse
+from qasmgen.qasm.targets import SCRAP
 
 _KEYWORD = re.compile(r"\s*+(?:OPENQASM|include|qubit|bit|qreg|creg|measure|reset|barrier)\b")
-# A long text has thousands of distinct corrections, which should not each cost a parse.
+# A long text has thousands of distinct statements of these kinds, and a parse of each is slow.
+_PLAIN = re.compile(r"\s*+(?:(reset)|scrap\[0\] = measure) ([a-z]++)\[([0-9]{1,9})\]")
 _IF = re.compile(
     r"\s*+if\s*+\(\s*+(\w++)\s*+(?:\[\s*+0\s*+\]\s*+)?(?:==\s*+([01]|true|false)\s*+)?\)(.*+)",
     re.DOTALL,
@@ -26,6 +28,11 @@ def statement_tree(statement: str) -> Tree | None:
     """`None` for a gate, a call or an `if`."""
     if _IF.match(statement) or ("=" not in statement and not _KEYWORD.match(statement)):
         return None
+    if plain := _PLAIN.fullmatch(statement):
+        qubit = Tree("operand", [plain[2], plain[3]])
+        if plain[1]:
+            return Tree("reset", [qubit])
+        return Tree("measure", [qubit, Tree("operand", [SCRAP, 0])])
     return parse(statement, "statement")
 
 
