@@ -93,6 +93,12 @@ def test_two_wrong_corrections_do_not_cancel():
         ("if (scrap == 1) x q[0];", "before it is measured"),
         (f"{MEASURE} if (scrap == 1) rz(0.5) q[0]; reset q[2];", "without angles"),
         (f"{MEASURE} reset q[2]; x q[2]; if (scrap == 1) x q[0];", "used again before"),
+        (
+            "def f(qubit a) { h a; scrap[0] = measure a; reset a; }"
+            f"{MEASURE} f(q[1]); if (scrap == 1) z q[0]; reset q[2];",
+            "between a measurement and its correction",
+        ),
+        (f"{MEASURE} box {{ bit[1] scrap; if (scrap == 1) z q[0]; }} reset q[2];", "cannot be"),
         ("gate g a { reset a; }", "a `gate` holds only gates"),
         ("def f(qubit a) { scrap[0] = measure a; reset a; } inv @ f q[0];", "no modifiers"),
     ],

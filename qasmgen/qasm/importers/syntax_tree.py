@@ -73,8 +73,6 @@ class _TreeReader:
 
     def _statement(self, node: Any, names: Names, place: float) -> Iterator[Step]:
         match kind(node):
-            case "ClassicalDeclaration" if _declares_bits(node) and node.identifier.name == SCRAP:
-                pass
             case "ConstantDeclaration" | "ClassicalDeclaration" if node.init_expression:
                 value, is_constant = names.value(node.init_expression), "Const" in kind(node)
                 names.declare(
@@ -96,7 +94,7 @@ class _TreeReader:
                 yield from self._branches(node, names, place)
             case "Box":
                 yield from self._block(node.body, names.in_block(), place)
-            case "QuantumMeasurementStatement" if node.target is not None:
+            case "QuantumMeasurementStatement" if node.target and hasattr(node.measure, "qubit"):
                 yield from self._measurements(names.qubits(node.measure.qubit), node.target, names)
             case "QuantumReset":
                 rows = broadcast([names.qubits(node.qubits)], self._allowance, STEP)
@@ -156,6 +154,7 @@ class _TreeReader:
             parameters = [(parameter.name, None) for parameter in node.arguments]
         argument_finder(name, [parameter for parameter, _ in parameters], arguments)
         qubits, scope = Registers("qubit"), self._names.in_definition()
+        has_scrap = name in self._arguments and any(map(_declares_scrap, node.body[:1]))
         for argument, size in sizes.items():
             qubits.declare(argument, size)
 
@@ -171,7 +170,7 @@ class _TreeReader:
             names = scope(find)
             for (parameter, type_), value in zip(parameters, values, strict=True):
                 names.declare(parameter, type_, value)
-            steps = list(self._block(node.body, names, place))
+            steps = list(self._block(node.body[has_scrap:], names, place))
             return definition(name, sum(qubits.sizes().values()), steps, self._context)
 
         self._context.define(name, instantiate)
@@ -223,6 +222,11 @@ class _TreeReader:
 
 def _declares_bits(node: Any) -> bool:
     return kind(node.type) == "BitType" and node.init_expression is None
+
+
+def _declares_scrap(node: Any) -> bool:
+    is_bits = kind(node) == "ClassicalDeclaration" and _declares_bits(node)
+    return is_bits and node.identifier.name == SCRAP
 
 
 def _is_bit(node: Any) -> bool:

@@ -80,6 +80,11 @@ def _replace(steps: list[Step], start: int, stop: int) -> None:
         raise QasmgenError(
             "a qubit is used again before the correction for its measurement", hint=_SPELLING
         )
+    if any(isinstance(step, Call) for step in steps[start : max(found, default=start)]):
+        raise QasmgenError(
+            f"a call, which may write `{SCRAP}`, lies between a measurement and its correction",
+            hint=_SPELLING,
+        )
     steps[start] = steps[reset] = gates.EMPTY
     if end == start + len(found) + 1 and (flips := _as_flips(qubit, *found.values())):
         before = steps[start - 1] if start else None

@@ -1,5 +1,6 @@
 """Reads gates and subroutines on qubits. One with parameters is read for each set of angles."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 
@@ -10,13 +11,15 @@ from qasmgen.qasm.listing import Call, Definition
 from qasmgen.qasm.reading.allowance import STEP
 from qasmgen.qasm.reading.corrections import Step, with_gates_for_scrap
 from qasmgen.qasm.reading.library import check_count
-from qasmgen.qasm.reading.measuring import meaning_of, statement_tree
+from qasmgen.qasm.reading.measuring import meaning_of
 from qasmgen.qasm.reading.registers import Registers
 from qasmgen.qasm.reading.runs import Meaning, RunReader
 from qasmgen.qasm.reading.scope import Context, Scope, argument_finder
 from qasmgen.qasm.reading.source import Braces, Source
 from qasmgen.qasm.reading.syntax import UnknownSyntax, brief, parse
 from qasmgen.qasm.targets import SCRAP
+
+_OWN_SCRAP = re.compile(rf"\s*+bit\[1\] {SCRAP};")
 
 
 def define(braces: Braces, source: Source, context: Context, bits: Registers) -> None:
@@ -38,18 +41,15 @@ def define(braces: Braces, source: Source, context: Context, bits: Registers) ->
             context.allowance.spend(STEP + 10 * (braces.body[1] - braces.body[0]))
         scope = Scope(context, find, dict(zip(parameters, angles, strict=True)), place)
 
-        own_bits = Registers("bit")
+        visible, (start, end) = bits, braces.body
+        if name in context.subroutines and (own := _OWN_SCRAP.match(source.text, start, end)):
+            visible, start = Registers("bit"), own.end()
+            visible.declare(SCRAP, 1)
 
         def meaning(statement: str) -> Meaning:
-            tree = statement_tree(statement)
-            if tree and tree.data == "bit" and name in context.subroutines:
-                size, register = tree.children
-                own_bits.declare(str(register), None if size is None else int(str(size)))
-                return None
-            visible = own_bits if SCRAP in own_bits else bits
             return meaning_of(statement, scope, visible, context.allowance)
 
-        body = RunReader(source, meaning, context.allowance).read(braces.body)
+        body = RunReader(source, meaning, context.allowance).read((start, end))
         return definition(name, len(arguments), body, context)
 
     context.define(name, instantiate)
