@@ -74,7 +74,8 @@ class Renderer:
             rows = np.ascontiguousarray(table[start : start + _ROWS_AT_ONCE])
             angles = self._spell_angles(rows)
             tables = self._starts, self._slots, self._words.view(np.int64), self._lengths
-            length = _join(len(rows), rows.view(np.int32), angles, *tables, self._sizes, self._text)
+            numbers = rows.view(np.int32)
+            length = _join(len(numbers), numbers, angles, *tables, self._sizes, self._text)
             yield self._text.view(np.uint8)[:length].tobytes()
 
     def _spell_angles(self, rows: Table) -> Ints:
@@ -105,9 +106,12 @@ def _join(
     sizes: Ints,
     text: Ints,
 ) -> int:
-    """Gives the length of the text. `held` has its last `filled` bits, the first byte lowest."""
+    """Gives the length of the text. `held` has its last `filled` bits, the first byte lowest.
+
+    `count` is of numbers, six to a row, since a row costs Python several times what most do.
+    """
     done = held = filled = rotations = 0
-    for row in range(0, 6 * count, 6):
+    for row in range(0, count, 6):
         op = rows[row]
         if starts[op] == starts[op + 1]:
             return -1
