@@ -64,16 +64,18 @@ class HalfSteps:
         filters, pairs = times * (1 + conjugates), sieve.degree // 2
         uses = [
             Use("half_step", beta, filters * sieve.degree, lambda b, w: self.parts(b, w).step),
-            Use("turn", beta, filters, lambda b, w: self.parts(b, w).first),
-            phase_use(filters * pairs, self.entrance),
-            phase_use(filters * pairs, self.exit),
+            Use("first_turn", beta, filters, lambda b, w: self.parts(b, w).first),
+            phase_use("first_phase", filters * pairs, self.entrance),
+            phase_use("last_phase", filters * pairs, self.exit),
         ]
         if not conjugates:
-            return [*uses, Use("turn", beta, times, lambda b, w: self.parts(b, w).last)]
+            return [*uses, Use("last_turn", beta, times, lambda b, w: self.parts(b, w).last)]
         return [
             *uses,
-            Use("phase", None, filters, lambda _b, wires: self.flag_failure(wires)),
-            phase_use(times, lambda wires: np.append(self.exit(wires), wires.clock[0])),
+            Use("flag_first_class", None, filters, lambda _b, wires: self.flag_failure(wires)),
+            phase_use(
+                "gibbs_phase", times, lambda wires: np.append(self.exit(wires), wires.clock[0])
+            ),
         ]
 
     def entrance(self, wires: Wires) -> Ints:

@@ -14,7 +14,7 @@ from qasmgen.ir.gates import Table
 from qasmgen.ir.nodes import Controlled, Named, Node, Repeat, Toggle, seq, within
 from qasmgen.options import Options
 from qasmgen.programs.plan import Plan, Use, Wires
-from qasmgen.programs.walk import encoding, split_basis
+from qasmgen.programs.walk import split_basis
 
 MOST_BITS = 32
 _MOST_PRICED = 1_000
@@ -37,13 +37,18 @@ def plan(_chain: Chain, options: Options) -> Plan:
         notes=(f"estimates the walk's phase to 2π/{steps + 1:,}, in {steps:,} steps",),
         steps=steps,
         uses=(
-            Use("encoding", None, 1, lambda b, w: Controlled(int(w.clock[-1]), encoding(b, w))),
-            Use("encoding", None, steps - 1, encoding),
+            Use("basis", None, 2, lambda b, w: split_basis(b, w)[0]),
+            Use("controlled_encoding", None, 1, _controlled_encoding),
+            Use("encoding", None, steps - 1, lambda b, w: split_basis(b, w)[1]),
             Use("reflect", None, steps, lambda _b, w: Controlled(int(w.clock[0]), _negate_zero(w))),
             Use("fourier", None, 1, lambda _b, w: seq(gates.h(w.clock), _inverse_fourier(w.clock))),
         ),
         obstacle=refusal if bits > MOST_BITS else None,
     )
+
+
+def _controlled_encoding(block: Block, wires: Wires) -> Node:
+    return Controlled(int(wires.clock[-1]), split_basis(block, wires)[1])
 
 
 def _negate_zero(wires: Wires) -> Node:

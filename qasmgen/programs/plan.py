@@ -28,6 +28,7 @@ class Use:
     """A part of a program, and how often it runs."""
 
     name: str
+    """Uses with the same name and β must have the same gates, but for angles."""
     beta: float | None
     """Of the block that it is built from. `None` if any block gives the same gates."""
     times: int

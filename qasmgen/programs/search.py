@@ -88,7 +88,9 @@ def plan(chain: Chain, options: Options) -> Plan:
         uses=(
             start.opening,
             *tally.uses,
-            Use("threshold", None, rounds, lambda _b, w: sought.tests(w).phase(TYPICAL_ANGLE)),
+            Use(
+                "threshold_phase", None, rounds, lambda _b, w: sought.tests(w).phase(TYPICAL_ANGLE)
+            ),
             Use("threshold", None, 1, lambda _block, wires: sought.tests(wires).flag),
         ),
         obstacle=start.obstacle or too_long or limits.too_many_phases(tally.phases, chain, options),

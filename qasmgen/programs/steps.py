@@ -69,11 +69,11 @@ class WholeSteps:
 
     def uses(self, sieve: Filter, beta: float | None, times: int, *, conjugates: bool) -> list[Use]:
         """Of so many projections, or of so many phases on |π⟩."""
-        steps = sieve.degree * (1 + conjugates)
+        steps, lazy = sieve.degree * (1 + conjugates), "lazy_" * sieve.is_lazy
         return [
-            Use("encoding", beta, 2 * times, lambda b, w: self.parts(b, w).basis),
-            Use("encoding", beta, times * steps, lambda b, w: self.parts(b, w).step(sieve)),
-            phase_use(times * (steps - 1), lambda wires: _ancillas(sieve, wires)),
+            Use("basis", beta, 2 * times, lambda b, w: self.parts(b, w).basis),
+            Use(f"{lazy}encoding", beta, times * steps, lambda b, w: self.parts(b, w).step(sieve)),
+            phase_use(f"{lazy}phase", times * (steps - 1), lambda wires: _ancillas(sieve, wires)),
         ]
 
 
@@ -112,8 +112,8 @@ class WholeParts:
         return Named(name, seq(step, *(part for phase in phases for part in (phase, step))))
 
 
-def phase_use(times: int, qubits: Callable[[Wires], Ints]) -> Use:
-    return Use("phase", None, times, lambda _b, w: zero_phase(qubits(w), TYPICAL_ANGLE, w))
+def phase_use(name: str, times: int, qubits: Callable[[Wires], Ints]) -> Use:
+    return Use(name, None, times, lambda _b, w: zero_phase(qubits(w), TYPICAL_ANGLE, w))
 
 
 def _ancillas(sieve: Filter, wires: Wires) -> Ints:

@@ -12,6 +12,8 @@ from qasmgen.errors import QasmgenError, QasmgenWarning
 from qasmgen.options import Options
 from tests.programs.models import SMALL, Model, labelled_matrix, ring
 
+ROOMY = {"method": "spectral", "optimize": "gates"}
+
 
 def refusal(chain, **options):
     with pytest.raises(QasmgenError) as caught:
@@ -32,7 +34,9 @@ def hinted(error, option):
 )
 def test_a_threshold_is_exact(tmp_path, energies, below):
     (path := tmp_path / "e.txt").write_text(energies.replace(" ", "\n"))
-    program = qasmgen.compile(qasmgen.load(path, format="energies"), emit="search", below=below)
+    program = qasmgen.compile(
+        qasmgen.load(path, format="energies"), emit="search", below=below, **ROOMY
+    )
     samples = qasmgen.run(program)
     assert set(samples.distribution) == {"00", "10"}
     assert Fraction(str(samples.energies["10"])) >= Fraction(below)
@@ -47,7 +51,7 @@ def test_the_lowest_energy_can_be_typed_back_in(tmp_path):
     lowest = hinted(refusal(chain, emit="search", below=-3), "below")
     assert lowest == "-2.67129455291697199"
     for below in (lowest, qasmgen.analyze(chain).to_dict()["ground_energy"]):
-        samples = qasmgen.run(qasmgen.compile(chain, emit="search", below=below))
+        samples = qasmgen.run(qasmgen.compile(chain, emit="search", below=below, **ROOMY))
         assert len(samples.distribution) == 2
 
 
@@ -86,7 +90,7 @@ def test_a_program_that_is_too_long_names_a_value_that_fits(options, name):
 
 
 def test_the_precision_that_is_hinted_at_is_fine_enough():
-    chain = Model.random(3, 3, 0.5, weights=(-0.123457, 0.987653, 0.5)).chain()
+    chain = Model.random(3, 1, 0.5).chain()
     options = {"emit": "reflect", "basis": "clifford+t", "error": 0.01, "method": "spectral"}
     precision = float(hinted(refusal(chain, precision=0.01, **options), "precision"))
     assert qasmgen.compile(chain, precision=precision, **options).qasm

@@ -7,6 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import qasmgen
+from qasmgen.compiler.choice import cost_of
+from qasmgen.compiler.job import Job
 from qasmgen.options import Options
 from qasmgen.programs import anneal, estimates, phase, reflect, search
 from tests.programs.models import SMALL, amplified, distance, ferromagnet, ring, run
@@ -60,7 +63,7 @@ def test_a_program_of_any_length_is_planned(planner, settings):
     plan = planner.plan(ring(30).chain(), Options("coin", emit, **settings))
     assert plan.obstacle
     assert plan.steps >= 10**12
-    assert sum(use.times for use in plan.uses if use.name == "encoding") == plan.steps
+    assert sum(use.times for use in plan.uses if use.name.endswith("encoding")) == plan.steps
 
 
 @pytest.mark.parametrize("scan", ["random", "systematic"])
@@ -78,3 +81,28 @@ def test_the_plan_counts_the_steps_that_the_text_takes(scan):
             (calls.setdefault("", Counter()) if body is None else body).update(calls[word])
     record = program.manifest["algorithm"]
     assert calls[""]["steps"] == record.get("half_steps", record["steps"])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"emit": "anneal", "method": "coin"},
+        {"emit": "reflect", "method": "spectral"},
+        {"emit": "phase", "bits": 4, "method": "spectral"},
+        {"emit": "search", "below": -2, "overlap": 0.1, "method": "heat-bath"},
+        {
+            "emit": "search",
+            "below": -2,
+            "overlap": 0.1,
+            "method": "heat-bath",
+            "scan": "systematic",
+        },
+    ],
+)
+def test_the_uses_of_a_plan_add_up_to_its_program(options):
+    options = dict(options)
+    chain = qasmgen.loads(SMALL.text, scan=options.pop("scan", None))
+    job = Job.of(chain, Options(basis="cx", **options))
+    assert cost_of(job.abridged(9), job.options) == pytest.approx(
+        cost_of(job.whole, job.options), 0.05
+    )

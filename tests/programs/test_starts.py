@@ -81,7 +81,9 @@ def test_constraints_and_free_variables_anneal_together():
 def test_the_examples_find_their_optimum(name):
     chain = qasmgen.load(EXAMPLES / f"{name}.chain", beta=0.1)
     best = qasmgen.analyze(chain).ground_energy
-    samples = qasmgen.run(qasmgen.compile(chain, emit="search", below=best))
+    program = qasmgen.compile(chain, emit="search", below=best)
+    samples = qasmgen.run(program)
+    assert qasmgen.verify(program, seconds=1).ok
     assert samples.success >= 1 / 3
     assert set(samples.energies.values()) == {best}
 

@@ -13,6 +13,7 @@ from qasmgen.check.programs.glue import check_phases, phases_to
 from qasmgen.check.programs.machine import Machine
 from qasmgen.check.programs.parts import Part
 from qasmgen.check.report import Finding
+from qasmgen.numerals import decimal_text
 
 _MOST_LISTED = 1 << 14
 _WALKERS = 128
@@ -42,8 +43,11 @@ def check_threshold(
     check_phases(machine, codes, phases, np.full_like(phases, phases[0]), what)
     which = f"all {len(states):,} states" if is_exhaustive else f"{len(states):,} sampled states"
     if isinstance(chain, EnergyChain):
-        energies = _energies(chain, states)
-        which += f", of energies from {energies.min():.10g} to {energies.max():.10g},"
+        levels = chain.energy.levels(states)
+        lowest, highest = (
+            decimal_text(chain.energy.value(n)) for n in (levels.min(), levels.max())
+        )
+        which += f", of energies from {lowest} to {highest},"
     detail = (
         f"{which} are judged rightly: {are_sought.sum():,} sought and {(~are_sought).sum():,} not"
     )

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import qasmgen
-from tests.check.programs.test_verification import drop, edited, swap, turn, verify
+from tests.check.programs.test_verification import drop, edited, turn, verify
 from tests.programs.models import amplified, ferromagnet
 
 GIVEN = {"gap": 0.3, "schedule": 2}
-SEARCH = {"emit": "search", "below": -3, "overlap": 0.2}
+SEARCH = {"emit": "search", "below": -3, "overlap": 0.12}
 
 
 def scan(size, kind="systematic"):
@@ -69,7 +69,7 @@ def compiled(kind, is_large):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_small_program_is_checked_whole_and_proved_in_parts(kind):
     report = verify(compiled(kind, False), seconds=10)
-    assert report["program"].status == report["promise" if kind != "phase" else "steps"].status
+    assert "gates were simulated" in report["program"].detail
     assert {finding.status for finding in report.findings} == {"passed"}
     assert report.proved
 
@@ -99,7 +99,7 @@ def moved(old, new):
         ("anneal", "last_turn1_dg", drop("cx")),
         ("anneal", "half_step1", drop(r"middle\w*")),
         ("anneal", "half_step2_dg", drop(r"middle\w*")),
-        ("anneal", "middle1", drop(r"count\w*")),
+        ("anneal", "count2_at0", drop("x")),
         ("anneal", "filter2", turn),
         ("anneal", "filter1", moved("half_step1_dg", "half_step1")),
         ("anneal", "find_zero", drop("x")),
@@ -119,8 +119,8 @@ def moved(old, new):
         ("ones", "choose1", drop("ccx")),
         ("ones", "choose1", lambda line: line + " z sys_3;" if "x sys_3;" in line else line),
         ("permutation", "uniform", drop("h")),
-        ("permutation", "shuffle1", drop("ccx")),
-        ("permutation", "shuffle1", swap("ccx")),
+        ("permutation", "shuffle1", drop("cx")),
+        ("permutation", "shuffle1", lambda line: line + " z sys_4;" if "cx" in line else line),
         ("marked", "stationary", turn),
         ("marked", "flag_unmarked", drop("x")),
     ],

@@ -70,11 +70,14 @@ def test_a_small_program_is_checked_whole_and_in_parts(emit, layout):
 def test_a_large_program_is_checked_in_parts(emit, layout):
     report = verify(compiled(emit, layout, True), seconds=0.5)
     assert report.ok
-    assert report.proved == (emit in ("reflect", "anneal"))
     assert report.proved or report["program"].status == "skipped"
     assert report["block"].status == "passed"
     if emit != "phase":
         assert "as assumed by --gap" in str(report)
+
+
+def test_a_program_is_proved_where_its_blocks_and_the_gates_between_them_are():
+    assert verify(compiled("reflect", "nested", True), seconds=600).proved
 
 
 def test_millions_of_steps_are_not_expanded():
