@@ -19,9 +19,9 @@ PROGRAMS = {
     "walk": {"steps": 3},
     "phase": {"bits": 2},
     # Short programs, as Qiskit takes minutes over long ones. Their parts meet in the same ways.
-    "reflect": {"error": 0.3, "gap": 0.5},
-    "anneal": {"error": 0.3, "gap": 0.5, "schedule": 2},
-    "search": {"error": 0.3, "gap": 0.5, "schedule": 1, "below": 0, "overlap": 0.3},
+    "reflect": {"error": 0.3, "gap": 0.1},
+    "anneal": {"error": 0.3, "gap": 0.1, "schedule": 2},
+    "search": {"error": 0.3, "gap": 0.1, "schedule": 1, "below": 0, "overlap": 0.3},
 }
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from qasmgen.arrays import Ints
 from qasmgen.blocks.construction import Construction
-from qasmgen.ir.nodes import Node
+from qasmgen.ir.nodes import Node, within
 from qasmgen.ir.scratch import Scratch
 
 
@@ -17,6 +17,8 @@ class Operator(Construction):
     build: Callable[[Ints, Scratch], Node]
     is_involution: bool = False
     times: float = 1.0
+    reversal: Callable[[int, Ints], Node] | None = None
+    """From a control and `sys`, an R with R† U R = U† where the control is 1, and else R = I."""
 
     def __post_init__(self) -> None:
         self._derive(
@@ -29,3 +31,8 @@ class Operator(Construction):
 
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
         return self.build(sys, scratch)
+
+    def directed(self, backward: int, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
+        if self.reversal is None or self.is_reflection:
+            return super().directed(backward, sys, anc, scratch)
+        return within(self.reversal(backward, sys), self.build(sys, scratch))

@@ -23,7 +23,7 @@ from qasmgen.chains.enumeration import has_at_most, state_levels
 from qasmgen.chains.moves import Moves
 from qasmgen.chains.rounding import fitted, precision_hint
 from qasmgen.circuits.energy import add_levels, least_adder_work
-from qasmgen.circuits.moves import apply_moves, helpers_needed
+from qasmgen.circuits.moves import apply_moves, helpers_needed, invert_index
 from qasmgen.errors import QasmgenError
 from qasmgen.ir.nodes import Named, Node
 from qasmgen.ir.scratch import Scratch
@@ -76,8 +76,13 @@ def _discriminant(chain: EnergyChain, moves: Moves) -> Construction:
     def select_move(sys: Ints, scratch: Scratch) -> Node:
         return Named("select", apply_moves(moves, sys[width:], sys[:width], scratch))
 
+    def invert_move(control: int, sys: Ints) -> Node:
+        return invert_index(moves, sys[width:], control)
+
     # Every block up to the average acts on the state and on k.
-    move = Operator(width + bits_for(len(moves)), select_move, not moves.paired_count)
+    move = Operator(
+        width + bits_for(len(moves)), select_move, not moves.paired_count, reversal=invert_move
+    )
     # With one move, the theorem's bound leaves no room for the ancilla of the SVD.
     encode = Dense if len(moves) > 1 else as_real_part
     accepting, rejecting = _compressed(chain)

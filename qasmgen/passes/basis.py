@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qasmgen.arrays import Bits, Ints
+from qasmgen.arrays import Floats, Ints
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table, cx, each, gate, h, ry, rz
 from qasmgen.ir.nodes import Circuit, Gates, Node
 from qasmgen.ir.substitution import Rule, substitute
 from qasmgen.ir.traversal import rewrite
-from qasmgen.passes.orientation import MIRRORED, oriented
+from qasmgen.passes.orientation import GIVES_CZ, GIVES_CZ_PAST_X, MIRRORED, TAKES_CZ, oriented
 
 _EIGHTH = np.pi / 4
 _RELAXED = (Op.RCCX, Op.AND, Op.UNAND)
@@ -32,15 +32,15 @@ def lower_basis(circuit: Circuit, kept: Collection[Op]) -> Circuit:
         table = node.table
         if any(node.tally[op] for op in exact):
             table = gates.renamed(table, exact)
-        if any(node.tally[op] and op in rules for op in (Op.CCX, Op.UNAND)):
+        if Op.CCX not in kept and (node.tally[Op.CCX] or node.tally[Op.UNAND]):
             table = oriented(table)
-        return Gates(substitute(table, rules))
+        return Gates(gates.without_gaps(substitute(table, rules)))
 
     return replace(circuit, body=rewrite(circuit.body, rule))
 
 
 def _toffoli(a: ArrayLike, b: ArrayLike, target: ArrayLike) -> Table:
-    """The textbook circuit: six CX and seven T gates."""
+    """The textbook circuit: six CX and seven T gates. The last five are a controlled S on a, b."""
 
     def t(qubit: ArrayLike) -> Table:
         return gate(Op.T, qubit)
@@ -52,7 +52,14 @@ def _toffoli(a: ArrayLike, b: ArrayLike, target: ArrayLike) -> Table:
     return each(h(target), half, half, h(target), t(b), cx(a, b), t(a), tdg(b), cx(a, b))
 
 
-def _either_way(runs: Table, is_mirrored: Bits) -> Table:
+def _styled_toffoli(a: Ints, b: Ints, target: Ints, angle: Floats) -> Table:
+    runs, styles = _toffoli(a, b, target), angle.astype(np.int64)
+    # H then CX is CZ then H. Taking that CZ back past an X on the target leaves a Z on b.
+    runs[:, 1] = gates.where(styles & (GIVES_CZ | GIVES_CZ_PAST_X) == 0, runs[:, 1])
+    runs[:, 1] = np.where(styles & GIVES_CZ_PAST_X, gates.z(b), runs[:, 1])
+    # A controlled S times a CZ is its inverse.
+    takes, is_mirrored = styles & TAKES_CZ > 0, styles & MIRRORED > 0
+    runs[takes, -5:] = gates.inverse(runs[takes, -5:])
     runs[is_mirrored] = gates.inverse(runs[is_mirrored])
     return runs
 
@@ -83,7 +90,7 @@ _SPELLINGS: dict[Op, Rule] = {
     Op.CRY: _halved(Op.RY),
     Op.CRZ: _halved(Op.RZ),
     Op.SWAP: lambda a, b, c, angle: each(cx(a, b), cx(b, a), cx(a, b)),
-    Op.CCX: lambda a, b, c, angle: _either_way(_toffoli(a, b, c), angle == MIRRORED),
+    Op.CCX: _styled_toffoli,
     **dict.fromkeys(_RELAXED, lambda a, b, c, angle: _margolus(a, b, c)),
     Op.CSWAP: lambda a, b, c, angle: _fredkin(a, b, c),
     Op.RCSWAP: lambda a, b, c, angle: each(cx(c, b), _margolus(a, b, c), cx(c, b)),

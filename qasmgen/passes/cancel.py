@@ -142,8 +142,8 @@ def _merge_rows(
                 rows[own + place] = rows[own + place + 1]
             rows[own + last] = -1
         angle = angles[3 * row + 2] + angles[3 * other + 2]
-        has_turned = angles[3 * row + 2] != 0
-        if has_turned and (abs(angle) < _NOISE or abs(abs(angle) - _FULL_TURN) < _NOISE):
+        is_rotation = products[33 * op] == op
+        if is_rotation and (abs(angle) < _NOISE or abs(abs(angle) - _FULL_TURN) < _NOISE):
             product = 0
         rows[own - 1], rows[theirs - 1], angles[3 * row + 2] = product, 0, angle
         return passed

@@ -1,4 +1,4 @@
-"""Orders the controls of each Toffoli so that a CX of its spelling cancels with a neighbour's."""
+"""Chooses how each Toffoli is spelled, so that one of its CX gates merges with a neighbour's."""
 
 import numpy as np
 
@@ -6,8 +6,8 @@ from qasmgen.arrays import Ints
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
 
-MIRRORED = -1.0
-"""As the angle of a CCX: spell it backwards."""
+MIRRORED, TAKES_CZ, GIVES_CZ, GIVES_CZ_PAST_X = 1, 2, 4, 8
+"""The style of a CCX, held as bits in the place of its angle. `basis.py` has the spellings."""
 
 
 def oriented(table: Table) -> Table:
@@ -25,11 +25,27 @@ def _orient(table: Table) -> None:
 
     # An exact Toffoli ends with a CX from its first control to its second.
     toffolis = np.flatnonzero(ops == Op.CCX)
-    for links, angle in ((before, MIRRORED), (after, 0.0)):
+    styles, is_settled = np.zeros((2, len(table)), dtype=np.int64)
+    for links, style in ((before, MIRRORED), (after, 0)):
         first, second = links[4 * toffolis], links[4 * toffolis + 1]
         meets = (first >> 2 == second >> 2) & (ops[first >> 2] == Op.CX)
-        is_turned[toffolis[meets]] = first[meets] & 3 == 1
-        table["angle"][toffolis[meets]] = angle
+        met = toffolis[meets]
+        is_turned[met], styles[met], is_settled[met] = first[meets] & 3 == 1, style, True
+
+    # It begins with a CZ on its second control and its target. If those are the controls of the
+    # Toffoli before it, that one's closing controlled S takes the CZ for nothing.
+    takers = toffolis[is_settled[toffolis] == 0]
+    for place in (0, 1):
+        control, target = after[4 * takers + place], after[4 * takers + 1 - place]
+        is_past_x = ops[target >> 2] == Op.X
+        target[is_past_x] = after[target[is_past_x]]
+        meets = (control >> 2 == target >> 2) & (target & 3 == 2) & (ops[target >> 2] == Op.CCX)
+        meets[meets] = is_settled[target[meets] >> 2] == 0
+        givers = target[meets] >> 2
+        styles[takers[meets]] |= TAKES_CZ
+        styles[givers] |= np.where(is_past_x[meets], GIVES_CZ_PAST_X, GIVES_CZ)
+        is_turned[givers] = control[meets] & 3 == 0
+    table["angle"][toffolis] = styles[toffolis]
 
     # An AND and its undoing begin and end with a CX from the second control to the target.
     undoings = np.flatnonzero(ops == Op.UNAND)

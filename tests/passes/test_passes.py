@@ -14,6 +14,7 @@ from qasmgen.passes.basis import lower_basis
 from qasmgen.passes.cancel import cancel
 from qasmgen.passes.pipeline import lower, passes
 from tests.dense import unitary_of
+from tests.flatten import flat_tables
 from tests.passes.meaning import image, random_states
 
 EXACT_OPS = [op for op in Op if Op.X <= op <= Op.GPHASE]
@@ -78,6 +79,8 @@ def test_each_pass_keeps_the_unitary(seed):
     lowered = (nodes.Gates, nodes.Sequence, nodes.Named, nodes.Repeat)
     assert all(isinstance(node, lowered) for node in distinct_nodes(circuit.body))
     assert Op.GPHASE not in gate_counts(circuit.body)
+    table = gates.join(*flat_tables(circuit.body))
+    assert not table["angle"][~gates.HAS_ANGLE[table["op"]]].any()
 
 
 @pytest.mark.parametrize("op", [op for op in Op if Op.X <= op <= Op.RCSWAP], ids=lambda op: op.name)
@@ -165,6 +168,7 @@ def test_merges_across_commuting_gates_keep_the_unitary(seed):
     [
         ([gates.ccx(0, 1, 2), gates.cx(1, 0)], 5),
         ([gates.cx(0, 1), gates.ccx(0, 1, 2)], 5),
+        ([gates.ccx(0, 1, 2), gates.x(1), gates.ccx(0, 2, 1), gates.ccx(1, 0, 2)], 16),
         ([gates.gate(Op.CSWAP, 0, 1, 2)], 7),
         ([gates.cx(0, 1), gates.x(0), gates.cx(0, [2, 1])], 1),
         ([gates.and_(0, 1, 4), gates.cz(4, 3), gates.unand(0, 1, 4),
@@ -176,6 +180,21 @@ def test_toffolis_are_spelled_to_suit_their_neighbours(parts, cx_count):
     lowered = lower(circuit, "cx")
     assert gate_counts(lowered.body)[Op.CX] == cx_count
     states = random_states(np.random.default_rng(0), 4)
+    np.testing.assert_allclose(image(lowered, states), image(circuit, states), atol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_toffolis_among_ands_keep_the_unitary_in_every_mode(seed):
+    rng = np.random.default_rng(seed)
+
+    def part():
+        conjoin = gates.join(gates.and_(*rng.permutation(3)[:2], 4))
+        among = random_table(rng, np.arange(4), 6, [Op.X, Op.CX, Op.CCX, Op.CCX])
+        return gates.join(among, conjoin, gates.cx(4, 3), gates.inverse(conjoin))
+
+    body = nodes.within(gates.join(part(), part()), gates.x(rng.integers(4)), part())
+    circuit, states = Circuit({"sys": 4}, nodes.Borrow(np.array([4]), body), 5), np.eye(16)
+    lowered = lower(circuit, ["toffoli", "cx"][seed % 2], measures=seed % 4 > 1)
     np.testing.assert_allclose(image(lowered, states), image(circuit, states), atol=1e-12)
 
 
