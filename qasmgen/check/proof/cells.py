@@ -60,8 +60,14 @@ class Phases:
     """The total of the angles that were left out as rounding noise, each as good as one gate."""
 
 
-def add_phases(logic: Logic, constant: float, terms: Mapping[int, float], narrow: int) -> Phases:
-    """The first `narrow` variables are listed value by value, and the cells are of the others."""
+def add_phases(
+    logic: Logic,
+    constant: float,
+    terms: Mapping[int, float],
+    narrow: int,
+    renamed: Callable[[int], int] = lambda f: f,
+) -> Phases:
+    """The first `narrow` variables are listed value by value. Cells are of the rest, `renamed`."""
     angles = {f: math.remainder(angle, math.tau) for f, angle in terms.items()}
     slack = sum(abs(angle) for angle in angles.values() if abs(angle) < _NOISE)
     angles = {f: angle for f, angle in angles.items() if abs(angle) >= _NOISE}
@@ -70,7 +76,7 @@ def add_phases(logic: Logic, constant: float, terms: Mapping[int, float], narrow
         read |= logic.support(function)
     variables = [variable for variable in range(narrow) if read >> variable & 1]
     if len(variables) > _MOST_PHASE_VARIABLES:
-        raise Doubt("a phase depends on too many ancillas", *angles)
+        raise Doubt("a phase depends on too many ancillas", *map(renamed, angles))
 
     addends = {FALSE: np.zeros(1 << len(variables))}
     start = addends[FALSE] + constant
@@ -83,7 +89,7 @@ def add_phases(logic: Logic, constant: float, terms: Mapping[int, float], narrow
             )
     sizes = {f: distance(addend) for f, addend in addends.items() if f != FALSE}
     dropped = sum(size for size in sizes.values() if size < _NOISE)
-    kept = {f: addends[f] for f, size in sizes.items() if size >= _NOISE}
+    kept = {renamed(f): addends[f] for f, size in sizes.items() if size >= _NOISE}
 
     gaps = [0.0]
     cells = add_up(logic, start, kept, _rounded, lambda a, b: gaps.append(distance(a - b)))

@@ -41,7 +41,9 @@ def _phase_gap(
     (constant, terms), (subtracted, others) = one.phases_in(lane), other.phases_in(lane)
     for function, angle in others.items():
         terms[function] = terms.get(function, 0.0) - angle
-    phases = add_phases(logic, constant - subtracted + phase, terms, lanes.layout.narrow)
+    phases = add_phases(
+        logic, constant - subtracted + phase, terms, lanes.layout.narrow, lanes.renaming(lane)
+    )
     cell, angles = max(phases.cells.items(), key=lambda item: distance(item[1]))
     if distance(angles) > _MOST_GAP:
         worst = spelling(logic, phases.variables, int(np.argmin(np.cos(angles))))

@@ -1,6 +1,6 @@
 """M, run once for each value of the index, with every other input left as a variable."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -58,11 +58,28 @@ class Lanes:
     @cached_property
     def inputs(self) -> Ints:
         """A row of functions for each qubit. In a lane, no two have the same variable."""
+        return self._inputs(self.numberings)
+
+    @cached_property
+    def starts(self) -> Ints:
+        """What a run starts from. With only phases to add up, lanes share more in `sys`'s order."""
+        if self.layout.paths:
+            return self.inputs
+        return self._inputs([numbering.of_own_bits() for numbering in self.numberings])
+
+    def renaming(self, lane: int) -> Callable[[int], int]:
+        """From a function of `starts` to the same function of `inputs`."""
+        layout, bits = self.layout, self.numberings[lane].bits
+        if layout.paths:
+            return lambda function: function
+        return self.logic.renaming(layout.narrow + layout.local + bits, self.inputs[bits, lane])
+
+    def _inputs(self, numberings: list[Numbering]) -> Ints:
         layout, variables = self.layout, self.logic.variables
         wires = np.zeros((layout.width, len(self.codes)), dtype=np.int64)
         sys, index, rest, _ = np.split(wires, np.cumsum([layout.sys, layout.index, layout.rest]))
         sys[:] = variables[layout.narrow + layout.local :, None]
-        for lane, numbering in enumerate(self.numberings):
+        for lane, numbering in enumerate(numberings):
             local = variables[layout.narrow : layout.narrow + layout.local][: len(numbering.bits)]
             sys[numbering.bits, lane] = local ^ numbering.is_negated
         index[:] = unpack(self.codes, layout.index).T
@@ -71,13 +88,14 @@ class Lanes:
         return wires
 
     def run(self, lifted: Lifted, advance: progress.Advance = lambda _share: None) -> Trace:
-        return run(self.logic, lifted, list(self.inputs), self.layout.rest, advance)
+        return run(self.logic, lifted, list(self.starts), self.layout.rest, advance)
 
     def require_equal(self, pairs: list[tuple[Ints, Ints]], reason: str) -> None:
         for one, other in pairs:
             if len(wrong := np.flatnonzero(one != other)):
                 with self.suspecting(lane := int(wrong[0])):
-                    raise Doubt(reason, self.logic.differ(int(one[lane]), int(other[lane])))
+                    where = self.logic.differ(int(one[lane]), int(other[lane]))
+                    raise Doubt(reason, self.renaming(lane)(where))
 
     @contextmanager
     def suspecting(self, lane: int) -> Iterator[None]:

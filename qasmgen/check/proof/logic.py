@@ -103,9 +103,21 @@ class Logic:
                 waiting += fresh
         return found
 
+    def renaming(self, variables: Ints, functions: Ints) -> Callable[[int], int]:
+        """Puts these functions in the place of those variables."""
+        pairs = zip(variables.tolist(), (self._diagrams[f] for f in functions), strict=True)
+        table = BCDDFunction.make_substitution(pairs)
+        return lambda f: f if f <= TRUE else self._numbered(self._diagrams[f].substitute, table)
+
     def example(self, f: int) -> Bits:
         """A value of each variable that makes f true, with 0 where it does not matter."""
         return np.array(list(map(bool, self._diagrams[f].pick_cube() or ())), dtype=np.bool_)
+
+    def _numbered(self, operation: Callable[..., BCDDFunction], *operands: object) -> int:
+        try:
+            return self._number(operation(*operands))
+        except DDMemoryError:
+            raise Unproved("its decision diagrams grow too large") from None
 
     def _number(self, diagram: BCDDFunction) -> int:
         if (number := self._numbers.get(diagram)) is None:
@@ -159,8 +171,7 @@ class _Results(dict[int, int]):
         logic, (f, g) = self._logic, divmod(key, 1 << _HALF)
         if len(self) % 16 == 0:
             logic.check_time()
-        try:
-            self[key] = logic._number(self._operation(logic._diagrams[f], logic._diagrams[g]))
-        except DDMemoryError:
-            raise Unproved("its decision diagrams grow too large") from None
-        return self[key]
+        result = self[key] = logic._numbered(
+            self._operation, logic._diagrams[f], logic._diagrams[g]
+        )
+        return result

@@ -109,19 +109,20 @@ class Middle:
         rest = qubits[layout.index :] - layout.sys - layout.index
         values = np.zeros((layout.narrow, len(codes)), dtype=np.bool_)
         values[rest] = unpack(codes, len(rest)).T
-        sys = lanes.inputs[: layout.sys, lane]
-        changes = logic.differ_each(finals[: layout.sys], sys)
+        sys, renamed = lanes.inputs[: layout.sys, lane], lanes.renaming(lane)
+        changes = logic.differ_each(finals[: layout.sys], lanes.starts[: layout.sys, lane])
+        anc = np.array([renamed(f) for f in finals[layout.sys :][: layout.anc].tolist()], np.int64)
         ends = Ends(
             values,
             own[codes],
             float(np.linalg.norm(np.delete(own, codes))),
             self.parts.state,
-            finals[qubits].tolist(),
-            np.delete(finals[layout.sys : layout.sys + layout.anc], qubits - layout.sys).tolist(),
-            {int(bit): int(changes[bit]) for bit in np.flatnonzero(changes)},
+            anc[qubits - layout.sys].tolist(),
+            np.delete(anc, qubits - layout.sys).tolist(),
+            {int(bit): renamed(int(changes[bit])) for bit in np.flatnonzero(changes)},
         )
         constant, terms = trace.phases_in(lane)
-        phases = add_phases(logic, constant + trace.phase, terms, layout.narrow)
+        phases = add_phases(logic, constant + trace.phase, terms, layout.narrow, renamed)
         share = self.shares.of(logic, code, sys.tolist(), lanes.numberings[lane].bits.tolist())
         return lane_entries(logic, trace, lane, phases, ends, share)
 
@@ -130,6 +131,6 @@ def _clean_run(lanes: Lanes, lifted: Lifted, advance: progress.Advance) -> Trace
     trace, free = lanes.run(lifted, advance), lanes.layout.sys + lanes.layout.anc
     claims = [(claim, 0 * claim) for claim in trace.not_zero]
     lanes.require_equal(claims, "the correction after a measurement was not shown to be right")
-    work = list(zip(trace.wires[free:], lanes.inputs[free:], strict=True))
+    work = list(zip(trace.wires[free:], lanes.starts[free:], strict=True))
     lanes.require_equal(work, "work was not shown to return to 0")
     return trace
