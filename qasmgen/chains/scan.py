@@ -7,7 +7,7 @@ from itertools import chain as concatenated
 
 import numpy as np
 
-from qasmgen.arrays import Ints
+from qasmgen.arrays import Floats, Ints
 from qasmgen.chains.acceptance import Glauber
 from qasmgen.chains.chain import EnergyChain, RandomScan, Scan, SystematicScan
 from qasmgen.chains.energy import Energy, Terms
@@ -17,7 +17,7 @@ from qasmgen.errors import QasmgenError
 
 Classes = tuple[tuple[int, ...], ...]
 
-_RECOLOURING_WORK = 2_000_000
+_RECOLOURING_WORK = 1_000_000
 """The neighbours that may be visited in looking for fewer classes."""
 _MOST_RECOLOURINGS = 200
 
@@ -26,20 +26,15 @@ def scanned(chain: EnergyChain, *, systematic: bool) -> EnergyChain:
     """The heat-bath chain on the same energy. Refuses what was named and a scan cannot follow."""
     if refusal := obstacle(chain):
         raise refusal
-    scan: Scan
-    if systematic:
-        scan = SystematicScan(colour_classes(chain.space, chain.energy))
-    elif isinstance(chain.proposal, RandomScan):
-        scan = chain.proposal
-    else:
-        weights = _flip_weights(chain)
-        count = len(chain.space.labels)
-        scan = RandomScan(np.full(count, 1 / count) if weights is None else weights)
-    if systematic and (weights := _flip_weights(chain)) is not None and np.ptp(weights) > 0:
+    weights, count = _weights(chain), len(chain.space.labels)
+    scan: Scan = RandomScan(np.full(count, 1 / count) if weights is None else weights)
+    if systematic and weights is not None and np.ptp(weights) > 0:
         raise QasmgenError(
             "a systematic scan redraws all variables equally often, but the moves differ in weight",
             hint="use --scan random, or take the weights out of the file",
         )
+    if systematic:
+        scan = SystematicScan(colour_classes(chain.space, chain.energy))
     return replace(chain, proposal=scan, acceptance=Glauber())
 
 
@@ -62,7 +57,7 @@ def obstacle(chain: EnergyChain) -> QasmgenError | None:
             "a heat-bath chain draws from conditional laws, so it takes no proposal",
             hint="leave --proposal out, or use --method szegedy without --scan systematic",
         )
-    if "moves" in named and isinstance(chain.proposal, Moves) and _flip_weights(chain) is None:
+    if "moves" in named and isinstance(chain.proposal, Moves) and _weights(chain) is None:
         return QasmgenError(
             "a heat-bath chain redraws single variables, so the only moves that it can follow are "
             "a flip of each bit",
@@ -71,9 +66,11 @@ def obstacle(chain: EnergyChain) -> QasmgenError | None:
     return None
 
 
-def _flip_weights(chain: EnergyChain) -> np.ndarray | None:
+def _weights(chain: EnergyChain) -> Floats | None:
     """Each variable's weight, if the moves flip each variable: Glauber's rule then redraws it."""
     moves, count = chain.proposal, len(chain.space.labels)
+    if isinstance(moves, RandomScan):
+        return moves.weights
     if not isinstance(moves, Moves) or moves.flipped_bits is None or len(moves) != count:
         return None
     return moves.weights[np.argsort(moves.flipped_bits)] if set(chain.space.moduli) == {2} else None

@@ -135,6 +135,9 @@ def _by_parts(
         return [phase + read_text(checker, Cursor(body, "the text"), manifest.options)]
 
     findings, found = _findings(start, phases)
+    if foreign and not found:
+        moved = "the text is not laid out in the manifest's parts, or one of them is wrong"
+        return Report((Finding("parts", "inconclusive", f"{moved}: {findings[0].detail}"),))
     phase = math.remainder(sum(found), math.tau)
     if abs(phase) <= max(finding.tolerance for finding in findings):
         return Report(tuple(findings))

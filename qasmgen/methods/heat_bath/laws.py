@@ -78,8 +78,8 @@ def local_laws(space: Space, energy: Energy) -> list[Variable]:
         local = {bit: place for place, bit in enumerate(space.bits_of(number))}
         renumbered = []
         for factors, values, weight in terms:
-            places = (tuple(local.setdefault(bit, len(local)) for bit in bits) for bits in factors)
-            renumbered.append((tuple(zip(places, values, strict=True)), weight))
+            places = [sorted([local.setdefault(b, len(local)) for b in bits]) for bits in factors]
+            renumbered.append((tuple(sorted(zip(map(tuple, places), values, strict=True))), weight))
         if (key := (modulus, *renumbered)) not in laws:
             laws[key] = _law(modulus, len(local), renumbered)
         variables.append(Variable(laws[key], np.array(list(local))))
