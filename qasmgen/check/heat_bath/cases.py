@@ -93,9 +93,10 @@ class CaseFinder:
         logic = self._logic
         logic.check_time()
         variables = logic.variables[: len(qubits)].tolist()
+        cells = _cells_of(law, logic, variables) if law else [TRUE]
         inputs = dict(zip(qubits, variables, strict=True))
         read = graph.evaluate(_basis(forms), ands, inputs, TRUE, logic.both, logic.differ)
-        cells = refined(logic, _cells_of(law, logic, variables) if law else [TRUE], read)[0]
+        cells = refined(logic, cells, read)[0]
         return np.array([logic.example(cell)[: len(qubits)] for cell in cells]).T
 
 

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 from qasmgen.chains.chain import Chain, EnergyChain, RandomScan, SystematicScan
 from qasmgen.chains.scan import colour_classes
@@ -13,7 +12,7 @@ from qasmgen.methods.heat_bath.computed import FINEST_ERROR, computed_design
 from qasmgen.methods.heat_bath.laws import Law, local_laws
 from qasmgen.methods.heat_bath.random_scan import random_encoding
 from qasmgen.methods.heat_bath.systematic import systematic_encoding
-from qasmgen.methods.heat_bath.tables import table_designs
+from qasmgen.methods.heat_bath.tables import rounded_table_designs, table_designs
 from qasmgen.methods.heat_bath.turning import Turning
 from qasmgen.methods.heat_bath.turns import Design
 
@@ -34,19 +33,20 @@ def families(
     )
 
     def rounded(law: Law, beta: float) -> list[Design]:
-        if not beta:
-            return list(table_designs(replace(law, conditions=(), weights=law.weights[:0]), energy))
         # Half of the precision is left for approximating the rotations.
-        if (error := precision / 2 / reach) < FINEST_ERROR:
+        tables = rounded_table_designs(law, energy, beta, error := precision / 2 / reach)
+        if not beta:
+            return tables
+        if error < FINEST_ERROR:
             raise QasmgenError(
                 f"each conditional law would have to be computed to within {error:.1g}",
                 hint=f"give --precision 1e{math.ceil(math.log10(2.01 * reach * FINEST_ERROR))}",
             )
-        return [computed_design(law, energy.unit, beta, error)]
+        return [*tables, computed_design(law, energy.unit, beta, error)]
 
     def encoding(place: int, beta: float) -> Encoding:
         designs = {law: found or rounded(law, beta) for law, found in exact.items()}
-        error = reach * max(found[0].error for found in designs.values())
+        error = reach * max(design.error for found in designs.values() for design in found)
         suffix = f"_at{place}" if len(betas) > 1 else ""
         turning = Turning(space, classes, variables, designs, beta, suffix)
         if isinstance(scan, RandomScan):

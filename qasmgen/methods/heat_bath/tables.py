@@ -1,9 +1,11 @@
-"""Exact turns, by a table of angles over a variable's neighbours, or over sums made of them."""
+"""Turns by a table of angles over a variable's neighbours, or over sums made of them."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cache, partial
+from itertools import compress
 from typing import TypeAlias
 
 import numpy as np
@@ -64,6 +66,20 @@ def table_designs(law: Law, energy: Energy) -> Iterator[Design]:
         for sums, adder, work, most_room in _adders(choice):
             if (width := sum(total.width for total in sums)) <= room:
                 yield design(partial(_by_sums, law, sums, adder), width, work, most_room)
+
+
+def rounded_table_designs(law: Law, energy: Energy, beta: float, error: float) -> list[Design]:
+    """With the weights on a grid that is coarse enough, if there is one.
+
+    If no level moves by more than δ, the conditional state moves by at most β · unit · δ / 2.
+    """
+    weights = law.weights.astype(object)
+    if beta:
+        grid = max(4 * Fraction(error) // (Fraction(beta) * energy.unit * len(weights)), 1)
+        weights = (2 * weights + grid) // (2 * grid) * grid
+    kept = (weights != 0).any(axis=1) & (beta > 0)
+    coarse = replace(law, conditions=tuple(compress(law.conditions, kept)), weights=weights[kept])
+    return [replace(design, error=error * (beta > 0)) for design in table_designs(coarse, energy)]
 
 
 def _adders(sums: list[Sum]) -> Iterator[tuple[list[Sum], _Adder, int, float]]:

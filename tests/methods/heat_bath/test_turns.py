@@ -9,7 +9,7 @@ from qasmgen.chains.space import Space
 from qasmgen.ir.gates import Op
 from qasmgen.methods.heat_bath.computed import computed_design
 from qasmgen.methods.heat_bath.laws import local_laws
-from qasmgen.methods.heat_bath.tables import table_designs
+from qasmgen.methods.heat_bath.tables import rounded_table_designs, table_designs
 
 
 def after(frame, by_bit):
@@ -84,6 +84,18 @@ def test_every_table_is_exact(seed, modulus, degree, weights):
         if design.table_size < 5000:
             turn = design.build(0.7, seed % 3 == 0)
             assert distance(space, energy, 0.7, variable, turn, codes) < 1e-13
+
+
+@given(st.integers(0, 999), st.sampled_from([0.0, 0.01, 0.7]))
+@settings(max_examples=10)
+def test_a_rounded_table_is_within_its_error(seed, beta):
+    space, energy, codes = around_variable_0(seed, 2, 18, lambda chance: chance.normal(0, 0.1))
+    variable = local_laws(space, energy)[0]
+    design = min(
+        rounded_table_designs(variable.law, energy, beta, 0.01), key=lambda d: d.table_size
+    )
+    found = distance(space, energy, beta, variable, design.build(beta, False), codes)
+    assert found <= design.error + 1e-15 and design.error == (0.01 if beta else 0)
 
 
 @settings(max_examples=8)
