@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import ROUND_FLOOR, Context
 
 from qasmgen import progress
 from qasmgen.analysis import spectrum
@@ -47,7 +48,7 @@ def gap_of(chain: Chain, options: Options) -> Gap:
     if reason := conserved_by_moves(chain):
         raise QasmgenError(f"the chain has no gap: {reason}", hint=_CONNECT)
     if options.gap == ESTIMATE:
-        return _assumed(chain, estimates.gaps(chain, None, options)[0])
+        return _assumed(chain, _rounded_down(estimates.gaps(chain, None, options)[0]))
     given = float(options.gap)
     if chain.space.width <= _WIDEST_CHECKED and spectrum.has_spectrum(chain):
         true_gap = spectrum.gaps(chain, symmetric=is_symmetric).one_sided
@@ -67,7 +68,7 @@ def gaps_along(
         return [last] * len(betas)
     if options.gap == ESTIMATE:
         found = estimates.gaps(chain, betas[:-1], options)
-        return [*(_assumed(chain, gap) for gap in found), last]
+        return [*(_assumed(chain, _rounded_down(gap)) for gap in found), last]
     gaps = []
     with progress.task("Finding gaps", len(betas) - 1) as advance:
         for beta in betas[:-1]:
@@ -121,7 +122,12 @@ def _computed(chain: Chain, is_symmetric: bool) -> Gap:
             f"the gap{_at(chain)} is {gaps.one_sided:.2g}: no walk can tell |π⟩ from other states",
             hint=_CONNECT if gaps.classes > 1 else "lower --beta, or add moves that cross barriers",
         )
-    return Gap(one_sided * _SOLVER_MARGIN, two_sided * _SOLVER_MARGIN)
+    return Gap(_rounded_down(one_sided), _rounded_down(two_sided))
+
+
+def _rounded_down(gap: float) -> float:
+    """To three digits, so that the text does not depend on the eigensolver's last ones."""
+    return float(Context(prec=3, rounding=ROUND_FLOOR).create_decimal(gap * _SOLVER_MARGIN))
 
 
 def _at(chain: Chain) -> str:

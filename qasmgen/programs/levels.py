@@ -43,7 +43,7 @@ class Levels:
         angles, before = [], np.sqrt(self.chances(0.0))
         for beta in betas:
             after = np.sqrt(self.chances(beta))
-            angles.append(2 * math.asin(np.linalg.norm(after - before) / 2))
+            angles.append(2 * math.asin(math.sqrt(((after - before) ** 2).sum()) / 2))
             before = after
         return tuple(angles)
 

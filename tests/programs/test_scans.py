@@ -91,4 +91,4 @@ def test_only_an_exact_symmetry_is_used_and_never_by_a_reflection():
     even, tilted, reflection = planned("anneal"), planned("anneal", 2**-30), planned("reflect")
     assert (even["symmetry"], tilted["symmetry"], reflection["symmetry"]) == ("flip", None, None)
     assert even["gaps"][-1] > 5 * tilted["gaps"][-1]
-    assert reflection["gaps"][-1] == pytest.approx(tilted["gaps"][-1])
+    assert reflection["gaps"][-1] == tilted["gaps"][-1]
