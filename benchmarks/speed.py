@@ -37,7 +37,7 @@ def report(instances: Instances) -> None:
         return instances.saved(f"sat{variables}", random_sat(variables, variables * 17 // 4))
 
     def rates() -> Iterator[list[object]]:
-        yield rate("3-SAT, 20,000 variables, one block", sat(20_000))
+        yield rate("3-SAT, 21,000 variables, one block", sat(21_000))
         steps = ("--emit", "walk", "--steps", 20, "--layout", "flat")
         yield rate("G1, 20 walk steps, flat", instances.standard("G1"), *steps)
 
@@ -50,7 +50,7 @@ def report(instances: Instances) -> None:
         return [job, gates, after.seconds, after.megabytes, *ratios]
 
     def growths() -> Iterator[list[object]]:
-        yield growth("3-SAT, 80,000 variables", sat(8_000), sat(80_000))
+        yield growth("3-SAT, 84,000 variables", sat(8_400), sat(84_000))
         graphs = instances.standard("G1"), instances.saved("tenfold", random_graph(8000, 191_760))
         for method in ("hadamard", "coin"):
             yield growth(f"Ten times G1, `{method}`", *graphs, "--method", method)

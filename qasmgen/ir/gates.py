@@ -194,13 +194,20 @@ def each(*steps: Table) -> Table:
 def join(*tables: Table) -> Table:
     """One flat table: every gate of each in turn, without gaps."""
     flat = np.concatenate([table.view(_OPAQUE).ravel() for table in (EMPTY, *tables)]).view(ROW)
-    return without_gaps(flat)
+    return close_gaps(flat)
 
 
-def without_gaps(table: Table) -> Table:
-    """A flat table itself, if it has none."""
-    is_gate = table["op"] != Op.SKIP
-    return table if is_gate.all() else table.view(_OPAQUE)[is_gate].view(ROW)
+def close_gaps(table: Table) -> Table:
+    """Moves the gates of a flat table up over its gaps, in place, and gives the part they fill."""
+    rows, filled = table.view(_OPAQUE), 0
+    for number, piece in enumerate(pieces(table)):
+        is_gate = piece["op"] != 0
+        if filled < number * _CACHED_ROWS or not is_gate.all():
+            piece = piece.view(_OPAQUE)[is_gate]
+            rows[filled : filled + len(piece)] = piece
+        filled += len(piece)
+    # A view would keep the whole table in memory.
+    return table[:filled] if 2 * filled >= len(table) else rows[:filled].copy().view(ROW)
 
 
 def inverse(table: Table) -> Table:

@@ -34,7 +34,7 @@ def lower_basis(circuit: Circuit, kept: Collection[Op]) -> Circuit:
             table = gates.renamed(table, exact)
         if Op.CCX not in kept and (node.tally[Op.CCX] or node.tally[Op.UNAND]):
             table = oriented(table)
-        return Gates(gates.without_gaps(substitute(table, rules)))
+        return Gates(gates.close_gaps(substitute(table, rules)))
 
     return replace(circuit, body=rewrite(circuit.body, rule))
 

@@ -66,7 +66,7 @@ def _simplified(table: Table, width: int) -> Table:
         earlier = np.full(4 * len(table) + 2 * width, -1, dtype=np.int32)
         rows, angles = table.view(np.int32), table.view(np.float64)
         if not _merge(len(table), rows, angles, earlier, np.array([width]), *rules):
-            return gates.without_gaps(table)
+            return gates.close_gaps(table)
 
 
 def _merge_rows(

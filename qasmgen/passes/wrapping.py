@@ -65,4 +65,4 @@ def _spliced(table: Table, places: Ints, runs: Table) -> Table:
     lengths[places] = runs.shape[1]
     result = table.repeat(lengths)
     result[np.repeat(lengths > 1, lengths)] = runs.ravel()
-    return gates.without_gaps(result)
+    return gates.close_gaps(result)

@@ -215,3 +215,10 @@ def test_depth_follows_shared_qubits_through_repeats():
     step = nodes.Named("step", seq(gates.cx([0, 2], [1, 3]), gates.ccx(0, 1, 2), gates.h(3)))
     assert depth(lower(Circuit({"sys": 4}, nodes.Repeat(step, 5)))) == 10
     assert depth(lower(Circuit({"sys": 4}, nodes.Repeat(step, 10**9)))) == 2 * 10**9
+
+
+@pytest.mark.parametrize("share", [0, 0.3, 0.9, 1])
+def test_a_long_table_is_joined_without_its_gaps(share):
+    is_kept = np.append(np.ones(20_000, bool), np.random.default_rng(0).random(50_000) < share)
+    joined = gates.join(gates.where(is_kept, gates.x(np.arange(len(is_kept)))))
+    assert np.array_equal(joined, gates.x(np.flatnonzero(is_kept)))

@@ -13,7 +13,7 @@ from qasmgen.circuits.energy import flagged, flags_wanted, indicators
 from qasmgen.circuits.moves import apply_moves, helpers_needed, invert_index, moving_toffolis
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.ir.nodes import Borrow, Named, Node, seq, within
+from qasmgen.ir.nodes import Borrow, Gates, Named, Node, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.methods.forecast import price, select_toffolis
 from qasmgen.methods.hadamard.modes import Ladders
@@ -66,7 +66,7 @@ class Sweep:
                 mark = gates.cx(flags[0], ladders.target)
                 climbs = ladders.climb(weights, per_level)
                 runs.append(gates.each(frames, mark, climbs, mark, gates.inverse(frames)))
-        return Borrow(flags, seq(gates.join(*runs)))
+        return Borrow(flags, Gates(gates.join(*runs)))
 
 
 def parity_ladders(qubits: Ints, ladders: Ladders, terms: Terms, per_level: Fraction) -> Table:
