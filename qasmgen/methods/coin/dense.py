@@ -25,6 +25,8 @@ from qasmgen.methods.forecast import select_toffolis
 
 _CX_TO_A_BIT = 5
 """In a full adder."""
+_LAST_TRIED = 16
+"""A last batch a little below the largest may leave the others a better size."""
 
 
 @dataclass(frozen=True)
@@ -104,8 +106,8 @@ class Dense:
         for keeps_flags in (False, True):
             room = max(work, self.least_work) - 1 - self._width - keeps_flags * len(self.field)
             if room > 0:
-                last = bisect_right(counts, room, key=self._last_carries) - 1
-                layouts.append(_Layout(keeps_flags, room, last))
+                fitting = counts[: bisect_right(counts, room, key=self._last_carries)]
+                layouts += [_Layout(keeps_flags, room, last) for last in fitting[-_LAST_TRIED:]]
         return min(layouts, key=lambda layout: self._size(layout, measures).toffolis)
 
     @cached_property
@@ -128,4 +130,5 @@ class Dense:
             toffolis += 2 * sum(batch.toffolis(measures) * times for batch, times in plan)
             work = max(work, self._batch_work(place, count, layout, measures))
             cx += 4 * _CX_TO_A_BIT * count
-        return Size(1 + self._width + layout.keeps_flags * moves + work, toffolis, float(cx))
+        work += 1 + self._width + layout.keeps_flags * moves
+        return Size(work, float(toffolis), float(cx))

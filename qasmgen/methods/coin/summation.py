@@ -62,7 +62,7 @@ class Layout:
     @property
     def size(self) -> Size:
         """Of the sum and its undoing."""
-        return Size(self.slots + self.passing, 2 * self.toffolis, 2 * self.toffolis)
+        return Size(self.slots + self.passing, 2 * self.toffolis, 2 * self._cx)
 
     @cached_property
     def toffolis(self) -> float:
@@ -112,6 +112,17 @@ class Layout:
     @property
     def _selecting(self) -> float:
         return select_toffolis(self.summation.cases, self.passing, self.measures)
+
+    @property
+    def _cx(self) -> float:
+        """A slot that changes hands loads the parity of its old and new bits."""
+        slots = sum(bank.degree * bank.lane_size for bank in self._banks)
+        rounds = slots / max(self.slots, 1)
+        cx = rounds * self.summation.cases + slots * self.summation.width
+        for bank in self._banks:
+            parity_length = bank.terms.parity_length * (2 - 1 / rounds)
+            cx += 2 * (parity_length - 1) * bank.load_count + len(bank) * bank.lane_size / 2
+        return cx
 
     def _toffolis(self, bank: Addends) -> float:
         cases, width, has_digits = self.summation.cases, self.summation.width, len(bank.places) > 1

@@ -46,7 +46,9 @@ class Tally:
         )
         wanted = max(flags + carries_wanted(self.width), helpers + bits_for(len(self.moves)))
         toffolis = 4 * adding + 3 * moving + increment_toffolis(self.width, free, measures)
-        return Size(self.width + min(wanted, free), toffolis, toffolis)
+        carrying = min(max(free - flags, 0), self.width)
+        cx = 4 * self.energy.term_count * (1 + carrying) + 3 * len(self.moves)
+        return Size(self.width + min(wanted, free), toffolis, cx)
 
     def selector(self, sys: Ints, index: Ints, scratch: Scratch, _work: int) -> Selector:
         moves, step = self.moves, scratch.take(self.width)
