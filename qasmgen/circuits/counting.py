@@ -46,13 +46,14 @@ def add_up(columns: list[Ints], scratch: Scratch) -> tuple[Table, Ints]:
     return gates.join(*runs), np.array(register)
 
 
-def carry_count(sizes: Sequence[int]) -> int:
-    """The fresh qubits, and so the Toffolis, that `add_up` takes for columns of these sizes."""
-    count = carries = 0
+def adder_counts(sizes: Sequence[int], measures: bool = False) -> tuple[int, int]:
+    """The carries (one Toffoli each) and the CX gates of `add_up` on columns of these sizes."""
+    count = cx = carries = 0
     for size in sizes[:-1]:
-        carries = (size + carries) // 2
-        count += carries
-    return count
+        full, half = divmod(max(size + carries - 1, 0), 2)
+        carries = full + half
+        count, cx = count + carries, cx + (4 + measures) * full + half
+    return count, cx + max(sum(sizes[-1:]) + carries - 1, 0)
 
 
 def _full_adders(a: Ints, b: Ints, total: int, carries: Ints, measures: bool) -> Table:

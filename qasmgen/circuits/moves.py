@@ -45,6 +45,8 @@ def invert_index(moves: Moves, index: Ints, control: int | None = None) -> Node:
 
 def helpers_needed(moves: Moves) -> int:
     """The work qubits that `apply_moves` holds, beside those of its `Select`."""
+    if moves.flipped_bits is not None:
+        return 0
     toggling = (move for move in moves.moves if not isinstance(move, (Flip, Swap)))
     return max((3 if _compares(move) else int(len(move.bits) > 2) for move in toggling), default=0)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from qasmgen.arrays import Ints
 from qasmgen.circuits.arithmetic import add_register
-from qasmgen.circuits.counting import add_up
+from qasmgen.circuits.counting import add_up, adder_counts
 from qasmgen.circuits.increment import carries_wanted, increment_toffolis
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
@@ -34,7 +34,11 @@ class Batch:
     @property
     def counting(self) -> int:
         """The carries of the full adders."""
-        return sum((self.size - 1) >> place for place in range(1, self._count_width))
+        return adder_counts(self._columns)[0]
+
+    @property
+    def _columns(self) -> list[int]:
+        return [self.size - 1, *[0] * self._count_width][: self._count_width]
 
     @property
     def work(self) -> int:
@@ -53,12 +57,16 @@ class Batch:
         above = increment_toffolis(self.width - self.ripple, self.carries, measures)
         return ands + 2 * (self.ripple - self.ands) + above
 
+    def cx(self, measures: bool) -> int:
+        """With the CZ that follows each measurement."""
+        adding = 4 * self.ripple + 2 * self.ands + self.width - self.ripple
+        return 2 * adder_counts(self._columns, measures)[1] + adding + measures * self.work
+
     def gates(self, measures: bool) -> Table:
         """On the batch, then the total, then the work qubits."""
         scratch = Scratch(0, measures=measures)
         bits, total = scratch.take(self.size), scratch.take(self.width)
-        columns = [bits[1:], *[bits[:0]] * self._count_width]
-        adders, count = add_up(columns[: self._count_width], scratch)
+        adders, count = add_up([bits[1 : 1 + size] for size in self._columns], scratch)
         adding = add_register(count, 0, total, scratch.take(self.ands), scratch.take(self.carries))
         return gates.join(adders, adding, gates.inverse(adders))
 

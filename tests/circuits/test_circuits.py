@@ -10,7 +10,7 @@ from qasmgen.chains.builder import EnergyBuilder
 from qasmgen.chains.moves import Add, Moves
 from qasmgen.chains.parities import with_parities
 from qasmgen.circuits import arithmetic
-from qasmgen.circuits.counting import add_up, carry_count, one_hot
+from qasmgen.circuits.counting import add_up, adder_counts, one_hot
 from qasmgen.circuits.energy import add_levels, energy_phase
 from qasmgen.circuits.increment import increment, increment_toffolis
 from qasmgen.circuits.moves import apply_moves
@@ -102,7 +102,8 @@ def test_adding_up_columns(sizes, measures):
     expected = sum(unpack(codes, 8)[:, c].sum(axis=1) << place for place, c in enumerate(columns))
     found = pack(unpack(run(table, codes, scratch.next), scratch.next)[:, register])
     assert (found == expected % (1 << len(sizes))).all()
-    assert (gates.ARITY[table["op"]] == 3).sum() == carry_count(sizes)
+    arities = gates.ARITY[table["op"]]
+    assert ((arities == 3).sum(), (arities == 2).sum()) == adder_counts(sizes, measures)
 
 
 @pytest.mark.parametrize("measures", [False, True])

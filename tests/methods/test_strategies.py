@@ -26,7 +26,8 @@ from tests.methods.models import (
 
 def check(chain, method, seed, *expected):
     options = {"basis": ["cx", "toffoli"][seed % 2], "spare": [0, None, 2, 1, 5][seed % 5]}
-    programs = by_each_strategy(chain, method, **options)
+    uncompute = "measure" if seed % 3 == 2 else "gates"
+    programs = by_each_strategy(chain, method, uncompute=uncompute, **options)
     assert set(expected) <= programs.keys()
     for program in programs.values():
         assert_verified(program)

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from qasmgen.arrays import Ints, bits_for, unpack
-from qasmgen.circuits.counting import add_up, carry_count, one_hot
+from qasmgen.circuits.counting import add_up, adder_counts, one_hot
 from qasmgen.circuits.ones import add_ones, plan_batches
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import ACTIVE, Borrow, select, seq
@@ -23,8 +23,6 @@ from qasmgen.methods.coin.signs import Signs
 from qasmgen.methods.encoding import Size
 from qasmgen.methods.forecast import select_toffolis
 
-_CX_TO_A_BIT = 5
-"""In a full adder."""
 _LAST_TRIED = 16
 """A last batch a little below the largest may leave the others a better size."""
 
@@ -94,8 +92,8 @@ class Dense:
         count = len(self.signs.read_bits)
         return [*((place, count) for place in places), (last, count - layout.last_batch)]
 
-    def _last_carries(self, count: int) -> int:
-        return carry_count([count + 1] + [1] * (self._width - self.signs.places[-1] - 1))
+    def _last_adders(self, count: int, measures: bool) -> tuple[int, int]:
+        return adder_counts([count + 1] + [1] * (self._width - self.signs.places[-1] - 1), measures)
 
     def _batch_work(self, place: int, count: int, layout: _Layout, measures: bool) -> int:
         plan = plan_batches(count, self._width - place, layout.room, measures)
@@ -106,9 +104,12 @@ class Dense:
         for keeps_flags in (False, True):
             room = max(work, self.least_work) - 1 - self._width - keeps_flags * len(self.field)
             if room > 0:
-                fitting = counts[: bisect_right(counts, room, key=self._last_carries)]
-                layouts += [_Layout(keeps_flags, room, last) for last in fitting[-_LAST_TRIED:]]
-        return min(layouts, key=lambda layout: self._size(layout, measures).toffolis)
+                most = bisect_right(counts, room, key=lambda n: self._last_adders(n, measures)[0])
+                layouts += [
+                    _Layout(keeps_flags, room, last) for last in counts[:most][-_LAST_TRIED:]
+                ]
+        sizes = {layout: self._size(layout, measures) for layout in layouts}
+        return min(sizes, key=lambda layout: (sizes[layout].toffolis, sizes[layout].cx))
 
     @cached_property
     def _mask_changes(self) -> Ints:
@@ -116,19 +117,19 @@ class Dense:
 
     def _size(self, layout: _Layout, measures: bool) -> Size:
         moves, undoing = len(self.field), 1 if measures else 2
+        flag_count = max(moves - 2, 0)
         if layout.keeps_flags:
-            selecting, work = undoing * max(moves - 2.0, 0), 0
+            selecting, work, cx = float(undoing * flag_count), 0, (2 + measures) * moves
         else:
-            passes = 1 + np.count_nonzero(self._mask_changes[1:])
-            selecting = 2 * passes * select_toffolis(moves, layout.room, measures)
-            work = min(bits_for(moves) - 1, layout.room)
-        carries = self._last_carries(layout.last_batch)
+            passes = 2 + 2 * int(np.count_nonzero(self._mask_changes[1:]))
+            selecting = passes * select_toffolis(moves, layout.room, measures) * flag_count / moves
+            work, cx = min(bits_for(moves) - 1, layout.room), passes * (1 + measures) * moves
+        carries, last_cx = self._last_adders(layout.last_batch, measures)
         toffolis, work = 2 * moves + selecting + undoing * carries, max(work, carries)
-        cx = 2 * self._mask_changes.sum() + selecting + 2 * _CX_TO_A_BIT * layout.last_batch
+        cx += 2 * (int(self._mask_changes.sum()) + last_cx) + measures * carries
         for place, count in self._rounds(layout):
-            plan = plan_batches(count, self._width - place, layout.room, measures)
-            toffolis += 2 * sum(batch.toffolis(measures) * times for batch, times in plan)
-            work = max(work, self._batch_work(place, count, layout, measures))
-            cx += 4 * _CX_TO_A_BIT * count
-        work += 1 + self._width + layout.keeps_flags * moves
-        return Size(work, float(toffolis), float(cx))
+            for batch, times in plan_batches(count, self._width - place, layout.room, measures):
+                toffolis += 2 * times * batch.toffolis(measures)
+                cx += 2 * times * batch.cx(measures)
+                work = max(work, batch.work)
+        return Size(1 + self._width + layout.keeps_flags * moves + work, toffolis, cx)

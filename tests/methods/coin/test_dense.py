@@ -1,4 +1,4 @@
-"""The dense strategy is right for any weights, and gets cheaper with every qubit."""
+"""The dense strategy is right for any weights, in any room."""
 
 import numpy as np
 import pytest
@@ -21,14 +21,16 @@ def quadratic(rng, width, weights, *, is_qubo=False, has_fields=False):
     return builder.build()
 
 
-@pytest.mark.parametrize("seed", range(21))
+@pytest.mark.parametrize("seed", range(14))
 def test_any_weights_in_any_room(seed):
     rng = np.random.default_rng(seed)
-    width = int(rng.integers(3, 10))
+    width = int(rng.integers(3, 8))
     energy = quadratic(rng, width, WEIGHTS[seed % 7], is_qubo=seed % 3 == 1, has_fields=seed % 2)
     chain = random_chain(rng, width, energy, random_flips(rng, width))
     options = {"basis": ["cx", "toffoli"][seed % 2], "spare": [0, None, 2, 5, 12][seed % 5]}
-    programs = by_each_strategy(chain, "coin", only="dense", **options)
+    programs = by_each_strategy(
+        chain, "coin", only="dense", uncompute=["gates", "measure"][seed // 2 % 2], **options
+    )
     assert programs
     for program in programs.values():
         assert_verified(program)

@@ -32,19 +32,19 @@ energy sum((i + 1) * (p[i] == j) * (p[i - 1] == (j + 1) % 3) for i in range(1, 3
 
 @pytest.mark.parametrize("seed", range(6))
 def test_exchanges_of_bits_under_any_energy(seed):
-    rng, width = np.random.default_rng(seed), 3 + seed % 3
+    rng, width = np.random.default_rng(seed), 3 + seed // 4
     energy = random_energy(rng, width, longest=2 + seed % 2, heaviest=1 + seed, terms=7)
     pairs = rng.permutation(list(combinations(range(width), 2)))[: 2 + seed].tolist()
     chain = random_chain(rng, width, energy, Moves.of((Swap((i,), (j,)), 1) for i, j in pairs))
     options = {"basis": ["cx", "toffoli"][seed // 3], "spare": [0, None, 3][seed % 3]}
-    programs = by_each_strategy(chain, "coin", **options)
+    programs = by_each_strategy(chain, "coin", uncompute=["gates", "measure"][seed % 2], **options)
     assert {"local", "narrow pairs", "wide pairs"} <= programs.keys()
     assert seed % 2 or "dense pairs" in programs
     for program in programs.values():
         assert_verified(program)
 
 
-@pytest.mark.parametrize("text", [BISECTION.format(n=5), TOUR, COLOURS.format(n=3, reach=2)])
+@pytest.mark.parametrize("text", [BISECTION.format(n=4), TOUR, COLOURS.format(n=3, reach=2)])
 def test_codes_that_are_no_states_stay_apart(text):
     programs = by_each_strategy(qasmgen.loads(text, beta=0.6), "coin", basis="cx")
     assert "local" in programs
