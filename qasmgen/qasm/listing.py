@@ -1,4 +1,4 @@
-"""What a text says, once read: the only thing that the checks see of a circuit."""
+"""An OpenQASM text as gate tables, calls and measurements. The checks see only this."""
 
 from dataclasses import dataclass
 from typing import TypeAlias

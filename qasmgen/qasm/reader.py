@@ -83,12 +83,16 @@ def _read_or_fall_back(text: str) -> Listing:
         except WrongCorrection:
             raise
         except QasmgenError as second:
-            if second.line is not None and second.line > (unknown.line or 0):
-                raise
-            way_out = f"; {second.hint}" if isinstance(second, MissingExtra) else ""
-            if second.cause != unknown.cause:
-                unknown.hint = f"{unknown.hint}. openqasm3 failed too: {second.cause}{way_out}"
-            raise unknown from second
+            if isinstance(second, MissingExtra):
+                unknown.hint = f"{unknown.hint}; or, to read more of the language, {second.hint}"
+                raise unknown from second
+            # With a line, the text was parsed, and that is where its meaning could not be found.
+            refusal = unknown if second.line is None else second
+            if isinstance(second, UnknownSyntax):
+                refusal.hint = f"{refusal.hint}; or try --importer pyqasm, which knows more"
+            elif refusal is unknown:
+                unknown.hint = f"{unknown.hint} ({second.cause})"
+            raise refusal from None
 
 
 def _depth(listing: Listing) -> int:

@@ -9,6 +9,8 @@ from qasmgen.qasm.rendering import Renderer
 from qasmgen.qasm.targets import SCRAP, Target
 
 _INDENT = "  "
+_LONGEST_KEPT = 64
+"""Rows. A program repeats a few calls and short tables many times, so their text is kept."""
 
 
 class Speller:
@@ -27,6 +29,7 @@ class Speller:
         if target.erasure and target.erasure.subroutine:
             erasure = (target.erasure.subroutine + "({a}, {b}, {w});",)
         self._renderer = Renderer(target.gate_names, self.qubit_names, self._indent, erasure)
+        self._kept: dict[Item, bytes] = {}
 
     def definition(self, part: Part) -> Iterator[bytes]:
         operands, erasure = self._operands(part), self._target.erasure
@@ -41,14 +44,21 @@ class Speller:
 
     def statements(self, *items: Item) -> Iterator[bytes]:
         for item in items:
-            if isinstance(item, Gates):
+            if isinstance(item, Gates) and len(item.table) > _LONGEST_KEPT:
                 yield from self._renderer.chunks(item.table)
-            elif isinstance(item, Part):
-                qubits = ", ".join(self._operands(item))
-                operands = f"({qubits})" if self._is_subroutine(item) else f" {qubits}"
-                yield lines([f"{self._indent}{item.name}{operands};"])
-            else:
-                yield lines(self._measurements(item))
+                continue
+            if item not in self._kept:
+                self._kept[item] = self._text(item)
+            yield self._kept[item]
+
+    def _text(self, item: Item) -> bytes:
+        if isinstance(item, Gates):
+            return b"".join(self._renderer.chunks(item.table))
+        if isinstance(item, Measure):
+            return lines(self._measurements(item))
+        qubits = ", ".join(self._operands(item))
+        operands = f"({qubits})" if self._is_subroutine(item) else f" {qubits}"
+        return lines([f"{self._indent}{item.name}{operands};"])
 
     def _is_subroutine(self, part: Part) -> bool:
         return self._target.definition == "def" or part.measures

@@ -1,4 +1,4 @@
-"""Runs a few instructions that split no branch, where bit-planes would not repay their making."""
+"""Runs a few instructions that split no branch, where making bit-planes would cost more."""
 
 from dataclasses import dataclass
 

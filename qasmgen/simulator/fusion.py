@@ -1,4 +1,4 @@
-"""Turns gates into instructions, so that only what really splits a branch is run as splitting."""
+"""Turns gates into instructions. Gates whose product splits no branch become monomial ones."""
 
 from itertools import chain
 from typing import TypeAlias

@@ -13,7 +13,7 @@ FLIP, PHASE, CLEAR, MIX = range(4)
 
 FLIP   a ^= b & c
 PHASE  where a & b & c, turn the amplitude by the instruction's turn
-CLEAR  a = 0, for a note that has served
+CLEAR  a = 0, for a note that is no longer needed
 MIX    apply the mixing whose number stands in place of the turn
 
 A note is a bit past the last qubit, which holds a product or the earlier value of a control.

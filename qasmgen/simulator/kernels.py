@@ -1,4 +1,4 @@
-"""Loops that run on NumPy while a job is small, and compiled by Numba once that repays it."""
+"""Loops that run on NumPy while a job is small, and compiled by Numba once that saves time."""
 
 import threading
 from collections.abc import Callable, Iterable

@@ -17,7 +17,7 @@ class OutOfTime(TooLarge):
 
 
 def most_branches(words: int) -> int:
-    """Each takes its key, its amplitude, and its share of a sort."""
+    """How many fit in `MOST_BYTES`, each with its key, its amplitude and room to be sorted."""
     return MOST_BYTES // (8 * words + 56)
 
 
@@ -31,4 +31,4 @@ def check_room(count: int, room: int) -> None:
 
 def check_time(deadline: float | None) -> None:
     if deadline is not None and time.monotonic() > deadline:
-        raise OutOfTime("the time ran out", hint="allow more seconds")
+        raise OutOfTime("the time ran out", hint="give a larger --seconds")

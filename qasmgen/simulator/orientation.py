@@ -1,4 +1,4 @@
-"""Turns round each CX or CZ whose control is in superposition only because of its spelling.
+"""Swaps the control and target of a CX or CZ, where that leaves the control in a basis state.
 
 CZ is symmetric, and so is CX between Hadamards. A transpiler picks either way round, but windows
 follow targets, and each control that is not in a basis state doubles the branches.

@@ -1,4 +1,4 @@
-"""The gates as each qubit meets them: runs of one-qubit gates, and how long a control lasts."""
+"""Follows each qubit's wire: merges its one-qubit gates, and finds when a control next changes."""
 
 from dataclasses import dataclass, replace
 

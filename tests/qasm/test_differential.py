@@ -9,6 +9,8 @@ from qiskit.quantum_info import Operator
 
 from tests.qasm.samples import PREAMBLE, text_unitary
 
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")  # within Qiskit's importer
+
 WIDTH = 4
 GATES = {  # angles, qubits
     **dict.fromkeys(["x", "y", "z", "h", "s", "sdg", "t", "tdg", "sx", "id"], (0, 1)),

@@ -1,7 +1,11 @@
+import re
+
 import numpy as np
 import pytest
 
 from qasmgen.errors import QasmgenError
+from qasmgen.qasm import reader
+from qasmgen.qasm.expansion import gate_count
 from qasmgen.qasm.reader import IMPORTERS, read_qasm
 from tests.qasm.samples import PREAMBLE, circuit_unitary, sample_circuit, text_of, text_unitary
 
@@ -95,6 +99,19 @@ def test_a_bad_text_gets_one_message_and_nothing_is_printed(statements, importer
 def test_what_the_specification_leaves_open_is_not_judged(statements, cause):
     with pytest.raises(QasmgenError, match=cause):
         read_qasm(f"{PREAMBLE}qubit[2] q;\n{statements}")
+
+
+def test_each_hint_names_an_importer_that_reads_the_text(monkeypatch):
+    def hint_for(text):
+        with pytest.raises(QasmgenError) as refusal:
+            read_qasm(text)
+        return re.search(r"--importer (\w+)", refusal.value.hint)[1]
+
+    text = f"{PREAMBLE}qubit[2] q; ecr q[0], q[1];"
+    assert gate_count(read_qasm(text, importer=hint_for(text))) > 0
+    monkeypatch.setattr(reader, "LONGEST_FALLBACK", 10)
+    text = f"{PREAMBLE}qubit[2] q; h q[0:1];"
+    assert gate_count(read_qasm(text, importer=hint_for(text))) == 2
 
 
 def test_an_unknown_importer_is_refused():

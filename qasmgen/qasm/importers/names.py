@@ -8,7 +8,7 @@ from typing import Any
 from qasmgen.errors import QasmgenError
 from qasmgen.qasm.reading.registers import Operand
 from qasmgen.qasm.reading.scope import Context, Find
-from qasmgen.qasm.reading.syntax import Tree, brief
+from qasmgen.qasm.reading.syntax import Tree, UnknownSyntax, brief
 
 _RULES = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide", "**": "power"}
 _RULES |= {sign: sign for sign in ("%", "<", "<=", ">", ">=", "==", "!=", "&&", "||")}
@@ -19,7 +19,7 @@ def kind(node: Any) -> str:
 
 
 def unsupported(node: Any) -> QasmgenError:
-    return QasmgenError(
+    return UnknownSyntax(
         f"this {kind(node)} cannot be checked", hint="docs/vendors.md lists what qasmgen reads"
     )
 

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any
 
 from qasmgen.errors import QasmgenError
+from qasmgen.qasm.importers.bits import declares_bits, declares_scrap, tested_bit
 from qasmgen.qasm.importers.names import Names, kind, listed, unsupported
 from qasmgen.qasm.listing import Definition, Listing, Reset
 from qasmgen.qasm.reading.allowance import STEP, Allowance
@@ -61,7 +62,7 @@ class _TreeReader:
                 self._context.include(node.filename)
             case "QubitDeclaration":
                 self._qubits.declare(self._fresh(node.qubit), self._size(node.size))
-            case "ClassicalDeclaration" if _declares_bits(node):
+            case "ClassicalDeclaration" if declares_bits(node):
                 self._bits.declare(self._fresh(node.identifier), self._size(node.type.size))
             case "QuantumGateDefinition" | "SubroutineDefinition":
                 self._define(node)
@@ -113,7 +114,7 @@ class _TreeReader:
         return names.in_block()
 
     def _branches(self, node: Any, names: Names, place: float) -> Iterator[Step]:
-        test = _test_of_a_bit(node.condition)
+        test = tested_bit(node.condition)
         if test is None or test[0] in names:
             block = node.if_block if names.value(node.condition) else node.else_block
             yield from self._block(block, names.in_block(), place)
@@ -154,7 +155,7 @@ class _TreeReader:
             parameters = [(parameter.name, None) for parameter in node.arguments]
         argument_finder(name, [parameter for parameter, _ in parameters], arguments)
         qubits, scope = Registers("qubit"), self._names.in_definition()
-        has_scrap = name in self._arguments and any(map(_declares_scrap, node.body[:1]))
+        has_scrap = name in self._arguments and any(map(declares_scrap, node.body[:1]))
         for argument, size in sizes.items():
             qubits.declare(argument, size)
 
@@ -218,32 +219,3 @@ class _TreeReader:
         if identifier.name in self._names:
             raise QasmgenError(f"`{brief(identifier.name)}` is declared twice")
         return self._unused(identifier)
-
-
-def _declares_bits(node: Any) -> bool:
-    return kind(node.type) == "BitType" and node.init_expression is None
-
-
-def _declares_scrap(node: Any) -> bool:
-    is_bits = kind(node) == "ClassicalDeclaration" and _declares_bits(node)
-    return is_bits and node.identifier.name == SCRAP
-
-
-def _is_bit(node: Any) -> bool:
-    return kind(node) in ("IntegerLiteral", "BooleanLiteral") and node.value in (0, 1)
-
-
-def _test_of_a_bit(node: Any) -> tuple[str, int] | None:
-    """The name and the value, if `node` is `c`, `c[0]`, `c == 1`, `!c` or the like."""
-    match kind(node), vars(node):
-        case "Identifier", {"name": name}:
-            return name, 1
-        case "IndexExpression", {"index": [index]} if getattr(index, "value", None) == 0:
-            return _test_of_a_bit(node.collection)
-        case "UnaryExpression", _ if node.op.name == "!":
-            test = _test_of_a_bit(node.expression)
-            return test and (test[0], 1 - test[1])
-        case "BinaryExpression", {"op": op, "rhs": rhs} if op.name == "==" and _is_bit(rhs):
-            test = _test_of_a_bit(node.lhs)
-            return test and (test[0], int(test[1] == node.rhs.value))
-    return None

@@ -1,4 +1,4 @@
-"""Keeps a short text from making the reader do a great deal of work."""
+"""Limits the work that a short text can cause, as with a loop of a billion turns."""
 
 from qasmgen.errors import QasmgenError
 

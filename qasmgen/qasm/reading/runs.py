@@ -1,7 +1,7 @@
 """Reads a run of statements in bulk, working out each distinct statement only once.
 
 What a statement means is kept as the bytes of its rows, so joining the meanings of a run gives
-its gate table. Whatever is not a few gates, such as a call, leaves a mark in that table.
+its gate table. A call, a measurement or a long table leaves a marker row, which is replaced later.
 """
 
 import operator

@@ -12,7 +12,7 @@ Tree = lark.Tree[Any]
 
 
 class UnknownSyntax(QasmgenError):
-    """Beyond this reader, but perhaps good OpenQASM."""
+    """Not known to this reader, but perhaps valid OpenQASM."""
 
 
 _SYNTAX_HINT = "look for a typing error; docs/vendors.md lists what qasmgen reads"
