@@ -1,5 +1,6 @@
 """The entry point: runs one command, and turns every way that it can end into an exit status."""
 
+import gc
 import io
 import os
 import signal
@@ -22,7 +23,11 @@ _PIPE_CLOSED = 141
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    words = sys.argv[1:] if words is None else words
+    if words is None:
+        words = sys.argv[1:]
+        # Collections would walk every imported object, and a large model's lists, many times.
+        gc.freeze()
+        gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=WITH_STAND_INS)
