@@ -1,6 +1,7 @@
 """I − Q for a chain that flips one bit at a time, without the indices of a sparse matrix."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 
@@ -43,9 +44,12 @@ class Hypercube:
         return cls(escape, couplings)
 
     def decay(self, vector: Floats) -> Floats:
-        """(I − Q) v."""
-        image = self.escape * vector
-        _compiled_loop()(self.couplings, vector, image)
+        """(I − Q) v, with half of the states on each of two cores."""
+        loop, image, half = _compiled_loop(), self.escape * vector, len(vector) // 2
+        with ThreadPoolExecutor(1) as thread:
+            upper = thread.submit(loop, self.couplings, vector, image, half, 2 * half)
+            loop(self.couplings, vector, image, 0, half)
+            upper.result()
         return image
 
 
@@ -63,13 +67,15 @@ def _flip_weights(chain: EnergyChain) -> Floats | None:
     return weights if weights.all() else None
 
 
-def _subtract_couplings(couplings: Floats, vector: Floats, image: Floats) -> None:
+def _subtract_couplings(
+    couplings: Floats, vector: Floats, image: Floats, begin: int, end: int
+) -> None:
     """A block of states takes all its bits while it is in the cache.
 
     Indices are unsigned, and the high bits go by runs of states, so that the loops vectorise.
     """
-    block, one = np.uint64(min(len(vector), 1 << _BITS_IN_CACHE)), np.uint64(1)
-    for block_number in range(np.uint64(len(vector)) // block):
+    block, one = np.uint64(1 << _BITS_IN_CACHE), np.uint64(1)
+    for block_number in range(begin >> _BITS_IN_CACHE, end >> _BITS_IN_CACHE):
         start = np.uint64(block_number) * block
         for bit in range(len(couplings)):
             place, row = one << np.uint64(bit), couplings[bit]
@@ -89,5 +95,5 @@ def _subtract_couplings(couplings: Floats, vector: Floats, image: Floats) -> Non
 
 
 @cache
-def _compiled_loop() -> Callable[[Floats, Floats, Floats], None]:
+def _compiled_loop() -> Callable[[Floats, Floats, Floats, int, int], None]:
     return compile_loop(_subtract_couplings)

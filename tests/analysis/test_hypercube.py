@@ -23,6 +23,6 @@ UNEVEN = Moves.of((Flip((bit,)), 1 + bit % 3) for bit in reversed(range(13)))
 )
 def test_the_compiled_product_gives_the_gaps_of_the_sparse_matrix(chain, symmetric, monkeypatch):
     expected = gaps(chain, symmetric)
-    monkeypatch.setattr(hypercube, "LEAST_BITS", 0)
+    monkeypatch.setattr(hypercube, "LEAST_BITS", 12)
     assert hypercube.Hypercube.of(chain)
     assert astuple(gaps(replace(chain), symmetric)) == pytest.approx(astuple(expected), abs=1e-6)

@@ -66,7 +66,7 @@ def _rate(series: Series) -> Estimate | None:
     rate = between(last // 2, last)
     # While the rate still falls with the lag, it has further to go.
     drift = max(between(last // 4, last // 2).value - rate.value, 0) / 2 if last > 1 else _ONE_LAG
-    return Estimate(rate.value, math.hypot(rate.error, drift))
+    return Estimate(rate.value, math.hypot(rate.error, min(drift, rate.value / 2)))
 
 
 def _is_mixed(local: Series, rate: float) -> bool:

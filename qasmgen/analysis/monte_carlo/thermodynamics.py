@@ -22,7 +22,7 @@ _SEARCH_SHARE = 0.2
 _LEAST_WALKERS, _MOST_BYTES = 2, 1 << 28
 _ENOUGH_EFFORT = 64
 """Walkers in a population, times sweeps to a checkpoint, from which a run may be the last."""
-_SMALL_ERROR = 0.01
+_SMALL_ERROR = 0.025
 _WIDEST_SPREAD = 1.0
 """Of ln Z among the populations. Past it a few outweigh the rest, and no error can be trusted."""
 
