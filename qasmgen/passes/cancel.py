@@ -23,6 +23,8 @@ _TARGET_REACH, _CONTROL_REACH = 32, 512
 """How many gates back a partner is sought, on each qubit."""
 _FULL_TURN = 4 * np.pi
 _NOISE = 4e-15
+_MOST_OPS = 32
+"""The length of a row of `_PRODUCTS`. A compiled loop may not ask another module for it."""
 
 _NONE, _X, _Y, _Z, _FLIP = 0, 1, 2, 4, 8
 _EIGHTHS = {Op.SKIP: 0, Op.T: 1, Op.S: 2, Op.Z: 4, Op.SDG: 6, Op.TDG: 7}
@@ -46,7 +48,7 @@ _BASES = np.array(
     [_Z if p < KINDS[op].controls else _TARGET_BASIS.get(op, _NONE) for op in Op for p in range(4)],
     dtype=np.int32,
 )
-_PRODUCTS = np.full((len(Op), 32), -1, dtype=np.int32)
+_PRODUCTS = np.full((len(Op), _MOST_OPS), -1, dtype=np.int32)
 _PRODUCTS[:, : len(Op)] = [[_product(first, second) for second in Op] for first in Op]
 _WITH_FEWER_CONTROLS = np.array(
     [{Op.CX: Op.X, Op.CCX: Op.CX}.get(op, -1) for op in Op], dtype=np.int32
@@ -122,7 +124,7 @@ def _merge_rows(
     def absorbs(row: int, other: int, last: int) -> int:
         """The number of X gates passed; −1 if the two do not merge."""
         own, theirs = 6 * row + 1, 6 * other + 1
-        op, product = rows[own - 1], products[32 * rows[theirs - 1] + rows[own - 1]]
+        op, product = rows[own - 1], products[_MOST_OPS * rows[theirs - 1] + rows[own - 1]]
         if product < 0 or rows[own + last] != rows[theirs + last]:
             return -1
         is_same = rows[own] == rows[theirs] and rows[own + 1] == rows[theirs + 1]
@@ -142,7 +144,7 @@ def _merge_rows(
                 rows[own + place] = rows[own + place + 1]
             rows[own + last] = -1
         angle = angles[3 * row + 2] + angles[3 * other + 2]
-        is_rotation = products[33 * op] == op
+        is_rotation = products[_MOST_OPS * op + op] == op
         if is_rotation and (abs(angle) < _NOISE or abs(abs(angle) - _FULL_TURN) < _NOISE):
             product = 0
         rows[own - 1], rows[theirs - 1], angles[3 * row + 2] = product, 0, angle
@@ -151,7 +153,7 @@ def _merge_rows(
     passed_in_all = 0
     for row in range(count):
         op, last, is_merged = rows[6 * row], 0, True
-        if products[33 * op] == op and angles[3 * row + 2] == 0:
+        if products[_MOST_OPS * op + op] == op and angles[3 * row + 2] == 0:
             rows[6 * row] = 0
             continue
         for place in range(3):

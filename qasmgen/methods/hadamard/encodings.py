@@ -30,8 +30,8 @@ _NARROW_MODE_BITS = 10
 
 
 def suits(given: Chain) -> bool:
+    """Whether the energy steps fit a narrow register without rounding."""
     chain, moves = with_moves(given)
-    """Whether the energy steps fit a narrow register as they are."""
     return mode_bits(step_range(chain.energy, moves, chain.space.width)) <= _NARROW_MODE_BITS
 
 
