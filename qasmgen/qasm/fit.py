@@ -22,8 +22,9 @@ def erases(circuit: Circuit) -> bool:
 def default_layout(circuit: Circuit, target: str, *, repeats_walk: bool) -> str:
     if not repeats_walk or _obstacle_to_nesting(circuit, target):
         return "flat"
-    is_short = gate_counts(circuit.body).total() <= MOST_FLAT_FOR_PORTABILITY
-    return "flat" if is_short and _needs_subroutines(circuit, target) else "nested"
+    if not _needs_subroutines(circuit, target):
+        return "nested"
+    return "flat" if gate_counts(circuit.body).total() <= MOST_FLAT_FOR_PORTABILITY else "nested"
 
 
 def can_nest(circuit: Circuit, target: str) -> bool:
@@ -39,7 +40,8 @@ def check_uncompute(target: str, uncompute: str) -> None:
 
 
 def check_target(circuit: Circuit, target: str, layout: str) -> None:
-    check_uncompute(target, "measure" if erases(circuit) else "gates")
+    if TARGETS[target].erasure is None and erases(circuit):
+        check_uncompute(target, "measure")
     if circuit.bit_registers and TARGETS[target].measurement is None:
         raise QasmgenError(
             f"this program measures single qubits, which the importer of {target} cannot read",

@@ -8,6 +8,7 @@ import hashlib
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
@@ -30,12 +31,14 @@ class Part:
     @cached_property
     def erases(self) -> bool:
         """Whether its own gates undo an AND by measurement."""
-        return any(isinstance(item, Gates) and item.tally[Op.ERASE] for item in self.items)
+        return any(isinstance(item, Gates) and item.tally[Op.ERASE] for item in set(self.items))
 
     @cached_property
     def measures(self) -> bool:
         """Then it must be a subroutine, since a `gate` cannot hold a measurement."""
-        return self.erases or any(isinstance(item, Part) and item.measures for item in self.items)
+        return self.erases or any(
+            isinstance(item, Part) and item.measures for item in set(self.items)
+        )
 
 
 Item: TypeAlias = Gates | Part | Measure
@@ -67,7 +70,7 @@ class Nesting:
             case Measure():
                 return (node,)
             case Sequence():
-                return tuple(item for part in node.parts for item in self._items(part))
+                return tuple(chain.from_iterable(map(self._items, node.parts)))
             case Named():
                 items = self._items(node.body)
                 return (self._part(node.name, items),) if items else ()
@@ -88,7 +91,7 @@ class Nesting:
     def _part(self, name: str, items: tuple[Item, ...]) -> Part:
         """Parts that were built apart but are equal share one definition."""
         if (name, items) not in self._by_content:
-            qubits = np.flatnonzero(np.bincount(np.concatenate([_qubits(i) for i in items])))
+            qubits = np.flatnonzero(np.bincount(np.concatenate([_qubits(i) for i in set(items)])))
             self._by_content[name, items] = Part(self._namer.fresh(name), qubits, items)
         return self._by_content[name, items]
 
