@@ -70,14 +70,14 @@ def cool(chain: EnergyChain, options: Options, levels: Levels | None, error: flo
     else:
         path = EstimatedPath.of(chain, options) if options.schedule == ESTIMATE else levels
         assert path is not None
-        # An exact gap may take seconds to find, so the last one stands for all while choosing.
-        drafts = (
-            Preparation.design(
-                kind, each, gaps_of(each) if options.gap else [gap] * len(each.betas), goal
-            )
-            for each in _candidates(path, chain.beta, goal.amplitude)
-        )
-        schedule = min(filter(None, drafts), key=lambda draft: draft.price).schedule
+
+        def price(schedule: Schedule) -> float:
+            # An exact gap may take seconds to find, so here the last one stands for all.
+            gaps = gaps_of(schedule) if options.gap else [gap] * len(schedule.betas)
+            draft = Preparation.design(kind, schedule, gaps, goal)
+            return draft.price if draft else math.inf
+
+        schedule = min(_candidates(path, chain.beta, goal.amplitude), key=price)
     preparation = Preparation.design(kind, schedule, gaps_of(schedule), goal)
     assert preparation is not None
     return preparation

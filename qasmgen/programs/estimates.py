@@ -1,5 +1,6 @@
 """Monte Carlo values in place of exact ones, each moved to the safe side of its error."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from qasmgen.numerals import decimal_text
 from qasmgen.options import Options
 
 _ANGLE_MARGIN = 1.05
+_WIDEST_MISMATCH = 0.2
 _MEASURED_BETAS = 4
 
 
@@ -27,12 +29,18 @@ class EstimatedPath:
 
     @classmethod
     def of(cls, chain: EnergyChain, options: Options) -> "EstimatedPath":
+        """A run may be too short for ln Z and still give σ. In equilibrium σ² = −d⟨E⟩/dβ, so there
+        the integral of σ² is held against the fall of the mean energy.
+        """
         found = _thermodynamics(chain, options)
+        betas, variances = found.betas, found.variances
         if not found.settled:
-            raise _unsettled("schedule", "N", options)
-        rates = _ANGLE_MARGIN * np.sqrt(found.variances) / 2
-        pieces = np.diff(found.betas) * (rates[1:] + rates[:-1]) / 2
-        return cls(found.betas, np.append(0.0, np.cumsum(pieces)))
+            spread = _integral(variances, betas)[-1]
+            ratio = -np.diff(found.mean_energies).sum() / spread if spread else math.inf
+            if not abs(math.log(max(ratio, 1e-9))) < _WIDEST_MISMATCH:
+                raise _unsettled("schedule", "N", options)
+            variances = variances * max(ratio, 1)
+        return cls(betas, _integral(_ANGLE_MARGIN * np.sqrt(variances) / 2, betas))
 
     def path(self, beta: float) -> tuple[Floats, Floats]:
         return self.betas, self.turned
@@ -75,6 +83,11 @@ def overlap(chain: EnergyChain, level: int, options: Options) -> float:
             hint="raise --below or --beta, or give --overlap P, a lower bound on their probability",
         )
     return min(chance.lower, 1.0)
+
+
+def _integral(values: Floats, betas: Floats) -> Floats:
+    """From 0 up to each β."""
+    return np.append(0.0, np.cumsum(np.diff(betas) * (values[1:] + values[:-1]) / 2))
 
 
 def _thermodynamics(chain: EnergyChain, options: Options) -> monte_carlo.Thermodynamics:

@@ -54,7 +54,8 @@ class Preparation:
         """With the shortest filters that reach the goal, if any do."""
         design = cache(kind.design)
         leak = _AMPLIFIED_LEAK if schedule.rounds else schedule.loosest_leak(goal.amplitude)
-        if not leak:
+        # This asks nothing of the gaps, so a schedule that serves for some serves for any.
+        if not leak or schedule.bound([leak] * len(gaps)).amplitude < goal.amplitude:
             return None
         draft = cls(kind, schedule, tuple(gaps), goal, tuple(design(gap, leak) for gap in gaps))
         if schedule.rounds:

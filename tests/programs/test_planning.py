@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import qasmgen
+from qasmgen.analysis.monte_carlo import Thermodynamics
 from qasmgen.compiler.choice import cost_of
 from qasmgen.compiler.job import Job
 from qasmgen.options import Options
@@ -106,3 +107,20 @@ def test_the_uses_of_a_plan_add_up_to_its_program(options):
     assert cost_of(job.abridged(9), job.options) == pytest.approx(
         cost_of(job.whole, job.options), 0.05
     )
+
+
+@pytest.mark.parametrize(
+    ("fall", "is_trusted"), [(50, True), (55, True), (100, False), (20, False)]
+)
+def test_an_unsettled_run_gives_a_schedule_only_if_it_is_in_equilibrium(
+    monkeypatch, fall, is_trusted
+):
+    betas = np.linspace(0, 0.5)
+    found = Thermodynamics(betas, mean_energies=-2 * fall * betas, variances=np.full(50, 100.0))
+    monkeypatch.setattr(estimates.monte_carlo, "thermodynamics", lambda *_, **__: found)
+    if is_trusted:
+        path = estimates.EstimatedPath.of(SMALL.chain(), Options())
+        assert path.turned[-1] >= 0.5 * math.sqrt(2 * fall) / 2
+    else:
+        with pytest.raises(qasmgen.QasmgenError, match="did not settle"):
+            estimates.EstimatedPath.of(SMALL.chain(), Options())
