@@ -41,7 +41,7 @@ def probe_suspects(subject: Subject, suspects: Bits, budget: Budget, seed: int) 
     """The failures that these values of `sys` and `anc` show, each on several outcomes of `anc`."""
     codes = np.tile(suspects, (_OUTCOMES_PER_SUSPECT, 1))
     tried = Inputs(len(codes), len(codes), lambda rows: codes[rows.start : rows.stop])
-    probed = _probed(subject, tried, budget.for_all(len(codes)), seed)
+    probed = _probed(subject, tried, budget.for_all(len(codes)), seed, is_even=True)
     return [each for each in _findings(subject, *probed, is_all=False) if each.status == "failed"]
 
 
@@ -63,10 +63,12 @@ def _findings(subject: Subject, tally: Tally, how: str, *, is_all: bool) -> list
     return [one for one in findings if one.status == "failed"] or findings
 
 
-def _probed(subject: Subject, codes: Inputs, budget: Budget, seed: int) -> tuple[Tally, str]:
+def _probed(
+    subject: Subject, codes: Inputs, budget: Budget, seed: int, is_even: bool = False
+) -> tuple[Tally, str]:
     title = "Checking: work and U²" if subject.must_reflect else "Checking: work"
     inverse = subject.inverse_plan() if subject.must_reflect else None
-    probe = Probe(subject, inverse, budget.deadline, seed)
+    probe = Probe(subject, inverse, budget.deadline, seed, is_even)
     tally = sample(
         title,
         codes,

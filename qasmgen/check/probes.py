@@ -19,14 +19,17 @@ from qasmgen.simulator.plan import Collapse, Plan
 
 _WORD_STAGES_PER_PROBE = 1 << 26
 _ROOM_PER_COLUMN = 16
+_LEAST_WEIGHT = 1e-7
 
 
 class Probe:
     """A value of `anc` other than 0 may spread a state too far. That input is then passed over."""
 
-    def __init__(self, subject: Subject, inverse: Plan | None, deadline: float, seed: int) -> None:
+    def __init__(
+        self, subject: Subject, inverse: Plan | None, deadline: float, seed: int, is_even: bool
+    ) -> None:
         self._subject, self._deadline, self._seed = subject, deadline, seed
-        self._inverse = inverse
+        self._inverse, self._is_even = inverse, is_even
         affordable = _WORD_STAGES_PER_PROBE // (len(subject.plan.stages) * subject.words + 1)
         self._room = max(affordable, _ROOM_PER_COLUMN * subject.column_peak)
         self.passed_over: set[int] = set()
@@ -42,7 +45,7 @@ class Probe:
             fits[np.bincount(branches.labels, minlength=len(fits)) > self._room] = False
             return branches if fits.all() else branches.take(fits[branches.labels])
 
-        collapse = measuring(seen, self._seed, numbers)
+        collapse = measuring(seen, self._seed, numbers, self._is_even)
         end, peak = subject.plan.trace(subject.entering(start), self._deadline, collapse, thin=thin)
         # Rounding is in proportion to the part of the state that was kept.
         norms = np.where(fits, np.sqrt(end.weights(len(codes))), 1.0)
@@ -74,10 +77,11 @@ def selecting(values: Bits) -> Collapse:
     return collapse
 
 
-def measuring(values: Bits, seed: int, numbers: Sequence[int]) -> Collapse:
+def measuring(values: Bits, seed: int, numbers: Sequence[int], is_even: bool = False) -> Collapse:
     """Measures by the Born rule, and writes each state's outcome to its row of `values`.
 
     A state's outcome depends on the seed and its own number, and not on the batch that it is in.
+    If it `is_even`, an unlikely value of a qubit is drawn as often as a likely one.
     """
     draws = np.array([default_rng([seed, number]).random(values.shape[1]) for number in numbers])
 
@@ -85,7 +89,8 @@ def measuring(values: Bits, seed: int, numbers: Sequence[int]) -> Collapse:
         labels, weights, bits = branches.labels, squares(branches.amplitudes), branches.bits(qubits)
         for qubit, is_one in zip(qubits, bits.T, strict=True):
             ones, both = (np.bincount(labels, w, len(values)) for w in (weights * is_one, weights))
-            values[:, qubit] = draws[:, qubit] * both < ones
+            is_open = is_even & (np.minimum(ones, both - ones) > _LEAST_WEIGHT)
+            values[:, qubit] = draws[:, qubit] * both < np.where(is_open, both / 2, ones)
             weights = weights * (is_one == values[labels, qubit])
         return selecting(values)(branches, qubits)
 

@@ -221,7 +221,7 @@ def test_a_global_phase_fails_our_own_text_and_is_reported_of_another():
 def test_the_phase_of_a_repeated_step_adds_up():
     step, _ = compiled("two bits", emit="walk")
     _, manifest = compiled("two bits", emit="walk", steps=3)
-    head, body = before("|", step + "gphase(0.5);\n").split("|")
+    head, body = before("§", step + "gphase(0.5);\n").split("§")
     assert verify(head + 3 * body, manifest, foreign=True).global_phase == pytest.approx(1.5)
 
 

@@ -12,11 +12,23 @@ from qasmgen.qasm.expansion import flat_table
 from qasmgen.qasm.reader import read_qasm
 from tests.dense import apply_table
 
+_COUPLINGS = np.random.default_rng(0).normal(size=100)
+_PRODUCT = " * ".join(f"b[{bit}]" for bit in range(19))
 MODELS = {
     "three bits": "bits b[3]\nenergy b[0] - b[0] * b[1] + b[1] * b[2]\nbeta 0.7\n",
     "two bits": "bits b[2]\nenergy b[0] - 2 * b[0] * b[1]\nbeta 0.7\n",
     "colours": "ints c[2] mod 3\nenergy (c[0] == c[1]) - (c[0] == 1)\n"
     "move add(site, k) for site in c for k in range(1, 3)\n",
+    "two spins": "spins s[2]\nenergy s[0] * s[1]\nbeta 0.7\n",
+    "ring": "spins s[32]\nenergy sum(s[i] * s[(i + 1) % 32] for i in range(32))\nbeta 0.4\n",
+    "real ring": "spins s[100]\nbeta 1\nenergy "
+    + " + ".join(f"{j:.15f} * s[{i}] * s[{(i + 1) % 100}]" for i, j in enumerate(_COUPLINGS)),
+    "wide colours": "ints c[12] mod 3\nenergy sum(c[i] == c[i + 1] for i in range(11))\n"
+    "move add(site, k) for site in c for k in range(1, 3)\n",
+    "half filled": "bits b[24] ones 12\nenergy sum(b[i] * b[i + 1] for i in range(23))\n"
+    "move swap(b[i], b[i + 1]) for i in range(23)\n",
+    "long clause": f"bits b[24]\nenergy b[23] + {_PRODUCT} * b[19]\n",
+    "other long clause": f"bits b[24]\nenergy b[23] + {_PRODUCT} * (1 - b[19])\n",
     "wide ring": "spins s[70]\nenergy sum(s[i] * s[(i + 1) % 70] for i in range(70))\nbeta 0.4\n",
 }
 

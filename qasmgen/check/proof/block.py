@@ -13,6 +13,7 @@ from qasmgen.check.proof.diagonal import prove_diagonal, prove_opening
 from qasmgen.check.proof.lanes import Layout
 from qasmgen.check.proof.logic import FALSE
 from qasmgen.check.proof.middle import Middle, Proof
+from qasmgen.check.proof.rare import near_the_ends
 from qasmgen.check.proof.shares import Shares
 from qasmgen.check.proof.unproved import Unproved
 from qasmgen.ir.gates import Table
@@ -38,7 +39,10 @@ def prove(
         raise Unproved(f"a wide circuit of the method {manifest.method} is beyond the prover")
     if (index := bits_for(len(chain.proposal))) > anc:
         raise Unproved("anc is too narrow to number the moves")
-    parts = cut(table, sys + np.arange(anc), chain.proposal.weights)
+    try:
+        parts = cut(table, sys + np.arange(anc), chain.proposal.weights)
+    except Unproved as stop:
+        raise Unproved(stop.reason, near_the_ends(table, width, sys, anc, deadline)) from None
 
     def prove_idle(gates: Table) -> tuple[float, float]:
         return prove_diagonal(gates, width, sys + anc, lambda *_: FALSE, deadline, ones)

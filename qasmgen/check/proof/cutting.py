@@ -19,6 +19,7 @@ from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table
 _NOISE = 1e-12
 _MOST_AMPLITUDE_UPDATES = 1 << 30
 _WIDEST = 24
+_NEARBY = 12
 _NOT_IN_V = (Op.SWAP, Op.CSWAP, Op.ZERO)
 
 
@@ -119,20 +120,33 @@ def _mirrored(
     Also how many of them it takes to reach the last of their rotations.
     """
     turns = [step.rows for step in lift(table).steps if isinstance(step, Turn)]
-    if not turns:
+    if not turns or not len(rows):
         return rows[:0], rows[:0], 0
-    first, last = np.searchsorted(rows, [np.min(turns), np.max(turns)])
-    offsets = np.arange(-min(first, len(rows) - 1 - last) * is_outward, (last - first + 1) // 2)
-    forth, back = rows[first + offsets], rows[last - offsets]
-    is_narrow = np.isin(table["qubits"][forth], [*qubits, gates.NO_QUBIT]).all(axis=1)
-    is_narrow &= ~np.isin(table["op"][forth], _NOT_IN_V)
-    breaks = offsets[~is_narrow | (_gaps(table[forth], table[back]) > _NOISE)]
-    kept = (offsets > breaks[breaks < 0].max(initial=-len(rows) - 1)) & (
-        offsets < breaks[breaks >= 0].min(initial=len(rows))
+    is_allowed = np.isin(table["qubits"][rows], [*qubits, gates.NO_QUBIT]).all(axis=1)
+    is_allowed &= ~np.isin(table["op"][rows], _NOT_IN_V)
+
+    def reach(first: int, last: int, step: int, most: int) -> int:
+        """How many pairs match, going in from these two places or out."""
+        offsets = step * np.arange(max(most, 0))
+        forth, back = first + offsets, last - offsets
+        matches = is_allowed[forth] & (_gaps(table[rows[forth]], table[rows[back]]) <= _NOISE)
+        return int(np.argmin(np.append(matches, False)))
+
+    first, last = (
+        np.searchsorted(rows, [np.min(turns), np.max(turns)]).clip(max=len(rows) - 1).tolist()
     )
-    forth, back = forth[kept], back[kept]
-    ends = np.flatnonzero(np.isin(forth, [end for _, end in turns]))
-    return forth, back, int(ends.max(initial=-1)) + 1
+    # Gates outside V may have merged with its outermost rotations, so places nearby are tried too.
+    nearby = sorted(range(-_NEARBY, _NEARBY + 1), key=abs)
+    pairs = [pair for d in nearby for pair in ((first + d, last), (first, last + d))]
+    pairs = [(a, b) for a, b in pairs if 0 <= a <= b < len(rows)] if is_outward else [(first, last)]
+    first, last = max(pairs, key=lambda p: reach(*p, 1, min((p[1] - p[0] + 1) // 2, _NEARBY)))
+    inward = reach(first, last, 1, (last - first + 1) // 2)
+    outward = reach(first - 1, last + 1, -1, min(first, len(rows) - 1 - last) * is_outward)
+    offsets = np.arange(-outward, inward)
+    forth, back = rows[first + offsets], rows[last - offsets]
+    starts, ends = np.transpose(turns)
+    is_last = np.isin(forth, ends) | is_outward & np.isin(back, starts)
+    return forth, back, int(np.flatnonzero(is_last).max(initial=-1)) + 1
 
 
 def _gaps(forth: Table, back: Table) -> Floats:

@@ -5,6 +5,7 @@ import numpy as np
 from qasmgen.check.proof.cells import add_phases, distance, spelling
 from qasmgen.check.proof.lanes import Lanes
 from qasmgen.check.proof.machine import Trace
+from qasmgen.check.proof.rare import odd_cells
 from qasmgen.check.proof.unproved import Doubt, Unproved
 
 _MOST_GAP = 1e-10
@@ -13,6 +14,10 @@ _MOST_GAP = 1e-10
 def distance_between(lanes: Lanes, one: Trace, other: Trace, phase: float, reason: str) -> float:
     """A bound on how far e^(i·phase) times `one` is from `other`, on any input."""
     if _shape(one) != _shape(other):
+        for lane in range(len(lanes.codes)):
+            with lanes.suspecting(lane):
+                if cells := odd_cells(lanes.logic, one.phases_in(lane)[1]):
+                    raise Doubt(reason, *cells)
         raise Unproved(reason)
     pairs, gap = list(zip(one.wires, other.wires, strict=True)), 0.0
     for first, second in zip(one.openings, other.openings, strict=True):
