@@ -139,7 +139,9 @@ def _mirrored(
     nearby = sorted(range(-_NEARBY, _NEARBY + 1), key=abs)
     pairs = [pair for d in nearby for pair in ((first + d, last), (first, last + d))]
     pairs = [(a, b) for a, b in pairs if 0 <= a <= b < len(rows)] if is_outward else [(first, last)]
-    first, last = max(pairs, key=lambda p: reach(*p, 1, min((p[1] - p[0] + 1) // 2, _NEARBY)))
+    first, last = max(
+        pairs, key=lambda p: reach(p[0], p[1], 1, min((p[1] - p[0] + 1) // 2, _NEARBY))
+    )
     inward = reach(first, last, 1, (last - first + 1) // 2)
     outward = reach(first - 1, last + 1, -1, min(first, len(rows) - 1 - last) * is_outward)
     offsets = np.arange(-outward, inward)
