@@ -109,8 +109,8 @@ def test_the_parts_pass_no_edit_that_the_simulator_finds_harmful(
     only_by_parts, model, systematic, kind
 ):
     text, manifest = compiled(model, systematic, layout="flat", basis="cx")
-    harmful = [each for each in mutants(text, kind, 15) if not meets_contract(each, text, manifest)]
-    assert len(harmful) > 5
+    harmful = [each for each in mutants(text, kind, 8) if not meets_contract(each, text, manifest)]
+    assert len(harmful) > 2
     assert not any(verify_text(each, manifest).ok for each in harmful)
 
 

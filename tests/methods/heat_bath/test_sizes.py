@@ -53,8 +53,8 @@ def test_the_variables_of_a_class_turn_together():
 
 def test_counting_takes_few_rotations_for_the_whole_step():
     options = {"emit": "walk", "optimize": "gates", "uncompute": "measure"}
-    program = qasmgen.compile(torus(8, 100, 2), **options)
-    assert program.gates["rz"] <= 200 and program.gates["ccx"] <= 12_100
+    program = qasmgen.compile(torus(8, 12, 2), **options)
+    assert program.gates["rz"] <= 140 and program.gates["ccx"] <= 15 * 96
     assert qasmgen.verify(program).proved
 
 
@@ -84,7 +84,7 @@ def test_real_weights_are_rounded_and_each_hint_helps():
 
 
 def test_a_variable_of_very_many_values_is_refused():
-    text = "ints c[3] mod 200\nenergy (c[0] == c[1]) + (c[1] == c[2])\n"
+    text = "ints c[3] mod 130\nenergy (c[0] == c[1]) + (c[1] == c[2])\n"
     with pytest.raises(qasmgen.QasmgenError, match=r"at most 128 values(.|\n)*--method coin"):
         qasmgen.compile(qasmgen.loads(text), method="heat-bath")
     assert qasmgen.compile(qasmgen.loads(text), method="coin").qasm

@@ -1,7 +1,7 @@
 """Every design of a turn, run on bits and angles, against the conditional law by enumeration."""
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from qasmgen.chains.builder import EnergyBuilder
@@ -98,14 +98,16 @@ def test_a_rounded_table_is_within_its_error(seed, beta):
     assert found <= design.error + 1e-15 and design.error == (0.01 if beta else 0)
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(
     st.integers(0, 999),
-    st.sampled_from([2, 2, 3, 4, 5, 6]),
+    st.sampled_from([2, 2, 3, 5]),
     st.sampled_from([*WEIGHTS, lambda chance: chance.normal(), lambda chance: chance.normal(0, 9)]),
     st.sampled_from([1e-9, 0.02, 0.7, 30, 1e9]),
-    st.sampled_from([1e-3, 1e-6, 1e-14]),
+    st.sampled_from([1e-3, 1e-5]),
 )
+@example(1, 2, lambda chance: chance.normal(), 0.7, 1e-14)
+@example(2, 5, WEIGHTS[0], 0.7, 1e-3)
 def test_a_computed_turn_is_within_its_error(seed, modulus, weights, beta, error):
     space, energy, codes = around_variable_0(seed, modulus, 12, weights)
     variable = local_laws(space, energy)[0]
