@@ -62,9 +62,7 @@ class LayerBuilder:
             is_outdone = best is not None and (least > best[1] or room > design.most_room)
             if design.least_work > room or is_outdone:
                 continue
-            turn = design.build(self.beta, prices.measures)
-            if not (turn.rotations["op"] == gates.Op.CX).any():
-                turn = replace(turn, frame=gates.EMPTY, work=0)
+            turn = design.build(self.beta, prices.measures).trimmed(law.own_bits)
             frames = 1 if self.room == UNLIMITED else 2
             cost = frames * prices.there_and_back(turn.frame)
             cost += prices.there_and_back(turn.rotations)

@@ -5,7 +5,7 @@ A turn is a frame of classical logic, and then tables of ry angles on the bits o
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from qasmgen.ir import gates
@@ -20,11 +20,22 @@ class Turn:
 
     frame: Table
     tables: tuple[Multiplex, ...]
+    """The lowest controls of each are the higher bits of the variable."""
     work: int
 
     @cached_property
     def rotations(self) -> Table:
         return gates.join(*(rotations(Op.RY, t.controls, t.target, t.angles) for t in self.tables))
+
+    def trimmed(self, own_bits: int) -> "Turn":
+        """Without the frame if no angle depends on the neighbours, as at β = 0."""
+        if (self.rotations["qubits"] >= own_bits).any():
+            return self
+        tables = []
+        for table in self.tables:
+            own = table.controls[table.controls < own_bits]
+            tables.append(replace(table, controls=own, angles=table.angles[: 1 << len(own)]))
+        return Turn(gates.EMPTY, tuple(tables), 0)
 
 
 @dataclass(frozen=True, eq=False)
