@@ -107,3 +107,26 @@ def test_a_uniform_choice_of_move_takes_a_rotation_for_each_set_bit(tmp_path):
         for size in (256, 255)
     )
     assert 0 < rotations(most) - rotations(none) <= 2 * 8
+
+
+@pytest.mark.parametrize(
+    ("strategy", "text", "options"),
+    [
+        ("tally", random_sat(20, 80), {"max_qubits": 35}),
+        ("narrow", random_sat(20, 80), {}),
+        ("wide", random_sat(20, 80), {"optimize": "gates"}),
+        ("dense", all_to_all(20), {}),
+    ],
+    ids=lambda value: value if isinstance(value, str) and value.isalpha() else "",
+)
+def test_each_sum_is_the_cheapest_somewhere(strategy, text, options, tmp_path):
+    program = qasmgen.compile(load(tmp_path, text, beta=BETA), method="coin", **options)
+    assert program.manifest["strategy"] == strategy
+
+
+def test_each_table_is_the_cheapest_somewhere():
+    reals = np.random.default_rng(0).normal(size=16)
+    ring = qasmgen.ising({}, {(i, (i + 1) % 16): weight for i, weight in enumerate(reals)})
+    for strategy, chain in (("table", qasmgen.load(reals)), ("neighbours", ring)):
+        program = qasmgen.compile(chain, method="coin", optimize="gates")
+        assert program.manifest["strategy"] == strategy
