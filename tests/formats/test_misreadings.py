@@ -11,6 +11,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 
+import qasmgen
 from qasmgen.errors import QasmgenError, QasmgenWarning
 from tests.formats.samples import energies, npy, states
 
@@ -275,3 +276,11 @@ def test_three_couplings_stay_a_list(read, gap):
 def test_symmetric_couplings_count_twice_with_a_warning(read):
     with pytest.warns(QasmgenWarning, match="each pair counts twice"):
         assert energies(read(lines("0,1 / 1,0"), format="ising")) == [2, -2, -2, 2]
+
+
+@pytest.mark.parametrize("options", [{}, {"format": "maxcut"}])
+@pytest.mark.parametrize("edges", ["0 1 1\n1 2 1\n2 3 1\n3 0 1", "0 1\n1 2\n2 3\n3 0"])
+def test_edges_under_a_header_may_count_from_zero(edges, options):
+    chain = qasmgen.loads(f"4 4\n{edges}\n", **options)
+    assert list(chain.space.labels) == [0, 1, 2, 3]
+    assert qasmgen.analyze(chain).ground_energy == -4

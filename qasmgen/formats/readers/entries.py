@@ -65,14 +65,16 @@ class Entries:
         return builder.build()
 
 
-def sized_entries(lines: Lines, things: str, *, is_triangle: bool = False) -> tuple[int, Entries]:
-    """Read `n m` and then m lines `i j w` that count from 1. Gives n too."""
+def sized_entries(
+    lines: Lines, things: str, *, first: int = 1, is_triangle: bool = False
+) -> tuple[int, Entries]:
+    """Read `n m` and then m lines `i j w` that count from `first`. Gives n too."""
     if not len(lines):
         raise QasmgenError("the file holds only comments", hint="expected a line 'n m'")
     if lines.widths[0] != 2:
         raise lines.column(0).error(0, "expected the header 'n m'", "add it, or check --format")
     header = Header.of(lines[:1].words())
-    entries = declared_entries(lines[1:], header, first=1, is_triangle=is_triangle)
+    entries = declared_entries(lines[1:], header, first, is_triangle=is_triangle)
     header.compare(things, header.counts[0], len(entries))
     return header.size, entries
 

@@ -1,4 +1,4 @@
-"""Max-Cut: `n m` and edges `i j w` from 1, as in Gset and Biq Mac, or a bare list of edges."""
+"""Max-Cut: `n m` and edges `i j w`, as in Gset and Biq Mac, or a bare list of edges."""
 
 from collections.abc import Iterable
 
@@ -19,9 +19,12 @@ def read_maxcut(source: Source) -> Problem:
     lines = source.lines.without_comments()
     if not _has_header(lines):
         return maxcut_problem(*labelled_entries(source, needs_weights=False))
-    is_unweighted = len(lines) > 1 and (lines.widths == 2).all()
-    size, edges = _unit_edges(lines) if is_unweighted else sized_entries(lines, "edges")
-    return maxcut_problem(range(1, size + 1), edges)
+    first = _first_vertex(lines)
+    if len(lines) > 1 and (lines.widths == 2).all():
+        size, edges = _unit_edges(lines, first)
+    else:
+        size, edges = sized_entries(lines, "edges", first=first)
+    return maxcut_problem(range(first, first + size), edges)
 
 
 def maxcut_problem(vertices: Iterable[Label], edges: Entries) -> Problem:
@@ -52,8 +55,20 @@ def _has_header(lines: Lines) -> bool:
     return bool(count == len(edges))
 
 
-def _unit_edges(lines: Lines) -> tuple[int, Entries]:
+def _first_vertex(lines: Lines) -> int:
+    """0 if there is a vertex 0 and no vertex n, and otherwise 1."""
+    if len(lines) == 1 or lines.widths.min() < 2:
+        return 1
+    try:
+        size, ends = lines.column(0).integers()[0], lines[1:]
+        labels = np.concatenate([ends.column(place).integers() for place in (0, 1)])
+    except QasmgenError:
+        return 1
+    return 0 if labels.min() == 0 and labels.max() < size else 1
+
+
+def _unit_edges(lines: Lines, first: int) -> tuple[int, Entries]:
     header, body = Header.of(lines[:1].words()), lines[1:]
-    pairs = np.stack([header.indices(column, first=1) for column in body.columns("i j")], axis=1)
+    pairs = np.stack([header.indices(column, first) for column in body.columns("i j")], axis=1)
     warn_of_repeats(pairs, body.column(0).line)
     return header.size, Entries(pairs, Weights(np.ones(len(pairs), dtype=np.int64)))
