@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from qasmgen.extras import require
 from qasmgen.ir.gates import INVERSE, Op
 
@@ -56,10 +58,11 @@ def approximate_spelling(angle: float, tolerance: float) -> Spelling:
         product = gridsynth.gridsynth_gates(mpmath.mpf(angle), mpmath.mpf(1.99 * tolerance))
         turn = mpmath.expj(mpmath.mpf(angle) / 2)
         gap = gridsynth.get_synthesized_unitary(product, dps=digits) - mpmath.diag([1 / turn, turn])
-        distance = float(max(mpmath.svd_c(gap, compute_uv=False)))
+    # mpmath's SVD may not converge at a double singular value, which this difference often has.
+    distance = float(np.linalg.norm(np.array(gap.tolist(), dtype=complex), 2)) * (1 + 1e-14)
     if distance > tolerance:
         raise ArithmeticError(f"pygridsynth missed rz({angle}) by {distance}")
-    return Spelling(product[::-1], distance=math.nextafter(distance, math.inf))
+    return Spelling(product[::-1], distance=distance)
 
 
 def phase_ops(phase: int) -> tuple[Op, ...]:
