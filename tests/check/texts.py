@@ -23,6 +23,8 @@ MODELS = {
     "ring": "spins s[32]\nenergy sum(s[i] * s[(i + 1) % 32] for i in range(32))\nbeta 0.4\n",
     "real ring": "spins s[100]\nbeta 1\nenergy "
     + " + ".join(f"{j:.15f} * s[{i}] * s[{(i + 1) % 100}]" for i, j in enumerate(_COUPLINGS)),
+    "dense": "spins s[24]\nenergy sum((-1) ** (i * j // 3) * s[i] * s[j] for i in range(24) "
+    "for j in range(i))\n",
     "wide colours": "ints c[12] mod 3\nenergy sum(c[i] == c[i + 1] for i in range(11))\n"
     "move add(site, k) for site in c for k in range(1, 3)\n",
     "half filled": "bits b[24] ones 12\nenergy sum(b[i] * b[i + 1] for i in range(23))\n"

@@ -25,8 +25,8 @@ _NODES_PER_STEP_AND_LANE, _FEWEST_NODES = 1 << 8, 1 << 16
 class Layout:
     """The qubits are `sys`, the index, the rest of `anc`, and work.
 
-    The variables are the rest of `anc` and the paths, which are called narrow; then the bits that
-    a lane numbers for itself; then `sys` in its own order.
+    The variables are the rest of `anc` and the paths, which are called narrow; then `sys`, last bit
+    first; then the bits that a lane numbers for itself.
     """
 
     sys: int
@@ -72,15 +72,15 @@ class Lanes:
         layout, bits = self.layout, self.numberings[lane].bits
         if layout.paths:
             return lambda function: function
-        return self.logic.renaming(layout.narrow + layout.local + bits, self.inputs[bits, lane])
+        return self.logic.renaming(layout.narrow + layout.sys - 1 - bits, self.inputs[bits, lane])
 
     def _inputs(self, numberings: list[Numbering]) -> Ints:
         layout, variables = self.layout, self.logic.variables
         wires = np.zeros((layout.width, len(self.codes)), dtype=np.int64)
         sys, index, rest, _ = np.split(wires, np.cumsum([layout.sys, layout.index, layout.rest]))
-        sys[:] = variables[layout.narrow + layout.local :, None]
+        sys[:] = variables[layout.narrow : layout.narrow + layout.sys, None][::-1]
         for lane, numbering in enumerate(numberings):
-            local = variables[layout.narrow : layout.narrow + layout.local][: len(numbering.bits)]
+            local = variables[layout.narrow + layout.sys :][: len(numbering.bits)]
             sys[numbering.bits, lane] = local ^ numbering.is_negated
         index[:] = unpack(self.codes, layout.index).T
         rest[:] = variables[: layout.rest, None]

@@ -174,6 +174,10 @@ class _Lifter:
             run.product.add(op, angle, mask)
         else:
             self._become(target, *run.product.then(op, angle, mask))
+            if target in self.runs and run.product.is_whole_margolus:
+                # Its last rotation may have cancelled, and the logic belongs here and not later.
+                self._release(target, run.controls[0])
+                self._release(target, run.controls[0])
 
     def _release(self, target: int, control: int) -> bool:
         """Splits off, as logic, all that a run does with this control, if that is possible."""

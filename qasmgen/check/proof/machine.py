@@ -15,8 +15,9 @@ import numpy as np
 
 from qasmgen import progress
 from qasmgen.arrays import Complexes, Floats, Ints
+from qasmgen.check.proof.counter import Counter
 from qasmgen.check.proof.logic import Logic
-from qasmgen.check.proof.steps import Lifted, Phase, Polynomial, Toggle, Turn
+from qasmgen.check.proof.steps import Lifted, Phase, Polynomial, Sum, Toggle, Turn
 
 _STEPS_AT_ONCE = 1024
 
@@ -75,10 +76,28 @@ def run(
 ) -> Trace:
     trace, ones = Trace(list(wires), lifted.phase, lifted.slack), np.ones_like(wires[0])
     values, untouched = trace.wires, dict[int, Opening]()
+    counter: Counter | None = None
+
+    def catch_up() -> None:
+        if counter and counter.is_behind:
+            for qubit, functions in zip(counter.register, counter.bits(), strict=True):
+                values[qubit] = functions
+                untouched.pop(qubit, None)
 
     def read(qubit: int) -> Ints:
+        if counter and qubit in counter.register:
+            catch_up()
         untouched.pop(qubit, None)
         return values[qubit]
+
+    def counter_on(register: tuple[int, ...]) -> Counter:
+        """The one that is open, if nothing else has changed its register for good."""
+        if counter and counter.register == register:
+            pairs = zip(register, counter.shown, strict=True)
+            if counter.is_behind or all((values[qubit] == old).all() for qubit, old in pairs):
+                return counter
+        catch_up()
+        return Counter(logic, register, [values[qubit] for qubit in register])
 
     def function(where: Polynomial) -> Ints:
         terms = (reduce(logic.both_each, map(read, term)) if term else ones for term in where)
@@ -95,7 +114,14 @@ def run(
                 key = where.astype(np.int32).tobytes()
                 if angle := math.remainder(trace.phases.pop(key, 0.0) + step.angle, math.tau):
                     trace.phases[key] = angle
+        elif isinstance(step, Sum):
+            trace.not_zero += [values[qubit] for qubit in step.clean if read(qubit).any()]
+            addends, counter = list(map(read, step.inputs)), counter_on(step.register)
+            for addend, weight in zip(addends, step.weights, strict=True):
+                counter.add(addend, weight)
         elif isinstance(step, Turn):
+            if counter and step.target in counter.register:
+                catch_up()
             if opening := untouched.get(step.target):
                 trace.openings = [each for each in trace.openings if each is not opening]
             else:
@@ -107,4 +133,5 @@ def run(
             untouched[step.target] = opening
         elif read(step.target).any():
             trace.not_zero.append(values[step.target])
+    catch_up()
     return trace

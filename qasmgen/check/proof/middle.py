@@ -17,8 +17,10 @@ from qasmgen.check.proof.lifting import lift
 from qasmgen.check.proof.machine import Trace
 from qasmgen.check.proof.shares import Shares
 from qasmgen.check.proof.steps import Lifted, joined
+from qasmgen.check.proof.sums import with_sums
 from qasmgen.check.proof.unproved import Doubt, Unproved
 from qasmgen.ir import gates
+from qasmgen.ir.gates import Table
 
 _FAINT = 1e-15
 _NO_PHASE = 1e-10
@@ -45,8 +47,8 @@ class Middle:
     def prove_encoding(self, outer_phase: float, allowed: float) -> Proof:
         """That e^(i·outer_phase) V† M V is a reflection, with Q / scale as its block."""
         table, adjoint = self.parts.middle, gates.inverse(self.parts.middle)
-        forth = lift(table)
-        back = forth if (adjoint == table).all() else lift(adjoint)
+        (forth,) = self._lifted(table)
+        back = forth if (adjoint == table).all() else self._lifted(adjoint)[0]
         errors, gaps, worst, phase = [], [], Unproved(_WRONG_BLOCK), None
         for lanes, advance in self._batches([forth, back]):
             trace = _clean_run(lanes, forth, advance)
@@ -69,7 +71,7 @@ class Middle:
                     worst = Unproved(_WRONG_BLOCK, [lanes.example(lane, cell)])
                 errors.append(error)
             assert phase is not None
-            undone = trace if back is forth else lanes.run(back)
+            undone = trace if back is forth else _clean_run(lanes, back)
             reason = "U was not shown to equal U†"
             gaps.append(distance_between(lanes, trace, undone, 2 * (outer_phase - phase), reason))
         if sum(errors) > allowed:
@@ -79,19 +81,22 @@ class Middle:
     def prove_identity(self, outer_phase: float) -> Proof:
         """M is F, T, C, T†, G, and T has the rotations. C does nothing there, and G undoes F."""
         tables, slack = around_centre(self.parts.middle)
-        before, turns, centre, _, after = pieces = list(map(lift, tables))
+        before, turns, centre, _, after = pieces = self._lifted(*tables)
         reason, gaps = "the gates were not shown to do nothing", []
         whole, opened = joined(*pieces), joined(before, turns)
         pairs = (joined(opened, centre), opened), (joined(before, after), joined())
         for lanes, advance in self._batches([whole]):
             _clean_run(lanes, whole, advance)
-            through, up_to, undone, start = (lanes.run(each) for pair in pairs for each in pair)
+            through, up_to, undone, start = (_run(lanes, each) for pair in pairs for each in pair)
             # Any constant phase of C counts with that of F and G.
             turned = through.phase + through.phases_in(0)[0] - up_to.phase - up_to.phases_in(0)[0]
             gap = distance_between(lanes, through, up_to, -turned, reason)
             gaps.append(gap + distance_between(lanes, undone, start, outer_phase + turned, reason))
             advance(1)
         return Proof(0.0, 0.0, max(gaps) + slack)
+
+    def _lifted(self, *tables: Table) -> list[Lifted]:
+        return with_sums(list(map(lift, tables)), self.layout, self.deadline)
 
     def _batches(self, runs: Sequence[Lifted]) -> Iterator[tuple[Lanes, progress.Advance]]:
         every = batches(self.layout, self.shares, runs, self.deadline)
@@ -127,10 +132,19 @@ class Middle:
         return lane_entries(logic, trace, lane, phases, ends, share)
 
 
-def _clean_run(lanes: Lanes, lifted: Lifted, advance: progress.Advance) -> Trace:
-    trace, free = lanes.run(lifted, advance), lanes.layout.sys + lanes.layout.anc
+def _run(lanes: Lanes, lifted: Lifted, advance: progress.Advance = lambda _share: None) -> Trace:
+    trace = lanes.run(lifted, advance)
     claims = [(claim, 0 * claim) for claim in trace.not_zero]
-    lanes.require_equal(claims, "the correction after a measurement was not shown to be right")
+    lanes.require_equal(
+        claims, "a qubit that is measured, or taken as clean, was not shown to be 0"
+    )
+    return trace
+
+
+def _clean_run(
+    lanes: Lanes, lifted: Lifted, advance: progress.Advance = lambda _share: None
+) -> Trace:
+    trace, free = _run(lanes, lifted, advance), lanes.layout.sys + lanes.layout.anc
     work = list(zip(trace.wires[free:], lanes.starts[free:], strict=True))
     lanes.require_equal(work, "work was not shown to return to 0")
     return trace

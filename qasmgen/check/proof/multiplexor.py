@@ -60,6 +60,12 @@ class Multiplexor:
         return self._factors[place]
 
     @cached_property
+    def is_whole_margolus(self) -> bool:
+        """Whether it is real, and logic on two controls but for a last rotation that has none."""
+        first = self.width == 2 and not self.matrices.imag.any() and self.without(0)
+        return bool(first and first[1].without(0))
+
+    @cached_property
     def as_logic(self) -> tuple[float, list[tuple[float, Polynomial]], Polynomial, float]:
         """Of a monomial run: a global phase, phases, then where the target flips; and the rounding.
 

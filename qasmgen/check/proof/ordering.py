@@ -13,7 +13,7 @@ from qasmgen.chains.energy import Terms
 
 @dataclass(frozen=True, eq=False)
 class Numbering:
-    """`bits`, each perhaps negated, take the first variables. The others keep their order below."""
+    """`bits`, each perhaps negated, take the variables that are set aside for this, in order."""
 
     bits: Ints
     is_negated: Bits

@@ -1,4 +1,4 @@
-"""The four kinds of step that the prover knows, and the matrices of the standard gates."""
+"""The kinds of step that the prover knows, and the matrices of the standard gates."""
 
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
@@ -38,7 +38,16 @@ class Zero(NamedTuple):
     target: int
 
 
-Step: TypeAlias = Toggle | Phase | Turn | Zero
+class Sum(NamedTuple):
+    """Adds Σ weight × input to the register, lowest bit first. The `clean` qubits must be 0."""
+
+    register: tuple[int, ...]
+    inputs: tuple[int, ...]
+    clean: tuple[int, ...]
+    weights: tuple[int, ...]
+
+
+Step: TypeAlias = Toggle | Phase | Turn | Zero | Sum
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Circuits far too wide to simulate are proved, and an edit that harms few inputs is caught."""
 
 import json
+import math
 import re
 from dataclasses import replace
 
@@ -9,10 +10,16 @@ import pytest
 
 import qasmgen
 from qasmgen.check import inputs, probes
+from qasmgen.check.proof.lanes import Layout
+from qasmgen.check.proof.lifting import lift
+from qasmgen.check.proof.steps import Sum
+from qasmgen.check.proof.sums import with_sums
 from qasmgen.check.verification import verify_text
 from qasmgen.circuits.conjunction import toggle
 from qasmgen.cli.main import main
 from qasmgen.ir import gates
+from qasmgen.qasm.expansion import flat_table
+from qasmgen.qasm.reader import read_qasm
 from qasmgen.simulator.branches import Branches
 from tests.check.texts import MODELS, before, compiled, failed
 
@@ -157,3 +164,18 @@ def test_the_seed_alone_fixes_the_samples():
     assert (together == np.vstack([outcomes(range(7)), outcomes(range(7, 40))])).all()
     assert (together.sum(axis=1) == 1).all()
     assert together.any(axis=0).all()
+
+
+@pytest.mark.parametrize("options", [{}, {"basis": "cx"}])
+def test_a_count_in_batches_is_proved_and_no_spoiled_batch_is(options):
+    text, manifest = compiled("dense", method="coin", **options)
+    assert manifest.strategy == "dense"
+    sys, anc, width = manifest.qubits["sys"], manifest.qubits["anc"], sum(manifest.qubits.values())
+    lifted = lift(flat_table(read_qasm(text)))
+    (summed,) = with_sums([lifted], Layout(sys, 0, anc, width, ()), math.inf)
+    assert sum(isinstance(step, Sum) for step in summed.steps) >= 4
+    assert verify(text, manifest).proved
+    lines = text.splitlines(keepends=True)
+    adders = [n for n, line in enumerate(lines) if re.match(r"cx sys\[\d+\], sys", line)]
+    for place in adders[:: len(adders) // 3]:
+        assert not verify("".join(lines[:place] + lines[place + 1 :]), manifest, seconds=100).ok
