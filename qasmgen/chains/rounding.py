@@ -22,6 +22,7 @@ from qasmgen.chains.weights import narrowed
 _FINEST_DECIMAL_GRID = 10**12
 _WIDEST_UNROUNDED_REAL = 32
 _FIRST_TERMS = 1024
+_ROOM_IN_INT64 = 1 << 62
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,12 +93,17 @@ def rounded(chain: EnergyChain, precision: float) -> Rounded:
 def _on_grid(energy: Energy, grid: Fraction) -> tuple[Energy, Energy]:
     """The nearest weights on the grid, and what is left over. Both keep terms of weight 0."""
     above, below = (energy.unit / grid).as_integer_ratio()
+    small_type = np.int64 if below * energy.term_count < _ROOM_IN_INT64 else object
     nearest, left = [], []
     for terms in energy.groups:
         weights = terms.weights.astype(object)
         shifted = (weights if above == 1 else above * weights) + below // 2
-        nearest.append(replace(terms, weights=shifted // below))
-        left.append(replace(terms, weights=narrowed(shifted % below - below // 2)))
+        if below.bit_count() == 1:  # as for floats, and much faster than long division
+            levels, remainders = shifted >> below.bit_length() - 1, shifted & below - 1
+        else:
+            levels, remainders = shifted // below, shifted % below
+        nearest.append(replace(terms, weights=levels))
+        left.append(replace(terms, weights=remainders.astype(small_type) - below // 2))
     return Energy(tuple(nearest), grid, energy.offset), Energy(tuple(left), grid / below)
 
 

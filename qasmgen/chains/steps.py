@@ -109,8 +109,9 @@ def step_bound(energy: Energy, moves: Moves, width: int) -> StepRange:
     else:
         by_bit = np.maximum(rises, falls).tolist()
         largest = max(sum(by_bit[bit] for bit in move.bits) for move in moves.moves)
-    lowest, highest = energy.level_range
-    return StepRange(min(largest, highest - lowest) // stride, stride)
+        lowest, highest = energy.level_range
+        largest = min(largest, highest - lowest)
+    return StepRange(largest // stride, stride)
 
 
 def all_steps(energy: Energy, moves: Moves, width: int) -> Exact:
@@ -132,9 +133,9 @@ def _single_flip_bounds(energy: Energy, width: int) -> tuple[Exact, Exact, int]:
     stride = 0
     for group in energy.groups:
         common = common_factor(group.weights)
-        if len(group) > 2 and group.are_exclusive:
+        if len(group) > 1 and group.are_exclusive:
             # One entry of a table gives way to another, so only their spread counts.
-            lowest, highest = Energy((group,)).level_range
+            lowest, highest = min(int(group.weights.min()), 0), max(int(group.weights.max()), 0)
             spread = sum_by(
                 group.supports[0], np.full(group.factors, highest - lowest, object), width
             )

@@ -27,6 +27,8 @@ def increment(register: Ints, control: int, carries: Ints) -> Table:
 
 @cache
 def increment_toffolis(width: int, carries: int, measures: bool = False) -> int:
+    if width > 1 and carries >= carries_wanted(width):
+        return width - 1 if measures else 2 * width - 3
     ops = _template(width, min(max(carries, 1), width))["op"]
     return int((gates.ARITY[ops] == 3).sum() - measures * (ops == gates.Op.UNAND).sum())
 

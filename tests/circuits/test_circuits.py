@@ -62,6 +62,9 @@ def test_incrementing_with_few_carries(carries):
         assert (
             run(table, values | 1 << width, 52) == (values + 1) % (1 << width) | 1 << width
         ).all()
+        toffolis, undone = (gates.ARITY[table["op"]] == 3).sum(), table["op"] == gates.Op.UNAND
+        assert increment_toffolis(width, carries) == toffolis
+        assert increment_toffolis(width, carries, True) == toffolis - undone.sum()
         assert carries < 4 or increment_toffolis(width, carries) <= 3 * width
 
 
