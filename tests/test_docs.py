@@ -40,8 +40,8 @@ def test_the_commands_of_a_page_work(page, tmp_path, monkeypatch):
         if language == "sh":
             run_shell(block)
         elif language == "python":
-            if "qiskit_aer" in block:
-                pytest.importorskip("qiskit_aer")
+            for extra in re.findall(r"qiskit_aer|qiskit_ibm_runtime", block):
+                pytest.importorskip(extra)
             exec(block, names)
 
 

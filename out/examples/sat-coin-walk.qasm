@@ -5,22 +5,28 @@ OPENQASM 3.0;
 // sys[0] is the lowest bit of the state; every other qubit enters as 0
 include "stdgates.inc";
 
-gate reflect anc_0, anc_1, anc_2, anc_3, work_0 {
+gate reflect anc_0, anc_1, anc_2, anc_3, anc_4, work_0 {
   x anc_0;
   x anc_1;
   x anc_2;
   x anc_3;
-  h anc_3;
+  x anc_4;
+  h anc_4;
   ccx anc_0, anc_1, work_0;
-  ccx work_0, anc_2, anc_3;
+  x anc_1;
+  ccx anc_2, anc_3, anc_1;
+  ccx work_0, anc_1, anc_4;
+  ccx anc_2, anc_3, anc_1;
+  x anc_1;
   ccx anc_0, anc_1, work_0;
-  h anc_3;
+  h anc_4;
+  x anc_4;
   x anc_3;
   x anc_2;
   x anc_1;
+  z anc_0;
   x anc_0;
-  rz(3.141592653589793) anc_0;
-  rz(3.141592653589793) anc_0;
+  z anc_0;
 }
 
 gate prepare anc_0, anc_1, anc_2 {
@@ -53,9 +59,8 @@ gate add_energy_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, wo
   ccx work_1, work_5, work_2;
   ccx work_3, work_0, work_5;
   ccx work_4, sys_4, work_3;
-  ccx sys_1, sys_2, work_4;
+  cx sys_1, work_4;
   x sys_2;
-  ccx sys_1, sys_2, work_4;
   ccx work_4, sys_3, work_3;
   cx work_3, work_0;
   ccx work_3, work_0, work_5;
@@ -214,9 +219,8 @@ gate add_energy sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_
   ccx work_3, work_0, work_5;
   cx work_3, work_0;
   ccx work_4, sys_3, work_3;
-  ccx sys_1, sys_2, work_4;
   x sys_2;
-  ccx sys_1, sys_2, work_4;
+  cx sys_1, work_4;
   ccx work_4, sys_4, work_3;
   ccx work_3, work_0, work_5;
   ccx work_1, work_5, work_2;
@@ -241,44 +245,68 @@ gate add_energy sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_
   x sys_2;
 }
 
-gate toss anc_3, work_0, work_1, work_2 {
-  ry(2.378282504161465) anc_3;
-  cx work_0, anc_3;
-  ry(0.23774213187549487) anc_3;
-  cx work_1, anc_3;
-  ry(0.15666431119976) anc_3;
-  cx work_0, anc_3;
-  ry(0.36890370635307346) anc_3;
+gate toss anc_3, anc_4, work_0, work_1, work_2 {
+  x work_2;
+  ry(0.7819834406443869) anc_3;
+  ccx work_2, work_0, anc_3;
+  ry(-0.7819834406443869) anc_3;
   cx work_2, anc_3;
-  ry(0.36890370635307346) anc_3;
-  cx work_0, anc_3;
-  ry(0.15666431119976) anc_3;
-  cx work_1, anc_3;
-  ry(0.23774213187549487) anc_3;
-  cx work_0, anc_3;
-  ry(-0.3816550747141641) anc_3;
-  ry(-0.3816550747141641) anc_3;
+  ry(0.5196602916892298) anc_4;
+  ccx anc_3, work_1, anc_4;
+  ry(-0.5196602916892298) anc_4;
+  cx anc_3, anc_4;
+  x work_2;
   cx work_2, anc_3;
+  cx work_2, anc_4;
 }
 
-gate toss_dg anc_3, work_0, work_1, work_2 {
+gate accept sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_4, work_0, work_1, work_2, work_3, work_4, work_5 {
+  x anc_2;
+  ccx anc_4, anc_2, work_5;
+  x anc_2;
+  x anc_1;
+  ccx work_5, anc_1, work_4;
+  x anc_1;
+  x anc_0;
+  ccx work_4, anc_0, work_3;
+  x anc_0;
+  cx work_3, sys_0;
+  cx work_4, work_3;
+  cx work_3, sys_1;
+  ccx work_5, anc_0, work_3;
+  cx work_5, work_4;
+  cx work_4, work_3;
+  cx work_3, sys_2;
+  cx work_4, work_3;
+  cx work_3, sys_3;
+  ccx work_4, anc_0, work_3;
+  ccx work_5, anc_1, work_4;
+  cx anc_4, work_5;
+  cx work_5, sys_4;
+  ccx anc_4, anc_2, work_5;
+  cx anc_4, work_0;
+  cx anc_4, work_1;
+  cx anc_4, work_2;
+  ccx anc_4, work_0, work_3;
+  ccx work_1, work_3, work_2;
+  cx work_3, work_1;
+  ccx anc_4, work_0, work_3;
+  cx anc_4, work_0;
+}
+
+gate toss_dg anc_3, anc_4, work_0, work_1, work_2 {
+  cx work_2, anc_4;
   cx work_2, anc_3;
-  ry(0.7633101494283282) anc_3;
-  cx work_0, anc_3;
-  ry(-0.11887106593774743) anc_3;
-  ry(-0.11887106593774743) anc_3;
-  cx work_1, anc_3;
-  ry(-0.15666431119976) anc_3;
-  cx work_0, anc_3;
-  ry(-0.36890370635307346) anc_3;
+  x work_2;
+  cx anc_3, anc_4;
+  ry(0.5196602916892298) anc_4;
+  ccx anc_3, work_1, anc_4;
+  ry(-0.5196602916892298) anc_4;
   cx work_2, anc_3;
-  ry(-0.36890370635307346) anc_3;
-  cx work_0, anc_3;
-  ry(-0.15666431119976) anc_3;
-  cx work_1, anc_3;
-  ry(-0.23774213187549487) anc_3;
-  cx work_0, anc_3;
-  ry(-2.378282504161465) anc_3;
+  ry(0.7819834406443869) anc_3;
+  ccx work_2, work_0, anc_3;
+  ry(-0.7819834406443869) anc_3;
+  x work_2;
 }
 
 gate move_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, work_3, work_4 {
@@ -304,43 +332,13 @@ gate move_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, work_3, wor
   x anc_2;
 }
 
-gate select sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, work_0, work_1, work_2, work_3, work_4, work_5 {
+gate select sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, anc_4, work_0, work_1, work_2, work_3, work_4, work_5 {
   add_energy_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5;
   move sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, work_3, work_4;
   add_energy sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5;
-  toss anc_3, work_0, work_1, work_2;
-  x anc_2;
-  ccx anc_3, anc_2, work_5;
-  x anc_2;
-  x anc_1;
-  ccx work_5, anc_1, work_4;
-  x anc_1;
-  x anc_0;
-  ccx work_4, anc_0, work_3;
-  x anc_0;
-  cx work_3, sys_0;
-  cx work_4, work_3;
-  cx work_3, sys_1;
-  ccx work_5, anc_0, work_3;
-  cx work_5, work_4;
-  cx work_4, work_3;
-  cx work_3, sys_2;
-  cx work_4, work_3;
-  cx work_3, sys_3;
-  ccx work_4, anc_0, work_3;
-  ccx work_5, anc_1, work_4;
-  cx anc_3, work_5;
-  cx work_5, sys_4;
-  ccx anc_3, anc_2, work_5;
-  cx anc_3, work_0;
-  cx anc_3, work_1;
-  cx anc_3, work_2;
-  ccx anc_3, work_0, work_3;
-  ccx work_1, work_3, work_2;
-  cx work_3, work_1;
-  ccx anc_3, work_0, work_3;
-  cx anc_3, work_0;
-  toss_dg anc_3, work_0, work_1, work_2;
+  toss anc_3, anc_4, work_0, work_1, work_2;
+  accept sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_4, work_0, work_1, work_2, work_3, work_4, work_5;
+  toss_dg anc_3, anc_4, work_0, work_1, work_2;
   add_energy_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5;
   move_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, work_3, work_4;
   add_energy sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5;
@@ -350,28 +348,29 @@ gate prepare_dg anc_0, anc_1, anc_2 {
   x anc_2;
   ch anc_2, anc_1;
   ch anc_2, anc_0;
-  ry(-1.1071487177940904) anc_2;
-  ry(-1.1071487177940904) anc_2;
+  x anc_2;
+  ry(2.214297435588181) anc_2;
+  x anc_2;
 }
 
-gate encoding sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, work_0, work_1, work_2, work_3, work_4, work_5 {
+gate encoding sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, anc_4, work_0, work_1, work_2, work_3, work_4, work_5 {
   prepare anc_0, anc_1, anc_2;
-  select sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, work_0, work_1, work_2, work_3, work_4, work_5;
+  select sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, anc_4, work_0, work_1, work_2, work_3, work_4, work_5;
   prepare_dg anc_0, anc_1, anc_2;
 }
 
-gate step sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, work_0, work_1, work_2, work_3, work_4, work_5 {
-  reflect anc_0, anc_1, anc_2, anc_3, work_0;
-  encoding sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, work_0, work_1, work_2, work_3, work_4, work_5;
+gate step sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, anc_4, work_0, work_1, work_2, work_3, work_4, work_5 {
+  reflect anc_0, anc_1, anc_2, anc_3, anc_4, work_0;
+  encoding sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, anc_4, work_0, work_1, work_2, work_3, work_4, work_5;
 }
 
-gate step_x2 sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, work_0, work_1, work_2, work_3, work_4, work_5 {
-  step sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, work_0, work_1, work_2, work_3, work_4, work_5;
-  step sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, work_0, work_1, work_2, work_3, work_4, work_5;
+gate step_x2 sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, anc_4, work_0, work_1, work_2, work_3, work_4, work_5 {
+  step sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, anc_4, work_0, work_1, work_2, work_3, work_4, work_5;
+  step sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, anc_4, work_0, work_1, work_2, work_3, work_4, work_5;
 }
 
 qubit[5] sys;
-qubit[4] anc;
+qubit[5] anc;
 qubit[6] work;
-step_x2 sys[0], sys[1], sys[2], sys[3], sys[4], anc[0], anc[1], anc[2], anc[3], work[0], work[1], work[2], work[3], work[4], work[5];
-step sys[0], sys[1], sys[2], sys[3], sys[4], anc[0], anc[1], anc[2], anc[3], work[0], work[1], work[2], work[3], work[4], work[5];
+step_x2 sys[0], sys[1], sys[2], sys[3], sys[4], anc[0], anc[1], anc[2], anc[3], anc[4], work[0], work[1], work[2], work[3], work[4], work[5];
+step sys[0], sys[1], sys[2], sys[3], sys[4], anc[0], anc[1], anc[2], anc[3], anc[4], work[0], work[1], work[2], work[3], work[4], work[5];

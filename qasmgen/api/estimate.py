@@ -40,7 +40,7 @@ class Estimate(Bill, Shown):
             ("steps", f"{self.steps:,}"),
             ("Toffolis", f"{bound}{self.toffolis:,}, at depth {self.toffoli_depth:,}"),
             ("rotations", f"{bound}{self.rotations:,}"),
-            ("measurements", f"{bound}{self.measurements:,}"),
+            ("measurements", f"{bound * bool(self.measurements)}{self.measurements:,}"),
             ("T count", f"about {self.t_count:,}, for a synthesis error of {self.t_error:g}"),
         ]
         if machine := self.physical:

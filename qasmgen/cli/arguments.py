@@ -216,7 +216,7 @@ def _with_negatives_attached(words: Sequence[str]) -> list[str]:
 
 def _is_number(word: str) -> bool:
     try:
-        float(word)
+        float(word.partition("/")[0])
     except ValueError:
         return False
     return True

@@ -61,9 +61,11 @@ def bill(chain: Chain, options: Options, hardware: str) -> Bill:
     except QasmgenError as refusal:
         notes += (f"no physical estimate: {refusal.cause}; {refusal.hint}",)
     if not logical.is_exact:
-        notes += ("too long to write, so each part was counted at a few temperatures only",)
+        notes += ("too long to write, so it was counted part by part",)
     with progress.task("Timing the classical chains"):
         classical = classical_cost(chain, jobs) if emit.measures else None
+    if emit.measures and classical is None:
+        notes += ("no classical cost: this chain cannot run classically",)
     return Bill(
         **vars(logical),
         name=chain.origin.name,

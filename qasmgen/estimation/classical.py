@@ -34,16 +34,20 @@ class Classical:
     gap: float
 
 
-def classical_cost(chain: Chain, jobs: Sequence[Job]) -> Classical:
-    """`jobs` are the programs that were planned for `chain`, whose gaps are known."""
+def classical_cost(chain: Chain, jobs: Sequence[Job]) -> Classical | None:
+    """`jobs` are the programs that were planned for `chain`, whose gaps are known.
+
+    `None` if none of the chains can run classically, as with a quantum proposal and a given gap.
+    """
     options = jobs[0].options
     relaxations = _temperatures(chain, options.seed) + math.log(1 / error_wanted(options))
     costs = []
     for rival, plan in _plans(chain, jobs):
         gap, overlap = min(plan.record["gaps"]), plan.record.get("overlap")
         steps = math.ceil((relaxations + (1 / overlap if overlap else 0)) / min(gap, 1))
-        costs.append(Classical(steps, steps / steps_per_second(rival), _name(rival), gap))
-    return min(costs, key=lambda cost: cost.seconds)
+        with suppress(QasmgenError):
+            costs.append(Classical(steps, steps / steps_per_second(rival), _name(rival), gap))
+    return min(costs, key=lambda cost: cost.seconds, default=None)
 
 
 def _plans(chain: Chain, jobs: Sequence[Job]) -> Iterator[tuple[Chain, Plan]]:

@@ -201,6 +201,10 @@ def test_compare_says_why_a_method_does_not_fit(call):
     assert "spectral takes at most 256 states" in call("compare ring.chain -D n=30").out
 
 
+def test_a_negative_fraction_is_a_value(call):
+    call("compile graph.txt --emit search --below -9/2")
+
+
 def test_run(call):
     call("compile small.cnf --emit search --below 0")
     found = json.loads(call("run out/small.qasm --json --shots 50 --plot a.png").out)

@@ -166,3 +166,10 @@ def test_the_estimator_is_imported_with_its_telemetry_off():
     unset = {name: value for name, value in os.environ.items() if "TELEMETRY" not in name}
     found = subprocess.check_output([sys.executable, "-c", program], env=unset, text=True)
     assert found == "False\n"
+
+
+@pytest.mark.usefixtures("without_the_extra")
+def test_a_quantum_proposal_is_raced_by_the_classical_chains():
+    chain = ring(3, proposal="quantum")
+    assert "scan" in qasmgen.estimate(chain, emit="anneal").classical.chain
+    assert qasmgen.estimate(chain, emit="anneal", gap=0.01).classical is None

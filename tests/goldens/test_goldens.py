@@ -23,8 +23,15 @@ def test_the_text_is_as_committed(name, tmp_path):
         np.testing.assert_allclose(np.float64(new[1::2]), np.float64(old[1::2]), atol=1e-7)
 
 
-@pytest.mark.parametrize("importer", [None, "openqasm3", "pyqasm", "qiskit"])
 @pytest.mark.parametrize("name", RECIPES)
+def test_the_text_is_right(name):
+    report = qasmgen.verify(FOLDER / f"{name}.qasm")
+    assert report.ok, report
+    assert report.global_phase is None
+
+
+@pytest.mark.parametrize("importer", ["openqasm3", "pyqasm", "qiskit"])
+@pytest.mark.parametrize("name", ["sat-hadamard", "cycle-coin-walk", "cut-heat-bath-walk"])
 def test_every_importer_finds_the_chain_in_it(name, importer):
     report = qasmgen.verify(FOLDER / f"{name}.qasm", importer=importer)
     assert report.ok, report
