@@ -20,8 +20,9 @@ from qasmgen.check.proof.steps import Lifted, Phase, Polynomial, Toggle, Zero
 Form: TypeAlias = frozenset[int]
 
 ZERO, ONE = Form(), Form({0})
-NOISE = 1e-14
-_MOST_TERMS_TO_A_GATE = 64
+_NOISE = 1e-11
+"""An angle below this is rounding. It is still counted in the slack."""
+_MOST_TERMS_TO_A_GATE = 8
 
 
 @dataclass
@@ -85,13 +86,16 @@ class Graph:
                 raise Unrecognised("has a rotation on a qubit outside its class")
         return outcome
 
-    def expand(self, outcome: Outcome, negligible: float) -> None:
+    def expand(self, outcome: Outcome, tolerance: float) -> None:
         """Rewrites the angles until no form holds a marked AND.
 
         For v = P·Q and any B: 2 [v ⊕ B] = [B] + [B ⊕ P] + [B ⊕ Q] − [B ⊕ P ⊕ Q]. That is a full
         adder's a + b + c = sum + 2 · carry, so an angle on a count becomes one on each bit counted.
+        Approximated rotations leave a little over at each adder, which goes to the slack.
         """
         angles = outcome.angles
+        rotations = sum(abs(angle) > _NOISE for angle in angles.values())
+        negligible = tolerance / max(rotations, 1)
 
         def entry(form: Form) -> tuple[int, Form]:
             return -max(form & self.marked, default=0), form

@@ -13,7 +13,7 @@ import numpy as np
 
 from qasmgen.arrays import Floats, unpack
 from qasmgen.check.heat_bath.cases import CaseFinder, Cases
-from qasmgen.check.heat_bath.graph import NOISE, ZERO, Form, Graph, Outcome
+from qasmgen.check.heat_bath.graph import ZERO, Form, Graph, Outcome
 from qasmgen.check.heat_bath.oracle import ScanOracle
 from qasmgen.check.heat_bath.y_basis import in_y_basis
 from qasmgen.check.programs.parts import Unrecognised
@@ -103,7 +103,7 @@ class TurnChecker:
             self._require_zero(graph, change, "is not undone by its adjoint")
         for form, angle in first.angles.items():
             second.turn(form, -angle)
-        left = math.fsum(abs(angle) for angle in second.angles.values() if abs(angle) > NOISE)
+        left = math.fsum(abs(angle) for angle in second.angles.values())
         self._add_slack(second.slack + left, "has angles that its adjoint does not undo")
         return first.phase - second.phase
 

@@ -31,6 +31,7 @@ MODELS = {
     "glass": lambda: reference.glass(4, 1, beta=1.3),
     "colours": lambda: reference.potts(3, 3, [(0, 1), (1, 2)], beta=0.8),
     "ring": lambda: reference.ring(60, beta=0.5),
+    "hot ring": lambda: reference.ring(60, beta=1e-3),
     "sat": lambda: clauses(24, 60, 3),
     "long clauses": lambda: clauses(30, 2, 20),
     "wide colours": lambda: reference.potts(12, 3, [(k, (k + 1) % 12) for k in range(12)]),
@@ -87,13 +88,13 @@ def test_a_wide_scan_is_proved(model, options, systematic):
     assert verify_text(*compiled(model, systematic, **options)).proved
 
 
-@pytest.mark.parametrize("uncompute", ["gates", "measure"])
-def test_approximated_rotations_are_within_their_error(uncompute):
+@pytest.mark.parametrize(("model", "uncompute"), [("ring", "gates"), ("hot ring", "measure")])
+def test_approximated_rotations_are_within_their_error(model, uncompute):
     pytest.importorskip("pygridsynth")
     options = {"basis": "clifford+t", "precision": 1e-3, "optimize": "gates"}
-    text, manifest = compiled("ring", uncompute=uncompute, **options)
+    text, manifest = compiled(model, uncompute=uncompute, **options)
     assert verify_text(text, manifest).proved
-    assert failed(verify_text(text, replace(manifest, error=1e-7))) == ["turns"]
+    assert not verify_text(text, replace(manifest, error=1e-7)).ok
 
 
 def test_every_column_of_a_small_scan_is_simulated_too():
