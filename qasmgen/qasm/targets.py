@@ -5,6 +5,8 @@ from typing import Literal
 
 from qasmgen.ir.gates import STANDARD_OPS, Op
 
+UNDO_AND = "undo_and"
+"""The subroutine that undoes an AND by measurement, for a target that needs one."""
 SCRAP = "scrap"
 """The one-bit register that takes the outcome when an AND is undone by measurement."""
 
@@ -79,7 +81,7 @@ TARGETS = {
         gate_names=STANDARD_NAMES,
         measurement=None,
         definition="def",
-        erasure=Erasure(_erasing("scrap == 1"), "local", subroutine="undo_and"),
+        erasure=Erasure(_erasing("scrap == 1"), "local", subroutine=UNDO_AND),
     ),
     # The published qelib1.inc has no swap, cswap or cry, and its ch has a global phase.
     "qasm2": Target(

@@ -366,3 +366,14 @@ def judge(case):
 )
 def test_every_pair_of_options(case):
     judge(case)
+
+
+@pytest.mark.parametrize("target", ["generic", "braket", "pennylane", "qasm2"])
+@pytest.mark.parametrize(
+    ("scan", "options"),
+    [("random", {"emit": "phase", "bits": 1}), ("systematic", {"emit": "walk"})],
+)
+def test_a_wide_text_that_measures_is_proved_for_each_target(target, scan, options):
+    chain = qasmgen.ising({}, {(i, (i + 1) % 24): 1 for i in range(24)}, scan=scan)
+    program = qasmgen.compile(chain, uncompute="measure", target=target, **options)
+    assert qasmgen.verify(program, prove=True).ok

@@ -11,6 +11,7 @@ from qasmgen.qasm.listing import Call, Definition, Measurement, Statement
 from qasmgen.qasm.reading.allowance import MOST_QUBITS, STEP, Allowance
 from qasmgen.qasm.reading.library import check_count
 from qasmgen.qasm.reading.syntax import brief
+from qasmgen.qasm.targets import UNDO_AND
 
 Operand = int | Sequence[int]
 """One qubit or bit, or several: a register, a slice or an alias."""
@@ -115,6 +116,7 @@ def applications(
     if gate.name.endswith(" gphase") or gate.name == "gphase":
         operands = operands[: gate.width]  # it may list the qubits of its scope
     check_count(gate.name, "qubit", gate.width, len(operands))
+    inline = inline or gate.name == UNDO_AND  # a target's spelling of one gate, and not a part
     tables = [item for item in gate.body if isinstance(item, np.ndarray)] if inline else []
     is_flat = inline and len(tables) == len(gate.body)
     size = sum(map(len, tables))
