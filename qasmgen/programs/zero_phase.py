@@ -41,7 +41,13 @@ def _find_zero(tested: tuple[int, ...], wires: Wires) -> tuple[Node, Ints]:
     """Sets the first work qubit where all are 0. Cached, so that all angles share it."""
     qubits, scratch = np.array(tested), wires.scratch
     frame, work = gates.x(qubits), scratch.take(0)
-    if len(qubits) > 2:
+    has_room = scratch.limit is None or (scratch.measures and scratch.limit >= len(qubits) - 1)
+    if len(qubits) > 2 and has_room:
+        # A tree of ANDs onto clean qubits has logarithmic depth, and measurements can undo it.
+        work = scratch.take(len(qubits) - 1)
+        queue = np.append(qubits, work[::-1])
+        frame = gates.join(frame, gates.and_(queue[0:-1:2], queue[1:-1:2], work[::-1]))
+    elif len(qubits) > 2:
         idle = np.setdiff1d(wires.sys, qubits)
         work = scratch.take_up_to(2, beside=0) if len(idle) else scratch.take(2)
         helper = int(work[1] if len(work) == 2 else idle[0])

@@ -101,7 +101,7 @@ def labelled_matrix(folder):
 
 
 def amplified():
-    """Amplification wins only on chains too large to simulate, so this rules projection out."""
+    """Amplification seldom wins on a small chain, so this rules projection out."""
     return mock.patch.multiple(cooling, _LONGEST_PROJECTED=0, _SHORTEST_AMPLIFIED=0)
 
 

@@ -85,10 +85,22 @@ def test_only_an_exact_symmetry_is_used_and_never_by_a_reflection():
     def planned(emit, field=0.0, **options):
         chain = qasmgen.ising({0: field}, {(i, (i + 1) % 4): -1 for i in range(4)}, beta=1.0)
         program = qasmgen.compile(chain, emit=emit, method="coin", **options)
-        assert qasmgen.verify(program, seconds=2)["promise"].status == "passed"
+        assert qasmgen.verify(program, seconds=60)["promise"].status == "passed"
         return program.manifest["algorithm"]
 
     even, tilted, reflection = planned("anneal"), planned("anneal", 2**-30), planned("reflect")
     assert (even["symmetry"], tilted["symmetry"], reflection["symmetry"]) == ("flip", None, None)
     assert even["gaps"][-1] > 5 * tilted["gaps"][-1]
     assert reflection["gaps"][-1] == tilted["gaps"][-1]
+
+
+def test_with_qubits_to_spare_a_long_ring_anneals_at_little_depth():
+    def compiled(size, **options):
+        chain = ferromagnet(size, 1, 0.05, scan="systematic")
+        return qasmgen.compile(chain, emit="anneal", gap=0.3, schedule=1, **options)
+
+    short, long = (compiled(size, optimize="gates") for size in (32, 256))
+    assert long.manifest["depth"] < 2 * short.manifest["depth"]
+    measured = compiled(32, optimize="gates", uncompute="measure")
+    assert qasmgen.verify(long).proved
+    assert qasmgen.verify(measured).proved

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qasmgen.arrays import unpack
-from qasmgen.check.programs.glue import check_phases, phases_to
+from qasmgen.check.programs.images import check_phases, phases_to
 from qasmgen.check.programs.machine import Machine
 from qasmgen.check.programs.parts import Part, Parts, Unrecognised
 from qasmgen.ir import gates

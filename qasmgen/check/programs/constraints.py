@@ -6,7 +6,7 @@ import numpy as np
 
 from qasmgen.arrays import Bits, Ints, unpack
 from qasmgen.chains.space import Constraint, FixedOnes, Space
-from qasmgen.check.programs.glue import check_phases
+from qasmgen.check.programs.images import check_phases
 from qasmgen.check.programs.machine import Machine, Mismatch
 from qasmgen.check.programs.parts import Part, Unrecognised
 from qasmgen.check.report import Finding

@@ -4,7 +4,7 @@ import numpy as np
 
 from qasmgen.arrays import unpack
 from qasmgen.check import wording
-from qasmgen.check.programs.glue import phases_to
+from qasmgen.check.programs.images import phases_to
 from qasmgen.check.programs.machine import Machine, Mismatch
 from qasmgen.check.programs.parts import Unrecognised
 from qasmgen.check.report import Finding

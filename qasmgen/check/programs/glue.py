@@ -1,12 +1,13 @@
-"""Measures the gates between a program's parts, which may only turn the phases of basis states."""
+"""Checks the gates between a program's named parts, which must be diagonal."""
 
 import time
 from collections.abc import Callable
 
 import numpy as np
 
-from qasmgen.arrays import Bits, Complexes, Ints, unpack
+from qasmgen.arrays import Bits, Ints, unpack
 from qasmgen.check import wording
+from qasmgen.check.programs.images import check_phases, phases_to
 from qasmgen.check.programs.machine import Machine, Mismatch
 from qasmgen.check.programs.parts import Part, Unrecognised
 from qasmgen.check.proof.diagonal import prove_diagonal
@@ -14,7 +15,6 @@ from qasmgen.check.proof.logic import Logic
 from qasmgen.check.proof.unproved import Unproved
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.simulator.branches import Branches
 
 _WIDEST_LISTED = 11
 _SAMPLES = 512
@@ -163,45 +163,6 @@ class Glue:
         densities = np.geomspace(2 / width, 0.9, _SAMPLES)[:, None]
         samples = self._rng.random((_SAMPLES, width)) < densities
         return np.unique(np.vstack([np.eye(width + 1, width, dtype=np.bool_), samples]), axis=0)
-
-
-def phases_to(
-    machine: Machine,
-    table: Table,
-    codes: Bits,
-    images: Bits,
-    what: str,
-    deadline: float | None = None,
-) -> Complexes:
-    """The phase with which each of `codes` goes to its image, as it must, and nowhere else."""
-    after = machine.plan(table).run(Branches.of(codes), deadline)
-    labels = after.labels
-    is_wrong = machine.all_bits(after) != images[labels]
-    is_image = ~is_wrong.any(axis=1)
-    strays = np.sqrt(after.take(~is_image).weights(len(codes)))
-    if not strays.max() <= machine.tolerance:
-        label = int(np.argmax(strays))
-        largest = np.argmax(np.abs(after.amplitudes) * (~is_image & (labels == label)))
-        wrong = int(np.argmax(is_wrong[largest]))
-        raise Mismatch(
-            f"on {machine.describe(codes[label])}, {what} should leave {machine.name(wrong)} "
-            f"at {int(images[label, wrong])}, but an amplitude of {strays[label]:.3g} goes astray"
-        )
-    factors = np.zeros(len(codes), np.complex128)
-    factors[labels[is_image]] = after.amplitudes[is_image]
-    return factors
-
-
-def check_phases(
-    machine: Machine, codes: Bits, found: Complexes, wanted: Complexes, what: str
-) -> None:
-    differences = np.abs(found - wanted)
-    if not differences.max() <= machine.tolerance:
-        worst = int(np.argmax(differences))
-        raise Mismatch(
-            f"on {machine.describe(codes[worst])}, {what} should give the phase "
-            f"{wording.number(wanted[worst])}, and give {wording.number(found[worst])}"
-        )
 
 
 def _all_values(width: int) -> Bits:

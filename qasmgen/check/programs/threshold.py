@@ -1,7 +1,5 @@
 """Checks the part of a search that tells the states sought from the others."""
 
-import time
-
 import numpy as np
 
 from qasmgen.arrays import Bits, Floats, unpack
@@ -9,7 +7,7 @@ from qasmgen.chains.chain import EnergyChain
 from qasmgen.chains.enumeration import has_at_most, state_codes
 from qasmgen.chains.space import Space
 from qasmgen.check.programs.claims import Claims
-from qasmgen.check.programs.glue import check_phases, phases_to
+from qasmgen.check.programs.images import check_phases, phases_to
 from qasmgen.check.programs.machine import Machine
 from qasmgen.check.programs.parts import Part
 from qasmgen.check.report import Finding
@@ -18,6 +16,8 @@ from qasmgen.numerals import decimal_text
 _MOST_LISTED = 1 << 14
 _WALKERS = 128
 _SWEEPS = 30
+_SECONDS_A_STEP, _SECONDS_A_BIT = 2e-4, 3e-9
+"""Work is counted and not timed, so that the seed alone fixes the states."""
 
 
 def check_threshold(
@@ -28,7 +28,7 @@ def check_threshold(
         states = unpack(state_codes(space), space.width)
     elif isinstance(chain, EnergyChain):
         below = float(claims.manifest.options.below or 0)
-        states = _near_and_far(chain, below, time.monotonic() + seconds, rng)
+        states = _near_and_far(chain, below, seconds, rng)
     else:
         marked = unpack(claims.marked, space.width)
         near = [_neighbours(space, marked, rng) for _ in range(_WALKERS)]
@@ -55,15 +55,15 @@ def check_threshold(
 
 
 def _near_and_far(
-    chain: EnergyChain, below: float, deadline: float, rng: np.random.Generator
+    chain: EnergyChain, below: float, seconds: float, rng: np.random.Generator
 ) -> Bits:
     """Random states, and where they get to by walking towards the threshold, and neighbours."""
     space = chain.space
     states = space.random_states(_WALKERS, rng)
     met, distances = [states], np.abs(_energies(chain, states) - below)
-    for step in range(1, _SWEEPS * len(space.moduli)):
-        if time.monotonic() > deadline:
-            break
+    size = space.width + sum(group.supports.size for group in chain.energy.groups)
+    affordable = seconds / (_SECONDS_A_STEP + _SECONDS_A_BIT * _WALKERS * size)
+    for step in range(1, int(min(_SWEEPS * len(space.moduli), affordable))):
         moved = _neighbours(space, states, rng)
         after = np.abs(_energies(chain, moved) - below)
         states = np.where((after <= distances)[:, None], moved, states)

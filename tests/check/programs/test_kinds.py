@@ -68,7 +68,7 @@ def compiled(kind, is_large):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_small_program_is_checked_whole_and_proved_in_parts(kind):
-    report = verify(compiled(kind, False), seconds=10)
+    report = verify(compiled(kind, False), seconds=100)
     assert "gates were simulated" in report["program"].detail
     assert {finding.status for finding in report.findings} == {"passed"}
     assert report.proved

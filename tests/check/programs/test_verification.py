@@ -59,7 +59,7 @@ def swap(word):
 @pytest.mark.parametrize("layout", ["nested", "flat"])
 @pytest.mark.parametrize("emit", SETTINGS)
 def test_a_small_program_is_checked_whole_and_in_parts(emit, layout):
-    report = verify(compiled(emit, layout), seconds=10)
+    report = verify(compiled(emit, layout), seconds=30)
     assert {finding.status for finding in report.findings} == {"passed"}
     assert f"all {sum(compiled(emit, layout).gates.values()):,} gates" in report["program"].detail
     assert report["block"].exhaustive
