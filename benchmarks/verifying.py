@@ -1,4 +1,4 @@
-"""How fast the text is read back, and how much of each circuit is checked in how long."""
+"""How fast the text is read back, and how long each circuit takes to prove."""
 
 import warnings
 from collections.abc import Iterator
@@ -31,9 +31,12 @@ def report(instances: Instances) -> None:
             for name in names:
                 program = compiled(instances.standard(name), setting)
                 seconds, found = timed(lambda program=program: qasmgen.verify(program))
-                covered = (found[check].covered for check in ("block", "work", "reflection"))
                 width = sum(program.qubits.values())
-                yield [f"{name}, {setting}", width, found.verdict, seconds, *covered]
+                yield [
+                    f"{name}, {setting}",
+                    width,
+                    "proved" if found.proved else found.verdict,
+                    seconds,
+                ]
 
-    headings = ["Circuit", "Qubits", "Verdict", "Seconds", "Columns", "`work` inputs", "U² inputs"]
-    print_table("Verifying", headings, verifications())
+    print_table("Verifying", ["Circuit", "Qubits", "Verdict", "Seconds"], verifications())

@@ -45,6 +45,8 @@ def prove(
         raise Unproved(stop.reason, near_the_ends(table, width, sys, anc, deadline)) from None
 
     def prove_idle(gates: Table) -> tuple[float, float]:
+        if not len(gates):
+            return 0.0, 0.0
         return prove_diagonal(gates, width, sys + anc, lambda *_: FALSE, deadline, ones)
 
     if claim == "step":

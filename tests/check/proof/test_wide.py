@@ -179,3 +179,11 @@ def test_a_count_in_batches_is_proved_and_no_spoiled_batch_is(options):
     adders = [n for n, line in enumerate(lines) if re.match(r"cx sys\[\d+\], sys", line)]
     for place in adders[:: len(adders) // 3]:
         assert not verify("".join(lines[:place] + lines[place + 1 :]), manifest, seconds=100).ok
+
+
+def test_dirt_on_few_values_of_anc_fails_alike_whatever_the_time():
+    text, manifest = compiled("real ring", method="coin")
+    text += on_pattern("x", [*(f"anc[{bit}]" for bit in range(6)), "sys[0]"], "work[0]")
+    reports = [verify(text, manifest, seconds=seconds) for seconds in (100, 1000)]
+    assert "work" in failed(reports[0])
+    assert reports[0]["work"] == reports[1]["work"]
