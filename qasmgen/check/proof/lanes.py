@@ -25,8 +25,8 @@ _NODES_PER_STEP_AND_LANE, _FEWEST_NODES = 1 << 8, 1 << 16
 class Layout:
     """The qubits are `sys`, the index, the rest of `anc`, and work.
 
-    The variables are the rest of `anc` and the paths, which are called narrow; then `sys`, last bit
-    first; then the bits that a lane numbers for itself.
+    The variables are the rest of `anc` and the paths, which are called narrow; then one for each
+    bit of `sys`, and those that a lane puts in their place for the bits that its move reads.
     """
 
     sys: int
@@ -45,6 +45,14 @@ class Layout:
     @property
     def narrow(self) -> int:
         return self.rest + self.paths
+
+    @property
+    def places(self) -> tuple[Ints, Ints]:
+        """The variables for `sys`, and the local ones. A count does best with `sys` on top."""
+        places = self.narrow + np.arange(self.sys + self.local)
+        if self.paths:
+            return places[: self.sys][::-1], places[self.sys :]
+        return places[self.local :], places[: self.local]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,15 +80,15 @@ class Lanes:
         layout, bits = self.layout, self.numberings[lane].bits
         if layout.paths:
             return lambda function: function
-        return self.logic.renaming(layout.narrow + layout.sys - 1 - bits, self.inputs[bits, lane])
+        return self.logic.renaming(layout.places[0][bits], self.inputs[bits, lane])
 
     def _inputs(self, numberings: list[Numbering]) -> Ints:
         layout, variables = self.layout, self.logic.variables
         wires = np.zeros((layout.width, len(self.codes)), dtype=np.int64)
         sys, index, rest, _ = np.split(wires, np.cumsum([layout.sys, layout.index, layout.rest]))
-        sys[:] = variables[layout.narrow : layout.narrow + layout.sys, None][::-1]
+        sys[:] = variables[layout.places[0], None]
         for lane, numbering in enumerate(numberings):
-            local = variables[layout.narrow + layout.sys :][: len(numbering.bits)]
+            local = variables[layout.places[1]][: len(numbering.bits)]
             sys[numbering.bits, lane] = local ^ numbering.is_negated
         index[:] = unpack(self.codes, layout.index).T
         rest[:] = variables[: layout.rest, None]

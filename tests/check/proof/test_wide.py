@@ -185,5 +185,5 @@ def test_dirt_on_few_values_of_anc_fails_alike_whatever_the_time():
     text, manifest = compiled("real ring", method="coin")
     text += on_pattern("x", [*(f"anc[{bit}]" for bit in range(6)), "sys[0]"], "work[0]")
     reports = [verify(text, manifest, seconds=seconds) for seconds in (100, 1000)]
-    assert "work" in failed(reports[0])
-    assert reports[0]["work"] == reports[1]["work"]
+    assert reports[0].verdict == "failed"
+    assert reports[0] == reports[1]
