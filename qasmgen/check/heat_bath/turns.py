@@ -8,6 +8,8 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import xor
 
 import numpy as np
 
@@ -103,7 +105,10 @@ class TurnChecker:
             self._require_zero(graph, change, "is not undone by its adjoint")
         for form, angle in first.angles.items():
             second.turn(form, -angle)
-        left = math.fsum(abs(angle) for angle in second.angles.values())
+        # Signs multiply, so they may cancel in the XOR of their forms and not one by one.
+        signs = [form for form, angle in second.angles.items() if abs(angle) > math.pi / 2]
+        self._require_zero(graph, reduce(xor, signs, ZERO), "has a sign that its adjoint lacks")
+        left = math.fsum(abs(math.remainder(angle, math.pi)) for angle in second.angles.values())
         self._add_slack(second.slack + left, "has angles that its adjoint does not undo")
         return first.phase - second.phase
 
