@@ -16,6 +16,7 @@ import numpy as np
 from qasmgen.analysis.monte_carlo import steps_per_second
 from qasmgen.catalogue import METHODS
 from qasmgen.chains.chain import Chain, EnergyChain, scan_name
+from qasmgen.chains.state_moves import default_moves
 from qasmgen.compiler.job import Job, planned
 from qasmgen.errors import QasmgenError
 from qasmgen.methods import selection
@@ -57,7 +58,9 @@ def _plans(chain: Chain, jobs: Sequence[Job]) -> Iterator[tuple[Chain, Plan]]:
     if not isinstance(chain, EnergyChain) or options.gap not in (None, ESTIMATE):
         return
     unnamed = replace(chain, origin=replace(chain.origin, named=frozenset()))
-    seen = {scan_name(job.chain) for job in jobs}
+    if is_quantum := selection.kind_of(chain) == "unitary":
+        unnamed = replace(unnamed, proposal=default_moves(chain.space))
+    seen = set() if is_quantum else {scan_name(job.chain) for job in jobs}
     for name in (name for name, method in METHODS.items() if method.is_automatic):
         with suppress(QasmgenError):
             for rival in selection.chains_for(name, unnamed):

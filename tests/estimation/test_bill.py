@@ -171,5 +171,5 @@ def test_the_estimator_is_imported_with_its_telemetry_off():
 @pytest.mark.usefixtures("without_the_extra")
 def test_a_quantum_proposal_is_raced_by_the_classical_chains():
     chain = ring(3, proposal="quantum")
-    assert "scan" in qasmgen.estimate(chain, emit="anneal").classical.chain
+    assert qasmgen.estimate(chain, emit="anneal").classical.steps > 0
     assert qasmgen.estimate(chain, emit="anneal", gap=0.01).classical is None
