@@ -7,12 +7,12 @@ from benchmarks.sizes import compiled, extra_qubits, narrowest, rotations, toffo
 
 # 2⌈log κ⌉ + ⌈log B⌉ + 2; hadamard's CX; coin's Toffolis for few qubits, then for few gates.
 PINNED = {
-    "uf20-01": (19, 2_940, 2_288, 574),
-    "uf250-01": (29, 33_970, 19_464, 5_554),
-    "g05_60.0": (24, 6_542, 6_512, 474),
-    "G11": (33, 27_194, 10_418, 4_802),
-    "G1": (37, 114_248, 97_912, 5_468),
-    "all-to-all 512": (37, 551_894, 632_638, 3_064),
+    "uf20-01": (19, 2_916, 2_212, 584),
+    "uf250-01": (29, 33_494, 19_464, 5_564),
+    "g05_60.0": (24, 6_372, 1_040, 488),
+    "G11": (33, 25_630, 10_424, 4_808),
+    "G1": (37, 111_866, 13_378, 5_484),
+    "all-to-all 512": (37, 550_380, 5_518, 3_086),
 }
 OTHER_INSTANCES_MAY_TAKE = 1.03
 
@@ -27,7 +27,7 @@ def check(path, name, allowance):
     assert hadamard.gates["cx"] <= allowance * cx
     assert toffolis(narrow) <= allowance * few_qubits
     assert toffolis(wide) <= allowance * few_gates
-    assert rotations(wide) < 300
+    assert rotations(wide) <= 48
 
 
 @pytest.mark.parametrize("name", NAMES[:-1])

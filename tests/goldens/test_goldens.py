@@ -35,7 +35,7 @@ def test_the_text_is_right(name):
 def test_every_importer_finds_the_chain_in_it(name, importer):
     report = qasmgen.verify(FOLDER / f"{name}.qasm", importer=importer)
     assert report.ok, report
-    assert report["block"].exhaustive
+    assert report.proved
     assert report.global_phase is None
 
 
