@@ -12,6 +12,7 @@ from benchmarks import (
     optimiser,
     programs,
     reading,
+    scans,
     simulators,
     sizes,
     speed,
@@ -26,6 +27,7 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, help="where to draw the methods on a 4 × 4 torus")
     parts = {
         "sizes": sizes.report,
+        "scans": scans.report,
         "optimiser": optimiser.report,
         "programs": programs.report,
         "speed": speed.report,

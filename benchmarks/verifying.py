@@ -1,15 +1,17 @@
 """How fast the text is read back, and how long each circuit takes to prove."""
 
 import warnings
-from collections.abc import Iterator
 
 from qiskit import qasm3
 
 import qasmgen
 from benchmarks.instances import NAMES, Instances
 from benchmarks.measuring import REPEATS, print_table, timed
-from benchmarks.sizes import compiled
+from benchmarks.sizes import SETTINGS, compiled
 from qasmgen.qasm.reader import read_qasm
+
+PROVED_BY_DEFAULT = NAMES[:4]
+LONG_ALLOWANCE = 300
 
 
 def report(instances: Instances) -> None:
@@ -26,17 +28,11 @@ def report(instances: Instances) -> None:
     rows = (reading("G1", setting) for setting in ("hadamard", "coin, qubits"))
     print_table("Reading", ["Text", "Gates", "Seconds", "× `loads_experimental`"], rows)
 
-    def verifications() -> Iterator[list[object]]:
-        for setting, names in (("hadamard", NAMES[:-1]), ("coin, gates", NAMES)):
-            for name in names:
-                program = compiled(instances.standard(name), setting)
-                seconds, found = timed(lambda program=program: qasmgen.verify(program))
-                width = sum(program.qubits.values())
-                yield [
-                    f"{name}, {setting}",
-                    width,
-                    "proved" if found.proved else found.verdict,
-                    seconds,
-                ]
+    def proof(name: str, setting: str) -> str:
+        program = compiled(instances.standard(name), setting)
+        allowed = {} if name in PROVED_BY_DEFAULT else {"seconds": LONG_ALLOWANCE}
+        seconds, found = timed(lambda: qasmgen.verify(program, **allowed))
+        return f"{seconds:.1f}" + ("" if found.proved else f" ({found.verdict}, not proved)")
 
-    print_table("Verifying", ["Circuit", "Qubits", "Verdict", "Seconds"], verifications())
+    rows = ([name, *(proof(name, setting) for setting in SETTINGS)] for name in NAMES)
+    print_table("Seconds to prove one block", ["Instance", *SETTINGS], rows)
