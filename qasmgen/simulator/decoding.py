@@ -26,7 +26,7 @@ _MATRICES = {
 """For a rotation, its axis."""
 _CONTROLS = np.array([KINDS[op].controls for op in Op], dtype=np.int8)
 
-CX_KIND = int(Op.CX)
+X_KIND, CX_KIND = int(Op.X), int(Op.CX)
 ZERO_KIND = int(Op.ZERO)
 """It stands as a CX from its qubit onto `TRAP`."""
 

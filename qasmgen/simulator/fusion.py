@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from qasmgen.arrays import Ints
-from qasmgen.simulator.decoding import CX_KIND, ZERO_KIND, Decoded, impurity
+from qasmgen.simulator.decoding import CX_KIND, X_KIND, ZERO_KIND, Decoded, impurity
 from qasmgen.simulator.dense import find_dense_stretches
 from qasmgen.simulator.emission import Emitter
 from qasmgen.simulator.instructions import (
@@ -20,7 +20,7 @@ from qasmgen.simulator.instructions import (
 )
 from qasmgen.simulator.multiplexors import find_multiplexors
 from qasmgen.simulator.windows import MOST_VARIABLES, Automaton, Window
-from qasmgen.simulator.wiring import link
+from qasmgen.simulator.wiring import Links, link
 
 Variable: TypeAlias = list[int]
 """The controls whose parity it is, each as 2 · gate + place."""
@@ -44,7 +44,7 @@ def fuse(gates: Decoded, first_note: int, leeway: float) -> tuple[Instructions, 
         emitter.mix(start, mixing)
         is_left[start:stop] = False
     links.following[~is_left[links.following]] = -1
-    follower = _Follower(gates, links.following, links.expiries, emitter, max(leeway, ROUNDING))
+    follower = _Follower(gates, links, emitter, max(leeway, ROUNDING))
     left = is_left.data
     for opener in np.flatnonzero((impurity(gates.matrices) > 0)[gates.kinds] & is_left).data:
         if left[opener]:
@@ -73,15 +73,14 @@ def _emit_single_gates(gates: Decoded, chosen: Ints, emitter: Emitter) -> None:
 class _Follower:
     """Follows the target of a gate that splits, window by window, until the frame is monomial."""
 
-    def __init__(
-        self, gates: Decoded, following: Ints, expiries: Ints, emitter: Emitter, allowed: float
-    ) -> None:
+    def __init__(self, gates: Decoded, links: Links, emitter: Emitter, allowed: float) -> None:
         # Memory views give Python integers, several times as fast as indexing an array.
-        self.following = following.data
+        self.following = links.following.data
         self._kinds = gates.kinds.data
         self._targets = gates.wires[:, 0].copy().data
         self._controls = gates.wires[:, 1:].flatten().data
-        self._expiries = expiries.ravel().data
+        self._expiries = links.expiries.ravel().data
+        self._literals = links.literals.ravel().data
         self._automaton = Automaton(gates.matrices)
         self._emitter = emitter
         self._allowed = allowed
@@ -113,23 +112,34 @@ class _Follower:
 
         One that may outlive the values of its controls stops as soon as it is monomial.
         """
-        kinds, expiries, after = self._kinds, self._expiries, self._automaton.after
+        kinds, after = self._kinds, self._automaton.after
+        expiries, literals = self._expiries, self._literals
         variables: list[Variable] = []
         masks: dict[int, int] = {ONE: 0}
+        negations: dict[int, int] = {}
         last, stop, may_join = gate, len(kinds), False
         while 0 <= gate < stop:
             known, needed = len(variables), 0
             is_cx = may_outlive and kinds[gate] == CX_KIND
-            if is_cx and may_join and expiries[2 * gate] not in masks:
+            is_new = expiries[2 * gate] not in masks
+            if is_cx and is_new and (negated := negations.get(literals[2 * gate])):
+                # A CX from NOT v is a CX from v, and an X.
+                window, may_join = after(after(window, CX_KIND, negated), X_KIND, 0), False
+                last, gate = gate, self.following[gate]
+                if window.impurity <= self._allowed:
+                    break
+                continue
+            if is_cx and may_join and is_new:
                 # CX gates in a row act as one, from the parity of their controls.
                 masks.pop(expiries[2 * last], None)
+                negations.pop(literals[2 * last] ^ 1, None)
                 variables[-1].append(2 * gate)
                 last, gate = gate, self.following[gate]
                 continue
             for control in (2 * gate, 2 * gate + 1):
                 expiry = expiries[control]
                 if expiry not in masks:
-                    masks[expiry] = 1 << len(variables)
+                    masks[expiry] = negations[literals[control] ^ 1] = 1 << len(variables)
                     variables.append([control])
                     stop = stop if may_outlive else min(stop, expiry)
                 needed |= masks[expiry]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qasmgen.arrays import Ints, rank_within
+from qasmgen.arrays import Bits, Complexes, Ints, rank_within
 from qasmgen.simulator.decoding import Decoded, impurity
 from qasmgen.simulator.instructions import ONE, ROUNDING
 
@@ -19,6 +19,8 @@ class Links:
     If there is none, it is a number past the last gate that differs from qubit to qubit. So two
     controls have the same expiry only if they are one qubit, holding one value.
     """
+    literals: Ints
+    """For each control, a number that is the same for one value and differs by `^ 1` past a NOT."""
 
 
 def merge_runs(gates: Decoded) -> Decoded:
@@ -63,13 +65,22 @@ def link(gates: Decoded) -> Links:
     following[rows[linked]] = rows[linked + 1]
 
     changes = is_target & (gates.matrices[:, 0, 1] != 0)[gates.kinds[rows]]
+    is_not = changes & gates.are_uncontrolled[rows] & _are_nots(gates.matrices)[gates.kinds[rows]]
+    values = np.cumsum(changes & ~is_not | np.append(True, is_last[:-1]), dtype=np.int32)
     is_stop = changes | is_last
     stops = np.where(changes, rows, len(gates) + wires)[is_stop]
     expiries = np.full((len(gates), 2), ONE, dtype=np.int32)
     reads = np.flatnonzero(~is_target)
     stops_before = np.cumsum(is_stop, dtype=np.int32) - is_stop
     expiries[rows[reads], places[reads] - 1] = stops[stops_before[reads]]
-    return Links(following, expiries)
+    literals = np.zeros_like(expiries)
+    literals[rows[reads], places[reads] - 1] = (2 * values + np.cumsum(is_not) % 2)[reads]
+    return Links(following, expiries, literals)
+
+
+def _are_nots(matrices: Complexes) -> Bits:
+    """Up to phases, which a control does not see."""
+    return np.asarray(matrices[:, 0, 0] == 0)
 
 
 def _by_wire(gates: Decoded) -> tuple[Ints, Ints]:

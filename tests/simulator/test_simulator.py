@@ -63,6 +63,23 @@ def test_toffolis_that_lost_their_inner_gates_split_no_branch():
         assert mixes(assert_matches_dense(table, width)) == 0
 
 
+def test_toffolis_that_lost_a_cx_on_each_side_of_a_not_split_no_branch():
+    first, second = margolus(0, 1, 2), margolus(3, 1, 2)
+    table = gates.join(first[:5], gates.x(1), gates.x(2), second[2:])
+    assert mixes(assert_matches_dense(table, 4)) == 0
+
+
+def test_controls_may_be_negated_inside_a_toffoli():
+    rng = np.random.default_rng(3)
+    for _ in range(150):
+        table = gates.join(*(margolus(*rng.choice(3, 2, replace=False), 3) for _ in range(3)))
+        table = np.delete(table, rng.choice(len(table), 2))
+        for cut in rng.integers(1, len(table), 4):
+            meddling = random_gates(rng, 3, 1, [Op.X, Op.X, Op.Y, Op.CX])
+            table = gates.join(table[:cut], meddling, table[cut:])
+        assert_matches_dense(table, 4)
+
+
 def test_any_gates_may_come_inside_a_toffoli():
     rng = np.random.default_rng(2)
     for _ in range(150):

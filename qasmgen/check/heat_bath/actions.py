@@ -32,11 +32,12 @@ class ActionChecker:
     width: int
     control: int | None
     tolerance: float
+    deadline: float
     slack: float = 0.0
 
     @cached_property
     def logic(self) -> Logic:
-        return Logic(self.ancillas + 1 + self.space.width, math.inf, _FEW_NODES)
+        return Logic(self.ancillas + 1 + self.space.width, self.deadline, _FEW_NODES)
 
     @cached_property
     def anc(self) -> list[int]:

@@ -31,6 +31,8 @@ TOLERANCE = 1e-9
 _ROUNDINGS_OF_A_WORD = 4
 """An approximated rotation counts in its angle, and again wherever it is read as an exact rz."""
 _MOST_ANCILLAS = 24
+_GRACE_SECONDS = 120
+"""A turn can be sampled when time runs out, but a test is proved or not checked at all."""
 
 
 class Failed(Exception):
@@ -62,10 +64,13 @@ class PartChecker:
         self._rng, self._weight_error = np.random.default_rng(seed), 0.0
         self._is_prepare_proved = True
         first_work, width = self._sys + self._anc, sum(manifest.qubits.values())
-        finder = CaseFinder(2 * self._sys, time.process_time() + seconds, self._rng)
+        deadline = time.process_time() + seconds
+        finder = CaseFinder(2 * self._sys, deadline, self._rng)
         ends = first_work, first_work + manifest.qubits.get("work", 0)
         self.turns = TurnChecker(ScanOracle(self.chain), *ends, finder, self.tolerance)
-        self.actions = ActionChecker(self.chain.space, self._anc, width, control, self.tolerance)
+        self.actions = ActionChecker(
+            self.chain.space, self._anc, width, control, self.tolerance, deadline + _GRACE_SECONDS
+        )
 
     def named(self, name: str, *, undone: bool = False) -> Part:
         return self.parts[name + self.suffix + "_dg" * undone]

@@ -17,6 +17,7 @@ from qasmgen.check.heat_bath.joins import (
 )
 from qasmgen.check.heat_bath.parts import Failed, PartChecker
 from qasmgen.check.programs.parts import Cursor, Part, Parts, Unrecognised
+from qasmgen.check.proof.unproved import Doubt, Unproved
 from qasmgen.check.report import Finding, Report
 from qasmgen.ir.gates import Table
 from qasmgen.manifest.fields import Field
@@ -160,3 +161,5 @@ def _findings(
         return [failure.finding], []
     except Unrecognised as obstacle:
         return [Finding("parts", "inconclusive", str(obstacle))], []
+    except (Unproved, Doubt) as stop:
+        return [Finding("parts", "inconclusive", f"a test was not proved: {stop.reason}")], []

@@ -90,11 +90,23 @@ def add_phases(
     sizes = {f: distance(addend) for f, addend in addends.items() if f != FALSE}
     dropped = sum(size for size in sizes.values() if size < _NOISE)
     kept = {renamed(f): addends[f] for f, size in sizes.items() if size >= _NOISE}
+    dropped += _join_signs(logic, kept)
 
     gaps = [0.0]
     cells = add_up(logic, start, kept, _rounded, lambda a, b: gaps.append(distance(a - b)))
     # An input takes part in at most one merger for each addend.
     return Phases(variables, cells, dropped + len(kept) * max(gaps), slack)
+
+
+def _join_signs(logic: Logic, addends: dict[int, Floats]) -> float:
+    """Replaces the addends that are π by one, as most cancel. Gives how far they were from π."""
+    gaps = {f: gap for f, addend in addends.items() if (gap := distance(addend - np.pi)) < _NOISE}
+    sign = FALSE
+    for function in sorted(gaps, key=logic.support, reverse=True):
+        sign, shape = logic.differ(sign, function), addends.pop(function).shape
+    if sign != FALSE:
+        addends[sign] = addends.get(sign, 0) + np.full(shape, np.pi)
+    return sum(gaps.values())
 
 
 def distance(angles: Floats) -> float:

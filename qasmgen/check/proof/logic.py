@@ -4,12 +4,13 @@
 their numbers are. Variable 0 is at the top of every diagram.
 """
 
+import math
 import time
 from collections.abc import Callable, Iterable
 from functools import cache, reduce
 
 import numpy as np
-from oxidd.bcdd import BCDDFunction, BCDDManager
+from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
 from qasmgen.arrays import Bits, Ints, unpack
@@ -21,23 +22,27 @@ MOST_NODES = 1 << 26
 
 _NODES_PER_CACHE_ENTRY = 16
 _HALF = 32
+_SECONDS_BETWEEN_LOOKS = 0.01
 
 
 class Logic:
     """`deadline` is in `time.process_time`, so a busy machine proves what an idle one does."""
 
     def __init__(self, variables: int, deadline: float, nodes: int = MOST_NODES) -> None:
-        self._manager = manager = BCDDManager(nodes, nodes // _NODES_PER_CACHE_ENTRY, 1)
-        self._deadline = deadline
-        self._diagrams: list[BCDDFunction] = []
-        self._numbers: dict[BCDDFunction, int] = {}
+        # OxiDD's diagrams with complement edges would be half the size, but can take exponential
+        # time on a parity, as if a function and its negation shared a place in the cache.
+        room = min(2 * nodes, MOST_NODES)
+        self._manager = manager = BDDManager(room, room // _NODES_PER_CACHE_ENTRY, 1)
+        self._deadline, self._next_look = deadline, -math.inf
+        self._diagrams: list[BDDFunction] = []
+        self._numbers: dict[BDDFunction, int] = {}
         self._number(manager.false())
         self.variables = np.array(
             [self._number(manager.var(each)) for each in manager.add_vars(variables)],
             dtype=np.int64,
         )
-        self._ands = _Results(self, BCDDFunction.__and__)
-        self._xors = _Results(self, BCDDFunction.__xor__)
+        self._ands = _Results(self, BDDFunction.__and__)
+        self._xors = _Results(self, BDDFunction.__xor__)
         self.support = cache(self._support)
         """The variables that a function reads, as the bits of an integer."""
         self.cofactors = cache(self._cofactors)
@@ -48,8 +53,12 @@ class Logic:
         return self._manager.num_inner_nodes()
 
     def check_time(self) -> None:
+        # The processor's time takes a system call to read, and the wall clock does not.
+        if (now := time.monotonic()) < self._next_look:
+            return
         if time.process_time() > self._deadline:
             raise Unproved("the time ran out; allow more with --seconds")
+        self._next_look = now + _SECONDS_BETWEEN_LOOKS
 
     def both(self, f: int, g: int) -> int:
         return f * g if f <= TRUE or g <= TRUE else self._ands[f << _HALF | g]
@@ -106,20 +115,20 @@ class Logic:
     def renaming(self, variables: Ints, functions: Ints) -> Callable[[int], int]:
         """Puts these functions in the place of those variables."""
         pairs = zip(variables.tolist(), (self._diagrams[f] for f in functions), strict=True)
-        table = BCDDFunction.make_substitution(pairs)
+        table = BDDFunction.make_substitution(pairs)
         return lambda f: f if f <= TRUE else self._numbered(self._diagrams[f].substitute, table)
 
     def example(self, f: int) -> Bits:
         """A value of each variable that makes f true, with 0 where it does not matter."""
         return np.array(list(map(bool, self._diagrams[f].pick_cube() or ())), dtype=np.bool_)
 
-    def _numbered(self, operation: Callable[..., BCDDFunction], *operands: object) -> int:
+    def _numbered(self, operation: Callable[..., BDDFunction], *operands: object) -> int:
         try:
             return self._number(operation(*operands))
         except DDMemoryError:
             raise Unproved("its decision diagrams grow too large") from None
 
-    def _number(self, diagram: BCDDFunction) -> int:
+    def _number(self, diagram: BDDFunction) -> int:
         if (number := self._numbers.get(diagram)) is None:
             number = len(self._diagrams)
             self._diagrams += [diagram, ~diagram]
@@ -160,7 +169,7 @@ class _Results(dict[int, int]):
     """One operation's results, by its two operands in one integer."""
 
     def __init__(
-        self, logic: Logic, operation: Callable[[BCDDFunction, BCDDFunction], BCDDFunction]
+        self, logic: Logic, operation: Callable[[BDDFunction, BDDFunction], BDDFunction]
     ) -> None:
         self._logic, self._operation = logic, operation
 

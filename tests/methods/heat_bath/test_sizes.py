@@ -47,6 +47,12 @@ def test_a_torus_of_800_spins_takes_two_extra_qubits():
     assert cx_of_a_further_step(torus(8, 100, 0), max_qubits=802) <= 30_400
 
 
+@pytest.mark.parametrize("extra", [2, 12])
+def test_a_zero_test_on_borrowed_qubits_is_proved_in_cx_gates(extra):
+    program = qasmgen.compile(torus(8, 30, 0), basis="cx", max_qubits=240 + extra)
+    assert qasmgen.verify(program).proved
+
+
 def test_the_variables_of_a_class_turn_together():
     assert qasmgen.compile(torus(8, 100, 1), emit="walk", optimize="gates").depth <= 200
 
