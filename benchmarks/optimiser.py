@@ -21,7 +21,8 @@ PROGRAMS = {
     # Short programs, as Qiskit takes minutes over long ones. Their parts meet in the same ways.
     "reflect": {"error": 0.3, "gap": 0.1},
     "anneal": {"error": 0.3, "gap": 0.1, "schedule": 2},
-    "search": {"error": 0.3, "gap": 0.1, "schedule": 1, "below": 0, "overlap": 0.3},
+    "anneal, nothing assumed": {},
+    "search": {"error": 0.3, "gap": 0.1, "schedule": 1, "below": 0, "overlap": 0.24},
 }
 
 
@@ -38,7 +39,7 @@ def report(instances: Instances) -> None:
         if method.startswith("hadamard") and emit not in ("block", "walk"):
             return ""
         chain = qasmgen.load(path, beta=BETA, scan=scan)
-        options = {"method": method, "emit": emit, **PROGRAMS[emit]}
+        options = {"method": method, "emit": emit.split(",")[0], **PROGRAMS[emit]}
         return f"{share_removed(qasmgen.compile(chain, basis='cx', layout='flat', **options)):.1%}"
 
     def rows() -> Iterator[list[str]]:

@@ -10,7 +10,7 @@ from benchmarks.measuring import REPEATS, print_table, timed
 from benchmarks.sizes import SETTINGS, compiled
 from qasmgen.qasm.reader import read_qasm
 
-PROVED_BY_DEFAULT = NAMES[:4]
+PROVED_BY_DEFAULT, WIDEST = NAMES[:4], NAMES[-1]
 LONG_ALLOWANCE = 300
 
 
@@ -29,6 +29,8 @@ def report(instances: Instances) -> None:
     print_table("Reading", ["Text", "Gates", "Seconds", "× `loads_experimental`"], rows)
 
     def proof(name: str, setting: str) -> str:
+        if name == WIDEST and setting != "coin, qubits":
+            return ""
         program = compiled(instances.standard(name), setting)
         allowed = {} if name in PROVED_BY_DEFAULT else {"seconds": LONG_ALLOWANCE}
         seconds, found = timed(lambda: qasmgen.verify(program, **allowed))
