@@ -78,16 +78,16 @@ def add_phases(
     if len(variables) > _MOST_PHASE_VARIABLES:
         raise Doubt("a phase depends on too many ancillas", *map(renamed, angles))
 
-    addends = {FALSE: np.zeros(1 << len(variables))}
-    start = addends[FALSE] + constant
+    start, addends = np.full(1 << len(variables), float(constant)), dict[int, Floats]()
     for function, angle in angles.items():
         for rest, places in logic.cofactors(function, narrow, tuple(variables)):
             # [NOT g] = 1 − [g]
-            start = start + angle * places * (rest & 1)
-            addends[rest & ~1] = addends.get(rest & ~1, 0) + places * (
-                -angle if rest & 1 else angle
-            )
-    sizes = {f: distance(addend) for f, addend in addends.items() if f != FALSE}
+            if rest & 1:
+                start = start + angle * places
+            if rest > TRUE:
+                signed = -angle if rest & 1 else angle
+                addends[rest & ~1] = addends.get(rest & ~1, 0) + signed * places
+    sizes = {f: distance(addend) for f, addend in addends.items()}
     dropped = sum(size for size in sizes.values() if size < _NOISE)
     kept = {renamed(f): addends[f] for f, size in sizes.items() if size >= _NOISE}
     dropped += _join_signs(logic, kept)

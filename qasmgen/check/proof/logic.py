@@ -7,7 +7,7 @@ their numbers are. Variable 0 is at the top of every diagram.
 import math
 import time
 from collections.abc import Callable, Iterable
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 
 import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
@@ -22,6 +22,7 @@ MOST_NODES = 1 << 26
 
 _NODES_PER_CACHE_ENTRY = 16
 _HALF = 32
+_FEW_LANES, _FEW_RUNS = 64, 12
 _SECONDS_BETWEEN_LOOKS = 0.01
 
 
@@ -89,15 +90,15 @@ class Logic:
 
     def given(self, f: int, values: Bits) -> Ints:
         """What is left of f for each column of `values`, whose rows fix the first variables."""
+        known: dict[int, Ints] = {}
 
-        @cache
-        def left(g: int) -> Ints:
+        def left(g: int) -> Ints | int:
             variable, low, high = self._split(g)
-            if variable >= len(values):
-                return np.full(values.shape[1], g)
-            return np.where(values[variable], left(high), left(low))
+            if variable < len(values) and g not in known:
+                known[g] = np.where(values[variable], left(high), left(low))
+            return known.get(g, g)
 
-        return left(f)
+        return np.full(values.shape[1], left(f))
 
     def leaves(self, functions: Iterable[int], fixed: int) -> list[int]:
         """All that can be left of them once so many variables are fixed, up to negation."""
@@ -147,9 +148,7 @@ class Logic:
 
         With each comes whether it is left, for every value of those variables.
         """
-        values = np.zeros((fixed, 1 << len(read)), dtype=np.bool_)
-        values[list(read)] = unpack(np.arange(values.shape[1]), len(read)).T
-        rests = self.given(f, values)
+        rests = self.given(f, _every_value(fixed, read))
         return [(rest, rests == rest) for rest in set(rests.tolist())]
 
     def _support(self, f: int) -> int:
@@ -165,6 +164,13 @@ class Logic:
         return bits
 
 
+@lru_cache(maxsize=8)
+def _every_value(fixed: int, read: tuple[int, ...]) -> Bits:
+    values = np.zeros((fixed, 1 << len(read)), dtype=np.bool_)
+    values[list(read)] = unpack(np.arange(values.shape[1]), len(read)).T
+    return values
+
+
 class _Results(dict[int, int]):
     """One operation's results, by its two operands in one integer."""
 
@@ -174,6 +180,12 @@ class _Results(dict[int, int]):
         self._logic, self._operation = logic, operation
 
     def each(self, keys: Ints) -> Ints:
+        """Lanes side by side mostly have the same key, which is then looked up once."""
+        if len(keys) > _FEW_LANES and len(ends := (keys[1:] != keys[:-1]).nonzero()[0]) < _FEW_RUNS:
+            results, start = np.empty_like(keys), 0
+            for end in (*ends.tolist(), len(keys) - 1):
+                results[start : end + 1], start = self[keys.item(end)], end + 1
+            return results
         return np.fromiter(map(self.__getitem__, keys.tolist()), np.int64, len(keys))
 
     def __missing__(self, key: int) -> int:
