@@ -18,7 +18,7 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 
 TASKS = {
     "example": ("", ["qasmgen compile examples/small.cnf --beta 0.7 --verify"]),
-    "test": ("test", ["pytest -q -n auto --maxprocesses 4"]),
+    "test": ("test", ["pytest -q -n auto --maxprocesses 4 --dist worksteal"]),
     "lint": ("test,lint", ["ruff check .", "ruff format --check .", "mypy"]),
     "benchmark": ("benchmarks", ["benchmarks"]),
 }

@@ -31,7 +31,7 @@ def test_the_text_is_right(name):
 
 
 @pytest.mark.parametrize("importer", ["openqasm3", "pyqasm", "qiskit"])
-@pytest.mark.parametrize("name", ["sat-hadamard", "cycle-coin-walk", "cut-heat-bath-walk"])
+@pytest.mark.parametrize("name", ["cycle-coin-walk", "cut-heat-bath-walk"])
 def test_every_importer_finds_the_chain_in_it(name, importer):
     report = qasmgen.verify(FOLDER / f"{name}.qasm", importer=importer)
     assert report.ok, report

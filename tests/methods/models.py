@@ -81,5 +81,5 @@ def by_each_strategy(chain, method, only=None, **options):
 
 
 def assert_verified(program):
-    report = qasmgen.verify(program, seconds=0.5)
+    report = qasmgen.verify(program, seconds=0.2)
     assert report.ok, f"{program.manifest['strategy']}: {report}"

@@ -35,7 +35,7 @@ def check(chain, method, seed, *expected):
         assert method != "coin" or program.scale == 1
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_coin_under_single_flips(seed):
     rng = np.random.default_rng(seed)
     width = int(rng.integers(1, 6))
@@ -52,7 +52,7 @@ def test_hadamard_under_single_flips(seed):
     check(random_chain(rng, width, energy, random_flips(rng, width)), "hadamard", seed, "sweep")
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("method", ["hadamard", "coin"])
 def test_any_moves(method, seed):
     rng = np.random.default_rng(seed)

@@ -71,10 +71,10 @@ class Judge:
 @pytest.mark.parametrize(
     ("model", "options", "count"),
     [
-        ("two bits", {"method": "coin"}, 500),
-        ("two bits", {"method": "coin", "emit": "walk", "basis": "cx"}, 500),
-        ("two spins", {"method": "coin", "optimize": "gates"}, 400),
-        ("two spins", {"method": "hadamard"}, 400),
+        ("two bits", {"method": "coin"}, 400),
+        ("two bits", {"method": "coin", "emit": "walk", "basis": "cx"}, 300),
+        ("two spins", {"method": "coin", "optimize": "gates"}, 500),
+        ("two spins", {"method": "hadamard"}, 600),
         ("two spins", {"method": "hadamard", "emit": "walk", "basis": "cx"}, 200),
     ],
 )
