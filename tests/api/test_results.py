@@ -95,6 +95,11 @@ def test_a_type_checker_sees_mistakes(tmp_path):
     assert re.findall(r"use\.py:(\d+): error", found) == ["4", "5", "6"]
 
 
+def test_an_analysis_says_that_its_chain_is_lazy():
+    for lazy in (False, True):
+        assert ("lazy" in str(qasmgen.analyze(qasmgen.ising({0: 1}, {}, lazy=lazy)))) == lazy
+
+
 def test_a_label_stays_text_in_a_notebook():
     chain = qasmgen.ising({"<b>$x$": 1}, {}, beta=0.5)
     page = qasmgen.run(qasmgen.compile(chain, emit="anneal"))._repr_html_()

@@ -13,7 +13,8 @@ from qasmgen.plots.style import render
 from tests.analysis import reference
 from tests.manifest import models
 
-pytestmark = pytest.mark.filterwarnings("error")
+# The oldest Matplotlib that we allow calls deprecated names of its own dependencies.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:matplotlib")
 
 
 def curves(axes):
