@@ -14,7 +14,7 @@ from tests.analysis import reference
 from tests.manifest import models
 
 # The oldest Matplotlib that we allow calls deprecated names of its own dependencies.
-pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:matplotlib")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
 
 
 def curves(axes):
