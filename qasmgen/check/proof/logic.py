@@ -33,7 +33,7 @@ class Logic:
         # OxiDD's diagrams with complement edges would be half the size, but can take exponential
         # time on a parity, as if a function and its negation shared a place in the cache.
         room = min(2 * nodes, MOST_NODES)
-        self._manager = manager = BDDManager(room, room // _NODES_PER_CACHE_ENTRY, 1)
+        manager = BDDManager(room, room // _NODES_PER_CACHE_ENTRY, 1)
         self._deadline, self._next_look = deadline, -math.inf
         self._diagrams: list[BDDFunction] = []
         self._numbers: dict[BDDFunction, int] = {}
@@ -48,10 +48,6 @@ class Logic:
         """The variables that a function reads, as the bits of an integer."""
         self.cofactors = cache(self._cofactors)
         self._split = cache(self._top)
-
-    @property
-    def node_count(self) -> int:
-        return self._manager.num_inner_nodes()
 
     def check_time(self) -> None:
         # The processor's time takes a system call to read, and the wall clock does not.
