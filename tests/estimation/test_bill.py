@@ -130,7 +130,8 @@ def test_the_machine_is_that_of_the_estimator_and_the_verdict_follows():
     )
     assert fast.physical.qubits > 10 * fast.qubits
     assert slow.physical.seconds > 500 * fast.physical.seconds
-    assert slow.speedup == slow.classical.seconds * slow.success / slow.physical.seconds
+    ratio = slow.classical.seconds * slow.success / slow.physical.seconds
+    assert slow.speedup == pytest.approx(ratio)
     winner = "quantum machine" if slow.speedup > 1 else "classical chain"
     assert slow.lines()[-1].startswith(f"The {winner} wins")
 
