@@ -33,7 +33,8 @@ class Logic:
         # OxiDD's diagrams with complement edges would be half the size, but can take exponential
         # time on a parity, as if a function and its negation shared a place in the cache.
         room = min(2 * nodes, MOST_NODES)
-        manager = BDDManager(room, room // _NODES_PER_CACHE_ENTRY, 1)
+        entries = min(room // _NODES_PER_CACHE_ENTRY, (8 * variables + 64) ** 2)
+        manager = BDDManager(room, entries, 1)
         self._deadline, self._next_look = deadline, -math.inf
         self._diagrams: list[BDDFunction] = []
         self._numbers: dict[BDDFunction, int] = {}
