@@ -12,8 +12,9 @@ import numpy as np
 import pytest
 
 import qasmgen
+from qasmgen.chains.chain import scan_name
 from qasmgen.compiler.job import Job
-from qasmgen.estimation import logical, physical
+from qasmgen.estimation import classical, logical, physical
 from qasmgen.extras import MissingExtra
 from qasmgen.ir import counts
 from qasmgen.options import Options
@@ -112,12 +113,17 @@ def test_what_is_out_of_reach_is_estimated_and_said_to_be():
         qasmgen.compile(ring(30), emit="anneal")
 
 
-def test_the_classical_steps_do_reach_the_error():
+@pytest.mark.usefixtures("without_the_extra")
+@pytest.mark.parametrize("fastest", [None, "random", "systematic"])
+def test_the_classical_steps_do_reach_the_error(fastest, monkeypatch):
+    monkeypatch.setattr(
+        classical, "steps_per_second", lambda chain: 1e9 if scan_name(chain) == fastest else 1
+    )
     chain = formula(beta=1.5, accept="metropolis")
     cost = qasmgen.estimate(chain, emit="anneal").classical
-    scan = re.search(r"(\w+) scan", cost.chain)
-    if scan:
-        chain = formula(beta=1.5, accept="glauber", scan=scan[1])
+    assert (fastest or "metropolis") in cost.chain
+    if fastest:
+        chain = formula(beta=1.5, accept="glauber", scan=fastest)
     mixed = np.linalg.matrix_power(chain.transition_matrix().toarray(), cost.steps).mean(axis=1)
     assert np.abs(mixed - chain.gibbs_distribution()).sum() / 2 < 0.05
 

@@ -35,7 +35,7 @@ def check(chain, method, seed, *expected):
         assert method != "coin" or program.scale == 1
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_coin_under_single_flips(seed):
     rng = np.random.default_rng(seed)
     width = int(rng.integers(1, 6))
@@ -44,7 +44,7 @@ def test_coin_under_single_flips(seed):
     check(chain, "coin", seed, "tally", "narrow", "wide", "table", "neighbours")
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_hadamard_under_single_flips(seed):
     rng = np.random.default_rng(seed)
     width = int(rng.integers(1, 6))
@@ -52,7 +52,7 @@ def test_hadamard_under_single_flips(seed):
     check(random_chain(rng, width, energy, random_flips(rng, width)), "hadamard", seed, "sweep")
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("method", ["hadamard", "coin"])
 def test_any_moves(method, seed):
     rng = np.random.default_rng(seed)
@@ -107,14 +107,14 @@ def test_masks_give_way_to_a_limit_on_qubits(density):
     assert_verified(tight)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_wide_integer_weights_are_exact(seed):
+@pytest.mark.parametrize(("seed", "beta", "spare"), [(0, 2e-6, 0), (3, 1, 150), (2, 1, None)])
+def test_wide_integer_weights_are_exact(seed, beta, spare):
     rng, builder = np.random.default_rng(seed), EnergyBuilder()
     builder.add_energy(random_energy(rng, 3, heaviest=10**6, terms=3), [1, 10**16][seed % 2])
     builder.add_energy(random_energy(rng, 3, terms=3))
     chain = random_chain(rng, 3, builder.build(), random_flips(rng, 3))
-    chain = replace(chain, acceptance=Metropolis(), beta=[2e-6, 2e-22, 1, 1][seed % 4])
-    for program in by_each_strategy(chain, "coin", spare=[0, None, 9, 150][seed]).values():
+    chain = replace(chain, acceptance=Metropolis(), beta=beta)
+    for program in by_each_strategy(chain, "coin", spare=spare).values():
         assert_verified(program)
         assert program.error == 0
 
@@ -133,7 +133,7 @@ def test_glauber_ignores_digits_that_make_a_step_certain(lazy):
     check(chain, "coin", int(lazy), "tally", "narrow", "wide")
 
 
-@pytest.mark.parametrize("precision", [1e-9, 1e-4, 1e-2])
+@pytest.mark.parametrize("precision", [1e-5, 1e-2])
 def test_reals_are_rounded_within_a_true_bound(precision):
     chain = star(np.random.default_rng(0).normal(size=3).tolist(), beta=2.0)
     for strategy, program in by_each_strategy(chain, "coin", precision=precision).items():

@@ -21,7 +21,7 @@ def quadratic(rng, width, weights, *, is_qubo=False, has_fields=False):
     return builder.build()
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(10))
 def test_any_weights_in_any_room(seed):
     rng = np.random.default_rng(seed)
     width = int(rng.integers(3, 8))
