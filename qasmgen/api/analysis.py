@@ -9,7 +9,7 @@ from qasmgen.analysis.monte_carlo import Estimate
 from qasmgen.analysis.states import energy_of
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.api.calling import public
-from qasmgen.chains.chain import Chain, EnergyChain, count_text
+from qasmgen.chains.chain import Chain, EnergyChain, count_text, rule_text
 from qasmgen.compiler.phase_gaps import by_method
 from qasmgen.display import Shown, Table
 from qasmgen.numerals import decimal_text
@@ -77,10 +77,9 @@ class Analysis(Facts, Shown):
             ("read", f"{self._chain.origin.name}: {self.reading}"),
             ("states", count_text(self._chain.space)),
         ]
-        if self.beta is not None:
-            rule = f"heat bath, {self.scan} scan" if self.scan else self.accept
-            is_lazy = isinstance(self._chain, EnergyChain) and self._chain.lazy
-            rows.append(("chain", f"{'lazy ' * is_lazy}{rule}, beta {self.beta:.12g}"))
+        if isinstance(chain := self._chain, EnergyChain):
+            rule = "lazy " * chain.lazy + rule_text(chain)
+            rows.append(("chain", f"{rule}, beta {chain.beta:.12g}"))
         if symmetry := symmetry_of(self._chain):
             rows.append(("symmetry", symmetry.description))
         rows += self._energy_rows() + self._number_rows()

@@ -182,6 +182,11 @@ def scan_name(chain: Chain) -> str | None:
     return None
 
 
+def rule_text(chain: EnergyChain) -> str:
+    """How a summary names the scan, or else the acceptance rule."""
+    return f"heat bath, {scan} scan" if (scan := scan_name(chain)) else chain.acceptance.name
+
+
 def count_text(space: Space) -> str:
     """The number of states: in full while that is short, and otherwise as a power of 2."""
     size = log2_states(space)

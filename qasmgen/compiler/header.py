@@ -1,7 +1,7 @@
 """The comment at the top of a file, which says what it encodes."""
 
 from qasmgen.catalogue import EMITS
-from qasmgen.chains.chain import Chain, EnergyChain, scan_name
+from qasmgen.chains.chain import Chain, EnergyChain, rule_text
 from qasmgen.chains.formula import Formula
 from qasmgen.display import narrowed
 from qasmgen.manifest.record import Manifest
@@ -24,8 +24,7 @@ def describe(chain: Chain) -> str:
     if not isinstance(chain, EnergyChain):
         return chain.origin.reading
     lazy = ", lazy" if chain.lazy else ""
-    rule = f"heat bath, {scan} scan" if (scan := scan_name(chain)) else chain.acceptance.name
-    return f"{chain.origin.reading}; {rule}, beta {chain.beta:.12g}{lazy}"
+    return f"{chain.origin.reading}; {rule_text(chain)}, beta {chain.beta:.12g}{lazy}"
 
 
 def _purpose(manifest: Manifest) -> str:

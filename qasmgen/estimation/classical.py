@@ -15,7 +15,7 @@ import numpy as np
 
 from qasmgen.analysis.monte_carlo import steps_per_second
 from qasmgen.catalogue import METHODS
-from qasmgen.chains.chain import Chain, EnergyChain, scan_name
+from qasmgen.chains.chain import Chain, EnergyChain, rule_text, scan_name
 from qasmgen.chains.state_moves import default_moves
 from qasmgen.compiler.job import Job, planned
 from qasmgen.errors import QasmgenError
@@ -78,6 +78,4 @@ def _temperatures(chain: Chain, seed: int) -> float:
 
 
 def _name(chain: Chain) -> str:
-    if not isinstance(chain, EnergyChain):
-        return "the matrix"
-    return f"heat bath, {scan} scan" if (scan := scan_name(chain)) else chain.acceptance.name
+    return rule_text(chain) if isinstance(chain, EnergyChain) else "the matrix"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qasmgen.arrays import Bits, Complexes, Ints, rank_within
+from qasmgen.arrays import Ints, rank_within
 from qasmgen.simulator.decoding import Decoded, impurity
 from qasmgen.simulator.instructions import ONE, ROUNDING
 
@@ -65,7 +65,8 @@ def link(gates: Decoded) -> Links:
     following[rows[linked]] = rows[linked + 1]
 
     changes = is_target & (gates.matrices[:, 0, 1] != 0)[gates.kinds[rows]]
-    is_not = changes & gates.are_uncontrolled[rows] & _are_nots(gates.matrices)[gates.kinds[rows]]
+    # A NOT may carry phases, which a control does not see.
+    is_not = gates.are_uncontrolled[rows] & (gates.matrices[:, 0, 0] == 0)[gates.kinds[rows]]
     values = np.cumsum(changes & ~is_not | np.append(True, is_last[:-1]), dtype=np.int32)
     is_stop = changes | is_last
     stops = np.where(changes, rows, len(gates) + wires)[is_stop]
@@ -76,11 +77,6 @@ def link(gates: Decoded) -> Links:
     literals = np.zeros_like(expiries)
     literals[rows[reads], places[reads] - 1] = (2 * values + np.cumsum(is_not) % 2)[reads]
     return Links(following, expiries, literals)
-
-
-def _are_nots(matrices: Complexes) -> Bits:
-    """Up to phases, which a control does not see."""
-    return np.asarray(matrices[:, 0, 0] == 0)
 
 
 def _by_wire(gates: Decoded) -> tuple[Ints, Ints]:

@@ -20,6 +20,7 @@ from qasmgen.check.heat_bath.oracle import ScanOracle
 from qasmgen.check.heat_bath.turns import TurnChecker, Wrong, is_mirror_of
 from qasmgen.check.programs.parts import Part, Parts, Unrecognised
 from qasmgen.check.report import Finding
+from qasmgen.check.sampling import GRACE_SECONDS
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.manifest.record import Manifest
@@ -31,8 +32,6 @@ TOLERANCE = 1e-9
 _ROUNDINGS_OF_A_WORD = 4
 """An approximated rotation counts in its angle, and again wherever it is read as an exact rz."""
 _MOST_ANCILLAS = 24
-_GRACE_SECONDS = 120
-"""A turn can be sampled when time runs out, but a test is proved or not checked at all."""
 
 
 class Failed(Exception):
@@ -68,8 +67,9 @@ class PartChecker:
         finder = CaseFinder(2 * self._sys, deadline, self._rng)
         ends = first_work, first_work + manifest.qubits.get("work", 0)
         self.turns = TurnChecker(ScanOracle(self.chain), *ends, finder, self.tolerance)
+        # A turn can be sampled when time runs out, but a test is proved or not checked at all.
         self.actions = ActionChecker(
-            self.chain.space, self._anc, width, control, self.tolerance, deadline + _GRACE_SECONDS
+            self.chain.space, self._anc, width, control, self.tolerance, deadline + GRACE_SECONDS
         )
 
     def named(self, name: str, *, undone: bool = False) -> Part:
