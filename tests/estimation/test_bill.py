@@ -26,6 +26,16 @@ def ring(size, beta=0.5, **settings):
     return qasmgen.ising({}, {(i, (i + 1) % size): -1 for i in range(size)}, beta=beta, **settings)
 
 
+def make_fastest(scan, monkeypatch):
+    measure = classical.steps_per_second
+
+    def speed(chain):
+        measure(chain)  # It refuses a chain that cannot run classically.
+        return 1e9 if scan_name(chain) == scan else 1
+
+    monkeypatch.setattr(classical, "steps_per_second", speed)
+
+
 def formula(**settings):
     return qasmgen.load(EXAMPLES / "small.cnf", **settings)
 
@@ -116,9 +126,7 @@ def test_what_is_out_of_reach_is_estimated_and_said_to_be():
 @pytest.mark.usefixtures("without_the_extra")
 @pytest.mark.parametrize("fastest", [None, "random", "systematic"])
 def test_the_classical_steps_do_reach_the_error(fastest, monkeypatch):
-    monkeypatch.setattr(
-        classical, "steps_per_second", lambda chain: 1e9 if scan_name(chain) == fastest else 1
-    )
+    make_fastest(fastest, monkeypatch)
     chain = formula(beta=1.5, accept="metropolis")
     cost = qasmgen.estimate(chain, emit="anneal").classical
     assert (fastest or "metropolis") in cost.chain
@@ -176,7 +184,8 @@ def test_the_estimator_is_imported_with_its_telemetry_off():
 
 
 @pytest.mark.usefixtures("without_the_extra")
-def test_a_quantum_proposal_is_raced_by_the_classical_chains():
+def test_a_quantum_proposal_is_raced_by_the_classical_chains(monkeypatch):
+    make_fastest("systematic", monkeypatch)
     chain = ring(3, proposal="quantum")
-    assert qasmgen.estimate(chain, emit="anneal").classical.steps > 0
+    assert "scan" in qasmgen.estimate(chain, emit="anneal").classical.chain
     assert qasmgen.estimate(chain, emit="anneal", gap=0.01).classical is None

@@ -107,7 +107,9 @@ def test_masks_give_way_to_a_limit_on_qubits(density):
     assert_verified(tight)
 
 
-@pytest.mark.parametrize(("seed", "beta", "spare"), [(0, 2e-6, 0), (3, 1, 150), (2, 1, None)])
+@pytest.mark.parametrize(
+    ("seed", "beta", "spare"), [(0, 2e-6, 0), (1, 2e-22, None), (3, 1, 150), (2, 1, 9)]
+)
 def test_wide_integer_weights_are_exact(seed, beta, spare):
     rng, builder = np.random.default_rng(seed), EnergyBuilder()
     builder.add_energy(random_energy(rng, 3, heaviest=10**6, terms=3), [1, 10**16][seed % 2])
@@ -133,7 +135,7 @@ def test_glauber_ignores_digits_that_make_a_step_certain(lazy):
     check(chain, "coin", int(lazy), "tally", "narrow", "wide")
 
 
-@pytest.mark.parametrize("precision", [1e-5, 1e-2])
+@pytest.mark.parametrize("precision", [1e-9, 1e-4, 1e-2])
 def test_reals_are_rounded_within_a_true_bound(precision):
     chain = star(np.random.default_rng(0).normal(size=3).tolist(), beta=2.0)
     for strategy, program in by_each_strategy(chain, "coin", precision=precision).items():

@@ -101,8 +101,10 @@ def test_every_target_and_layout(target, layout):
 
 def test_at_infinite_temperature_no_neighbour_is_read():
     chain = qasmgen.loads("p cnf 3 3\n1 2 -3 0\n-1 2 0\n3 0\n", beta=0, scan="systematic")
+    assert_is_polynomial(chain, optimize="gates")
     program = qasmgen.compile(chain, optimize="gates", uncompute="measure")
-    assert "ry" in program.gates and qasmgen.verify(program).proved
+    assert "ry" in program.gates and "rz" not in program.gates
+    assert qasmgen.verify(program).proved
 
 
 def test_the_weights_of_the_flips_are_those_of_the_random_scan():
