@@ -10,7 +10,7 @@ from benchmarks.instances import Instances
 from benchmarks.measuring import REPEATS, print_table, timed
 from qasmgen.analysis.monte_carlo.population import Allowance, Population, model_of
 from qasmgen.analysis.monte_carlo.tables import sweep_moves
-from qasmgen.chains.acceptance import Metropolis
+from qasmgen.model.acceptance import Metropolis
 
 READS = 16
 BETAS = np.geomspace(0.01, 5, 1000)

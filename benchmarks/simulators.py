@@ -22,11 +22,11 @@ from benchmarks.measuring import REPEATS, print_table
 from benchmarks.sizes import compiled
 from qasmgen import Program
 from qasmgen.ir.gates import HAS_ANGLE, Op
-from qasmgen.qasm.expansion import flat_table
-from qasmgen.qasm.reader import read_qasm
-from qasmgen.simulator.branches import Branches
-from qasmgen.simulator.limits import TooLarge
-from qasmgen.simulator.plan import plan_gates
+from qasmgen.judge.simulator.branches import Branches
+from qasmgen.judge.simulator.limits import TooLarge
+from qasmgen.judge.simulator.plan import plan_gates
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.reader import read_qasm
 
 PEER_SECONDS = 30
 _MOST_GIGABYTES = 8

@@ -14,8 +14,8 @@ import qasmgen
 from benchmarks.instances import BETA, Instances, random_graph, random_sat
 from benchmarks.measuring import Cost, print_table, python, qasmgen_command, timed
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, STANDARD_OPS
-from qasmgen.qasm.expansion import flat_table
-from qasmgen.qasm.reader import read_qasm
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.reader import read_qasm
 
 
 def report(instances: Instances) -> None:

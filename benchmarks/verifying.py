@@ -8,7 +8,7 @@ import qasmgen
 from benchmarks.instances import NAMES, Instances
 from benchmarks.measuring import REPEATS, print_table, timed
 from benchmarks.sizes import SETTINGS, compiled
-from qasmgen.qasm.reader import read_qasm
+from qasmgen.output.qasm.reader import read_qasm
 
 PROVED_BY_DEFAULT, WIDEST = NAMES[:4], NAMES[-1]
 LONG_ALLOWANCE = 300

@@ -7,9 +7,9 @@ from qasmgen.api.circuits import compile, run, verify
 from qasmgen.api.models import encode, ising, load, loads, qubo
 from qasmgen.api.program import Program
 from qasmgen.api.studies import analyze, compare, estimate
-from qasmgen.blocks.algebra import BlockEncoding
-from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.version import __version__
+from qasmgen.base.errors import QasmgenError, QasmgenWarning
+from qasmgen.base.version import __version__
+from qasmgen.construct.blocks.algebra import BlockEncoding
 
 __all__ = [
     "BlockEncoding",

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from qasmgen.errors import spelled_by
+from qasmgen.base.errors import spelled_by
 
 settings.register_profile(
     "seeded",

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-from qasmgen.jit import compile_loop
+from qasmgen.base.loops.jit import compile_loop
 
 LOOP = """
 def add_one(values):

@@ -1,49 +1,52 @@
 """Data flows one way: a layer imports only from those before it."""
 
 import ast
+from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "qasmgen"
-BASE = {
-    "catalogue",
-    "numerals",
-    "arrays",
-    "display",
-    "errors",
-    "extras",
-    "files",
-    "grammars",
-    "jit",
-    "options",
-    "progress",
-    "version",
-}
 LAYERS = (
-    *("chains", "parsing", "language", "formats", "analysis"),
-    *("ir", "circuits", "blocks", "methods", "programs", "passes"),
-    *("manifest", "qasm", "simulator", "check", "execution"),
-    *("compiler", "estimation", "plots", "api", "cli", "__init__", "__main__"),
+    *("base", "model", "inputs.parsing", "inputs.language", "inputs.formats", "analysis", "ir"),
+    *("construct.circuits", "construct.blocks", "construct.methods", "construct.programs"),
+    *("construct.passes", "output.manifest", "output.qasm"),
+    *("judge.simulator", "judge.check", "judge.execution"),
+    *("driver.compiler", "driver.estimation", "api", "cli", "__init__", "__main__"),
 )
-CONSTRUCTION = {"circuits", "blocks", "methods", "programs", "passes"}
 
 
+@cache
 def imports():
-    """Each module's path and layer, with every layer that it imports from."""
-    for path in PACKAGE.rglob("*.py"):
-        own = path.relative_to(PACKAGE).with_suffix("").parts[0]
+    """For each module, the modules that it imports, even inside a function or for typing only."""
+    paths = {
+        ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    found = {module: set() for module in paths}
+    for module, path in paths.items():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom | ast.Import):
                 prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                for parts in (f"{prefix}{alias.name}".split(".") for alias in node.names):
-                    if parts[0] == "qasmgen":
-                        yield path.name, own, parts[1]
+                for name in (f"{prefix}{alias.name}" for alias in node.names):
+                    if name.startswith("qasmgen."):
+                        name = name.removeprefix("qasmgen.")
+                        found[module].add(name if name in paths else name.rpartition(".")[0])
+    return found
+
+
+def pairs():
+    return [(module, used) for module, uses in imports().items() for used in uses]
+
+
+def rank(module):
+    (place,) = (at for at, layer in enumerate(LAYERS) if f"{module}.".startswith(f"{layer}."))
+    return place
 
 
 def test_imports_run_one_way():
-    rank = dict.fromkeys(BASE, -1) | {layer: place for place, layer in enumerate(LAYERS)}
-    assert [each for each in imports() if rank[each[2]] > rank[each[1]]] == []
+    assert [(module, used) for module, used in pairs() if rank(used) > rank(module)] == []
 
 
 def test_the_checker_and_the_reader_know_no_construction():
-    judges = ("manifest", "qasm", "simulator", "check", "execution")
-    assert [each for each in imports() if each[1] in judges and each[2] in CONSTRUCTION] == []
+    judging = [pair for pair in pairs() if pair[0].startswith(("output", "judge"))]
+    assert judging
+    assert [pair for pair in judging if pair[1].startswith("construct")] == []

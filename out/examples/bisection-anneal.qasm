@@ -1,5 +1,5 @@
 OPENQASM 3.0;
-// qasmgen 0.2.0: Gibbs sampling; a shot counts if every bit of fail is 0
+// qasmgen 0.3.0: Gibbs sampling; a shot counts if every bit of fail is 0
 // Q is the discriminant of bisection.chain: chain language, 6 bits with 3 ones, 7 terms, 15 moves; metropolis, beta 0.7
 // method coin, scale 1
 // sys[0] is the lowest bit of the state; every other qubit enters as 0
@@ -60,7 +60,7 @@ gate choose1 sys_0, sys_1, sys_2, sys_3, sys_4, sys_5, work_0, work_1 {
 }
 
 gate prepare anc_0, anc_1, anc_2, anc_3 {
-  ry(2.619277831783745) anc_1;
+  ry(2.6192778317837444) anc_1;
   ch anc_1, anc_0;
   cry(2.366399280279432) anc_1, anc_2;
   x anc_1;
@@ -553,7 +553,7 @@ gate prepare_dg anc_0, anc_1, anc_2, anc_3 {
   z anc_1;
   ch anc_1, anc_0;
   x anc_1;
-  ry(2.619277831783745) anc_1;
+  ry(2.6192778317837444) anc_1;
   x anc_1;
 }
 

@@ -1,5 +1,5 @@
 OPENQASM 3.0;
-// qasmgen 0.2.0: a quantum walk, whose block is the Chebyshev polynomial T_2((Q - 0.5 I) / scale)
+// qasmgen 0.3.0: a quantum walk, whose block is the Chebyshev polynomial T_2((Q - 0.5 I) / scale)
 // Q is the discriminant of graph.txt: Max-Cut, 6 vertices, 9 edges, E = -cut; heat bath, systematic scan, beta 0.7
 // method heat-bath, scale 0.5
 // sys[0] is the lowest bit of the state; every other qubit enters as 0

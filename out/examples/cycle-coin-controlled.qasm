@@ -1,5 +1,5 @@
 OPENQASM 3.0;
-// qasmgen 0.2.0: a block encoding, <y,0|U|x,0> = Q[y,x] / scale, where clock[0] is 1
+// qasmgen 0.3.0: a block encoding, <y,0|U|x,0> = Q[y,x] / scale, where clock[0] is 1
 // Q is the discriminant of cycle.chain: chain language, 1 integer modulo 7, 1 term, 2 moves; metropolis, beta 0.7
 // method coin, scale 1
 // sys[0] is the lowest bit of the state; every other qubit enters as 0

@@ -1,5 +1,5 @@
 OPENQASM 3.0;
-// qasmgen 0.2.0: a quantum walk, whose block is the Chebyshev polynomial T_3(Q / scale)
+// qasmgen 0.3.0: a quantum walk, whose block is the Chebyshev polynomial T_3(Q / scale)
 // Q is the discriminant of small.cnf: CNF, 5 variables, 9 clauses, E = violated clauses; metropolis, beta 0.7
 // method coin, scale 1
 // sys[0] is the lowest bit of the state; every other qubit enters as 0

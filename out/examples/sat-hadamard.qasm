@@ -1,5 +1,5 @@
 OPENQASM 3.0;
-// qasmgen 0.2.0: a block encoding, <y,0|U|x,0> = Q[y,x] / scale
+// qasmgen 0.3.0: a block encoding, <y,0|U|x,0> = Q[y,x] / scale
 // Q is the discriminant of small.cnf: CNF, 5 variables, 9 clauses, E = violated clauses; metropolis, beta 0.7
 // method hadamard, scale 1.77504367152
 // sys[0] is the lowest bit of the state; every other qubit enters as 0
@@ -12,7 +12,7 @@ ch anc[2], anc[0];
 ch anc[2], anc[1];
 x anc[2];
 h anc[3];
-ry(1.4437217623607788) anc[6];
+ry(1.4437217623607785) anc[6];
 ry(2.4077402895734825) anc[5];
 cx anc[6], anc[5];
 ry(0.17617412400522214) anc[5];
@@ -309,7 +309,7 @@ cx anc[6], anc[5];
 ry(-0.17617412400522214) anc[5];
 cx anc[6], anc[5];
 ry(-2.4077402895734825) anc[5];
-ry(-1.4437217623607788) anc[6];
+ry(-1.4437217623607785) anc[6];
 h anc[3];
 x anc[2];
 ch anc[2], anc[1];

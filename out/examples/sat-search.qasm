@@ -1,5 +1,5 @@
 OPENQASM 3.0;
-// qasmgen 0.2.0: walk search; a shot counts if every bit of fail is 0
+// qasmgen 0.3.0: walk search; a shot counts if every bit of fail is 0
 // Q is the discriminant of small.cnf: CNF, 5 variables, 9 clauses, E = violated clauses; heat bath, systematic scan, beta 0.7
 // method heat-bath, scale 1
 // sys[0] is the lowest bit of the state; every other qubit enters as 0

@@ -6,7 +6,7 @@ is then one over the largest eigenvalue of the pseudo-inverse, which rounding ha
 
 import numpy as np
 
-from qasmgen.arrays import Floats
+from qasmgen.base.arrays import Floats
 
 SMALLEST_GAP = 1e-280
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qasmgen.arrays import Floats
-from qasmgen.chains.acceptance import Tabulated
-from qasmgen.chains.chain import Chain, MatrixChain, Scan, moves_of
-from qasmgen.chains.moves import Add, Flip, Move, Moves, Swap
-from qasmgen.chains.space import Space
-from qasmgen.chains.trees import has_two_sides
+from qasmgen.base.arrays import Floats
+from qasmgen.model.acceptance import Tabulated
+from qasmgen.model.chain import Chain, MatrixChain, Scan, moves_of
+from qasmgen.model.moves import Add, Flip, Move, Moves, Swap
+from qasmgen.model.space import Space
+from qasmgen.model.trees import has_two_sides
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

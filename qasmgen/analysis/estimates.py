@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from qasmgen.analysis.ergodicity import irreducible_by_moves
 from qasmgen.analysis.monte_carlo import Estimate, estimate_gap, thermodynamics
 from qasmgen.analysis.symmetry import symmetry_of
-from qasmgen.chains.chain import EnergyChain, TrotterProposal
-from qasmgen.numerals import json_number
+from qasmgen.base.numerals import json_number
+from qasmgen.model.chain import EnergyChain, TrotterProposal
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from qasmgen.analysis.estimates import Estimates, estimate_all
 from qasmgen.analysis.spectrum import gaps, has_spectrum, obstacle
 from qasmgen.analysis.summation import sum_over_states
 from qasmgen.analysis.symmetry import symmetry_of
-from qasmgen.chains.chain import Chain, EnergyChain, scan_name
-from qasmgen.chains.enumeration import log2_states
-from qasmgen.chains.moves import Moves
-from qasmgen.chains.space import state_text
-from qasmgen.numerals import json_number
+from qasmgen.base.numerals import json_number
+from qasmgen.model.chain import Chain, EnergyChain, scan_name
+from qasmgen.model.enumeration import log2_states
+from qasmgen.model.moves import Moves
+from qasmgen.model.space import state_text
 
 # Python will neither print nor parse a whole number of more than 4,300 digits.
 _LOG2_OF_PRINTABLE = 14_000

@@ -7,12 +7,12 @@ from functools import cache
 
 import numpy as np
 
-from qasmgen.arrays import Floats, sum_by
-from qasmgen.chains.acceptance import Tabulated
-from qasmgen.chains.chain import Chain, EnergyChain, RandomScan
-from qasmgen.chains.enumeration import state_levels
-from qasmgen.chains.moves import Moves
-from qasmgen.jit import compile_loop
+from qasmgen.base.arrays import Floats, sum_by
+from qasmgen.base.loops.jit import compile_loop
+from qasmgen.model.acceptance import Tabulated
+from qasmgen.model.chain import Chain, EnergyChain, RandomScan
+from qasmgen.model.enumeration import state_levels
+from qasmgen.model.moves import Moves
 
 LEAST_BITS = 18
 """Fewer do not repay loading the compiled loop."""

@@ -6,12 +6,12 @@ above 0. So E(g x) − E(x) vanishes exactly when all its coefficients in that b
 
 import numpy as np
 
-from qasmgen.arrays import Ints, bits_for, pack, unpack
-from qasmgen.chains.builder import EnergyBuilder
-from qasmgen.chains.energy import Energy, Terms
-from qasmgen.chains.enumeration import has_at_most, state_codes, state_levels
-from qasmgen.chains.matrices import MOST_STATES
-from qasmgen.chains.space import Space
+from qasmgen.base.arrays import Ints, bits_for, pack, unpack
+from qasmgen.model.builder import EnergyBuilder
+from qasmgen.model.energy import Energy, Terms
+from qasmgen.model.enumeration import has_at_most, state_codes, state_levels
+from qasmgen.model.matrices import MOST_STATES
+from qasmgen.model.space import Space
 
 MOST_CELLS = 1 << 22
 """In the tables of one proof. Past this it is given up, and the symmetry goes unused."""

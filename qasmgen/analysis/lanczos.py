@@ -11,8 +11,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from qasmgen.arrays import Floats
-from qasmgen.progress import task
+from qasmgen.base.arrays import Floats
+from qasmgen.base.progress import task
 
 Product: TypeAlias = Callable[[Floats], Floats]
 

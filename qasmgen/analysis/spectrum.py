@@ -12,11 +12,11 @@ from qasmgen.analysis.ergodicity import class_count, is_periodic, never_stays
 from qasmgen.analysis.hypercube import Hypercube
 from qasmgen.analysis.lanczos import RESOLUTION, End, Product, spectrum_ends
 from qasmgen.analysis.symmetry import Symmetry, symmetry_of
-from qasmgen.arrays import Floats, Ints
-from qasmgen.chains import matrices
-from qasmgen.chains.chain import Chain, EnergyChain, SystematicScan
-from qasmgen.chains.enumeration import has_at_most
-from qasmgen.chains.scan_matrices import systematic_product
+from qasmgen.base.arrays import Floats, Ints
+from qasmgen.model import matrices
+from qasmgen.model.chain import Chain, EnergyChain, SystematicScan
+from qasmgen.model.enumeration import has_at_most
+from qasmgen.model.scan_matrices import systematic_product
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from qasmgen.chains.chain import Chain, EnergyChain
-from qasmgen.chains.space import FixedOnes
-from qasmgen.errors import QasmgenError
-from qasmgen.numerals import json_number
+from qasmgen.base.errors import QasmgenError
+from qasmgen.base.numerals import json_number
+from qasmgen.model.chain import Chain, EnergyChain
+from qasmgen.model.space import FixedOnes
 
 
 def energy_of(chain: Chain, bit_string: str) -> float:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qasmgen.chains.chain import EnergyChain
-from qasmgen.chains.enumeration import has_at_most, level_batches, state_codes, state_levels
-from qasmgen.chains.matrices import MOST_STATES
-from qasmgen.progress import task
+from qasmgen.base.progress import task
+from qasmgen.model.chain import EnergyChain
+from qasmgen.model.enumeration import has_at_most, level_batches, state_codes, state_levels
+from qasmgen.model.matrices import MOST_STATES
 
 _MOST_SUMMED = 1 << 26
 _MOST_BIT_READS = 1 << 33

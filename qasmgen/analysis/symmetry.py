@@ -11,12 +11,12 @@ from functools import lru_cache
 import numpy as np
 
 from qasmgen.analysis.invariance import MOST_CELLS, is_invariant, relabelled
-from qasmgen.arrays import Floats, Ints, bits_for, pack, unpack
-from qasmgen.chains.chain import Chain, EnergyChain, RandomScan, SystematicScan
-from qasmgen.chains.energy import Energy
-from qasmgen.chains.enumeration import state_codes
-from qasmgen.chains.moves import Flip, Move, Moves, Swap
-from qasmgen.chains.space import FixedOnes, Space
+from qasmgen.base.arrays import Floats, Ints, bits_for, pack, unpack
+from qasmgen.model.chain import Chain, EnergyChain, RandomScan, SystematicScan
+from qasmgen.model.energy import Energy
+from qasmgen.model.enumeration import state_codes
+from qasmgen.model.moves import Flip, Move, Moves, Swap
+from qasmgen.model.space import FixedOnes, Space
 
 _MOST_COLOURS = 1 << 8
 

@@ -9,11 +9,11 @@ from qasmgen.analysis.monte_carlo import Estimate
 from qasmgen.analysis.states import energy_of
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.api.calling import public
-from qasmgen.chains.chain import Chain, EnergyChain, count_text, rule_text
-from qasmgen.compiler.phase_gaps import by_method
-from qasmgen.display import Shown, Table
-from qasmgen.numerals import decimal_text
-from qasmgen.plots.analysis import analysis_figure
+from qasmgen.api.plots.analysis import analysis_figure
+from qasmgen.base.display import Shown, Table
+from qasmgen.base.numerals import decimal_text
+from qasmgen.driver.compiler.phase_gaps import by_method
+from qasmgen.model.chain import Chain, EnergyChain, count_text, rule_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

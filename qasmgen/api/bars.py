@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 
-from qasmgen import progress
-from qasmgen.display import as_html
+from qasmgen.base import progress
+from qasmgen.base.display import as_html
 
 _PATIENCE = 0.5
 _FRAME_TIME = 0.1

@@ -8,12 +8,12 @@ from dataclasses import fields
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-from qasmgen import errors
 from qasmgen.api.spelling import in_python
-from qasmgen.chains.chain import Chain
-from qasmgen.errors import QasmgenError
-from qasmgen.formats.settings import Settings
-from qasmgen.options import Options
+from qasmgen.base import errors
+from qasmgen.base.errors import QasmgenError
+from qasmgen.base.options import Options
+from qasmgen.inputs.formats.settings import Settings
+from qasmgen.model.chain import Chain
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")

@@ -7,16 +7,10 @@ from typing import TYPE_CHECKING, TypeAlias
 from qasmgen.api.bars import working
 from qasmgen.api.calling import public
 from qasmgen.api.program import Program
-from qasmgen.blocks.algebra import BlockEncoding
-from qasmgen.catalogue import EmitName, MethodName
-from qasmgen.chains.chain import Chain
-from qasmgen.check.report import Report
-from qasmgen.compiler.compilation import compile_block, compile_chain
-from qasmgen.errors import QasmgenError
-from qasmgen.files import as_path, manifest_beside, read_text
-from qasmgen.manifest.document import manifest_from_text
-from qasmgen.manifest.record import Manifest
-from qasmgen.options import (
+from qasmgen.base.catalogue import EmitName, MethodName
+from qasmgen.base.errors import QasmgenError
+from qasmgen.base.files import as_path, manifest_beside, read_text
+from qasmgen.base.options import (
     Basis,
     Bound,
     Importer,
@@ -29,6 +23,12 @@ from qasmgen.options import (
     Threshold,
     Uncompute,
 )
+from qasmgen.construct.blocks.algebra import BlockEncoding
+from qasmgen.driver.compiler.compilation import compile_block, compile_chain
+from qasmgen.judge.check.report import Report
+from qasmgen.model.chain import Chain
+from qasmgen.output.manifest.document import manifest_from_text
+from qasmgen.output.manifest.record import Manifest
 
 if TYPE_CHECKING:
     from qasmgen.api.samples import Samples
@@ -108,7 +108,7 @@ def verify(
     >>> qasmgen.verify(qasmgen.compile(chain)).ok
     True
     """
-    from qasmgen.check.verification import verify_text
+    from qasmgen.judge.check.verification import verify_text
 
     with working("Verifying", progress):
         text, model, path = _read(program, manifest)
@@ -147,7 +147,7 @@ def run(
     '11'
     """
     from qasmgen.api.samples import Samples
-    from qasmgen.execution.running import run_text
+    from qasmgen.judge.execution.running import run_text
 
     if not isinstance(top, int) or top < 1:
         raise QasmgenError(f"--top is {top!r}", hint="give a whole number of at least 1")

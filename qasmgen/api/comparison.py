@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 from qasmgen.analysis.spectrum import has_spectrum
 from qasmgen.api.calling import public
-from qasmgen.chains.chain import Chain
-from qasmgen.compiler.comparison import Misfit, Row, compare
-from qasmgen.compiler.header import describe
-from qasmgen.display import Shown, Table
-from qasmgen.options import Options
-from qasmgen.plots.comparison import Point, comparison_figure
+from qasmgen.api.plots.comparison import Point, comparison_figure
+from qasmgen.base.display import Shown, Table
+from qasmgen.base.options import Options
+from qasmgen.driver.compiler.comparison import Misfit, Row, compare
+from qasmgen.driver.compiler.header import describe
+from qasmgen.model.chain import Chain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

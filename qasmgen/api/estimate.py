@@ -4,10 +4,10 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from qasmgen.api.calling import public
-from qasmgen.display import Shown, Table
-from qasmgen.estimation.bill import Bill
-from qasmgen.numerals import duration, rough
-from qasmgen.plots.estimate import estimate_figure
+from qasmgen.api.plots.estimate import estimate_figure
+from qasmgen.base.display import Shown, Table
+from qasmgen.base.numerals import duration, rough
+from qasmgen.driver.estimation.bill import Bill
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -2,8 +2,8 @@
 
 from qasmgen.api.bars import working
 from qasmgen.api.calling import public
-from qasmgen.blocks import algebra
-from qasmgen.formats import loading
+from qasmgen.construct.blocks import algebra
+from qasmgen.inputs.formats import loading
 
 load = public(working("Reading", None)(loading.load))
 loads = public(working("Reading", None)(loading.loads))

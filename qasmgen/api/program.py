@@ -5,11 +5,11 @@ from functools import cached_property
 from typing import Any
 
 from qasmgen.api.calling import public
-from qasmgen.compiler.compiled import Compiled
-from qasmgen.compiler.summary import summary
-from qasmgen.display import Shown, Table
-from qasmgen.files import as_path
-from qasmgen.manifest.document import manifest_to_dict
+from qasmgen.base.display import Shown, Table
+from qasmgen.base.files import as_path
+from qasmgen.driver.compiler.compiled import Compiled
+from qasmgen.driver.compiler.summary import summary
+from qasmgen.output.manifest.document import manifest_to_dict
 
 
 class Program(Shown):
@@ -71,7 +71,7 @@ class Program(Shown):
     @public
     def to_qiskit(self) -> Any:
         """The same circuit as a `qiskit.QuantumCircuit`, built without parsing the text."""
-        from qasmgen.qasm.qiskit_circuit import to_qiskit
+        from qasmgen.output.qasm.qiskit_circuit import to_qiskit
 
         return to_qiskit(self._compiled.circuit)
 

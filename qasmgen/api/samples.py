@@ -4,9 +4,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from qasmgen.api.calling import public
-from qasmgen.display import Shown, Table
-from qasmgen.execution.result import Run
-from qasmgen.plots.samples import samples_figure
+from qasmgen.api.plots.samples import samples_figure
+from qasmgen.base.display import Shown, Table
+from qasmgen.judge.execution.result import Run
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,10 +3,10 @@
 import re
 from dataclasses import fields
 
-from qasmgen.chains.acceptance import NAMED_RULES
-from qasmgen.estimation.hardware import HARDWARE
-from qasmgen.formats.settings import FORMAT_NAMES, NORMALIZATIONS, SCANS, Settings
-from qasmgen.options import CHOICES, ESTIMATE, IMPORTERS, Options
+from qasmgen.base.options import CHOICES, ESTIMATE, IMPORTERS, Options
+from qasmgen.driver.estimation.hardware import HARDWARE
+from qasmgen.inputs.formats.settings import FORMAT_NAMES, NORMALIZATIONS, SCANS, Settings
+from qasmgen.model.acceptance import NAMED_RULES
 
 _WORDS = CHOICES | {
     "accept": tuple(NAMED_RULES),

@@ -4,11 +4,9 @@ from typing import TYPE_CHECKING, overload
 
 from qasmgen.api.bars import working
 from qasmgen.api.calling import check_chain, public
-from qasmgen.catalogue import EmitName, MethodName
-from qasmgen.chains.chain import Chain
-from qasmgen.errors import QasmgenError
-from qasmgen.estimation.hardware import HARDWARE, HardwareName
-from qasmgen.options import (
+from qasmgen.base.catalogue import EmitName, MethodName
+from qasmgen.base.errors import QasmgenError
+from qasmgen.base.options import (
     Basis,
     Bound,
     Labels,
@@ -20,6 +18,8 @@ from qasmgen.options import (
     Threshold,
     Uncompute,
 )
+from qasmgen.driver.estimation.hardware import HARDWARE, HardwareName
+from qasmgen.model.chain import Chain
 
 if TYPE_CHECKING:
     from qasmgen.api.analysis import Analysis, StateEnergy
@@ -133,7 +133,7 @@ def estimate(
     """
     options = Options.among(locals())
     from qasmgen.api.estimate import Estimate
-    from qasmgen.estimation.bill import bill
+    from qasmgen.driver.estimation.bill import bill
 
     check_chain(chain, "estimate")
     if hardware not in tuple(HARDWARE):

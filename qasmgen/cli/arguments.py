@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, NoReturn
 
-from qasmgen.chains.acceptance import NAMED_RULES
-from qasmgen.errors import QasmgenError
-from qasmgen.estimation.hardware import HARDWARE
-from qasmgen.formats.settings import FORMAT_NAMES, NORMALIZATIONS, SCANS
-from qasmgen.options import CHOICES, ESTIMATE, IMPORTERS, Options
-from qasmgen.passes.pipeline import PASS_NAMES
-from qasmgen.version import __version__
+from qasmgen.base.errors import QasmgenError
+from qasmgen.base.options import CHOICES, ESTIMATE, IMPORTERS, Options
+from qasmgen.base.version import __version__
+from qasmgen.construct.passes.pipeline import PASS_NAMES
+from qasmgen.driver.estimation.hardware import HARDWARE
+from qasmgen.inputs.formats.settings import FORMAT_NAMES, NORMALIZATIONS, SCANS
+from qasmgen.model.acceptance import NAMED_RULES
 
 
 class _Parser(argparse.ArgumentParser):

@@ -6,20 +6,20 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
-from qasmgen import files
 from qasmgen.api.bars import working
 from qasmgen.api.circuits import compile, run, verify
 from qasmgen.api.models import load
 from qasmgen.api.program import Program
 from qasmgen.api.studies import analyze, compare, estimate
-from qasmgen.chains.chain import Chain
+from qasmgen.base import files
+from qasmgen.base.errors import QasmgenError
+from qasmgen.base.options import Options
 from qasmgen.cli.arguments import given
 from qasmgen.cli.terminal import note, show, show_json
-from qasmgen.compiler.compilation import compile_chain
-from qasmgen.errors import QasmgenError
+from qasmgen.driver.compiler.compilation import compile_chain
 from qasmgen.ir.nodes import Circuit
 from qasmgen.ir.printing import format_circuit
-from qasmgen.options import Options
+from qasmgen.model.chain import Chain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -119,7 +119,7 @@ def _present(
     function: Callable[..., _Picture], subject: object, arguments: Namespace, inputs: Iterable[str]
 ) -> int:
     """A picture that cannot be written is refused before the long work."""
-    from qasmgen.plots.style import check_suffix, render
+    from qasmgen.api.plots.style import check_suffix, render
 
     if path := arguments.plot is not None and Path(arguments.plot):
         check_suffix(path.suffix)

@@ -11,11 +11,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from qasmgen.base.display import WITH_STAND_INS
+from qasmgen.base.errors import QasmgenError, QasmgenWarning, spelled_by
 from qasmgen.cli import commands
 from qasmgen.cli.arguments import parse
 from qasmgen.cli.terminal import note, show_json
-from qasmgen.display import WITH_STAND_INS
-from qasmgen.errors import QasmgenError, QasmgenWarning, spelled_by
 
 _BAD_INPUT = 2
 _INTERRUPTED = 128 + signal.SIGINT

@@ -4,7 +4,7 @@ import json
 import sys
 from typing import Any
 
-from qasmgen.errors import printable
+from qasmgen.base.errors import printable
 
 
 def show(*lines: str) -> None:

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from qasmgen.arrays import Ints
+from qasmgen.base.arrays import Ints
+from qasmgen.base.loops.stored import Loop
 from qasmgen.ir import gates
 from qasmgen.ir.counts import gate_counts, toffolis
 from qasmgen.ir.gates import Op
-from qasmgen.ir.loops import Loop
 from qasmgen.ir.nodes import Circuit, Gates, Named, Node, Repeat
 from qasmgen.ir.traversal import children, distinct_nodes
 

@@ -14,7 +14,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qasmgen.arrays import Bits, Ints
+from qasmgen.base.arrays import Bits, Ints
 
 NO_QUBIT = -1
 ROW = np.dtype([("op", np.int32), ("qubits", np.int32, (3,)), ("angle", np.float64)])

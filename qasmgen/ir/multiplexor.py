@@ -6,7 +6,7 @@ Gray code steps from one parity to the next with a single CX (Möttönen and oth
 
 import numpy as np
 
-from qasmgen.arrays import Floats, Ints, walsh
+from qasmgen.base.arrays import Floats, Ints, walsh
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
 

@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from qasmgen.arrays import Bits, Complexes, Floats, Ints
+from qasmgen.base.arrays import Bits, Complexes, Floats, Ints
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qasmgen.arrays import Floats, Ints
+from qasmgen.base.arrays import Floats, Ints
 from qasmgen.ir import nodes
 from qasmgen.ir.gates import HAS_ANGLE, NO_QUBIT, Op, Table
 from qasmgen.ir.nodes import ACTIVE, Circuit, Node

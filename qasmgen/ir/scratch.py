@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qasmgen.arrays import Ints
+from qasmgen.base.arrays import Ints
 
 
 class Scratch:

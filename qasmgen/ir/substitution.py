@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from qasmgen.arrays import Bits, Floats, Ints
+from qasmgen.base.arrays import Bits, Floats, Ints
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
 

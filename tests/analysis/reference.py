@@ -4,10 +4,10 @@ import itertools
 
 import numpy as np
 
-from qasmgen.chains.builder import EnergyBuilder
-from qasmgen.chains.chain import EnergyChain, RandomScan, SystematicScan
-from qasmgen.chains.moves import Add, Moves, Swap, apply_move
-from qasmgen.chains.space import FixedOnes, Space
+from qasmgen.model.builder import EnergyBuilder
+from qasmgen.model.chain import EnergyChain, RandomScan, SystematicScan
+from qasmgen.model.moves import Add, Moves, Swap, apply_move
+from qasmgen.model.space import FixedOnes, Space
 
 
 def ising(size, couplings, fields=None, **settings):

@@ -8,12 +8,12 @@ from scipy.sparse import csc_array
 
 from qasmgen.analysis.facts import analyze
 from qasmgen.analysis.states import energy_of
-from qasmgen.chains.chain import EnergyChain, MatrixChain
-from qasmgen.chains.energy import Energy
-from qasmgen.chains.moves import Add, Flip, Moves, Swap
-from qasmgen.chains.space import Space, state_text
-from qasmgen.errors import QasmgenError
-from qasmgen.formats.loading import load
+from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.formats.loading import load
+from qasmgen.model.chain import EnergyChain, MatrixChain
+from qasmgen.model.energy import Energy
+from qasmgen.model.moves import Add, Flip, Moves, Swap
+from qasmgen.model.space import Space, state_text
 from tests.analysis import reference
 from tests.manifest import models
 

@@ -4,8 +4,8 @@ import pytest
 
 from qasmgen.analysis import hypercube
 from qasmgen.analysis.spectrum import gaps
-from qasmgen.chains.moves import Flip, Moves
-from qasmgen.chains.scan import scanned
+from qasmgen.model.moves import Flip, Moves
+from qasmgen.model.scan import scanned
 from tests.analysis import reference
 
 UNEVEN = Moves.of((Flip((bit,)), 1 + bit % 3) for bit in reversed(range(13)))

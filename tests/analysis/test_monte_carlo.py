@@ -9,11 +9,11 @@ import pytest
 import qasmgen
 from qasmgen.analysis.monte_carlo import estimate_gap, estimate_gaps, thermodynamics
 from qasmgen.analysis.spectrum import gaps
-from qasmgen.chains.acceptance import Glauber
-from qasmgen.chains.chain import TrotterProposal
-from qasmgen.chains.enumeration import state_levels
-from qasmgen.chains.moves import Flip, Moves
-from qasmgen.chains.scan import scanned
+from qasmgen.model.acceptance import Glauber
+from qasmgen.model.chain import TrotterProposal
+from qasmgen.model.enumeration import state_levels
+from qasmgen.model.moves import Flip, Moves
+from qasmgen.model.scan import scanned
 from tests.analysis import reference
 
 pytestmark = pytest.mark.filterwarnings("error")

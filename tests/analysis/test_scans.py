@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from qasmgen.analysis.spectrum import gaps
-from qasmgen.chains import matrices
-from qasmgen.chains.scan import scanned
-from qasmgen.errors import QasmgenError
+from qasmgen.base.errors import QasmgenError
+from qasmgen.model import matrices
+from qasmgen.model.scan import scanned
 from tests.analysis import reference
 
 MODELS = [

@@ -7,9 +7,9 @@ from scipy.sparse import csc_array
 
 from qasmgen.analysis import spectrum
 from qasmgen.analysis.spectrum import Gaps, gaps
-from qasmgen.chains.acceptance import Glauber
-from qasmgen.chains.chain import MatrixChain
-from qasmgen.chains.moves import Flip, Moves, Swap
+from qasmgen.model.acceptance import Glauber
+from qasmgen.model.chain import MatrixChain
+from qasmgen.model.moves import Flip, Moves, Swap
 from tests.analysis import reference
 from tests.manifest import models
 

@@ -8,9 +8,9 @@ import pytest
 from qasmgen.analysis import invariance
 from qasmgen.analysis.spectrum import gaps
 from qasmgen.analysis.symmetry import Symmetry, symmetry_of
-from qasmgen.chains.builder import EnergyBuilder
-from qasmgen.chains.moves import Add, Moves, Permute
-from qasmgen.chains.scan import scanned
+from qasmgen.model.builder import EnergyBuilder
+from qasmgen.model.moves import Add, Moves, Permute
+from qasmgen.model.scan import scanned
 from tests.analysis import reference
 from tests.analysis.reference import bisection
 

@@ -10,11 +10,11 @@ import qasmgen
 from qasmgen.analysis.monte_carlo import population, steps_per_second
 from qasmgen.analysis.monte_carlo.population import Allowance, Population, model_of
 from qasmgen.analysis.monte_carlo.tables import own_moves, sweep_moves
-from qasmgen.arrays import pack, unpack
-from qasmgen.chains.acceptance import Glauber
-from qasmgen.chains.custom_rule import tabulate
-from qasmgen.chains.enumeration import state_codes
-from qasmgen.chains.scan import scanned
+from qasmgen.base.arrays import pack, unpack
+from qasmgen.model.acceptance import Glauber
+from qasmgen.model.custom_rule import tabulate
+from qasmgen.model.enumeration import state_codes
+from qasmgen.model.scan import scanned
 from tests.analysis import reference
 from tests.manifest import models
 

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from qasmgen import progress
 from qasmgen.api import bars
+from qasmgen.base import progress
 
 
 @pytest.fixture(autouse=True)

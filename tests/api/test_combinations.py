@@ -13,7 +13,7 @@ import pytest
 from numpy.polynomial import chebyshev
 
 import qasmgen
-from qasmgen.estimation import bill as bills
+from qasmgen.driver.estimation import bill as bills
 
 pytest.importorskip("qiskit")
 

@@ -17,10 +17,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import qasmgen
-from qasmgen import catalogue
+from qasmgen.base import catalogue
+from qasmgen.base.options import CHOICES, Options
 from qasmgen.cli.arguments import parse
 from qasmgen.cli.main import main
-from qasmgen.options import CHOICES, Options
 
 ROOT = Path(__file__).parents[2]
 CALLS = {

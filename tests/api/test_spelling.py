@@ -9,8 +9,8 @@ import pytest
 
 import qasmgen
 from qasmgen.api.spelling import in_python
+from qasmgen.base.display import STAND_INS, narrowed
 from qasmgen.cli.main import main
-from qasmgen.display import STAND_INS, narrowed
 
 PACKAGE = Path(qasmgen.__file__).parent
 EXAMPLES = Path(__file__).parents[2] / "examples"

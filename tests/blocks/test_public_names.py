@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import qasmgen
-from qasmgen.blocks.algebra import BlockEncoding
-from qasmgen.blocks.block import Block
+from qasmgen.construct.blocks.algebra import BlockEncoding
+from qasmgen.construct.blocks.block import Block
 
 METHODS = [
     member

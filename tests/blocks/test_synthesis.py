@@ -5,9 +5,9 @@ import pytest
 from scipy.linalg import block_diag, dft, expm, hadamard
 from scipy.stats import special_ortho_group, unitary_group
 
+from qasmgen.construct.passes.pipeline import lower
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Circuit, Controlled, Unitary
-from qasmgen.passes.pipeline import lower
 from tests.dense import apply_table
 from tests.flatten import flat_tables
 

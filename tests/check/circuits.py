@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from qasmgen.arrays import pack, unpack
+from qasmgen.base.arrays import pack, unpack
 from qasmgen.ir import gates
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op
-from qasmgen.simulator.branches import Branches
+from qasmgen.judge.simulator.branches import Branches
 
 TEXT_OPS = [op for op in Op if Op.X <= op <= Op.GPHASE]
 

@@ -1,7 +1,7 @@
 import pytest
 
-from qasmgen.check import piece
-from qasmgen.check.proof.unproved import Unproved
+from qasmgen.judge.check import piece
+from qasmgen.judge.check.proof.unproved import Unproved
 
 
 @pytest.fixture

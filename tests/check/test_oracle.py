@@ -7,16 +7,16 @@ import pytest
 from scipy.linalg import expm
 from scipy.sparse import csc_array
 
-from qasmgen.arrays import unpack
-from qasmgen.chains.chain import EnergyChain, MatrixChain, TrotterProposal, UnitaryProposal
-from qasmgen.chains.energy import Energy, Terms
-from qasmgen.chains.formula import Formula
-from qasmgen.chains.moves import Moves
-from qasmgen.chains.space import Space
-from qasmgen.check.oracle import formulas
-from qasmgen.check.oracle.choice import oracle_for
-from qasmgen.formats.loading import load
-from qasmgen.language.reader import read_chain
+from qasmgen.base.arrays import unpack
+from qasmgen.inputs.formats.loading import load
+from qasmgen.inputs.language.reader import read_chain
+from qasmgen.judge.check.oracle import formulas
+from qasmgen.judge.check.oracle.choice import oracle_for
+from qasmgen.model.chain import EnergyChain, MatrixChain, TrotterProposal, UnitaryProposal
+from qasmgen.model.energy import Energy, Terms
+from qasmgen.model.formula import Formula
+from qasmgen.model.moves import Moves
+from qasmgen.model.space import Space
 from tests.check.circuits import as_matrix
 
 

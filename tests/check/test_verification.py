@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 import qasmgen
-from qasmgen import progress
-from qasmgen.chains.chain import TrotterProposal
-from qasmgen.check import probes, superposition
-from qasmgen.check.verification import verify_text
-from qasmgen.language.reader import read_chain
-from qasmgen.simulator import limits
+from qasmgen.base import progress
+from qasmgen.inputs.language.reader import read_chain
+from qasmgen.judge.check import probes, superposition
+from qasmgen.judge.check.verification import verify_text
+from qasmgen.judge.simulator import limits
+from qasmgen.model.chain import TrotterProposal
 from tests.check.texts import MODELS, before, compiled, failed, meets_contract, mutants
 
 pytestmark = pytest.mark.usefixtures("without_proof")
@@ -111,7 +111,7 @@ def test_inputs_that_spread_too_far_are_not_counted(monkeypatch):
 
 
 def test_a_column_too_dense_to_keep_is_checked_in_some_rows(monkeypatch):
-    monkeypatch.setattr("qasmgen.check.subject._WIDEST_SPREAD", 4)
+    monkeypatch.setattr("qasmgen.judge.check.subject._WIDEST_SPREAD", 4)
     monkeypatch.setattr(superposition, "_WIDEST_ONE_BY_ONE", 0)
     monkeypatch.setattr(superposition, "_WIDEST", 0)
     program = qasmgen.compile(replace(read_chain(MODELS["three bits"]), proposal=TrotterProposal()))
@@ -278,7 +278,7 @@ def test_clifford_t_is_verified_with_and_without_dropping_faint_branches(monkeyp
     pytest.importorskip("pygridsynth")
     text, manifest = compiled("two bits", method="coin", basis="clifford+t", precision=1e-4)
     for widest in (100, 0):
-        monkeypatch.setattr("qasmgen.simulator.plan._WIDEST_WITHOUT_LEEWAY", widest)
+        monkeypatch.setattr("qasmgen.judge.simulator.plan._WIDEST_WITHOUT_LEEWAY", widest)
         block = verify(text, manifest)["block"]
         assert 1e-9 < block.deviation <= block.tolerance < 1e-3
         assert not any(verify(mutant, manifest).ok for mutant in mutants(text, "drop", 3))

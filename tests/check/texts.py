@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from qasmgen.compiler.compilation import compile_chain
-from qasmgen.language.reader import read_chain
-from qasmgen.options import Options
-from qasmgen.qasm.expansion import flat_table
-from qasmgen.qasm.reader import read_qasm
+from qasmgen.base.options import Options
+from qasmgen.driver.compiler.compilation import compile_chain
+from qasmgen.inputs.language.reader import read_chain
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.reader import read_qasm
 from tests.dense import apply_table
 
 _COUPLINGS = np.random.default_rng(0).normal(size=100)

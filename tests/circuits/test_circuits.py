@@ -5,20 +5,20 @@ from itertools import product
 import numpy as np
 import pytest
 
-from qasmgen.arrays import pack, unpack
-from qasmgen.chains.builder import EnergyBuilder
-from qasmgen.chains.moves import Add, Moves
-from qasmgen.chains.parities import with_parities
-from qasmgen.circuits import arithmetic
-from qasmgen.circuits.counting import add_up, adder_counts, one_hot
-from qasmgen.circuits.energy import add_levels, energy_phase
-from qasmgen.circuits.increment import increment, increment_toffolis
-from qasmgen.circuits.moves import apply_moves
-from qasmgen.circuits.ones import add_ones, plan_batches
+from qasmgen.base.arrays import pack, unpack
+from qasmgen.construct.circuits import arithmetic
+from qasmgen.construct.circuits.counting import add_up, adder_counts, one_hot
+from qasmgen.construct.circuits.energy import add_levels, energy_phase
+from qasmgen.construct.circuits.increment import increment, increment_toffolis
+from qasmgen.construct.circuits.moves import apply_moves
+from qasmgen.construct.circuits.ones import add_ones, plan_batches
+from qasmgen.construct.passes.pipeline import lower
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Borrow, Circuit, seq
 from qasmgen.ir.scratch import Scratch
-from qasmgen.passes.pipeline import lower
+from qasmgen.model.builder import EnergyBuilder
+from qasmgen.model.moves import Add, Moves
+from qasmgen.model.parities import with_parities
 from tests.methods.models import random_energy
 from tests.passes.meaning import image, random_states
 

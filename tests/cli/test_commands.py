@@ -14,7 +14,7 @@ import pytest
 
 import qasmgen
 from qasmgen.cli.main import main
-from qasmgen.passes.pipeline import PASS_NAMES
+from qasmgen.construct.passes.pipeline import PASS_NAMES
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 COMMAND = [sys.executable, "-m", "qasmgen"]

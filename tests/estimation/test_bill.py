@@ -12,12 +12,12 @@ import numpy as np
 import pytest
 
 import qasmgen
-from qasmgen.chains.chain import scan_name
-from qasmgen.compiler.job import Job
-from qasmgen.estimation import classical, logical, physical
-from qasmgen.extras import MissingExtra
+from qasmgen.base.extras import MissingExtra
+from qasmgen.base.options import Options
+from qasmgen.driver.compiler.job import Job
+from qasmgen.driver.estimation import classical, logical, physical
 from qasmgen.ir import counts
-from qasmgen.options import Options
+from qasmgen.model.chain import scan_name
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from qasmgen.errors import QasmgenError
-from qasmgen.execution.running import run_text
-from qasmgen.plots.samples import samples_figure
-from qasmgen.plots.style import render
+from qasmgen.api.plots.samples import samples_figure
+from qasmgen.api.plots.style import render
+from qasmgen.base.errors import QasmgenError
+from qasmgen.judge.execution.running import run_text
 from tests.programs.models import SMALL, Model, manifest_of, ring, run
 
 

@@ -2,8 +2,8 @@ import warnings
 
 import pytest
 
-from qasmgen.errors import QasmgenError
-from qasmgen.formats.loading import load
+from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.formats.loading import load
 
 
 @pytest.fixture(autouse=True)

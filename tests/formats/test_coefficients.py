@@ -13,10 +13,10 @@ import pandas as pd
 import pytest
 import scipy.sparse
 
-from qasmgen.chains.chain import SystematicScan
-from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.formats.loading import ising, load, loads, qubo
-from qasmgen.formats.settings import Settings
+from qasmgen.base.errors import QasmgenError, QasmgenWarning
+from qasmgen.inputs.formats.loading import ising, load, loads, qubo
+from qasmgen.inputs.formats.settings import Settings
+from qasmgen.model.chain import SystematicScan
 from tests.formats.samples import SAMPLES, energies, expected, states
 from tests.formats.test_objects import dimods_energies
 

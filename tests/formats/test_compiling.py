@@ -5,7 +5,7 @@ import warnings
 import pytest
 
 import qasmgen
-from qasmgen.errors import QasmgenWarning
+from qasmgen.base.errors import QasmgenWarning
 from tests.formats.samples import CSV, SAMPLES
 
 NEEDS = {

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from qasmgen.chains import birkhoff
-from qasmgen.chains.chain import TrotterProposal
-from qasmgen.chains.moves import Flip, apply_move
-from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.formats.loading import load
+from qasmgen.base.errors import QasmgenError, QasmgenWarning
+from qasmgen.inputs.formats.loading import load
+from qasmgen.model import birkhoff
+from qasmgen.model.chain import TrotterProposal
+from qasmgen.model.moves import Flip, apply_move
 from tests.formats.samples import SAMPLES, energies, npy, states
 
 LEVELS = [0, 3, 1, 7]

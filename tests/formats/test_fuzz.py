@@ -9,10 +9,10 @@ import warnings
 import numpy as np
 import pytest
 
-from qasmgen.chains.chain import MatrixChain
-from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.formats.loading import load
-from qasmgen.formats.settings import FORMAT_NAMES
+from qasmgen.base.errors import QasmgenError, QasmgenWarning
+from qasmgen.inputs.formats.loading import load
+from qasmgen.inputs.formats.settings import FORMAT_NAMES
+from qasmgen.model.chain import MatrixChain
 from tests.formats.samples import CSV, MATRIX_MARKET, ROWS, SAMPLES, npy
 
 ROUNDS = int(os.environ.get("QASMGEN_FUZZ_ROUNDS", "120"))

@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 import pytest
 
-from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.formats.loading import load, loads
+from qasmgen.base.errors import QasmgenError, QasmgenWarning
+from qasmgen.inputs.formats.loading import load, loads
 from tests.formats.samples import SAMPLES, npy
 
 FORMULA = "bits x\nenergy x\naccept min(1, exp(-beta * delta))"

@@ -7,8 +7,8 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.formats.loading import load
+from qasmgen.base.errors import QasmgenError, QasmgenWarning
+from qasmgen.inputs.formats.loading import load
 from tests.formats.samples import ROWS
 
 DRIFT = np.array([[0.1, 0.7, 0.2], [0.3, 0.1, 0.6], [0.5, 0.25, 0.25]])

@@ -12,7 +12,7 @@ import scipy.io
 import scipy.sparse
 
 import qasmgen
-from qasmgen.errors import QasmgenError, QasmgenWarning
+from qasmgen.base.errors import QasmgenError, QasmgenWarning
 from tests.formats.samples import energies, npy, states
 
 COUNTS = np.array([[8, 2, 0], [3, 5, 2], [0, 1, 9]])

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from dimod.serialization import coo
 
-from qasmgen.errors import QasmgenError
-from qasmgen.formats.loading import load
+from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.formats.loading import load
 from tests.formats.samples import energies, states
 
 

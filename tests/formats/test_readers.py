@@ -10,12 +10,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qasmgen.chains.moves import Add
-from qasmgen.chains.weights import exact
-from qasmgen.errors import QasmgenWarning
-from qasmgen.formats.loading import load
-from qasmgen.formats.settings import FORMAT_NAMES
-from qasmgen.parsing.scanning import scan
+from qasmgen.base.errors import QasmgenWarning
+from qasmgen.inputs.formats.loading import load
+from qasmgen.inputs.formats.settings import FORMAT_NAMES
+from qasmgen.inputs.parsing.scanning import scan
+from qasmgen.model.moves import Add
+from qasmgen.model.weights import exact
 from tests.formats.samples import SAMPLES, energies, expected, npy, states
 
 
@@ -190,7 +190,7 @@ def test_a_file_longer_than_one_stretch_of_the_scanner(read):
 
 def test_a_plain_load_imports_no_heavy_package(saved):
     script = (
-        "import sys; from qasmgen.formats.loading import load; load(sys.argv[1]);"
+        "import sys; from qasmgen.inputs.formats.loading import load; load(sys.argv[1]);"
         "print(*sorted({'scipy', 'lark', 'numba', 'dimod', 'networkx'} & set(sys.modules)))"
     )
     command = [sys.executable, "-c", script, saved(SAMPLES["cnf"][0])]

@@ -10,9 +10,9 @@ import zipfile
 import numpy as np
 import pytest
 
-from qasmgen.errors import QasmgenError
-from qasmgen.formats.loading import load
-from qasmgen.parsing import limits
+from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.formats.loading import load
+from qasmgen.inputs.parsing import limits
 from tests.formats.samples import BQM, CSV, MATRIX_MARKET, SAMPLES, npy
 
 CNF = SAMPLES["cnf"][0]

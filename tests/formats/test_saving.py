@@ -10,7 +10,7 @@ import sys
 import numpy as np
 import pytest
 
-from qasmgen.formats.loading import load
+from qasmgen.inputs.formats.loading import load
 from tests.formats.samples import CSV, MATRIX_MARKET, ROWS, SAMPLES, energies, expected, npy
 
 SAVINGS = {

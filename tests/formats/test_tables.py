@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 import scipy.io
 
-from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.formats.loading import load
+from qasmgen.base.errors import QasmgenError, QasmgenWarning
+from qasmgen.inputs.formats.loading import load
 from tests.formats.test_matrices import by_rows, rows_of, stationary
 from tests.formats.test_misreadings import lines
 

@@ -10,16 +10,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from qasmgen.arrays import pack, unpack
-from qasmgen.chains.enumeration import log2_states, state_codes, state_levels
-from qasmgen.chains.moves import Flip, Permute, Swap, apply_move
-from qasmgen.chains.state_moves import first_to_leave
-from qasmgen.errors import QasmgenError
-from qasmgen.formats.loading import load, loads
-from qasmgen.manifest.document import manifest_from_text, manifest_to_text
+from qasmgen.base.arrays import pack, unpack
+from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.formats.loading import load, loads
+from qasmgen.model.enumeration import log2_states, state_codes, state_levels
+from qasmgen.model.moves import Flip, Permute, Swap, apply_move
+from qasmgen.model.state_moves import first_to_leave
+from qasmgen.output.manifest.document import manifest_from_text, manifest_to_text
 from tests.manifest.models import manifest_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::qasmgen.errors.QasmgenWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::qasmgen.base.errors.QasmgenWarning")
 
 # Each declaration with its variables' widths, and which of their values are states.
 SPACES = {

@@ -9,8 +9,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from qasmgen.errors import QasmgenError
-from qasmgen.language.reader import read_chain
+from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.language.reader import read_chain
 
 pytestmark = pytest.mark.filterwarnings("error")
 

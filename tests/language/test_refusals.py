@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from qasmgen.chains.enumeration import has_at_most
-from qasmgen.chains.matrices import discriminant
-from qasmgen.errors import QasmgenError
-from qasmgen.language import functions, limits, moves, operators
-from qasmgen.language.reader import read_chain
-from qasmgen.manifest.document import manifest_from_text, manifest_to_text
+from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.language import functions, limits, moves, operators
+from qasmgen.inputs.language.reader import read_chain
+from qasmgen.model.enumeration import has_at_most
+from qasmgen.model.matrices import discriminant
+from qasmgen.output.manifest.document import manifest_from_text, manifest_to_text
 from tests.manifest.models import manifest_of
 
 pytestmark = pytest.mark.filterwarnings("error")

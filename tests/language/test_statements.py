@@ -8,12 +8,12 @@ import pytest
 
 from qasmgen.analysis.facts import analyze
 from qasmgen.analysis.states import energy_of
-from qasmgen.chains.matrices import discriminant
-from qasmgen.chains.moves import Add, Flip, Permute, Swap
-from qasmgen.errors import QasmgenError
-from qasmgen.formats.loading import load
-from qasmgen.language.reader import read_chain
-from qasmgen.language.sniffing import looks_like_chain
+from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.formats.loading import load
+from qasmgen.inputs.language.reader import read_chain
+from qasmgen.inputs.language.sniffing import looks_like_chain
+from qasmgen.model.matrices import discriminant
+from qasmgen.model.moves import Add, Flip, Permute, Swap
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

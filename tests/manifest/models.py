@@ -6,14 +6,14 @@ from fractions import Fraction
 import numpy as np
 from scipy.sparse import csc_array
 
-from qasmgen.chains.acceptance import Glauber, Tabulated
-from qasmgen.chains.builder import EnergyBuilder
-from qasmgen.chains.chain import EnergyChain, MatrixChain, TrotterProposal, UnitaryProposal
-from qasmgen.chains.formula import Formula
-from qasmgen.chains.moves import Add, Flip, Moves, Permute, Swap
-from qasmgen.chains.space import Space
-from qasmgen.manifest.record import Manifest
-from qasmgen.options import Options
+from qasmgen.base.options import Options
+from qasmgen.model.acceptance import Glauber, Tabulated
+from qasmgen.model.builder import EnergyBuilder
+from qasmgen.model.chain import EnergyChain, MatrixChain, TrotterProposal, UnitaryProposal
+from qasmgen.model.formula import Formula
+from qasmgen.model.moves import Add, Flip, Moves, Permute, Swap
+from qasmgen.model.space import Space
+from qasmgen.output.manifest.record import Manifest
 
 
 def clauses():

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from scipy.sparse import issparse
 
-from qasmgen.chains.formula import Formula
-from qasmgen.chains.matrices import discriminant
-from qasmgen.errors import QasmgenError
-from qasmgen.formats.loading import ising
-from qasmgen.manifest.document import manifest_from_text, manifest_to_dict, manifest_to_text
+from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.formats.loading import ising
+from qasmgen.model.formula import Formula
+from qasmgen.model.matrices import discriminant
+from qasmgen.output.manifest.document import manifest_from_text, manifest_to_dict, manifest_to_text
 from tests.manifest.models import MODELS, manifest_of
 
 SAMPLES = Path(__file__).parent / "samples"

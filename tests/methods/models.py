@@ -5,13 +5,13 @@ from fractions import Fraction
 from unittest import mock
 
 import qasmgen
-from qasmgen.chains.acceptance import Glauber, Metropolis
-from qasmgen.chains.builder import EnergyBuilder
-from qasmgen.chains.chain import EnergyChain
-from qasmgen.chains.moves import Add, Flip, Moves, Permute, Swap
-from qasmgen.chains.space import Space
-from qasmgen.methods import selection
-from qasmgen.methods.forecast import UNLIMITED
+from qasmgen.construct.methods import selection
+from qasmgen.construct.methods.forecast import UNLIMITED
+from qasmgen.model.acceptance import Glauber, Metropolis
+from qasmgen.model.builder import EnergyBuilder
+from qasmgen.model.chain import EnergyChain
+from qasmgen.model.moves import Add, Flip, Moves, Permute, Swap
+from qasmgen.model.space import Space
 
 
 def some_bits(rng, width, count):

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import qasmgen
-from qasmgen.chains.acceptance import Glauber, Metropolis
-from qasmgen.chains.builder import EnergyBuilder
-from qasmgen.chains.chain import EnergyChain
-from qasmgen.chains.moves import Add, Moves
-from qasmgen.chains.space import Space
-from qasmgen.methods import selection
-from qasmgen.methods.forecast import UNLIMITED
+from qasmgen.construct.methods import selection
+from qasmgen.construct.methods.forecast import UNLIMITED
+from qasmgen.model.acceptance import Glauber, Metropolis
+from qasmgen.model.builder import EnergyBuilder
+from qasmgen.model.chain import EnergyChain
+from qasmgen.model.moves import Add, Moves
+from qasmgen.model.space import Space
 from tests.methods.models import (
     assert_verified,
     by_each_strategy,

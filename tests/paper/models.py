@@ -9,8 +9,8 @@ from scipy.sparse import csc_array
 from scipy.stats import unitary_group
 
 import qasmgen
-from qasmgen.chains.chain import MatrixChain, TrotterProposal, UnitaryProposal
-from qasmgen.language.reader import read_chain
+from qasmgen.inputs.language.reader import read_chain
+from qasmgen.model.chain import MatrixChain, TrotterProposal, UnitaryProposal
 from tests.analysis.reference import glass, ising, listed
 
 CLAUSES = "bits x[3]\nenergy x[0] * x[1] + 2 * x[1] * (1 - x[2]) - x[0] * x[1] * x[2] + x[2]\n"

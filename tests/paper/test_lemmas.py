@@ -7,12 +7,12 @@ import pytest
 
 import qasmgen
 from qasmgen import encode
-from qasmgen.blocks.construction import Construction
-from qasmgen.blocks.dense import Dense
-from qasmgen.blocks.hadamard import Hadamard, copy_state
-from qasmgen.blocks.products import Product, Tensor
-from qasmgen.blocks.reflections import Hermitian, Reversed, Walk
-from qasmgen.blocks.sums import Sum
+from qasmgen.construct.blocks.construction import Construction
+from qasmgen.construct.blocks.dense import Dense
+from qasmgen.construct.blocks.hadamard import Hadamard, copy_state
+from qasmgen.construct.blocks.products import Product, Tensor
+from qasmgen.construct.blocks.reflections import Hermitian, Reversed, Walk
+from qasmgen.construct.blocks.sums import Sum
 from tests.analysis.reference import ring
 from tests.blocks.emitted import Emitted, is_close
 from tests.paper.models import acceptance, discriminant, permutations, proposal, transitions

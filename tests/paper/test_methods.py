@@ -6,9 +6,9 @@ from scipy.sparse import diags_array
 
 import qasmgen
 from qasmgen import QasmgenError
-from qasmgen.chains.chain import MatrixChain, TrotterProposal
-from qasmgen.language.reader import read_chain
-from qasmgen.methods import spectral
+from qasmgen.construct.methods import spectral
+from qasmgen.inputs.language.reader import read_chain
+from qasmgen.model.chain import MatrixChain, TrotterProposal
 from tests.analysis.reference import ising, listed, ring
 from tests.blocks.emitted import Emitted, is_close
 from tests.paper.models import BY_MOVES, CHAINS, discriminant, random_walk, states

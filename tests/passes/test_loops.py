@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from qasmgen.ir import depth, gates, loops
+from qasmgen.base.loops import stored as loops
+from qasmgen.construct.passes import cancel
+from qasmgen.ir import depth, gates
 from qasmgen.ir.nodes import Circuit, seq
-from qasmgen.passes import cancel
 from tests.passes.test_passes import EXACT_OPS, random_table
 
 

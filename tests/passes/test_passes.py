@@ -3,6 +3,9 @@
 import numpy as np
 import pytest
 
+from qasmgen.construct.passes.basis import lower_basis
+from qasmgen.construct.passes.cancel import cancel
+from qasmgen.construct.passes.pipeline import lower, passes
 from qasmgen.ir import gates, nodes
 from qasmgen.ir.counts import gate_counts, toffolis
 from qasmgen.ir.depth import depth
@@ -10,9 +13,6 @@ from qasmgen.ir.gates import KINDS, Op
 from qasmgen.ir.nodes import ACTIVE, Circuit, seq
 from qasmgen.ir.printing import format_circuit
 from qasmgen.ir.traversal import distinct_nodes
-from qasmgen.passes.basis import lower_basis
-from qasmgen.passes.cancel import cancel
-from qasmgen.passes.pipeline import lower, passes
 from tests.dense import unitary_of
 from tests.flatten import flat_tables
 from tests.passes.meaning import image, random_states

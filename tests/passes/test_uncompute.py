@@ -5,13 +5,13 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from qasmgen.construct.passes.clifford_t import approximate_rotations, t_per_rotation, t_tally
+from qasmgen.construct.passes.pipeline import lower
 from qasmgen.ir import gates, nodes
 from qasmgen.ir.counts import counts_by_part, gate_counts, measurements, t_gates, toffolis
 from qasmgen.ir.depth import rotation_depth, toffoli_depth
 from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import ACTIVE, Borrow, Circuit, Named, Repeat, seq, within
-from qasmgen.passes.clifford_t import approximate_rotations, t_per_rotation, t_tally
-from qasmgen.passes.pipeline import lower
 from tests.passes.meaning import image, random_states
 
 FRAME = Named("conjoin", seq(gates.and_(0, 1, 3)))

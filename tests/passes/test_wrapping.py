@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 
+from qasmgen.construct.passes.wrapping import survive_wrapping
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Circuit, seq
-from qasmgen.passes.wrapping import survive_wrapping
 from tests.dense import unitary_of
 from tests.qasm.samples import random_table, table_of
 

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from qasmgen.analysis import spectrum
-from qasmgen.chains.moves import Flip, Moves
-from qasmgen.errors import QasmgenError
-from qasmgen.plots.analysis import analysis_figure
-from qasmgen.plots.comparison import Point, comparison_figure
-from qasmgen.plots.style import render
+from qasmgen.api.plots.analysis import analysis_figure
+from qasmgen.api.plots.comparison import Point, comparison_figure
+from qasmgen.api.plots.style import render
+from qasmgen.base.errors import QasmgenError
+from qasmgen.model.moves import Flip, Moves
 from tests.analysis import reference
 from tests.manifest import models
 

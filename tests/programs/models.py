@@ -8,11 +8,11 @@ from unittest import mock
 import numpy as np
 
 import qasmgen
-from qasmgen.execution.running import run_text
-from qasmgen.language.reader import read_chain
-from qasmgen.programs import cooling
-from qasmgen.qasm.expansion import flat_table
-from qasmgen.qasm.reader import read_qasm
+from qasmgen.construct.programs import cooling
+from qasmgen.inputs.language.reader import read_chain
+from qasmgen.judge.execution.running import run_text
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.reader import read_qasm
 from tests.dense import apply_table
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

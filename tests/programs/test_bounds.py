@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.polynomial.chebyshev import Chebyshev as Series
 
-from qasmgen.programs.amplification import Amplification
-from qasmgen.programs.chebyshev import Chebyshev
-from qasmgen.programs.filter import Filter
-from qasmgen.programs.gaps import Gap
-from qasmgen.programs.schedule import ASSUMED_OVERLAP, Schedule
+from qasmgen.construct.programs.amplification import Amplification
+from qasmgen.construct.programs.chebyshev import Chebyshev
+from qasmgen.construct.programs.filter import Filter
+from qasmgen.construct.programs.gaps import Gap
+from qasmgen.construct.programs.schedule import ASSUMED_OVERLAP, Schedule
 
 
 def made_by_phases(polynomial, x):

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import qasmgen
-from qasmgen.chains.moves import Moves
 from qasmgen.ir import gates
-from qasmgen.qasm.expansion import flat_table
-from qasmgen.qasm.reader import read_qasm
+from qasmgen.model.moves import Moves
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.reader import read_qasm
 from tests.blocks.emitted import Emitted
 from tests.methods.models import by_each_strategy, random_chain, random_energy, random_moves
 

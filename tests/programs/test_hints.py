@@ -7,9 +7,9 @@ from fractions import Fraction
 import pytest
 
 import qasmgen
-from qasmgen.catalogue import EMITS
-from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.options import Options
+from qasmgen.base.catalogue import EMITS
+from qasmgen.base.errors import QasmgenError, QasmgenWarning
+from qasmgen.base.options import Options
 from tests.programs.models import SMALL, Model, labelled_matrix, ring
 
 ROOMY = {"method": "spectral", "optimize": "gates"}

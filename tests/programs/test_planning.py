@@ -9,10 +9,10 @@ import pytest
 
 import qasmgen
 from qasmgen.analysis.monte_carlo import Thermodynamics
-from qasmgen.compiler.choice import cost_of
-from qasmgen.compiler.job import Job
-from qasmgen.options import Options
-from qasmgen.programs import anneal, estimates, phase, reflect, search
+from qasmgen.base.options import Options
+from qasmgen.construct.programs import anneal, estimates, phase, reflect, search
+from qasmgen.driver.compiler.choice import cost_of
+from qasmgen.driver.compiler.job import Job
 from tests.programs.models import SMALL, amplified, distance, ferromagnet, ring, run
 
 

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qasmgen
-from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.language.reader import read_chain
+from qasmgen.base.errors import QasmgenError, QasmgenWarning
+from qasmgen.inputs.language.reader import read_chain
 from tests.programs.models import EXAMPLES, SMALL, Model, distance, ring, run
 
 models = st.builds(

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import qasmgen
-from qasmgen.chains.space import FixedOnes, Permutation, Space
+from qasmgen.construct.passes.pipeline import lower
+from qasmgen.construct.programs.uniform import least_work, uniform_state
 from qasmgen.ir import gates
 from qasmgen.ir.counts import gate_counts
 from qasmgen.ir.nodes import Circuit
 from qasmgen.ir.scratch import Scratch
-from qasmgen.passes.pipeline import lower
-from qasmgen.programs.uniform import least_work, uniform_state
+from qasmgen.model.space import FixedOnes, Permutation, Space
 from tests.dense import apply_table
 from tests.flatten import flat_tables
 from tests.programs.models import EXAMPLES, distance, labelled_matrix

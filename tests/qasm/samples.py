@@ -5,10 +5,10 @@ import numpy as np
 from qasmgen.ir import gates
 from qasmgen.ir.gates import KINDS
 from qasmgen.ir.nodes import Circuit, Named, Repeat, seq
-from qasmgen.qasm.expansion import flat_table
-from qasmgen.qasm.reader import read_qasm
-from qasmgen.qasm.targets import TARGETS
-from qasmgen.qasm.writer import write_qasm
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.reader import read_qasm
+from qasmgen.output.qasm.targets import TARGETS
+from qasmgen.output.qasm.writer import write_qasm
 from tests.dense import unitary_of
 from tests.flatten import flat_tables
 

@@ -3,13 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from qasmgen.errors import QasmgenError
+from qasmgen.base.errors import QasmgenError
+from qasmgen.construct.passes import clifford_t
+from qasmgen.construct.passes.clifford_t import approximate_rotations
 from qasmgen.ir import gates
 from qasmgen.ir.counts import gate_counts, rotations, t_gates
 from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Circuit, Named, Repeat, seq
-from qasmgen.passes import clifford_t
-from qasmgen.passes.clifford_t import approximate_rotations
 from tests.qasm.samples import circuit_unitary, random_table, table_of
 
 AXES = [Op.RX, Op.RY, Op.RZ]

@@ -10,12 +10,12 @@ import qasmgen
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Circuit, Named, Repeat, seq
-from qasmgen.qasm import fit
-from qasmgen.qasm.expansion import flat_table
-from qasmgen.qasm.listing import WrongCorrection
-from qasmgen.qasm.reader import IMPORTERS, read_qasm
-from qasmgen.simulator.branches import Branches
-from qasmgen.simulator.plan import plan_gates
+from qasmgen.judge.simulator.branches import Branches
+from qasmgen.judge.simulator.plan import plan_gates
+from qasmgen.output.qasm import fit
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.listing import WrongCorrection
+from qasmgen.output.qasm.reader import IMPORTERS, read_qasm
 from tests.qasm.samples import PREAMBLE, text_of
 
 FORMULA = "p cnf 3 3\n1 -3 0\n1 2 3 0\n-1 -2 0\n"

@@ -7,11 +7,11 @@ import re
 import numpy as np
 import pytest
 
-from qasmgen.errors import QasmgenError
+from qasmgen.base.errors import QasmgenError
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op
-from qasmgen.qasm import reader
-from qasmgen.qasm.expansion import callees_first
-from qasmgen.qasm.listing import Call, Measurement
+from qasmgen.output.qasm import reader
+from qasmgen.output.qasm.expansion import callees_first
+from qasmgen.output.qasm.listing import Call, Measurement
 from tests.qasm.samples import PREAMBLE, sample_circuit, text_of
 
 EFFORT = int(os.environ.get("QASMGEN_FUZZ", "1"))

@@ -3,10 +3,10 @@ import re
 import numpy as np
 import pytest
 
-from qasmgen.errors import QasmgenError
-from qasmgen.qasm import reader
-from qasmgen.qasm.expansion import gate_count
-from qasmgen.qasm.reader import IMPORTERS, read_qasm
+from qasmgen.base.errors import QasmgenError
+from qasmgen.output.qasm import reader
+from qasmgen.output.qasm.expansion import gate_count
+from qasmgen.output.qasm.reader import IMPORTERS, read_qasm
 from tests.qasm.samples import PREAMBLE, circuit_unitary, sample_circuit, text_of, text_unitary
 
 

@@ -3,9 +3,9 @@ import pytest
 from qiskit import qasm3
 from qiskit.quantum_info import Operator
 
-from qasmgen.errors import QasmgenError
+from qasmgen.base.errors import QasmgenError
 from qasmgen.ir.nodes import Circuit, Measure, seq
-from qasmgen.qasm.qiskit_circuit import to_qiskit
+from qasmgen.output.qasm.qiskit_circuit import to_qiskit
 from tests.qasm.samples import circuit_unitary, sample_circuit, text_of
 
 

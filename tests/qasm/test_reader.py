@@ -6,14 +6,14 @@ from qiskit import qasm2, qasm3
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
 
-from qasmgen.errors import QasmgenError
+from qasmgen.base.errors import QasmgenError
 from qasmgen.ir.gates import KINDS
-from qasmgen.qasm import reader
-from qasmgen.qasm.expansion import flat_table, gate_count
-from qasmgen.qasm.listing import Measurement, Reset
-from qasmgen.qasm.reader import read_qasm
-from qasmgen.qasm.reading.library import NAMES
-from qasmgen.qasm.targets import STANDARD_NAMES
+from qasmgen.output.qasm import reader
+from qasmgen.output.qasm.expansion import flat_table, gate_count
+from qasmgen.output.qasm.listing import Measurement, Reset
+from qasmgen.output.qasm.reader import read_qasm
+from qasmgen.output.qasm.reading.library import NAMES
+from qasmgen.output.qasm.targets import STANDARD_NAMES
 from tests.qasm.samples import PREAMBLE, text_unitary
 
 QISKIT_GATES = get_standard_gate_name_mapping()

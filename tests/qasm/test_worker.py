@@ -9,10 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from qasmgen.errors import QasmgenError
-from qasmgen.qasm.importers import worker
-from qasmgen.qasm.reader import read_qasm
-from qasmgen.qasm.reading.allowance import DEEPEST_CALL
+from qasmgen.base.errors import QasmgenError
+from qasmgen.output.qasm.importers import worker
+from qasmgen.output.qasm.reader import read_qasm
+from qasmgen.output.qasm.reading.allowance import DEEPEST_CALL
 from tests.qasm.samples import PREAMBLE, sample_circuit, text_of, text_unitary
 
 LOOP = f"{PREAMBLE}qubit[1] q; for int i in [0:99999] {{ for int j in [0:99999] x q[0]; }}"
@@ -61,8 +61,8 @@ def test_each_thread_gets_its_own_answer():
 def test_a_fork_starts_its_own_worker_and_spares_its_parents():
     script = """
 import os
-from qasmgen.qasm.importers import worker
-from qasmgen.qasm.reader import read_qasm
+from qasmgen.output.qasm.importers import worker
+from qasmgen.output.qasm.reader import read_qasm
 
 def serving():
     read_qasm("qubit q;", importer="openqasm3")

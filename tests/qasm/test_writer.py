@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qasmgen.errors import QasmgenError
+from qasmgen.base.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Circuit, Measure, Named, Repeat, seq
-from qasmgen.qasm.expansion import flat_table, gate_count
-from qasmgen.qasm.listing import Measurement
-from qasmgen.qasm.reader import read_qasm
-from qasmgen.qasm.rendering import angle_literal
-from qasmgen.qasm.targets import TARGETS
-from qasmgen.qasm.writer import write_qasm
+from qasmgen.output.qasm.expansion import flat_table, gate_count
+from qasmgen.output.qasm.listing import Measurement
+from qasmgen.output.qasm.reader import read_qasm
+from qasmgen.output.qasm.rendering import angle_literal
+from qasmgen.output.qasm.targets import TARGETS
+from qasmgen.output.qasm.writer import write_qasm
 from tests.qasm.samples import random_table, sample_circuit, table_of, text_of
 
 every_form = pytest.mark.parametrize(

@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from qasmgen.arrays import unpack
+from qasmgen.base.arrays import unpack
+from qasmgen.base.loops.kernels import Kernel
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
-from qasmgen.simulator import branches, limits
-from qasmgen.simulator.branches import Branches
-from qasmgen.simulator.instructions import Mixing
-from qasmgen.simulator.kernels import Kernel
-from qasmgen.simulator.plan import plan_gates
+from qasmgen.judge.simulator import branches, limits
+from qasmgen.judge.simulator.branches import Branches
+from qasmgen.judge.simulator.instructions import Mixing
+from qasmgen.judge.simulator.plan import plan_gates
 from tests.check.circuits import as_matrix, basis_states, margolus, random_gates, toffoli
 from tests.dense import apply_table, unitary_of
 

@@ -13,8 +13,8 @@ import qasmgen
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Circuit, Measure, Named, Repeat, seq
-from qasmgen.qasm.expansion import flat_table
-from qasmgen.qasm.reader import read_qasm
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.reader import read_qasm
 from tests.dense import apply_table
 from tests.qasm.samples import text_of
 

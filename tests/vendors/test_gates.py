@@ -7,11 +7,11 @@ import pytest
 from qiskit import qasm2
 from qiskit.quantum_info import Operator
 
+from qasmgen.construct.passes.wrapping import survive_wrapping
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Circuit, Measure, seq
-from qasmgen.passes.wrapping import survive_wrapping
-from qasmgen.qasm.targets import TARGETS
+from qasmgen.output.qasm.targets import TARGETS
 from tests.qasm.samples import circuit_unitary, random_table, sample_circuit, text_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:This is an experimental")

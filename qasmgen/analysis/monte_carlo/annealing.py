@@ -12,7 +12,7 @@ import numpy as np
 from qasmgen.analysis.monte_carlo.population import Allowance, Model, Population
 from qasmgen.analysis.monte_carlo.statistics import log_mean_exp
 from qasmgen.analysis.monte_carlo.tables import sweep_moves
-from qasmgen.arrays import Floats, Ints
+from qasmgen.base.arrays import Floats, Ints
 
 POPULATIONS = 16
 

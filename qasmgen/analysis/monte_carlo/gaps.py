@@ -14,9 +14,9 @@ from qasmgen.analysis.monte_carlo.relaxation import slowest_rate
 from qasmgen.analysis.monte_carlo.statistics import Estimate
 from qasmgen.analysis.monte_carlo.tables import MoveTable, own_moves, sweep_moves
 from qasmgen.analysis.symmetry import symmetry_of
-from qasmgen.arrays import Bits, Floats
-from qasmgen.chains.chain import EnergyChain
-from qasmgen.progress import task
+from qasmgen.base.arrays import Bits, Floats
+from qasmgen.base.progress import task
+from qasmgen.model.chain import EnergyChain
 
 _WALKERS = 32
 _LEAST_SAMPLES, _MOST_SAMPLES = 64, 1024

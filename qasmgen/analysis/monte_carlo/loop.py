@@ -17,7 +17,7 @@ from qasmgen.analysis.monte_carlo.tables import (
     EnergyTable,
     MoveTable,
 )
-from qasmgen.arrays import Bits, Floats, Ints
+from qasmgen.base.arrays import Bits, Floats, Ints
 
 # SplitMix64 (Steele, Lea and Flood, 2014): each walker hashes a counter of its own.
 _STRIDE, _FIRST_MIX, _SECOND_MIX = (

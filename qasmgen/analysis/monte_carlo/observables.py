@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qasmgen.analysis.monte_carlo.population import Model
-from qasmgen.arrays import Bits, Floats, Ints
+from qasmgen.base.arrays import Bits, Floats, Ints
 
 Series: TypeAlias = NDArray[np.float32]
 

@@ -12,11 +12,11 @@ import numpy as np
 
 from qasmgen.analysis.monte_carlo.loop import Log, Walkers, walk
 from qasmgen.analysis.monte_carlo.tables import EnergyTable, MoveTable, energy_table
-from qasmgen.arrays import Bits, Floats, Ints
-from qasmgen.chains.energy import Energy
-from qasmgen.chains.space import Space
-from qasmgen.jit import compile_loop
-from qasmgen.progress import Advance
+from qasmgen.base.arrays import Bits, Floats, Ints
+from qasmgen.base.loops.jit import compile_loop
+from qasmgen.base.progress import Advance
+from qasmgen.model.energy import Energy
+from qasmgen.model.space import Space
 
 # Nominal seconds on two cores. They are fixed, so that a run does not depend on the machine.
 _SECONDS_A_TRY = 5e-9

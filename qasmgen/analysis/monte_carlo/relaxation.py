@@ -10,7 +10,7 @@ import numpy as np
 
 from qasmgen.analysis.monte_carlo.observables import Series, slowest_combination
 from qasmgen.analysis.monte_carlo.statistics import Estimate, jackknife
-from qasmgen.arrays import Floats
+from qasmgen.base.arrays import Floats
 
 LEAST_RELAXATIONS = 20
 """How many times over each walk must outlast the slowest decay."""

@@ -8,10 +8,10 @@ import numpy as np
 
 from qasmgen.analysis.monte_carlo.population import Allowance, Population, model_of
 from qasmgen.analysis.monte_carlo.tables import own_moves, sweep_moves
-from qasmgen.arrays import Floats, Ints
-from qasmgen.chains.chain import Chain, EnergyChain, MatrixChain
-from qasmgen.errors import QasmgenError
-from qasmgen.jit import compile_loop
+from qasmgen.base.arrays import Floats, Ints
+from qasmgen.base.errors import QasmgenError
+from qasmgen.base.loops.jit import compile_loop
+from qasmgen.model.chain import Chain, EnergyChain, MatrixChain
 
 _TIMED_SECONDS = 0.05
 

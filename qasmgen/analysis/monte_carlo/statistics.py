@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qasmgen.arrays import Floats
+from qasmgen.base.arrays import Floats
 
 
 @dataclass(frozen=True)

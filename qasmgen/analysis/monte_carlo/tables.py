@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmgen.arrays import Floats, Ints, unpack
-from qasmgen.chains.acceptance import Acceptance, Glauber, Tabulated
-from qasmgen.chains.chain import EnergyChain, RandomScan, SystematicScan
-from qasmgen.chains.energy import Energy, Terms
-from qasmgen.chains.moves import Add, Flip, Move, Moves, Swap
-from qasmgen.chains.space import Space
+from qasmgen.base.arrays import Floats, Ints, unpack
+from qasmgen.model.acceptance import Acceptance, Glauber, Tabulated
+from qasmgen.model.chain import EnergyChain, RandomScan, SystematicScan
+from qasmgen.model.energy import Energy, Terms
+from qasmgen.model.moves import Add, Flip, Move, Moves, Swap
+from qasmgen.model.space import Space
 
 Indices = NDArray[np.uint32]
 """Unsigned, so that compiled code need not test for a negative index."""

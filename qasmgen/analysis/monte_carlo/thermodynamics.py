@@ -9,12 +9,12 @@ import numpy as np
 from qasmgen.analysis.monte_carlo.annealing import POPULATIONS, Annealer, Checkpoint
 from qasmgen.analysis.monte_carlo.population import Allowance, Model, model_of
 from qasmgen.analysis.monte_carlo.statistics import Estimate, jackknife, log_mean_exp
-from qasmgen.arrays import Bits, Floats
-from qasmgen.chains.chain import EnergyChain
-from qasmgen.chains.energy import Energy
-from qasmgen.chains.enumeration import log2_states
-from qasmgen.chains.space import Space
-from qasmgen.progress import task
+from qasmgen.base.arrays import Bits, Floats
+from qasmgen.base.progress import task
+from qasmgen.model.chain import EnergyChain
+from qasmgen.model.energy import Energy
+from qasmgen.model.enumeration import log2_states
+from qasmgen.model.space import Space
 
 _COOLING, _HOLDING, _SEARCHING = 56, 8, 24
 """Checkpoints on the way to the chain's β, at that β, and colder still."""

@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 import qasmgen
-from qasmgen.chains.chain import RandomScan, SystematicScan
-from qasmgen.chains.scan import scanned
-from qasmgen.check.heat_bath import verification
-from qasmgen.check.heat_bath.oracle import ScanOracle
-from qasmgen.check.verification import verify_text
-from qasmgen.compiler.compilation import compile_chain
-from qasmgen.options import Options
+from qasmgen.base.options import Options
+from qasmgen.driver.compiler.compilation import compile_chain
+from qasmgen.judge.check.heat_bath import verification
+from qasmgen.judge.check.heat_bath.oracle import ScanOracle
+from qasmgen.judge.check.verification import verify_text
+from qasmgen.model.chain import RandomScan, SystematicScan
+from qasmgen.model.scan import scanned
 from tests.analysis import reference
 from tests.check.texts import failed, meets_contract, mutants
 

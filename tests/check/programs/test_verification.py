@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 import pytest
 
-from qasmgen.check.programs.verification import verify_program
-from qasmgen.errors import QasmgenError, QasmgenWarning
-from qasmgen.qasm.reader import read_qasm
+from qasmgen.base.errors import QasmgenError, QasmgenWarning
+from qasmgen.judge.check.programs.verification import verify_program
+from qasmgen.output.qasm.reader import read_qasm
 from tests.programs.models import SMALL, manifest_of, ring
 
 SETTINGS = {

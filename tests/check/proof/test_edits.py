@@ -6,14 +6,14 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from qasmgen.check.encoding import check_block, check_walk
-from qasmgen.check.proof.block import prove
-from qasmgen.check.proof.unproved import Unproved
 from qasmgen.ir import gates
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op
-from qasmgen.qasm.expansion import flat_table
-from qasmgen.qasm.listing import Listing
-from qasmgen.qasm.reader import read_qasm
+from qasmgen.judge.check.encoding import check_block, check_walk
+from qasmgen.judge.check.proof.block import prove
+from qasmgen.judge.check.proof.unproved import Unproved
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.listing import Listing
+from qasmgen.output.qasm.reader import read_qasm
 from tests.check.circuits import random_gates
 from tests.check.texts import compiled
 from tests.dense import apply_table

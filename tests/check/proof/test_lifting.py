@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from qasmgen.check.proof.cutting import unwrapped
-from qasmgen.check.proof.lifting import lift
-from qasmgen.check.proof.steps import Phase, Toggle, Turn
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
+from qasmgen.judge.check.proof.cutting import unwrapped
+from qasmgen.judge.check.proof.lifting import lift
+from qasmgen.judge.check.proof.steps import Phase, Toggle, Turn
 from tests.check.circuits import margolus, random_gates, toffoli
 from tests.dense import apply_table
 

@@ -9,18 +9,18 @@ import numpy as np
 import pytest
 
 import qasmgen
-from qasmgen.check import inputs, probes
-from qasmgen.check.proof.lanes import Layout
-from qasmgen.check.proof.lifting import lift
-from qasmgen.check.proof.steps import Sum
-from qasmgen.check.proof.sums import with_sums
-from qasmgen.check.verification import verify_text
-from qasmgen.circuits.conjunction import toggle
 from qasmgen.cli.main import main
+from qasmgen.construct.circuits.conjunction import toggle
 from qasmgen.ir import gates
-from qasmgen.qasm.expansion import flat_table
-from qasmgen.qasm.reader import read_qasm
-from qasmgen.simulator.branches import Branches
+from qasmgen.judge.check import inputs, probes
+from qasmgen.judge.check.proof.lanes import Layout
+from qasmgen.judge.check.proof.lifting import lift
+from qasmgen.judge.check.proof.steps import Sum
+from qasmgen.judge.check.proof.sums import with_sums
+from qasmgen.judge.check.verification import verify_text
+from qasmgen.judge.simulator.branches import Branches
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.reader import read_qasm
 from tests.check.texts import MODELS, before, compiled, failed
 
 AMPLE = 1e4

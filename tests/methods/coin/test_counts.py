@@ -9,11 +9,11 @@ import pytest
 import qasmgen
 from benchmarks.instances import BETA, Instances, all_to_all, random_sat
 from benchmarks.sizes import count, rotations, toffolis
-from qasmgen.chains.chain import EnergyChain
-from qasmgen.chains.moves import Moves
-from qasmgen.chains.space import Space
-from qasmgen.methods import selection
-from qasmgen.methods.forecast import UNLIMITED, price
+from qasmgen.construct.methods import selection
+from qasmgen.construct.methods.forecast import UNLIMITED, price
+from qasmgen.model.chain import EnergyChain
+from qasmgen.model.moves import Moves
+from qasmgen.model.space import Space
 from tests.methods.coin.test_dense import quadratic
 from tests.methods.models import by_each_strategy
 

@@ -7,7 +7,7 @@ import pytest
 
 import qasmgen
 from benchmarks.sizes import toffolis
-from qasmgen.chains.moves import Moves, Swap
+from qasmgen.model.moves import Moves, Swap
 from tests.methods.models import assert_verified, by_each_strategy, random_chain, random_energy
 
 RING = """

@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qasmgen
-from qasmgen.chains.builder import EnergyBuilder
-from qasmgen.chains.chain import EnergyChain
-from qasmgen.chains.moves import Moves
-from qasmgen.chains.scan import scanned
-from qasmgen.chains.space import Space
-from qasmgen.qasm.expansion import flat_table
-from qasmgen.qasm.reader import read_qasm
+from qasmgen.model.builder import EnergyBuilder
+from qasmgen.model.chain import EnergyChain
+from qasmgen.model.moves import Moves
+from qasmgen.model.scan import scanned
+from qasmgen.model.space import Space
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.reader import read_qasm
 from tests.analysis import reference
 from tests.dense import apply_table
 

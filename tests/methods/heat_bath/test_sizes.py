@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import qasmgen
-from qasmgen.chains.scan import scanned
+from qasmgen.model.scan import scanned
 
 
 def torus(rows, columns, seed):

@@ -4,12 +4,12 @@ import numpy as np
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from qasmgen.chains.builder import EnergyBuilder
-from qasmgen.chains.space import Space
+from qasmgen.construct.methods.heat_bath.computed import computed_design
+from qasmgen.construct.methods.heat_bath.laws import local_laws
+from qasmgen.construct.methods.heat_bath.tables import rounded_table_designs, table_designs
 from qasmgen.ir.gates import Op
-from qasmgen.methods.heat_bath.computed import computed_design
-from qasmgen.methods.heat_bath.laws import local_laws
-from qasmgen.methods.heat_bath.tables import rounded_table_designs, table_designs
+from qasmgen.model.builder import EnergyBuilder
+from qasmgen.model.space import Space
 
 
 def after(frame, by_bit):

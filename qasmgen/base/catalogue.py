@@ -1,0 +1,128 @@
+"""Every method and every program, with what it needs and what it offers.
+
+Entries are plain data, so the checks can read them without importing what builds a circuit, and a
+builder is imported only when it is used: most need SciPy, which takes longer than a small job.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+ChainKind: TypeAlias = Literal["moves", "unitary", "matrix", "scan"]
+
+# The keys of the two tables, for a type checker.
+MethodName: TypeAlias = Literal[
+    "auto", "hadamard", "hadamard-svd", "coin", "szegedy", "spectral", "heat-bath"
+]
+EmitName: TypeAlias = Literal["block", "walk", "phase", "reflect", "anneal", "search"]
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to turn a chain into a block encoding: a value of `--method`."""
+
+    builder: str
+    """The module with its `families`, which `methods/selection.py` describes."""
+    takes: tuple[ChainKind, ...]
+    scale: str = "1"
+    """Its range, in words."""
+    keeps_gap: bool = True
+    """Whether |π⟩ is a fixed point of its walk, with a phase gap of at least √(2Δ⁺)."""
+    shift: float = 0.0
+    """The block is (Q − shift · I) / scale."""
+    is_automatic: bool = False
+    """Whether `auto` may take it. Of those that suit a chain, it takes the first."""
+    doubles_register: bool = False
+
+
+METHODS = {
+    "hadamard": Method(
+        "qasmgen.construct.methods.hadamard.encodings",
+        takes=("moves",),
+        scale="2 to about 4",
+        keeps_gap=False,
+        is_automatic=True,
+    ),
+    "hadamard-svd": Method(
+        "qasmgen.construct.methods.hadamard_svd",
+        takes=("moves",),
+        scale="up to twice the number of energy levels",
+        keeps_gap=False,
+    ),
+    "coin": Method("qasmgen.construct.methods.coin.encodings", takes=("moves",), is_automatic=True),
+    "szegedy": Method(
+        "qasmgen.construct.methods.szegedy",
+        takes=("moves", "unitary", "matrix"),
+        is_automatic=True,
+        doubles_register=True,
+    ),
+    "spectral": Method(
+        "qasmgen.construct.methods.spectral", takes=("moves", "unitary", "matrix", "scan")
+    ),
+    "heat-bath": Method(
+        "qasmgen.construct.methods.heat_bath.encodings",
+        takes=("scan",),
+        scale="1/2",
+        shift=0.5,
+        is_automatic=True,
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Emit:
+    """A program made of a block encoding: a value of `--emit`."""
+
+    planner: str
+    """The function from a chain and its options to a `Plan`, as `module:name`."""
+    purpose: str
+    """For the first line of the file. It may name the {matrix} and the {steps}."""
+    options: tuple[str, ...] = ()
+    """Those that it takes, of the options that only some programs take."""
+    needs_gap: bool = False
+    """Whether it takes only a method that keeps the quadratic gap."""
+    takes_any_chain: bool = False
+    """Whether it depends on |π⟩ alone, so that any chain with the same |π⟩ serves."""
+    measures: bool = False
+
+
+EMITS = {
+    "block": Emit(
+        "qasmgen.construct.programs.walk:plan_block",
+        "a block encoding, <y,0|U|x,0> = {matrix}[y,x] / scale",
+        options=("controlled",),
+    ),
+    "walk": Emit(
+        "qasmgen.construct.programs.walk:plan_walk",
+        "a quantum walk, whose block is the Chebyshev polynomial T_{steps}({matrix} / scale)",
+        options=("steps", "controlled"),
+    ),
+    "phase": Emit(
+        "qasmgen.construct.programs.phase:plan",
+        "phase estimation of the chain's quantum walk, into clock",
+        options=("bits",),
+        needs_gap=True,
+    ),
+    "reflect": Emit(
+        "qasmgen.construct.programs.reflect:plan",
+        "a block encoding of the reflection 2|pi><pi| - I",
+        options=("error", "gap"),
+        needs_gap=True,
+        takes_any_chain=True,
+    ),
+    "anneal": Emit(
+        "qasmgen.construct.programs.anneal:plan",
+        "Gibbs sampling; a shot counts if every bit of fail is 0",
+        options=("error", "gap", "schedule"),
+        needs_gap=True,
+        takes_any_chain=True,
+        measures=True,
+    ),
+    "search": Emit(
+        "qasmgen.construct.programs.search:plan",
+        "walk search; a shot counts if every bit of fail is 0",
+        options=("error", "gap", "schedule", "below", "overlap", "marked"),
+        needs_gap=True,
+        takes_any_chain=True,
+        measures=True,
+    ),
+}

@@ -1,0 +1,1 @@
+"""Runs the few loops that NumPy cannot express as machine code, once a job is large enough."""

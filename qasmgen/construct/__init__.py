@@ -1,0 +1,1 @@
+"""Builds circuits: block encodings, the programs on them, and the passes that lower both."""

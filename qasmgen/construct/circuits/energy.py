@@ -1,0 +1,98 @@
+"""An energy, term by term: added to a register, or applied as a phase."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from qasmgen.base.arrays import Ints, unpack
+from qasmgen.construct.circuits.arithmetic import add_constants, signed_digits
+from qasmgen.construct.circuits.conjunction import conjunctions
+from qasmgen.construct.circuits.increment import carries_wanted, increment_toffolis
+from qasmgen.ir import gates
+from qasmgen.ir.gates import NO_QUBIT, Table
+from qasmgen.ir.nodes import ACTIVE, Borrow, Node, seq
+from qasmgen.ir.scratch import Scratch
+from qasmgen.model.energy import Energy, Terms
+from qasmgen.model.parities import with_parities
+
+_TERMS_AT_ONCE = 4096
+
+
+def flags_wanted(energy: Energy) -> int:
+    """The clean qubits that `indicators` takes: none, a flag, or a flag and a helper."""
+    return min(max((terms.factors for terms in energy.groups), default=1) - 1, 2)
+
+
+def indicators(terms: Terms, sys: Ints, flags: Ints, idle: int = NO_QUBIT) -> tuple[Table, Ints]:
+    """For each term, a frame, and the qubit where it leaves whether the term holds.
+
+    With one flag, a term of three or more factors borrows `idle`.
+    """
+    qubits = sys[terms.bits]
+    factors = qubits[:, :, -1]
+    literals = gates.each(
+        gates.cx(qubits[:, :, :-1], factors[:, :, None]),
+        gates.where(~terms.values, gates.x(factors)),
+    )
+    if terms.factors == 1:
+        return literals, factors[:, 0]
+    return gates.each(literals, flagged(factors, flags, idle)), np.full(len(terms), flags[0])
+
+
+def flagged(controls: Ints, flags: Ints, idle: int) -> Table:
+    """For each row of `controls`, a frame that sets `flags[0]` to their AND."""
+    if len(flags) > 1:
+        return conjunctions(controls, flags[0], flags[1])
+    return conjunctions(controls, flags[0], idle, helpers_are_clean=False)
+
+
+def least_adder_work(energy: Energy, width: int) -> int:
+    """The fewest work qubits that `add_levels` can do with, beside a total of `width` bits."""
+    return flags_wanted(energy) + min(carries_wanted(width), 1)
+
+
+def adding_toffolis(energy: Energy, width: int, carries: int, measures: bool) -> float:
+    """Those of `add_levels`. For a long list of terms, it is scaled from an even sample."""
+    costs = np.array([increment_toffolis(width - b, carries, measures) for b in range(width)])
+    toffolis = 0.0
+    for terms in energy.groups:
+        ups, downs = signed_digits(terms.weights[:: len(terms) // _TERMS_AT_ONCE + 1], width)
+        mean_adder = unpack(ups | downs, width).mean(axis=0) @ costs
+        toffolis += len(terms) * (2 * (terms.factors - 1) + float(mean_adder))
+    return toffolis
+
+
+def add_levels(energy: Energy, sys: Ints, total: Ints, scratch: Scratch) -> Node:
+    """Add the level of `sys` to `total`, modulo its size."""
+    flags = scratch.take(flags_wanted(energy))
+    carries = scratch.take_up_to(carries_wanted(len(total)), beside=len(total) + len(flags))
+
+    def runs(terms: Terms) -> Table:
+        frames, holds = indicators(terms, sys, flags)
+        adders = add_constants(terms.weights, total, ACTIVE, carries)
+        adders["qubits"] = np.where(
+            adders["qubits"] == ACTIVE, holds[:, None, None], adders["qubits"]
+        )
+        return gates.join(gates.each(frames, adders, gates.inverse(frames)))
+
+    return Borrow(np.append(flags, carries), seq(gates.join(*map(runs, _in_batches(energy)))))
+
+
+def energy_phase(energy: Energy, sys: Ints, angle: float, scratch: Scratch) -> Node:
+    """Multiply each state by e^(i·angle·E)."""
+    energy = with_parities(energy)
+    flags = scratch.take(flags_wanted(energy))
+    runs, phases = [], [angle * float(energy.offset)]
+    for terms in energy.groups:
+        frames, holds = indicators(terms, sys, flags)
+        turns = angle * energy.in_real_units(terms.weights)
+        runs.append(gates.each(frames, gates.rz(turns, holds), gates.inverse(frames)))
+        phases += (turns / 2).tolist()
+    return Borrow(flags, seq(gates.join(*runs, gates.gphase(math.fsum(phases)))))
+
+
+def _in_batches(energy: Energy) -> Iterator[Terms]:
+    for terms in energy.groups:
+        for start in range(0, len(terms), _TERMS_AT_ONCE):
+            yield terms.take(np.arange(start, min(start + _TERMS_AT_ONCE, len(terms))))

@@ -1,0 +1,92 @@
+"""What the single-flip strategies share: the flipped bit is swapped out, and bits are gathered."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qasmgen.base.arrays import Ints
+from qasmgen.construct.methods.coin.field import Field
+from qasmgen.construct.methods.coin.strategy import Selector
+from qasmgen.construct.methods.encoding import Size
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Op, Table
+from qasmgen.ir.nodes import Borrow, Named, Node, within
+from qasmgen.ir.scratch import Scratch
+
+
+@dataclass(frozen=True, eq=False)
+class Gathered:
+    """A frame that swaps the chosen move's bit into `bit`, then fills `register`.
+
+    Nothing else that it touches changes before it is undone, so its Toffolis may be relaxed, and
+    it may leave anything in the work qubits that it holds.
+    """
+
+    bit: int
+    register: Ints
+    stages: tuple[tuple[Ints, Node], ...]
+    """The parts of the frame in order, each with the work qubits that are held from there on."""
+
+    @classmethod
+    def of(cls, bit: int, register: Ints, *stages: tuple[Ints, Node]) -> "Gathered":
+        return cls(bit, register, tuple((held, Named("field", part)) for held, part in stages))
+
+    def around(self, action: Node) -> Node:
+        for held, part in reversed(self.stages):
+            action = Borrow(held, within(part, action))
+        return action
+
+    def flip_on(self, toss: Node, coin: int) -> Node:
+        """B† F B, where B tosses the coin and F flips the bit if the coin accepts."""
+        return self.around(within(Named("toss", toss), gates.cx(coin, self.bit)))
+
+
+class Gatherer(Protocol):
+    """A way to sum the field of a single flip, on at most `work` work qubits."""
+
+    @property
+    def field(self) -> Field: ...
+
+    @property
+    def least_work(self) -> int: ...
+
+    def size(self, work: int, measures: bool) -> Size:
+        """Of the frame and its undoing."""
+
+    def gather(self, sys: Ints, index: Ints, scratch: Scratch, work: int) -> Gathered: ...
+
+
+@dataclass(frozen=True, eq=False)
+class SingleFlips:
+    """The strategy in which Δ is the field, or minus the field where the bit is 1."""
+
+    flips: Gatherer
+
+    @property
+    def least_work(self) -> int:
+        return self.flips.least_work
+
+    def size(self, work: int, measures: bool) -> Size:
+        return self.flips.size(work, measures)
+
+    def selector(self, sys: Ints, index: Ints, scratch: Scratch, work: int) -> Selector:
+        frame = self.flips.gather(sys, index, scratch, work)
+        return lambda toss, coins: frame.flip_on(
+            toss.circuit(frame.register, coins, frame.bit), int(coins[-1])
+        )
+
+
+def swap_out(controls: ArrayLike, bits: Ints, target: ArrayLike) -> Table:
+    return gates.gate(Op.RCSWAP, controls, bits, target)
+
+
+def parity_onto_first(qubits: Ints) -> Table:
+    """For each row, a frame that XORs the others into the first. Rows end in `NO_QUBIT` gaps."""
+    return gates.where(qubits[:, 1:] >= 0, gates.cx(qubits[:, 1:], qubits[:, :1]))
+
+
+def qubits_at(register: Ints, places: Ints) -> Ints:
+    """`register[places]`, with gaps kept."""
+    return np.where(places < 0, places, register[places])

@@ -1,0 +1,131 @@
+"""The turn R_c of a whole class, whose variables are turned together as far as qubits allow.
+
+A wave is as many variables as fit at once: their frames, their rotations, and the frames undone.
+Since R_c is always followed by a test and by R_c†, the last wave may keep its frames till then.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from qasmgen.base.arrays import Ints
+from qasmgen.construct.methods.forecast import UNLIMITED
+from qasmgen.construct.methods.heat_bath.laws import Law, Variable
+from qasmgen.construct.methods.heat_bath.phasing import QUBITS_TO_A_PARITY, by_counting, parities_of
+from qasmgen.construct.methods.heat_bath.prices import Prices
+from qasmgen.construct.methods.heat_bath.turns import Design, Turn
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Table
+from qasmgen.ir.scratch import Scratch
+
+_SPARSEST = 0.25
+"""The share of a table's rotations that symmetry leaves, at the least, but for rare luck."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Gates on the bits of `sys`, and on `work` qubits that are numbered after those."""
+
+    table: Table
+    work: int
+    held: int
+    """How many of the first work qubits it leaves in use."""
+
+
+@dataclass(frozen=True, eq=False)
+class LayerBuilder:
+    designs: Mapping[Law, Sequence[Design]]
+    beta: float
+    sys_width: int
+    room: int
+    prices: Prices
+
+    def layer(self, variables: Sequence[Variable], most_held: int) -> Layer:
+        layers = [self._layer(variables, most_held, counts=False)]
+        if self.prices.may_count:
+            layers.append(self._layer(variables, most_held, counts=True))
+        return min(layers, key=lambda layer: self.prices.there_and_back(layer.table))
+
+    def cheapest(self, law: Law, *, counts: bool = False) -> tuple[Turn, float]:
+        """Of the turns that fit, or else the narrowest, with the price of it and its adjoint."""
+        prices = self.prices
+        if counts and law.own_bits == 1:
+            prices = replace(prices, rotation=prices.toffoli * (2 - prices.measures))
+        designs = self.designs[law]
+        room = max(self.room, min(design.least_work for design in designs))
+        best: tuple[Turn, float] | None = None
+        for design in sorted(designs, key=lambda design: design.table_size):
+            least = 2 * _SPARSEST * design.table_size * (prices.cx + prices.rotation)
+            is_outdone = best is not None and (least > best[1] or room > design.most_room)
+            if design.least_work > room or is_outdone:
+                continue
+            turn = design.build(self.beta, prices.measures).trimmed(law.own_bits)
+            frames = 1 if self.room == UNLIMITED else 2
+            cost = frames * prices.there_and_back(turn.frame)
+            cost += prices.there_and_back(turn.rotations)
+            if turn.work <= room and (best is None or cost < best[1]):
+                best = turn, cost
+        assert best is not None
+        return best
+
+    def _layer(self, variables: Sequence[Variable], most_held: int, *, counts: bool) -> Layer:
+        @cache
+        def chosen(law: Law) -> tuple[Turn, int]:
+            """With the further qubits that counting takes, or 0 if it is not to be counted."""
+            turn = self.cheapest(law, counts=counts)[0]
+            if counts and len(turn.tables) == 1:
+                more = QUBITS_TO_A_PARITY * len(parities_of(turn.tables[0])[0])
+                if turn.work + more <= self.room:
+                    return turn, more
+            return turn, 0
+
+        runs, work, held = [], 0, 0
+        waves = list(
+            self._waves([(variable.bits, *chosen(variable.law)) for variable in variables])
+        )
+        for wave in waves:
+            scratch = Scratch(self.sys_width, measures=True)
+            copies = {
+                key: np.hstack([bits, scratch.take(len(bits) * key[0].work).reshape(len(bits), -1)])
+                for key, bits in wave.items()
+            }
+            frames = gates.join(*(gates.stamp(t.frame, wires) for (t, _), wires in copies.items()))
+            in_use = scratch.next - self.sys_width
+            plain = [(t.rotations, wires) for (t, more), wires in copies.items() if not more]
+            counted = [(t.tables[0], wires) for (t, more), wires in copies.items() if more]
+            runs += [
+                frames,
+                _abreast(plain),
+                by_counting(counted, scratch) if counted else frames[:0],
+            ]
+            work = max(work, scratch.next - self.sys_width)
+            if wave is waves[-1] and in_use <= most_held:
+                held = in_use
+            else:
+                runs.append(gates.inverse(frames))
+        return Layer(gates.join(*runs), work, held)
+
+    def _waves(self, items: list[tuple[Ints, Turn, int]]) -> Iterator[dict[tuple[Turn, int], Ints]]:
+        """For each wave, the bits of the variables that take each turn. The last is a full one."""
+        waves: list[dict[tuple[Turn, int], list[Ints]]] = []
+        free = 0
+        for bits, turn, more in items:
+            if turn.work + more > max(free, 0) or not waves:
+                waves.append(defaultdict(list))
+                free = self.room
+            waves[-1][turn, more].append(bits)
+            free -= turn.work + more
+        return ({key: np.array(rows) for key, rows in wave.items()} for wave in reversed(waves))
+
+
+def _abreast(copies: list[tuple[Table, Ints]]) -> Table:
+    """Each run on each row of its wires: the first gate of every copy, then the second, and so on.
+
+    Copies share only qubits that they read, so the order is free, and this one has a low depth.
+    """
+    moments = [np.tile(np.arange(len(run)), len(wires)) for run, wires in copies]
+    table = gates.join(*(gates.stamp(run, wires) for run, wires in copies))
+    return table.take(np.argsort(np.concatenate([np.arange(0), *moments]), kind="stable"))

@@ -1,0 +1,79 @@
+"""What both scans are made of: something done to a class of variables between R_c and R_c†."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qasmgen.base.arrays import Ints
+from qasmgen.construct.methods.forecast import DEAREST_GATE, UNLIMITED
+from qasmgen.construct.methods.heat_bath.laws import Law, Variable
+from qasmgen.construct.methods.heat_bath.layers import Layer, LayerBuilder
+from qasmgen.construct.methods.heat_bath.prices import Prices
+from qasmgen.construct.methods.heat_bath.turns import Design
+from qasmgen.ir import gates
+from qasmgen.ir.nodes import Borrow, Named, Node, Within, seq
+from qasmgen.ir.scratch import Scratch
+from qasmgen.model.scan import Classes
+from qasmgen.model.space import Space
+
+
+@dataclass(frozen=True, eq=False)
+class Turning:
+    """The classes of a model at one β. They count from 0, but from 1 in the names of parts."""
+
+    space: Space
+    classes: Classes
+    variables: Sequence[Variable]
+    designs: Mapping[Law, Sequence[Design]]
+    beta: float
+    suffix: str
+    """Tells the parts of one temperature from those of another."""
+
+    @cached_property
+    def least_work(self) -> int:
+        return max(min(design.least_work for design in found) for found in self.designs.values())
+
+    def forecast(self, work: int) -> float:
+        """Enough to refuse, unbuilt, a circuit with too many gates. No other strategy competes."""
+        room = max(work, self.least_work)
+        fewest = {
+            law: min(d.least_gates + d.table_size / 2 for d in found if d.least_work <= room)
+            for law, found in self.designs.items()
+        }
+        return DEAREST_GATE * 2 * sum(fewest[variable.law] for variable in self.variables)
+
+    def bits(self, number: int) -> Ints:
+        return np.array([bit for k in self.classes[number] for bit in self.space.bits_of(k)])
+
+    def named(self, name: str, *body: Node | gates.Table) -> Node:
+        return Named(name + self.suffix, seq(*body))
+
+    def turn(self, number: int, sys: Ints, scratch: Scratch) -> Node:
+        """R_c, leaving `work` clean."""
+        return self._placed(self._layer(number, scratch, 0), sys, scratch)[1]
+
+    def turned(
+        self, number: int, sys: Ints, scratch: Scratch, action_work: int
+    ) -> Callable[[Callable[[int], Node]], Node]:
+        """Puts R_c and R_c† around an action, which is told how many work qubits are left."""
+        layer = self._layer(number, scratch, room_in(scratch) - action_work)
+        held, turn = self._placed(layer, sys, scratch)
+        frame, left = self.named(f"turn{number + 1}", turn), room_in(scratch) - len(held)
+        return lambda action: Borrow(held, Within(frame, action(left)))
+
+    def _layer(self, number: int, scratch: Scratch, most_held: int) -> Layer:
+        builder = LayerBuilder(
+            self.designs, self.beta, self.space.width, room_in(scratch), Prices.of(scratch)
+        )
+        return builder.layer([self.variables[k] for k in self.classes[number]], most_held)
+
+    def _placed(self, layer: Layer, sys: Ints, scratch: Scratch) -> tuple[Ints, Node]:
+        work = scratch.take(layer.work)
+        table = gates.relabel(layer.table, np.append(sys, work))
+        return work[: layer.held], Borrow(work[layer.held :], seq(table))
+
+
+def room_in(scratch: Scratch) -> int:
+    return UNLIMITED if scratch.limit is None else scratch.limit

@@ -1,0 +1,81 @@
+"""Finds the builder of a method in the catalogue, and says which method `auto` means.
+
+A builder is a module with a function
+
+    families(chain, betas, precision, most_extra) -> list[Family]
+
+that gives each of its strategies at each of `betas`, or at the chain's own β if there are none. It
+may leave out those that need more than `most_extra` qubits in `anc` and `work`. If `auto` should
+pass it over for some chains, it also has `suits(chain) -> bool`.
+"""
+
+import importlib
+from collections.abc import Sequence
+
+from qasmgen.base.catalogue import METHODS, ChainKind
+from qasmgen.base.errors import QasmgenError
+from qasmgen.construct.methods.encoding import Family
+from qasmgen.model.chain import Chain, EnergyChain, MatrixChain, Scan
+from qasmgen.model.moves import Moves
+from qasmgen.model.scan import scanned
+
+_KINDS: dict[ChainKind, str] = {
+    "moves": "an energy model with moves",
+    "unitary": "an energy model with a unitary proposal",
+    "matrix": "an explicit matrix",
+    "scan": "a heat-bath scan of an energy model",
+}
+
+
+def automatic(chain: Chain, *, needs_gap: bool) -> str:
+    return next(
+        name
+        for name, method in METHODS.items()
+        if method.is_automatic
+        and kind_of(chain) in method.takes
+        and (method.keeps_gap or not needs_gap)
+        and getattr(importlib.import_module(method.builder), "suits", lambda _chain: True)(chain)
+    )
+
+
+def chain_for(name: str, chain: Chain) -> Chain:
+    """The chain that a method encodes: this one, or else its heat-bath form."""
+    takes, kind = METHODS[name].takes, kind_of(chain)
+    if kind in takes:
+        return chain
+    if "scan" in takes and isinstance(chain, EnergyChain):
+        return scanned(chain, systematic=False)
+    raise QasmgenError(
+        f"{name} takes {_KINDS[takes[0]]}, and this chain is {_KINDS[kind]}",
+        hint=f"use --method {automatic(chain, needs_gap=True)}",
+    )
+
+
+def chains_for(name: str, chain: Chain) -> list[Chain]:
+    """`chain_for`, and beside it the systematic scan where no order was named."""
+    first = chain_for(name, chain)
+    if first is chain or "scan" in chain.origin.named:
+        return [first]
+    assert isinstance(chain, EnergyChain)
+    return [first, scanned(chain, systematic=True)]
+
+
+def encodes(name: str, chain: Chain) -> bool:
+    """Whether the method's Q is that of this very chain."""
+    return kind_of(chain) in METHODS[name].takes
+
+
+def families(
+    name: str, chain: Chain, betas: Sequence[float], precision: float, most_extra: int
+) -> list[Family]:
+    builder = importlib.import_module(METHODS[name].builder)
+    found: list[Family] = builder.families(chain_for(name, chain), betas, precision, most_extra)
+    return found
+
+
+def kind_of(chain: Chain) -> ChainKind:
+    if isinstance(chain, MatrixChain):
+        return "matrix"
+    if isinstance(chain.proposal, Moves):
+        return "moves"
+    return "scan" if isinstance(chain.proposal, Scan) else "unitary"

@@ -1,0 +1,75 @@
+"""Szegedy's walk for an explicit matrix: T|x⟩ = |x⟩ Σ_y √P[y, x] |y⟩, and U = T† SWAP T.
+
+The second register holds y XOR x and not y. That has few bits set where a chain moves locally,
+and the swap becomes one CX for each bit. The unitary is the same.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from qasmgen.base.arrays import Ints
+from qasmgen.base.errors import QasmgenError
+from qasmgen.construct.circuits.preparation import prepare_by_halves
+from qasmgen.construct.methods.encoding import Encoding
+from qasmgen.construct.methods.forecast import price
+from qasmgen.construct.methods.szegedy.sparse import Entries, prepare_by_entries, sparse_price
+from qasmgen.ir import gates
+from qasmgen.ir.nodes import Named, Node, seq, within
+from qasmgen.ir.scratch import Scratch
+from qasmgen.model.chain import MatrixChain
+
+MOST_DENSE_STATES = 2048
+MOST_SPARSE_ENTRIES = 1 << 20
+
+
+def from_matrix(chain: MatrixChain) -> list[Encoding]:
+    states, width = len(chain.state_labels), chain.space.width
+    count = int(chain.transitions.count_nonzero())
+    if states > MOST_DENSE_STATES and count > MOST_SPARSE_ENTRIES:
+        raise QasmgenError(
+            f"szegedy takes a matrix of at most {MOST_DENSE_STATES:,} states, or else of at most "
+            f"{MOST_SPARSE_ENTRIES:,} entries above 0; this one has {states:,} and {count:,}",
+            hint="state the chain by its energy and moves, in a .chain file, and use --method coin",
+        )
+    entries = _entries(chain)
+    offers = []
+    if count <= MOST_SPARSE_ENTRIES:
+        offers.append(
+            Encoding(
+                "sparse",
+                width,
+                width,
+                partial(_reflection, partial(prepare_by_entries, entries)),
+                least_work=entries.flag_count + 1,
+                forecast=lambda work: 2 * sparse_price(entries, work),
+            )
+        )
+    if states <= MOST_DENSE_STATES:
+        build = partial(_reflection, partial(_prepare_by_table, entries))
+        table_price = 2 * price(cx=4**width, rotations=4**width)
+        offers.append(Encoding("table", width, width, build, forecast=lambda _work: table_price))
+    return offers
+
+
+def _entries(chain: MatrixChain) -> Entries:
+    matrix = chain.transitions.tocoo()
+    kept = matrix.data > 0
+    sources = matrix.col[kept].astype(np.int64)
+    changes = matrix.row[kept] ^ sources
+    order = np.lexsort((-changes, sources))
+    return Entries(chain.space.width, sources[order], changes[order], matrix.data[kept][order])
+
+
+def _reflection(
+    prepare: Callable[[Ints, Ints, Scratch], Node], sys: Ints, anc: Ints, scratch: Scratch
+) -> Node:
+    update = Named("update", prepare(sys, anc, scratch))
+    return within(update, Named("exchange", seq(gates.cx(anc, sys))))
+
+
+def _prepare_by_table(entries: Entries, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
+    amplitudes = np.zeros(1 << 2 * len(sys))
+    amplitudes[entries.sources << len(sys) | entries.changes] = np.sqrt(entries.chances)
+    return prepare_by_halves(np.append(anc, sys), amplitudes, given=len(sys))

@@ -1,0 +1,74 @@
+"""Amplitude amplification: the same polynomial, of the angle between |π⟩ and the states not sought.
+
+A round is a phase on those states and then one on |π⟩. After r rounds their amplitude is the
+polynomial of degree 2r + 1 at √(1 − p), where p is the Gibbs probability of the states sought.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from qasmgen.base.errors import QasmgenError, warn
+from qasmgen.construct.programs.chebyshev import Chebyshev
+from qasmgen.ir.nodes import Node
+
+_LEAST_CHANCE = 1e-200
+
+
+@dataclass(frozen=True, eq=False)
+class Tests:
+    """The two circuits that tell the states sought from the others."""
+
+    phase: Callable[[float], Node]
+    """Turns the others by an angle, but for a global phase."""
+    flag: Node
+    """Inverts `clock[0]` on the others."""
+
+
+@dataclass(frozen=True)
+class Amplification:
+    polynomial: Chebyshev
+    amplitude: float
+    """The least that the states sought have afterwards."""
+
+    @classmethod
+    def plan(cls, chance: float, amplitude: float, *, is_exact: bool) -> "Amplification":
+        """The fewest rounds that reach `amplitude` < 1 from `chance`, or if inexact, from more."""
+        if chance >= amplitude**2:
+            return cls(Chebyshev(1, 0.0), math.sqrt(chance))
+        if chance < _LEAST_CHANCE:
+            raise QasmgenError(
+                f"the states sought have a probability of {chance:.2g}, too small to amplify",
+                hint="seek more states, or give a larger --overlap if you gave one",
+            )
+        return (_exact if is_exact else _fixed_point)(chance, amplitude)
+
+    @property
+    def rounds(self) -> int:
+        return self.polynomial.degree // 2
+
+
+def _exact(chance: float, amplitude: float) -> Amplification:
+    """Grover's own phases, or if those would overshoot, ones that put a root at √(1 − p)."""
+    angle = math.asin(math.sqrt(chance))
+    degree = math.ceil(math.asin(amplitude) / angle) | 1
+    edge = min(math.cos(angle) / math.cos(math.pi / (2 * degree)), 1.0)
+    reached = math.sin(min(degree * angle, math.pi / 2))
+    return Amplification(Chebyshev(degree, math.sqrt(1 - edge**2)), reached)
+
+
+def _fixed_point(chance: float, amplitude: float) -> Amplification:
+    polynomial = Chebyshev.shortest(math.sqrt(chance), math.sqrt(1 - amplitude**2))
+    return Amplification(polynomial, math.sqrt(1 - polynomial.leak**2))
+
+
+def chance_used(exact: float, given: float | str | None) -> float:
+    """The probability of the states sought, unless the user gave a lower bound on it."""
+    if not isinstance(given, float):
+        return min(exact, 1.0)
+    if given > exact * (1 + 1e-9):
+        warn(
+            f"--overlap is {given:g}, but the states sought have probability {exact:.3g}, so "
+            "fewer shots may count: leave --overlap out to have it computed"
+        )
+    return given

@@ -1,0 +1,170 @@
+"""Chooses the temperatures of an annealing program, or checks those that the user chose."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import Protocol
+
+import numpy as np
+
+from qasmgen.base.arrays import Floats
+from qasmgen.base.errors import QasmgenError, printable, warn
+from qasmgen.base.options import ESTIMATE, Options
+from qasmgen.construct.programs.chebyshev import Chebyshev
+from qasmgen.construct.programs.estimates import EstimatedPath
+from qasmgen.construct.programs.gaps import Gap, check_reach, gap_of, gaps_along
+from qasmgen.construct.programs.gibbs import Goal, Preparation
+from qasmgen.construct.programs.half_steps import steps_for
+from qasmgen.construct.programs.levels import Levels
+from qasmgen.construct.programs.limits import MOST_STAGES
+from qasmgen.construct.programs.schedule import ASSUMED_OVERLAP, Schedule
+from qasmgen.model.acceptance import Tabulated
+from qasmgen.model.chain import Chain, EnergyChain
+
+_SAMPLES = 128
+_SURELY = 0.8
+_LEAST_AMPLITUDE = 1e-3
+_CANDIDATES = 14
+_SHORTEST_AMPLIFIED, _LONGEST_PROJECTED = 2.0, 50.0
+"""Lengths of a path, in radians, beyond which one way to follow it is sure to lose."""
+_AMPLIFIED_ANGLES = {3: np.linspace(0.3, 0.85, 12), 5: np.linspace(0.6, 1.1, 6)}
+"""By the degree of the fixed-point sequence, the angles of a stage that are worth trying."""
+
+
+class Path(Protocol):
+    """How the Gibbs state turns as β rises."""
+
+    def path(self, beta: float) -> tuple[Floats, Floats]: ...
+    def angles(self, betas: tuple[float, ...]) -> tuple[float, ...]: ...
+
+
+def coolable(chain: Chain, options: Options) -> EnergyChain:
+    """The chain, if it is defined at every temperature and nothing that it needs is unknown."""
+    if not isinstance(chain, EnergyChain):
+        raise QasmgenError(
+            f"--emit {options.emit} lowers a temperature, and a transition matrix has none",
+            hint=f"use --emit search --marked {printable(chain.state_labels[-1])} to find a state, "
+            "or --emit reflect or --emit phase",
+        )
+    if isinstance(chain.acceptance, Tabulated):
+        raise QasmgenError(
+            f"--emit {options.emit} needs the chain at several betas, "
+            "and your acceptance function is tabulated at one",
+            hint="give --accept metropolis or --accept glauber",
+        )
+    check_reach(chain, options)
+    return chain
+
+
+def cool(chain: EnergyChain, options: Options, levels: Levels | None, error: float) -> Preparation:
+    """The cheapest preparation that keeps half of all shots, and is within `error` of |π⟩."""
+    kind, goal, gap = steps_for(chain, options), Goal.of(error), gap_of(chain, options)
+
+    def gaps_of(schedule: Schedule) -> list[Gap]:
+        return gaps_along(chain, schedule.betas, gap, options)
+
+    if isinstance(options.schedule, int | tuple):
+        schedule = _as_given(chain.beta, options.schedule, levels)
+        goal = _attainable(schedule, goal)
+    else:
+        path = EstimatedPath.of(chain, options) if options.schedule == ESTIMATE else levels
+        assert path is not None
+
+        def price(schedule: Schedule) -> float:
+            # An exact gap may take seconds to find, so here the last one stands for all.
+            gaps = gaps_of(schedule) if options.gap else [gap] * len(schedule.betas)
+            draft = Preparation.design(kind, schedule, gaps, goal)
+            return draft.price if draft else math.inf
+
+        schedule = min(_candidates(path, chain.beta, goal.amplitude), key=price)
+    preparation = Preparation.design(kind, schedule, gaps_of(schedule), goal)
+    assert preparation is not None
+    return preparation
+
+
+def is_too_coarse(chain: EnergyChain, schedule: Schedule) -> bool:
+    """Warns if random states show that the first stage alone loses more than was assumed of all.
+
+    Samples miss the rare states of low energy, so if anything they make the overlap too large.
+    """
+    if schedule.angles is not None or schedule.omitted:
+        return False
+    levels = chain.energy.levels(chain.space.random_states(_SAMPLES, np.random.default_rng(0)))
+    energies = chain.energy.in_real_units(levels - levels.min())
+    with np.errstate(over="ignore"):
+        amplitudes = np.exp(-schedule.betas[0] * energies / 2)
+    if (overlap := amplitudes.mean() ** 2 / (amplitudes**2).mean()) >= _SURELY * ASSUMED_OVERLAP:
+        return False
+    warn(
+        f"--schedule is too coarse: its first stage alone keeps at most about {overlap:.0%} of the "
+        f"shots; --schedule {ESTIMATE} chooses the temperatures by Monte Carlo"
+    )
+    return True
+
+
+def _candidates(path: Path, beta: float, amplitude: float) -> Iterator[Schedule]:
+    length = float(path.path(beta)[1][-1])
+    if length < _LONGEST_PROJECTED:
+        # So many stages keep an amplitude of about exp(−length² / 2·stages) with perfect filters.
+        fewest = int(length**2 / (-2 * math.log(amplitude)))
+        counts = np.geomspace(max(fewest - 1, 1), 4 * fewest + 4, _CANDIDATES)
+        yield from (_equal_angles(path, beta, count) for count in sorted(set(map(round, counts))))
+    if length > _SHORTEST_AMPLIFIED:
+        for degree, angles in _AMPLIFIED_ANGLES.items():
+            # The loss of a stage adds up, so a long path takes shorter ones.
+            shorter = min(1.0, (100 / length) ** (1 / (2 * degree)))
+            for count in sorted({math.ceil(length / (shorter * angle)) for angle in angles}):
+                yield _amplified(_equal_angles(path, beta, count), degree)
+
+
+def _equal_angles(path: Path, beta: float, stages: int) -> Schedule:
+    grid, turned = path.path(beta)
+    inner = np.interp(turned[-1] * np.arange(1, stages) / stages, turned, grid)
+    digits = 3 + len(str(stages))
+    betas = (*(min(float(f"{each:.{digits}g}"), beta) for each in inner), beta)
+    return Schedule(betas, path.angles(betas))
+
+
+def _amplified(schedule: Schedule, degree: int) -> Schedule:
+    assert schedule.angles is not None
+    least_amplitude = math.cos(min(max(schedule.angles), math.pi / 2))
+    return Schedule(
+        (0.0, *schedule.betas), (0.0, *schedule.angles), Chebyshev(degree, least_amplitude)
+    )
+
+
+def _as_given(beta: float, wish: int | tuple[float, ...], levels: Levels | None) -> Schedule:
+    if isinstance(wish, tuple):
+        betas = _listed(wish, beta)
+        return Schedule(betas, levels.angles(betas) if levels else None)
+    if levels and wish <= MOST_STAGES:
+        return _equal_angles(levels, beta, wish)
+    count = min(wish, MOST_STAGES)
+    betas = (*(beta * stage / count for stage in range(1, count)), beta)
+    return Schedule(betas, None, omitted=wish - count)
+
+
+def _listed(betas: tuple[float, ...], beta: float) -> tuple[float, ...]:
+    """The user's list, which may leave out the uniform start and the end."""
+    if any(later <= earlier for earlier, later in pairwise(betas)):
+        raise QasmgenError("the betas of --schedule do not ascend", hint="list each once, in order")
+    if betas[-1] > beta:
+        raise QasmgenError(
+            f"--schedule goes up to {betas[-1]:g}, but beta is {beta:g}",
+            hint=f"give --beta {betas[-1]:g}, or end the schedule at {beta:g}",
+        )
+    return (*(each for each in betas if 0 < each < beta), beta)
+
+
+def _attainable(schedule: Schedule, goal: Goal) -> Goal:
+    """The goal, or a lower one if the user's schedule is too coarse for it."""
+    if schedule.loosest_leak(goal.amplitude):
+        return goal
+    best = schedule.best_amplitude
+    cause = f"--schedule is too coarse: at most {best**2:.2g} of all shots would count"
+    hint = "give more stages, or leave --schedule out to have it computed"
+    if best < _LEAST_AMPLITUDE:
+        raise QasmgenError(cause, hint=hint)
+    warn(f"{cause}; {hint}")
+    return replace(goal, amplitude=0.95 * best)

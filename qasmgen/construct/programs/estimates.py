@@ -1,0 +1,101 @@
+"""Monte Carlo values in place of exact ones, each moved to the safe side of its error."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qasmgen.analysis import monte_carlo
+from qasmgen.analysis.symmetry import symmetry_of
+from qasmgen.base.arrays import Floats
+from qasmgen.base.errors import QasmgenError
+from qasmgen.base.numerals import decimal_text
+from qasmgen.base.options import Options
+from qasmgen.model.chain import Chain, EnergyChain
+
+_ANGLE_MARGIN = 1.05
+_WIDEST_MISMATCH = 0.2
+_MEASURED_BETAS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class EstimatedPath:
+    """The Gibbs state turns at the rate σ / 2, where σ is the energy's standard deviation."""
+
+    betas: Floats
+    turned: Floats
+    """The length of the path up to each β. No angle between two states is more than that."""
+
+    @classmethod
+    def of(cls, chain: EnergyChain, options: Options) -> "EstimatedPath":
+        """A run may be too short for ln Z and still give σ. In equilibrium σ² = −d⟨E⟩/dβ, so there
+        the integral of σ² is held against the fall of the mean energy.
+        """
+        found = _thermodynamics(chain, options)
+        betas, variances = found.betas, found.variances
+        if not found.settled:
+            spread = _integral(variances, betas)[-1]
+            ratio = -np.diff(found.mean_energies).sum() / spread if spread else math.inf
+            if not abs(math.log(max(ratio, 1e-9))) < _WIDEST_MISMATCH:
+                raise _unsettled("schedule", "N", options)
+            variances = variances * max(ratio, 1)
+        return cls(betas, _integral(_ANGLE_MARGIN * np.sqrt(variances) / 2, betas))
+
+    def path(self, beta: float) -> tuple[Floats, Floats]:
+        return self.betas, self.turned
+
+    def angles(self, betas: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(np.diff(np.interp([0.0, *betas], self.betas, self.turned)).tolist())
+
+
+def gaps(chain: Chain, betas: Sequence[float] | None, options: Options) -> list[float]:
+    """At each of `betas`, or at the chain's own: the smaller of those measured on either side."""
+    if not isinstance(chain, EnergyChain):
+        raise QasmgenError(
+            "--gap estimate is for an energy model, and this is a transition matrix",
+            hint="leave --gap out to have it computed, or give a number",
+        )
+    cools = options.emit != "reflect"
+    measured = np.unique(np.linspace(chain.beta, 0, _MEASURED_BETAS if cools else 1))
+    for symmetric in (True, False) if cools and symmetry_of(chain) else (False,):
+        found = monte_carlo.estimate_gaps(
+            chain, measured.tolist(), symmetric, seconds=options.seconds, seed=options.seed
+        )
+        if found:
+            lower, wanted = np.array([each.lower for each in found]), betas or [chain.beta]
+            above = np.searchsorted(measured, wanted)
+            below = np.searchsorted(measured, wanted, "right") - 1
+            return [float(gap) for gap in np.minimum(lower[below], lower[above])]
+    raise _unsettled("gap", "G", options)
+
+
+def overlap(chain: EnergyChain, level: int, options: Options) -> float:
+    """The Gibbs probability of the states up to this level."""
+    found = _thermodynamics(chain, options)
+    if not found.settled or found.lowest_level is None:
+        raise _unsettled("overlap", "P", options)
+    if (chance := found.chance_below(level)) is None:
+        lowest = decimal_text(chain.energy.value(found.lowest_level))
+        raise QasmgenError(
+            f"Monte Carlo met too few of the states sought to estimate --overlap; "
+            f"the lowest energy that it met is {lowest}",
+            hint="raise --below or --beta, or give --overlap P, a lower bound on their probability",
+        )
+    return min(chance.lower, 1.0)
+
+
+def _integral(values: Floats, betas: Floats) -> Floats:
+    """From 0 up to each β."""
+    return np.append(0.0, np.cumsum(np.diff(betas) * (values[1:] + values[:-1]) / 2))
+
+
+def _thermodynamics(chain: EnergyChain, options: Options) -> monte_carlo.Thermodynamics:
+    return monte_carlo.thermodynamics(chain, seconds=options.seconds, seed=options.seed)
+
+
+def _unsettled(name: str, value: str, options: Options) -> QasmgenError:
+    return QasmgenError(
+        f"the Monte Carlo run for --{name} estimate did not settle, so it has no value to give",
+        hint=f"give --seconds {10 * options.seconds:g}, lower --beta, or give --{name} {value}",
+    )

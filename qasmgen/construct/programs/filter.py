@@ -1,0 +1,59 @@
+"""The filter: a polynomial that keeps |π⟩ and all but removes every other eigenvector.
+
+The polynomial is odd, so it would keep an eigenvalue −1 too. Where the spectrum may reach that
+low, one clock qubit turns the block B into a·I + (1 − a)·B, with a just large enough to centre it.
+That a is about half the gap, so unlike the lazy chain it costs next to no steps.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from qasmgen.construct.programs.chebyshev import Chebyshev
+from qasmgen.construct.programs.gaps import Gap
+
+_WIDEST = 1 - 1e-15
+
+
+@dataclass(frozen=True)
+class Filter:
+    polynomial: Chebyshev
+    laziness: float = 0.0
+
+    @classmethod
+    def design(cls, gap: Gap, leak: float) -> "Filter":
+        """The shortest that leaves at most `leak` of any other eigenvector of a block."""
+        plain_width = _width(min(gap.one_sided, gap.two_sided))
+        excess = max(gap.one_sided - gap.two_sided, 0.0) / 2
+        centred = Chebyshev.shortest(_width(gap.one_sided / (1 + excess)), leak)
+        if plain_width:
+            plain = Chebyshev.shortest(plain_width, leak)
+            if plain.degree <= centred.degree:
+                return cls(plain)
+        return cls(centred, excess / (1 + excess))
+
+    @classmethod
+    def of_singular_values(cls, gap: Gap, leak: float) -> "Filter":
+        """The same for A, where Q = A†A: its other singular values are at most √(1 − gap)."""
+        return cls(Chebyshev.shortest(min(math.sqrt(gap.one_sided), _WIDEST), leak))
+
+    @property
+    def degree(self) -> int:
+        return self.polynomial.degree
+
+    @property
+    def leak(self) -> float:
+        return self.polynomial.leak
+
+    @property
+    def is_lazy(self) -> bool:
+        return self.laziness > 0
+
+    def shortened(self) -> "Filter":
+        return replace(self, polynomial=replace(self.polynomial, degree=self.degree - 2))
+
+    def record(self) -> dict[str, float]:
+        return {"degree": self.degree, "width": self.polynomial.width, "laziness": self.laziness}
+
+
+def _width(gap: float) -> float:
+    return _WIDEST if gap >= 1 else min(math.sqrt(gap * (2 - gap)), _WIDEST)

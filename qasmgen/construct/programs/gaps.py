@@ -1,0 +1,134 @@
+"""What is known of a chain's spectrum: computed where it is small, else given or estimated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import ROUND_FLOOR, Context
+
+from qasmgen.analysis import spectrum
+from qasmgen.analysis.ergodicity import conserved_by_moves
+from qasmgen.analysis.symmetry import Symmetry, symmetry_of
+from qasmgen.base import progress
+from qasmgen.base.catalogue import EMITS
+from qasmgen.base.errors import QasmgenError, warn
+from qasmgen.base.options import ESTIMATE, Options
+from qasmgen.construct.programs import estimates
+from qasmgen.model.chain import Chain, EnergyChain, Scan
+from qasmgen.model.enumeration import has_at_most
+from qasmgen.model.matrices import MOST_STATES
+
+_CONNECT = "add moves so that every state can reach every other"
+_LEAST_GAP = 1e-11
+_SOLVER_MARGIN = 1 - 1e-4
+_WIDEST_CHECKED = 12
+"""Up to so many bits, a gap that the user gave is compared with the true one."""
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Every eigenvalue of Q but the top one lies in [`two_sided` − 1, 1 − `one_sided`]."""
+
+    one_sided: float
+    two_sided: float
+
+
+def symmetry_used(chain: Chain, options: Options) -> Symmetry | None:
+    """`anneal` and `search` start in a symmetric state and stay in one, so only the gap among
+    such states matters to them. A number given as `--gap` is taken as it is.
+    """
+    return (
+        None if isinstance(options.gap, float) or options.emit == "reflect" else symmetry_of(chain)
+    )
+
+
+def gap_of(chain: Chain, options: Options) -> Gap:
+    """At the chain's own β. Warns if a small chain has less than the gap that was given."""
+    is_symmetric = options.emit != "reflect"
+    if options.gap is None:
+        return _computed(chain, is_symmetric)
+    if reason := conserved_by_moves(chain):
+        raise QasmgenError(f"the chain has no gap: {reason}", hint=_CONNECT)
+    if options.gap == ESTIMATE:
+        return _assumed(chain, _rounded_down(estimates.gaps(chain, None, options)[0]))
+    given = float(options.gap)
+    if chain.space.width <= _WIDEST_CHECKED and spectrum.has_spectrum(chain):
+        true_gap = spectrum.gaps(chain, symmetric=is_symmetric).one_sided
+        if true_gap < given * _SOLVER_MARGIN:
+            warn(
+                f"--gap is {given:g}, but the gap{_at(chain)} is {true_gap:.3g}, so the program "
+                "may miss its error bound: leave --gap out to have it computed"
+            )
+    return _assumed(chain, given)
+
+
+def gaps_along(
+    chain: EnergyChain, betas: Sequence[float], last: Gap, options: Options
+) -> list[Gap]:
+    """One for each of `betas`, which end at the chain's own β, where the gap is `last`."""
+    if isinstance(options.gap, float) or len(betas) == 1:
+        return [last] * len(betas)
+    if options.gap == ESTIMATE:
+        found = estimates.gaps(chain, betas[:-1], options)
+        return [*(_assumed(chain, _rounded_down(gap)) for gap in found), last]
+    gaps = []
+    with progress.task("Finding gaps", len(betas) - 1) as advance:
+        for beta in betas[:-1]:
+            gaps.append(_computed(replace(chain, beta=beta), True))
+            advance(1)
+    return [*gaps, last]
+
+
+def out_of_reach(chain: Chain, options: Options) -> list[str]:
+    """The options that were left out, and whose values this chain is too large to compute."""
+    names = [] if spectrum.has_spectrum(chain) else ["gap"]
+    if isinstance(chain, EnergyChain) and not has_at_most(chain.space, MOST_STATES):
+        names += ["schedule", "overlap"]
+    takes = EMITS[options.emit].options
+    return [name for name in names if name in takes and getattr(options, name) is None]
+
+
+def check_reach(chain: Chain, options: Options) -> None:
+    if not (names := out_of_reach(chain, options)):
+        return
+    meanings = {
+        "gap": "--gap G, a lower bound on 1 − λ₂ at every temperature used",
+        "schedule": "--schedule N, the number of temperatures",
+        "overlap": "--overlap P, a lower bound on the Gibbs probability of the states sought",
+    }
+    hint = f"give {'; and '.join(meanings[name] for name in names)}"
+    if isinstance(chain, EnergyChain):
+        flags = " ".join(f"--{name} {ESTIMATE}" for name in names)
+        hint = f"add {flags} to use Monte Carlo, or {hint}"
+    raise QasmgenError(
+        f"a chain on {chain.space.width:,} bits is too large to compute its {' or '.join(names)}",
+        hint=hint,
+    )
+
+
+def _assumed(chain: Chain, gap: float) -> Gap:
+    """The lowest eigenvalue may be −1, but a lazy chain and a scan have none below 0."""
+    is_positive = isinstance(chain, EnergyChain) and (
+        chain.lazy or isinstance(chain.proposal, Scan)
+    )
+    return Gap(gap, min(gap, 1.0) if is_positive else 0.0)
+
+
+def _computed(chain: Chain, is_symmetric: bool) -> Gap:
+    gaps = spectrum.gaps(chain, symmetric=is_symmetric)
+    one_sided, two_sided = (
+        max(g - gaps.uncertainty, 0.0) for g in (gaps.one_sided, gaps.two_sided)
+    )
+    if one_sided < _LEAST_GAP:
+        raise QasmgenError(
+            f"the gap{_at(chain)} is {gaps.one_sided:.2g}: no walk can tell |π⟩ from other states",
+            hint=_CONNECT if gaps.classes > 1 else "lower --beta, or add moves that cross barriers",
+        )
+    return Gap(_rounded_down(one_sided), _rounded_down(two_sided))
+
+
+def _rounded_down(gap: float) -> float:
+    """To three digits, so that the text does not depend on the eigensolver's last ones."""
+    return float(Context(prec=3, rounding=ROUND_FLOOR).create_decimal(gap * _SOLVER_MARGIN))
+
+
+def _at(chain: Chain) -> str:
+    return f" at beta {chain.beta:g}" if isinstance(chain, EnergyChain) else ""

@@ -1,0 +1,146 @@
+"""Prepares the Gibbs state: from the uniform one, a measured filter at each temperature."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+from qasmgen.construct.programs.filter import Filter
+from qasmgen.construct.programs.gaps import Gap
+from qasmgen.construct.programs.half_steps import HalfParts, Steps
+from qasmgen.construct.programs.plan import FailBits, Wires
+from qasmgen.construct.programs.schedule import Bound, Schedule
+from qasmgen.construct.programs.steps import WholeParts
+from qasmgen.construct.programs.tally import Run
+from qasmgen.ir.nodes import Node, seq
+
+_MOST_TRIMMED = 40
+_AMPLIFIED_LEAK = 0.25
+"""Of the projection after each amplification, which only has to keep errors from piling up."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    amplitude: float
+    """The least that |π⟩ must keep."""
+    tilt: float
+    """The most that the rest may have, beside it."""
+    rounding_share: float
+    """The part of the amplitude that is set aside for rounding to move."""
+
+    @classmethod
+    def of(cls, error: float) -> "Goal":
+        """At least half of all shots count, and their state is within `error` of |π⟩."""
+        share = min(error / 10, 0.005)
+        return cls(math.sqrt(0.5) / (1 - share), error - share, share)
+
+
+@dataclass(frozen=True, eq=False)
+class Preparation:
+    kind: Steps
+    schedule: Schedule
+    gaps: tuple[Gap, ...]
+    goal: Goal
+    filters: tuple[Filter, ...]
+    """The projection at each temperature."""
+    phase_filters: tuple[Filter, ...] = ()
+    """In an amplified schedule, for the phases on each temperature's |π⟩."""
+
+    @classmethod
+    def design(
+        cls, kind: Steps, schedule: Schedule, gaps: Sequence[Gap], goal: Goal
+    ) -> "Preparation | None":
+        """With the shortest filters that reach the goal, if any do."""
+        design = cache(kind.design)
+        leak = _AMPLIFIED_LEAK if schedule.rounds else schedule.loosest_leak(goal.amplitude)
+        # This asks nothing of the gaps, so a schedule that serves for some serves for any.
+        if not leak or schedule.bound([leak] * len(gaps)).amplitude < goal.amplitude:
+            return None
+        draft = cls(kind, schedule, tuple(gaps), goal, tuple(design(gap, leak) for gap in gaps))
+        if schedule.rounds:
+            # The first stage is at β = 0, where the uniform state has nothing to remove.
+            filters = (design(gaps[0], 1.0), *draft.filters[1:])
+            leaks = [each.leak for each in filters]
+            if not (leak := schedule.loosest_phase_leak(leaks, goal.amplitude)):
+                return None
+            draft = replace(
+                draft, filters=filters, phase_filters=tuple(design(g, leak) for g in gaps)
+            )
+        return draft._sharpened()._trimmed()
+
+    @property
+    def bound(self) -> Bound:
+        return self.schedule.bound([each.leak for each in self.filters], self._phase_leak)
+
+    @property
+    def rounding_room(self) -> float:
+        return self.bound.amplitude * self.goal.rounding_share
+
+    def runs(self) -> Iterator[Run]:
+        betas, rounds = self.schedule.betas, self.schedule.rounds
+        for beta, sieve, times in zip(betas, self.filters, self.schedule.times, strict=True):
+            yield Run(sieve, beta, times, conjugates=False)
+        for stage, sieve in enumerate(self.phase_filters):
+            neighbours = (stage > 0) + (stage < len(betas) - 1)
+            yield Run(sieve, betas[stage], rounds * neighbours, conjugates=True)
+
+    @property
+    def price(self) -> int:
+        return sum(run.steps + run.times * self.kind.overhead for run in self.runs())
+
+    def record(self) -> dict[str, Any]:
+        angles, polynomial = self.schedule.angles, self.schedule.amplification
+        record: dict[str, Any] = {
+            "schedule": list(self.schedule.betas),
+            "gaps": [gap.one_sided for gap in self.gaps],
+            "overlaps": angles and [math.cos(angle) ** 2 for angle in angles],
+            "filters": [each.record() for each in self.filters],
+        }
+        if polynomial:
+            record["amplification"] = {
+                "overlap": polynomial.width**2,
+                "rounds": polynomial.phases().reshape(-1, 2).tolist(),
+                "filters": [each.record() for each in self.phase_filters],
+            }
+        return record
+
+    def circuit(
+        self, stages: Sequence[WholeParts | HalfParts], wires: Wires, fail: FailBits
+    ) -> Node:
+        """From the uniform state."""
+        polynomial, parts = self.schedule.amplification, []
+        phases = [
+            stages[number].conjugation(sieve, f"phase_filter{number + 1}")
+            for number, sieve in enumerate(self.phase_filters)
+        ]
+        for number, (stage, sieve) in enumerate(zip(stages, self.filters, strict=True)):
+            if polynomial and number:
+                for on_others, on_last in polynomial.phases().reshape(-1, 2):
+                    parts.append(phases[number].measured(-on_others, wires, fail))
+                    parts.append(phases[number - 1].measured(on_last, wires, fail))
+            parts.append(stage.projection(sieve, f"filter{number + 1}", fail))
+        return seq(*parts)
+
+    @property
+    def _phase_leak(self) -> float:
+        return max((each.leak for each in self.phase_filters), default=0.0)
+
+    def _sharpened(self) -> "Preparation":
+        """With the last filter that brings the state within the goal's tilt."""
+        leaks = [*(each.leak for each in self.filters[:-1]), 1.0]
+        unfiltered = self.schedule.bound(leaks, self._phase_leak).tilt
+        last = self.kind.design(self.gaps[-1], self.goal.tilt / max(unfiltered, self.goal.tilt))
+        return replace(self, filters=(*self.filters[:-1], last))
+
+    def _trimmed(self) -> "Preparation":
+        """Degrees are whole and odd, so a short schedule has amplitude to spare. This spends it."""
+        best, count = self, len(self.filters)
+        for stage in range(count - 1 if count <= _MOST_TRIMMED else 0):
+            if best.filters[stage].degree > 1:
+                filters = list(best.filters)
+                filters[stage] = filters[stage].shortened()
+                shorter = replace(best, filters=tuple(filters))
+                if shorter.bound.amplitude >= self.goal.amplitude:
+                    best = min(best, shorter._sharpened(), key=lambda each: each.price)
+        return best

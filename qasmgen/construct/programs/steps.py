@@ -1,0 +1,120 @@
+"""Filters made of whole steps of U. `half_steps.py` has the other kind."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from qasmgen.base.arrays import Ints
+from qasmgen.construct.blocks.block import Block
+from qasmgen.construct.programs.filter import Filter
+from qasmgen.construct.programs.gaps import Gap
+from qasmgen.construct.programs.plan import FailBits, Use, Wires
+from qasmgen.construct.programs.walk import split_basis
+from qasmgen.construct.programs.zero_phase import zero_phase
+from qasmgen.ir import gates
+from qasmgen.ir.nodes import Adjoint, Controlled, Named, Node, seq, within
+
+TYPICAL_ANGLE = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Conjugation:
+    """A filter and its inverse. Between them, a phase where `tested` are all 0 is a phase on |π⟩.
+
+    For the filter's polynomial P, the block is 1 + (e^(iφ) − 1) P².
+    """
+
+    before: Node
+    tested: Ints
+    after: Node
+    ancillas: Ints
+    """The qubits that enter and leave that block as 0."""
+
+    def around(self, phase: Node) -> Node:
+        return seq(self.before, phase, self.after)
+
+    def measured(self, angle: float, wires: Wires, fail: FailBits) -> Node:
+        return seq(self.around(zero_phase(self.tested, angle, wires)), fail.measure(self.ancillas))
+
+
+@dataclass(frozen=True)
+class WholeSteps:
+    shift: float = 0.0
+    """U's block is (Q − shift · I) / (1 − shift)."""
+    per_step = 1
+    """How many of a filter's steps make one use of U."""
+    overhead = 0
+    """What a filter costs beside its steps, in steps."""
+    least_work = 0
+
+    def design(self, gap: Gap, leak: float) -> Filter:
+        # A shift stretches the gap, and moves the eigenvalue 0 of Q down towards −1.
+        return Filter.design(
+            Gap(gap.one_sided / (1 - self.shift), 0.0) if self.shift else gap, leak
+        )
+
+    def ancillas(self, block: Block) -> int:
+        return block.ancillas
+
+    def clock(self, sieve: Filter, *, conjugates: bool) -> int:
+        return int(sieve.is_lazy)
+
+    def fail_bits(self, sieve: Filter, wires: Wires, *, conjugates: bool) -> int:
+        return len(_ancillas(sieve, wires))
+
+    def parts(self, block: Block, wires: Wires, number: int | str = "") -> "WholeParts":
+        return WholeParts(*split_basis(block, wires, number), wires)
+
+    def uses(self, sieve: Filter, beta: float | None, times: int, *, conjugates: bool) -> list[Use]:
+        """Of so many projections, or of so many phases on |π⟩."""
+        steps, lazy = sieve.degree * (1 + conjugates), "lazy_" * sieve.is_lazy
+        return [
+            Use("basis", beta, 2 * times, lambda b, w: self.parts(b, w).basis),
+            Use(f"{lazy}encoding", beta, times * steps, lambda b, w: self.parts(b, w).step(sieve)),
+            phase_use(f"{lazy}phase", times * (steps - 1), lambda wires: _ancillas(sieve, wires)),
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class WholeParts:
+    """The circuits at one temperature."""
+
+    basis: Node
+    unitary: Named
+    """U in that basis."""
+    wires: Wires
+
+    def projection(self, sieve: Filter, name: str, fail: FailBits) -> Node:
+        """Leaves P(Q) times the state, where the shot counts."""
+        return seq(
+            within(self.basis, self._filter(sieve, name)),
+            fail.measure(_ancillas(sieve, self.wires)),
+        )
+
+    def conjugation(self, sieve: Filter, name: str) -> Conjugation:
+        """The filter is its own inverse."""
+        filtering, ancillas = self._filter(sieve, name), _ancillas(sieve, self.wires)
+        before, after = seq(self.basis, filtering), seq(filtering, Adjoint(self.basis))
+        return Conjugation(before, ancillas, after, ancillas)
+
+    def step(self, sieve: Filter) -> Node:
+        if not sieve.is_lazy:
+            return self.unitary
+        clock = int(self.wires.clock[0])
+        turn = gates.ry(2 * math.acos(math.sqrt(sieve.laziness)), clock)
+        return Named(f"lazy_{self.unitary.name}", within(turn, Controlled(clock, self.unitary)))
+
+    def _filter(self, sieve: Filter, name: str) -> Node:
+        step, ancillas = self.step(sieve), _ancillas(sieve, self.wires)
+        phases = (zero_phase(ancillas, angle, self.wires) for angle in sieve.polynomial.phases())
+        return Named(name, seq(step, *(part for phase in phases for part in (phase, step))))
+
+
+def phase_use(name: str, times: int, qubits: Callable[[Wires], Ints]) -> Use:
+    return Use(name, None, times, lambda _b, w: zero_phase(qubits(w), TYPICAL_ANGLE, w))
+
+
+def _ancillas(sieve: Filter, wires: Wires) -> Ints:
+    return np.concatenate([wires.anc, wires.clock[: sieve.is_lazy]])

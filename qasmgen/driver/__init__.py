@@ -1,0 +1,1 @@
+"""Runs the stages in order: it chooses a construction for a chain, lowers it and prices it."""

@@ -1,0 +1,173 @@
+"""Picks the cheapest strategy that fits a number of qubits, by forecast and then by count."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from qasmgen.base.errors import QasmgenError
+from qasmgen.base.options import Options
+from qasmgen.construct.blocks.block import Block
+from qasmgen.construct.methods.encoding import Family
+from qasmgen.construct.methods.forecast import DEAREST_GATE, UNLIMITED, price_of
+from qasmgen.construct.passes.pipeline import Observer, lower
+from qasmgen.construct.programs.plan import Plan, Wires
+from qasmgen.ir.counts import gate_counts, two_qubit_gates
+from qasmgen.ir.nodes import Circuit
+from qasmgen.ir.scratch import Scratch
+from qasmgen.output.qasm.targets import TARGETS
+
+_RIVALRY = 2.5
+"""Forecasts within this factor of the best are too close to call, so those are built."""
+_SHARP_RIVALRY = 1.3
+"""The same, for strategies that count their gates one by one."""
+_MOST_RECOUNTED = 8
+"""With more temperatures, such a count decides alone."""
+_DEAREST_RIVAL = 5e6
+_CX_TO_A_T = 100
+
+
+class TooManyGates(QasmgenError):
+    """A circuit past `--max-gates`."""
+
+
+class TooDear(QasmgenError):
+    """A circuit that could be built, but is forecast to cost far more than another."""
+
+
+def build(plan: Plan, blocks: Sequence[Block], work_limit: int | None, options: Options) -> Circuit:
+    scratch = Scratch(0, work_limit, measures=options.uncompute == "measure", basis=options.basis)
+    ancillas = max(map(plan.ancillas, blocks))
+    registers = {"sys": blocks[0].qubits, "anc": ancillas, "clock": plan.clock}
+    sys, anc, clock = map(scratch.take, registers.values())
+    wires = Wires(sys, anc, clock, scratch)
+    body = plan.build(blocks, wires)
+    return Circuit(registers, body, scratch.next, work_limit, plan.bit_registers(wires))
+
+
+def lowered(circuit: Circuit, options: Options, observe: Observer | None = None) -> Circuit:
+    target, measures = TARGETS[options.target], options.uncompute == "measure"
+    return lower(
+        circuit,
+        options.basis,
+        target.gate_names,
+        observe,
+        wraps=target.wraps_angles,
+        measures=measures,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    family: Family
+    built: Circuit
+    """Before the passes."""
+    circuit: Circuit
+
+
+@dataclass(frozen=True, eq=False)
+class Chooser:
+    plan: Plan
+    families: list[Family]
+    options: Options
+    dearest: float = math.inf
+    """The highest forecast that is worth building."""
+
+    def within(self, width: int | None) -> Attempt | None:
+        """The cheapest circuit of at most `width` qubits, if a strategy expects to have one."""
+        fitting = [f for f in self.families if width is None or self.least_width(f) <= width]
+        forecasts = {
+            family: self._forecast(family, self._room(family, width)) for family in fitting
+        }
+        found: list[Attempt] = []
+        for family in sorted(fitting, key=forecasts.__getitem__):
+            if found:
+                best = found[0].family
+                is_sharp = self.options.basis == "toffoli" and best[0].size and family[0].size
+                rivalry = _SHARP_RIVALRY if is_sharp else _RIVALRY
+                if is_sharp and len(family) > _MOST_RECOUNTED:
+                    break
+                affordable = min(rivalry * forecasts[best], _DEAREST_RIVAL / len(family))
+                if forecasts[family] > min(affordable, self.options.max_gates, self.dearest):
+                    break
+            attempt = self._attempt(family, width)
+            if width is None or attempt.circuit.width <= width:
+                found.append(attempt)
+        return min(found, key=self._cost, default=None)
+
+    def narrowest(self) -> Attempt:
+        """A strategy may overstate its needs by a qubit, so those that come close are built."""
+        least = min(map(self.least_width, self.families))
+        close = (family for family in self.families if self.least_width(family) <= least + 1)
+        attempts = (self._attempt(family, 0) for family in close)
+        return min(attempts, key=lambda attempt: (attempt.circuit.width, self._cost(attempt)))
+
+    def least_width(self, family: Family) -> int:
+        return self._fixed_width(family) + self._least_work(family)
+
+    def _fixed_width(self, family: Family) -> int:
+        return family[0].qubits + max(map(self.plan.ancillas, family)) + self.plan.clock
+
+    def _least_work(self, family: Family) -> int:
+        return max(self.plan.least_work, *(block.least_work for block in family))
+
+    def _room(self, family: Family, width: int | None) -> int | None:
+        if width is None:
+            return None
+        return max(width - self._fixed_width(family), self._least_work(family))
+
+    def _attempt(self, family: Family, width: int | None) -> Attempt:
+        """A limit on work is a request, so it is tightened until the circuit fits, or cannot."""
+        room, least = self._room(family, width), self._least_work(family)
+        while True:
+            self._check_size(family, room)
+            built = build(self.plan, family, room, self.options)
+            circuit = lowered(built, self.options)
+            if width is None or room is None or circuit.width <= width or room == least:
+                return Attempt(family, built, circuit)
+            room = max(room - (circuit.width - width), least)
+
+    def _forecast(self, family: Family, room: int | None) -> float:
+        """Of one block, at the middle temperature."""
+        measures = self.options.uncompute == "measure"
+        return family[len(family) // 2].price(UNLIMITED if room is None else room, measures)
+
+    def _check_size(self, family: Family, room: int | None) -> None:
+        forecast = self._forecast(family, room)
+        fewest = forecast / DEAREST_GATE
+        if fewest > self.options.max_gates:
+            raise too_many_gates(math.floor(fewest), self.options, is_counted=False)
+        if forecast > self.dearest:
+            rounded = round(forecast, 1 - math.floor(math.log10(forecast)))
+            raise TooDear(f"not built, as its forecast is the price of {rounded:,.0f} CX")
+
+    def _cost(self, attempt: Attempt) -> float:
+        return cost_of(attempt, self.options)
+
+
+def cost_of(attempt: Attempt, options: Options) -> float:
+    """What "cheapest" means: the fewest CX or T in those bases, and otherwise the least price."""
+    counts = gate_counts(attempt.circuit.body)
+    if options.basis == "clifford+t":
+        return t_count(attempt.circuit, options.precision) + two_qubit_gates(counts) / _CX_TO_A_T
+    return two_qubit_gates(counts) if options.basis == "cx" else price_of(counts)
+
+
+def t_count(circuit: Circuit, error: float) -> int:
+    """To expect of a circuit lowered for Clifford+T, once its rotations are within `error`."""
+    from qasmgen.construct.passes.clifford_t import t_per_rotation, t_tally
+
+    exact, rough = t_tally(circuit)
+    return exact + (round(rough * t_per_rotation(error / rough)) if rough else 0)
+
+
+def too_many_gates(
+    count: int, options: Options, *, is_counted: bool = True, nesting_helps: bool = False
+) -> TooManyGates:
+    """`count` is a lower bound, unless it `is_counted`."""
+    way_out = "use --layout nested" if nesting_helps else "choose another method"
+    limit = f"give --max-gates {count if is_counted else DEAREST_GATE * (count + 1)}"
+    return TooManyGates(
+        f"this would write {'' if is_counted else 'over '}{count:,} gates, "
+        f"and the limit is {options.max_gates:,}",
+        hint=f"{way_out}, or {limit}",
+    )

@@ -1,0 +1,1 @@
+"""Reads a file, a text or a Python object, and gives the chain that it describes."""

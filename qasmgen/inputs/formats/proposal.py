@@ -1,0 +1,111 @@
+"""A matrix given as `--proposal`: symmetric, and stochastic or unitary."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import connected_components
+
+from qasmgen.base.arrays import Bits, Floats, unpack
+from qasmgen.base.errors import QasmgenError, warn
+from qasmgen.inputs.formats.readers.matrix import Matrix
+from qasmgen.inputs.parsing.labels import warn_if_out_of_order
+from qasmgen.inputs.parsing.limits import MOST_PROPOSAL_BITS
+from qasmgen.inputs.parsing.table_layout import SUM_TOLERANCE, sum_defects
+from qasmgen.model.birkhoff import decompose
+from qasmgen.model.chain import Proposal, UnitaryProposal
+from qasmgen.model.space import Space
+
+_ROUNDOFF = 1e-13
+_UNNOTICED = 1e-9
+_MOST_ROUNDING_OF_A_UNITARY = 1e-3
+
+
+def proposal_from(matrix: Matrix, space: Space) -> Proposal:
+    """The matrix is over the states in the order of their codes, or over all codes."""
+    if space.width > MOST_PROPOSAL_BITS:
+        raise QasmgenError(
+            f"a proposal matrix takes a chain of at most {MOST_PROPOSAL_BITS} bits, "
+            f"and this one has {space.width:,}",
+            hint="state the moves in a .chain file"
+            + ("" if space.has_unused_codes else ", or use --proposal quantum"),
+        )
+    is_state = space.are_states(unpack(np.arange(1 << space.width), space.width))
+    entries = _among_states(matrix, is_state)
+    _check_symmetric(entries, np.flatnonzero(is_state))
+    entries = (entries + entries.T) / 2
+    _warn_if_disconnected(entries, np.flatnonzero(is_state))
+    is_weights = entries.dtype.kind == "f" and (entries >= 0).all()
+    if is_weights and sum_defects(entries)[0] <= SUM_TOLERANCE:
+        return decompose(_over_all_codes(_stochastic(entries), is_state))
+    return UnitaryProposal(_over_all_codes(_unitary(entries), is_state).astype(np.complex128))
+
+
+def _among_states(matrix: Matrix, is_state: Bits) -> NDArray[Any]:
+    size, states = len(matrix.labels), int(is_state.sum())
+    if size not in (states, len(is_state)):
+        raise QasmgenError(
+            f"the proposal is {size:,} × {size:,}, and the chain has {states:,} states",
+            hint="give one row and one column to each state, with variable 0 as the lowest bit",
+        )
+    warn_if_out_of_order(matrix.labels, "the proposal's rows")
+    entries: NDArray[Any] = matrix.entries.toarray()
+    if size == states:
+        return entries
+    if np.abs(entries[is_state != is_state[:, None]]).max() > _ROUNDOFF:
+        raise QasmgenError(
+            "the proposal connects a state with a code that is not one",
+            hint=f"give a {states:,} × {states:,} matrix, over the states alone",
+        )
+    return entries[np.ix_(is_state, is_state)]
+
+
+def _over_all_codes(entries: NDArray[Any], is_state: Bits) -> NDArray[Any]:
+    whole = np.eye(len(is_state), dtype=entries.dtype)
+    whole[np.ix_(is_state, is_state)] = entries
+    return whole
+
+
+def _check_symmetric(entries: NDArray[Any], codes: NDArray[Any]) -> None:
+    excess = np.abs(entries - entries.T) * (np.abs(entries) >= np.abs(entries.T))
+    if excess.max() > _UNNOTICED:
+        x, y = np.unravel_index(excess.argmax(), excess.shape)
+        fault = "has no inverse" if entries[y, x] == 0 else "differs from its inverse"
+        raise QasmgenError(
+            f"the proposal is not symmetric: the move from state {codes[x]} to {codes[y]} {fault} "
+            f"({entries[x, y]:.10g} against {entries[y, x]:.10g})",
+            hint="a proposal equals its own transpose; for a stochastic S, try (S + Sᵀ) / 2",
+        )
+
+
+def _warn_if_disconnected(entries: NDArray[Any], codes: NDArray[Any]) -> None:
+    count, parts = connected_components(np.abs(entries) > _ROUNDOFF, directed=False)
+    if count > 1:
+        apart = codes[(parts != parts[0]).argmax()]
+        warn(f"the chain is not ergodic: the proposal never leads from state 0 to state {apart}")
+
+
+def _stochastic(entries: Floats) -> Floats:
+    """Scaled so that no sum exceeds 1, with what is missing added to the chance of staying."""
+    sums = entries.sum(axis=0)
+    if (defect := np.abs(sums - 1).max()) > _UNNOTICED:
+        warn(f"the proposal's rows sum to 1 only to within {defect:.2g}; its diagonal was adjusted")
+    return np.asarray(entries / sums.max() + np.diag(1 - sums / sums.max()))
+
+
+def _unitary(entries: NDArray[Any]) -> NDArray[Any]:
+    identity = np.eye(len(entries))
+    defect = np.abs(entries.conj().T @ entries - identity).max()
+    if defect > _MOST_ROUNDING_OF_A_UNITARY:
+        raise QasmgenError(
+            f"the proposal is neither stochastic nor unitary: U†U is off the identity by "
+            f"{defect:.3g}, and a row's sum is off 1 by {sum_defects(entries)[0]:.3g}",
+            hint="give probabilities whose rows sum to 1, or a unitary with more digits",
+        )
+    if defect <= _ROUNDOFF:
+        return entries
+    if defect > _UNNOTICED:
+        warn(f"the proposal is unitary only to within {defect:.2g}; the nearest unitary is used")
+    left, _, right = np.linalg.svd(entries)
+    nearest = left @ right
+    return np.asarray((nearest + nearest.T) / 2)

@@ -1,0 +1,65 @@
+"""DIMACS graph colouring: the energy is the number of edges whose ends share a colour."""
+
+import numpy as np
+
+from qasmgen.base.arrays import Ints, bits_for
+from qasmgen.base.errors import QasmgenError, warn
+from qasmgen.inputs.formats.problem import Problem
+from qasmgen.inputs.formats.readers.entries import pair_keys
+from qasmgen.inputs.parsing.headers import Header, problem_line
+from qasmgen.inputs.parsing.limits import MOST_MOVES, check_limit
+from qasmgen.inputs.parsing.scanning import counted
+from qasmgen.inputs.parsing.source import Source
+from qasmgen.model.builder import EnergyBuilder
+from qasmgen.model.space import Space
+
+KINDS = ("edge", "edges", "col")
+
+
+def read_col(source: Source, colors: int | None) -> Problem:
+    if colors is None:
+        raise QasmgenError(
+            "a colouring instance does not say how many colours to use", hint="add --colors Q"
+        )
+    size, edges = _graph(source)
+    check_limit(size * (colors - 1), MOST_MOVES, "moves, vertices × (colours − 1),")
+    space = Space(tuple(range(1, size + 1)), (colors,) * size)
+    width = bits_for(colors)
+    is_loop = edges[:, 0] == edges[:, 1]
+    left, right = edges[~is_loop].T[:, :, None] * width + np.arange(width)
+    builder = EnergyBuilder()
+    builder.add_constant(int(is_loop.sum()))
+    builder.add_equalities(left, right, np.ones(len(left), dtype=np.int64))
+    sizes = f"{counted(size, 'vertex', 'vertices')}, {counted(len(edges), 'edge')}"
+    return Problem(
+        space,
+        builder.build(),
+        f"colouring, {sizes}, {colors:,} colours",
+        "edges whose ends share a colour",
+    )
+
+
+def _graph(source: Source) -> tuple[int, Ints]:
+    """The number of vertices, and each distinct edge."""
+    lines = source.lines.without_comments()
+    header = Header.of(problem_line(lines, "p edge VERTICES EDGES", KINDS)[2:])
+    body, declared = lines[1:], header.counts[0]
+    if (is_node := body.column(0).are("n")).any():
+        lines_over = counted(int(is_node.sum()), "line")
+        warn(f"{lines_over} 'n ID VALUE' passed over: vertex values have no part in this energy")
+        body = body[~is_node]
+    keywords = body.column(0)
+    keywords.refuse(~keywords.are("e"), "expected an edge 'e u v', not {}", "remove the line")
+    _, *ends = body.columns("e u v")
+    if declared != 2 * len(body):  # Some headers count each edge from both of its ends.
+        header.check_ending(body, declared)
+    listed = np.stack([header.indices(column, first=1) for column in ends], axis=1)
+    edges = listed[np.unique(pair_keys(listed), return_index=True)[1]]
+    if len(edges) < len(listed) == declared:
+        warn(
+            f"the header declares {declared:,} edges, but the file has {len(edges):,} distinct "
+            "ones; an edge that is listed again counts once"
+        )
+    else:
+        header.compare("edges", declared, len(edges))
+    return header.size, edges

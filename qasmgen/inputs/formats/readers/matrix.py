@@ -1,0 +1,97 @@
+"""A square matrix, from any file or array."""
+
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array, csc_array, issparse
+
+from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.formats.readers.matrix_market import is_matrix_market, read_matrix_market
+from qasmgen.inputs.formats.readers.tra import RATES_HINT, read_tra
+from qasmgen.inputs.parsing.cells import decimals_written
+from qasmgen.inputs.parsing.labels import as_labels, frame_labels
+from qasmgen.inputs.parsing.limits import MOST_MATRIX_STATES, MOST_TERMS, check_limit
+from qasmgen.inputs.parsing.npy import numeric_array, read_npy
+from qasmgen.inputs.parsing.source import Source
+from qasmgen.inputs.parsing.table_layout import SUM_TOLERANCE, square_in
+from qasmgen.inputs.parsing.tables import split_table
+from qasmgen.model.space import Label
+
+_LARGEST_ENTRY = 1e100
+_ROUNDOFF = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Square, finite and as written. It is complex only if some entry is."""
+
+    entries: Any
+    labels: tuple[Label, ...]
+    decimals: int = 0
+    """How many decimal places were written, where that is known. Trailing zeros count."""
+    epsilon: float = 0.0
+    """The relative precision of the floats that held it, where they were shorter than doubles."""
+    is_by_rows: bool = False
+    """Whether its format says that row x lists the transitions out of x."""
+
+    @classmethod
+    def of(cls, array: Any, labels: tuple[Label, ...] | None = None) -> "Matrix":
+        given, is_sparse = array, issparse(array)
+        if not is_sparse:
+            array = numeric_array(array)
+        size = array.shape[0]
+        if array.shape != (size, size):
+            raise QasmgenError(f"the array has shape {array.shape}", hint="give a square matrix")
+        check_limit(size, MOST_MATRIX_STATES, "states")
+        if frame := frame_labels(given):
+            labels, array = as_labels(frame[0]), array[:, frame[1]]
+        count = array.nnz if is_sparse else np.count_nonzero(array)
+        check_limit(int(count), MOST_TERMS, "entries")
+        with np.errstate(all="ignore"):
+            entries = csc_array(array.astype(complex if array.dtype.kind == "c" else float))
+            if not (np.abs(entries.data) < _LARGEST_ENTRY).all():
+                cause = "an entry is NaN, infinite or above 1e100"
+                raise QasmgenError(cause, hint="correct or rescale the matrix")
+        entries.sum_duplicates()
+        is_short = array.dtype.kind == "f" and array.dtype.itemsize < 8
+        epsilon = float(np.finfo(array.dtype).eps) if is_short else 0.0
+        if not entries.data.imag.any():
+            entries = entries.real
+            # As from 1 − (a + b), where the true value is 0.
+            if entries.data.min(initial=0) >= -max(_ROUNDOFF, epsilon) * entries.data.max(
+                initial=0
+            ):
+                entries.data = np.maximum(entries.data, 0)
+        entries.eliminate_zeros()
+        return cls(entries, labels or tuple(range(size)), epsilon=epsilon)
+
+
+def as_matrix(source: Any) -> Matrix:
+    """From a file's `Source`, an array, a DataFrame or a sparse matrix."""
+    if not isinstance(source, Source):
+        return Matrix.of(source)
+    if source.is_npy:
+        return Matrix.of(read_npy(source.data))
+    if is_matrix_market(source):
+        size, rows, columns, values = read_matrix_market(source)
+        entries = coo_array((values, (rows, columns)), shape=(size, size))
+        return Matrix.of(entries, tuple(range(1, size + 1)))
+    square = square_in(split_table(source.utf8))
+    decimals = decimals_written(chain.from_iterable(square.cells))
+    return replace(Matrix.of(square.numbers, square.labels), decimals=decimals)
+
+
+def tra_matrix(source: Source, normalize: str | None) -> Matrix:
+    states, sources, targets, weights = read_tra(source, takes_rates=bool(normalize))
+    entries = coo_array((weights, (sources, targets)), shape=(len(states), len(states)))
+    sums = np.bincount(sources, weights, len(states))
+    worst = int(np.abs(sums - 1).argmax())
+    if not normalize and abs(sums[worst] - 1) > SUM_TOLERANCE:
+        raise QasmgenError(
+            f"the transitions out of state {states[worst]} sum to {sums[worst]:.6g} and not to 1, "
+            "as the rates of a continuous-time chain would",
+            hint=RATES_HINT,
+        )
+    return replace(Matrix.of(entries, tuple(states)), is_by_rows=True)

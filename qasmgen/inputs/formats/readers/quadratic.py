@@ -1,0 +1,106 @@
+"""Ising models and QUBOs: as lists `i j w`, in qbsolv's and dimod's forms, or as dense matrices."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from qasmgen.base.errors import QasmgenError, warn
+from qasmgen.inputs.formats.coefficients import matrix_coefficients
+from qasmgen.inputs.formats.problem import Problem
+from qasmgen.inputs.formats.readers.bqm import quadratic_problem
+from qasmgen.inputs.formats.readers.edge_lists import labelled_entries, numbered_entries
+from qasmgen.inputs.formats.readers.entries import Entries, declared_entries
+from qasmgen.inputs.formats.readers.matrix_market import is_matrix_market, read_matrix_market
+from qasmgen.inputs.formats.shapes import is_list_of_triples, may_be_a_matrix
+from qasmgen.inputs.parsing.headers import Header, problem_line
+from qasmgen.inputs.parsing.npy import read_npy
+from qasmgen.inputs.parsing.scanning import counted
+from qasmgen.inputs.parsing.source import Source
+from qasmgen.inputs.parsing.table_layout import square_in
+from qasmgen.inputs.parsing.tables import split_table
+from qasmgen.model.space import Label, Space
+from qasmgen.model.weights import Weights
+
+_QBSOLV_HEADER = "p qubo 0 VARIABLES DIAGONALS COUPLERS"
+_VARTYPE = re.compile(rb"#[^\n#]{0,80}?vartype[ \t]*[:=][ \t]*(\w*)", re.IGNORECASE)
+
+
+def read_ising(source: Source, *, is_chosen: bool) -> Problem:
+    """`i i h` is a field. A matrix, or labels that are text, need the format to be chosen."""
+    labels: Sequence[Label]
+    if (is_chosen or source.suffix == ".ising") and (dense := _dense(source, prefers_list=True)):
+        labels, entries = dense
+        entries.warn_if_symmetric()
+    elif is_chosen:
+        labels, entries = labelled_entries(source, needs_weights=True)
+    else:
+        labels, entries = numbered_entries(source.lines.without_comments())
+    fields = int(entries.on_diagonal.sum())
+    sizes = f"{counted(len(entries) - fields, 'coupling')}, {counted(fields, 'field')}"
+    summary = f"Ising, {counted(len(labels), 'spin')}, {sizes}"
+    return Problem(Space.of_bits(labels), entries.on_spins(), summary, "Σ J s s + Σ h s")
+
+
+def read_qubo(source: Source) -> Problem:
+    lines = None if source.is_npy else source.lines.without_comments()
+    if lines is None or not (lines[:1].column(0).are("p").any() and b"qubo" in source.data.lower()):
+        dense = _dense(source, prefers_list=False)
+        labels, entries = dense or labelled_entries(source, needs_weights=True)
+        return quadratic_problem("QUBO matrix" if dense else "QUBO list", labels, entries, "BINARY")
+    header = Header.of(problem_line(lines, _QBSOLV_HEADER, ("qubo",))[3:])
+    entries = declared_entries(lines[1:], header, first=0)
+    diagonals = int(entries.on_diagonal.sum())
+    couplers = len(entries) - diagonals
+    header.compare("diagonal entries", header.counts[0], diagonals)
+    header.compare("couplers", header.counts[1], couplers)
+    sizes = f"{counted(diagonals, 'diagonal entry', 'diagonal entries')}, "
+    return Problem(
+        Space.of_bits(range(header.size)),
+        entries.on_bits(),
+        f"QUBO, {counted(header.size, 'variable')}, {sizes}{counted(couplers, 'coupler')}",
+        "Σ Q x x",
+    )
+
+
+def declared_vartypes(source: Source) -> set[str]:
+    return {match[1].decode().upper() for match in _VARTYPE.finditer(source.data)}
+
+
+def read_coo(source: Source) -> Problem:
+    """dimod's text form: a comment that gives the vartype, then lines `i j bias`."""
+    vartypes = declared_vartypes(source)
+    labels, entries = numbered_entries(source.lines.without_comments())
+    if vartypes not in ({"SPIN"}, {"BINARY"}):
+        raise QasmgenError(
+            "the file does not say whether its variables are spins or bits",
+            hint="give it one line '# vartype=BINARY' or '# vartype=SPIN', "
+            "or add --format qubo for bits or --format ising for spins",
+        )
+    return quadratic_problem("dimod COO", labels, entries, vartypes.pop())
+
+
+def _dense(source: Source, *, prefers_list: bool) -> tuple[Sequence[Label], Entries] | None:
+    """The labels and entries of a square matrix, or None if the file is a list.
+
+    Three lines of three numbers can be either, and then `prefers_list` decides.
+    """
+    if source.is_npy:
+        given = matrix_coefficients(read_npy(source.data), "the matrix")
+        return given.names, given.entries()
+    if is_matrix_market(source):
+        size, rows, columns, values = read_matrix_market(source, exactly=True)
+        return range(1, size + 1), Entries(np.column_stack([rows, columns]), Weights.of(values))
+    lines = source.lines.without_comments()
+    if may_be_a_matrix(lines) and not declared_vartypes(source):
+        if prefers_list:
+            warn(
+                "this is read as three lines 'i j J'; for a 3 × 3 matrix, put commas between cells"
+            )
+            return None
+        warn("this is read as a 3 × 3 matrix; for lines 'i j Q', add the line '# vartype=BINARY'")
+    elif is_list_of_triples(source):
+        return None
+    square = square_in(split_table(source.utf8))
+    given = matrix_coefficients(square.exact_numbers(), "the matrix")
+    return square.labels or given.names, given.entries()

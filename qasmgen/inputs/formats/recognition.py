@@ -1,0 +1,180 @@
+"""Which format a file is in. Its content decides, and its extension breaks a tie."""
+
+import re
+
+import numpy as np
+
+from qasmgen.base.errors import QasmgenError, warn
+from qasmgen.inputs.formats import shapes
+from qasmgen.inputs.formats.readers.biqmac import OFFSET_LINE
+from qasmgen.inputs.formats.readers.col import KINDS as COL_KINDS
+from qasmgen.inputs.formats.readers.matrix_market import is_matrix_market
+from qasmgen.inputs.formats.readers.quadratic import declared_vartypes
+from qasmgen.inputs.formats.readers.tra import KIND_LINE
+from qasmgen.inputs.formats.shapes import are_whole, sample_of
+from qasmgen.inputs.parsing.cells import is_number
+from qasmgen.inputs.parsing.npy import is_vector, read_npy
+from qasmgen.inputs.parsing.scanning import Lines, quoted
+from qasmgen.inputs.parsing.source import Source
+from qasmgen.inputs.parsing.tables import last_cells
+
+_BY_PROBLEM_LINE = {"cnf": "cnf", "wcnf": "wcnf", "qubo": "qubo"} | dict.fromkeys(COL_KINDS, "col")
+_OWN_SUFFIX = ("cnf", "wcnf", "maxcut", "ising", "coo", "qubo", "biqmac", "qs", "col", "energies")
+_BY_SUFFIX = (
+    {f".{name}": name for name in (*_OWN_SUFFIX, "tra")}
+    | dict.fromkeys((".mc", ".rudy", ".edgelist", ".edges"), "maxcut")
+    | dict.fromkeys((".csv", ".tsv", ".mtx"), "matrix")
+    | {".sparse": "biqmac"}
+)
+_MEANINGS = {
+    "wcnf": "weighted clauses that end in 0",
+    "maxcut": "the edges of a Max-Cut problem",
+    "ising": "the couplings 'i j J' of an Ising model",
+    "qubo": "the matrix of a QUBO",
+    "biqmac": "one triangle of a symmetric QUBO",
+    "orlib": "a count of instances and their entries",
+    "energies": "a list of energies",
+    "matrix": "a matrix of transition weights",
+    "tra": "the transitions of a Markov chain",
+}
+# No text longer than this is both a table and a list of entries.
+_LONGEST_AMBIGUOUS = 4
+
+
+def recognise(source: Source, *, wants_matrix: bool = False) -> str:
+    """`wants_matrix` says that an option was given which only a transition matrix takes."""
+    if source.is_npy:
+        return "energies" if is_vector(read_npy(source.data)) else "matrix"
+    if source.suffix == ".chain":
+        return "chain"
+    if is_matrix_market(source):
+        return "matrix"
+    if re.match(rb"\s*\{", source.data):
+        return "bqm"
+    hinted = _BY_SUFFIX.get(source.suffix, "matrix" if wants_matrix else None)
+    return _declared_format(source) or _format_by_shape(source, hinted)
+
+
+def _declared_format(source: Source) -> str | None:
+    lines = source.lines
+    headers = lines[lines.column(0).are("p") & (lines.widths > 1)]
+    for header in sample_of(headers):
+        if name := _BY_PROBLEM_LINE.get(header[1].lower()):
+            return name
+    for header in sample_of(headers[:1]):
+        if len(header) > 3 and header[1][0].isalpha() and are_whole(header[2:]):
+            raise headers.column(1).error(
+                0,
+                f"qasmgen does not read files with the header {quoted('p ' + header[1])}",
+                "it reads 'p cnf', 'p wcnf', 'p qubo' and 'p edge'; "
+                "other constraints can be stated in a .chain file",
+            )
+    if KIND_LINE.match(source.data):
+        return "tra"
+    if OFFSET_LINE.search(source.data):
+        return "qs"
+    return "coo" if declared_vartypes(source) else None
+
+
+def _format_by_shape(source: Source, hinted: str | None) -> str:
+    lines = source.lines.without_comments()
+    fitting = shapes.fitting_lists(lines)
+    if hinted == "tra" and len(lines) > 1 and are_whole(sample_of(lines[1:2])[0][:2]):
+        return hinted
+    if fitting and len(lines) <= _LONGEST_AMBIGUOUS:
+        fitting += shapes.fitting_tables(source, hinted)
+    if fitting == ["ising"] and hinted in ("coo", "qubo"):
+        return "coo"
+    if len(fitting) > 1 and hinted not in fitting:
+        raise _ambiguous(fitting)
+    if hinted == "cnf" and fitting == ["wcnf"]:
+        return hinted
+    name = hinted if hinted in fitting else fitting[0] if fitting else None
+    name = name or _likeliest(source, lines, hinted)
+    if name == "maxcut" and fitting and hinted != "maxcut":
+        return _with_size_line(lines, hinted)
+    if fitting == ["ising"] and hinted != "ising":
+        others = ["maxcut"] * (hinted == "maxcut") + ["tra"] * shapes.are_transitions(lines)
+        if shapes.may_be_a_matrix(lines):
+            is_signed = any(words[2].startswith("-") for words in sample_of(lines))
+            others += ["qubo"] if is_signed else ["matrix", "qubo"]
+        return _doubting("ising", others)
+    return name
+
+
+def _with_size_line(lines: Lines, hinted: str | None) -> str:
+    """Four formats are a line `n m`, and then lines `i j w`."""
+    if hinted in ("qs", "biqmac"):
+        return hinted
+    body, others = lines[1:], []
+    if shapes.are_transitions(body):
+        if not body.column(0).integers().all():
+            return "tra"
+        others.append("tra")
+    if shapes.has_diagonal(body):
+        return _doubting("biqmac", others)
+    return _doubting("maxcut", others + ["biqmac"] * (hinted == "qubo"))
+
+
+def _likeliest(source: Source, lines: Lines, hinted: str | None) -> str:
+    """For a file that fits no list format exactly. If it is damaged, its reader names the line."""
+    from qasmgen.inputs.language.sniffing import looks_like_chain
+
+    if looks_like_chain(source.text):
+        return "chain"
+    sample, widths = sample_of(lines), lines.widths
+    is_ragged = len(set(widths[1:].tolist())) > 1 or (len(lines) == 2 and widths[1] < widths[0])
+    if re.search(rb"\S[ \t]+\{(\}|'\w+':)", source.data[:2000]):
+        return "maxcut"
+    if sample and sample[0][0].lower() == "e" and are_whole(sample[0][1:]):
+        return "col"
+    if sample and shapes.is_weighted_clause(sample[0]) and sample[0][-1] == "0" and is_ragged:
+        return "wcnf"
+    is_no_table = is_ragged or len(lines) > _LONGEST_AMBIGUOUS
+    if sample and all(are_whole(words[:2]) for words in sample[: 1 if is_no_table else None]):
+        if (widths[0] == 2 and 3 in widths[1:3]) or widths[:3].tolist() == [2, 1]:
+            return hinted if hinted in ("qs", "biqmac") else "maxcut"
+        if widths[0] == 3 and np.median(widths) <= 3:
+            return "ising"
+    if shapes.are_bare_edges(lines):
+        if len(lines) > 3 or hinted == "maxcut" or not shapes.fitting_tables(source, hinted):
+            return "maxcut"
+        return _doubting("matrix", ["maxcut"] * (hinted != "matrix"))
+    if name := _table_format(source):
+        return hinted if name == "matrix" and hinted in ("qubo", "ising") else name
+    if hinted not in (None, "matrix"):
+        return str(hinted)
+    if sample and all(len(w) == 3 and is_number(w[2]) for w in sample):
+        raise _ambiguous(["maxcut", "ising"])
+    if hinted:
+        return hinted
+    if not sample:
+        raise QasmgenError("the file holds only comments", hint="check that it is whole")
+    raise QasmgenError(
+        "the format is not recognised",
+        hint="name it with --format, to see which line is at fault; a list of edges is maxcut",
+    )
+
+
+def _table_format(source: Source) -> str | None:
+    rows = [cells for cells in last_cells(source.utf8) if any(map(is_number, cells[:2]))]
+    widths = [len(cells) for cells in rows if is_number(cells[0])]
+    is_row = len(rows) == len(widths) == 1
+    is_column = 2 * widths.count(1) > len(rows) or (len(widths) > 3 and max(widths) == 2)
+    return "energies" if is_row or is_column else "matrix" if rows else None
+
+
+def _ambiguous(names: list[str]) -> QasmgenError:
+    readings = ", or as ".join(f"{_MEANINGS[name]} ({name})" for name in names)
+    return QasmgenError(
+        f"the format is ambiguous: the file reads as {readings}",
+        hint=f"choose with --format {' or --format '.join(names)}",
+    )
+
+
+def _doubting(name: str, others: list[str]) -> str:
+    """The likeliest format, with a warning if the file could also be in others."""
+    if others:
+        readings = ", or ".join(f"{_MEANINGS[other]} (--format {other})" for other in others)
+        warn(f"this is read as {_MEANINGS[name]} (--format {name}); it could also be {readings}")
+    return name

@@ -1,0 +1,26 @@
+"""How large an input may be. Each limit is checked before anything of that size is made."""
+
+from qasmgen.base.errors import QasmgenError
+
+MOST_BYTES = 1 << 26
+"""Of a file, once decompressed."""
+MOST_WORDS = 10_000_000
+MOST_VARIABLES = 1_000_000
+MOST_TERMS = 5_000_000
+"""Also the most lines of a file, and the most cells of a table or entries of a matrix."""
+MOST_MOVES = 1_000_000
+MOST_MATRIX_STATES = 1 << 16
+MOST_LISTED_ENERGIES = 1 << 20
+MOST_PROPOSAL_BITS = 10
+MOST_TROTTER_STEPS = 10_000
+MOST_DIGITS = 100
+"""Of a number, on either side of the decimal point."""
+
+
+def check_limit(count: int, limit: int, things: str, line: int | None = None) -> None:
+    if count > limit:
+        raise QasmgenError(
+            f"{count:,} {things} are more than the limit of {limit:,}",
+            hint="check that number, or use a smaller instance",
+            line=line,
+        )

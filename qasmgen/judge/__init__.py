@@ -1,0 +1,1 @@
+"""Judges a circuit by its text. Nothing here imports the code that builds circuits."""

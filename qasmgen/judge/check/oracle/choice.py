@@ -1,0 +1,22 @@
+"""The oracle for each kind of model."""
+
+from qasmgen.judge.check.heat_bath.oracle import ScanOracle
+from qasmgen.judge.check.oracle.columns import Oracle
+from qasmgen.judge.check.oracle.formulas import FormulaOracle
+from qasmgen.judge.check.oracle.matrices import MatrixOracle, UnitaryProposalOracle
+from qasmgen.judge.check.oracle.moves import MovesOracle
+from qasmgen.model.chain import Chain, MatrixChain, Scan
+from qasmgen.model.formula import Formula
+from qasmgen.model.moves import Moves
+
+
+def oracle_for(model: Chain | Formula) -> Oracle:
+    if isinstance(model, Formula):
+        return FormulaOracle(model)
+    if isinstance(model, MatrixChain):
+        return MatrixOracle(model)
+    if isinstance(model.proposal, Moves):
+        return MovesOracle(model, model.proposal)
+    if isinstance(model.proposal, Scan):
+        return ScanOracle(model)
+    return UnitaryProposalOracle(model, model.proposal)

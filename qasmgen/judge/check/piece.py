@@ -1,0 +1,112 @@
+"""Checks one table of gates: by proof where that finishes, and otherwise by simulation."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import default_rng
+
+from qasmgen.base.arrays import Bits
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Table
+from qasmgen.judge.check import idle, inputs, proving
+from qasmgen.judge.check.columns import check_columns, check_non_states, check_repeats
+from qasmgen.judge.check.comparison import proved
+from qasmgen.judge.check.off_block import check_off_block
+from qasmgen.judge.check.oracle.columns import Oracle
+from qasmgen.judge.check.proof.block import TOLERANCE, Claim, prove
+from qasmgen.judge.check.proof.middle import Proof
+from qasmgen.judge.check.proof.unproved import Unproved
+from qasmgen.judge.check.report import Finding
+from qasmgen.judge.check.sampling import Budget, budget_of
+from qasmgen.judge.check.subject import Subject
+from qasmgen.output.manifest.record import Manifest
+
+_LEAST_SHARE_FOR_SAMPLES = 1 / 4
+_WIDEST_SIMULATED_WHOLE = 12
+
+
+@dataclass(frozen=True)
+class Checked:
+    findings: list[Finding]
+    phase: float = 0.0
+    """A global phase of the gates, but for which the findings hold."""
+    obstacle: str | None = None
+    """Why there is no proof."""
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """The qubits are `sys`, `anc`, and those that enter and leave as 0, or as 1 if in `ones`."""
+
+    table: Table
+    width: int
+    manifest: Manifest
+    oracle: Oracle
+    deadline: float
+    """When the proof gives up, in `time.process_time`."""
+    ones: tuple[int, ...] = ()
+
+    def check(
+        self, steps: int | None, repeats: int, seconds: float, seed: int, foreign: bool
+    ) -> Checked:
+        """As U, or as so many `steps` of the walk; which the text then `repeats`."""
+        until = time.monotonic() + seconds
+        try:
+            if steps not in (None, 1):
+                raise Unproved("the text is not one step of the walk, repeated")
+            proof = self._proof("step" if steps else "block")
+        except Unproved as stop:
+            rest = max(until - time.monotonic(), _LEAST_SHARE_FOR_SAMPLES * seconds)
+            budget = replace(budget_of(rest), enough=budget_of(seconds).enough)
+            checked = self._simulated(steps, repeats, stop.suspects, budget, seed, foreign)
+            return replace(checked, obstacle=stop.reason)
+        findings = proving.findings_of(proof, self.manifest, self.oracle.space, bool(steps))
+        return Checked(findings, proof.phase)
+
+    def check_idle(self, seconds: float, seed: int) -> Checked:
+        total = 1 << self.oracle.space.width + self.manifest.qubits.get("anc", 0)
+        try:
+            bound = self._proof("identity").reflection
+        except Unproved as stop:
+            budget = budget_of(_LEAST_SHARE_FOR_SAMPLES * seconds)
+            found = idle.check_idle(self._subject(None), stop.suspects, budget, seed)
+            return Checked([found], obstacle=stop.reason)
+        things = "values of sys and anc"
+        return Checked([proved("control", idle.CLAIM, total, things, bound, TOLERANCE)])
+
+    def _proof(self, claim: Claim) -> Proof:
+        return prove(self.table, self.width, self.manifest, claim, self.ones, self.deadline)
+
+    def _subject(self, steps: int | None) -> Subject:
+        switch = gates.x(np.array(self.ones, dtype=np.int64))
+        table = gates.join(switch, self.table, switch) if self.ones else self.table
+        return Subject(table, self.width, self.manifest, steps)
+
+    def _simulated(
+        self,
+        steps: int | None,
+        repeats: int,
+        suspects: Sequence[Bits],
+        budget: Budget,
+        seed: int,
+        foreign: bool,
+    ) -> Checked:
+        subject, oracle = self._subject(steps), self.oracle
+        if suspects and subject.free_width > _WIDEST_SIMULATED_WHOLE:
+            if findings := proving.confirm(subject, oracle, np.array(suspects), budget, seed):
+                return Checked(findings)
+            subject.phase = 0.0
+        states = inputs.states(oracle, budget.enough, default_rng(seed))
+        block, phase = check_columns(subject, oracle, budget.share(0.45), states, foreign)
+        findings = [block]
+        if block.status != "passed":
+            return Checked(findings)
+        if oracle.space.has_unused_codes:
+            findings.append(check_non_states(subject, oracle, budget.share(0.2), seed))
+        findings += check_off_block(subject, budget.share(0.7 if repeats > 1 else 1.0), seed)
+        is_right = all(finding.status == "passed" for finding in findings)
+        if repeats > 1 and is_right and not all(finding.proved for finding in findings):
+            findings.append(check_repeats(subject, oracle, repeats, budget, seed))
+        return Checked(findings, phase or 0.0)

@@ -1,0 +1,75 @@
+"""The qubits of a program, and the simulator as its checks need it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qasmgen.base.arrays import Bits, Ints
+from qasmgen.ir.gates import Table
+from qasmgen.judge.simulator.branches import Branches
+from qasmgen.judge.simulator.plan import Plan, plan_gates
+from qasmgen.output.manifest.record import Manifest
+from qasmgen.output.qasm.listing import Listing
+
+REGISTERS = ("sys", "anc", "work", "clock")
+
+
+class Mismatch(Exception):
+    """The text does not do what its manifest says."""
+
+
+@dataclass(frozen=True, eq=False)
+class Machine:
+    sys: Ints
+    anc: Ints
+    work: Ints
+    clock: Ints
+    approximation: float
+    """How far the text as a whole may be from exact gates: 0 unless it is in Clifford+T."""
+
+    @classmethod
+    def of(cls, listing: Listing, manifest: Manifest) -> "Machine":
+        """Qubits are known by their place, since another tool may have renamed the registers."""
+        sizes = [manifest.qubits.get(name, 0) for name in REGISTERS]
+        if (width := sum(listing.registers.values())) != sum(sizes):
+            raise Mismatch(f"the text has {width:,} qubits, and its manifest {sum(sizes):,}")
+        sys, anc, work, clock = np.split(np.arange(width), np.cumsum(sizes[:-1]))
+        is_approximate = manifest.options.basis == "clifford+t"
+        return cls(sys, anc, work, clock, manifest.error if is_approximate else 0.0)
+
+    @property
+    def width(self) -> int:
+        return len(self.sys) + len(self.anc) + len(self.work) + len(self.clock)
+
+    @property
+    def tolerance(self) -> float:
+        """For an amplitude after one part."""
+        return 1e-9 + 8 * self.approximation
+
+    def name(self, qubit: int) -> str:
+        register = next(name for name in REGISTERS if qubit in getattr(self, name))
+        return f"{register}[{qubit - getattr(self, register)[0]}]"
+
+    def describe(self, code: Bits) -> str:
+        """A basis state, by its qubits that are 1."""
+        ones = [self.name(qubit) for qubit in np.flatnonzero(code)[:9].tolist()]
+        listed = ", ".join(ones if len(ones) < 9 else [*ones[:8], "…"])
+        return f"the input with 1 in {listed}" if ones else "the input of all 0"
+
+    def codes(self, qubits: Ints, values: Bits) -> Bits:
+        """Basis states with these values in `qubits`, and 0 elsewhere."""
+        codes = np.zeros((len(values), self.width), np.bool_)
+        codes[:, qubits] = values
+        return codes
+
+    def plan(self, table: Table) -> Plan:
+        return plan_gates(table, self.width, approximation=self.approximation)
+
+    def all_bits(self, branches: Branches) -> Bits:
+        return branches.bits(np.arange(self.width))
+
+
+def unit(amplitude: complex) -> complex:
+    """The phase of an amplitude, as a number of modulus 1."""
+    return amplitude / abs(amplitude) if amplitude and math.isfinite(abs(amplitude)) else 1.0

@@ -1,0 +1,158 @@
+"""Cuts the inputs into cells, on each of which a weighted sum of functions has one value.
+
+A cell is a Boolean function. There are as many as the sum has values, however many its inputs.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from qasmgen.base.arrays import Bits, Floats, Ints
+from qasmgen.judge.check.proof.logic import FALSE, TRUE, Logic
+from qasmgen.judge.check.proof.unproved import Doubt
+
+_Value = TypeVar("_Value", int, Floats)
+
+_MOST_CELLS = 1 << 13
+_MOST_ADDITIONS = 1 << 20
+_MOST_PHASE_VARIABLES = 14
+_NOISE = 1e-12
+_GRID = 1 << 32
+
+
+def add_up(
+    logic: Logic,
+    start: _Value,
+    addends: Mapping[int, _Value],
+    key: Callable[[_Value], Hashable] = lambda value: value,
+    merging: Callable[[_Value, _Value], Any] = lambda _kept, _dropped: None,
+) -> dict[int, _Value]:
+    """Each cell with its sum. Sums of equal `key` share a cell, which `merging` is told of."""
+    cells, additions = {key(start): (TRUE, start)}, 0
+    # From the bottom of the diagrams up, each addend only puts a few nodes on top of a cell.
+    for function in sorted(addends, key=logic.support, reverse=True):
+        before, cells = cells, {}
+        for cell, value in before.values():
+            for side, total in ((function ^ 1, value), (function, value + addends[function])):
+                if (part := logic.both(cell, side)) != FALSE:
+                    other, kept = cells.get(name := key(total), (FALSE, total))
+                    if kept is not total:
+                        merging(kept, total)
+                    cells[name] = logic.either(other, part), kept
+        additions += len(cells)
+        if len(cells) > _MOST_CELLS or additions > _MOST_ADDITIONS:
+            raise Doubt("a sum of energy terms or of phases takes too many values")
+        logic.check_time()
+    return dict(cells.values())
+
+
+@dataclass(frozen=True)
+class Phases:
+    """On each cell, within `spread`, an angle for each value of the few `variables`."""
+
+    variables: list[int]
+    cells: dict[int, Floats]
+    spread: float
+    slack: float
+    """The total of the angles that were left out as rounding noise, each as good as one gate."""
+
+
+def add_phases(
+    logic: Logic,
+    constant: float,
+    terms: Mapping[int, float],
+    narrow: int,
+    renamed: Callable[[int], int] = lambda f: f,
+) -> Phases:
+    """The first `narrow` variables are listed value by value. Cells are of the rest, `renamed`."""
+    angles = {f: math.remainder(angle, math.tau) for f, angle in terms.items()}
+    slack = sum(abs(angle) for angle in angles.values() if abs(angle) < _NOISE)
+    angles = {f: angle for f, angle in angles.items() if abs(angle) >= _NOISE}
+    read = 0
+    for function in angles:
+        read |= logic.support(function)
+    variables = [variable for variable in range(narrow) if read >> variable & 1]
+    if len(variables) > _MOST_PHASE_VARIABLES:
+        raise Doubt("a phase depends on too many ancillas", *map(renamed, angles))
+
+    start, addends = np.full(1 << len(variables), float(constant)), dict[int, Floats]()
+    for function, angle in angles.items():
+        for rest, places in logic.cofactors(function, narrow, tuple(variables)):
+            # [NOT g] = 1 − [g]
+            if rest & 1:
+                start = start + angle * places
+            if rest > TRUE:
+                signed = -angle if rest & 1 else angle
+                addends[rest & ~1] = addends.get(rest & ~1, 0) + signed * places
+    sizes = {f: distance(addend) for f, addend in addends.items()}
+    dropped = sum(size for size in sizes.values() if size < _NOISE)
+    kept = {renamed(f): addends[f] for f, size in sizes.items() if size >= _NOISE}
+    dropped += _join_signs(logic, kept)
+
+    gaps = [0.0]
+    cells = add_up(logic, start, kept, _rounded, lambda a, b: gaps.append(distance(a - b)))
+    # An input takes part in at most one merger for each addend.
+    return Phases(variables, cells, dropped + len(kept) * max(gaps), slack)
+
+
+def _join_signs(logic: Logic, addends: dict[int, Floats]) -> float:
+    """Replaces the addends that are π by one, as most cancel. Gives how far they were from π."""
+    gaps = {f: gap for f, addend in addends.items() if (gap := distance(addend - np.pi)) < _NOISE}
+    sign = FALSE
+    for function in sorted(gaps, key=logic.support, reverse=True):
+        sign, shape = logic.differ(sign, function), addends.pop(function).shape
+    if sign != FALSE:
+        addends[sign] = addends.get(sign, 0) + np.full(shape, np.pi)
+    return sum(gaps.values())
+
+
+def distance(angles: Floats) -> float:
+    """The furthest that any is from a whole turn."""
+    return float(np.abs((angles + np.pi) % math.tau - np.pi).max())
+
+
+def overlaps(logic: Logic, firsts: Iterable[int], seconds: list[int]) -> list[tuple[int, int, int]]:
+    """The cells of two partitions' common refinement, each with its place in both."""
+    found, places = [], {cell: place for place, cell in enumerate(seconds)}
+    for first, cell in enumerate(firsts):
+        if cell in places:
+            found.append((cell, first, places[cell]))
+            continue
+        for second, other in enumerate(seconds):
+            if (part := logic.both(cell, other)) != FALSE:
+                found.append((part, first, second))
+            if part == cell:
+                break
+    return found
+
+
+def refined(logic: Logic, cells: list[int], functions: list[int]) -> tuple[list[int], Ints, Bits]:
+    """Cells on which each function is constant; the cell that each came from; and the constants."""
+    parts = [(cell, origin, list[bool]()) for origin, cell in enumerate(cells)]
+    for function in functions:
+        before, parts = parts, []
+        for cell, origin, truths in before:
+            inside = logic.both(cell, function)
+            if inside != FALSE:
+                parts.append((inside, origin, [*truths, True]))
+            if inside != cell:
+                outside = logic.both(cell, function ^ 1) if inside != FALSE else cell
+                parts.append((outside, origin, [*truths, False]))
+        if len(parts) > 4 * _MOST_CELLS:
+            raise Doubt("its rotations depend on too many bits")
+    table = np.array([truths for *_, truths in parts], dtype=np.bool_)
+    origins = np.array([origin for _, origin, _ in parts], dtype=np.int64)
+    return [cell for cell, *_ in parts], origins, table.reshape(len(parts), len(functions))
+
+
+def spelling(logic: Logic, variables: Iterable[int], number: int) -> int:
+    """Where these variables, lowest bit first, spell the number."""
+    literals = (int(logic.variables[v]) ^ (~number >> bit & 1) for bit, v in enumerate(variables))
+    return logic.all_of(literals)
+
+
+def _rounded(angles: Floats) -> bytes:
+    return (np.rint(angles * (_GRID / math.tau)).astype(np.int64) % _GRID).tobytes()

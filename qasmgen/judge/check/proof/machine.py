@@ -1,0 +1,137 @@
+"""Runs steps on qubits that hold Boolean functions of the input, and gives a sum over paths.
+
+Many cases, called lanes, run side by side: a wire is an array with one function for each. A
+rotation gives its target a fresh variable p, and the amplitude a factor ⟨p| matrix |old value⟩:
+
+    |input⟩ → Σ_paths  Π factors · e^(i Σ angle · [function])  |wires⟩
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
+
+import numpy as np
+
+from qasmgen.base import progress
+from qasmgen.base.arrays import Complexes, Floats, Ints
+from qasmgen.judge.check.proof.counter import Counter
+from qasmgen.judge.check.proof.logic import Logic
+from qasmgen.judge.check.proof.steps import Lifted, Phase, Polynomial, Sum, Toggle, Turn
+
+_STEPS_AT_ONCE = 1024
+
+
+@dataclass
+class Opening:
+    """Rotations of one qubit, with nothing in between that touches it."""
+
+    target: int
+    variable: int
+    before: Ints
+    factors: list[tuple[list[Ints], Complexes]] = field(default_factory=list)
+    """In order: the functions that control each, and its matrices."""
+
+
+@dataclass
+class Trace:
+    wires: list[Ints]
+    phase: float
+    slack: float
+    """Both as in `Lifted`."""
+    openings: list[Opening] = field(default_factory=list)
+    """Each depends only on the variables of those before it."""
+    phases: dict[bytes, float] = field(default_factory=dict)
+    """The angle on each array of functions."""
+    not_zero: list[Ints] = field(default_factory=list)
+    """What was claimed to be 0, and is not in every lane."""
+
+    def phases_in(self, lane: int) -> tuple[float, dict[int, float]]:
+        """A constant, and an angle on each function."""
+        functions, angles = self._phase_table[0][lane], self._phase_table[1]
+        is_negated = functions & 1 == 1
+        distinct, places = np.unique(functions & ~1, return_inverse=True)
+        sums = np.bincount(places, np.where(is_negated, -angles, angles), len(distinct))
+        kept = (distinct != 0) & (sums != 0)
+        terms = dict(zip(distinct[kept].tolist(), sums[kept].tolist(), strict=True))
+        return math.fsum(angles[is_negated].tolist()), terms
+
+    @cached_property
+    def _phase_table(self) -> tuple[Ints, Floats]:
+        functions = np.frombuffer(b"".join(self.phases), np.int32).reshape(-1, len(self.wires[0]))
+        return functions.T.copy(), np.array(list(self.phases.values()))
+
+
+def paths_needed(lifted: Lifted) -> int:
+    """At most so many fresh variables."""
+    return sum(isinstance(step, Turn) for step in lifted.steps)
+
+
+def run(
+    logic: Logic,
+    lifted: Lifted,
+    wires: Sequence[Ints],
+    first_path_variable: int = 0,
+    advance: progress.Advance = lambda _share: None,
+) -> Trace:
+    trace, ones = Trace(list(wires), lifted.phase, lifted.slack), np.ones_like(wires[0])
+    values, untouched = trace.wires, dict[int, Opening]()
+    counter: Counter | None = None
+
+    def catch_up() -> None:
+        if counter and counter.is_behind:
+            for qubit, functions in zip(counter.register, counter.bits(), strict=True):
+                values[qubit] = functions
+                untouched.pop(qubit, None)
+
+    def read(qubit: int) -> Ints:
+        if counter and qubit in counter.register:
+            catch_up()
+        untouched.pop(qubit, None)
+        return values[qubit]
+
+    def counter_on(register: tuple[int, ...]) -> Counter:
+        """The one that is open, if nothing else has changed its register for good."""
+        if counter and counter.register == register:
+            pairs = zip(register, counter.shown, strict=True)
+            if counter.is_behind or all((values[qubit] == old).all() for qubit, old in pairs):
+                return counter
+        catch_up()
+        return Counter(logic, register, [values[qubit] for qubit in register])
+
+    def function(where: Polynomial) -> Ints:
+        terms = (reduce(logic.both_each, map(read, term)) if term else ones for term in where)
+        return reduce(logic.differ_each, terms)
+
+    for number, step in enumerate(lifted.steps):
+        if number % _STEPS_AT_ONCE == 0:
+            logic.check_time()
+            advance(min(_STEPS_AT_ONCE, len(lifted.steps) - number) / len(lifted.steps))
+        if isinstance(step, Toggle):
+            values[step.target] = logic.differ_each(read(step.target), function(step.where))
+        elif isinstance(step, Phase):
+            if (where := function(step.where)).any():
+                key = where.astype(np.int32).tobytes()
+                if angle := math.remainder(trace.phases.pop(key, 0.0) + step.angle, math.tau):
+                    trace.phases[key] = angle
+        elif isinstance(step, Sum):
+            trace.not_zero += [values[qubit] for qubit in step.clean if read(qubit).any()]
+            addends, counter = list(map(read, step.inputs)), counter_on(step.register)
+            for addend, weight in zip(addends, step.weights, strict=True):
+                counter.add(addend, weight)
+        elif isinstance(step, Turn):
+            if counter and step.target in counter.register:
+                catch_up()
+            if opening := untouched.get(step.target):
+                trace.openings = [each for each in trace.openings if each is not opening]
+            else:
+                variable = first_path_variable + len(trace.openings)
+                opening = Opening(step.target, variable, values[step.target])
+                values[step.target] = ones * logic.variables[variable]
+            opening.factors.append((list(map(read, step.controls)), step.matrices))
+            trace.openings.append(opening)
+            untouched[step.target] = opening
+        elif read(step.target).any():
+            trace.not_zero.append(values[step.target])
+    catch_up()
+    return trace

@@ -1,0 +1,23 @@
+"""How a proof stops."""
+
+from collections.abc import Sequence
+
+from qasmgen.base.arrays import Bits
+
+MOST_SUSPECTS = 8
+
+
+class Unproved(Exception):
+    """`suspects` are values of `sys` and `anc`, one after the other, where the text looks wrong."""
+
+    def __init__(self, reason: str, suspects: Sequence[Bits] = ()) -> None:
+        super().__init__(reason)
+        self.reason, self.suspects = reason, suspects
+
+
+class Doubt(Exception):
+    """A claim that fails, or cannot be shown, on the inputs where one of these functions is 1."""
+
+    def __init__(self, reason: str, *where: int) -> None:
+        super().__init__(reason)
+        self.reason, self.where = reason, where

@@ -1,0 +1,110 @@
+"""Reads a text back, and checks it against its manifest."""
+
+import math
+import time
+from dataclasses import replace
+from numbers import Integral, Real
+
+import numpy as np
+
+from qasmgen.base.arrays import Ints
+from qasmgen.base.errors import QasmgenError
+from qasmgen.ir import gates
+from qasmgen.judge.check.encoding import check_block, check_walk
+from qasmgen.judge.check.report import Finding, Report
+from qasmgen.output.manifest.record import Manifest
+from qasmgen.output.qasm.listing import (
+    Call,
+    Listing,
+    Measurement,
+    Reset,
+    Statement,
+    WrongCorrection,
+)
+from qasmgen.output.qasm.reader import read_qasm, with_separate_bits
+
+
+def verify_text(
+    text: str,
+    manifest: Manifest,
+    *,
+    path: str | None = None,
+    importer: str | None = None,
+    seconds: float = 30,
+    seed: int = 0,
+    foreign: bool = False,
+    prove: bool = False,
+) -> Report:
+    """Tries a proof for up to `seconds`, and then samples drawn from `seed` for what is left.
+
+    A `foreign` text has been through another tool. It may differ by a global phase, which is then
+    reported. With `prove`, samples are not enough.
+    """
+    if not (isinstance(seconds, Real) and 0 < seconds < math.inf):
+        raise QasmgenError(f"--seconds is {seconds!r}", hint="give a finite number above 0")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise QasmgenError(f"--seed is {seed!r}", hint="give a whole number of at least 0")
+    began, notes = time.monotonic(), tuple[str, ...]()
+    try:
+        read = with_separate_bits(read_qasm(text, path=path, importer=importer), manifest)
+        seconds, notes = max(seconds - (time.monotonic() - began), seconds / 2), read.notes
+        report = _check(read, manifest, seconds, int(seed), foreign)
+    except WrongCorrection as fault:
+        report = Report((Finding("measurements", "failed", fault.cause),))
+    if prove and report.ok and not report.proved:
+        sampled = ", ".join(finding.check for finding in report.findings if not finding.proved)
+        lack = Finding("proof", "inconclusive", f"not shown for every input: {sampled}")
+        report = replace(report, findings=(*report.findings, lack))
+    return replace(report, notes=(*notes, *report.notes))
+
+
+def _check(read: Listing, manifest: Manifest, seconds: float, seed: int, foreign: bool) -> Report:
+    listing = _in_registers(read, manifest.qubits)
+    if listing is None:
+        detail = f"expected {_sizes(manifest.qubits)}, found {_sizes(read.registers)}"
+        return Report((Finding("registers", "failed", detail),))
+    check = {"block": check_block, "walk": check_walk}.get(manifest.options.emit)
+    if check is None:
+        from qasmgen.judge.check.programs.verification import verify_program
+
+        check = verify_program
+    elif manifest.method == "heat-bath":
+        from qasmgen.judge.check.heat_bath.verification import check_scan
+
+        check = check_scan
+    return check(listing, manifest, seconds=seconds, seed=seed, foreign=foreign)
+
+
+def _in_registers(listing: Listing, wanted: dict[str, int]) -> Listing | None:
+    """The listing under the manifest's names and in their order, if its qubits can be those.
+
+    Registers of other names, such as a single `q`, are taken in the order declared.
+    """
+    wanted = {name: size for name, size in wanted.items() if size}
+    declared = {name: size for name, size in listing.registers.items() if size}
+    if declared.keys() != wanted.keys():
+        is_renamed = all(wanted.get(name, size) == size for name, size in declared.items())
+        fits = is_renamed and sum(declared.values()) == sum(wanted.values())
+        return replace(listing, registers=wanted) if fits else None
+    if declared != wanted:
+        return None
+    if list(declared) == list(wanted):
+        return listing
+    starts = dict(zip(wanted, np.cumsum([0, *wanted.values()]), strict=False))
+    numbers = np.concatenate([starts[name] + np.arange(size) for name, size in declared.items()])
+    body = tuple(_renumbered(statement, numbers) for statement in listing.body)
+    return replace(listing, registers=wanted, body=body)
+
+
+def _renumbered(statement: Statement, numbers: Ints) -> Statement:
+    match statement:
+        case Call():
+            return replace(statement, qubits=numbers[statement.qubits])
+        case Measurement() | Reset():
+            return replace(statement, qubit=int(numbers[statement.qubit]))
+        case _:
+            return gates.relabel(statement, numbers)
+
+
+def _sizes(registers: dict[str, int]) -> str:
+    return ", ".join(f"{name}[{size}]" for name, size in registers.items() if size)

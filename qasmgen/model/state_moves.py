@@ -1,0 +1,97 @@
+"""Moves that send states to states: the default ones, and the test that any others must pass."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import combinations
+
+import numpy as np
+
+from qasmgen.base.arrays import pack, unpack
+from qasmgen.model.moves import Add, Flip, Move, Moves, Permute, Swap
+from qasmgen.model.space import Constraint, FixedOnes, Space
+
+_Touched = dict[int, Constraint | None]
+"""The variables of a move that are constrained or have unused codes, with their constraints."""
+
+
+def default_move_count(space: Space) -> int:
+    swaps = sum(math.comb(len(constraint.variables), 2) for constraint in space.constraints)
+    return swaps + sum(space.moduli[variable] - 1 for variable in space.free_variables)
+
+
+def default_moves(space: Space) -> Moves:
+    """Choose a variable uniformly, and give it one of its other values, uniformly.
+
+    A variable under a constraint is instead swapped with another under the same constraint.
+    """
+    if not space.constraints and set(space.moduli) == {2}:
+        return Moves.single_flips(space.width)
+    weighted: list[tuple[Move, float]] = []
+    for variable in space.free_variables:
+        bits, modulus = space.bits_of(variable), space.moduli[variable]
+        steps = (Add(bits, amount, modulus) for amount in range(1, modulus))
+        weighted += [
+            (move, 1 / (modulus - 1)) for move in ([Flip(bits)] if modulus == 2 else steps)
+        ]
+    for constraint in space.constraints:
+        pairs = combinations(map(space.bits_of, constraint.variables), 2)
+        weighted += [(Swap(*pair), 2 / (len(constraint.variables) - 1)) for pair in pairs]
+    return Moves.of(weighted or [(Flip(()), 1.0)])
+
+
+def first_to_leave(moves: Iterable[Move], space: Space) -> Move | None:
+    """The first move that may send a state to a code that is not one."""
+    limited: _Touched = dict.fromkeys(space.partial_variables)
+    limited |= {variable: each for each in space.constraints for variable in each.variables}
+    holders = {bit: variable for variable in limited for bit in space.bits_of(variable)}
+    for move in moves:
+        touched = {holders[bit]: limited[holders[bit]] for bit in move.bits if bit in holders}
+        if touched and not _keeps_states(move, touched, space):
+            return move
+    return None
+
+
+def _keeps_states(move: Move, touched: _Touched, space: Space) -> bool:
+    moduli = {space.bits_of(variable): space.moduli[variable] for variable in touched}
+    constraints = set(touched.values())
+    if isinstance(move, Add):
+        return constraints == {None} and moduli == {move.bits: move.modulus}
+    if isinstance(move, Swap):
+        are_alike = len(constraints) == len(set(moduli.values())) == 1
+        return are_alike and moduli.keys() == {move.left, move.right}
+    if isinstance(move, Flip):
+        return all(_survives_flipping(each, set(move.bits), space) for each in constraints)
+    return set().union(*moduli) <= set(move.bits) and _table_keeps_states(move, touched, space)
+
+
+def _survives_flipping(constraint: Constraint | None, flipped: set[int], space: Space) -> bool:
+    if constraint is None or not flipped.issuperset(space.bits_under(constraint)):
+        return False
+    size = len(constraint.variables)
+    return (
+        size == 2 * constraint.ones if isinstance(constraint, FixedOnes) else size.bit_count() == 1
+    )
+
+
+def _table_keeps_states(move: Permute, touched: _Touched, space: Space) -> bool:
+    """Wherever a state can have these values, the table may only reorder those of a constraint."""
+    codes, images = unpack(np.arange(len(move.images)), len(move.bits)), np.array(move.images)
+    can_occur = np.ones(len(codes), dtype=np.bool_)
+    columns = defaultdict(list)
+    for variable, constraint in touched.items():
+        values = pack(codes[:, [move.bits.index(bit) for bit in space.bits_of(variable)]])
+        can_occur &= values < space.moduli[variable]
+        if constraint:
+            columns[constraint].append(values)
+    is_reordered = np.ones_like(can_occur)
+    for constraint, listed in columns.items():
+        held = np.sort(listed, axis=0)
+        if isinstance(constraint, FixedOnes):
+            others = len(constraint.variables) - len(held)
+            ones_elsewhere = constraint.ones - held.sum(axis=0)
+            can_occur &= (ones_elsewhere >= 0) & (ones_elsewhere <= others)
+        else:
+            can_occur &= (held[1:] != held[:-1]).all(axis=0)
+        is_reordered &= (held == held[:, images]).all(axis=0)
+    return bool((can_occur[images] & is_reordered)[can_occur].all())

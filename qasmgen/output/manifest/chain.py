@@ -1,0 +1,157 @@
+"""A propose-accept chain as JSON. Its labels, β and rule's name are the manifest's own keys."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from qasmgen.model.acceptance import NAMED_RULES, Acceptance, Tabulated
+from qasmgen.model.chain import (
+    EnergyChain,
+    Origin,
+    Proposal,
+    RandomScan,
+    Scan,
+    SystematicScan,
+    TrotterProposal,
+    UnitaryProposal,
+)
+from qasmgen.model.energy import Energy
+from qasmgen.model.moves import Moves
+from qasmgen.model.scan import fault_in_classes
+from qasmgen.model.space import Constraint, FixedOnes, Permutation, Space
+from qasmgen.output.manifest.energy import energy_from_json, energy_to_json
+from qasmgen.output.manifest.fields import TOLERANCE, Field, Json, complexes_to_json
+from qasmgen.output.manifest.moves import moves_from_json, moves_to_json
+
+_LARGEST_MODULUS = 1 << 61
+_WIDEST_UNITARY = 15
+
+
+def chain_to_json(chain: EnergyChain) -> Json:
+    entry = {
+        "reading": chain.origin.reading,
+        "moduli": list(chain.space.moduli),
+        "lazy": bool(chain.lazy),
+        "proposal": _proposal_to_json(chain.proposal, chain.space.width),
+        "energy": energy_to_json(chain.energy),
+    }
+    if chain.space.constraints:
+        entry["constraints"] = list(map(_constraint_to_json, chain.space.constraints))
+    if isinstance(rule := chain.acceptance, Tabulated):
+        entry["acceptance"] = {"steps": rule.steps.tolist(), "chances": rule.chances.tolist()}
+    return entry
+
+
+def chain_from_json(manifest: Field) -> EnergyChain:
+    model, beta = manifest["model"], manifest["beta"].real(0)
+    space = _space_from_json(manifest["variables"], model["moduli"])
+    if "constraints" in model.mapping():
+        space = _constrained(space, model["constraints"])
+    rule = manifest["accept"].choice([*NAMED_RULES, Tabulated.name])
+    energy = energy_from_json(model["energy"], space.width)
+    proposal = _proposal_from_json(model["proposal"], space, energy)
+    manifest["accept"].require(rule == "glauber" or not isinstance(proposal, Scan), "be glauber")
+    return EnergyChain(
+        space,
+        energy,
+        proposal,
+        NAMED_RULES.get(rule) or _table_from_json(model["acceptance"], beta),
+        beta,
+        model["lazy"].flag(),
+        Origin(reading=model["reading"].text()),
+    )
+
+
+def _space_from_json(variables: Field, moduli: Field) -> Space:
+    labels = variables.labels()
+    variables.require(labels, "not be empty")
+    sizes = moduli.integers(len(labels))
+    moduli.require(sizes.min() >= 1 and sizes.max() <= _LARGEST_MODULUS, "lie from 1 to 2^61")
+    return Space(labels, tuple(sizes.tolist()))
+
+
+def _constraint_to_json(constraint: Constraint) -> Json:
+    place = {"first": constraint.variables.start, "count": len(constraint.variables)}
+    if isinstance(constraint, FixedOnes):
+        return {"kind": "ones", **place, "ones": constraint.ones}
+    return {"kind": "permutation", **place}
+
+
+def _constrained(space: Space, field: Field) -> Space:
+    constraints: list[Constraint] = []
+    for item in field.items():
+        first = item["first"].whole(constraints[-1].variables.stop if constraints else 0)
+        count = item["count"].whole(1)
+        item.require(first + count <= len(space.moduli), "name variables that exist")
+        variables = range(first, first + count)
+        if item["kind"].choice(("ones", "permutation")) == "ones":
+            item["ones"].require(item["ones"].whole() <= count, "be at most the count")
+            constraints.append(FixedOnes(variables, item["ones"].whole()))
+        else:
+            constraints.append(Permutation(variables))
+        modulus = 2 if isinstance(constraints[-1], FixedOnes) else count
+        moduli = set(space.moduli[first : first + count])
+        item.require(moduli == {modulus}, f"name variables of modulus {modulus}")
+    return Space(space.labels, space.moduli, tuple(constraints))
+
+
+def _table_from_json(field: Field, beta: float) -> Acceptance:
+    steps = field["steps"].reals()
+    in_order = len(steps) and (steps[1:] > steps[:-1]).all() and (steps == -steps[::-1]).all()
+    field["steps"].require(in_order, "ascend, and be symmetric about 0")
+    chances = field["chances"].chances(len(steps))
+    balanced = chances[::-1] * NAMED_RULES["metropolis"].chance(steps, beta)
+    worst = np.abs(chances - balanced)[steps >= 0].max()
+    field["chances"].require(worst <= TOLERANCE, "satisfy f(Δ) = e^(−βΔ) f(−Δ)")
+    return Tabulated(steps, chances)
+
+
+def _proposal_to_json(proposal: Proposal, width: int) -> Json:
+    if isinstance(proposal, UnitaryProposal):
+        return {"kind": "unitary", "matrix": complexes_to_json(proposal.matrix)}
+    if isinstance(proposal, TrotterProposal):
+        return {"kind": "trotter", **asdict(proposal)}
+    if isinstance(proposal, RandomScan):
+        return {"kind": "random-scan", "weights": proposal.weights.tolist()}
+    if isinstance(proposal, SystematicScan):
+        return {"kind": "systematic-scan", "classes": list(map(list, proposal.classes))}
+    flipped = proposal.flipped_bits
+    flips_each_bit = flipped is not None and np.array_equal(flipped, np.arange(width))
+    if flips_each_bit and (proposal.weights == 1 / width).all():
+        return {"kind": "single-flips"}
+    return {"kind": "moves", **moves_to_json(proposal)}
+
+
+def _proposal_from_json(field: Field, space: Space, energy: Energy) -> Proposal:
+    kinds = "single-flips", "moves", "unitary", "trotter", "random-scan", "systematic-scan"
+    kind = field["kind"].choice(kinds)
+    if kind.endswith("scan"):
+        field.require(not space.constraints, "not be a scan, where variables are constrained")
+    if kind == "random-scan":
+        weights = field["weights"].chances(len(space.labels))
+        field["weights"].require(abs(weights.sum() - 1) < 1e-9, "sum to 1")
+        return RandomScan(weights)
+    if kind == "systematic-scan":
+        listed = field["classes"].items()
+        classes = tuple(tuple(each.indices(len(space.labels)).tolist()) for each in listed)
+        if fault := fault_in_classes(space, energy, classes):
+            raise field["classes"].refusal(fault)
+        return SystematicScan(classes)
+    if kind == "moves":
+        return moves_from_json(field, space)
+    if kind == "unitary":
+        return _unitary_from_json(field["matrix"], space.width)
+    field.require(not space.has_unused_codes, "send states to states")
+    if kind == "single-flips":
+        return Moves.single_flips(space.width)
+    return TrotterProposal(field["strength"].real(), field["time"].real(), field["steps"].whole(1))
+
+
+def _unitary_from_json(field: Field, width: int) -> UnitaryProposal:
+    field.require(width <= _WIDEST_UNITARY, f"act on at most {_WIDEST_UNITARY} bits")
+    size = 1 << width
+    matrix = field.complexes(size * size).reshape(size, size)
+    field.require(np.abs(matrix.view(np.float64)).max() <= 1 + TOLERANCE, "be unitary")
+    field.require(np.abs(matrix - matrix.T).max() <= TOLERANCE, "be symmetric")
+    field.require(np.abs(matrix @ matrix.conj() - np.eye(size)).max() <= TOLERANCE, "be unitary")
+    return UnitaryProposal(matrix)

@@ -1,0 +1,35 @@
+"""The manifest: what a circuit file encodes, in enough detail to check it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from qasmgen.base.options import Options
+from qasmgen.model.chain import Chain
+from qasmgen.model.formula import Formula
+from qasmgen.model.space import Label
+
+FORMAT = 2
+"""The newest. A manifest states the oldest format whose readers get it right."""
+
+
+@dataclass(frozen=True, eq=False)
+class Manifest:
+    model: Chain | Formula
+    """What the block encodes, unrounded: a chain's Q, or a matrix of the algebra."""
+    options: Options
+    """As resolved: the method is never `auto`, and the layout never `None`."""
+    method: str
+    """`options.method` for a chain, and "algebra" for a formula."""
+    strategy: str
+    scale: float
+    error: float
+    """A bound on how far an entry of scale × block is from Q, and on the norm of that gap."""
+    is_reflection: bool
+    qubits: dict[str, int]
+    gates: dict[str, int]
+    """By the names that the text uses, as if flat."""
+    depth: int
+    variables: tuple[Label, ...]
+    algorithm: dict[str, Any] = field(default_factory=dict)
+    shift: float = 0.0
+    """The block is (Q − shift · I) / scale."""

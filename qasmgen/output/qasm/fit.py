@@ -1,0 +1,81 @@
+"""Whether a target can take a circuit, in which layout, and how many gates the text will have."""
+
+from collections import Counter
+
+from qasmgen.base.errors import QasmgenError
+from qasmgen.ir.counts import gate_counts
+from qasmgen.ir.gates import Op
+from qasmgen.ir.nodes import Circuit, Gates
+from qasmgen.ir.traversal import distinct_nodes
+from qasmgen.output.qasm.targets import TARGETS
+
+MOST_FLAT_FOR_PORTABILITY = 1_000_000
+"""Gates. Few importers read subroutines, so a text that would need them stays flat up to here."""
+
+
+def erases(circuit: Circuit) -> bool:
+    """Whether it undoes an AND by measurement."""
+    tables = (node for node in distinct_nodes(circuit.body) if isinstance(node, Gates))
+    return any(node.tally[Op.ERASE] for node in tables)
+
+
+def default_layout(circuit: Circuit, target: str, *, repeats_walk: bool) -> str:
+    if not repeats_walk or _obstacle_to_nesting(circuit, target):
+        return "flat"
+    if not _needs_subroutines(circuit, target):
+        return "nested"
+    return "flat" if gate_counts(circuit.body).total() <= MOST_FLAT_FOR_PORTABILITY else "nested"
+
+
+def can_nest(circuit: Circuit, target: str) -> bool:
+    return _obstacle_to_nesting(circuit, target) is None
+
+
+def check_uncompute(target: str, uncompute: str) -> None:
+    if uncompute == "measure" and TARGETS[target].erasure is None:
+        raise QasmgenError(
+            f"--uncompute measure needs classical control, which --target {target} does not have",
+            hint="use --uncompute gates, or --target braket for the local simulator",
+        )
+
+
+def check_target(circuit: Circuit, target: str, layout: str) -> None:
+    if TARGETS[target].erasure is None and erases(circuit):
+        check_uncompute(target, "measure")
+    if circuit.bit_registers and TARGETS[target].measurement is None:
+        raise QasmgenError(
+            f"this program measures single qubits, which the importer of {target} cannot read",
+            hint="use --target generic, or an --emit that does not measure",
+        )
+    if layout == "nested" and (obstacle := _obstacle_to_nesting(circuit, target)):
+        raise QasmgenError(f"--target {target} {obstacle}", hint="use --layout flat")
+
+
+def layout_notes(circuit: Circuit, target: str, layout: str) -> tuple[str, ...]:
+    if layout == "nested" and target == "generic" and erases(circuit):
+        return (
+            "parts that measure are written as subroutines (`def`), which the QDK reads; "
+            "Qiskit and Cirq need --layout flat",
+        )
+    return ()
+
+
+def written_counts(circuit: Circuit, target: str) -> dict[str, int]:
+    """By the target's names, as if flat. An AND undone by measurement takes one H and one CZ."""
+    counts = Counter(gate_counts(circuit.body))
+    erasures = counts.pop(Op.ERASE, 0)
+    counts += Counter({Op.H: erasures, Op.CZ: erasures})
+    return {TARGETS[target].gate_names[op]: counts[op] for op in sorted(counts)}
+
+
+def _needs_subroutines(circuit: Circuit, target: str) -> bool:
+    return TARGETS[target].definition != "def" and erases(circuit)
+
+
+def _obstacle_to_nesting(circuit: Circuit, target: str) -> str | None:
+    dialect = TARGETS[target]
+    if dialect.definition is None:
+        return "has no gate definitions, which --layout nested needs"
+    if dialect.erasure and dialect.erasure.scope is None and erases(circuit):
+        return "has no subroutines, and a gate definition cannot hold a measurement"
+    return None

@@ -1,0 +1,110 @@
+"""Reads OpenQASM text into a listing, by our own reader or through another package."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from qasmgen.base.errors import QasmgenError
+from qasmgen.base.extras import MissingExtra
+from qasmgen.output.manifest.record import Manifest
+from qasmgen.output.qasm.expansion import callees_first
+from qasmgen.output.qasm.importers.by_qiskit import read_by_qiskit
+from qasmgen.output.qasm.importers.reference import read_by_openqasm3, read_by_pyqasm
+from qasmgen.output.qasm.importers.worker import Importer
+from qasmgen.output.qasm.listing import (
+    Call,
+    Definition,
+    Listing,
+    Measurement,
+    Statement,
+    WrongCorrection,
+)
+from qasmgen.output.qasm.reading.allowance import DEEPEST_CALL
+from qasmgen.output.qasm.reading.program import read_program
+from qasmgen.output.qasm.reading.syntax import UnknownSyntax
+from qasmgen.output.qasm.targets import TARGETS
+
+IMPORTERS = {
+    importer.name: importer
+    for importer in (
+        Importer("qiskit", ("qiskit.qasm2", "qiskit_qasm3_import"), read_by_qiskit),
+        Importer("pyqasm", ("pyqasm",), read_by_pyqasm),
+        Importer("openqasm3", ("openqasm3.parser",), read_by_openqasm3),
+    )
+}
+LONGEST_FALLBACK = 100_000
+"""Characters. The reference parser is slow, and a mere typing error should not wait for it."""
+
+
+def read_qasm(text: str, *, path: str | None = None, importer: str | None = None) -> Listing:
+    """Our own reader leaves calls unexpanded. `path` is only for messages."""
+    if importer is not None and importer not in IMPORTERS:
+        raise QasmgenError(f"--importer is {importer!r}", hint=f"give {' or '.join(IMPORTERS)}")
+    try:
+        return _checked(_read_or_fall_back if importer is None else IMPORTERS[importer], text)
+    except QasmgenError as error:
+        error.path = path
+        raise
+
+
+def with_separate_bits(listing: Listing, manifest: Manifest) -> Listing:
+    """Where the target has one register of bits, those past the state's are `fail`."""
+    width = manifest.qubits.get("sys", 0)
+    if not TARGETS[manifest.options.target].merges_registers or len(listing.bit_registers) != 1:
+        return listing
+    (size,) = listing.bit_registers.values()
+
+    def separated(item: Statement) -> Statement:
+        if not isinstance(item, Measurement):
+            return item
+        place = ("out", item.bit) if item.bit < width else ("fail", item.bit - width)
+        return Measurement(item.qubit, *place)
+
+    sizes = {"out": min(size, width), "fail": max(size - width, 0)}
+    return replace(listing, bit_registers=sizes, body=tuple(map(separated, listing.body)))
+
+
+def _checked(read: Callable[[str], Listing], text: str) -> Listing:
+    too_deep = QasmgenError(
+        "calls or expressions are nested too deeply", hint=f"up to {DEEPEST_CALL} levels are read"
+    )
+    try:
+        listing = read(text.removeprefix("\ufeff"))
+    except RecursionError:
+        raise too_deep from None
+    if not listing.registers:
+        raise QasmgenError("the text declares no qubits", hint="is it OpenQASM?")
+    if _depth(listing) > DEEPEST_CALL:
+        raise too_deep
+    return listing
+
+
+def _read_or_fall_back(text: str) -> Listing:
+    try:
+        return read_program(text)
+    except UnknownSyntax as unknown:
+        if len(text) > LONGEST_FALLBACK:
+            unknown.hint = f"{unknown.hint}; or try --importer openqasm3, which reads more, slowly"
+            raise
+        try:
+            return IMPORTERS["openqasm3"](text)
+        except WrongCorrection:
+            raise
+        except QasmgenError as second:
+            if isinstance(second, MissingExtra):
+                unknown.hint = f"{unknown.hint}; or, to read more of the language, {second.hint}"
+                raise unknown from second
+            # With a line, the text was parsed, and that is where its meaning could not be found.
+            refusal = unknown if second.line is None else second
+            if isinstance(second, UnknownSyntax):
+                refusal.hint = f"{refusal.hint}; or try --importer pyqasm, which knows more"
+            elif refusal is unknown:
+                unknown.hint = f"{unknown.hint} ({second.cause})"
+            raise refusal from None
+
+
+def _depth(listing: Listing) -> int:
+    depths: dict[Listing | Definition, int] = {}
+    for part in callees_first(listing):
+        calls = (item for item in part.body if isinstance(item, Call))
+        depths[part] = max((depths[call.definition] + 1 for call in calls), default=0)
+    return depths[listing]
