@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qasmgen.analysis.elimination import SMALLEST_GAP, small_gap
 from qasmgen.analysis.ergodicity import class_count, is_periodic, never_stays
 from qasmgen.analysis.hypercube import Hypercube
 from qasmgen.analysis.lanczos import RESOLUTION, End, Product, spectrum_ends
+from qasmgen.analysis.small_gap import SMALLEST_GAP, small_gap
 from qasmgen.analysis.symmetry import Symmetry, symmetry_of
 from qasmgen.base.arrays import Floats, Ints
 from qasmgen.model import matrices
