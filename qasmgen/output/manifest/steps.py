@@ -1,0 +1,241 @@
+"""The steps of the program that a manifest describes, and what it promises.
+
+Format 3 lists the steps under `algorithm.program`. In formats 1 and 2 they follow from `emit` and
+from the other keys of `algorithm`, and a program that those keys can describe is still stored so.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass, replace
+from fractions import Fraction
+from types import NoneType, UnionType
+from typing import Any, get_args, get_origin, get_type_hints
+
+from qasmgen.base.errors import QasmgenError
+from qasmgen.ir import steps
+from qasmgen.ir.steps import Filter, GibbsState, Preparation, Repeated, Step, UnknownStep
+from qasmgen.model.chain import Chain, EnergyChain, MatrixChain, SystematicScan
+from qasmgen.output.manifest.fields import Field
+from qasmgen.output.manifest.record import Manifest
+
+_MOST_BITS = 62
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A program's steps, with the claims that its manifest makes of them."""
+
+    steps: tuple[Step, ...]
+    parts: dict[str, tuple[int, int]] = field(default_factory=dict)
+    """For each named part, the number of gates before its first use, and the number in it."""
+    error: float = 0.0
+    """The promised distance from the target, which `--error` set."""
+    success: float = 0.0
+    """The least share of shots that count."""
+    assumed: tuple[str, ...] = ()
+    """The values that the promise rests on, and that were given or estimated."""
+
+
+def outline_of(manifest: Manifest) -> Outline:
+    """Reads the program of a manifest of any format. Refuses a manifest that contradicts itself."""
+    record = Field(manifest.algorithm, "algorithm")
+    try:
+        if "program" in record.value:
+            found = tuple(map(step_from_json, record["program"].items()))
+        else:
+            found = tuple(_implied_steps(manifest, record))
+        _check_model(found, manifest, record)
+        return _with_claims(Outline(found), record)
+    except QasmgenError as error:
+        raise QasmgenError(
+            f"not a sound manifest: {error.cause}", hint="compile the program again"
+        ) from error
+
+
+def _with_claims(outline: Outline, record: Field) -> Outline:
+    first = outline.steps[0]
+    if isinstance(first, steps.Encode | steps.Walk) and "parts" not in record.value:
+        return outline
+    places = {n: record["parts"][n].indices(2**63 - 1, 2) for n in record["parts"].mapping()}
+    outline = replace(outline, parts={name: (int(a), int(b)) for name, (a, b) in places.items()})
+    if isinstance(first, steps.Encode | steps.Walk | steps.EstimatePhase):
+        return outline
+    return replace(
+        outline,
+        error=record["error"].real(0),
+        success=0.0 if isinstance(first, steps.Reflect) else record["success"].real(0),
+        assumed=tuple(name.text() for name in record["assumed"].items()),
+    )
+
+
+def _check_model(found: tuple[Step, ...], manifest: Manifest, record: Field) -> None:
+    model = manifest.model
+    record.require(found, "list at least one step")
+    if not isinstance(found[0], steps.Encode | steps.Walk):
+        is_chain = isinstance(model, EnergyChain | MatrixChain)
+        Field(model, "model").require(is_chain, f"suit --emit {manifest.options.emit}")
+    scan = model.proposal if isinstance(model, EnergyChain) and not model.lazy else None
+    for sieve, _, _ in steps.filter_runs(found):
+        Field(manifest.method, "method").require(manifest.options.method != "auto", "have a walk")
+        record.require(
+            isinstance(scan, SystematicScan) or not sieve.halves,
+            "have half steps only for a systematic scan",
+        )
+        record.require(
+            (sieve.beta is None) == isinstance(model, MatrixChain),
+            "give a filter a beta if, and only if, the model has an energy",
+        )
+
+
+def _implied_steps(manifest: Manifest, record: Field) -> Iterator[Step]:
+    chain, options = manifest.model, manifest.options
+    if options.emit == "block":
+        yield steps.Encode(options.controlled)
+    elif options.emit == "walk":
+        yield steps.Walk(options.steps, options.controlled)
+    elif options.emit == "phase":
+        Field(options, "options").require(0 < (options.bits or 0) <= _MOST_BITS, "give the bits")
+        yield steps.EstimatePhase(options.bits or 0)
+    elif options.emit == "reflect":
+        lowest, highest = (min(max(end, -1.0), 1.0) for end in record["band"].reals(2).tolist())
+        beta = chain.beta if isinstance(chain, EnergyChain) else None
+        yield steps.Reflect(_filter(record["reflection"], record, beta), (lowest, highest))
+    elif options.emit == "anneal" and isinstance(chain, EnergyChain):
+        yield from _annealing(chain, record)
+        yield steps.ReadOut()
+    elif options.emit == "search" and isinstance(chain, EnergyChain | MatrixChain):
+        yield from _search(manifest, chain, record)
+        yield steps.ReadOut()
+    else:
+        raise record.refusal(f"list the steps of --emit {options.emit} under 'program'")
+
+
+def _annealing(chain: EnergyChain, record: Field) -> Iterator[Step]:
+    entries = record["filters"].items()
+    betas = record["schedule"].reals(len(entries)).tolist()
+    record["schedule"].require(betas[-1:] == [chain.beta], "end at the model's beta")
+    between = record["amplification"] if "amplification" in record.value else None
+    phases = between["filters"].items() if between else entries
+    record.require(len(phases) == len(betas), "have one phase filter for each temperature")
+    yield steps.PrepareUniform()
+    earlier = None
+    for stage, (beta, entry, phase) in enumerate(zip(betas, entries, phases, strict=True), 1):
+        if between:
+            axis = GibbsState(_filter(phase, record, beta, stage, f"phase_filter{stage}"))
+            if earlier:
+                yield _amplify(axis, earlier, between)
+            earlier = axis
+        yield steps.Project(_filter(entry, record, beta, stage, f"filter{stage}"))
+
+
+def _search(manifest: Manifest, chain: Chain, record: Field) -> Iterator[Step]:
+    options, sought = manifest.options, None
+    if isinstance(chain, EnergyChain):
+        yield from _annealing(chain, record)
+        comparator = record["comparator"].text() if "comparator" in record.value else None
+        sought = None if options.below is None else steps.LowEnergy(options.below, comparator)
+        sieve = _filter(record["reflection"], record, chain.beta, len(record["filters"].value))
+    else:
+        yield steps.PrepareStationary()
+        sieve = _filter(record["reflection"], record, None, 1)
+    states = sought or _marked(manifest, chain)
+    yield _amplify(states, GibbsState(sieve), record)
+    yield steps.Postselect(states)
+
+
+def _marked(manifest: Manifest, chain: Chain) -> steps.MarkedStates:
+    labels = chain.state_labels if isinstance(chain, MatrixChain) else ()
+    numbers = {str(label): number for number, label in enumerate(labels)}
+    given = manifest.options.marked or ()
+    marked = {numbers.get(text, numbers.get(text.strip(), -1)) for text in given}
+    Field(given, "options").require(marked and -1 not in marked, "give the states sought")
+    return steps.MarkedStates(tuple(sorted(marked)))
+
+
+def _amplify(target: GibbsState | steps.StateSet, source: GibbsState, entry: Field) -> Step:
+    pairs = (each.reals(2).tolist() for each in entry["rounds"].items())
+    rounds = tuple((first, second) for first, second in pairs)
+    return steps.Amplify(target, source, rounds, min(entry["overlap"].real(0), 1.0))
+
+
+def _filter(
+    entry: Field, record: Field, beta: float | None, stage: int = 0, part: str = "filter"
+) -> Filter:
+    polynomial = entry["degree"].whole(1), entry["width"].real(), entry["laziness"].real(0)
+    return sound_filter(Filter(*polynomial, "half_steps" in record.value, beta, stage, part), entry)
+
+
+_MOST_DEGREE = 1 << 20
+_LARGEST_EXPONENT = 300
+
+
+class _Unknown(Exception):
+    """A kind or a key that a later release must have added."""
+
+
+def step_to_json(value: Any) -> Any:
+    """A step, or one of its fields. Fields that have their default are left out."""
+    if is_dataclass(value) and not isinstance(value, type):
+        stated = (each.name for each in fields(value) if getattr(value, each.name) != each.default)
+        return {"kind": _kind(type(value))} | {n: step_to_json(getattr(value, n)) for n in stated}
+    if isinstance(value, tuple):
+        return [step_to_json(item) for item in value]
+    return str(value) if isinstance(value, Fraction) else value
+
+
+def step_from_json(entry: Field) -> Step:
+    """If any part of the step is new to this release, all of it is an `UnknownStep`."""
+    try:
+        step: Step = _read(entry, Step)
+    except _Unknown:
+        return UnknownStep(entry["kind"].text())
+    return step
+
+
+def sound_filter(sieve: Filter, entry: Field) -> Filter:
+    """Refuses a stored filter whose polynomial could not be evaluated."""
+    entry.require(
+        0 < sieve.degree <= _MOST_DEGREE
+        and 0 < sieve.width < 1
+        and 0 <= sieve.laziness < 1
+        and (sieve.beta or 0) >= 0
+        and sieve.degree * math.atanh(sieve.width) < _LARGEST_EXPONENT,
+        "describe a filter",
+    )
+    return sieve
+
+
+def _kind(cls: type) -> str:
+    return re.sub("(?<=.)(?=[A-Z])", "_", cls.__name__).lower()
+
+
+def _stored_kinds(cls: type) -> list[type]:
+    own = [] if cls in (Step, Preparation, Repeated, UnknownStep) else [cls]
+    return own + [each for child in cls.__subclasses__() for each in _stored_kinds(child)]
+
+
+def _read(entry: Field, hint: Any) -> Any:
+    choices = get_args(hint) if isinstance(hint, UnionType) else (hint,)
+    if entry.value is None and NoneType in choices:
+        return None
+    if is_dataclass(hint := choices[0]):
+        return _read_object(entry, [cls for each in choices for cls in _stored_kinds(each)])
+    if get_origin(hint) is tuple:
+        items, hints = entry.items(), get_args(hint)
+        hints = hints[:1] * len(items) if hints[-1] is ... else hints
+        entry.require(len(items) == len(hints), f"have {len(hints)} entries")
+        return tuple(map(_read, items, hints))
+    readers = {int: entry.whole, float: entry.real, bool: entry.flag, str: entry.text}
+    return (readers | {Fraction: entry.fraction, dict: entry.mapping})[get_origin(hint) or hint]()
+
+
+def _read_object(entry: Field, classes: list[type]) -> Any:
+    cls = {_kind(each): each for each in classes}.get(entry["kind"].text())
+    if cls is None or entry.mapping().keys() - {"kind", *(hints := get_type_hints(cls))}:
+        raise _Unknown
+    names = (
+        each.name for each in fields(cls) if each.name in entry.value or each.default is MISSING
+    )
+    found = cls(**{name: _read(entry[name], hints[name]) for name in names})
+    return sound_filter(found, entry) if isinstance(found, Filter) else found
