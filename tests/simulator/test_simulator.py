@@ -1,6 +1,5 @@
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +13,7 @@ from qasmgen.judge.simulator import branches, limits
 from qasmgen.judge.simulator.branches import Branches
 from qasmgen.judge.simulator.instructions import Mixing
 from qasmgen.judge.simulator.plan import plan_gates
+from qasmgen.judge.work import Work
 from tests.check.circuits import as_matrix, basis_states, margolus, random_gates, toffoli
 from tests.dense import apply_table, unitary_of
 
@@ -202,7 +202,7 @@ def test_memory_and_time_are_bounded(monkeypatch):
     plan = plan_gates(gates.h(np.arange(60)), 60)
     start = Branches.of(np.zeros((1, 60), dtype=bool))
     with pytest.raises(limits.OutOfTime):
-        plan.run(start, time.monotonic() - 1)
+        plan.run(start, Work(1e-9))
     monkeypatch.setattr(limits, "MOST_BYTES", 1 << 20)
     with pytest.raises(limits.TooLarge, match="spreads over more than"):
         plan.run(start)

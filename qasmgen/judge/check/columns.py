@@ -1,6 +1,5 @@
 """Compares columns of the block with the oracle's."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -17,6 +16,7 @@ from qasmgen.judge.check.sampling import Budget, Inputs, Outcome, sample
 from qasmgen.judge.check.subject import TOLERANCE, Subject
 from qasmgen.judge.simulator.branches import Branches
 from qasmgen.judge.simulator.plan import Collapse, onto_zero
+from qasmgen.judge.work import Work
 
 _FIRST_BRANCHES = 1 << 15
 _SUREST_DIGIT = 1e-12
@@ -57,9 +57,9 @@ def check_repeats(
     spread = step.column_peak * len(oracle.columns(states.rows(range(1))))
     seconds = repeats * len(step.plan.stages) * _LEAST_SECONDS_PER_STAGE
     reason = "it would take too long"
-    if spread <= _MOST_BRANCHES_OF_A_WALK and time.monotonic() + seconds < budget.until:
+    if spread <= _MOST_BRANCHES_OF_A_WALK and seconds < budget.left:
         enough = max(budget.enough // _COLUMNS_PER_CHEBYSHEV_COLUMN, 1)
-        strict = replace(budget, deadline=budget.until, enough=enough)
+        strict = Budget(Work(budget.left, budget.work), enough, grace=0.0)
         found, _ = _Columns(step, oracle, strict, repeats).check(states)
         if found.status != "inconclusive":
             return found
@@ -123,14 +123,14 @@ class _Columns:
         return finding(self.name, claim, outcome, tally, is_all=is_all), outcome.phase
 
     def _trial(self, codes: Bits, numbers: range) -> tuple[int, Sequence[Outcome]]:
-        subject, deadline = self.subject, self.budget.deadline
+        subject, work = self.subject, self.budget.work
         states, peak, keep = subject.start(codes), 1, self._rows_kept(codes, numbers)
         room = _MOST_BRANCHES_OF_A_WALK if self.repeats > 1 else None
         for left in reversed(range(self.repeats)):
-            states, most = subject.plan.trace(states, deadline, None if left else keep, room)
+            states, most = subject.plan.trace(states, work, None if left else keep, room)
             peak = max(peak, most)
         if not numbers.start:
-            # Later batches are as large as the time allows, and no verdict may depend on that.
+            # Later batches are as large as the budget allows, and no verdict may depend on that.
             subject.column_peak = max(subject.column_peak, peak // len(codes))
         states = onto_zero(states, subject.work).times(np.exp(-1j * subject.phase * self.repeats))
         gap = self.compare(codes, states, keep)

@@ -1,7 +1,6 @@
 """The checks of a block encoding, and of its walk, with or without a control."""
 
 import math
-import time
 from dataclasses import replace
 
 from qasmgen.base.errors import QasmgenError
@@ -12,6 +11,7 @@ from qasmgen.judge.check.oracle.choice import oracle_for
 from qasmgen.judge.check.piece import Checked, Piece
 from qasmgen.judge.check.report import Finding, Report
 from qasmgen.judge.check.steps import first_and_repeated, repeated_step, without_basis
+from qasmgen.judge.work import Work, as_work
 from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.expansion import flat_table
 from qasmgen.output.qasm.listing import Listing
@@ -21,14 +21,14 @@ _NO_PHASE = 1e-9
 
 
 def check_block(
-    listing: Listing, manifest: Manifest, *, seconds: float, seed: int, foreign: bool = False
+    listing: Listing, manifest: Manifest, *, seconds: float | Work, seed: int, foreign: bool = False
 ) -> Report:
     """The listing's qubits are `sys`, `anc`, those that enter and leave as 0, and any control."""
     return _check(listing, manifest, flat_table(listing), None, None, seconds, seed, foreign)
 
 
 def check_walk(
-    listing: Listing, manifest: Manifest, *, seconds: float, seed: int, foreign: bool = False
+    listing: Listing, manifest: Manifest, *, seconds: float | Work, seed: int, foreign: bool = False
 ) -> Report:
     steps, first, step = manifest.options.steps, None, None
     before, middle, after = without_basis(listing) if steps > 1 else (None, listing, None)
@@ -52,7 +52,7 @@ def _check(
     once: Table | None,
     steps: int | None,
     repeated: tuple[Table, int] | None,
-    seconds: float,
+    seconds: float | Work,
     seed: int,
     foreign: bool,
 ) -> Report:
@@ -68,11 +68,11 @@ def _check(
             hint="compile again, for a manifest that was not edited",
         )
     ones = (width - 1,) if manifest.options.controlled else ()
-    share = seconds / ((once is not None) + (repeated is not None)) / (1 + len(ones))
-    checks, deadline = list[Checked](), time.process_time() + seconds
+    work, checks = as_work(seconds), list[Checked]()
+    share = work.left / ((once is not None) + (repeated is not None)) / (1 + len(ones))
 
     def check(table: Table, ones: tuple[int, ...], steps: int | None, repeats: int) -> float:
-        piece = Piece(table, width, manifest, oracle, deadline, ones)
+        piece = Piece(table, width, manifest, oracle, work, ones)
         checks.append(piece.check(steps, repeats, share, seed, foreign))
         return checks[-1].phase * repeats
 
@@ -86,7 +86,7 @@ def _check(
             checks[-1] = _as_control(checks[-1])
         idle = gates.join(gates.EMPTY if once is None else once, gates.gphase(missing))
         if once is not None or abs(math.remainder(missing, math.tau)) > _NO_PHASE:
-            checks.append(Piece(idle, width, manifest, oracle, deadline).check_idle(share, seed))
+            checks.append(Piece(idle, width, manifest, oracle, work).check_idle(share, seed))
     report = _merged(checks)
     if repeated and report.proved:
         claim = f"the text repeats that step, so block = T_{manifest.options.steps}(Q / scale)"

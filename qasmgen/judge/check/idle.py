@@ -24,9 +24,7 @@ def check_idle(subject: Subject, suspects: Sequence[Bits], budget: Budget, seed:
 
     def trial(codes: Bits, _numbers: range) -> tuple[int, Sequence[Outcome]]:
         start = subject.start(codes)
-        end, peak = subject.plan.trace(
-            start, budget.deadline, None if is_small else selecting(codes)
-        )
+        end, peak = subject.plan.trace(start, budget.work, None if is_small else selecting(codes))
         gap = widest_gap(start, end, TOLERANCE, subject.allowance)
         entry = "with the control at 0, the amplitude"
         return peak, [

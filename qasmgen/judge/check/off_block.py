@@ -68,7 +68,7 @@ def _probed(
 ) -> tuple[Tally, str]:
     title = "Checking: work and U²" if subject.must_reflect else "Checking: work"
     inverse = subject.inverse_plan() if subject.must_reflect else None
-    probe = Probe(subject, inverse, budget.deadline, seed, is_even)
+    probe = Probe(subject, inverse, budget.work, seed, is_even)
     tally = sample(
         title,
         codes,

@@ -3,7 +3,6 @@
 Without it U† ends with its own gates, so that `anc` can be projected as early as in U.
 """
 
-import time
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
@@ -16,13 +15,14 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
 from qasmgen.judge.check import inputs, wording
 from qasmgen.judge.check.comparison import proved
-from qasmgen.judge.check.proof.diagonal import prove_opening
+from qasmgen.judge.check.proof.network import prove_outer
 from qasmgen.judge.check.proof.unproved import Unproved
 from qasmgen.judge.check.report import Finding
 from qasmgen.judge.check.subject import TOLERANCE, Subject
 from qasmgen.judge.simulator.branches import FIRST_QUBIT
 from qasmgen.judge.simulator.decoding import decode, without_swaps
 from qasmgen.judge.simulator.instructions import ONE
+from qasmgen.judge.work import Work
 
 _MOST_GATES_PER_QUBIT = 400
 _MOST_BRANCHES = 256
@@ -35,10 +35,10 @@ def split_step(step: Subject, seed: int) -> tuple[Finding | None, Subject, list[
     head, tail = np.split(step.table, [_MOST_GATES_PER_QUBIT * len(step.anc)])
     is_phase = head["op"] == Op.GPHASE
     plain, suspects = without_swaps(head[~is_phase]), list[Bits]()
-    sizes, deadline = (len(step.sys), len(step.anc)), time.process_time() + _PROOF_SECONDS
+    sizes, work = (len(step.sys), len(step.anc)), Work(_PROOF_SECONDS)
     for length in islice(_candidates(step, plain, default_rng(seed)), _MOST_CANDIDATES):
         try:
-            phase, _ = prove_opening(plain[:length], step.width, *sizes, deadline)
+            phase, _ = prove_outer(plain[:length], step.width, *sizes, work, reflects=True)
         except Unproved as stop:
             suspects += stop.suspects
             continue

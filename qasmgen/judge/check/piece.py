@@ -1,6 +1,5 @@
 """Checks one table of gates: by proof where that finishes, and otherwise by simulation."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -21,6 +20,7 @@ from qasmgen.judge.check.proof.unproved import Unproved
 from qasmgen.judge.check.report import Finding
 from qasmgen.judge.check.sampling import Budget, budget_of
 from qasmgen.judge.check.subject import Subject
+from qasmgen.judge.work import Work
 from qasmgen.output.manifest.record import Manifest
 
 _LEAST_SHARE_FOR_SAMPLES = 1 / 4
@@ -44,22 +44,22 @@ class Piece:
     width: int
     manifest: Manifest
     oracle: Oracle
-    deadline: float
-    """When the proof gives up, in `time.process_time`."""
+    work: Work
+    """The proof may spend all of it. Samples get a part of their share even so."""
     ones: tuple[int, ...] = ()
 
     def check(
         self, steps: int | None, repeats: int, seconds: float, seed: int, foreign: bool
     ) -> Checked:
         """As U, or as so many `steps` of the walk; which the text then `repeats`."""
-        until = time.monotonic() + seconds
+        before = self.work.spent
         try:
             if steps not in (None, 1):
                 raise Unproved("the text is not one step of the walk, repeated")
             proof = self._proof("step" if steps else "block")
         except Unproved as stop:
-            rest = max(until - time.monotonic(), _LEAST_SHARE_FOR_SAMPLES * seconds)
-            budget = replace(budget_of(rest), enough=budget_of(seconds).enough)
+            rest = max(seconds + before - self.work.spent, _LEAST_SHARE_FOR_SAMPLES * seconds)
+            budget = replace(budget_of(rest, self.work), enough=budget_of(seconds).enough)
             checked = self._simulated(steps, repeats, stop.suspects, budget, seed, foreign)
             return replace(checked, obstacle=stop.reason)
         findings = proving.findings_of(proof, self.manifest, self.oracle.space, bool(steps))
@@ -70,14 +70,14 @@ class Piece:
         try:
             bound = self._proof("identity").reflection
         except Unproved as stop:
-            budget = budget_of(_LEAST_SHARE_FOR_SAMPLES * seconds)
+            budget = budget_of(_LEAST_SHARE_FOR_SAMPLES * seconds, self.work)
             found = idle.check_idle(self._subject(None), stop.suspects, budget, seed)
             return Checked([found], obstacle=stop.reason)
         things = "values of sys and anc"
         return Checked([proved("control", idle.CLAIM, total, things, bound, TOLERANCE)])
 
     def _proof(self, claim: Claim) -> Proof:
-        return prove(self.table, self.width, self.manifest, claim, self.ones, self.deadline)
+        return prove(self.table, self.width, self.manifest, claim, self.ones, self.work)
 
     def _subject(self, steps: int | None) -> Subject:
         switch = gates.x(np.array(self.ones, dtype=np.int64))

@@ -16,6 +16,7 @@ from qasmgen.judge.check.sampling import Outcome
 from qasmgen.judge.check.subject import TOLERANCE, Subject
 from qasmgen.judge.simulator.branches import Branches, squares
 from qasmgen.judge.simulator.plan import Collapse, Plan
+from qasmgen.judge.work import Work
 
 _WORD_STAGES_PER_PROBE = 1 << 26
 _ROOM_PER_COLUMN = 16
@@ -26,9 +27,9 @@ class Probe:
     """A value of `anc` other than 0 may spread a state too far. That input is then passed over."""
 
     def __init__(
-        self, subject: Subject, inverse: Plan | None, deadline: float, seed: int, is_even: bool
+        self, subject: Subject, inverse: Plan | None, work: Work, seed: int, is_even: bool
     ) -> None:
-        self._subject, self._deadline, self._seed = subject, deadline, seed
+        self._subject, self._work, self._seed = subject, work, seed
         self._inverse, self._is_even = inverse, is_even
         affordable = _WORD_STAGES_PER_PROBE // (len(subject.plan.stages) * subject.words + 1)
         self._room = max(affordable, _ROOM_PER_COLUMN * subject.column_peak)
@@ -46,14 +47,14 @@ class Probe:
             return branches if fits.all() else branches.take(fits[branches.labels])
 
         collapse = measuring(seen, self._seed, numbers, self._is_even)
-        end, peak = subject.plan.trace(subject.entering(start), self._deadline, collapse, thin=thin)
+        end, peak = subject.plan.trace(subject.entering(start), self._work, collapse, thin=thin)
         # Rounding is in proportion to the part of the state that was kept.
         norms = np.where(fits, np.sqrt(end.weights(len(codes))), 1.0)
         tolerances = TOLERANCE * norms
         gap = faults.dirt(subject, end, tolerances, subject.allowance)
         outcomes = [gap.success() if gap.is_tolerable else faults.dirty_work(subject, start, gap)]
         if inverse := self._inverse:
-            back, _ = inverse.trace(start.take(fits), self._deadline, selecting(seen), thin=thin)
+            back, _ = inverse.trace(start.take(fits), self._work, selecting(seen), thin=thin)
             back = subject.reflected(back).times(np.exp(1j * subject.phase))
             allowance = 2 * subject.allowance + inverse.slack
             gap = widest_gap(back, end.take(fits[end.labels]), tolerances, allowance)

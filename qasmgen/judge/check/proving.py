@@ -63,6 +63,6 @@ def _try_corrections(subject: Subject, suspects: Bits, budget: Budget) -> None:
         start = subject.start(code[None])
         try:
             with suppress(TooLarge):
-                subject.plan.trace(start, budget.deadline)
+                subject.plan.trace(start, budget.work)
         except WrongCorrection as fault:
             raise WrongCorrection(f"from {faults.ket(subject, start)}, {fault.cause}") from None

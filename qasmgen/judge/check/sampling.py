@@ -1,8 +1,7 @@
-"""Runs a check on batch after batch of inputs, on every core, while its time lasts."""
+"""Runs a check on batch after batch of inputs, in several threads, while its budget lasts."""
 
-import os
+import math
 import threading
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from typing import TypeAlias, TypeVar
 from qasmgen.base import progress
 from qasmgen.base.arrays import Bits
 from qasmgen.judge.simulator.limits import OutOfTime, TooLarge
+from qasmgen.judge.work import Work
 
 _Result = TypeVar("_Result")
 
@@ -19,7 +19,9 @@ GRACE_SECONDS = 120
 
 _SAMPLES_PER_SECOND = 32
 _FEWEST_SAMPLES, _MOST_SAMPLES = 16, 1 << 20
-_MOST_THREADS = 4
+_BATCHES_AT_ONCE = 4
+"""One thread runs each. The number does not follow the cores, since no report may."""
+_SECONDS_PER_BATCH, _SECONDS_PER_INPUT = 1e-3, 5e-6
 _BRANCHES_AT_ONCE = 1 << 17
 _FREE_BRANCHES = 1 << 13
 _WORDS_AT_ONCE = 1 << 21
@@ -38,31 +40,35 @@ class Inputs:
 
 @dataclass(frozen=True)
 class Budget:
-    """Times are those of `time.monotonic`."""
+    """The work and the samples that a check may use."""
 
-    until: float
-    """When to stop, once something has been checked."""
-    deadline: float
-    """When to give up even so."""
+    work: Work
+    """A simulation is given up when this is spent."""
     enough: int
-    """Samples at which to stop early, unless there is time for every input."""
+    """Samples at which to stop early, unless the work covers every input."""
+    grace: float = GRACE_SECONDS
+    """The part of `work` that serves only to finish a batch, and starts no further one."""
+
+    @property
+    def left(self) -> float:
+        return max(self.work.left - self.grace, 0.0)
+
+    @property
+    def deadline(self) -> Work:
+        return self.work
 
     def share(self, fraction: float) -> "Budget":
-        """For one check, which starts now."""
-        now = time.monotonic()
-        until = now + fraction * max(self.until - now, 0)
-        return Budget(until, until + GRACE_SECONDS, self.enough)
+        """A budget for one check, out of what is left of this one."""
+        return Budget(Work(fraction * self.left + GRACE_SECONDS, self.work), self.enough)
 
     def for_all(self, count: int) -> "Budget":
-        """For a few inputs that must all be tried, however short the time."""
-        deadline = max(self.deadline, time.monotonic() + GRACE_SECONDS)
-        return Budget(deadline, deadline, count)
+        """A budget for a few inputs that must all be tried, however little is left."""
+        return Budget(self.work.share(1, GRACE_SECONDS), count, grace=0.0)
 
 
-def budget_of(seconds: float) -> Budget:
-    until = time.monotonic() + seconds
+def budget_of(seconds: float, parent: Work | None = None) -> Budget:
     enough = min(max(_SAMPLES_PER_SECOND * seconds, _FEWEST_SAMPLES), _MOST_SAMPLES)
-    return Budget(until, until + GRACE_SECONDS, int(enough))
+    return Budget(Work(seconds + GRACE_SECONDS, parent), int(enough))
 
 
 @dataclass(frozen=True)
@@ -94,34 +100,34 @@ class Tally:
 def sample(
     title: str, inputs: Inputs, trial: Trial, budget: Budget, size: int, words: int
 ) -> Tally:
-    """Starts with batches of `size`, and stops at the first mismatch."""
-    threads, began = min(_core_count(), _MOST_THREADS), time.monotonic()
-    room = min(_BRANCHES_AT_ONCE, _WORDS_AT_ONCE // words)
+    """Tries `size` inputs first, then as many as the budget allows, up to the first mismatch."""
+    room, allowed = min(_BRANCHES_AT_ONCE, _WORDS_AT_ONCE // words), budget.left
     tally, goal, shown = Tally(0, [], None), min(inputs.drawable, max(budget.enough, size)), 0.0
+    count = size
     with progress.task(title, 1.0) as advance:
-        while tally.covered < goal and size:
-            started, todo = time.monotonic(), range(tally.covered, goal)[: threads * size]
+        while tally.covered < goal and count:
+            before, todo = budget.work.left, range(tally.covered, goal)[:count]
             batches = [todo[start : start + size] for start in range(0, len(todo), size)]
+            budget.work.spend(_SECONDS_PER_BATCH * len(batches) + _SECONDS_PER_INPUT * len(todo))
             peaks, tally, error = _round(tally, inputs, trial, batches)
             if tally.has_failed:
                 break
             if error and (size == 1 or isinstance(error, OutOfTime)):
                 return replace(tally, obstacle=error.cause)
             if error:
-                size, room = 1, room // 2
+                count, size, room = 1, 1, room // 2
                 continue
-            now = time.monotonic()
-            affordable = int((budget.until - now) * len(todo) / max(now - started, 1e-6))
+            affordable = int(budget.left * len(todo) / max(before - budget.work.left, 1e-6))
             can_finish = inputs.drawable == inputs.total <= tally.covered + affordable
             goal = inputs.total if can_finish else min(inputs.drawable, budget.enough)
             each = max(peaks) / len(batches[0])
-            size = min(_MOST_GROWTH * size, max(affordable // threads, 0))
+            count = min(_MOST_GROWTH * len(todo), affordable)
             if affordable >= len(todo):
-                size = max(size, free_size(each))
+                count = max(count, free_size(each))
+            size = max(math.ceil(count / _BATCHES_AT_ONCE), free_size(each))
             size = min(size, max(int(room / each), 1))
-            done = min(
-                max(tally.covered / goal, (now - began) / max(budget.until - began, 1e-6)), 1
-            )
+            count = min(count, _BATCHES_AT_ONCE * size)
+            done = min(max(tally.covered / goal, 1 - budget.left / max(allowed, 1e-6)), 1)
             advance(max(done - shown, 0.0))
             shown = max(done, shown)
     return tally
@@ -137,6 +143,10 @@ def _round(
 ) -> tuple[list[int], Tally, TooLarge | None]:
     """One thread to a batch. Gives their peaks, the new tally, and why any did not fit."""
     futures = [_in_thread(lambda batch: trial(inputs.rows(batch), batch), b) for b in batches]
+    for stop in [future.exception() for future in futures]:
+        if isinstance(stop, OutOfTime):
+            # Which of the batches got through is a matter of timing, so none counts.
+            return [], tally, stop
     peaks, covered, outcomes, error = [], tally.covered, tally.outcomes, None
     for batch, future in zip(batches, futures, strict=True):
         try:
@@ -154,10 +164,6 @@ def _round(
 
 def _gravity(outcome: Outcome) -> tuple[bool, float]:
     return bool(outcome.mismatch), 0.0 if outcome.mismatch else outcome.deviation
-
-
-def _core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _in_thread(work: Callable[[range], _Result], batch: range) -> Future[_Result]:

@@ -70,10 +70,10 @@ def _random_gaps(subject: Subject, start: Branches, budget: Budget) -> list[Gap]
 
 def _gaps(subject: Subject, start: Branches, budget: Budget, each: float, norm: float) -> list[Gap]:
     """One use of U may move `each` amplitude by so much, or a state by so much in `norm`."""
-    once, _ = subject.plan.trace(subject.entering(start), budget.deadline, None, _ROOM)
+    once, _ = subject.plan.trace(subject.entering(start), budget.work, None, _ROOM)
     gaps = [faults.dirt(subject, once, TOLERANCE + each, norm)]
     if subject.must_reflect:
-        twice, _ = subject.plan.trace(subject.entering(once), budget.deadline, None, _ROOM)
+        twice, _ = subject.plan.trace(subject.entering(once), budget.work, None, _ROOM)
         gaps.append(widest_gap(start, twice, TOLERANCE + 2 * each, 2 * norm))
     return gaps
 

@@ -14,7 +14,10 @@ class FewMonomials:
     rows: Ints
     turns: Ints
 
-    def run(self, branches: Branches, deadline: float | None) -> None:
+    def price(self, branches: Branches) -> float:
+        return len(self.rows) * (6e-6 + 6e-9 * len(branches))
+
+    def run(self, branches: Branches) -> None:
         """In place. A CLEAR flips its operand where that is 1."""
         keys = branches.keys.view(np.int64)
         for (kind, a, b, c), turn in zip(self.rows.tolist(), self.turns.tolist(), strict=True):

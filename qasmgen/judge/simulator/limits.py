@@ -1,8 +1,7 @@
-"""Where a simulation stops: memory and time."""
-
-import time
+"""Where a simulation stops: at the end of its memory or of its budget of work."""
 
 from qasmgen.base.errors import QasmgenError
+from qasmgen.judge.work import Work
 
 MOST_BYTES = 1 << 30
 """For one list of branches. A step holds its input and output, and so needs a few times this."""
@@ -13,7 +12,7 @@ class TooLarge(QasmgenError):
 
 
 class OutOfTime(TooLarge):
-    """Fewer states at once would not help."""
+    """The budget of work is spent, so fewer states at once would not help."""
 
 
 def most_branches(words: int) -> int:
@@ -29,6 +28,13 @@ def check_room(count: int, room: int) -> None:
         )
 
 
+def spend(work: Work | None, seconds: float) -> None:
+    """Pays for the coming step, or raises `OutOfTime` if the budget does not cover it."""
+    if isinstance(work, Work):
+        work.spend(seconds)
+        if work.is_spent:
+            raise OutOfTime("the budget of work ran out", hint="give a larger --seconds")
+
+
 def check_time(deadline: float | None) -> None:
-    if deadline is not None and time.monotonic() > deadline:
-        raise OutOfTime("the time ran out", hint="give a larger --seconds")
+    """To be replaced by `spend`."""

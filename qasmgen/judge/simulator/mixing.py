@@ -18,6 +18,11 @@ from qasmgen.judge.simulator.instructions import ROUNDING, Mixing
 from qasmgen.judge.simulator.limits import check_room
 
 
+def mixing_price(branches: int, words: int) -> float:
+    """The seconds of a mixing whose input and output have so many branches in all."""
+    return 1e-4 + branches * (4e-8 + 8e-9 * words)
+
+
 def run_mixing(branches: Branches, mixing: Mixing, room: int) -> Branches:
     """Raises `TooLarge` if the result would have more than `room` branches."""
     is_idle = mixing.idle_choices

@@ -21,11 +21,12 @@ from qasmgen.judge.simulator.instructions import (
     Instructions,
     Mixing,
 )
-from qasmgen.judge.simulator.limits import check_time, most_branches
-from qasmgen.judge.simulator.mixing import run_mixing
+from qasmgen.judge.simulator.limits import most_branches, spend
+from qasmgen.judge.simulator.mixing import mixing_price, run_mixing
 from qasmgen.judge.simulator.orientation import orient
 from qasmgen.judge.simulator.planes import Monomial
 from qasmgen.judge.simulator.wiring import drop_faint, merge_runs
+from qasmgen.judge.work import Work
 from qasmgen.output.qasm.listing import WrongCorrection
 
 Stage: TypeAlias = Monomial | FewMonomials | Mixing
@@ -58,14 +59,14 @@ class Plan:
     traps: dict[int, float]
     """The stages that test claims of ZERO, with the amplitude that may break them by rounding."""
 
-    def run(self, branches: Branches, deadline: float | None = None) -> Branches:
-        """The states after the circuit, merged. Raises `TooLarge` past the memory or the time."""
-        return self.trace(branches, deadline)[0]
+    def run(self, branches: Branches, work: Work | None = None) -> Branches:
+        """The states after the circuit, merged. Raises `TooLarge` past the memory or the work."""
+        return self.trace(branches, work)[0]
 
     def trace(
         self,
         branches: Branches,
-        deadline: float | None,
+        work: Work | None,
         collapse: Collapse | None = onto_zero,
         room: int | None = None,
         thin: Callable[[Branches], Branches] = lambda branches: branches,
@@ -79,12 +80,13 @@ class Plan:
         branches = Branches(branches.keys.copy(), branches.amplitudes).resized(self.words)
         branches = branches.times(np.exp(1j * self.global_phase))
         for number, stage in enumerate([None, *self.stages], -1):
-            check_time(deadline)
             if isinstance(stage, Mixing):
-                branches = run_mixing(branches, stage, room)
+                before, branches = len(branches), run_mixing(branches, stage, room)
+                spend(work, mixing_price(before + len(branches), self.words))
                 peak, branches = max(peak, len(branches)), thin(branches)
             elif stage:
-                stage.run(branches, deadline)
+                spend(work, stage.price(branches))
+                stage.run(branches)
             if number in self.traps:
                 branches = _without_trapped(branches, self.traps[number])
             if collapse and number in self.projections:

@@ -13,7 +13,6 @@ from qasmgen.base.arrays import Ints
 from qasmgen.base.loops.kernels import Kernel, lanes
 from qasmgen.judge.simulator.branches import Branches, Words
 from qasmgen.judge.simulator.instructions import CLEAR, FLIP, ONE, PHASE, RADIANS_PER_TURN
-from qasmgen.judge.simulator.limits import check_time
 
 _COMPILED_TILE, _NUMPY_TILE = 64 * 96, 64 * 512
 _NUMPY_SECONDS_PER_ROW = 3e-6
@@ -49,13 +48,17 @@ class Monomial:
         counters[is_phase], counted_turns = _assign_counters(turns[is_phase])
         return cls(words, written, local, turns, counters, counted_turns, bool(is_phase.any()))
 
-    def run(self, branches: Branches, deadline: float | None) -> None:
+    def price(self, branches: Branches) -> float:
+        """The seconds of a run in the compiled loop, whether or not that is loaded yet."""
+        each = 2e-8 * len(self.words) + 4e-8 * self.has_phases + 1e-11 * len(self.rows)
+        return 1.5e-4 + 2e-8 * len(self.rows) + each * len(branches)
+
+    def run(self, branches: Branches) -> None:
         """In place."""
         saving = _NUMPY_SECONDS_PER_ROW * len(self.rows) * (1 + 3 * len(branches) / _NUMPY_TILE)
         compiled = _sweep.is_repaid(saving)
         step = _COMPILED_TILE if compiled and len(self.rows) > 1000 else _NUMPY_TILE
         for start in range(0, len(branches), step):
-            check_time(deadline)
             keys = branches.keys[start : start + step]
             phases = self._run_tile(keys, compiled).ravel()[: len(keys)]
             if phases.any():

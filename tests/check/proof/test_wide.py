@@ -1,7 +1,6 @@
 """Circuits far too wide to simulate are proved, and an edit that harms few inputs is caught."""
 
 import json
-import math
 import re
 from dataclasses import replace
 
@@ -19,6 +18,7 @@ from qasmgen.judge.check.proof.steps import Sum
 from qasmgen.judge.check.proof.sums import with_sums
 from qasmgen.judge.check.verification import verify_text
 from qasmgen.judge.simulator.branches import Branches
+from qasmgen.judge.work import Work
 from qasmgen.output.qasm.expansion import flat_table
 from qasmgen.output.qasm.reader import read_qasm
 from tests.check.texts import MODELS, before, compiled, failed
@@ -134,7 +134,7 @@ def test_a_proof_that_runs_out_of_time_says_how_to_get_it():
     text, manifest = compiled("ring", method="coin")
     hurried = verify(text, manifest, seconds=1e-9)
     assert hurried.ok
-    assert hurried.notes == ("no proof: the time ran out; allow more with --seconds",)
+    assert hurried.notes == ("no proof: the budget of work ran out; allow more with --seconds",)
     assert verify(text, manifest).proved
 
 
@@ -172,7 +172,7 @@ def test_a_count_in_batches_is_proved_and_no_spoiled_batch_is(options):
     assert manifest.strategy == "dense"
     sys, anc, width = manifest.qubits["sys"], manifest.qubits["anc"], sum(manifest.qubits.values())
     lifted = lift(flat_table(read_qasm(text)))
-    (summed,) = with_sums([lifted], Layout(sys, 0, anc, width, ()), math.inf)
+    (summed,) = with_sums([lifted], Layout(sys, 0, anc, width, ()), Work(AMPLE))
     assert sum(isinstance(step, Sum) for step in summed.steps) >= 4
     assert verify(text, manifest).proved
     lines = text.splitlines(keepends=True)

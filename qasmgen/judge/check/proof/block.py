@@ -8,13 +8,13 @@ import numpy as np
 from qasmgen.base.arrays import Bits, bits_for, pack, unpack
 from qasmgen.ir.gates import Table
 from qasmgen.judge.check.proof.cutting import Cut, cut
-from qasmgen.judge.check.proof.diagonal import prove_diagonal, prove_opening
 from qasmgen.judge.check.proof.lanes import Layout
-from qasmgen.judge.check.proof.logic import FALSE
 from qasmgen.judge.check.proof.middle import Middle, Proof
+from qasmgen.judge.check.proof.network import prove_outer
 from qasmgen.judge.check.proof.rare import near_the_ends
 from qasmgen.judge.check.proof.shares import Shares
 from qasmgen.judge.check.proof.unproved import Unproved
+from qasmgen.judge.work import Work
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.moves import Moves
 from qasmgen.output.manifest.record import Manifest
@@ -30,7 +30,7 @@ def prove(
     manifest: Manifest,
     claim: Claim,
     ones: tuple[int, ...],
-    deadline: float,
+    work: Work,
 ) -> Proof:
     """The qubits past `sys` and `anc` enter and leave as 0, or as 1 if they are in `ones`."""
     chain, sys, anc = manifest.model, manifest.qubits["sys"], manifest.qubits.get("anc", 0)
@@ -42,22 +42,14 @@ def prove(
     try:
         parts = cut(table, sys + np.arange(anc), chain.proposal.weights)
     except Unproved as stop:
-        raise Unproved(stop.reason, near_the_ends(table, width, sys, anc, deadline)) from None
+        raise Unproved(stop.reason, near_the_ends(table, width, sys, anc, work)) from None
 
-    def prove_idle(gates: Table) -> tuple[float, float]:
-        if not len(gates):
-            return 0.0, 0.0
-        return prove_diagonal(gates, width, sys + anc, lambda *_: FALSE, deadline, ones)
-
-    if claim == "step":
-        head = prove_opening(parts.head, width, sys, anc, deadline, ones)
-    else:
-        head = prove_idle(parts.head)
-    tail = prove_idle(parts.tail)
+    head = prove_outer(parts.head, width, sys, anc, work, ones, reflects=claim == "step")
+    tail = prove_outer(parts.tail, width, sys, anc, work, ones, reflects=False)
     phase, slack = head[0] + tail[0], head[1] + tail[1] + parts.slack
     allowed = (TOLERANCE + manifest.error) / manifest.scale
     shares = Shares(chain, chain.proposal, manifest.scale)
-    middle = Middle(parts, shares, Layout(sys, index, anc, width, ones), deadline)
+    middle = Middle(parts, shares, Layout(sys, index, anc, width, ones), work)
     try:
         is_idle = claim == "identity"
         proof = middle.prove_identity(phase) if is_idle else middle.prove_encoding(phase, allowed)

@@ -21,6 +21,7 @@ _MOST_ADDITIONS = 1 << 20
 _MOST_PHASE_VARIABLES = 14
 _NOISE = 1e-12
 _GRID = 1 << 32
+_SECONDS_PER_CELL = 3e-6
 
 
 def add_up(
@@ -45,7 +46,7 @@ def add_up(
         additions += len(cells)
         if len(cells) > _MOST_CELLS or additions > _MOST_ADDITIONS:
             raise Doubt("a sum of energy terms or of phases takes too many values")
-        logic.check_time()
+        logic.spend(_SECONDS_PER_CELL * (1 + 4 * (not isinstance(start, int))) * len(before))
     return dict(cells.values())
 
 
@@ -126,6 +127,7 @@ def overlaps(logic: Logic, firsts: Iterable[int], seconds: list[int]) -> list[tu
                 found.append((part, first, second))
             if part == cell:
                 break
+        logic.spend(_SECONDS_PER_CELL / 8 * second)
     return found
 
 
@@ -141,6 +143,7 @@ def refined(logic: Logic, cells: list[int], functions: list[int]) -> tuple[list[
             if inside != cell:
                 outside = logic.both(cell, function ^ 1) if inside != FALSE else cell
                 parts.append((outside, origin, [*truths, False]))
+        logic.spend(_SECONDS_PER_CELL / 3 * len(parts))
         if len(parts) > 4 * _MOST_CELLS:
             raise Doubt("its rotations depend on too many bits")
     table = np.array([truths for *_, truths in parts], dtype=np.bool_)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def prove_diagonal(
     width: int,
     free: int,
     negated: Callable[[Logic, list[int]], int],
-    deadline: float,
+    deadline: Any,
     ones: tuple[int, ...] = (),
     angle: float = math.pi,
 ) -> tuple[float, float]:
@@ -51,14 +52,3 @@ def prove_diagonal(
             doubt.reason, [logic.example(f) for f in doubt.where[:MOST_SUSPECTS]]
         ) from None
     return lifted.phase + float(angles[0]), lifted.slack + phases.slack + phases.spread + spread
-
-
-def prove_opening(
-    table: Table, width: int, sys: int, anc: int, deadline: float, ones: tuple[int, ...] = ()
-) -> tuple[float, float]:
-    """The same for 2Π − I, where Π projects the `anc` qubits after `sys` on 0."""
-
-    def negated(logic: Logic, inputs: list[int]) -> int:
-        return logic.all_of(function ^ 1 for function in inputs[sys:]) ^ 1
-
-    return prove_diagonal(table, width, sys + anc, negated, deadline, ones)

@@ -15,6 +15,7 @@ from qasmgen.judge.check.proof.ordering import Numbering, move_of_code, numberin
 from qasmgen.judge.check.proof.shares import Shares
 from qasmgen.judge.check.proof.steps import Lifted, Phase
 from qasmgen.judge.check.proof.unproved import MOST_SUSPECTS, Doubt, Unproved
+from qasmgen.judge.work import Work
 
 _MOST_ROTATIONS = 1024
 _MOST_LANES, _FUNCTIONS_AT_ONCE = 1024, 1 << 27
@@ -122,7 +123,7 @@ class Lanes:
         return np.asarray(values[places] ^ (wires & 1 == 1))
 
 
-def batches(layout: Layout, shares: Shares, runs: Sequence[Lifted], deadline: float) -> list[Lanes]:
+def batches(layout: Layout, shares: Shares, runs: Sequence[Lifted], work: Work) -> list[Lanes]:
     """Between them, a lane for every value of the index, with room for any of these runs."""
     if (paths := max(map(paths_needed, runs))) > _MOST_ROTATIONS:
         raise Unproved("too many of its gates are rotations, and not logic or phases")
@@ -133,7 +134,7 @@ def batches(layout: Layout, shares: Shares, runs: Sequence[Lifted], deadline: fl
     numberings = [of_moves[move_of_code(code, len(moves))] for code in codes.tolist()]
     layout = replace(layout, paths=paths, local=max(len(each.bits) for each in of_moves))
     nodes = _FEWEST_NODES + _NODES_PER_STEP_AND_LANE * (len(steps) + layout.width) * len(codes)
-    logic = Logic(layout.narrow + layout.local + layout.sys, deadline, min(nodes, MOST_NODES))
+    logic = Logic(layout.narrow + layout.local + layout.sys, work, min(nodes, MOST_NODES))
     arrays = layout.width + sum(isinstance(step, Phase) for step in steps)
     size = min(max(_FUNCTIONS_AT_ONCE // arrays, 1), _MOST_LANES)
     return [

@@ -11,6 +11,7 @@ from qasmgen.judge.check.proof.logic import Logic
 from qasmgen.judge.check.proof.machine import Trace, run
 from qasmgen.judge.check.proof.steps import Lifted, Step, Sum
 from qasmgen.judge.check.proof.unproved import Doubt, Unproved
+from qasmgen.judge.work import Work
 
 _NODES = 1 << 20
 _WIDEST_REGISTER = 40
@@ -30,9 +31,9 @@ class Lemma:
     slack: float
 
 
-def prove_addition(steps: list[Step], bits: int, width: int, deadline: float) -> Lemma | None:
+def prove_addition(steps: list[Step], bits: int, width: int, work: Work) -> Lemma | None:
     """The first qubits are the bits. Of the others, those that can change are the register."""
-    lifted, logic = Lifted(steps, 0.0, 0.0), Logic(width, deadline, _NODES)
+    lifted, logic = Lifted(steps, 0.0, 0.0), Logic(width, work, _NODES)
     start = np.where(np.arange(width) < bits, logic.variables, 0)
     with suppress(Unproved, Doubt):
         while True:

@@ -26,6 +26,7 @@ from qasmgen.judge.check.proof.steps import (
 )
 
 MIXING = frozenset((Op.Y, Op.H, Op.RX, Op.RY, Op.CH, Op.CRY))
+SECONDS_PER_GATE = 4e-6
 _TOGGLES = frozenset((Op.X, Op.CX, Op.CCX))
 _SWAPS = frozenset((Op.SWAP, Op.CSWAP))
 _GRAY_CODE_GATES = frozenset((Op.X, Op.CX, Op.RY))

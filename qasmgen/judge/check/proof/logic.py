@@ -4,8 +4,8 @@
 their numbers are. Variable 0 is at the top of every diagram.
 """
 
-import math
-import time
+import mmap
+import os
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache, reduce
 
@@ -15,6 +15,7 @@ from oxidd.util import DDMemoryError
 
 from qasmgen.base.arrays import Bits, Ints, unpack
 from qasmgen.judge.check.proof.unproved import Unproved
+from qasmgen.judge.work import Work
 
 FALSE, TRUE = 0, 1
 MOST_NODES = 1 << 26
@@ -23,19 +24,28 @@ MOST_NODES = 1 << 26
 _NODES_PER_CACHE_ENTRY = 16
 _HALF = 32
 _FEW_LANES, _FEW_RUNS = 64, 12
-_SECONDS_BETWEEN_LOOKS = 0.01
+_BYTES_PER_NODE, _BYTES_PER_CACHE_ENTRY, _SPARE_BYTES = 16, 24, 1 << 28
+_TOO_LARGE = "its decision diagrams grow too large"
+_SECONDS_PER_OPERATION, _SECONDS_PER_NEW_NODE, _SECONDS_PER_OLD_NODE = 4e-6, 2e-7, 2e-8
+_OPERATIONS_PER_LOOK = 64
+
+# OxiDD would reserve 1 GiB for the stack of a thread that a manager of one thread never uses.
+os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 24))
 
 
 class Logic:
-    """`deadline` is in `time.process_time`, so a busy machine proves what an idle one does."""
+    """Functions of so many variables, in at most so many `nodes`, paid for from `work`."""
 
-    def __init__(self, variables: int, deadline: float, nodes: int = MOST_NODES) -> None:
+    def __init__(self, variables: int, work: Work, nodes: int = MOST_NODES) -> None:
         # OxiDD's diagrams with complement edges would be half the size, but can take exponential
         # time on a parity, as if a function and its negation shared a place in the cache.
         room = min(2 * nodes, MOST_NODES)
         entries = min(room // _NODES_PER_CACHE_ENTRY, (8 * variables + 64) ** 2)
-        manager = BDDManager(room, entries, 1)
-        self._deadline, self._next_look = deadline, -math.inf
+        _require_memory(room * _BYTES_PER_NODE + entries * _BYTES_PER_CACHE_ENTRY + _SPARE_BYTES)
+        self._manager = manager = BDDManager(room, entries, 1)
+        self.work = work if isinstance(work, Work) else Work(120)
+        # A nearly full manager collects garbage in the background, at moments that vary.
+        self._most_nodes, self._nodes, self._operations = room * 7 // 8, 0, 0
         self._diagrams: list[BDDFunction] = []
         self._numbers: dict[BDDFunction, int] = {}
         self._number(manager.false())
@@ -50,13 +60,11 @@ class Logic:
         self.cofactors = cache(self._cofactors)
         self._split = cache(self._top)
 
+    def spend(self, seconds: float) -> None:
+        spend(self.work, seconds)
+
     def check_time(self) -> None:
-        # The processor's time takes a system call to read, and the wall clock does not.
-        if (now := time.monotonic()) < self._next_look:
-            return
-        if time.process_time() > self._deadline:
-            raise Unproved("the time ran out; allow more with --seconds")
-        self._next_look = now + _SECONDS_BETWEEN_LOOKS
+        self.spend(0)
 
     def both(self, f: int, g: int) -> int:
         return f * g if f <= TRUE or g <= TRUE else self._ands[f << _HALF | g]
@@ -120,11 +128,30 @@ class Logic:
         """A value of each variable that makes f true, with 0 where it does not matter."""
         return np.array(list(map(bool, self._diagrams[f].pick_cube() or ())), dtype=np.bool_)
 
+    def share_of(self, f: int) -> float:
+        """The fraction of all inputs on which f holds."""
+        count = len(self.variables)
+        return float(self._diagrams[f].sat_count(count) / (1 << count))
+
     def _numbered(self, operation: Callable[..., BDDFunction], *operands: object) -> int:
+        self._operations += 1
         try:
-            return self._number(operation(*operands))
+            number = self._number(operation(*operands))
         except DDMemoryError:
-            raise Unproved("its decision diagrams grow too large") from None
+            raise Unproved(_TOO_LARGE) from None
+        if self._operations % _OPERATIONS_PER_LOOK == 0:
+            self._pay(operands)
+        return number
+
+    def _pay(self, operands: Iterable[object]) -> None:
+        """Pays for the latest operations, as if all had operands of the size of these."""
+        nodes = self._manager.num_inner_nodes()
+        if nodes > self._most_nodes or self._manager.gc_count():
+            raise Unproved(_TOO_LARGE)
+        read = sum(each.node_count() for each in operands if isinstance(each, BDDFunction))
+        each = _SECONDS_PER_OPERATION + _SECONDS_PER_OLD_NODE * read
+        new, self._nodes = nodes - self._nodes, nodes
+        self.spend(_OPERATIONS_PER_LOOK * each + _SECONDS_PER_NEW_NODE * new)
 
     def _number(self, diagram: BDDFunction) -> int:
         if (number := self._numbers.get(diagram)) is None:
@@ -157,8 +184,23 @@ class Logic:
                 bits |= 1 << variable
                 nodes += (fresh := {branch & ~1 for branch in branches} - seen)
                 seen |= fresh
-        self.check_time()
+        self.spend(1e-6 * len(nodes))
         return bits
+
+
+def spend(work: Work, seconds: float) -> None:
+    """Pays for a step of a proof, or gives the proof up if the budget does not cover it."""
+    work.spend(seconds)
+    if work.is_spent:
+        raise Unproved("the budget of work ran out; allow more with --seconds")
+
+
+def _require_memory(size: int) -> None:
+    """OxiDD ends the process where an allocation fails, so the address space is tried first."""
+    try:
+        mmap.mmap(-1, size).close()
+    except (OSError, OverflowError):
+        raise Unproved(f"its decision diagrams need {size >> 20:,} MiB of free memory") from None
 
 
 @lru_cache(maxsize=8)
@@ -187,8 +229,6 @@ class _Results(dict[int, int]):
 
     def __missing__(self, key: int) -> int:
         logic, (f, g) = self._logic, divmod(key, 1 << _HALF)
-        if len(self) % 16 == 0:
-            logic.check_time()
         result = self[key] = logic._numbered(
             self._operation, logic._diagrams[f], logic._diagrams[g]
         )

@@ -20,6 +20,7 @@ from qasmgen.judge.check.proof.logic import Logic
 from qasmgen.judge.check.proof.steps import Lifted, Phase, Polynomial, Sum, Toggle, Turn
 
 _STEPS_AT_ONCE = 1024
+_SECONDS_PER_STEP, _SECONDS_PER_LANE = 6e-6, 1e-8
 
 
 @dataclass
@@ -105,8 +106,9 @@ def run(
 
     for number, step in enumerate(lifted.steps):
         if number % _STEPS_AT_ONCE == 0:
-            logic.check_time()
-            advance(min(_STEPS_AT_ONCE, len(lifted.steps) - number) / len(lifted.steps))
+            coming = min(_STEPS_AT_ONCE, len(lifted.steps) - number)
+            logic.spend(coming * (_SECONDS_PER_STEP + _SECONDS_PER_LANE * len(ones)))
+            advance(coming / len(lifted.steps))
         if isinstance(step, Toggle):
             values[step.target] = logic.differ_each(read(step.target), function(step.where))
         elif isinstance(step, Phase):

@@ -15,12 +15,14 @@ from qasmgen.judge.check.proof.column import Ends, Entries, lane_entries
 from qasmgen.judge.check.proof.cutting import Cut, around_centre
 from qasmgen.judge.check.proof.equality import distance_between
 from qasmgen.judge.check.proof.lanes import Lanes, Layout, batches
-from qasmgen.judge.check.proof.lifting import lift
+from qasmgen.judge.check.proof.lifting import SECONDS_PER_GATE, lift
+from qasmgen.judge.check.proof.logic import spend
 from qasmgen.judge.check.proof.machine import Trace
 from qasmgen.judge.check.proof.shares import Shares
 from qasmgen.judge.check.proof.steps import Lifted, joined
 from qasmgen.judge.check.proof.sums import with_sums
 from qasmgen.judge.check.proof.unproved import Doubt, Unproved
+from qasmgen.judge.work import Work
 
 _FAINT = 1e-15
 _NO_PHASE = 1e-10
@@ -42,7 +44,7 @@ class Middle:
     parts: Cut
     shares: Shares
     layout: Layout
-    deadline: float
+    work: Work
 
     def prove_encoding(self, outer_phase: float, allowed: float) -> Proof:
         """That e^(i·outer_phase) V† M V is a reflection, with Q / scale as its block."""
@@ -96,10 +98,11 @@ class Middle:
         return Proof(0.0, 0.0, max(gaps) + slack)
 
     def _lifted(self, *tables: Table) -> list[Lifted]:
-        return with_sums(list(map(lift, tables)), self.layout, self.deadline)
+        spend(self.work, SECONDS_PER_GATE * sum(map(len, tables)))
+        return with_sums(list(map(lift, tables)), self.layout, self.work)
 
     def _batches(self, runs: Sequence[Lifted]) -> Iterator[tuple[Lanes, progress.Advance]]:
-        every = batches(self.layout, self.shares, runs, self.deadline)
+        every = batches(self.layout, self.shares, runs, self.work)
         with progress.task("Proving", 2 * len(every)) as advance:
             while every:
                 yield every.pop(0), advance
@@ -109,6 +112,7 @@ class Middle:
 
     def _entries(self, lanes: Lanes, trace: Trace, finals: Ints, lane: int) -> Entries:
         logic, layout, qubits = lanes.logic, lanes.layout, self.parts.qubits
+        logic.spend(1e-3)
         own = self._own_part(code := int(lanes.codes[lane]))
         codes = np.flatnonzero(np.abs(own) >= min(_FAINT, np.abs(own).max()))
         rest = qubits[layout.index :] - layout.sys - layout.index

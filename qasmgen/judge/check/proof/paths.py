@@ -54,6 +54,7 @@ class Paths:
     def value(self, function: int) -> Bits:
         if function <= TRUE:
             return np.full(len(self.cells), bool(function))
+        self.logic.spend(3e-5 + 5e-8 * len(self.cells))
         rests = self.logic.given(function, self.values)
         columns = np.searchsorted(self.table.columns, rests & ~1)
         return np.asarray(self.table.truths[self.cells, columns] ^ (rests & 1 == 1))

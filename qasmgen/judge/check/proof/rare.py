@@ -16,6 +16,7 @@ from qasmgen.judge.check.proof.lifting import lift
 from qasmgen.judge.check.proof.logic import Logic
 from qasmgen.judge.check.proof.machine import paths_needed, run
 from qasmgen.judge.check.proof.unproved import Doubt, Unproved
+from qasmgen.judge.work import Work
 
 _FEWEST_BITS = 6
 _MOST_FUNCTIONS = 3
@@ -31,21 +32,21 @@ def odd_cells(logic: Logic, terms: Mapping[int, float]) -> list[int]:
     return list(add_up(logic, 0, ticks, lambda total: total % 2048)) if ticks else []
 
 
-def near_the_ends(table: Table, width: int, sys: int, anc: int, deadline: float) -> list[Bits]:
+def near_the_ends(table: Table, width: int, sys: int, anc: int, work: Work) -> list[Bits]:
     """Values of `sys` and `anc` that the first gates, or the last, treat apart."""
     found: list[Bits] = []
     for end in (table, gates.inverse(table)):
         with suppress(Unproved, Doubt):
             for length in _LENGTHS:
-                found += _singled_out(end[:length], width, sys, anc, deadline)
+                found += _singled_out(end[:length], width, sys, anc, work)
     plain = [np.append(code[:sys], np.zeros(anc, dtype=np.bool_)) for code in found]
     return list(np.unique(np.array(found + plain).reshape(-1, sys + anc), axis=0))
 
 
-def _singled_out(table: Table, width: int, sys: int, anc: int, deadline: float) -> list[Bits]:
+def _singled_out(table: Table, width: int, sys: int, anc: int, work: Work) -> list[Bits]:
     lifted = lift(table)
     first = paths_needed(lifted)
-    logic = Logic(first + sys + anc, deadline, _NODES)
+    logic = Logic(first + sys + anc, work, _NODES)
     free = np.roll(logic.variables[first:], -anc)
     trace = run(logic, lifted, list(np.pad(free, (0, width - len(free)))[:, None]))
     wires = {int(wire[0]): np.pi for wire in trace.wires[sys:]}

@@ -15,6 +15,7 @@ from qasmgen.judge.check.proof.batching import stretches
 from qasmgen.judge.check.proof.lanes import Layout
 from qasmgen.judge.check.proof.lemma import Lemma, prove_addition
 from qasmgen.judge.check.proof.steps import Lifted, Phase, Step, Sum, Toggle, Turn, Zero
+from qasmgen.judge.work import Work
 
 _FEWEST_BITS, _MOST_QUBITS = 2, 200
 
@@ -22,12 +23,12 @@ _Shape: TypeAlias = tuple[tuple[type, Step], ...]
 """Each step with its kind, since tuples of different kinds can be equal."""
 
 
-def with_sums(parts: Sequence[Lifted], layout: Layout, deadline: float) -> list[Lifted]:
+def with_sums(parts: Sequence[Lifted], layout: Layout, work: Work) -> list[Lifted]:
     """The same operators, wherever each `Sum` finds its clean qubits 0. The parts run in turn."""
 
     @cache
     def prove(shape: _Shape, bits: int, width: int) -> Lemma | None:
-        return prove_addition([step for _, step in shape], bits, width, deadline)
+        return prove_addition([step for _, step in shape], bits, width, work)
 
     steps = [step for part in parts for step in part.steps]
     spans = stretches(steps, layout.sys, layout.width, layout.ones)

@@ -15,6 +15,14 @@ class Unproved(Exception):
         self.reason, self.suspects = reason, suspects
 
 
+class Refuted(Unproved):
+    """A claim that is false on the first suspect, at this `qubit` if one ends wrongly."""
+
+    def __init__(self, reason: str, suspects: Sequence[Bits], qubit: int | None = None) -> None:
+        super().__init__(reason, suspects)
+        self.qubit = qubit
+
+
 class Doubt(Exception):
     """A claim that fails, or cannot be shown, on the inputs where one of these functions is 1."""
 
