@@ -9,7 +9,7 @@ LAYERS = (
     *("base", "model", "inputs.parsing", "inputs.language", "inputs.formats", "analysis", "ir"),
     *("construct.circuits", "construct.blocks", "construct.methods", "construct.programs"),
     *("construct.passes", "output.manifest", "output.qasm"),
-    *("judge.simulator", "judge.check", "judge.execution"),
+    *("judge.work", "judge.simulator", "judge.check", "judge.execution"),
     *("driver.compiler", "driver.estimation", "api", "cli", "__init__", "__main__"),
 )
 

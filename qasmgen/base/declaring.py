@@ -137,9 +137,8 @@ class Record:
     @classmethod
     def among(cls, values: Mapping[str, Any]) -> Self:
         """Takes those of `values` that are options, such as from a function's `locals()`."""
-        return cls(
-            **{name: values[name] for name in inspect.signature(cls).parameters if name in values}
-        )
+        names = inspect.signature(cls).parameters
+        return cls(**{name: values[name] for name in names if name in values})
 
     def is_chosen(self, name: str) -> bool:
         """Whether the option has another value than its default."""
@@ -176,18 +175,22 @@ class WithKeywords(Protocol[_Given, _Keywords, _Held]):
 def keywords_of(
     record: Callable[_Keywords, _Record],
 ) -> Callable[[Callable[[_Given, _Record], _Held]], WithKeywords[_Given, _Keywords, _Held]]:
-    """Turns `function(source, record)` into one that takes the record's fields as keywords."""
+    """Replaces a function's last parameter, which is a record, by that record's keywords.
+
+    A type checker follows this where the function has one other parameter.
+    """
     fields = inspect.signature(record).parameters
 
     def decorate(function: Callable[..., _Held]) -> WithKeywords[_Given, _Keywords, _Held]:
+        own = inspect.signature(function)
+        *leading, last = own.parameters.values()
+
         @wraps(function)
         def call(*arguments: Any, **keywords: Any) -> _Held:
-            bound = signature.bind(*arguments, **keywords)
-            return function(*bound.args, cast(Any, record)(**bound.kwargs))
+            chosen = {name: keywords.pop(name) for name in fields if name in keywords}
+            return function(*arguments, **keywords, **{last.name: cast(Any, record)(**chosen)})
 
-        own = inspect.signature(function)
-        signature = own.replace(parameters=[*list(own.parameters.values())[:-1], *fields.values()])
-        vars(call)["__signature__"] = signature
+        vars(call)["__signature__"] = own.replace(parameters=[*leading, *fields.values()])
         return call
 
     return decorate
