@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-from qasmgen.base.loops.jit import compile_loop
+from qasmgen.base.loops.kernels import Kernel
 
 LOOP = """
 def add_one(values):
@@ -28,7 +28,7 @@ def run(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "loop", module)
 
     def run(values):
-        compile_loop(module.add_one)(values)
+        Kernel(module.add_one)(values)
         return values[0]
 
     return run

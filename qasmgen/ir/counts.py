@@ -11,7 +11,7 @@ from qasmgen.ir.traversal import children, distinct_nodes
 
 
 def gate_counts(node: Node, known: dict[Node, Counter[Op]] | None = None) -> Counter[Op]:
-    """As if flat. `known` keeps the counts of shared nodes."""
+    """How often each op runs, with every call expanded. `known` caches the counts of nodes."""
     known = {} if known is None else known
     if node not in known:
         counts = Counter[Op]()
@@ -26,7 +26,7 @@ def gate_counts(node: Node, known: dict[Node, Counter[Op]] | None = None) -> Cou
 
 
 def counts_by_part(root: Node, names: Collection[str] | None = None) -> dict[str, Counter[Op]]:
-    """Gives each gate to the innermost named part around it, of those in `names`, or to "other".
+    """Counts each gate under the innermost part in `names` that contains it, or under "other".
 
     A part's adjoint and its controlled form count under its own name.
     """
@@ -55,7 +55,7 @@ def _plain_name(name: str) -> str:
 
 
 def measurements(root: Node) -> int:
-    """Of single qubits, as if flat: those that a program reads out, and those that undo an AND."""
+    """The number of one-qubit measurements that run, including those that uncompute an AND."""
 
     @cache
     def count(node: Node) -> int:
@@ -67,7 +67,7 @@ def measurements(root: Node) -> int:
 
 
 def distinct_gate_count(node: Node) -> int:
-    """The gates that the nested layout writes."""
+    """The number of gates that the nested layout writes, where a shared part counts once."""
     return sum(len(part.table) for part in distinct_nodes(node) if isinstance(part, Gates))
 
 
@@ -76,7 +76,7 @@ def toffolis(counts: Mapping[Op, int]) -> int:
 
 
 def two_qubit_gates(counts: Mapping[Op, int]) -> int:
-    """An ERASE counts for the CZ that mends its phase."""
+    """The number of two-qubit gates. An ERASE counts as one, for its corrective CZ."""
     return sum(count for op, count in counts.items() if KINDS[op].arity == 2 or op == Op.ERASE)
 
 

@@ -25,12 +25,12 @@ _IS_TOFFOLI = np.array([toffolis({op: 1}) for op in Op])
 
 
 def depth(circuit: Circuit) -> int:
-    """Exact, or an upper bound for a huge program whose repeats add unequal depths."""
+    """The circuit's depth, or an upper bound if it is too long to follow gate by gate."""
     return _longest_chain(circuit, _ONE_EACH)
 
 
 def toffoli_depth(circuit: Circuit) -> int:
-    """The most Toffolis on any chain of gates. Like `depth`, a bound for a huge program."""
+    """The most Toffolis on any chain of gates. Like `depth`, it is a bound for a huge circuit."""
     return _longest_chain(circuit, _IS_TOFFOLI)
 
 
@@ -40,7 +40,7 @@ def rotation_depth(circuit: Circuit) -> int:
 
 
 def _longest_chain(circuit: Circuit, weights: Ints) -> int:
-    """`weights` says what each op adds to a chain."""
+    """The weight of the heaviest chain of gates, where a gate weighs `weights[op]`."""
     calls = sum(isinstance(c, Named) for n in distinct_nodes(circuit.body) for c in children(n))
     if _GATES_TO_A_VISIT * calls <= _MOST_FOLLOWED and gate_counts(circuit.body).total() < 1 << 62:
         follower = _Follower(circuit.width, weights)

@@ -24,7 +24,7 @@ Table: TypeAlias = NDArray[np.void]
 
 
 class Op(IntEnum):
-    """Lower-cased, the names from X to CSWAP are those of OpenQASM's `stdgates.inc`."""
+    """The kinds of gate. Those from X to CSWAP have the names of OpenQASM's `stdgates.inc`."""
 
     SKIP = 0
     """No gate: a gap in a batch, which `join` removes."""
@@ -91,7 +91,7 @@ KINDS: dict[Op, Kind] = {
     **dict.fromkeys((Op.CSWAP, Op.RCSWAP), Kind(1, 2)),
 }
 STANDARD_OPS = tuple(op for op in Op if Op.X <= op <= Op.CSWAP)
-"""Those of `stdgates.inc`."""
+"""The ops that `stdgates.inc` defines."""
 ARITY = np.array([KINDS[op].arity for op in Op])
 HAS_ANGLE = np.array([KINDS[op].has_angle for op in Op])
 
@@ -177,7 +177,7 @@ def where(condition: ArrayLike, table: Table) -> Table:
 
 
 def each(*steps: Table) -> Table:
-    """One row for each item, holding that item's steps in order.
+    """Interleaves batches of gates: the result has one row for each item, with its steps in order.
 
     The first axis of a step runs over the items, or has length 1 to serve them all; its other
     axes are a run of gates. A single gate also serves all items.
@@ -192,7 +192,7 @@ def each(*steps: Table) -> Table:
 
 
 def join(*tables: Table) -> Table:
-    """One flat table: every gate of each in turn, without gaps."""
+    """Concatenates tables into one flat table, and removes the gaps."""
     flat = np.concatenate([table.view(_OPAQUE).ravel() for table in (EMPTY, *tables)]).view(ROW)
     return close_gaps(flat)
 
@@ -246,7 +246,7 @@ def renamed(table: Table, names: Mapping[Op, Op]) -> Table:
 
 
 def relaxed(table: Table) -> Table:
-    """`table` with each CCX as an RCCX, for a frame whose action changes nothing that it reads."""
+    """Turns each CCX into an RCCX: valid in F† A F, if A changes no qubit that F reads."""
     return renamed(table, {Op.CCX: Op.RCCX})
 
 

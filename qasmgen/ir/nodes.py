@@ -17,7 +17,7 @@ from qasmgen.ir.gates import Table
 
 @dataclass(frozen=True, eq=False)
 class Gates:
-    """A flat table without gaps."""
+    """Explicit gates, as a flat table without gaps."""
 
     table: Table
 
@@ -48,7 +48,7 @@ class Adjoint:
 
 @dataclass(frozen=True, eq=False)
 class Controlled:
-    """`body` where `control`, which it must not touch, is 1."""
+    """Runs `body` where the qubit `control` is 1. The body must not touch that qubit."""
 
     control: int
     body: "Node"
@@ -56,7 +56,7 @@ class Controlled:
 
 @dataclass(frozen=True, eq=False)
 class Uncontrolled:
-    """`body`, which no control from outside reaches.
+    """Runs `body` whatever the enclosing controls hold.
 
     Where such a control is 0, the uncontrolled parts beneath it must cancel each other.
     """
@@ -179,7 +179,7 @@ Node: TypeAlias = (
 
 
 def seq(*parts: Node | Table) -> Node:
-    """Nodes and tables, one after another."""
+    """A node that runs these nodes and gate tables in order."""
     nodes = [Gates(gates.join(p)) if isinstance(p, np.ndarray) else p for p in parts]
     return nodes[0] if len(nodes) == 1 else Sequence(tuple(nodes))
 
@@ -203,7 +203,7 @@ def select(
 
 
 def gated(control: int, table: Table) -> Node:
-    """`table` with `control` in the place of `ACTIVE`. A further control then costs one AND."""
+    """Runs `table` with `control` in place of `ACTIVE`. Controlling the result costs one AND."""
     rows = gates.join(table)
     return Select(np.zeros(0, np.int64), 1, np.zeros(len(rows), np.int64), rows, control)
 

@@ -6,7 +6,7 @@ from qasmgen.base.arrays import Ints
 
 
 class Scratch:
-    """Wrap what `take` returns in a `Borrow`; ancilla reuse gives it real qubits later."""
+    """A source of work placeholders. Put them in a `Borrow`; a pass assigns real qubits."""
 
     def __init__(
         self,
@@ -29,5 +29,8 @@ class Scratch:
         return np.arange(self.next - count, self.next)
 
     def take_up_to(self, count: int, *, beside: int) -> Ints:
-        """As many as the limit allows while `beside` others are held, but at least one."""
+        """Takes up to `count` placeholders, as the limit allows with `beside` others in use.
+
+        The limit never cuts them down to fewer than one.
+        """
         return self.take(count if self.limit is None else min(count, max(self.limit - beside, 1)))

@@ -10,7 +10,7 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
 
 Rule: TypeAlias = Callable[[Ints, Ints, Ints, Floats], Table]
-"""From the three operands and the angle of many gates to a run of gates for each."""
+"""Maps the three operands and the angle of many gates to the gates that replace each."""
 
 
 def substitute(table: Table, rules: Mapping[Op, Rule]) -> Table:

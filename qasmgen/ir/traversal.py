@@ -1,4 +1,4 @@
-"""Walks over nodes. A node that is shared stays shared."""
+"""Visits and rewrites the nodes of a circuit. A node that is shared stays shared."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -48,7 +48,7 @@ def map_children(node: Node, transform: Callable[[Node], Node]) -> Node:
 
 
 def distinct_nodes(root: Node) -> Iterator[Node]:
-    """Each node once, parents first."""
+    """Yields each node under `root` once, after some parent of it."""
     seen, waiting = {root}, [root]
     while waiting:
         node = waiting.pop()
@@ -71,7 +71,7 @@ def rewrite(root: Node, rule: Callable[[Node], Node]) -> Node:
 
 
 def rewrite_with_work(circuit: Circuit, rule: Callable[[Node, Scratch, float], Node]) -> Circuit:
-    """Like `rewrite`, for a rule that borrows: it is told how many work qubits are still free."""
+    """Like `rewrite`, for a rule that borrows work qubits. It is told how many are still free."""
     scratch = Scratch(max(circuit.next_placeholder, circuit.width))
     room = math.inf if circuit.work_limit is None else circuit.work_limit
     body = _rewrite(circuit.body, room, lambda node, free: rule(node, scratch, free), {})

@@ -17,9 +17,11 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from qasmgen.base import progress
+
 _WORTH_LOADING = 60_000
 _WORTH_COMPILING = 2_000_000
-"""In rows that Python would have to go through."""
+"""Both thresholds count the rows that the loop has been asked to visit so far."""
 _DIGEST_BYTES = 32
 _STORAGE_FAULTS = OSError, RuntimeError, AttributeError, TypeError, NameError
 """Storing only saves time, so an llvmlite with another interface leaves the loop to Numba."""
@@ -34,7 +36,7 @@ class Loop:
     """
 
     def __init__(self, function: Callable[..., int], weight: int = 1) -> None:
-        """`weight` is the cost of one of its rows, where a few lines of Python cost 1."""
+        """`weight` is the cost of visiting one row, in units of a few lines of Python."""
         self._function, self._weight = function, weight
         self._rows_met = 0
         self._native: Callable[..., int] | None = None
@@ -61,7 +63,8 @@ class Loop:
                 return signature(address)
         if self._rows_met <= _WORTH_COMPILING:
             return None
-        self._callback = _compiled(self._function, types)
+        with progress.task("Compiling a loop, for this and all later runs"):
+            self._callback = _compiled(self._function, types)
         with suppress(*_STORAGE_FAULTS):
             name = _name(self._function, types)
             if code := _standing_alone(self._callback, name):
@@ -70,7 +73,7 @@ class Loop:
 
 
 def _name(function: Callable[..., int], types: Sequence[str]) -> str:
-    """It changes with whatever the machine code depends on. Each Numba has its own llvmlite."""
+    """A name that changes with the source, the types, the platform and llvmlite (so Numba too)."""
     import llvmlite
 
     source = Path(function.__code__.co_filename).read_bytes()
@@ -98,7 +101,7 @@ def _standing_alone(callback: Any, name: str) -> bytes | None:
 
 @cache
 def _engine(code: bytes) -> Any:
-    """Cached, because the code lives only as long as its engine."""
+    """Loads an object file. The engine is cached, because the code lives only as long as it."""
     from llvmlite import binding
 
     engine = binding.create_mcjit_compiler(binding.parse_assembly(""), _target_machine())
@@ -108,7 +111,7 @@ def _engine(code: bytes) -> Any:
 
 
 def _target_machine() -> Any:
-    """For any processor of this kind, since machines may share a home folder."""
+    """A generic target for this architecture, since different machines may share a cache."""
     from llvmlite import binding
 
     # Before version 0.45 this call is needed, and from then on it is refused.
@@ -120,13 +123,13 @@ def _target_machine() -> Any:
 
 
 def _folders() -> list[Path]:
-    """Like Numba's own: beside the package, or else the user's cache."""
+    """Where machine code is kept: beside the package, or else in the user's cache folder."""
     users = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return [Path(__file__).parent / "__pycache__", Path(users) / "qasmgen"]
 
 
 def _stored(name: str) -> bytes | None:
-    """A file begins with the digest of the rest, so that a damaged one is never run."""
+    """Reads stored code. A file begins with a digest of the rest, so a damaged one is never run."""
     for folder in _folders():
         with suppress(OSError):
             content = (folder / f"{name}.code").read_bytes()

@@ -26,7 +26,7 @@ _EXACT = {**dict.fromkeys(_RELAXED, Op.CCX), Op.RCSWAP: Op.CSWAP}
 
 
 def lower_basis(circuit: Circuit, kept: Collection[Op]) -> Circuit:
-    """Where the exact Toffoli is kept, it also serves for the relative-phase one."""
+    """Decomposes the ops outside `kept`. If CCX is kept, relative-phase Toffolis become CCX."""
     rules = {op: rule for op, rule in _SPELLINGS.items() if op not in kept}
     exact = {op: new for op, new in _EXACT.items() if Op.CCX in kept and op not in kept}
     if Op.CCX in kept and Op.CSWAP not in kept:
@@ -71,13 +71,13 @@ def _styled_toffoli(a: Ints, b: Ints, target: Ints, angle: Floats) -> Table:
 
 
 def _fredkin(control: Ints, a: Ints, b: Ints) -> Table:
-    """CX, Toffoli, CX, in seven CX gates: the first two are a controlled iY and an H."""
+    """A controlled swap in seven CX: the CX before its Toffoli merges with the Toffoli's first."""
     both = each(gate(Op.SDG, a), cx(b, a), gate(Op.S, a), gate(Op.S, b), h(b))
     return each(both, _toffoli(control, a, b)[:, 2:], cx(b, a))
 
 
 def _margolus(a: ArrayLike, b: ArrayLike, target: ArrayLike) -> Table:
-    """A Toffoli but for the sign of |1, 0, 1⟩, in three CX gates."""
+    """Margolus's gate, in three CX gates: a Toffoli that also negates |1, 0, 1⟩."""
     up, down = ry(_EIGHTH, target), ry(-_EIGHTH, target)
     return each(up, cx(b, target), up, cx(a, target), down, cx(b, target), down)
 

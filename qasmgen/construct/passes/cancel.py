@@ -81,9 +81,9 @@ def _merge_rows(
     products: Any,
     fewer: Any,
 ) -> int:
-    """Each gate in turn absorbs earlier ones, which become gaps.
+    """Merges each gate with the earlier ones that it can reach, which become gaps.
 
-    Counts the X gates that were passed, since those may meet in another round.
+    Returns how many X gates were passed, since those may cancel in another sweep.
 
     Row r has its op at `rows[6r]`, then its qubits, and its angle at `angles[3r + 2]`. Its operand
     p is called slot 4r + p. `earlier` links each slot to the one before it on its qubit, and from

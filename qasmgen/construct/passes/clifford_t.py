@@ -30,7 +30,7 @@ from qasmgen.ir.traversal import children, distinct_nodes, first_qubit, map_chil
 
 MOST_ANGLES = 10_000
 MOST_GATES = 50_000_000
-"""Held in memory: a part that is repeated counts once."""
+"""The most gates that are held in memory, where a repeated part counts once."""
 FINEST_TOLERANCE = 1e-40
 
 _COARSEST_TOLERANCE = 0.05
@@ -41,9 +41,9 @@ _WAY_OUT = "use --basis cx, and leave the rotations to a later tool"
 
 
 def approximate_rotations(circuit: Circuit, budget: float) -> tuple[Circuit, float]:
-    """For a circuit lowered to CX and one-qubit gates.
+    """Replaces the rotations of a circuit of CX and one-qubit gates by Clifford+T gates.
 
-    Also gives a bound, at most `budget`, on the operator norm of the change to the whole circuit.
+    Also returns a bound, at most `budget`, on the operator norm of the change to the circuit.
     """
     uses = _angle_uses(circuit.body, {})
     exact = {a: exact_spelling(k) for a in uses if (k := _eighth_turns(a)) is not None}
@@ -61,7 +61,7 @@ def approximate_rotations(circuit: Circuit, budget: float) -> tuple[Circuit, flo
 
 
 def t_tally(circuit: Circuit) -> tuple[int, int]:
-    """As if flat: the T gates that are exact, and the rotations that must be approximated."""
+    """Counts the exact T gates that run, and the rotations that must be approximated."""
     exact, rough = t_gates(gate_counts(circuit.body)), 0
     for angle, count in _angle_uses(circuit.body, {}).items():
         if (turns := _eighth_turns(angle)) is None:
@@ -77,7 +77,7 @@ def t_per_rotation(tolerance: float) -> float:
 
 
 def _angle_uses(node: Node, known: dict[Node, Counter[float]]) -> Counter[float]:
-    """How often each size of angle is turned through, as if flat."""
+    """How many rotations run for each absolute value of an angle."""
     if node not in known:
         uses = Counter[float]()
         if isinstance(node, Gates):
@@ -127,7 +127,7 @@ def _approximations(uses: dict[float, int], budget: float, body: Node) -> dict[f
 
 
 class _Replacer:
-    """Gives each node without rotations, and the phase that it then lacks, in steps of π/8."""
+    """Replaces the rotations of each node, and tracks the phase left over, in steps of π/8."""
 
     def __init__(self, spellings: dict[float, Spelling]) -> None:
         self._spellings = spellings

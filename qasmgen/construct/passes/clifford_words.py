@@ -19,7 +19,7 @@ _LEAST_POWERS = {1: Op.T, 2: Op.S, -1: Op.TDG}
 
 @dataclass(frozen=True)
 class Word:
-    """Stands for e^(iπ·phase/8) times the gates `ops`."""
+    """A one-qubit unitary: the gates `ops`, times e^(iπ·phase/8)."""
 
     ops: tuple[Op, ...]
     phase: int
@@ -42,12 +42,12 @@ class Spelling:
 
 
 def exact_spelling(eighth_turns: int) -> Spelling:
-    """rz(kπ/4) is e^(−iπk/8) T^k."""
+    """Spells rz(kπ/4) exactly, as e^(−iπk/8) T^k."""
     return Spelling("T" * (eighth_turns % 8), -eighth_turns)
 
 
 def approximate_spelling(angle: float, tolerance: float) -> Spelling:
-    """By Ross and Selinger's method. The distance is measured, and is at most `tolerance`."""
+    """Approximates rz(angle) by Ross and Selinger's method, and checks it against `tolerance`."""
     gridsynth, mpmath = (
         require(module, extra="clifford-t", purpose="--basis clifford+t")
         for module in ("pygridsynth.gridsynth", "mpmath")

@@ -11,7 +11,10 @@ MIRRORED, TAKES_CZ, GIVES_CZ, GIVES_CZ_PAST_X = 1, 2, 4, 8
 
 
 def oriented(table: Table) -> Table:
-    """An RCCX stays as it is, since the order of its controls says which state it may negate."""
+    """Orders the controls of each Toffoli, and sets its style.
+
+    An RCCX stays as it is, since the order of its controls says which state it may negate.
+    """
     result = gates.join(table)
     for piece in gates.pieces(result):
         _orient(piece)

@@ -38,7 +38,7 @@ def settle_phase(circuit: Circuit) -> Circuit:
 
 
 def _extracted(node: Node, done: dict[Node, tuple[Node, float]]) -> tuple[Node, float]:
-    """`node` without its phase gates, and the phase that it then lacks."""
+    """Removes the GPHASE rows from `node`. Also returns the total phase that was removed."""
     if node in done:
         return done[node]
     bare = map_children(node, lambda child: _extracted(child, done)[0])

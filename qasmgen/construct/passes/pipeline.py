@@ -1,4 +1,4 @@
-"""The passes, in order."""
+"""The passes that lower a circuit to gates, in the order in which they run."""
 
 from collections.abc import Callable, Collection
 from functools import partial
@@ -28,9 +28,10 @@ Observer: TypeAlias = Callable[[str, Circuit], None]
 def passes(
     basis: str, known: Collection[Op] = STANDARD_OPS, *, wraps: bool = True, measures: bool = False
 ) -> tuple[tuple[str, Pass], ...]:
-    """`known` lists the gates that the target names. It `wraps` if it reads angles modulo 2π.
+    """The named passes for a basis and a target.
 
-    With `measures`, each AND is undone by measurement.
+    `known` lists the target's gates, and `wraps` says that it reads angles modulo 2π. With
+    `measures`, each AND is uncomputed by measurement.
     """
     keeps_angles = basis != "clifford+t"
     kept = {op for op in known if basis == "toffoli" or KINDS[op].arity == 1}
@@ -68,7 +69,7 @@ def lower(
     wraps: bool = True,
     measures: bool = False,
 ) -> Circuit:
-    """Exact in every basis: for Clifford+T, rotations are approximated afterwards."""
+    """Runs every pass. The result is exact: rotations become Clifford+T in a later stage."""
     with progress.task("Lowering", len(PASS_NAMES)) as advance:
         for name, run in passes(basis, known, wraps=wraps, measures=measures):
             circuit = run(circuit)

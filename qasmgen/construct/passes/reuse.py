@@ -11,7 +11,7 @@ from qasmgen.ir.traversal import children, map_children
 
 
 def reuse_ancillas(circuit: Circuit) -> Circuit:
-    """Lifetimes nest, so the `work` register is a stack. It goes in before `clock`."""
+    """Adds the `work` register, before `clock`. Lifetimes nest, so it is used as a stack."""
     work = most_alive(circuit.body, {})
     registers = dict(circuit.registers)
     clock = registers.pop("clock", 0)
@@ -32,7 +32,7 @@ def most_alive(node: Node, known: dict[Node, int]) -> int:
 
 @dataclass
 class _Lifetime:
-    """What was renumbered under one stack of borrows. Under another it may get other qubits."""
+    """The nodes renumbered under one stack of borrows. Another stack gives other qubits."""
 
     next_free: int
     done: dict[Node, Node] = field(default_factory=dict)

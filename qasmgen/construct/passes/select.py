@@ -1,7 +1,7 @@
 """SELECT unrolling: unary iteration, with one work qubit for each level of the tree of cases.
 
-With too few for every level, the upper ones are replaced by a many-controlled toggle for each
-subtree.
+Where there are too few work qubits for that, a many-controlled X selects each subtree in place of
+the upper levels.
 """
 
 import numpy as np
@@ -78,7 +78,7 @@ def _by_subtrees(select: Select, scratch: Scratch, height: int, width: int) -> N
 def _toggles(
     controls: Ints, values: Bits, tested: Bits, flag: int, helper: int, helper_is_clean: bool
 ) -> Table:
-    """For rows that each test equally many controls."""
+    """A many-controlled X on `flag` for each row. All rows test equally many controls."""
     shape = len(tested), int(tested[0].sum())
     chosen = controls[np.nonzero(tested)[1]].reshape(shape)
     zeros = gates.where(~values[tested].reshape(shape), gates.x(chosen))
@@ -88,7 +88,7 @@ def _toggles(
 
 
 def _gray_ranks(codes: Ints, width: int) -> Ints:
-    """Where each code comes in the Gray code."""
+    """The position of each code in the Gray-code sequence."""
     for shift in range(bits_for(width)):
         codes = codes ^ codes >> (1 << shift)
     return codes

@@ -22,7 +22,7 @@ def decompose_toggles(circuit: Circuit, *, measures: bool = False) -> Circuit:
 
 
 def _by_ands(node: Toggle, scratch: Scratch, room: float, width: int) -> Node:
-    """Each free work qubit takes the AND of two controls, which saves a Toffoli in the undoing."""
+    """Combines pairs of controls into free work qubits, by ANDs that a measurement can undo."""
     wanted = max(len(node.controls) - (2 if node.target is None else 1), 0)
     fresh = scratch.take(wanted if wanted <= room else max(int(room) - 1, 0))
     queue, used = np.append(node.controls, fresh), 2 * len(fresh)

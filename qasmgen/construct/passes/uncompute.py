@@ -15,7 +15,7 @@ from qasmgen.ir.traversal import rewrite
 
 
 def measure_ands(circuit: Circuit, kept: Collection[Op]) -> Circuit:
-    """Runs once adjoints are written out, since a measurement has none. Also spells each AND."""
+    """Replaces each UNAND by an ERASE. It runs late, since a measurement has no adjoint."""
 
     def rule(node: Node) -> Node:
         if isinstance(node, Gates) and node.tally[Op.UNAND]:

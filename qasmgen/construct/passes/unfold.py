@@ -19,7 +19,7 @@ from qasmgen.ir.nodes import (
 
 
 def unfold(circuit: Circuit) -> Circuit:
-    """The adjoint of a named part stays an `Adjoint`, so that the part is simplified only once."""
+    """Writes out frames. The adjoint of a named part waits, so the part is simplified once."""
     return replace(circuit, body=_joined(_Unfolder(False).parts(circuit.body, False)))
 
 

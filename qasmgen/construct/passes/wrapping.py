@@ -17,11 +17,11 @@ from qasmgen.ir.nodes import Circuit, Gates, Node
 from qasmgen.ir.traversal import rewrite
 
 _NOISE = 4e-15
-"""So near a whole turn, an importer's rounding decides whether an angle wraps."""
+"""Within this distance of a whole turn, an importer's rounding decides whether an angle wraps."""
 
 
 def survive_wrapping(circuit: Circuit) -> Circuit:
-    """Adds Pauli gates, but no rotation. Each table keeps its own sign."""
+    """Keeps the sign of each table under wrapping, by adding Pauli gates but no rotation."""
 
     def rule(node: Node) -> Node:
         return Gates(_guarded(node.table)) if isinstance(node, Gates) else node
@@ -60,7 +60,7 @@ def _rewritten(rows: Table, is_whole: Bits, is_negated: Bits) -> Table:
 
 
 def _spliced(table: Table, places: Ints, runs: Table) -> Table:
-    """`table` with a run of rows in the stead of each at `places`."""
+    """Replaces the row at each of `places` by the matching run of rows."""
     lengths = np.ones(len(table), dtype=np.int64)
     lengths[places] = runs.shape[1]
     result = table.repeat(lengths)

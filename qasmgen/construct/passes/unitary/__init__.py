@@ -1,1 +1,1 @@
-"""From a dense unitary matrix to gates."""
+"""Synthesises a dense unitary matrix as CX gates and rotations."""

@@ -21,7 +21,7 @@ def adjoint(matrices: Matrices) -> Matrices:
 
 
 def diagonalise(unitary: Matrices) -> tuple[Matrices, Floats]:
-    """V and φ with `unitary` = V D(φ) V†.
+    """Returns V and φ such that `unitary` = V D(φ) V†.
 
     D(φ) is diag(e^(iφ)). For a real matrix it turns the plane of axes 2j and 2j + 1 by φ[j].
     """

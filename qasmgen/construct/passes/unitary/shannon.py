@@ -18,7 +18,7 @@ from qasmgen.ir.gates import Op, Table, cx, each
 
 
 def shannon_gates(qubits: Ints, unitary: Matrices) -> Table:
-    """For two or more qubits."""
+    """The gates of a unitary on two or more qubits."""
     split = _split_complex if np.iscomplexobj(unitary) else _split_real
     unitaries = unitary[None]
     levels = []
@@ -57,7 +57,7 @@ def _split_complex(qubits: Ints, unitaries: Matrices) -> tuple[list[Matrices], l
 
 
 def _split_real(qubits: Ints, rotations: Matrices) -> tuple[list[Matrices], list[Table]]:
-    """As `_split_complex`. The outer multiplexors turn the lowest qubit, and are half as long."""
+    """Splits real rotations. The outer multiplexors turn the lowest qubit and are half as long."""
     lowest, inner, top = qubits[0], qubits[1:-1], qubits[-1]
     # The CX that a block takes in has determinant −1 on two qubits, and 1 on more.
     determinant = -1 if len(inner) == 1 else 1

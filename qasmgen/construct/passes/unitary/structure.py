@@ -18,7 +18,7 @@ from qasmgen.ir.nodes import Diagonal, Multiplex, Node, seq, within
 
 
 def synthesise(qubits: Ints, unitary: Matrices, *, is_controlled: bool = False) -> Node:
-    """With `is_controlled`, in a form of which a control has little to reach."""
+    """Decomposes a unitary. With `is_controlled`, it picks a form that is cheap to control."""
     if vanishes(unitary - np.diag(unitary.diagonal())):
         return Diagonal(qubits, np.angle(unitary.diagonal()))
     is_rotation = vanishes(unitary.imag) and np.linalg.det(unitary.real) > 0

@@ -42,7 +42,7 @@ def two_qubit_runs(low: int, high: int, unitaries: Matrices) -> Table:
 
 
 def _real_runs(low: int, high: int, rotations: Matrices) -> Table:
-    """Six RY gates. Between two CX gates, an RY on one qubit is the unit j of the other."""
+    """Spells each real rotation in six RY and two CX gates, from two sets of Euler angles."""
     turn = (-1j * Y).real
     high_units = quaternion_units(np.kron(turn, IDENTITY), np.kron(Z, turn))
     low_units = quaternion_units(np.kron(IDENTITY, turn), np.kron(turn, X))
@@ -102,7 +102,7 @@ def _cartan(special: Complexes) -> tuple[Floats, Floats, Floats]:
 
 
 def _real_eigenvectors(symmetric_unitaries: Complexes) -> Floats:
-    """Those of the real part, after a phase that keeps distinct eigenvalues apart in it."""
+    """Diagonalises the real part, after a phase that keeps distinct eigenvalues apart in it."""
     angles = np.angle(np.linalg.eigvals(symmetric_unitaries))
     first, second = np.triu_indices(4, 1)
     collisions = (angles[:, first] + angles[:, second]) / 2
