@@ -1,7 +1,7 @@
 """Reads a text back, and checks it against its manifest."""
 
 import math
-import time
+from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral, Real
 
@@ -44,10 +44,10 @@ def verify_text(
         raise QasmgenError(f"--seconds is {seconds!r}", hint="give a finite number above 0")
     if not isinstance(seed, Integral) or seed < 0:
         raise QasmgenError(f"--seed is {seed!r}", hint="give a whole number of at least 0")
-    began, notes = time.monotonic(), tuple[str, ...]()
+    notes = tuple[str, ...]()
     try:
         read = with_separate_bits(read_qasm(text, path=path, importer=importer), manifest)
-        seconds, notes = max(seconds - (time.monotonic() - began), seconds / 2), read.notes
+        notes = read.notes
         report = _check(read, manifest, seconds, int(seed), foreign)
     except WrongCorrection as fault:
         report = Report((Finding("measurements", "failed", fault.cause),))
@@ -63,7 +63,8 @@ def _check(read: Listing, manifest: Manifest, seconds: float, seed: int, foreign
     if listing is None:
         detail = f"expected {_sizes(manifest.qubits)}, found {_sizes(read.registers)}"
         return Report((Finding("registers", "failed", detail),))
-    check = {"block": check_block, "walk": check_walk}.get(manifest.options.emit)
+    checks: dict[str, Callable[..., Report]] = {"block": check_block, "walk": check_walk}
+    check = checks.get(manifest.options.emit)
     if check is None:
         from qasmgen.judge.check.programs.verification import verify_program
 

@@ -17,6 +17,7 @@ from qasmgen.judge.check.proof.cells import add_phases, distance
 from qasmgen.judge.check.proof.lifting import lift
 from qasmgen.judge.check.proof.logic import FALSE, TRUE, Logic
 from qasmgen.judge.check.proof.machine import paths_needed, run
+from qasmgen.judge.work import Work
 from qasmgen.model.space import Space
 
 _NOISE = 1e-9
@@ -32,7 +33,7 @@ class ActionChecker:
     width: int
     control: int | None
     tolerance: float
-    deadline: float
+    deadline: Work
     slack: float = 0.0
 
     @cached_property

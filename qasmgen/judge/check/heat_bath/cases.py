@@ -19,6 +19,7 @@ from qasmgen.judge.check.heat_bath.oracle import Neighbourhood
 from qasmgen.judge.check.proof.cells import add_up, refined
 from qasmgen.judge.check.proof.logic import TRUE, Logic
 from qasmgen.judge.check.proof.unproved import Doubt, Unproved
+from qasmgen.judge.work import Work
 
 _MOST_LISTED = 12
 _MOST_ANDS_IN_A_DIAGRAM = 4000
@@ -44,8 +45,7 @@ class Cases:
 
 
 class CaseFinder:
-    def __init__(self, inputs: int, deadline: float, rng: np.random.Generator) -> None:
-        """`deadline` is in processor time."""
+    def __init__(self, inputs: int, deadline: Work, rng: np.random.Generator) -> None:
         self._inputs, self._deadline, self._rng = inputs, deadline, rng
         self._logic: Logic | None = None
         self.obstacle: str | None = None

@@ -4,7 +4,6 @@ Names only say where to cut: a part that is not what its name says fails its che
 """
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -23,6 +22,7 @@ from qasmgen.judge.check.report import Finding
 from qasmgen.judge.check.sampling import GRACE_SECONDS
 from qasmgen.judge.simulator.branches import Branches, squares
 from qasmgen.judge.simulator.plan import plan_gates
+from qasmgen.judge.work import Work
 from qasmgen.model.chain import EnergyChain, RandomScan
 from qasmgen.model.scan import fault_in_classes
 from qasmgen.output.manifest.record import Manifest
@@ -63,13 +63,13 @@ class PartChecker:
         self._rng, self._weight_error = np.random.default_rng(seed), 0.0
         self._is_prepare_proved = True
         first_work, width = self._sys + self._anc, sum(manifest.qubits.values())
-        deadline = time.process_time() + seconds
+        deadline = Work(seconds)
         finder = CaseFinder(2 * self._sys, deadline, self._rng)
         ends = first_work, first_work + manifest.qubits.get("work", 0)
         self.turns = TurnChecker(ScanOracle(self.chain), *ends, finder, self.tolerance)
         # A turn can be sampled when time runs out, but a test is proved or not checked at all.
         self.actions = ActionChecker(
-            self.chain.space, self._anc, width, control, self.tolerance, deadline + GRACE_SECONDS
+            self.chain.space, self._anc, width, control, self.tolerance, Work(GRACE_SECONDS)
         )
 
     def named(self, name: str, *, undone: bool = False) -> Part:

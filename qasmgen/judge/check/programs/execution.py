@@ -50,7 +50,6 @@ def execute(
     machine: Machine,
     start: Branches,
     seconds: float,
-    deadline: float | None = None,
 ) -> Outcome:
     """Raises `TooLarge` as soon as the work is plainly more than so many seconds' worth."""
     total, done, spent = gate_count(listing), 0, 0.0
@@ -62,7 +61,7 @@ def execute(
                 outcome = _observe(outcome, piece, machine, written)
                 continue
             plan, count = piece
-            branches, peak = plan.trace(outcome.branches, deadline)
+            branches, peak = plan.trace(outcome.branches, None)
             is_kept = np.abs(branches.amplitudes) > _FAINTEST
             outcome = Outcome(branches.take(is_kept), outcome.records)
             done += count

@@ -34,14 +34,14 @@ def check_whole(
     deadline = time.monotonic() + _PATIENCE * seconds
     if claims.measures:
         start = Branches.of(np.zeros((1, machine.width), np.bool_))
-        chances = execute(listing, machine, start, seconds, deadline).chances(1 << space.width)
+        chances = execute(listing, machine, start, seconds).chances(1 << space.width)
         found, wanted = np.sqrt([[chances], [prediction.sampled(claims, deadline)]])
         phase, what = 1 + 0j, ", and each outcome has the chance that the chain's matrices give"
     else:
         vector = np.zeros(1 << space.width, np.complex128)
         vector[state_codes(space)] = np.exp(2j * np.pi * rng.random(space.state_count))
         vector /= np.linalg.norm(vector)
-        found = _image(listing, machine, claims, vector, seconds, deadline)
+        found = _image(listing, machine, claims, vector, seconds)
         wanted = prediction.transformed(claims, vector, deadline)
         phase = unit(complex(np.vdot(wanted, found)))
         what = " on a random superposition of all states, and agree with the chain's matrix"
@@ -66,14 +66,13 @@ def _image(
     claims: Claims,
     vector: Complexes,
     seconds: float,
-    deadline: float,
 ) -> Complexes:
     if not all(isinstance(item, Call | np.ndarray) for item in listing.body):
         raise Mismatch(f"the text measures or resets, which --emit {claims.emit} does not")
     codes = np.flatnonzero(vector)
     inputs = machine.codes(machine.sys, unpack(codes, len(machine.sys)))
     start = Branches.of(inputs, np.zeros_like(codes), vector[codes])
-    after = execute(listing, machine, start, seconds, deadline).branches
+    after = execute(listing, machine, start, seconds).branches
     dirt = float(np.linalg.norm(after.amplitudes[~after.are_zero(machine.work)]))
     if not dirt <= claims.tolerance:
         raise Mismatch(f"an amplitude of {dirt:.3g} is left where `work` is not 0")
