@@ -118,7 +118,7 @@ def test_the_quantum_proposal():
         (symmetric_unitary(4) * [1, 1, 1, 1j], "not symmetric"),
         (np.ones((4, 4)), "neither stochastic nor unitary"),
         (np.eye(8), "8 × 8, and the chain has 4 states"),
-        ("absent.csv", "absent.csv: cannot be read"),
+        ("absent.csv", "absent.csv: the file cannot be read"),
     ],
 )
 def test_a_bad_proposal(proposal, words):

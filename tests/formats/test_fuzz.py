@@ -11,7 +11,7 @@ import pytest
 
 from qasmgen.base.errors import QasmgenError, QasmgenWarning
 from qasmgen.inputs.formats.loading import load
-from qasmgen.inputs.formats.settings import FORMAT_NAMES
+from qasmgen.inputs.formats.registry import FORMATS
 from qasmgen.model.chain import MatrixChain
 from tests.formats.samples import CSV, MATRIX_MARKET, ROWS, SAMPLES, npy
 
@@ -71,7 +71,7 @@ def test_a_mutated_file(saved, name):
     for data in [seed, *(mutated(seed, rng) for _ in range(ROUNDS))]:
         print(data)
         path = saved(data, "input" + rng.choice(["", "", "", ".csv", ".cnf", ".mc", ".qubo"]))
-        forced = rng.choice(FORMAT_NAMES[:-1]) if data != seed and rng.random() < 0.2 else None
+        forced = rng.choice(list(FORMATS)[:-1]) if data != seed and rng.random() < 0.2 else None
         try:
             if name.endswith("proposal"):
                 chain = load([0, 1], proposal=path)

@@ -32,7 +32,7 @@ EVEN = np.full((2, 2), 0.5)
         ("bits x[2] ones 1", {"proposal": "quantum"}, "leave --proposal out", {"proposal": None}),
         ("bits x\nenergy x", {"define": {"n": 2}}, "leave -D out", {"define": None}),
         (npy([0, 1]), {"format": "cnf"}, "--format energies", {"format": "energies"}),
-        ("a b\nb d", {}, "a list of edges is maxcut", {"format": "maxcut"}),
+        ("a b\nb d", {}, "--format maxcut", {"format": "maxcut"}),
         ("# ObjectiveOffset 1\n1 1\n1 1 2", {"format": "biqmac"}, "--format qs", {"format": "qs"}),
     ],
 )

@@ -119,7 +119,7 @@ def test_soft_weights_that_outweigh_top(read):
 
 
 def test_the_values_of_vertices_are_passed_over(read):
-    with pytest.warns(QasmgenWarning, match="2 lines 'n ID VALUE' passed over"):
+    with pytest.warns(QasmgenWarning, match="2 lines 'n ID VALUE' ignored"):
         chain = read(lines("p edge 2 1 / n 1 5 / n 2 7 / e 1 2"), colors=2)
     assert energies(chain) == [1, 0, 0, 1]
 

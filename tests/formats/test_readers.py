@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from qasmgen.base.errors import QasmgenWarning
 from qasmgen.inputs.formats.loading import load
-from qasmgen.inputs.formats.settings import FORMAT_NAMES
+from qasmgen.inputs.formats.registry import FORMATS
 from qasmgen.inputs.parsing.scanning import scan
 from qasmgen.model.moves import Add
 from qasmgen.model.weights import exact
@@ -20,7 +20,7 @@ from tests.formats.samples import SAMPLES, energies, expected, npy, states
 
 
 def test_every_energy_format_has_a_sample():
-    assert {*SAMPLES, "matrix", "tra", "chain"} == set(FORMAT_NAMES)
+    assert {*SAMPLES, "matrix", "tra", "chain"} == set(FORMATS)
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -139,9 +139,9 @@ def test_an_extension_is_not_overruled_by_a_shape_that_could_be_either(refusal):
 @pytest.mark.parametrize(
     ("name", "settings", "words"),
     [
-        ("cnf", {"beta": -1}, "--beta is '-1'"),
-        ("cnf", {"beta": float("nan")}, "--beta is 'nan'"),
-        ("cnf", {"beta": float("inf")}, "--beta is 'inf'"),
+        ("cnf", {"beta": -1}, "--beta is -1"),
+        ("cnf", {"beta": float("nan")}, "--beta is nan"),
+        ("cnf", {"beta": float("inf")}, "--beta is inf"),
         ("cnf", {"beta": "1"}, "--beta is"),
         ("cnf", {"accept": "always"}, "--accept is"),
         ("cnf", {"format": "sat"}, "--format is"),

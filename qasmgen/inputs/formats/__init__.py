@@ -1,1 +1,1 @@
-"""Readers that turn a user's file or object into a chain."""
+"""Turns a user's file or Python object into a chain. `registry.py` lists the formats."""

@@ -1,27 +1,17 @@
-"""From an input and the settings of `load` to a chain.
-
-Readers that need SciPy or Lark are imported where they are used, to keep start-up short.
-"""
+"""Builds the chain that an input and the settings of `load` describe."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from qasmgen.base.errors import QasmgenError, warn
-from qasmgen.inputs.formats.objects import object_format, object_problem
+from qasmgen.inputs.formats.objects import object_format, read_object
 from qasmgen.inputs.formats.problem import Problem, negative
-from qasmgen.inputs.formats.readers.biqmac import read_biqmac, read_orlib, read_qs
-from qasmgen.inputs.formats.readers.bqm import read_bqm
-from qasmgen.inputs.formats.readers.cnf import read_cnf
-from qasmgen.inputs.formats.readers.col import read_col
-from qasmgen.inputs.formats.readers.energies import read_energies
-from qasmgen.inputs.formats.readers.maxcut import read_maxcut
-from qasmgen.inputs.formats.readers.quadratic import read_coo, read_ising, read_qubo
-from qasmgen.inputs.formats.readers.wcnf import read_wcnf
 from qasmgen.inputs.formats.recognition import recognise
-from qasmgen.inputs.formats.settings import MATRIX_FORMATS, Settings
+from qasmgen.inputs.formats.registry import FORMATS, reader_of
+from qasmgen.inputs.formats.settings import Settings
 from qasmgen.inputs.parsing.source import Source, open_source
 from qasmgen.model.acceptance import NAMED_RULES, Metropolis, Tabulated
 from qasmgen.model.chain import Chain, EnergyChain, MatrixChain, Origin
@@ -30,30 +20,15 @@ from qasmgen.model.moves import Flip, Moves
 from qasmgen.model.scan import scanned
 from qasmgen.model.state_moves import default_moves
 
-_READERS: dict[str, Callable[[Source, Settings], Problem]] = {
-    "cnf": lambda source, _: read_cnf(source),
-    "wcnf": lambda source, settings: read_wcnf(source, is_chosen=bool(settings.format)),
-    "maxcut": lambda source, _: read_maxcut(source),
-    "ising": lambda source, settings: read_ising(source, is_chosen=bool(settings.format)),
-    "coo": lambda source, _: read_coo(source),
-    "qubo": lambda source, _: read_qubo(source),
-    "biqmac": lambda source, _: read_biqmac(source),
-    "qs": lambda source, _: read_qs(source),
-    "orlib": lambda source, settings: read_orlib(source, settings.instance),
-    "bqm": lambda source, _: read_bqm(source),
-    "col": lambda source, settings: read_col(source, settings.colors),
-    "energies": lambda source, _: read_energies(source),
-}
-
 
 def chain_from(source: Any, settings: Settings) -> Chain:
-    """`source` is a path, a `Source`, a `Problem`, or an object that `load` takes."""
+    """Reads a path, a `Source`, a `Problem` or an object that `load` takes."""
     with _opened(source) as given:
         chain = _chain_in(given, settings)
     if isinstance(chain, MatrixChain):
         return chain
     origin = replace(chain.origin, named=chain.origin.named | settings.named)
-    chain = _with_proposal(replace(chain, lazy=bool(settings.lazy), origin=origin), settings)
+    chain = _with_proposal(replace(chain, lazy=settings.lazy, origin=origin), settings)
     if settings.scan == "systematic":
         return scanned(chain, systematic=True)
     if callable(settings.accept):
@@ -65,7 +40,7 @@ def chain_from(source: Any, settings: Settings) -> Chain:
 
 @contextmanager
 def _opened(source: Any) -> Iterator[Any]:
-    """A path as a `Source`, with every refusal naming it. Anything else stays as it is."""
+    """Opens a path as a `Source`, and names it in every refusal. Other objects pass through."""
     if not isinstance(source, str | bytes | os.PathLike):
         yield source
         return
@@ -78,26 +53,31 @@ def _opened(source: Any) -> Iterator[Any]:
 
 
 def _chain_in(given: Any, settings: Settings) -> Chain:
-    if isinstance(given, Problem):
-        return _default_chain(given, settings, Origin())
-    is_file = isinstance(given, Source)
-    if is_file:
-        wants_matrix = bool(settings.normalize or settings.reversibilize)
-        name = settings.format or recognise(given, wants_matrix=wants_matrix)
-    else:
-        name = object_format(given, settings.format)
-    settings.check_meaning_for(name)
-    origin = Origin(given.name, paths=_paths(given)) if is_file else Origin()
-    if name in MATRIX_FORMATS:
-        from qasmgen.inputs.formats.readers.matrix import as_matrix, tra_matrix
-        from qasmgen.inputs.formats.transitions import matrix_chain
+    content = given if isinstance(given, Problem) else _read(given, settings)
+    origin = Origin(given.name, paths=_paths(given)) if isinstance(given, Source) else Origin()
+    if isinstance(content, Problem):
+        return _default_chain(content, settings, origin)
+    if isinstance(content, EnergyChain):
+        origin = replace(content.origin, paths=origin.paths)
+        if settings.negate:
+            origin = replace(origin, reading=f"{origin.reading}, E negated")
+            content = replace(content, energy=negative(content.energy))
+        return replace(content, origin=origin)
 
-        matrix = tra_matrix(given, settings.normalize) if name == "tra" else as_matrix(given)
-        return matrix_chain(matrix, replace(origin, named=settings.named), settings)
-    if name == "chain":
-        return _stated_chain(given, settings)
-    problem = _READERS[name](given, settings) if is_file else object_problem(given, name)
-    return _default_chain(problem, settings, origin)
+    from qasmgen.inputs.formats.transitions import matrix_chain
+
+    return matrix_chain(content, replace(origin, named=settings.named), settings)
+
+
+def _read(given: Any, settings: Settings) -> Any:
+    """Reads a file or an object as a `Problem`, a `Matrix` or a whole chain."""
+    is_file = isinstance(given, Source)
+    name = settings.format or recognise(given, settings) if is_file else None
+    name = name or object_format(given, settings)
+    settings.check_meaning_for(name)
+    if not is_file:
+        return read_object(given, name)
+    return reader_of(name)(given, **{key: getattr(settings, key) for key in FORMATS[name].options})
 
 
 def _default_chain(problem: Problem, settings: Settings, origin: Origin) -> EnergyChain:
@@ -113,23 +93,6 @@ def _default_chain(problem: Problem, settings: Settings, origin: Origin) -> Ener
     )
 
 
-def _stated_chain(source: Source, settings: Settings) -> EnergyChain:
-    from qasmgen.inputs.language.reader import read_chain
-
-    chain = read_chain(
-        source.text,
-        name=source.name,
-        define=settings.define or {},
-        beta=settings.beta,
-        accept=settings.accept if isinstance(settings.accept, str) else None,
-    )
-    origin = replace(chain.origin, paths=_paths(source))
-    if settings.negate:
-        origin = replace(origin, reading=f"{origin.reading}, E negated")
-        chain = replace(chain, energy=negative(chain.energy))
-    return replace(chain, origin=origin)
-
-
 def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
     if settings.proposal is None:
         return chain
@@ -138,19 +101,19 @@ def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
             "the file's acceptance formula is tabulated for its own moves, and not for --proposal",
             hint="add --accept metropolis or --accept glauber, or state the moves in the file",
         )
-    if settings.is_quantum:
+    if settings.proposal_word == "quantum":
         if chain.space.has_unused_codes:
             raise QasmgenError(
-                "a transverse field would lead from states to codes that are not states",
-                hint="leave --proposal out: a quantum one needs free bits, or moduli that are 2^k",
+                "a transverse field would lead to bit strings that are not states of this model",
+                hint="leave --proposal out: a quantum one needs every bit string to be a state",
             )
         return replace(chain, proposal=settings.trotter_proposal())
 
     from qasmgen.inputs.formats.proposal import proposal_from
-    from qasmgen.inputs.formats.readers.matrix import as_matrix
+    from qasmgen.inputs.formats.readers.matrix import read_matrix
 
     with _opened(settings.proposal) as given:
-        proposal = proposal_from(as_matrix(given), chain.space)
+        proposal = proposal_from(read_matrix(given), chain.space)
     origin = replace(chain.origin, paths=chain.origin.paths + _paths(given))
     return replace(chain, proposal=proposal, origin=origin)
 

@@ -1,4 +1,4 @@
-"""The coefficients of an Ising model or a QUBO, given as dicts, arrays, DataFrames or sparse."""
+"""Reads an Ising model or a QUBO from dicts, arrays, DataFrames or sparse matrices."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class Coefficients:
 
     @classmethod
     def of(cls, names: Iterable[Any], listed: Iterable[tuple[Any, Any, Any]]) -> "Coefficients":
-        """From triples of two names and a weight. The names are sorted, if they compare."""
+        """Collects triples (name, name, weight). The names are sorted, if they compare."""
         ordered, triples = _ascending(names), list(listed)
         place = {name: index for index, name in enumerate(ordered)}
         pairs = np.array([(place[u], place[v]) for u, v, _ in triples], dtype=np.int64)
@@ -97,7 +97,7 @@ def _quadratic(given: Any, symbol: str) -> Coefficients:
 
 
 def matrix_coefficients(given: Any, symbol: str) -> Coefficients:
-    """The entries that are not 0. `symbol` names the matrix in a message."""
+    """Collects a matrix's nonzero entries. `symbol` names the matrix in a message."""
     matrix: Any = given if hasattr(given, "nnz") else exact_array(given)
     size = matrix.shape[0]
     if matrix.shape != (size, size):

@@ -1,4 +1,4 @@
-"""Inputs that are Python objects, known by their attributes so that no package is imported."""
+"""Reads Python objects. Each kind is known by its attributes, so that no package is imported."""
 
 from typing import Any
 
@@ -8,6 +8,8 @@ from qasmgen.inputs.formats.problem import Problem
 from qasmgen.inputs.formats.readers.bqm import quadratic_problem
 from qasmgen.inputs.formats.readers.energies import energies_of_array
 from qasmgen.inputs.formats.readers.maxcut import maxcut_problem
+from qasmgen.inputs.formats.registry import reader_of
+from qasmgen.inputs.formats.settings import Settings
 from qasmgen.inputs.parsing.labels import as_labels, warn_if_out_of_order
 from qasmgen.inputs.parsing.limits import MOST_TERMS, check_limit
 from qasmgen.inputs.parsing.npy import exact_array, is_vector, numeric_array
@@ -20,9 +22,9 @@ _ATTRIBUTES = {
 }
 
 
-def object_format(source: object, chosen: str | None) -> str:
+def object_format(source: object, settings: Settings) -> str:
     """The format that an object stands for. The user's choice, if any, must agree."""
-    name = _format_of(source)
+    name, chosen = _format_of(source), settings.format
     if name == "matrix" and chosen in ("qubo", "ising"):
         return chosen
     if chosen not in (None, name):
@@ -38,8 +40,10 @@ def _format_of(source: object) -> str:
     return "energies" if is_vector(numeric_array(source)) else "matrix"
 
 
-def object_problem(source: Any, format_name: str) -> Problem:
+def read_object(source: Any, format_name: str) -> Any:
     match format_name:
+        case "matrix":
+            return reader_of("matrix")(source)
         case "energies":
             if hasattr(source, "iloc"):
                 warn_if_out_of_order(source.index, "the energies")
@@ -63,7 +67,7 @@ def _model_problem(model: Any) -> Problem:
 
 
 def _vartype(model: Any) -> str:
-    """A BinaryQuadraticModel has one, and a QuadraticModel has one for each variable."""
+    """Finds "SPIN" or "BINARY". A QuadraticModel has a vartype for each variable."""
     vartype: Any = getattr(model, "vartype", None)
     is_shared = hasattr(vartype, "name") or not callable(vartype)
     vartypes = [vartype] if is_shared else map(vartype, model.variables)

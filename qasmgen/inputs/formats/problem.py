@@ -1,4 +1,4 @@
-"""What the reader of an energy format gives."""
+"""The result of reading an energy model: its variables, its energy and how it was understood."""
 
 from dataclasses import dataclass, replace
 
@@ -12,7 +12,7 @@ class Problem:
     space: Space
     energy: Energy
     summary: str
-    """Such as "Max-Cut, 800 vertices, 19,176 edges"."""
+    """The kind and size of the model, such as "Max-Cut, 800 vertices, 19,176 edges"."""
     formula: str
     """What the energy is, such as "−cut"."""
 

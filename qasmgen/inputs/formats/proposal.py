@@ -22,7 +22,7 @@ _MOST_ROUNDING_OF_A_UNITARY = 1e-3
 
 
 def proposal_from(matrix: Matrix, space: Space) -> Proposal:
-    """The matrix is over the states in the order of their codes, or over all codes."""
+    """Makes a proposal of a matrix with a row for each state, or for each bit string."""
     if space.width > MOST_PROPOSAL_BITS:
         raise QasmgenError(
             f"a proposal matrix takes a chain of at most {MOST_PROPOSAL_BITS} bits, "
@@ -54,7 +54,7 @@ def _among_states(matrix: Matrix, is_state: Bits) -> NDArray[Any]:
         return entries
     if np.abs(entries[is_state != is_state[:, None]]).max() > _ROUNDOFF:
         raise QasmgenError(
-            "the proposal connects a state with a code that is not one",
+            "the proposal connects a state with a bit string that is not one",
             hint=f"give a {states:,} × {states:,} matrix, over the states alone",
         )
     return entries[np.ix_(is_state, is_state)]
@@ -86,7 +86,7 @@ def _warn_if_disconnected(entries: NDArray[Any], codes: NDArray[Any]) -> None:
 
 
 def _stochastic(entries: Floats) -> Floats:
-    """Scaled so that no sum exceeds 1, with what is missing added to the chance of staying."""
+    """Scales a matrix so that no sum exceeds 1, and adds what is missing to its diagonal."""
     sums = entries.sum(axis=0)
     if (defect := np.abs(sums - 1).max()) > _UNNOTICED:
         warn(f"the proposal's rows sum to 1 only to within {defect:.2g}; its diagonal was adjusted")

@@ -1,4 +1,4 @@
-"""Which format a file is in. Its content decides, and its extension breaks a tie."""
+"""Recognises a file's format. Its content decides, and its extension breaks a tie."""
 
 import re
 
@@ -6,11 +6,9 @@ import numpy as np
 
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.formats import shapes
-from qasmgen.inputs.formats.readers.biqmac import OFFSET_LINE
 from qasmgen.inputs.formats.readers.col import KINDS as COL_KINDS
-from qasmgen.inputs.formats.readers.matrix_market import is_matrix_market
-from qasmgen.inputs.formats.readers.quadratic import declared_vartypes
-from qasmgen.inputs.formats.readers.tra import KIND_LINE
+from qasmgen.inputs.formats.registry import FORMATS
+from qasmgen.inputs.formats.settings import Settings
 from qasmgen.inputs.formats.shapes import are_whole, sample_of
 from qasmgen.inputs.parsing.cells import is_number
 from qasmgen.inputs.parsing.npy import is_vector, read_npy
@@ -19,38 +17,18 @@ from qasmgen.inputs.parsing.source import Source
 from qasmgen.inputs.parsing.tables import last_cells
 
 _BY_PROBLEM_LINE = {"cnf": "cnf", "wcnf": "wcnf", "qubo": "qubo"} | dict.fromkeys(COL_KINDS, "col")
-_OWN_SUFFIX = ("cnf", "wcnf", "maxcut", "ising", "coo", "qubo", "biqmac", "qs", "col", "energies")
-_BY_SUFFIX = (
-    {f".{name}": name for name in (*_OWN_SUFFIX, "tra")}
-    | dict.fromkeys((".mc", ".rudy", ".edgelist", ".edges"), "maxcut")
-    | dict.fromkeys((".csv", ".tsv", ".mtx"), "matrix")
-    | {".sparse": "biqmac"}
-)
-_MEANINGS = {
-    "wcnf": "weighted clauses that end in 0",
-    "maxcut": "the edges of a Max-Cut problem",
-    "ising": "the couplings 'i j J' of an Ising model",
-    "qubo": "the matrix of a QUBO",
-    "biqmac": "one triangle of a symmetric QUBO",
-    "orlib": "a count of instances and their entries",
-    "energies": "a list of energies",
-    "matrix": "a matrix of transition weights",
-    "tra": "the transitions of a Markov chain",
-}
+_BY_SUFFIX = {suffix: name for name, entry in FORMATS.items() for suffix in entry.suffixes.split()}
 # No text longer than this is both a table and a list of entries.
 _LONGEST_AMBIGUOUS = 4
 
 
-def recognise(source: Source, *, wants_matrix: bool = False) -> str:
-    """`wants_matrix` says that an option was given which only a transition matrix takes."""
+def recognise(source: Source, settings: Settings) -> str:
+    """Names the file's format. An option that only a transition matrix takes is a hint too."""
     if source.is_npy:
         return "energies" if is_vector(read_npy(source.data)) else "matrix"
     if source.suffix == ".chain":
         return "chain"
-    if is_matrix_market(source):
-        return "matrix"
-    if re.match(rb"\s*\{", source.data):
-        return "bqm"
+    wants_matrix = settings.normalize or settings.reversibilize
     hinted = _BY_SUFFIX.get(source.suffix, "matrix" if wants_matrix else None)
     return _declared_format(source) or _format_by_shape(source, hinted)
 
@@ -61,6 +39,9 @@ def _declared_format(source: Source) -> str | None:
     for header in sample_of(headers):
         if name := _BY_PROBLEM_LINE.get(header[1].lower()):
             return name
+    for name, entry in FORMATS.items():
+        if entry.search(source.data):
+            return name
     for header in sample_of(headers[:1]):
         if len(header) > 3 and header[1][0].isalpha() and are_whole(header[2:]):
             raise headers.column(1).error(
@@ -69,11 +50,7 @@ def _declared_format(source: Source) -> str | None:
                 "it reads 'p cnf', 'p wcnf', 'p qubo' and 'p edge'; "
                 "other constraints can be stated in a .chain file",
             )
-    if KIND_LINE.match(source.data):
-        return "tra"
-    if OFFSET_LINE.search(source.data):
-        return "qs"
-    return "coo" if declared_vartypes(source) else None
+    return None
 
 
 def _format_by_shape(source: Source, hinted: str | None) -> str:
@@ -103,7 +80,7 @@ def _format_by_shape(source: Source, hinted: str | None) -> str:
 
 
 def _with_size_line(lines: Lines, hinted: str | None) -> str:
-    """Four formats are a line `n m`, and then lines `i j w`."""
+    """Chooses among the four formats that are a line `n m` and then lines `i j w`."""
     if hinted in ("qs", "biqmac"):
         return hinted
     body, others = lines[1:], []
@@ -117,7 +94,7 @@ def _with_size_line(lines: Lines, hinted: str | None) -> str:
 
 
 def _likeliest(source: Source, lines: Lines, hinted: str | None) -> str:
-    """For a file that fits no list format exactly. If it is damaged, its reader names the line."""
+    """Guesses the format of a file that fits none exactly, so that its reader names the fault."""
     from qasmgen.inputs.language.sniffing import looks_like_chain
 
     if looks_like_chain(source.text):
@@ -149,10 +126,10 @@ def _likeliest(source: Source, lines: Lines, hinted: str | None) -> str:
     if hinted:
         return hinted
     if not sample:
-        raise QasmgenError("the file holds only comments", hint="check that it is whole")
+        raise QasmgenError("the file holds only comments", hint="check that the file is complete")
     raise QasmgenError(
-        "the format is not recognised",
-        hint="name it with --format, to see which line is at fault; a list of edges is maxcut",
+        "the file's format is not recognised",
+        hint="add --format maxcut if this is an edge list; a --format shows the faulty line",
     )
 
 
@@ -165,7 +142,7 @@ def _table_format(source: Source) -> str | None:
 
 
 def _ambiguous(names: list[str]) -> QasmgenError:
-    readings = ", or as ".join(f"{_MEANINGS[name]} ({name})" for name in names)
+    readings = ", or as ".join(f"{FORMATS[name].content} ({name})" for name in names)
     return QasmgenError(
         f"the format is ambiguous: the file reads as {readings}",
         hint=f"choose with --format {' or --format '.join(names)}",
@@ -173,8 +150,9 @@ def _ambiguous(names: list[str]) -> QasmgenError:
 
 
 def _doubting(name: str, others: list[str]) -> str:
-    """The likeliest format, with a warning if the file could also be in others."""
+    """Takes the likeliest format, with a warning if the file could also be in others."""
     if others:
-        readings = ", or ".join(f"{_MEANINGS[other]} (--format {other})" for other in others)
-        warn(f"this is read as {_MEANINGS[name]} (--format {name}); it could also be {readings}")
+        readings = ", or ".join(f"{FORMATS[other].content} (--format {other})" for other in others)
+        taken = f"{FORMATS[name].content} (--format {name})"
+        warn(f"the file is read as {taken}; it could also be {readings}")
     return name

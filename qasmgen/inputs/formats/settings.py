@@ -1,135 +1,158 @@
-"""The settings of `load`: each is checked, and refused where it has no meaning."""
+"""The options of `load`. Each is declared here, once, as `base/declaring.py` describes."""
 
-import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
-from numbers import Integral, Real
-from typing import Any
+from dataclasses import replace
+from typing import Annotated, Any
 
+from qasmgen.base.declaring import (
+    ANYTHING,
+    SWITCH,
+    Option,
+    Record,
+    flag,
+    one_of,
+    or_word,
+    real,
+    such_that,
+    whole,
+)
 from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.formats.registry import FORMATS
 from qasmgen.inputs.parsing.limits import MOST_TROTTER_STEPS
-from qasmgen.inputs.parsing.scanning import quoted
 from qasmgen.model.acceptance import NAMED_RULES
 from qasmgen.model.chain import TrotterProposal
 
-FORMAT_NAMES = (
-    *("cnf", "wcnf", "maxcut", "ising", "coo", "qubo", "biqmac", "qs", "orlib", "bqm", "col"),
-    *("energies", "matrix", "tra", "chain"),
+FORMAT_NAMES, SCANS, NORMALIZATIONS = tuple(FORMATS), ("random", "systematic"), ("rows", "columns")
+_FOR_MATRICES = ("reversibilize", "normalize")
+_FOR_ENERGIES = ("beta", "accept", "proposal", "negate", "scan")
+_FOR_ONE_FORMAT = ("colors", "instance", "define")
+_TROTTER_FIELDS = {"strength": "strength", "time": "time", "trotter_steps": "steps"}
+
+
+def _definition(word: str) -> dict[str, str]:
+    name, value = word.split("=", 1)
+    return {name.strip(): value}
+
+
+_RULE = or_word(such_that(f"one of {', '.join(NAMED_RULES)}", callable), *NAMED_RULES)
+_MODERATE = real("of at most 1e100 in size", lambda number: abs(number) <= 1e100)
+_DEFINITIONS = replace(
+    such_that("NAME=VALUE, or a dict from names to values", lambda x: isinstance(x, Mapping)),
+    parse=_definition,
 )
-MATRIX_FORMATS = ("matrix", "tra")
-
-SCANS = ("random", "systematic")
-NORMALIZATIONS = ("rows", "columns")
-
-_ENERGY_FORMATS = tuple(name for name in FORMAT_NAMES if name not in MATRIX_FORMATS)
-_READ_ONLY_BY = {
-    "colors": (("col",), "a colouring instance"),
-    "instance": (("orlib",), "an OR-Library file"),
-    "define": (("chain",), "a .chain file"),
-    "reversibilize": (MATRIX_FORMATS, "a transition matrix"),
-    "normalize": (MATRIX_FORMATS, "a table of transition counts"),
-} | dict.fromkeys(
-    ("beta", "accept", "proposal", "negate", "scan"), (_ENERGY_FORMATS, "an energy model")
-)
-_TROTTER_SETTINGS = {"strength": "strength", "time": "time", "trotter_steps": "steps"}
-_LARGEST = 1e308
-_LARGEST_FOR_TROTTER = 1e100
 
 
-@dataclass(frozen=True, eq=False)
-class Settings:
-    """`None` and `False` mean that the user did not choose."""
+class ChainSettings(Record):
+    """What makes a Markov chain of an energy. `None` means that the user did not choose."""
 
-    beta: float | None = None
-    accept: str | Callable[..., Any] | None = None
-    proposal: Any = None
-    lazy: bool = False
-    format: str | None = None
-    colors: int | None = None
-    instance: int | None = None
-    negate: bool = False
-    reversibilize: bool = False
-    define: Mapping[str, Any] | None = None
-    strength: float | None = None
-    time: float | None = None
-    trotter_steps: int | None = None
-    scan: str | None = None
-    normalize: str | None = None
-
-    @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> "Settings":
-        """From those of a function's arguments that are settings."""
-        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
+    beta: Annotated[
+        float | None,
+        Option(
+            "the inverse temperature (default: 1)",
+            real("of at least 0", lambda beta: beta >= 0),
+            "B",
+            section="the chain",
+        ),
+    ] = None
+    accept: Annotated[
+        str | Callable[..., Any] | None, Option("the acceptance rule (default: metropolis)", _RULE)
+    ] = None
+    scan: Annotated[
+        str | None,
+        Option(
+            "the order in which a heat-bath chain redraws its variables (default: random)",
+            one_of("random", "systematic"),
+        ),
+    ] = None
+    lazy: Annotated[bool, Option("stay put half of the time: the chain (I + P) / 2", SWITCH)] = (
+        False
+    )
+    negate: Annotated[bool, Option("use minus the input's energy", SWITCH)] = False
+    proposal: Annotated[
+        Any,
+        Option(
+            "propose moves by a stochastic or unitary matrix, or by quantum time evolution",
+            or_word(ANYTHING, "quantum"),
+            "FILE|quantum",
+        ),
+    ] = None
+    strength: Annotated[
+        float | None,
+        Option("the transverse field of --proposal quantum (default: 1)", _MODERATE, "H"),
+    ] = None
+    time: Annotated[
+        float | None,
+        Option("the evolution time of --proposal quantum (default: 1)", _MODERATE, "T"),
+    ] = None
+    trotter_steps: Annotated[
+        int | None,
+        Option(
+            "the Trotter steps of --proposal quantum (default: 2)",
+            whole(1, MOST_TROTTER_STEPS),
+            "N",
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
-        self._convert("beta", float, 0, _LARGEST, "a finite beta ≥ 0")
-        self._convert("colors", int, 2, math.inf, "a whole number of at least 2")
-        self._convert("instance", int, 1, math.inf, "a whole number of at least 1")
-        steps = f"a whole number from 1 to {MOST_TROTTER_STEPS:,}"
-        self._convert("trotter_steps", int, 1, MOST_TROTTER_STEPS, steps)
-        for name in ("strength", "time"):
-            most = _LARGEST_FOR_TROTTER
-            self._convert(name, float, -most, most, "a finite number, at most 1e100 in size")
-        if not callable(self.accept):
-            self._check_choice("accept", tuple(NAMED_RULES))
-        self._check_choice("format", FORMAT_NAMES)
-        self._check_choice("scan", SCANS)
-        self._check_choice("normalize", NORMALIZATIONS)
-        for field in fields(self):
-            if field.type is bool:
-                self._convert(field.name, bool, 0, 1, "True or False")
-        if not isinstance(self.define, Mapping | None):
-            raise self._refusal("define", "a dict from parameter names to numbers")
-        for name in _TROTTER_SETTINGS:
-            if self._is_chosen(name) and not self.is_quantum:
-                cause = f"{_flag(name)} has no meaning without --proposal quantum"
-                raise QasmgenError(cause, hint="add that, or leave it out")
+        super().__post_init__()
+        for name in filter(self.is_chosen, _TROTTER_FIELDS):
+            if self.proposal_word != "quantum":
+                cause = f"{flag(name)} has no meaning without --proposal quantum"
+                raise QasmgenError(cause, hint=f"add --proposal quantum, or leave {flag(name)} out")
 
     @property
-    def is_quantum(self) -> bool:
-        return isinstance(self.proposal, str) and self.proposal == "quantum"
+    def proposal_word(self) -> str | None:
+        return self.proposal if isinstance(self.proposal, str) else None
 
     @property
     def named(self) -> frozenset[str]:
         """The parts of the chain that the user chose, which `auto` must then keep."""
-        return frozenset(filter(self._is_chosen, ("accept", "lazy", "proposal", "scan")))
+        return frozenset(filter(self.is_chosen, ("accept", "lazy", "proposal", "scan")))
 
     def trotter_proposal(self) -> TrotterProposal:
-        chosen = (name for name in _TROTTER_SETTINGS if self._is_chosen(name))
-        return TrotterProposal(**{_TROTTER_SETTINGS[name]: getattr(self, name) for name in chosen})
+        chosen = filter(self.is_chosen, _TROTTER_FIELDS)
+        return TrotterProposal(**{_TROTTER_FIELDS[name]: getattr(self, name) for name in chosen})
+
+
+class Settings(ChainSettings):
+    """The chain's settings, and those that say how to read the input."""
+
+    format: Annotated[
+        str | None,
+        Option(
+            f"the input's format, where its content does not say: {', '.join(FORMATS)}",
+            one_of(*FORMATS),
+            "NAME",
+            section="how to read INPUT",
+        ),
+    ] = None
+    colors: Annotated[int | None, Option("colour the graph with Q colours", whole(2), "Q")] = None
+    instance: Annotated[
+        int | None, Option("which problem of an OR-Library file to read, from 1", whole(1), "I")
+    ] = None
+    normalize: Annotated[
+        str | None,
+        Option("divide a table of transition counts by these sums", one_of("rows", "columns")),
+    ] = None
+    reversibilize: Annotated[
+        bool, Option("average a transition matrix with its time reversal", SWITCH)
+    ] = False
+    define: Annotated[
+        Mapping[str, Any] | None, Option("set a param of a .chain file", _DEFINITIONS, "NAME=VALUE")
+    ] = None
 
     def check_meaning_for(self, format_name: str) -> None:
-        for name, (formats, user) in _READ_ONLY_BY.items():
-            if self._is_chosen(name) and format_name not in formats:
+        """Refuses a setting that an input of this format has no use for."""
+        entry = FORMATS[format_name]
+        if entry.is_matrix:
+            misplaced = dict.fromkeys(_FOR_ENERGIES, "an energy model")
+        else:
+            misplaced = dict.fromkeys(_FOR_MATRICES, "a transition matrix")
+        for name in set(_FOR_ONE_FORMAT) - set(entry.options):
+            misplaced[name] = next(f.content for f in FORMATS.values() if name in f.options)
+        for name in sorted(misplaced):
+            if self.is_chosen(name) and (name != "define" or self.define):
                 raise QasmgenError(
-                    f"{_flag(name)} has no meaning for an input in the {format_name} format",
-                    hint=f"leave it out: it is for {user}",
+                    f"{flag(name)} has no meaning for an input in the {format_name} format",
+                    hint=f"leave it out: it is for {misplaced[name]}",
                 )
-
-    def _is_chosen(self, name: str) -> bool:
-        value = getattr(self, name)
-        return bool(value) if name == "define" else value is not None and value is not False
-
-    def _convert(self, name: str, kind: type, least: float, most: float, wanted: str) -> None:
-        value = getattr(self, name)
-        if value is None:
-            return
-        number = value.item() if getattr(value, "shape", None) == () else value
-        is_of_kind = isinstance(number, Real if kind is float else Integral)
-        if not (is_of_kind and least <= number <= most):
-            raise self._refusal(name, wanted)
-        object.__setattr__(self, name, kind(number))
-
-    def _check_choice(self, name: str, choices: tuple[str, ...]) -> None:
-        value = getattr(self, name)
-        if value is not None and not (isinstance(value, str) and value in choices):
-            raise self._refusal(name, f"one of {', '.join(choices)}")
-
-    def _refusal(self, name: str, wanted: str) -> QasmgenError:
-        return QasmgenError(
-            f"{_flag(name)} is {quoted(getattr(self, name))}", hint=f"give {wanted}"
-        )
-
-
-def _flag(name: str) -> str:
-    return "-D" if name == "define" else "--" + name.replace("_", "-")

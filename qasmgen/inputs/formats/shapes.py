@@ -1,4 +1,4 @@
-"""What a file with no keyword could be, going by the shape of its lines."""
+"""Tests which formats a file with no keyword could be in, going by the shape of its lines."""
 
 import re
 import warnings
@@ -18,7 +18,7 @@ _WORDS_SAMPLED = 16
 
 
 def sample_of(lines: Lines) -> list[list[str]]:
-    """The first words of the first lines."""
+    """Samples the first words of the first lines, as text."""
     return [
         [lines.all_words.text(first + place) for place in range(min(width, _WORDS_SAMPLED))]
         for first, width in zip(lines.firsts[:_LINES_SAMPLED], lines.widths, strict=False)
@@ -131,7 +131,7 @@ def is_list_of_triples(source: Source) -> bool:
 
 
 def _is_plain_list(rows: list[list[str]]) -> bool:
-    """Distinct pairs i ≤ j, or a ring, on labels that count up from 0 or 1. Few matrices are."""
+    """Whether three rows are plainly a list: pairs i ≤ j or a ring, numbered from 0 or 1."""
     pairs = [(number_in(i), number_in(j)) for i, j, _ in rows]
     ends = np.array(pairs, dtype=np.float64)
     labels = np.unique(ends)

@@ -1,4 +1,4 @@
-"""The Markov chain that a matrix of probabilities, counts or symmetric weights stands for."""
+"""Makes a Markov chain from a matrix of probabilities, of counts or of symmetric weights."""
 
 from dataclasses import replace
 
@@ -42,7 +42,9 @@ def matrix_chain(matrix: Matrix, origin: Origin, settings: Settings) -> MatrixCh
 
 def _check_weights(matrix: Matrix) -> None:
     if len(matrix.labels) < 2:
-        raise QasmgenError("the matrix has fewer than two states", hint="check it, and --format")
+        raise QasmgenError(
+            "the matrix has fewer than two states", hint="check the file and --format"
+        )
     entries = matrix.entries.tocoo()
     if entries.dtype.kind == "c":
         hint = "a unitary is a proposal: give an energy model, and this file as --proposal"
@@ -58,7 +60,7 @@ def _check_weights(matrix: Matrix) -> None:
 
 
 def _by_columns(matrix: Matrix, normalize: str | None) -> tuple[csc_array, Rounding | None, str]:
-    """Weights whose column x leads out of x, how they may have been rounded, and their meaning."""
+    """Orients the matrix so that column x leads out of x, with its rounding and its meaning."""
     entries = matrix.entries
     if normalize:
         weights = csc_array(entries.T) if normalize == "rows" else entries

@@ -32,7 +32,7 @@ _OF_MANY = {"min": np.minimum, "max": np.maximum}
 
 
 def rule_from(tree: Tree, scope: Scope) -> Rule:
-    """A formula is tabulated only once the chain's energy, moves and β are all known."""
+    """Reads a rule. A formula is tabulated later, once the energy, moves and β are known."""
     if tree.data == "name":
         name = words_of(tree)[0]
         if name in NAMED_RULES:

@@ -16,7 +16,7 @@ _FIELD = 24
 
 
 def packed(kind: int | Ints, bit: Ints, detail: int | Ints = 0) -> Ints:
-    """`detail` is a literal's value, or the higher bit of a match."""
+    """Packs factors into integers. `detail` is a literal's value, or a match's higher bit."""
     return np.asarray((kind << _FIELD | bit) << _FIELD | detail)
 
 
@@ -33,7 +33,7 @@ def details(atoms: Ints) -> Ints:
 
 
 def simplified(atoms: Ints) -> tuple[Ints, Bits]:
-    """Each row in ascending order with no repeat, and whether it can be other than 0.
+    """Sorts each product and removes its repeats. Also marks the products that are not 0.
 
     A row may hold an atom at most twice, as the product of two simplified rows does.
     """

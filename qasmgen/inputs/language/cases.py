@@ -1,4 +1,4 @@
-"""Any function of a few variables as a polynomial: f = Σ_v f(v) [the variables equal v]."""
+"""Tabulates any function of a few variables as a polynomial: f = Σ_v f(v) [variables = v]."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -24,7 +24,7 @@ def by_cases(
     arguments: Sequence[Value],
     function: Callable[[Ints, list[Numbers]], Value],
 ) -> Value:
-    """`function` gets, for each case, the row that it belongs to and the arguments' values."""
+    """Applies `function` case by case. It gets each case's row and the arguments' values there."""
     size = len(arguments[0])
     if len(numbers := [a for a in arguments if isinstance(a, Numbers)]) == len(arguments):
         return function(np.arange(size), numbers)
@@ -131,7 +131,7 @@ class _Cases:
 
 
 def _variables_read(declarations: Declarations, polynomials: Polynomials) -> Ints:
-    """Each as its row and its first bit, packed together."""
+    """Lists the variables that each row reads, as its row and first bit packed in one integer."""
     spend(2 * polynomials.factors.size)
     terms, columns = np.nonzero(polynomials.factors)
     factors, rows = polynomials.factors[terms, columns], polynomials.owners[terms]

@@ -46,7 +46,7 @@ def condition_of(tree: Tree, scope: Scope) -> Value:
 
 
 def enter(loops: Sequence[Tree], scope: Scope) -> Scope:
-    """The scope inside a run of `for` and `if` clauses."""
+    """Makes the scope inside a run of `for` and `if` clauses, with a row for each iteration."""
     for loop in loops:
         source = loop.children[-1]
         with pointing_at(source):
@@ -150,7 +150,7 @@ def _comparison(tree: Tree, scope: Scope) -> Value:
 
 
 def _all_hold(tree: Tree, scope: Scope, transform: Callable[[Value], Value]) -> Value:
-    """An operand is evaluated only in those rows that the numbers before it leave open."""
+    """Evaluates `and` with a short circuit: rows where a number was false skip what follows."""
     is_open, inner = np.ones(len(scope), dtype=np.bool_), scope
     so_far: Value = Numbers.constant(1, len(scope))
     for operand in tree.children:

@@ -84,7 +84,7 @@ def _sum(_: Declarations, arguments: list[Value]) -> Value:
 
 
 def _folded(lists: Lists, combine: Callable[[Value, Value], Value]) -> Value:
-    """Combines neighbours until each list has one item. An empty list gives 1."""
+    """Reduces each list by combining neighbours in pairs. An empty list gives 1."""
     while (lists.lengths > 1).any():
         halved = (lists.lengths + 1) // 2
         rows, places = spread(halved, "items")

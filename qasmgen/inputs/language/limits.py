@@ -1,4 +1,4 @@
-"""What a `.chain` file may ask for. Work is counted before it is done."""
+"""The limits on the size and work of a `.chain` file. Work is counted before it is done."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +10,7 @@ MOST_CHARACTERS = 1 << 21
 MOST_TOKENS = 100_000
 MOST_NESTING = 64
 MOST_ROWS = 2_000_000
-"""Of one array: the turns of nested loops, the items of lists, or terms."""
+"""The length of one array: the iterations of nested loops, the items of lists, or terms."""
 MOST_WORK = 60_000_000
 """One unit is one 8-byte array element written. Slower steps are charged by the time they take."""
 MOST_CELLS_AT_ONCE = 12_000_000

@@ -22,7 +22,7 @@ _WORK_OF_A_TABLE, _WORK_OF_AN_ENTRY = 5000, 12
 @dataclass(frozen=True)
 class MoveKind:
     make: Maker
-    """From the arguments and the number of rows, which is above 0."""
+    """Makes the moves from the call's arguments and the number of rows, which is above 0."""
     form: str
     fewest: int
     most: float

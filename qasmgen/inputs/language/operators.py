@@ -60,21 +60,21 @@ def both(left: Value, right: Value) -> Value:
 
 
 def selected(condition: Value, when_true: Value, when_false: Value) -> Value:
-    """For a condition that depends on the state."""
+    """Evaluates `a if condition else b`, where the condition depends on the state."""
     holds = as_polynomials(condition)
     parts = [holds * as_polynomials(when_true), holds.complement() * as_polynomials(when_false)]
     return replace(Polynomials.added(parts), is_condition=all(p.is_condition for p in parts))
 
 
 def interleaved(chosen: Bits, where_true: Value, where_false: Value) -> Value:
-    """One column from two, which hold the rows that are chosen and those that are not."""
+    """Merges two columns, which hold the rows that are chosen and the rows that are not."""
     if len(chosen) in (len(where_true), len(where_false)):
         return where_true if len(where_true) else where_false
     return joined([where_true, where_false]).take(inverse(np.argsort(~chosen, kind="stable")))
 
 
 def applied(declarations: Declarations, symbol: str, left: Value, right: Value) -> Value:
-    """Any operator but +, -, and, or."""
+    """Applies a binary operator other than `+`, `-`, `and` and `or`."""
     if symbol == "*":
         return multiplied(left, right)
     if not isinstance(left, Numbers) and isinstance(right, Numbers):
@@ -123,7 +123,7 @@ def _exponents(numbers: Numbers) -> Exact:
 
 
 def _raised(base: Value, exponents: Exact) -> Value:
-    """By repeated squaring, in only those rows that need it."""
+    """Raises to whole powers by repeated squaring, in only the rows that need each square."""
 
     def or_one(chosen: Bits, value: Value) -> Value:
         return interleaved(chosen, value, Numbers.constant(1, len(chosen) - len(value)))

@@ -27,7 +27,7 @@ def check_names(define: Mapping[str, Any], parameters: list[str]) -> None:
 
 
 def override(name: str, given: Any, scope: Scope) -> Value:
-    """A string is read as an expression, in the place of the file's own."""
+    """Evaluates a value given for a param. A string is read as an expression."""
     try:
         return evaluate(parse(_as_text(given, 0), "expression"), scope)
     except QasmgenError as error:

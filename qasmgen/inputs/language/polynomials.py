@@ -38,13 +38,13 @@ class Polynomials:
 
     @classmethod
     def conjunctions(cls, size: int, owners: Ints, factors: Ints) -> "Polynomials":
-        """At most one to a row, of literals or matches."""
+        """Makes conditions that are each one product of literals or matches, or else 0."""
         ones = Numbers.constant(1, len(owners))
         return cls(size, owners, atoms.simplified(factors)[0], ones, is_condition=True)
 
     @classmethod
     def joined(cls, parts: Sequence["Polynomials"]) -> "Polynomials":
-        """The rows of each part, one part after another."""
+        """Concatenates columns: the rows of each part, one part after another."""
         offsets = np.cumsum([0, *map(len, parts)])
         owners = [part.owners + offset for part, offset in zip(parts, offsets, strict=False)]
         is_condition = all(part.is_condition for part in parts)
@@ -78,7 +78,7 @@ class Polynomials:
         return replace(chosen, size=len(rows), owners=owners, is_condition=self.is_condition)
 
     def totals(self, rows: Ints, size: int) -> "Polynomials":
-        """Row i goes into the total `rows[i]`. Those ascend."""
+        """Sums rows: row i is added to the total `rows[i]`. The totals must ascend."""
         return Polynomials(size, rows[self.owners], self.factors, self.weights)
 
     def scaled(self, numbers: Numbers) -> "Polynomials":
@@ -105,7 +105,7 @@ class Polynomials:
         return replace(product if kept.all() else product.terms(kept), is_condition=is_condition)
 
     def compact(self) -> "Polynomials":
-        """Like terms merged, and c − c·x as the one term c·(not x): so a clause stays one term."""
+        """Merges like terms, and writes c − c·x as c·(not x), so that a clause stays one term."""
         if not (self.owners[1:] == self.owners[:-1]).any():
             return self
         merged = self._merged()

@@ -34,7 +34,7 @@ class MoveList:
         return bool(self._statements)
 
     def add(self, call: Tree, weights: Floats, scope: Scope) -> None:
-        """One move for each row of the scope."""
+        """Adds a `move` statement, which makes one move for each row of the scope."""
         name, written = words_of(call)[0], call.children[1:]
         if name not in MOVE_KINDS:
             hint = suggestion(name, MOVE_KINDS, f"the moves are {', '.join(MOVE_KINDS)}")
@@ -94,7 +94,7 @@ class MoveList:
         )
 
     def _written(self, move: Move) -> str:
-        """An `add` or a `permute`, as a file would state it. Other moves are their own inverse."""
+        """Spells an `add` or a `permute` as a file would. Other moves are their own inverse."""
         holders = self._declarations.holders(np.array(move.bits))
         variables = holders.take(np.flatnonzero(holders.firsts == move.bits))
         names = ", ".join(variables.label(row) for row in range(len(variables)))

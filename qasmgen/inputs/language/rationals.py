@@ -15,7 +15,7 @@ from qasmgen.inputs.language.limits import allocate, spend
 from qasmgen.model.weights import Weights
 
 MOST_BITS = 2000
-"""Of a numerator or denominator: room for every double."""
+"""The most bits of a numerator or a denominator. Every double fits."""
 
 _ROOM_IN_INT64 = 1 << 62
 _FINEST_COMMON_GRID = 10**30
@@ -66,7 +66,7 @@ class Numbers:
 
     @cached_property
     def bound(self) -> int:
-        """No numerator is larger in size, and it is at least 1."""
+        """The largest absolute value of a numerator, or 1 if that is larger."""
         return int(np.abs(self.numerators).max(initial=1))
 
     @property
@@ -118,7 +118,7 @@ class Numbers:
         return _reduced(products, self.denominator * other.denominator)
 
     def __truediv__(self, other: "Numbers") -> "Numbers":
-        """Exact, unless the quotients share no useful grid: then each is the nearest double."""
+        """Divides exactly, or rounds to doubles where the common denominator would be huge."""
         top, bottom, _ = _aligned(self, _divisor(other))
         spend(len(top) * (12 if top.dtype != object else 40 + self.bound.bit_length() // 2))
         common = np.gcd(top, bottom) * np.sign(bottom)
@@ -131,7 +131,7 @@ class Numbers:
         return Numbers(top, grid) * Numbers(grid // Numbers(bottom).with_room_for(grid))
 
     def combined(self, other: "Numbers", operation: Callable[[Any, Any], Any]) -> "Numbers":
-        """For an operation that scales with its operands, and is no larger than their sum."""
+        """Applies an operation such as +, % or max to numerators over a common denominator."""
         left, right, denominator = _aligned(self, other)
         return Numbers(operation(left, right), denominator)
 

@@ -34,7 +34,7 @@ def read_chain(
     beta: float | None = None,
     accept: str | None = None,
 ) -> EnergyChain:
-    """`define`, `beta` and `accept` take the place of what the file says."""
+    """Reads the text of a `.chain` file. `define`, `beta` and `accept` override what it says."""
     try:
         statements = parse(text).children
         check_names(define or {}, [str(s.children[0]) for s in statements if s.data == "param"])

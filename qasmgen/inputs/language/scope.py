@@ -24,7 +24,7 @@ _MISPLACED = dict.fromkeys(
 
 @dataclass(frozen=True, eq=False)
 class Scope:
-    """The file's own scope has one row. A loop's has one for each turn, in each row around it."""
+    """Names and their values. A file's scope has one row, and a loop's has one per iteration."""
 
     declarations: Declarations
     names: dict[str, Value] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""From text to a tree, and from a place in the tree to a message that points at it."""
+"""Parses the chain language, and points error messages at a line and column of the text."""
 
 import re
 from collections.abc import Iterable, Iterator

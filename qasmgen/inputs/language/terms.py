@@ -1,4 +1,4 @@
-"""From polynomials to the terms of an energy."""
+"""Converts the polynomials of the chain language to the terms of an energy."""
 
 import math
 from dataclasses import replace
@@ -26,7 +26,7 @@ class TermList:
         self._grid = 1
 
     def add(self, polynomials: Polynomials) -> None:
-        """Every row counts. An energy holds only terms whose factors are all of one kind."""
+        """Adds every row, and expands a term that mixes literals, spins and equalities."""
         weights = polynomials.weights
         self._grid = math.lcm(self._grid, weights.denominator)
         if max(self._grid, weights.bound // weights.denominator) > 10**MOST_DIGITS:
@@ -66,7 +66,7 @@ def _add_to(builder: EnergyBuilder, factors: Ints, weights: Numbers) -> None:
 
 
 def _are_mixed(factors: Ints) -> Bits:
-    """Matches that share a bit count as mixed too."""
+    """Marks the terms with factors of several kinds, or with two equalities that share a bit."""
     spend(2 * factors.size)
     kinds = atoms.kinds(factors)
     is_mixed = ((kinds != kinds[:, -1:]) & (kinds != atoms.BLANK)).any(axis=1)
@@ -78,7 +78,7 @@ def _are_mixed(factors: Ints) -> Bits:
 
 
 def _last_factor_as_literals(mixed: Polynomials) -> Polynomials:
-    """A spin is [0] − [1], and a match is [0, 0] + [1, 1]."""
+    """Expands each last factor: a spin is [0] − [1], and an equality is [0, 0] + [1, 1]."""
     last = mixed.factors[:, -1]
     is_match = atoms.kinds(last) == atoms.MATCH
     halves = []

@@ -1,4 +1,4 @@
-"""The four kinds of value, each a column with one entry to a row, and conversions among them."""
+"""The values of expressions: numbers, variables, polynomials and lists, with one to a row."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -37,7 +37,7 @@ class Lists:
 
     @classmethod
     def across(cls, columns: Sequence["Value"], size: int) -> "Lists":
-        """Each row lists its entry in every column."""
+        """Zips columns into lists: row r lists entry r of every column."""
         rows, places = spread(np.full(size, len(columns)), "items")
         return cls.cut(joined(columns).take(places * size + rows), np.full(size, len(columns)))
 
@@ -98,7 +98,7 @@ def as_polynomials(value: Value) -> Polynomials:
 
 
 def as_conditions(value: Value) -> Numbers | Polynomials:
-    """0 or 1 in every row. A number counts as true unless it is 0."""
+    """Converts a value to one that is 0 or 1 in every row. Any number but 0 counts as true."""
     if isinstance(value, Numbers):
         return Numbers.of_truths(value.truths)
     polynomials = as_polynomials(value)
@@ -111,7 +111,7 @@ def as_conditions(value: Value) -> Numbers | Polynomials:
 
 
 def joined(parts: Sequence[Value]) -> Value:
-    """The rows of each part, one part after another."""
+    """Concatenates columns: the rows of each part, one part after another."""
     parts = [part for part in parts if len(part)] or [Numbers(NO_ROWS)]
     if len(parts) == 1:
         return parts[0]

@@ -114,7 +114,7 @@ class Variables:
         return len(self.firsts)
 
     def facts(self) -> tuple[Ints, Ints, Bits]:
-        """Each one's width and modulus, and whether it is a spin."""
+        """Gives each variable's width in bits, its modulus, and whether it is a spin."""
         _, widths, moduli, are_spins = self.declarations.facts_of(self.firsts)
         return widths, moduli, are_spins == 1
 
@@ -152,7 +152,7 @@ class Variables:
         return np.asarray((moduli == other_moduli) & (are_spins == other_spins))
 
     def match(self, other: "Variables") -> Polynomials:
-        """Equality, for variables that are alike."""
+        """The condition that two variables of the same kind are equal."""
         digits, exists = _digits(self.facts()[0])
         low, high = np.sort([self.firsts, other.firsts], axis=0)[:, :, None]
         matches = atoms.packed(atoms.MATCH, low + digits, high + digits) * (exists & (low != high))

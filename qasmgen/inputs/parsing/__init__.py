@@ -1,1 +1,1 @@
-"""What every reader of input shares: opening a file, and its words, numbers and tables."""
+"""Tools that all readers share: they open a file and split it into words, numbers and tables."""

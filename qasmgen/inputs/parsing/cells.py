@@ -1,4 +1,4 @@
-"""The number in a table's cell: a decimal, a percentage, a fraction or a complex number."""
+"""Reads the number in a table's cell: a decimal, a percentage, a fraction or a complex number."""
 
 import re
 from collections.abc import Iterable
@@ -31,7 +31,7 @@ def number_in(cell: str) -> float | complex | None:
 
 
 def exact_number_in(cell: str) -> Fraction | float | complex | None:
-    """As `number_in`, with no rounding of a real number."""
+    """Reads a cell like `number_in`, but gives a real number as an exact fraction."""
     number = number_in(cell)
     if not (isinstance(number, float) and np.isfinite(number)):
         return number
@@ -52,7 +52,7 @@ def is_number(cell: str) -> bool:
 
 
 def numbers_in(cells: list[str]) -> NDArray[np.inexact]:
-    """NaN where a cell holds no number."""
+    """Reads many cells at once. A cell that holds no number gives NaN."""
     if _is_plain("".join(cells)):
         with suppress(ValueError):
             return np.array(cells, dtype=np.float64)
@@ -60,5 +60,5 @@ def numbers_in(cells: list[str]) -> NDArray[np.inexact]:
 
 
 def _is_plain(text: str) -> bool:
-    """Python would also take `1_0`, and the digits of other scripts."""
+    """Rules out what `float` takes but a file does not mean: `1_0`, and non-ASCII digits."""
     return text.isascii() and "_" not in text

@@ -1,4 +1,4 @@
-"""Decimal numbers read exactly, as mantissa × 10^exponent."""
+"""Reads arrays of decimal numbers exactly, each as mantissa × 10^exponent."""
 
 import math
 import re
@@ -18,7 +18,7 @@ _WORDS_AT_ONCE = 1 << 16
 
 
 class BadNumberError(Exception):
-    """The word at `index` has this `fault`."""
+    """The word at `index` is no usable number, and `fault` says why."""
 
     def __init__(self, index: int, fault: str) -> None:
         super().__init__(fault)
@@ -51,7 +51,7 @@ class Decimals:
 
 
 def parse_decimals(data: bytes, starts: Ints, ends: Ints) -> Decimals:
-    """Read each `data[start:end]`."""
+    """Reads each word `data[start:end]` as a decimal number."""
     characters = np.frombuffer(data, dtype=np.uint8)
     sizes = np.empty(len(starts), dtype=np.uint64)
     exponents = np.empty(len(starts), dtype=np.int16)
@@ -74,7 +74,7 @@ def parse_decimals(data: bytes, starts: Ints, ends: Ints) -> Decimals:
 
 
 def float_weights(values: Floats) -> Weights:
-    """The same numbers as `Weights.of` gives, several times faster for a million."""
+    """Converts floats to the weights that `Weights.of` gives, several times faster."""
     sizes = np.abs(values[values != 0])
     if not (len(sizes) and sizes.min() > 1e-60 and sizes.max() < 1e15):
         return Weights.of(values)
@@ -110,7 +110,7 @@ def _multiplicity(numbers: Ints, prime: int, most: int) -> Ints:
 def _parse_scientific(
     characters: NDArray[np.uint8], starts: Ints, lengths: Ints
 ) -> tuple[NDArray[np.uint64], Ints, Bits]:
-    """As `_parse_plain`, with an exponent as printf writes it: e, a sign and two digits."""
+    """Extends `_parse_plain` to an exponent as printf writes it: e, a sign and two digits."""
     marks = starts + np.maximum(lengths - 4, 0)
     has_power = (characters.take(marks, mode="clip") | 0x20 == ord("e")) & (lengths > 4)
     sizes, exponents, is_short = _parse_plain(characters, starts, lengths - 4 * has_power)
@@ -126,9 +126,9 @@ def _parse_scientific(
 def _parse_plain(
     characters: NDArray[np.uint8], starts: Ints, lengths: Ints
 ) -> tuple[NDArray[np.uint64], Ints, Bits]:
-    """All words at once, a column at a time: their digits as one number, and their exponents.
+    """Reads all words at once, a character at a time, as mantissas and exponents.
 
-    Also says which words are no more than a sign, a point and digits that fit.
+    The third result marks the words that were read: a sign, a point and at most 19 digits.
     """
     sizes = np.zeros(len(starts), dtype=np.uint64)
     digits, significant, points, places = np.zeros((4, len(starts)), dtype=np.int8)

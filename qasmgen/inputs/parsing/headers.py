@@ -1,4 +1,4 @@
-"""The line that declares an instance's size, and the checks of the body against it."""
+"""Reads the header line that declares an instance's size, and checks the body against it."""
 
 from dataclasses import dataclass
 
@@ -9,14 +9,14 @@ from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.parsing.limits import MOST_TERMS, MOST_VARIABLES, check_limit
 from qasmgen.inputs.parsing.scanning import Lines, Words
 
-_IF_TRUNCATED = "download it again; if it is whole, correct the header"
+_IF_TRUNCATED = "download it again; if it is complete, correct the header"
 
 
 @dataclass(frozen=True, eq=False)
 class Header:
     words: Words
     size: int
-    """How many variables there are."""
+    """The number of variables that the header declares."""
     counts: tuple[int, ...]
     """The numbers that follow the size."""
 
@@ -26,13 +26,13 @@ class Header:
         numbers.refuse(values < 0, "the count {} is negative", "correct the header")
         size, *counts = values.tolist()
         if size == 0:
-            raise numbers.error(0, "the header declares no variables", "a chain needs at least one")
+            raise numbers.error(0, "the header declares no variables", "a model needs at least one")
         check_limit(size, MOST_VARIABLES, "variables", numbers.line(0))
         check_limit(sum(counts), MOST_TERMS, "terms", numbers.line(0))
         return cls(numbers, size, tuple(counts))
 
     def indices(self, labels: Words, first: int) -> Ints:
-        """The variables that `labels` name, where the file counts from `first`."""
+        """Turns a file's variable numbers, which count from `first`, into indices from 0."""
         indices = labels.integers() - first
         self.check_range(labels, indices, first)
         return indices
@@ -46,7 +46,7 @@ class Header:
 
     def compare(self, things: str, declared: int, found: int) -> None:
         if declared != found:
-            outcome = "is it truncated?" if found < declared else "none is dropped"
+            outcome = "is it truncated?" if found < declared else "all of them are used"
             warn(
                 f"line {self.words.line(0)}: the header declares {declared:,} {things}, "
                 f"but the file has {found:,}; {outcome}"
@@ -58,7 +58,7 @@ class Header:
             raise self.words.error(0, cause, _IF_TRUNCATED)
 
     def check_ending(self, body: Lines, declared: int) -> None:
-        """Too few lines, the last of them unfinished: its last number may have lost digits."""
+        """Refuses a short body with no final newline: its last number may have lost digits."""
         self.check_begun(body, declared)
         if len(body) < declared:
             last = body[-1:].column(-1)
@@ -68,7 +68,7 @@ class Header:
 
 
 def problem_line(lines: Lines, form: str, kinds: tuple[str, ...]) -> Words:
-    """The words of a DIMACS `p` line. Those that `form` has in brackets may be missing."""
+    """Reads a DIMACS `p` line. The words that `form` has in brackets are optional."""
     if not len(lines):
         raise QasmgenError("the file holds only comments", hint=f"expected a line '{form}'")
     words = lines[:1].words()
@@ -78,5 +78,7 @@ def problem_line(lines: Lines, form: str, kinds: tuple[str, ...]) -> Words:
     if not most - form.count("[") <= len(words) <= most:
         raise words.error(0, f"the header is not of the form '{form}'", "correct it")
     keywords = lines[1:].column(0)
-    keywords.refuse(keywords.are("p"), "a second header", "keep one instance to a file")
+    keywords.refuse(
+        keywords.are("p"), "the file has a second header", "keep one instance to a file"
+    )
     return words

@@ -1,4 +1,4 @@
-"""A user's names for variables and states, as the integers and strings that we keep."""
+"""Checks the labels of variables and states, and matches a table's columns to its rows."""
 
 import re
 from collections import Counter
@@ -19,7 +19,7 @@ _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 def as_labels(names: Collection[object]) -> tuple[Label, ...]:
     if not names:
-        raise QasmgenError("the model has no variables", hint="a chain needs at least one")
+        raise QasmgenError("the model has no variables", hint="a model needs at least one")
     check_limit(len(names), MOST_VARIABLES, "variables")
     labels = tuple(int(name) if isinstance(name, Integral) else _spelled(name) for name in names)
     label, count = Counter(labels).most_common(1)[0]
@@ -64,7 +64,7 @@ def column_order(rows: list[Any], columns: list[Any]) -> list[int]:
 
 
 def warn_if_out_of_order(labels: Collection[Any], things: str) -> None:
-    """For a list that is read by position, whose labels are numbers that say otherwise."""
+    """Warns where a list is read by position, but its numeric labels give another order."""
     listed = list(labels)
     if all(isinstance(label, Integral) for label in listed) and listed != sorted(listed):
         warn(f"{things} are labelled {_some(listed)}, but are taken in the order listed; sort them")
@@ -79,7 +79,7 @@ def _count_up(keys: list[str]) -> bool:
 
 
 def _spellings(names: list[Any]) -> list[list[str]]:
-    """The names as text; as words in lower case; and less the words that all start or end with."""
+    """Spells names in three ways: as written, in lower case, and without a shared affix."""
     texts = [_spelled(name) for name in names]
     words = cores = [_WORD.findall(_HUMP.sub(" ", text).casefold()) for text in texts]
     for _ in range(2):

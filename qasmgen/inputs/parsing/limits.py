@@ -3,18 +3,18 @@
 from qasmgen.base.errors import QasmgenError
 
 MOST_BYTES = 1 << 26
-"""Of a file, once decompressed."""
+"""The size of a file, once it is decompressed."""
 MOST_WORDS = 10_000_000
 MOST_VARIABLES = 1_000_000
 MOST_TERMS = 5_000_000
-"""Also the most lines of a file, and the most cells of a table or entries of a matrix."""
+"""The terms of an energy. The lines of a file and the cells of a table have the same limit."""
 MOST_MOVES = 1_000_000
 MOST_MATRIX_STATES = 1 << 16
 MOST_LISTED_ENERGIES = 1 << 20
 MOST_PROPOSAL_BITS = 10
 MOST_TROTTER_STEPS = 10_000
 MOST_DIGITS = 100
-"""Of a number, on either side of the decimal point."""
+"""The digits of a number, on either side of its decimal point."""
 
 
 def check_limit(count: int, limit: int, things: str, line: int | None = None) -> None:

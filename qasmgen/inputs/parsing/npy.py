@@ -1,4 +1,4 @@
-"""NumPy arrays of numbers: from a `.npy` file, which is never unpickled, or from Python."""
+"""Reads an array of numbers from Python or from a `.npy` file, which is never unpickled."""
 
 import io
 import math
@@ -33,7 +33,7 @@ def read_npy(data: bytes) -> NDArray[Any]:
 
 
 def numeric_array(source: object) -> NDArray[Any]:
-    """A vector or a matrix, from anything that NumPy takes."""
+    """Converts anything that NumPy takes to a vector or a matrix of numbers."""
     try:
         array = np.asarray(source)
         if array.dtype == object and array.ndim:
@@ -51,7 +51,7 @@ def numeric_array(source: object) -> NDArray[Any]:
 
 
 def exact_array(source: Any) -> NDArray[Any]:
-    """As `numeric_array`, but a long integer, a Fraction or a Decimal stays what it is."""
+    """Converts like `numeric_array`, but keeps long integers, Fractions and Decimals exact."""
     rounded = numeric_array(source)
     if rounded.dtype.kind != "f" or getattr(source, "dtype", object) != np.dtype(object):
         return rounded

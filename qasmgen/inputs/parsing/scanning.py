@@ -1,4 +1,4 @@
-"""Text as arrays of words and lines, which know their line and column for error messages."""
+"""Splits text into arrays of words and lines, which keep their positions for error messages."""
 
 import re
 from collections.abc import Iterator
@@ -21,13 +21,13 @@ _TYPESET = {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u200b"
 
 
 def quoted(text: object) -> str:
-    """A user's word, short enough for a message."""
+    """Quotes a user's word for a message, and shortens it if it is long."""
     word = str(text)
     return f"'{word[:_LONGEST_QUOTE]}{'…' * (len(word) > _LONGEST_QUOTE)}'"
 
 
 def without_typesetting(data: bytes) -> bytes:
-    """Plain minus signs and spaces for those that come with text copied from a page."""
+    """Replaces the typeset minus signs and spaces of text that was copied from a page."""
     if not data.isascii():
         for typeset, plain in _TYPESET.items():
             data = data.replace(typeset.encode(), plain.encode())
@@ -36,7 +36,7 @@ def without_typesetting(data: bytes) -> bytes:
 
 @dataclass(frozen=True, eq=False)
 class Words:
-    """Word i is `data[starts[i]:ends[i]]`."""
+    """An array of words of one text. Word i is `data[starts[i]:ends[i]]`."""
 
     data: bytes
     starts: Ints
@@ -110,7 +110,7 @@ class Words:
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """Lines that are not blank. Line i has `widths[i]` words, from word `firsts[i]` of the text."""
+    """The lines that are not blank. Line i has `widths[i]` words, from word `firsts[i]` on."""
 
     all_words: Words
     firsts: Ints
@@ -123,7 +123,7 @@ class Lines:
         return Lines(self.all_words, self.firsts[chosen], self.widths[chosen])
 
     def column(self, place: int) -> Words:
-        """One word of each line, which must have it. −1 is the last."""
+        """Takes the word at `place` from each line. The place −1 is the last word."""
         return self.all_words[self.firsts + (place if place >= 0 else self.widths + place)]
 
     def words(self) -> Words:
@@ -133,12 +133,12 @@ class Lines:
         return self.all_words[places]
 
     def without_comments(self) -> "Lines":
-        """Less the lines that start with `c` or `%`."""
+        """Drops the comment lines, which start with `c` or `%`."""
         initials = self.column(0).initials
         return self[(initials != ord("c")) & (initials != ord("%"))]
 
     def columns(self, form: str) -> list[Words]:
-        """The words of lines that must all look like `form`, such as "i j w"."""
+        """Splits the lines into columns, and refuses a line that is not like `form`: "i j w"."""
         width = len(form.split())
         if (is_odd := self.widths != width).any():
             line = int(is_odd.argmax())
@@ -151,7 +151,7 @@ class Lines:
 
 
 def scan(text: bytes) -> Lines:
-    """Split at white space, leaving out whatever follows a `#` on its line."""
+    """Splits text at white space, and drops whatever follows a `#` on its line."""
     data = _without_remarks(without_typesetting(text))
     characters = np.frombuffer(data, dtype=np.uint8)
     count = count_words(data)
@@ -172,13 +172,13 @@ def scan(text: bytes) -> Lines:
 
 
 def count_words(data: bytes) -> int:
-    """In little memory, so that too many can be refused before their arrays exist."""
+    """Counts words in little memory, so that a huge file is refused before its arrays exist."""
     characters, offsets = np.frombuffer(data, dtype=np.uint8), range(0, len(data), _BYTES_AT_ONCE)
     return (sum(int(np.count_nonzero(_edges(characters, at))) for at in offsets) + 1) // 2
 
 
 def _without_remarks(data: bytes) -> bytes:
-    """A stretch at a time, since a substitution holds some 200 bytes for each match."""
+    """Drops `#` comments a block at a time, since `re.sub` holds 200 bytes for each match."""
     if b"#" not in data:
         return data
     pieces, start = [], 0
@@ -190,7 +190,7 @@ def _without_remarks(data: bytes) -> bytes:
 
 
 def _edges(characters: NDArray[np.uint8], offset: int) -> Bits:
-    """For one stretch of the text, where a word starts or has just ended."""
+    """Marks where a word starts or has just ended, in one block of the text."""
     in_word = characters[offset : offset + _BYTES_AT_ONCE] > ord(" ")
     return np.diff(in_word, prepend=offset > 0 and characters[offset - 1] > ord(" "))
 

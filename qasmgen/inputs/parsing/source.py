@@ -1,4 +1,4 @@
-"""The one place where input is opened, decompressed and decoded."""
+"""Opens, decompresses and decodes an input. No other module reads a user's file."""
 
 import codecs
 import importlib
@@ -35,11 +35,11 @@ _UNMARKED: dict[tuple[int, ...], str] = {(1, 3): "utf-16-le", (0, 2): "utf-16-be
 @dataclass(frozen=True, eq=False)
 class Source:
     path: str | None
-    """None for standard input, and for text given in Python."""
+    """The file's path. It is None for standard input, and for text given in Python."""
     data: bytes
-    """A `.npy` file as it is, or else text in UTF-8 whose lines end in LF."""
+    """The content: the bytes of a `.npy` file, or else UTF-8 text whose lines end in LF."""
     stem: str = "stdin"
-    """Its name, where it has no path."""
+    """The name to use for an input that has no path."""
 
     @property
     def is_npy(self) -> bool:
@@ -47,7 +47,7 @@ class Source:
 
     @property
     def name(self) -> str:
-        """The file's own name, less any suffix of compression."""
+        """The file's name without its folder, and without a suffix such as `.gz`."""
         path = PurePath(self.path or self.stem)
         return path.stem if path.suffix.lower() in _COMPRESSED_SUFFIXES else path.name
 
@@ -78,7 +78,7 @@ def open_source(path: str) -> Source:
 
 
 def text_source(text: str | bytes) -> Source:
-    """What a file would hold, given in memory."""
+    """Wraps text that is given in Python, so that it is read as a file would be."""
     if not isinstance(text, str | bytes):
         cause = f"loads takes text, and this is of type {type(text).__name__}"
         raise QasmgenError(cause, hint="give a path, an array or a model to qasmgen.load")
@@ -115,7 +115,7 @@ def _read(path: str) -> bytes:
             return _bounded(file)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise QasmgenError(f"cannot be read: {reason}", hint="check the path") from error
+        raise QasmgenError(f"the file cannot be read: {reason}", hint="check the path") from error
 
 
 def _bounded(stream: BinaryIO) -> bytes:

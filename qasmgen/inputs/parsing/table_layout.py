@@ -43,7 +43,7 @@ class Square:
 
 def square_in(rows: list[Row]) -> Square:
     if not rows:
-        raise QasmgenError("there is no row of numbers", hint=_NOT_SQUARE)
+        raise QasmgenError("the table has no row of numbers", hint=_NOT_SQUARE)
     rows = without_totals(rows)
     try:
         return _square_in(with_labels_first(rows) or rows)
@@ -63,7 +63,7 @@ def _square_in(rows: list[Row]) -> Square:
     for row in body:
         if len(row.cells) != len(body[0].cells):
             cause = f"this row has {counted(len(row.cells), 'cell')}, and line {body[0].line} has "
-            raise row.error(f"{cause}{len(body[0].cells)}", "check that the file is whole")
+            raise row.error(f"{cause}{len(body[0].cells)}", "check that the file is complete")
     size = len(body)
     columns = _names(header.cells[-size:]) if header and _can_head(header, size) else None
     names = _names([row.cells[0] for row in body])
@@ -94,10 +94,10 @@ def sum_defects(matrix: Any) -> tuple[float, float]:
 
 
 def _header_and_body(rows: list[Row]) -> tuple[Row | None, list[Row]]:
-    """The rows from the first that is mostly numbers, and the row above them."""
+    """Splits off the body, which starts at the first row of numbers, and the header above it."""
     numeric = [row for row in rows if _is_mostly_numbers(row)]
     if not numeric:
-        raise QasmgenError("there is no row of numbers", hint=_NOT_SQUARE)
+        raise QasmgenError("the table has no row of numbers", hint=_NOT_SQUARE)
     width = Counter(len(row.cells) for row in numeric).most_common(1)[0][0]
     first = rows.index(next(row for row in numeric if len(row.cells) >= width - 1))
     body = rows[first:]
@@ -134,7 +134,7 @@ def _starts_with_numeric_header(body: list[Row], has_text_labels: bool) -> bool:
 
 
 def _is_stochastic_within(body: list[Row]) -> bool:
-    """The first row equals the first column. They are labels only if the rest sums to 1."""
+    """Whether a first row that equals the first column holds labels: the rest must sum to 1."""
     if any(len(row.cells) != len(body) for row in body):
         return False
     inner = np.array([row.numbers(1) for row in body[1:]])
@@ -151,7 +151,7 @@ def _can_head(row: Row, size: int) -> bool:
 
 
 def _could_be_states(names: list[Label]) -> bool:
-    """Numbers that could be probabilities are a row too many, not a header."""
+    """Whether a row of numbers can be a header. A row of probabilities cannot."""
     return any(isinstance(name, int) and name not in (0, 1) for name in names) or names == [0, 1]
 
 
@@ -161,7 +161,7 @@ def _are_labels(names: list[Label], columns: list[Label] | None) -> bool:
 
 
 def _names(cells: list[str]) -> list[Label]:
-    """Whole numbers if they all are, and otherwise text."""
+    """Reads cells as integers if they all are, and otherwise keeps them as text."""
     numbers = [number_in(cell) for cell in cells]
     whole: list[Label] = [
         int(cell if cell.isdigit() else n)

@@ -1,4 +1,4 @@
-"""What people add around a matrix: totals, remarks, and labels on the right."""
+"""Removes what people add around a matrix: totals, remarks, and labels on the right."""
 
 import re
 from itertools import takewhile
@@ -13,7 +13,7 @@ _SUMS_WITHIN = 0.02
 
 
 def without_totals(rows: list[Row]) -> list[Row]:
-    """Less a last row and a last column that are headed "Total" or the like."""
+    """Drops a last row and a last column that are headed "Total" or the like."""
     if len(rows) < 3:
         return rows
     *above, last = rows
@@ -55,7 +55,7 @@ def with_labels_first(rows: list[Row]) -> list[Row] | None:
 
 
 def without_remarks(rows: list[Row]) -> list[Row]:
-    """Less the text after each row's numbers. In a table with no other text, it labels the rows."""
+    """Drops the text after each row's numbers, unless it is the only text: then it is a label."""
     lengths = [_count_up_to_the_last_number(row.cells) for row in rows]
     width = lengths[-1]
     if width < 2:

@@ -1,4 +1,4 @@
-"""Delimited text as rows of cells, however a spreadsheet or a person saved it."""
+"""Splits delimited text into rows of cells, however a spreadsheet or a person saved it."""
 
 import csv
 import io
@@ -31,7 +31,7 @@ _MARKDOWN_RULE = re.compile(rb"(?m)^[ \t]*\|?(?:[ \t]*:?-+:?[ \t]*\|)+[ \t:-]*$"
 class Row:
     line: int
     cells: list[str]
-    """Trimmed, with decimal points for decimal commas, and no empty one at the end."""
+    """The trimmed cells, up to the last filled one. Decimal commas have become points."""
 
     def error(self, cause: str, hint: str) -> QasmgenError:
         return QasmgenError(cause, hint=hint, line=self.line)
@@ -42,12 +42,12 @@ class Row:
             place = first + int(is_bad.argmax())
             cell = self.cells[place]
             fault = f"is {quoted(cell)}, not a finite number" if cell else "is empty"
-            raise self.error(f"cell {place + 1} {fault}", "correct it; write 0 for no weight")
+            raise self.error(f"cell {place + 1} {fault}", "write a number there, such as 0")
         return values
 
 
 def split_table(text: bytes, most_cells: int = MOST_TERMS, delimiter: str = "") -> list[Row]:
-    """The rows that hold anything, less `#` comments and empty columns."""
+    """Splits a table into rows, and drops `#` comments, empty rows and empty columns."""
     data = _plain(text)
     delimiter = delimiter or _delimiter(_last_lines(data))
     if delimiter != " ":
@@ -61,14 +61,14 @@ def split_table(text: bytes, most_cells: int = MOST_TERMS, delimiter: str = "") 
 
 
 def last_cells(text: bytes) -> list[list[str]]:
-    """The first filled cells of the last rows: enough to tell what a table of any size holds."""
+    """Samples the first cells of the last rows, which tell what a table of any size holds."""
     lines = _last_lines(_plain(text))
     rows = _sampled_rows(lines, _delimiter(lines))
     return [[cell.replace(",", ".") for cell in cells if cell] for cells in rows]
 
 
 def _plain(text: bytes) -> bytes:
-    """A table typed as in Python, NumPy, MATLAB or Markdown, as rows of delimited cells."""
+    """Rewrites a table in the notation of Python, NumPy, MATLAB or Markdown as delimited text."""
     data = without_typesetting(text)
     if (listed := _BRACKETED.fullmatch(data)) and not re.match(rb"[^\[]*\]", listed[2]):
         before, inside = listed.groups()
@@ -87,7 +87,7 @@ def _plain(text: bytes) -> bytes:
 
 
 def _last_lines(data: bytes) -> list[bytes]:
-    """The start of each of the last lines, which are sure to be data and not a title."""
+    """Samples the start of each of the last lines, since those are data and never a title."""
     lines = data.rstrip(_FILLING).rsplit(b"\n", _LINES_SAMPLED)
     return [line[:_BYTES_SAMPLED] for line in lines[-_LINES_SAMPLED:]]
 

@@ -1,6 +1,5 @@
 """A symmetric QUBO as `n m` and one triangle `i j Q` from 1: Biq Mac, QOBLIB and OR-Library."""
 
-import re
 from fractions import Fraction
 
 import numpy as np
@@ -8,31 +7,30 @@ import numpy as np
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.formats.problem import Problem
 from qasmgen.inputs.formats.readers.entries import sized_entries
+from qasmgen.inputs.formats.registry import FORMATS
 from qasmgen.inputs.parsing.scanning import Lines, Words, counted
 from qasmgen.inputs.parsing.source import Source
 from qasmgen.model.space import Space
 
-OFFSET_LINE = re.compile(rb"#[ \t]*(?i:ObjectiveOffset)\b[ \t:=]*(\S*)")
-
 
 def read_biqmac(source: Source) -> Problem:
-    if OFFSET_LINE.search(source.data):
-        warn("the ObjectiveOffset line is passed over; --format qs adds it to the energy")
+    if FORMATS["qs"].search(source.data):
+        warn("the ObjectiveOffset line is ignored; --format qs adds it to the energy")
     return _symmetric_problem("Biq Mac QUBO", source.lines.without_comments())
 
 
 def read_qs(source: Source) -> Problem:
-    spans = [line.span(1) for line in OFFSET_LINE.finditer(source.data)]
+    spans = [line.span(1) for line in FORMATS["qs"].matches(source.data)]
     stated = Words(source.data, *np.array(spans, dtype=np.int64).reshape(-1, 2).T)
     if len(stated) > 1:
-        raise stated.error(1, "a second ObjectiveOffset", "keep one instance to a file")
+        raise stated.error(1, "there is a second ObjectiveOffset", "keep one instance to a file")
     stated.refuse(stated.starts == stated.ends, "the ObjectiveOffset has no value", "add it")
     offset = stated.weights().total()
     return _symmetric_problem("QOBLIB QUBO", source.lines.without_comments(), offset)
 
 
 def read_orlib(source: Source, instance: int | None) -> Problem:
-    """A count, and then that many instances, each to be maximised."""
+    """Reads one instance of an OR-Library file, which counts them first and maximises each."""
     lines = source.lines.without_comments()
     if len(lines) < 2 or lines.widths[:2].tolist() != [1, 2]:
         raise QasmgenError(

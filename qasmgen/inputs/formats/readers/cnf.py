@@ -35,7 +35,7 @@ def read_cnf(source: Source) -> Problem:
 
 
 def clause_lines(lines: Lines) -> Lines:
-    """Less comments, and less the lines `%` and `0` that end a SATLIB file."""
+    """Drops comments, and the lines `%` and `0` that end a SATLIB file."""
     clauses = lines.without_comments()
     last = clauses[-1:].words()
     if len(last) == 1 and last.are("0")[0]:
@@ -49,7 +49,7 @@ def clause_sizes(words: Words, is_end: Bits) -> Ints:
     """How many words each clause has before its 0."""
     if len(words) and not is_end[-1]:
         cause = "the file is truncated: its last clause does not end with 0"
-        raise words.error(-1, cause, "download it again, or add the 0 if the clause is whole")
+        raise words.error(-1, cause, "download it again, or add the 0 if the clause is complete")
     check_limit(int(np.count_nonzero(is_end)), MOST_TERMS, "clauses")
     return np.diff(np.flatnonzero(is_end), prepend=-1) - 1
 

@@ -40,13 +40,13 @@ def read_col(source: Source, colors: int | None) -> Problem:
 
 
 def _graph(source: Source) -> tuple[int, Ints]:
-    """The number of vertices, and each distinct edge."""
+    """Reads the number of vertices and the distinct edges of a DIMACS graph."""
     lines = source.lines.without_comments()
     header = Header.of(problem_line(lines, "p edge VERTICES EDGES", KINDS)[2:])
     body, declared = lines[1:], header.counts[0]
     if (is_node := body.column(0).are("n")).any():
         lines_over = counted(int(is_node.sum()), "line")
-        warn(f"{lines_over} 'n ID VALUE' passed over: vertex values have no part in this energy")
+        warn(f"{lines_over} 'n ID VALUE' ignored: the energy of a colouring uses no vertex values")
         body = body[~is_node]
     keywords = body.column(0)
     keywords.refuse(~keywords.are("e"), "expected an edge 'e u v', not {}", "remove the line")

@@ -1,4 +1,4 @@
-"""Lists `u v weight` with no header, whose labels are numbers or any text."""
+"""Edge lists: lines `u v weight` with no size line, whose labels are numbers or any text."""
 
 import re
 import unicodedata
@@ -25,7 +25,7 @@ _MOST_TITLE_ROWS = 10
 
 
 def numbered_entries(body: Lines) -> tuple[list[int], Entries]:
-    """Read lines `i j w` of three numbers. Gives the labels that appear, ascending."""
+    """Reads lines `i j w` of three numbers. Gives the labels that appear, in order, too."""
     if not len(body):
         raise _nothing_listed()
     *columns, weights = body.columns("i j w")
@@ -39,7 +39,7 @@ def numbered_entries(body: Lines) -> tuple[list[int], Entries]:
 
 
 def labelled_entries(source: Source, *, needs_weights: bool) -> tuple[list[Label], Entries]:
-    """As `numbered_entries`, for any labels. A weight may be in a dict, and is 1 if missing."""
+    """Reads edges with any labels. A weight may be in a dict, and is 1 if it is missing."""
     body = source.lines.without_comments()
     if len(body) and (body.widths == 3).all() and _are_numbered(body):
         numbers, entries = numbered_entries(body)
@@ -68,7 +68,7 @@ def labelled_entries(source: Source, *, needs_weights: bool) -> tuple[list[Label
 
 
 def _delimiter(line: str) -> str:
-    """What parts the cells of a line from a spreadsheet. Empty where spaces do."""
+    """Finds the delimiter of a spreadsheet's line, or "" if spaces separate its cells."""
     bare = re.sub(r"\([^()]*\)|#.*", "", line).strip()
     if "{" in bare or _DECIMAL_COMMA.fullmatch(bare):
         return ""
@@ -76,7 +76,7 @@ def _delimiter(line: str) -> str:
 
 
 def _spaced_rows(lines: Lines) -> list[Row]:
-    """A tuple, a quoted label or a dict is one cell."""
+    """Splits lines at spaces, but keeps a tuple, a quoted label or a dict as one cell."""
     numbered = enumerate(lines.all_words.data.decode().split("\n"), 1)
     rows = (Row(line, [word.strip('"') for word in _WORD.findall(text)]) for line, text in numbered)
     return [row for row in rows if row.cells]
@@ -98,7 +98,7 @@ def _without_comments(rows: list[Row]) -> list[Row]:
 
 
 def _without_header(rows: list[Row]) -> list[Row]:
-    """Named columns may be in any order, among others, and under a title."""
+    """Drops a title and a header, and puts named columns in the order source, target, weight."""
     for place, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         names = [re.sub(r"[\W_]", "", cell.lower()) for cell in row.cells]
         for ends in filter(set(names).issuperset, _COLUMNS):
@@ -118,13 +118,13 @@ def _without_header(rows: list[Row]) -> list[Row]:
 
 
 def _labels(rows: list[Row], *, may_be_negative: bool) -> list[Label]:
-    """Both ends of each row: whole numbers if they all are, and otherwise text."""
+    """Lists both ends of each edge: as integers if they all are, and otherwise as text."""
     rows_by_text = {cell: row for row in reversed(rows) for cell in row.cells[:2]}
     numbers: dict[str, Label] = {}
     for text, row in rows_by_text.items():
         number = exact_number_in(text)
         if not text or (isinstance(number, Fraction) and number % 1):
-            raise row.error(f"{quoted(text)} is no label", "use whole numbers or names")
+            raise row.error(f"{quoted(text)} is not a valid label", "use whole numbers or names")
         if isinstance(number, Fraction):
             if number < 0 and not may_be_negative:
                 raise row.error(f"the label {quoted(text)} is negative", "check --format")

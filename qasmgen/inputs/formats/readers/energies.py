@@ -44,13 +44,13 @@ def read_energies(source: Source) -> Problem:
 
 
 def _untitled(lines: Lines) -> Lines:
-    """From the first that starts with a number."""
+    """Drops the title: the lines above the first one that starts with a number."""
     firsts = lines[:_MOST_TITLE_LINES].column(0)
     return lines[next((i for i in range(len(firsts)) if is_number(firsts.text(i))), 0) :]
 
 
 def _as_plain_text(source: Source) -> bytes:
-    """The table's cells with spaces between them, each on the line that it came from."""
+    """Rewrites a delimited table with spaces between cells, and keeps its line numbers."""
     pieces, line = [], 1
     for row in split_table(source.utf8, MOST_LISTED_ENERGIES + _MOST_TITLE_WORDS):
         if not all(row.cells) and is_number(row.cells[-1]):

@@ -18,7 +18,7 @@ from qasmgen.model.weights import Number, Weights, narrowed
 @dataclass(frozen=True, eq=False)
 class Entries:
     pairs: Ints
-    """One row to an entry: its two variables, counted from 0."""
+    """Each entry's two variables, counted from 0."""
     weights: Weights
 
     def __len__(self) -> int:
@@ -29,13 +29,13 @@ class Entries:
         return np.asarray(self.pairs[:, 0] == self.pairs[:, 1])
 
     def with_both_triangles(self) -> "Entries":
-        """Those of a symmetric matrix: an entry whose mirror image is not listed counts twice."""
+        """Completes a symmetric matrix: an entry whose mirror is not listed counts twice."""
         is_alone = ~self.on_diagonal & (_mirror_places(self.pairs) < 0)
         numerators = self.weights.numerators * np.where(is_alone, 2, 1)
         return Entries(self.pairs, Weights(narrowed(numerators), self.weights.denominator))
 
     def warn_if_symmetric(self) -> None:
-        """Σ J s s over a symmetric J counts each pair twice, and its author may mean once."""
+        """Warns that Σ J s s over a symmetric J counts each pair twice."""
         listed = ~self.on_diagonal & (self.weights.numerators != 0)
         mirrors, weights = _mirror_places(self.pairs[listed]), self.weights.numerators[listed]
         if listed.any() and (mirrors >= 0).all() and (weights[mirrors] == weights).all():
@@ -45,7 +45,7 @@ class Entries:
             )
 
     def minus_cut(self) -> Energy:
-        """A loop is never cut."""
+        """The energy −(weight of the cut). A loop is never cut."""
         builder, edges = EnergyBuilder(), ~self.on_diagonal
         builder.add_parities(self.pairs[edges], self.weights[edges].times(-1))
         return builder.build()
@@ -57,7 +57,7 @@ class Entries:
         return builder.build()
 
     def on_spins(self, offset: Number = 0) -> Energy:
-        """An entry on the diagonal is a field."""
+        """The Ising energy Σ J s s + Σ h s, where an entry on the diagonal is a field h."""
         builder, fields = EnergyBuilder(), self.on_diagonal
         builder.add_constant(offset)
         builder.add_spin_products(self.pairs[fields, :1], self.weights[fields])
@@ -68,7 +68,7 @@ class Entries:
 def sized_entries(
     lines: Lines, things: str, *, first: int = 1, is_triangle: bool = False
 ) -> tuple[int, Entries]:
-    """Read `n m` and then m lines `i j w` that count from `first`. Gives n too."""
+    """Reads `n m` and then m lines `i j w` that count from `first`. Gives n and the entries."""
     if not len(lines):
         raise QasmgenError("the file holds only comments", hint="expected a line 'n m'")
     if lines.widths[0] != 2:
@@ -82,7 +82,7 @@ def sized_entries(
 def declared_entries(
     body: Lines, header: Header, first: int, *, is_triangle: bool = False
 ) -> Entries:
-    """A triangle of a symmetric matrix may come with its mirror image, which is no repeat."""
+    """Reads lines `i j w`. If `is_triangle`, (j, i) mirrors (i, j) and does not repeat it."""
     *labels, written = body.columns("i j w")
     header.check_ending(body, sum(header.counts))
     pairs = np.stack([header.indices(column, first) for column in labels], axis=1)
@@ -98,7 +98,7 @@ def declared_entries(
 
 
 def pair_keys(pairs: Ints) -> Ints:
-    """One number for each pair, whichever way round it is."""
+    """Numbers the unordered pairs, so that (i, j) and (j, i) get the same key."""
     return np.minimum(_ordered_keys(pairs), _ordered_keys(pairs[:, ::-1]))
 
 
@@ -119,7 +119,7 @@ def _ordered_keys(pairs: Ints) -> Ints:
 
 
 def _mirror_places(pairs: Ints) -> Ints:
-    """For each (i, j), where (j, i) is listed, or −1."""
+    """Finds for each entry (i, j) the index of (j, i), or −1 if that is not listed."""
     keys, mirrors = _ordered_keys(pairs), _ordered_keys(pairs[:, ::-1])
     order = np.argsort(keys)
     found = order[np.minimum(np.searchsorted(keys[order], mirrors), len(keys) - 1)]

@@ -1,4 +1,4 @@
-"""A square matrix, from any file or array."""
+"""Reads a square matrix from any file or array."""
 
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -8,14 +8,14 @@ import numpy as np
 from scipy.sparse import coo_array, csc_array, issparse
 
 from qasmgen.base.errors import QasmgenError
-from qasmgen.inputs.formats.readers.matrix_market import is_matrix_market, read_matrix_market
-from qasmgen.inputs.formats.readers.tra import RATES_HINT, read_tra
+from qasmgen.inputs.formats.readers.matrix_market import read_matrix_market
+from qasmgen.inputs.formats.registry import FORMATS
 from qasmgen.inputs.parsing.cells import decimals_written
 from qasmgen.inputs.parsing.labels import as_labels, frame_labels
 from qasmgen.inputs.parsing.limits import MOST_MATRIX_STATES, MOST_TERMS, check_limit
 from qasmgen.inputs.parsing.npy import numeric_array, read_npy
 from qasmgen.inputs.parsing.source import Source
-from qasmgen.inputs.parsing.table_layout import SUM_TOLERANCE, square_in
+from qasmgen.inputs.parsing.table_layout import square_in
 from qasmgen.inputs.parsing.tables import split_table
 from qasmgen.model.space import Label
 
@@ -25,7 +25,7 @@ _ROUNDOFF = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Square, finite and as written. It is complex only if some entry is."""
+    """A finite square matrix, as it was written. It is complex only if some entry is."""
 
     entries: Any
     labels: tuple[Label, ...]
@@ -68,30 +68,16 @@ class Matrix:
         return cls(entries, labels or tuple(range(size)), epsilon=epsilon)
 
 
-def as_matrix(source: Any) -> Matrix:
-    """From a file's `Source`, an array, a DataFrame or a sparse matrix."""
+def read_matrix(source: Any) -> Matrix:
+    """Reads a file's `Source`, an array, a DataFrame or a sparse matrix."""
     if not isinstance(source, Source):
         return Matrix.of(source)
     if source.is_npy:
         return Matrix.of(read_npy(source.data))
-    if is_matrix_market(source):
+    if FORMATS["matrix"].search(source.data):
         size, rows, columns, values = read_matrix_market(source)
         entries = coo_array((values, (rows, columns)), shape=(size, size))
         return Matrix.of(entries, tuple(range(1, size + 1)))
     square = square_in(split_table(source.utf8))
     decimals = decimals_written(chain.from_iterable(square.cells))
     return replace(Matrix.of(square.numbers, square.labels), decimals=decimals)
-
-
-def tra_matrix(source: Source, normalize: str | None) -> Matrix:
-    states, sources, targets, weights = read_tra(source, takes_rates=bool(normalize))
-    entries = coo_array((weights, (sources, targets)), shape=(len(states), len(states)))
-    sums = np.bincount(sources, weights, len(states))
-    worst = int(np.abs(sums - 1).argmax())
-    if not normalize and abs(sums[worst] - 1) > SUM_TOLERANCE:
-        raise QasmgenError(
-            f"the transitions out of state {states[worst]} sum to {sums[worst]:.6g} and not to 1, "
-            "as the rates of a continuous-time chain would",
-            hint=RATES_HINT,
-        )
-    return replace(Matrix.of(entries, tuple(states)), is_by_rows=True)

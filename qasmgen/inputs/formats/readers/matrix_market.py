@@ -3,7 +3,6 @@
 SciPy's reader allocates whatever a header declares, and stops at a count that is off.
 """
 
-import re
 from fractions import Fraction
 from typing import Any
 
@@ -24,14 +23,10 @@ _VALUES = {"complex": "re im", "pattern": ""} | dict.fromkeys(
 _SYMMETRIES = ("general", "symmetric", "hermitian", "skew-symmetric")
 
 
-def is_matrix_market(source: Source) -> bool:
-    return re.match(rb"\s*%%?MatrixMarket", source.data, re.IGNORECASE) is not None
-
-
 def read_matrix_market(
     source: Source, *, exactly: bool = False
 ) -> tuple[int, Ints, Ints, NDArray[Any]]:
-    """The size, and each entry's row, column and value: a float, or `exactly` a Fraction."""
+    """Reads the size and each entry's row, column and value, which is a Fraction if `exactly`."""
     layout, field, symmetry = _banner(source.lines)
     lines = source.lines.without_comments()
     if not len(lines):
@@ -84,7 +79,7 @@ def _array_places(header: Header, found: int, symmetry: str) -> tuple[Ints, Ints
     needed = size * size if is_whole else size * (size + 1) // 2 - skip * size
     if found != needed:
         cause = f"an array of this size has {needed:,} entries, and the file has {found:,}"
-        raise header.words.error(0, cause, "check that the file is whole")
+        raise header.words.error(0, cause, "check that the file is complete")
     columns, rows = np.divmod(np.arange(needed), size) if is_whole else np.triu_indices(size, skip)
     return rows, columns
 

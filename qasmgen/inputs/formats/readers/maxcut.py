@@ -34,7 +34,7 @@ def maxcut_problem(vertices: Iterable[Label], edges: Entries) -> Problem:
 
 
 def _has_header(lines: Lines) -> bool:
-    """Above edges with no weights, `n m` looks like one more edge, so its counts must fit."""
+    """Whether the first line is `n m`. Above unweighted edges, its counts must fit them."""
     if not len(lines) or lines.widths[0] != 2:
         return False
     try:
@@ -56,7 +56,7 @@ def _has_header(lines: Lines) -> bool:
 
 
 def _first_vertex(lines: Lines) -> int:
-    """0 if there is a vertex 0 and no vertex n, and otherwise 1."""
+    """Finds the first vertex: 0 if there is a vertex 0 and no vertex n, and otherwise 1."""
     if len(lines) == 1 or lines.widths.min() < 2:
         return 1
     try:

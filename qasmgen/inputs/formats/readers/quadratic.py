@@ -1,6 +1,5 @@
 """Ising models and QUBOs: as lists `i j w`, in qbsolv's and dimod's forms, or as dense matrices."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +10,8 @@ from qasmgen.inputs.formats.problem import Problem
 from qasmgen.inputs.formats.readers.bqm import quadratic_problem
 from qasmgen.inputs.formats.readers.edge_lists import labelled_entries, numbered_entries
 from qasmgen.inputs.formats.readers.entries import Entries, declared_entries
-from qasmgen.inputs.formats.readers.matrix_market import is_matrix_market, read_matrix_market
+from qasmgen.inputs.formats.readers.matrix_market import read_matrix_market
+from qasmgen.inputs.formats.registry import FORMATS
 from qasmgen.inputs.formats.shapes import is_list_of_triples, may_be_a_matrix
 from qasmgen.inputs.parsing.headers import Header, problem_line
 from qasmgen.inputs.parsing.npy import read_npy
@@ -23,16 +23,15 @@ from qasmgen.model.space import Label, Space
 from qasmgen.model.weights import Weights
 
 _QBSOLV_HEADER = "p qubo 0 VARIABLES DIAGONALS COUPLERS"
-_VARTYPE = re.compile(rb"#[^\n#]{0,80}?vartype[ \t]*[:=][ \t]*(\w*)", re.IGNORECASE)
 
 
-def read_ising(source: Source, *, is_chosen: bool) -> Problem:
-    """`i i h` is a field. A matrix, or labels that are text, need the format to be chosen."""
+def read_ising(source: Source, format: str | None) -> Problem:
+    """Reads couplings and fields. A matrix, or labels that are text, need `--format ising`."""
     labels: Sequence[Label]
-    if (is_chosen or source.suffix == ".ising") and (dense := _dense(source, prefers_list=True)):
+    if (format or source.suffix == ".ising") and (dense := _dense(source, prefers_list=True)):
         labels, entries = dense
         entries.warn_if_symmetric()
-    elif is_chosen:
+    elif format:
         labels, entries = labelled_entries(source, needs_weights=True)
     else:
         labels, entries = numbered_entries(source.lines.without_comments())
@@ -64,7 +63,7 @@ def read_qubo(source: Source) -> Problem:
 
 
 def declared_vartypes(source: Source) -> set[str]:
-    return {match[1].decode().upper() for match in _VARTYPE.finditer(source.data)}
+    return {match[1].decode().upper() for match in FORMATS["coo"].matches(source.data)}
 
 
 def read_coo(source: Source) -> Problem:
@@ -88,17 +87,15 @@ def _dense(source: Source, *, prefers_list: bool) -> tuple[Sequence[Label], Entr
     if source.is_npy:
         given = matrix_coefficients(read_npy(source.data), "the matrix")
         return given.names, given.entries()
-    if is_matrix_market(source):
+    if FORMATS["matrix"].search(source.data):
         size, rows, columns, values = read_matrix_market(source, exactly=True)
         return range(1, size + 1), Entries(np.column_stack([rows, columns]), Weights.of(values))
     lines = source.lines.without_comments()
     if may_be_a_matrix(lines) and not declared_vartypes(source):
         if prefers_list:
-            warn(
-                "this is read as three lines 'i j J'; for a 3 × 3 matrix, put commas between cells"
-            )
+            warn("the file is read as three lines 'i j J'; for a 3 × 3 matrix, put commas in it")
             return None
-        warn("this is read as a 3 × 3 matrix; for lines 'i j Q', add the line '# vartype=BINARY'")
+        warn("the file is read as a 3 × 3 matrix; for a list 'i j Q', add '# vartype=BINARY'")
     elif is_list_of_triples(source):
         return None
     square = square_in(split_table(source.utf8))

@@ -1,35 +1,33 @@
 """Transitions `from to probability`, as the model checkers PRISM, Storm and MRMC export them."""
 
-import re
+from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import coo_array
 
-from qasmgen.base.arrays import Floats, Ints
+from qasmgen.base.arrays import Floats
 from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.formats.readers.matrix import Matrix
+from qasmgen.inputs.formats.registry import FORMATS
 from qasmgen.inputs.parsing.cells import numbers_in
 from qasmgen.inputs.parsing.headers import Header
 from qasmgen.inputs.parsing.limits import MOST_MATRIX_STATES, check_limit
 from qasmgen.inputs.parsing.scanning import Lines, Words
 from qasmgen.inputs.parsing.source import Source
+from qasmgen.inputs.parsing.table_layout import SUM_TOLERANCE
 
-# Storm's first line, PRISM's first comment, or MRMC's first line.
-KIND_LINE = re.compile(
-    rb"(?i)\A\s*(?:(?:#[^\n]*\n\s*)*+(dtmc|ctmc|mdp|ma)[ \t]*\n"
-    rb"|#[ \t]*Transitions[ \t]*\((\w+)\)|STATES[ \t]+\d+\s+TRANSITIONS\b)"
-)
-RATES_HINT = (
+_RATES_HINT = (
     "for rates G, give the matrix I + G / max|G|, which has the same stationary distribution; "
-    "--normalize rows takes the chain of jumps"
+    "--normalize rows gives the embedded jump chain instead"
 )
 
 
-def read_tra(source: Source, *, takes_rates: bool) -> tuple[range, Ints, Ints, Floats]:
-    """The states' numbers, and each transition's source, target and weight."""
+def read_tra(source: Source, normalize: str | None) -> Matrix:
     lines, header = source.lines.without_comments(), None
-    declared = KIND_LINE.match(source.data)
+    declared = FORMATS["tra"].search(source.data)
     kind = (declared[1] or declared[2] or b"").lower() if declared else b""
-    if kind == b"ctmc" and not takes_rates:
-        raise QasmgenError("the file holds the rates of a continuous-time chain", hint=RATES_HINT)
+    if kind == b"ctmc" and not normalize:
+        raise QasmgenError("the file holds the rates of a continuous-time chain", hint=_RATES_HINT)
     if kind not in (b"", b"dtmc", b"ctmc") or lines.widths[:2].tolist() == [3, 4]:
         raise QasmgenError(
             "the file holds a model with choices, such as an MDP, and not a Markov chain",
@@ -42,7 +40,7 @@ def read_tra(source: Source, *, takes_rates: bool) -> tuple[range, Ints, Ints, F
     elif kind and len(lines) and lines.widths[0] == 1:
         lines = lines[1:]
     if not len(lines):
-        raise QasmgenError("the file lists no transition", hint="check that it is whole")
+        raise QasmgenError("the file lists no transition", hint="check that the file is complete")
 
     # PRISM may add the name of an action to a line.
     has_action = (lines.widths == 4) & (lines.column(-1).initials > ord("9"))
@@ -59,11 +57,21 @@ def read_tra(source: Source, *, takes_rates: bool) -> tuple[range, Ints, Ints, F
         header.check_ending(lines, header.counts[0])
         header.compare("transitions", header.counts[0], len(lines))
     sources, targets = numbers - first
-    return range(first, first + size), sources, targets, _weights(weights)
+    states, chances = tuple(range(first, first + size)), _weights(weights)
+    sums = np.bincount(sources, chances, size)
+    worst = int(np.abs(sums - 1).argmax())
+    if not normalize and abs(sums[worst] - 1) > SUM_TOLERANCE:
+        raise QasmgenError(
+            f"the transitions out of state {states[worst]} sum to {sums[worst]:.6g} and not to 1, "
+            "as the rates of a continuous-time chain would",
+            hint=_RATES_HINT,
+        )
+    entries = coo_array((chances, (sources, targets)), shape=(size, size))
+    return replace(Matrix.of(entries, states), is_by_rows=True)
 
 
 def _weights(words: Words) -> Floats:
-    """An exact export has fractions."""
+    """Reads probabilities, which an exact export writes as fractions."""
     values = numbers_in([words.text(index) for index in range(len(words))])
     words.refuse(~np.isfinite(values) | (values.imag != 0), "{} is not a probability", "correct it")
     return np.asarray(values.real, dtype=np.float64)

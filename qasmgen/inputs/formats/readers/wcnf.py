@@ -16,7 +16,7 @@ from qasmgen.model.space import Space
 from qasmgen.model.weights import Weights, narrowed
 
 
-def read_wcnf(source: Source, *, is_chosen: bool) -> Problem:
+def read_wcnf(source: Source, format: str | None) -> Problem:
     lines = clause_lines(source.lines)
     header = top = None
     if lines[:1].column(0).are("p").any():
@@ -44,7 +44,7 @@ def read_wcnf(source: Source, *, is_chosen: bool) -> Problem:
         raise QasmgenError("no clause names a variable", hint="check the file, and --format")
 
     stated = words[is_weight]
-    if not (header or is_chosen or source.suffix == ".wcnf" or stated.are("h").any()):
+    if not (header or format or source.suffix == ".wcnf" or stated.are("h").any()):
         stated.refuse(
             stated.weights().numerators < 0,
             "the weight {} is negative",
@@ -61,7 +61,7 @@ def read_wcnf(source: Source, *, is_chosen: bool) -> Problem:
 
 
 def _clause_ends(words: Words) -> Bits:
-    """Each 0 ends a clause, unless it is the weight of the next: in a run, they alternate."""
+    """Marks each 0 that ends a clause. In a run of zeros, ends and weights of 0 alternate."""
     is_zero = np.zeros(len(words), dtype=np.bool_)
     is_number = ~words.are("h")
     is_zero[is_number] = words[is_number].decimals().mantissas == 0
@@ -72,7 +72,7 @@ def _clause_ends(words: Words) -> Bits:
 
 
 def _check_one_to_a_line(lines: Lines, is_end: Bits) -> None:
-    """With no count to compare, a lost 0 would join two clauses unseen."""
+    """Requires each line to end a clause: with no header, a lost 0 would go unseen."""
     is_open = ~is_end[np.cumsum(lines.widths) - 1]
     lines.column(-1).refuse(is_open, "this clause does not end with 0", "add the 0")
 
