@@ -189,5 +189,7 @@ def rule_text(chain: EnergyChain) -> str:
 
 def count_text(space: Space) -> str:
     """The number of states: in full while that is short, and otherwise as a power of 2."""
+    if space.known_state_count is None:
+        return f"at most {count_text(space.relaxed)}"
     size = log2_states(space)
     return f"{space.state_count:,}" if size < math.log2(1e15) else f"2^{size:.6g}"

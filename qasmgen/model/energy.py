@@ -46,6 +46,20 @@ class Terms:
         """Whether these are the entries of one table, so that at most one holds."""
         return self.parity_length == 1 and bool((self.bits == self.bits[:1]).all())
 
+    @cached_property
+    def table_starts(self) -> Ints:
+        """The first term of each table: a run of terms of which at most one holds."""
+        follows = np.flatnonzero((self.supports[1:] == self.supports[:-1]).all(axis=1)) + 1
+        first_change = (self.values[follows] != self.values[follows - 1]).argmax(axis=1)
+        ascends = self.values[follows, first_change] > self.values[follows - 1, first_change]
+        return np.delete(np.arange(len(self)), follows[ascends])
+
+    def largest_by_table(self, amounts: Exact) -> Exact:
+        """Each table's largest of `amounts`, which has a row for each term, or 0 if more."""
+        if len(self.table_starts) < len(self):
+            amounts = np.maximum.reduceat(amounts, self.table_starts)
+        return np.maximum(amounts, 0)
+
     def take(self, chosen: Ints | Bits) -> "Terms":
         return Terms(self.bits[chosen], self.values[chosen], self.weights[chosen])
 
@@ -84,13 +98,10 @@ class Energy:
 
     @cached_property
     def level_range(self) -> tuple[int, int]:
-        """Bounds on the level, both inclusive. They need not be reached."""
-        lowest = highest = 0
-        for group in self.groups:
-            below, above = np.minimum(group.weights, 0), np.maximum(group.weights, 0)
-            lowest += int(below.min() if group.are_exclusive else below.sum())
-            highest += int(above.max() if group.are_exclusive else above.sum())
-        return lowest, highest
+        """Inclusive bounds on the level: the sums of each table's least and greatest entries."""
+        lowest = sum(int(group.largest_by_table(-group.weights).sum()) for group in self.groups)
+        highest = sum(int(group.largest_by_table(group.weights).sum()) for group in self.groups)
+        return -lowest, highest
 
     def levels(self, codes: Bits) -> Exact:
         return sum(

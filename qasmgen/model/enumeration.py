@@ -7,21 +7,27 @@ from functools import lru_cache
 import numpy as np
 
 from qasmgen.base.arrays import Exact, Ints, unpack
+from qasmgen.base.errors import QasmgenError
 from qasmgen.model.energy import Energy
-from qasmgen.model.space import Constraint, FixedOnes, Space
+from qasmgen.model.space import Space
 
 _STATES_AT_ONCE = 1 << 16
 _WIDEST_CODE = 62
+_MOST_SORTED = 1 << 22
 
 
 def log2_states(space: Space) -> float:
+    if space.requirements:
+        return math.log2(space.state_count)
     counts = [space.moduli[variable] for variable in space.free_variables]
     return math.fsum(map(math.log2, counts + [each.state_count for each in space.constraints]))
 
 
 def has_at_most(space: Space, states: int) -> bool:
-    """Whether there are at most this many states, and their codes fit in an int64."""
-    return space.width <= _WIDEST_CODE and space.state_count <= states
+    """Whether there are at most this many states, and they can be listed as int64 codes."""
+    if space.width > _WIDEST_CODE or space.known_state_count is None:
+        return False
+    return space.state_count <= (min(states, _MOST_SORTED) if space.requirements else states)
 
 
 def state_codes(space: Space, start: int = 0, stop: int | None = None) -> Ints:
@@ -34,35 +40,33 @@ def codes_at(space: Space, ranks: Ints) -> Ints:
     """The code of each state, given its place among the states in ascending order."""
     if not space.has_unused_codes:
         return ranks
+    return _allowed_codes(space)[ranks] if space.requirements else _untied_codes(space, ranks)
+
+
+def _untied_codes(space: Space, ranks: Ints) -> Ints:
+    """The same, with every variable that a requirement ties left at 0."""
     constraints = {constraint.variables.start: constraint for constraint in space.constraints}
     codes = np.zeros_like(ranks)
-    for variable in sorted([*space.free_variables, *constraints]):
+    for variable in sorted({*space.free_variables, *constraints} - {*space.tied_variables}):
         if constraint := constraints.get(variable):
             ranks, places = np.divmod(ranks, constraint.state_count)
-            part = _constrained_codes(constraint, places, len(space.bits_of(variable)))
+            part = constraint.codes_at(places)
         else:
             ranks, part = np.divmod(ranks, space.moduli[variable])
         codes |= part << space.starts[variable]
     return codes
 
 
-def _constrained_codes(constraint: Constraint, ranks: Ints, width: int) -> Ints:
-    """Chooses the highest variable first, since it decides the order of the codes."""
-    size, codes = len(constraint.variables), np.zeros_like(ranks)
-    if isinstance(constraint, FixedOnes):
-        ones_left = np.full(len(ranks), constraint.ones)
-        for bit in reversed(range(size)):
-            ways_with_zero = np.array([math.comb(bit, k) for k in range(size + 1)])[ones_left]
-            is_set = ranks >= ways_with_zero
-            ranks, ones_left = ranks - is_set * ways_with_zero, ones_left - is_set
-            codes |= is_set.astype(np.int64) << bit
-        return codes
-    # A Lehmer code: each digit is a value's place among the values of the variables up to it.
-    values = np.zeros((size, len(ranks)), dtype=np.int64)
-    for variable in range(size):
-        ranks, values[variable] = np.divmod(ranks, variable + 1)
-        values[:variable] += values[:variable] >= values[variable]
-    return np.asarray((values << width * np.arange(size)[:, None]).sum(axis=0))
+@lru_cache(maxsize=1)
+def _allowed_codes(space: Space) -> Ints:
+    if space.solutions is None or not has_at_most(space, _MOST_SORTED):
+        raise QasmgenError(
+            "qasmgen would have to list the allowed states, and its limit is 2^22 of up to 62 bits",
+            hint="use a smaller model, or fix some variables with --given",
+        )
+    tied = space.solutions @ (1 << space.tied_bits)
+    others = _untied_codes(space, np.arange(space.state_count // max(len(tied), 1)))
+    return np.sort(tied[:, None] | others, axis=None)
 
 
 def level_batches(space: Space, energy: Energy) -> Iterator[tuple[Ints, Exact]]:

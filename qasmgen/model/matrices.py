@@ -175,6 +175,9 @@ def _departures_by_moves(chain: EnergyChain, moves: Moves) -> "csr_array":
     for k, (move, weight) in enumerate(zip(moves.moves, moves.weights, strict=True)):
         images = _images(move, codes)
         targets[k] = np.searchsorted(codes, images) if chain.space.has_unused_codes else images
+        if chain.space.requirements:  # A move to a forbidden state is rejected.
+            targets[k] %= len(codes)
+            images = np.where(codes[targets[k]] == images, images, codes)
         steps = chain.energy.in_real_units(levels[targets[k]] - levels)
         chances[k] = weight * chain.accept_chance(steps) * (images != codes)
     row_starts = np.arange(len(codes) + 1, dtype=np.int32) * len(moves)

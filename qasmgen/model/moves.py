@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -84,6 +84,13 @@ def apply_move(move: Move, codes: Bits) -> Bits:
     moved = codes.copy()
     moved[:, bits] = move.local_image(codes[:, bits])
     return moved
+
+
+def on_bits(move: Move, bits: tuple[int, ...]) -> Move:
+    """The same move, made on `bits` in place of its own."""
+    if isinstance(move, Swap):
+        return Swap(bits[: len(move.left)], bits[len(move.left) :])
+    return replace(move, bits=bits)
 
 
 class OneWayMoveError(QasmgenError):

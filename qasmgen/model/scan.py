@@ -7,11 +7,11 @@ from itertools import chain as concatenated
 
 import numpy as np
 
-from qasmgen.base.arrays import Floats, Ints
+from qasmgen.base.arrays import Floats
 from qasmgen.base.errors import QasmgenError
 from qasmgen.model.acceptance import Glauber
 from qasmgen.model.chain import EnergyChain, RandomScan, Scan, SystematicScan
-from qasmgen.model.energy import Energy, Terms
+from qasmgen.model.energy import Energy
 from qasmgen.model.moves import Moves
 from qasmgen.model.space import Space
 
@@ -41,7 +41,7 @@ def scanned(chain: EnergyChain, *, systematic: bool) -> EnergyChain:
 def obstacle(chain: EnergyChain) -> QasmgenError | None:
     """Why the chain has no heat-bath form, if it has none."""
     named, instead = chain.origin.named, "use --method coin without --scan systematic"
-    if chain.space.constraints:
+    if chain.space.constraints or chain.space.requirements:
         return QasmgenError(
             "a heat-bath chain redraws one variable at a time, which the constraint on the states "
             "does not allow",
@@ -84,16 +84,11 @@ def fault_in_classes(space: Space, energy: Energy, classes: Sequence[Sequence[in
     for number, members in enumerate(classes):
         class_of[list(members)] = number
     for terms in energy.groups:
-        variables = variables_of(space, terms)
+        variables = space.holders(terms.supports)
         ordered = np.take_along_axis(variables, np.argsort(class_of[variables]), axis=1)
         if ((np.diff(class_of[ordered]) == 0) & (np.diff(ordered) != 0)).any():
             return "keep the variables of each term in different classes"
     return None
-
-
-def variables_of(space: Space, terms: Terms) -> Ints:
-    """The variable of each bit that each term reads."""
-    return np.searchsorted(space.starts, terms.supports, "right") - 1
 
 
 def colour_classes(space: Space, energy: Energy) -> Classes:
@@ -104,7 +99,7 @@ def colour_classes(space: Space, energy: Energy) -> Classes:
     neighbours: list[set[int]] = [set() for _ in space.labels]
     loads = [1] * len(neighbours)
     for terms in energy.groups:
-        for term in variables_of(space, terms).tolist():
+        for term in space.holders(terms.supports).tolist():
             for variable in term:
                 neighbours[variable].update(term)
                 loads[variable] += 1

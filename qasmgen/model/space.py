@@ -1,71 +1,72 @@
-"""The states of a chain: named variables, packed into bits."""
+"""The states of a chain: labelled variables, packed into bits, under constraints."""
 
 import math
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from qasmgen.base.arrays import Bits, Ints, bits_for, pack, unpack
+from qasmgen.base.errors import QasmgenError
+from qasmgen.model.backtracking import all_solutions, some_solutions
+from qasmgen.model.constraints import Arrangement, Requirement
+from qasmgen.model.constraints import FixedOnes as FixedOnes
+from qasmgen.model.constraints import Permutation as Permutation
 
-Label: TypeAlias = int | str
+Constraint: TypeAlias = Arrangement
+Label: TypeAlias = Any
+"""A variable's name as the user wrote it: any hashable object."""
+Domain: TypeAlias = Sequence[Hashable]
+"""A variable's values as the user knows them, in the order of the numbers that stand for them."""
+SPIN = (1, -1)
 
-
-@dataclass(frozen=True)
-class FixedOnes:
-    """Exactly `ones` of these consecutive bits are 1."""
-
-    variables: range
-    ones: int
-
-    @property
-    def state_count(self) -> int:
-        return math.comb(len(self.variables), self.ones)
-
-    @property
-    def sorted_values(self) -> Ints:
-        return np.repeat([0, 1], [len(self.variables) - self.ones, self.ones])
-
-
-@dataclass(frozen=True)
-class Permutation:
-    """These n consecutive variables, each of modulus n, all differ."""
-
-    variables: range
-
-    @property
-    def state_count(self) -> int:
-        return math.factorial(len(self.variables))
-
-    @property
-    def sorted_values(self) -> Ints:
-        return np.arange(len(self.variables))
-
-
-Constraint: TypeAlias = FixedOnes | Permutation
-"""Either way, the variables hold some ordering of `sorted_values`, and swaps reach them all."""
+_PARTIAL_CODES_KEPT = 2048
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """Variable i takes `moduli[i]` values and holds them in consecutive bits, lowest first.
+    """Variable i holds a number below `moduli[i]` in consecutive bits, lowest first.
 
-    A bit or a spin has modulus 2. A code is a state if every variable is below its modulus and
-    every constraint holds. Constraints are in ascending order, and share no variable.
-    Throughout, a batch of codes is a boolean array with one row for each and `width` columns.
+    A code is a setting of all the bits, and a batch of codes is a boolean array with a row for
+    each. A code is a state if every variable is below its modulus, and every constraint and
+    requirement holds. Constraints are in ascending order, and share no variable.
     """
 
     labels: tuple[Label, ...]
     moduli: tuple[int, ...]
-    constraints: tuple[Constraint, ...] = ()
+    constraints: tuple[Arrangement, ...] = ()
+    requirements: tuple[Requirement, ...] = ()
+    domains: tuple[Domain, ...] = ()
+    """Empty where every variable's values are its numbers."""
+    given: tuple[tuple[Label, Hashable], ...] = ()
+    """The label and value of each variable that was observed, and so is not in the space."""
 
     @classmethod
     def of_bits(cls, labels: Iterable[Label]) -> "Space":
         names = tuple(labels)
         return cls(names, (2,) * len(names))
+
+    @classmethod
+    def of_spins(cls, labels: Iterable[Label]) -> "Space":
+        names = tuple(labels)
+        return cls(names, (2,) * len(names), domains=(SPIN,) * len(names))
+
+    @classmethod
+    def of_domains(cls, labels: Iterable[Label], domains: Sequence[Domain]) -> "Space":
+        return cls(tuple(labels), tuple(map(len, domains)), domains=tuple(domains))
+
+    def requiring(self, *requirements: Requirement) -> "Space":
+        """This space less the states that fail any of these requirements."""
+        binding = tuple(each for each in requirements if not each.always_holds)
+        return replace(self, requirements=self.requirements + binding) if binding else self
+
+    @cached_property
+    def relaxed(self) -> "Space":
+        """This space without its requirements."""
+        return replace(self, requirements=()) if self.requirements else self
 
     @cached_property
     def starts(self) -> Ints:
@@ -77,15 +78,30 @@ class Space:
     def width(self) -> int:
         return int(self.starts[-1])
 
-    @cached_property
+    @property
     def state_count(self) -> int:
-        free = Counter(self.moduli[variable] for variable in self.free_variables)
-        count: int = math.prod(modulus**times for modulus, times in free.items())
-        return count * math.prod(constraint.state_count for constraint in self.constraints)
+        """The number of states. It is refused where `known_state_count` is None."""
+        if self.known_state_count is None:
+            raise QasmgenError(
+                "qasmgen would have to list the allowed states, and there are too many to search",
+                hint="use a smaller model, or fix some variables with --given",
+            )
+        return self.known_state_count
+
+    @cached_property
+    def known_state_count(self) -> int | None:
+        """The number of states, or None if the requirements leave too many to search."""
+        if self.solutions is None:
+            return None
+        tied = set(self.tied_variables)
+        free = Counter(self.moduli[v] for v in self.free_variables if v not in tied)
+        counts = (each.state_count for each in self.constraints if each.variables[0] not in tied)
+        unconstrained: int = math.prod(modulus**times for modulus, times in free.items())
+        return len(self.solutions) * unconstrained * math.prod(counts)
 
     @cached_property
     def free_variables(self) -> tuple[int, ...]:
-        """The variables under no constraint."""
+        """The variables that are in none of `constraints`."""
         bound = {variable for constraint in self.constraints for variable in constraint.variables}
         return tuple(variable for variable in range(len(self.moduli)) if variable not in bound)
 
@@ -95,26 +111,75 @@ class Space:
         partial = {m for m in set(self.moduli) if m == 1 or m & (m - 1)}
         return tuple(i for i, m in enumerate(self.moduli) if m in partial) if partial else ()
 
+    @cached_property
+    def tied_variables(self) -> tuple[int, ...]:
+        """The variables that a requirement reads, and those that share a constraint with one."""
+        read = (group.bits.ravel() for each in self.requirements for group in each.energy.groups)
+        tied = {variable for bits in read for variable in self.holders(bits).tolist()}
+        shared = (c.variables for c in self.constraints if not tied.isdisjoint(c.variables))
+        return tuple(sorted(tied.union(*shared)))
+
+    @cached_property
+    def tied_bits(self) -> Ints:
+        return np.array([bit for v in self.tied_variables for bit in self.bits_of(v)], dtype=int)
+
+    @cached_property
+    def solutions(self) -> Bits | None:
+        """Every setting of `tied_bits` that a state has, or None if that search grows too large."""
+        return all_solutions(self.tied_bits, self._ties)
+
+    @cached_property
+    def _ties(self) -> list[Requirement]:
+        """Everything that restricts the tied variables, as requirements."""
+        tied, ties = set(self.tied_variables), list(self.requirements)
+        for variable in sorted(tied.intersection(self.partial_variables)):
+            bits = self.bits_of(variable)
+            places = [1 << digit for digit in range(len(bits))]
+            ties.append(Requirement.on_sum(bits, places, 0, self.moduli[variable] - 1))
+        arranged = (each for each in self.constraints if each.variables[0] in tied)
+        return ties + [each.requirement(self.bits_under(each)) for each in arranged]
+
     @property
     def has_unused_codes(self) -> bool:
-        """Whether some code is not a state."""
-        return bool(self.constraints or self.partial_variables)
+        """Whether some code may not be a state."""
+        return bool(self.constraints or self.requirements or self.partial_variables)
+
+    def domain(self, variable: int) -> Domain:
+        return self.domains[variable] if self.domains else range(self.moduli[variable])
+
+    def is_spin(self, variable: int) -> bool:
+        return self.domain(variable) == SPIN
 
     def bits_of(self, variable: int) -> tuple[int, ...]:
         return tuple(range(self.starts[variable], self.starts[variable + 1]))
 
-    def bits_under(self, constraint: Constraint) -> range:
+    def bits_under(self, constraint: Arrangement) -> range:
         variables = constraint.variables
         return range(self.starts[variables.start], self.starts[variables.stop])
+
+    def holders(self, bits: Ints) -> Ints:
+        """The variable that each of these bits belongs to."""
+        return np.searchsorted(self.starts, bits, "right") - 1
 
     def values_of(self, variable: int, codes: Bits) -> Ints:
         return pack(codes[:, self.starts[variable] : self.starts[variable + 1]])
 
-    def satisfies(self, constraint: Constraint, codes: Bits) -> Bits:
-        size, bits = len(constraint.variables), self.bits_under(constraint)
-        values = pack(codes[:, bits.start : bits.stop].reshape(-1, len(bits) // size))
-        in_order = np.sort(values.reshape(-1, size), axis=1)
-        return np.asarray((in_order == constraint.sorted_values).all(axis=1))
+    def numbers(self, codes: Bits) -> Ints:
+        """The number that each variable holds in each code, with a column for each variable."""
+        digits = np.arange(self.width) - np.repeat(self.starts[:-1], np.diff(self.starts))
+        return np.add.reduceat(codes.astype(np.int64) << digits, self.starts[:-1], axis=1)
+
+    def assignment(self, state: Bits) -> dict[Label, Hashable]:
+        """One state as a mapping from each variable's label to its value."""
+        numbers = self.numbers(state[None])[0].tolist()
+        return {self.labels[v]: self.domain(v)[number] for v, number in enumerate(numbers)}
+
+    def describe(self, state: Bits) -> str:
+        return ", ".join(f"{label}={value}" for label, value in self.assignment(state).items())
+
+    def satisfies(self, constraint: Arrangement, codes: Bits) -> Bits:
+        bits = self.bits_under(constraint)
+        return constraint.holds(codes[:, bits.start : bits.stop])
 
     def are_states(self, codes: Bits) -> Bits:
         valid = np.ones(len(codes), dtype=np.bool_)
@@ -122,10 +187,25 @@ class Space:
             valid &= self.values_of(variable, codes) < self.moduli[variable]
         for constraint in self.constraints:
             valid &= self.satisfies(constraint, codes)
+        for requirement in self.requirements:
+            valid &= requirement.holds(codes)
         return valid
 
+    def fault(self, code: Bits) -> str | None:
+        """Why one code is not a state, or None if it is one."""
+        for v in self.partial_variables:
+            if (number := self.values_of(v, code[None])[0]) >= self.moduli[v]:
+                return f"{self.labels[v]} holds {number}, and must be below {self.moduli[v]}"
+        for each in self.constraints:
+            if not self.satisfies(each, code[None])[0]:
+                first, last = self.labels[each.variables[0]], self.labels[each.variables[-1]]
+                return f"{first} to {last} must hold {each.text}"
+        for broken in (each for each in self.requirements if not each.holds(code[None])[0]):
+            return f"it breaks the constraint {broken.name}" if broken.name else "it is forbidden"
+        return None
+
     def random_states(self, count: int, rng: "np.random.Generator") -> Bits:
-        """Uniform over the states."""
+        """Draws states. They are uniform and independent unless `known_state_count` is None."""
         codes = rng.integers(2, size=(count, self.width), dtype=np.bool_)
         for variable in self.partial_variables:
             bits = list(self.bits_of(variable))
@@ -135,7 +215,21 @@ class Space:
             bits = list(self.bits_under(constraint))
             digits = unpack(values.ravel(), len(bits) // len(constraint.variables))
             codes[:, bits] = digits.reshape(count, len(bits))
+        if self.requirements:
+            if (found := self.solutions) is None:
+                found = some_solutions(self.tied_bits, self._ties, _PARTIAL_CODES_KEPT, rng)
+            if not len(found):
+                raise QasmgenError(
+                    "qasmgen's search found no state that meets every constraint",
+                    hint="relax a constraint, or fix some variables with --given",
+                )
+            codes[:, self.tied_bits] = found[rng.integers(len(found), size=count)]
         return codes
+
+
+def plain_label(label: Label) -> int | str:
+    """A label as JSON and messages show it."""
+    return label if type(label) is int else str(label)
 
 
 def state_text(space: Space, code: int) -> str:

@@ -8,10 +8,11 @@ from itertools import combinations
 import numpy as np
 
 from qasmgen.base.arrays import pack, unpack
+from qasmgen.model.constraints import Arrangement
 from qasmgen.model.moves import Add, Flip, Move, Moves, Permute, Swap
-from qasmgen.model.space import Constraint, FixedOnes, Space
+from qasmgen.model.space import Space
 
-_Touched = dict[int, Constraint | None]
+_Touched = dict[int, Arrangement | None]
 """The variables of a move that are constrained or have unused codes, with their constraints."""
 
 
@@ -65,13 +66,11 @@ def _keeps_states(move: Move, touched: _Touched, space: Space) -> bool:
     return set().union(*moduli) <= set(move.bits) and _table_keeps_states(move, touched, space)
 
 
-def _survives_flipping(constraint: Constraint | None, flipped: set[int], space: Space) -> bool:
+def _survives_flipping(constraint: Arrangement | None, flipped: set[int], space: Space) -> bool:
     if constraint is None or not flipped.issuperset(space.bits_under(constraint)):
         return False
-    size = len(constraint.variables)
-    return (
-        size == 2 * constraint.ones if isinstance(constraint, FixedOnes) else size.bit_count() == 1
-    )
+    codes = np.arange(1 << len(space.bits_of(constraint.variables[0])))
+    return constraint.survives(codes[::-1])
 
 
 def _table_keeps_states(move: Permute, touched: _Touched, space: Space) -> bool:
@@ -87,11 +86,7 @@ def _table_keeps_states(move: Permute, touched: _Touched, space: Space) -> bool:
     is_reordered = np.ones_like(can_occur)
     for constraint, listed in columns.items():
         held = np.sort(listed, axis=0)
-        if isinstance(constraint, FixedOnes):
-            others = len(constraint.variables) - len(held)
-            ones_elsewhere = constraint.ones - held.sum(axis=0)
-            can_occur &= (ones_elsewhere >= 0) & (ones_elsewhere <= others)
-        else:
-            can_occur &= (held[1:] != held[:-1]).all(axis=0)
+        supply = np.bincount(constraint.sorted_values, minlength=int(held.max()) + 1)
+        can_occur &= ((held[:, None] == held).sum(axis=1) <= supply[held]).all(axis=0)
         is_reordered &= (held == held[:, images]).all(axis=0)
     return bool((can_occur[images] & is_reordered)[can_occur].all())

@@ -11,6 +11,7 @@ from qasmgen.model.moves import Moves, apply_move
 from qasmgen.model.once import once_per_energy
 
 _MOST_ENUMERATED = 1 << 20
+_LARGEST_SCANNED_TABLE = 1 << 12
 
 
 @dataclass(frozen=True)
@@ -133,25 +134,27 @@ def _single_flip_bounds(energy: Energy, width: int) -> tuple[Exact, Exact, int]:
     stride = 0
     for group in energy.groups:
         common = common_factor(group.weights)
-        if len(group) > 1 and group.are_exclusive:
-            # One entry of a table gives way to another, so only their spread counts.
-            lowest, highest = min(int(group.weights.min()), 0), max(int(group.weights.max()), 0)
-            spread = sum_by(
-                group.supports[0], np.full(group.factors, highest - lowest, object), width
-            )
-            rises, falls, stride = rises + spread, falls + spread, math.gcd(stride, common)
-            continue
-        bits = group.supports.ravel()
-        weights = np.repeat(group.weights, group.supports.shape[1])
-        if group.parity_length == 1:
-            signed = np.where(group.values.ravel(), weights, -weights)
-            up, down = np.maximum(signed, 0), np.maximum(-signed, 0)
+        weights = group.weights[:, None]
+        if group.parity_length > 1:
+            up = down = np.broadcast_to(np.abs(weights), group.supports.shape)
+            bits = group.supports.ravel()
         else:
-            up = down = np.abs(weights)
-        rises, falls = rises + sum_by(bits, up, width), falls + sum_by(bits, down, width)
+            # In each table, one entry with the bit at 0 gives way to one with the bit at 1.
+            bits = group.supports[group.table_starts].ravel()
+            if len(group) > _LARGEST_SCANNED_TABLE and group.are_exclusive:
+                spread = group.largest_by_table(weights) + group.largest_by_table(-weights)
+                up = down = np.repeat(spread, group.factors)
+            else:
+                at_1, at_0 = weights * group.values, weights * ~group.values
+                up = group.largest_by_table(at_1) + group.largest_by_table(-at_0)
+                down = group.largest_by_table(-at_1) + group.largest_by_table(at_0)
+        rises = rises + sum_by(bits, up.ravel(), width)
+        falls = falls + sum_by(bits, down.ravel(), width)
         if group.factors == 1:
             # Each parity changes by ±weight, so their sum is fixed modulo twice the weights.
-            odd_parts = odd_parts + sum_by(bits, weights, width)
+            odd_parts = odd_parts + sum_by(
+                group.supports.ravel(), np.repeat(group.weights, group.parity_length), width
+            )
             common *= 2
         stride = math.gcd(stride, common)
     return rises, falls, math.gcd(stride, int(np.gcd.reduce(odd_parts))) or 1

@@ -68,6 +68,10 @@ def encodes(name: str, chain: Chain) -> bool:
 def families(
     name: str, chain: Chain, betas: Sequence[float], precision: float, most_extra: int
 ) -> list[Family]:
+    if chain.space.requirements:
+        raise QasmgenError(
+            "qasmgen cannot build a walk on a model with forbidden states", hint="use --emit sample"
+        )
     builder = importlib.import_module(METHODS[name].builder)
     found: list[Family] = builder.families(chain_for(name, chain), betas, precision, most_extra)
     return found

@@ -6,6 +6,7 @@ import numpy as np
 
 from qasmgen.model.acceptance import NAMED_RULES, Acceptance, Tabulated
 from qasmgen.model.chain import (
+    Chain,
     EnergyChain,
     Origin,
     Proposal,
@@ -18,25 +19,32 @@ from qasmgen.model.chain import (
 from qasmgen.model.energy import Energy
 from qasmgen.model.moves import Moves
 from qasmgen.model.scan import fault_in_classes
-from qasmgen.model.space import Constraint, FixedOnes, Permutation, Space
+from qasmgen.model.space import Space
 from qasmgen.output.manifest.energy import energy_from_json, energy_to_json
 from qasmgen.output.manifest.fields import TOLERANCE, Field, Json, complexes_to_json
 from qasmgen.output.manifest.moves import moves_from_json, moves_to_json
+from qasmgen.output.manifest.space import space_from_json, space_to_json
 
-_LARGEST_MODULUS = 1 << 61
 _WIDEST_UNITARY = 15
+
+
+def least_format(chain: Chain) -> int:
+    """The oldest format whose readers get this chain's states and matrix right."""
+    if not isinstance(chain, EnergyChain):
+        return 1
+    if chain.space.requirements:
+        return 3
+    return 2 if chain.space.constraints or isinstance(chain.proposal, Scan) else 1
 
 
 def chain_to_json(chain: EnergyChain) -> Json:
     entry = {
         "reading": chain.origin.reading,
-        "moduli": list(chain.space.moduli),
+        **space_to_json(chain.space),
         "lazy": bool(chain.lazy),
         "proposal": _proposal_to_json(chain.proposal, chain.space.width),
         "energy": energy_to_json(chain.energy),
     }
-    if chain.space.constraints:
-        entry["constraints"] = list(map(_constraint_to_json, chain.space.constraints))
     if isinstance(rule := chain.acceptance, Tabulated):
         entry["acceptance"] = {"steps": rule.steps.tolist(), "chances": rule.chances.tolist()}
     return entry
@@ -44,9 +52,7 @@ def chain_to_json(chain: EnergyChain) -> Json:
 
 def chain_from_json(manifest: Field) -> EnergyChain:
     model, beta = manifest["model"], manifest["beta"].real(0)
-    space = _space_from_json(manifest["variables"], model["moduli"])
-    if "constraints" in model.mapping():
-        space = _constrained(space, model["constraints"])
+    space = space_from_json(manifest["variables"], model)
     rule = manifest["accept"].choice([*NAMED_RULES, Tabulated.name])
     energy = energy_from_json(model["energy"], space.width)
     proposal = _proposal_from_json(model["proposal"], space, energy)
@@ -60,39 +66,6 @@ def chain_from_json(manifest: Field) -> EnergyChain:
         model["lazy"].flag(),
         Origin(reading=model["reading"].text()),
     )
-
-
-def _space_from_json(variables: Field, moduli: Field) -> Space:
-    labels = variables.labels()
-    variables.require(labels, "not be empty")
-    sizes = moduli.integers(len(labels))
-    moduli.require(sizes.min() >= 1 and sizes.max() <= _LARGEST_MODULUS, "lie from 1 to 2^61")
-    return Space(labels, tuple(sizes.tolist()))
-
-
-def _constraint_to_json(constraint: Constraint) -> Json:
-    place = {"first": constraint.variables.start, "count": len(constraint.variables)}
-    if isinstance(constraint, FixedOnes):
-        return {"kind": "ones", **place, "ones": constraint.ones}
-    return {"kind": "permutation", **place}
-
-
-def _constrained(space: Space, field: Field) -> Space:
-    constraints: list[Constraint] = []
-    for item in field.items():
-        first = item["first"].whole(constraints[-1].variables.stop if constraints else 0)
-        count = item["count"].whole(1)
-        item.require(first + count <= len(space.moduli), "name variables that exist")
-        variables = range(first, first + count)
-        if item["kind"].choice(("ones", "permutation")) == "ones":
-            item["ones"].require(item["ones"].whole() <= count, "be at most the count")
-            constraints.append(FixedOnes(variables, item["ones"].whole()))
-        else:
-            constraints.append(Permutation(variables))
-        modulus = 2 if isinstance(constraints[-1], FixedOnes) else count
-        moduli = set(space.moduli[first : first + count])
-        item.require(moduli == {modulus}, f"name variables of modulus {modulus}")
-    return Space(space.labels, space.moduli, tuple(constraints))
 
 
 def _table_from_json(field: Field, beta: float) -> Acceptance:
@@ -126,7 +99,8 @@ def _proposal_from_json(field: Field, space: Space, energy: Energy) -> Proposal:
     kinds = "single-flips", "moves", "unitary", "trotter", "random-scan", "systematic-scan"
     kind = field["kind"].choice(kinds)
     if kind.endswith("scan"):
-        field.require(not space.constraints, "not be a scan, where variables are constrained")
+        is_free = not (space.constraints or space.requirements)
+        field.require(is_free, "not be a scan, where variables are constrained")
     if kind == "random-scan":
         weights = field["weights"].chances(len(space.labels))
         field["weights"].require(abs(weights.sum() - 1) < 1e-9, "sum to 1")
@@ -141,7 +115,7 @@ def _proposal_from_json(field: Field, space: Space, energy: Energy) -> Proposal:
         return moves_from_json(field, space)
     if kind == "unitary":
         return _unitary_from_json(field["matrix"], space.width)
-    field.require(not space.has_unused_codes, "send states to states")
+    field.require(not space.relaxed.has_unused_codes, "send states to states")
     if kind == "single-flips":
         return Moves.single_flips(space.width)
     return TrotterProposal(field["strength"].real(), field["time"].real(), field["steps"].whole(1))

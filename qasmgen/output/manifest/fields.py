@@ -11,7 +11,6 @@ import numpy as np
 
 from qasmgen.base.arrays import Complexes, Exact, Floats, Ints
 from qasmgen.base.errors import QasmgenError
-from qasmgen.model.space import Label
 
 Json: TypeAlias = dict[str, Any]
 
@@ -48,6 +47,14 @@ class Field:
         self.require(isinstance(self.value, list), "be a list")
         return [Field(item, f"{self.place}[{i}]") for i, item in enumerate(self.value)]
 
+    def listed(self, key: str) -> list["Field"]:
+        """The items of the list under `key`, which may be absent."""
+        return self[key].items() if key in self.mapping() else []
+
+    def integer(self) -> int:
+        self.require(type(self.value) is int, "be a whole number")
+        return int(self.value)
+
     def text(self) -> str:
         self.require(isinstance(self.value, str), "be a string")
         return str(self.value)
@@ -77,7 +84,7 @@ class Field:
     def counts(self) -> dict[str, int]:
         return {name: self[name].whole() for name in self.mapping()}
 
-    def labels(self) -> tuple[Label, ...]:
+    def labels(self) -> tuple[int | str, ...]:
         return tuple(self._list_of({int, str}, "whole numbers or strings"))
 
     def integers(self, count: int | None = None) -> Exact:

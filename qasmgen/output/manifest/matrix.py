@@ -5,7 +5,9 @@ import numpy as np
 from qasmgen.analysis.ergodicity import class_count
 from qasmgen.model.chain import MatrixChain, Origin
 from qasmgen.model.matrices import couplings, departures, stationary_amplitudes
+from qasmgen.model.space import plain_label
 from qasmgen.output.manifest.fields import TOLERANCE, Field, Json
+from qasmgen.output.manifest.space import labels_from_json, labels_to_json
 
 
 def matrix_to_json(chain: MatrixChain) -> Json:
@@ -15,7 +17,8 @@ def matrix_to_json(chain: MatrixChain) -> Json:
     order = order[entries.data[order] != 0]
     return {
         "reading": chain.origin.reading,
-        "states": list(chain.state_labels),
+        "states": list(map(plain_label, chain.state_labels)),
+        **labels_to_json(chain.state_labels),
         "from": entries.col[order].tolist(),
         "to": entries.row[order].tolist(),
         "chances": entries.data[order].tolist(),
@@ -25,7 +28,7 @@ def matrix_to_json(chain: MatrixChain) -> Json:
 def matrix_from_json(model: Field) -> MatrixChain:
     from scipy.sparse import csc_array
 
-    labels = model["states"].labels()
+    labels = labels_from_json(model["states"], model)
     size = len(labels)
     model["states"].require(size, "not be empty")
     chances = model["chances"].chances()

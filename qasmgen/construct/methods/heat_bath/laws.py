@@ -13,7 +13,6 @@ import numpy as np
 
 from qasmgen.base.arrays import Bits, Exact, Ints, bits_for
 from qasmgen.model.energy import Energy, Terms
-from qasmgen.model.scan import variables_of
 from qasmgen.model.space import Space
 from qasmgen.model.weights import narrowed
 
@@ -69,7 +68,7 @@ def local_laws(space: Space, energy: Energy) -> list[Variable]:
             group.weights.tolist(),
             strict=True,
         )
-        for term, holders in zip(rows, variables_of(space, group).tolist(), strict=True):
+        for term, holders in zip(rows, space.holders(group.supports).tolist(), strict=True):
             for holder in set(holders):
                 terms_of[holder].append(term)
     laws: dict[object, Law] = {}
