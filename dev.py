@@ -1,12 +1,13 @@
 """Sets up a virtual environment in `.venv`, then runs the example, the tests or the linters.
 
-    python3 dev.py example | test | lint | benchmark  [further arguments]
+    python3 dev.py example | quick | test | lint | benchmark  [further arguments]
 
 QASMGEN_EXTRAS, a list with commas, replaces the extras that a task installs.
 """
 
 import hashlib
 import os
+import shlex
 import subprocess
 import sys
 import venv
@@ -16,9 +17,11 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
+PYTEST = "pytest -q -n auto --maxprocesses 4 --dist worksteal"
 TASKS = {
     "example": ("", ["qasmgen compile examples/small.cnf --beta 0.7 --verify"]),
-    "test": ("test", ["pytest -q -n auto --maxprocesses 4 --dist worksteal"]),
+    "quick": ("test", [f"{PYTEST} -m 'not slow'"]),
+    "test": ("test", [PYTEST]),
     "lint": ("test,lint", ["ruff check .", "ruff format --check .", "mypy"]),
     "benchmark": ("benchmarks", ["benchmarks"]),
 }
@@ -49,7 +52,7 @@ def main() -> None:
     extras, commands = TASKS[sys.argv[1]]
     install(os.environ.get("QASMGEN_EXTRAS", extras))
     for command in commands:
-        python_module(*command.split(), *sys.argv[2:])
+        python_module(*shlex.split(command), *sys.argv[2:])
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""A listing as if flat: how many gates its calls stand for, and which."""
+"""Counts and lists the gates that the calls in a listing stand for."""
 
 from collections.abc import Iterable
 from itertools import groupby
@@ -12,7 +12,7 @@ from qasmgen.ir.gates import Table
 from qasmgen.output.qasm.listing import Call, Definition, Listing, Statement
 
 MOST_EXPANDED = 100_000_000
-"""Rows of a flat table: 2.4 GB."""
+"""The most gates that are written out as one flat table, which then takes 2.4 GB."""
 
 _Block: TypeAlias = Listing | Definition
 

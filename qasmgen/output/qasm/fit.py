@@ -10,11 +10,11 @@ from qasmgen.ir.traversal import distinct_nodes
 from qasmgen.output.qasm.targets import TARGETS
 
 MOST_FLAT_FOR_PORTABILITY = 1_000_000
-"""Gates. Few importers read subroutines, so a text that would need them stays flat up to here."""
+"""Few importers read subroutines, so a text that would need them stays flat up to this size."""
 
 
 def erases(circuit: Circuit) -> bool:
-    """Whether it undoes an AND by measurement."""
+    """Whether the circuit undoes any AND by measurement."""
     tables = (node for node in distinct_nodes(circuit.body) if isinstance(node, Gates))
     return any(node.tally[Op.ERASE] for node in tables)
 
@@ -61,7 +61,7 @@ def layout_notes(circuit: Circuit, target: str, layout: str) -> tuple[str, ...]:
 
 
 def written_counts(circuit: Circuit, target: str) -> dict[str, int]:
-    """By the target's names, as if flat. An AND undone by measurement takes one H and one CZ."""
+    """Counts the text's gates as if flat. Undoing an AND by measurement takes an H and a CZ."""
     counts = Counter(gate_counts(circuit.body))
     erasures = counts.pop(Op.ERASE, 0)
     counts += Counter({Op.H: erasures, Op.CZ: erasures})
@@ -76,6 +76,6 @@ def _obstacle_to_nesting(circuit: Circuit, target: str) -> str | None:
     dialect = TARGETS[target]
     if dialect.definition is None:
         return "has no gate definitions, which --layout nested needs"
-    if dialect.erasure and dialect.erasure.scope is None and erases(circuit):
+    if dialect.erasure and not dialect.erasure.nests and erases(circuit):
         return "has no subroutines, and a gate definition cannot hold a measurement"
     return None

@@ -55,3 +55,5 @@ class Listing:
     body: tuple[Statement, ...]
     notes: tuple[str, ...] = ()
     """The conventions that the reading followed, where tools and the specification disagree."""
+    without_include: frozenset[str] = frozenset()
+    """The standard gates that the text uses, if it includes no file that defines any."""

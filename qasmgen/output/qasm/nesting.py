@@ -21,8 +21,8 @@ from qasmgen.output.qasm.names import Namer
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
-    """A definition. It is always called on `qubits`, after which its arguments are named."""
+class GateGroup:
+    """A gate definition. It is always called on `qubits`, and its arguments take their names."""
 
     name: str
     qubits: Ints
@@ -30,18 +30,22 @@ class Part:
 
     @cached_property
     def erases(self) -> bool:
-        """Whether its own gates undo an AND by measurement."""
-        return any(isinstance(item, Gates) and item.tally[Op.ERASE] for item in set(self.items))
+        return erases_directly(self.items)
 
     @cached_property
     def measures(self) -> bool:
-        """Then it must be a subroutine, since a `gate` cannot hold a measurement."""
+        """Whether it holds a measurement at any depth. If so, it must be a `def` and no `gate`."""
         return self.erases or any(
-            isinstance(item, Part) and item.measures for item in set(self.items)
+            isinstance(item, GateGroup) and item.measures for item in set(self.items)
         )
 
 
-Item: TypeAlias = Gates | Part | Measure
+Item: TypeAlias = Gates | GateGroup | Measure
+
+
+def erases_directly(items: tuple[Item, ...]) -> bool:
+    """Whether these items undo an AND by measurement, outside the definitions that they call."""
+    return any(isinstance(item, Gates) and item.tally[Op.ERASE] for item in set(items))
 
 
 class Nesting:
@@ -50,7 +54,7 @@ class Nesting:
     def __init__(self, body: Node, namer: Namer) -> None:
         self._namer = namer
         self._items_of: dict[Node, tuple[Item, ...]] = {}
-        self._by_content: dict[Hashable, Part] = {}
+        self._by_content: dict[Hashable, GateGroup] = {}
         self._by_digest: dict[bytes, Gates] = {}
         self.items = self._items(body)
         self.parts = list(self._by_content.values())
@@ -82,17 +86,17 @@ class Nesting:
 
     def _repeated(self, items: tuple[Item, ...], times: int) -> tuple[Item, ...]:
         first, *others = items
-        once = first if isinstance(first, Part) and not others else self._part("body", items)
+        once = first if isinstance(first, GateGroup) and not others else self._part("body", items)
         powers = [once]
         for digit in range(1, times.bit_length()):
             powers.append(self._part(f"{once.name}_x{1 << digit}", (powers[-1], powers[-1])))
         return tuple(part for digit, part in enumerate(powers) if times >> digit & 1)[::-1]
 
-    def _part(self, name: str, items: tuple[Item, ...]) -> Part:
-        """Parts that were built apart but are equal share one definition."""
+    def _part(self, name: str, items: tuple[Item, ...]) -> GateGroup:
+        """Groups that were built apart but are equal share one definition."""
         if (name, items) not in self._by_content:
             qubits = np.flatnonzero(np.bincount(np.concatenate([_qubits(i) for i in set(items)])))
-            self._by_content[name, items] = Part(self._namer.fresh(name), qubits, items)
+            self._by_content[name, items] = GateGroup(self._namer.fresh(name), qubits, items)
         return self._by_content[name, items]
 
 

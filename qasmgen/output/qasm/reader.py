@@ -21,7 +21,7 @@ from qasmgen.output.qasm.listing import (
 from qasmgen.output.qasm.reading.allowance import DEEPEST_CALL
 from qasmgen.output.qasm.reading.program import read_program
 from qasmgen.output.qasm.reading.syntax import UnknownSyntax
-from qasmgen.output.qasm.targets import TARGETS
+from qasmgen.output.qasm.targets import BRAKET_ONLY_NAMES, TARGETS
 
 IMPORTERS = {
     importer.name: importer
@@ -32,11 +32,11 @@ IMPORTERS = {
     )
 }
 LONGEST_FALLBACK = 100_000
-"""Characters. The reference parser is slow, and a mere typing error should not wait for it."""
+"""The most characters that go to the slow reference parser when our own reader gives up."""
 
 
 def read_qasm(text: str, *, path: str | None = None, importer: str | None = None) -> Listing:
-    """Our own reader leaves calls unexpanded. `path` is only for messages."""
+    """Reads any text. Our own reader leaves calls unexpanded. `path` is only named in messages."""
     if importer is not None and importer not in IMPORTERS:
         raise QasmgenError(f"--importer is {importer!r}", hint=f"give {' or '.join(IMPORTERS)}")
     try:
@@ -46,8 +46,26 @@ def read_qasm(text: str, *, path: str | None = None, importer: str | None = None
         raise
 
 
+def read_for(
+    manifest: Manifest, text: str, *, path: str | None = None, importer: str | None = None
+) -> Listing:
+    """Reads the text of a manifest's circuit. One that its target could not load is refused."""
+    listing = read_qasm(text, path=path, importer=importer)
+    includes = TARGETS[manifest.options.target].preamble[1:]
+    missing = listing.without_include - {"U", "CX", "gphase"}
+    # A text with Braket's own names is for Braket, which takes no include.
+    if includes and missing and not missing & BRAKET_ONLY_NAMES:
+        raise QasmgenError(
+            f"the text uses `{min(missing)}` but includes no file that defines it, "
+            "so importers would refuse it",
+            hint=f"add the line `{includes[0]}` after the version",
+            path=path,
+        )
+    return with_separate_bits(listing, manifest)
+
+
 def with_separate_bits(listing: Listing, manifest: Manifest) -> Listing:
-    """Where the target has one register of bits, those past the state's are `fail`."""
+    """Splits the one bit register of a target that merges them into `out` and `fail`."""
     width = manifest.qubits.get("sys", 0)
     if not TARGETS[manifest.options.target].merges_registers or len(listing.bit_registers) != 1:
         return listing
@@ -65,14 +83,14 @@ def with_separate_bits(listing: Listing, manifest: Manifest) -> Listing:
 
 def _checked(read: Callable[[str], Listing], text: str) -> Listing:
     too_deep = QasmgenError(
-        "calls or expressions are nested too deeply", hint=f"up to {DEEPEST_CALL} levels are read"
+        "calls or expressions are nested too deeply", hint=f"nest them at most {DEEPEST_CALL} deep"
     )
     try:
         listing = read(text.removeprefix("\ufeff"))
     except RecursionError:
         raise too_deep from None
     if not listing.registers:
-        raise QasmgenError("the text declares no qubits", hint="is it OpenQASM?")
+        raise QasmgenError("the text declares no qubits", hint="give a file of OpenQASM 2 or 3")
     if _depth(listing) > DEEPEST_CALL:
         raise too_deep
     return listing

@@ -16,7 +16,7 @@ from qasmgen.base.loops.stored import Loop
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table
 
 _ROWS_AT_ONCE = 1 << 14
-"""Few enough that the rows and their text stay in the processor's cache."""
+"""So many gates and their text fit in the processor's cache."""
 
 _LONGEST_ANGLE = len("-1.2345678901234567e-308) ")
 _FIELD = re.compile(r"\{([abw]|angle)\}")

@@ -4,19 +4,19 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
 from qasmgen.ir.nodes import Circuit, Gates, Measure
-from qasmgen.output.qasm.nesting import Item, Part
+from qasmgen.output.qasm.nesting import GateGroup, Item
 from qasmgen.output.qasm.rendering import Renderer
-from qasmgen.output.qasm.targets import SCRAP, Target
+from qasmgen.output.qasm.targets import SCRAP, Dialect
 
 _INDENT = "  "
 _LONGEST_KEPT = 64
-"""Rows. A program repeats a few calls and short tables many times, so their text is kept."""
+"""A program repeats calls and short tables, so the text of tables this short is kept."""
 
 
 class Speller:
     """Writes the program itself, or the inside of definitions, where `sys[0]` is `sys_0`."""
 
-    def __init__(self, circuit: Circuit, target: Target, *, is_inside: bool = False) -> None:
+    def __init__(self, circuit: Circuit, target: Dialect, *, is_inside: bool = False) -> None:
         self._target = target
         self._indent = _INDENT if is_inside else ""
         registers = _qubit_registers(circuit, target).items()
@@ -31,14 +31,14 @@ class Speller:
         self._renderer = Renderer(target.gate_names, self.qubit_names, self._indent, erasure)
         self._kept: dict[Item, bytes] = {}
 
-    def definition(self, part: Part) -> Iterator[bytes]:
+    def definition(self, part: GateGroup) -> Iterator[bytes]:
         operands, erasure = self._operands(part), self._target.erasure
         if self._is_subroutine(part):
             yield lines(["", _subroutine_heading(part.name, operands)])
         else:
             yield lines(["", f"gate {part.name} {', '.join(operands)} {{"])
-        if part.erases and erasure and erasure.scope == "local" and not erasure.subroutine:
-            yield lines([_INDENT + scrap_declaration(self._target)])
+        if part.erases and erasure and not erasure.subroutine:
+            yield lines([_INDENT + _scrap_declaration(self._target)])
         yield from self.statements(*part.items)
         yield b"}\n"
 
@@ -60,10 +60,10 @@ class Speller:
         operands = f"({qubits})" if self._is_subroutine(item) else f" {qubits}"
         return lines([f"{self._indent}{item.name}{operands};"])
 
-    def _is_subroutine(self, part: Part) -> bool:
+    def _is_subroutine(self, part: GateGroup) -> bool:
         return self._target.definition == "def" or part.measures
 
-    def _operands(self, item: Part | Measure) -> list[str]:
+    def _operands(self, item: GateGroup | Measure) -> list[str]:
         return [self.qubit_names[qubit] for qubit in item.qubits.tolist()]
 
     def _measurements(self, node: Measure) -> Iterator[str]:
@@ -75,11 +75,12 @@ class Speller:
             yield self._target.measurement.format(qubit=name, bit=f"{register}[{bit}]")
 
 
-def declarations(circuit: Circuit, target: Target, layout: str) -> bytes:
+def declarations(circuit: Circuit, target: Dialect, *, uses_scrap: bool) -> bytes:
+    """Declares the registers. The QDK compiles no text with a bit that its top level never sets."""
     bits, erasure = circuit.bit_registers, target.erasure
     if target.merges_registers:
         bits = {"out": sum(bits.values())}
-    if erasure and not erasure.subroutine and (layout == "flat" or erasure.scope == "local"):
+    if erasure and not erasure.subroutine and uses_scrap:
         bits = bits | {SCRAP: 1}
     kinds = (target.qubit_register, _qubit_registers(circuit, target)), (target.bit_register, bits)
     return lines(
@@ -90,22 +91,22 @@ def declarations(circuit: Circuit, target: Target, layout: str) -> bytes:
     )
 
 
-def scrap_declaration(target: Target) -> str:
+def _scrap_declaration(target: Dialect) -> str:
     return target.bit_register.format(name=SCRAP, size=1)
 
 
-def erasing_subroutine(target: Target) -> bytes:
-    """Its definition, if the target needs one."""
+def erasing_subroutine(target: Dialect) -> bytes:
+    """Defines the subroutine that undoes an AND by measurement, if the target needs one."""
     if not (target.erasure and target.erasure.subroutine):
         return b""
     body = [line.format(a="first", b="second", w="both") for line in target.erasure.lines]
-    body = [_INDENT + line for line in (scrap_declaration(target), *body)]
+    body = [_INDENT + line for line in (_scrap_declaration(target), *body)]
     heading = _subroutine_heading(target.erasure.subroutine, ["first", "second", "both"])
     return lines([heading, *body, "}"])
 
 
 def merging_comments(circuit: Circuit) -> Iterator[str]:
-    """Where each register lies in the single ones."""
+    """Says where each register lies, for a target that has one of qubits and one of bits."""
     for merged, sizes in (("q", circuit.registers), ("out", circuit.bit_registers)):
         starts = _starts(sizes)
         places = [
@@ -125,7 +126,7 @@ def _subroutine_heading(name: str, arguments: list[str]) -> str:
     return f"def {name}({', '.join(f'qubit {argument}' for argument in arguments)}) {{"
 
 
-def _qubit_registers(circuit: Circuit, target: Target) -> dict[str, int]:
+def _qubit_registers(circuit: Circuit, target: Dialect) -> dict[str, int]:
     return {"q": circuit.width} if target.merges_registers else circuit.registers
 
 

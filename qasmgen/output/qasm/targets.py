@@ -1,4 +1,4 @@
-"""The dialects that we write. A target is a row of data, which the one writer follows."""
+"""The dialects of OpenQASM that `--target` chooses. Each is data that the one writer follows."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -16,25 +16,25 @@ class Erasure:
     """How a target undoes w = a AND b: measure w in the X basis, and on outcome 1 apply CZ."""
 
     lines: tuple[str, ...]
-    scope: Literal["local", "global"] | None
-    """Where a subroutine finds `scrap`. `None` if the language has no subroutines."""
+    nests: bool = True
+    """Whether the dialect has subroutines, each of which declares a `scrap` of its own."""
     subroutine: str | None = None
     """If set, the lines are written once, as a subroutine of this name."""
 
 
 @dataclass(frozen=True)
-class Target:
+class Dialect:
     preamble: tuple[str, ...]
     gate_names: dict[Op, str]
     """Basis lowering decomposes any op that is missing here."""
     qubit_register: str = "qubit[{size}] {name};"
     bit_register: str = "bit[{size}] {name};"
     measurement: str | None = "{bit} = measure {qubit};"
-    """`None` where the importer cannot measure one qubit of a register."""
+    """The statement that measures one qubit, or `None` if the importer cannot read one."""
     definition: Literal["gate", "def"] | None = "gate"
     """The keyword that defines a unitary part. `None` if the text must be flat."""
     erasure: Erasure | None = None
-    """`None` where there is no classical control."""
+    """How an AND is undone by measurement, or `None` if the dialect has no classical control."""
     merges_registers: bool = False
     """All qubits are in one register `q`, and the bits of `fail` follow those of `out`."""
     wraps_angles: bool = False
@@ -54,21 +54,22 @@ def _erasing(condition: str, measurement: str = "scrap[0] = measure {w};") -> tu
 
 _BRAKET_NAMES = _standard_but(Op.CH, Op.CRY, Op.CRZ)
 _BRAKET_NAMES |= {Op.SDG: "si", Op.TDG: "ti", Op.CX: "cnot", Op.CCX: "ccnot"}
+BRAKET_ONLY_NAMES = {*_BRAKET_NAMES.values(), "v", "vi", "phaseshift"} - {*STANDARD_NAMES.values()}
 
 TARGETS = {
-    "generic": Target(
+    "generic": Dialect(
         preamble=("OPENQASM 3.0;", 'include "stdgates.inc";'),
         gate_names=STANDARD_NAMES,
-        erasure=Erasure(_erasing("scrap == 1"), "local"),
+        erasure=Erasure(_erasing("scrap == 1")),
         wraps_angles=True,
     ),
     # Braket's simulator cannot compare a register with a number, and allows one bit register.
-    "braket": Target(
+    "braket": Dialect(
         preamble=("OPENQASM 3.0;",),
         gate_names=_BRAKET_NAMES,
-        erasure=Erasure(_erasing("scrap[0]"), "global"),
+        erasure=Erasure(_erasing("scrap[0]")),
     ),
-    "braket-service": Target(
+    "braket-service": Dialect(
         preamble=("OPENQASM 3.0;",),
         gate_names=_BRAKET_NAMES,
         definition=None,
@@ -76,21 +77,21 @@ TARGETS = {
     ),
     # PennyLane drops the index from the operands of a defined gate, and refuses one in `measure`.
     # The arguments of a subroutine have no index.
-    "pennylane": Target(
+    "pennylane": Dialect(
         preamble=("OPENQASM 3.0;",),
         gate_names=STANDARD_NAMES,
         measurement=None,
         definition="def",
-        erasure=Erasure(_erasing("scrap == 1"), "local", subroutine=UNDO_AND),
+        erasure=Erasure(_erasing("scrap == 1"), subroutine=UNDO_AND),
     ),
     # The published qelib1.inc has no swap, cswap or cry, and its ch has a global phase.
-    "qasm2": Target(
+    "qasm2": Dialect(
         preamble=("OPENQASM 2.0;", 'include "qelib1.inc";'),
         gate_names=_standard_but(Op.CH, Op.CRY, Op.SWAP, Op.CSWAP),
         qubit_register="qreg {name}[{size}];",
         bit_register="creg {name}[{size}];",
         measurement="measure {qubit} -> {bit};",
-        erasure=Erasure(_erasing("scrap == 1", "measure {w} -> scrap[0];"), None),
+        erasure=Erasure(_erasing("scrap == 1", "measure {w} -> scrap[0];"), nests=False),
         wraps_angles=True,
     ),
 }

@@ -14,16 +14,15 @@ from qasmgen.ir.nodes import Circuit, Gates, Measure, Named, Node, Repeat
 from qasmgen.ir.traversal import children
 from qasmgen.output.qasm.fit import check_target, erases
 from qasmgen.output.qasm.names import Namer
-from qasmgen.output.qasm.nesting import Nesting
+from qasmgen.output.qasm.nesting import Nesting, erases_directly
 from qasmgen.output.qasm.spelling import (
     Speller,
     declarations,
     erasing_subroutine,
     lines,
     merging_comments,
-    scrap_declaration,
 )
-from qasmgen.output.qasm.targets import TARGETS, Target
+from qasmgen.output.qasm.targets import TARGETS, Dialect
 
 _GATES_KEPT = 4_000_000
 """The flat layout keeps the text of so many gates, for parts that it will meet again."""
@@ -33,7 +32,7 @@ _CHUNK_BYTES = 1 << 20
 def write_qasm(
     circuit: Circuit, *, target: str, layout: str, header: Sequence[str]
 ) -> Iterator[bytes]:
-    """Each entry of `header` becomes one comment line, whatever it holds."""
+    """Gives the text of a circuit. Each entry of `header` becomes exactly one comment line."""
     check_target(circuit, target, layout)
     dialect = TARGETS[target]
     if not erases(circuit):
@@ -44,25 +43,23 @@ def write_qasm(
     return chain([top], (_nested if layout == "nested" else _flat)(circuit, dialect))
 
 
-def _flat(circuit: Circuit, target: Target) -> Iterator[bytes]:
-    yield erasing_subroutine(target) + declarations(circuit, target, "flat")
+def _flat(circuit: Circuit, target: Dialect) -> Iterator[bytes]:
+    yield erasing_subroutine(target) + declarations(circuit, target, uses_scrap=True)
     counts: dict[Node, Counter[Op]] = {}
     with progress.task("Writing", gate_counts(circuit.body, counts).total()) as advance:
         yield from _Flattener(Speller(circuit, target), counts, advance).write(circuit.body)
 
 
-def _nested(circuit: Circuit, target: Target) -> Iterator[bytes]:
+def _nested(circuit: Circuit, target: Dialect) -> Iterator[bytes]:
     inside = Speller(circuit, target, is_inside=True)
     namer = Namer([*circuit.registers, *circuit.bit_registers, *inside.qubit_names])
     nesting = Nesting(circuit.body, namer)
-    if target.erasure and target.erasure.scope == "global":
-        yield lines([scrap_declaration(target)])
     yield erasing_subroutine(target)
     with progress.task("Writing", len(nesting.parts)) as advance:
         for part in nesting.parts:
             yield from inside.definition(part)
             advance(1)
-    yield b"\n" + declarations(circuit, target, "nested")
+    yield b"\n" + declarations(circuit, target, uses_scrap=erases_directly(nesting.items))
     yield from Speller(circuit, target).statements(*nesting.items)
 
 

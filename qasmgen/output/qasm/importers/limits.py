@@ -17,7 +17,7 @@ OUT_OF_TIME = 1 if sys.platform == "win32" else -signal.SIGPROF
 
 
 def end_with_parent(lifeline: int) -> None:
-    """`lifeline` is a pipe that the parent holds open and never writes to."""
+    """Ends this process when the pipe `lifeline` closes, which the parent holds open."""
     import fcntl
 
     # Linux ends a process on SIGIO. Other systems ignore it unless there is a handler.
@@ -34,7 +34,7 @@ def _leave(*_signal: object) -> None:
 
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
-    """In CPU time, so that a busy machine changes nothing. Windows has only the wall clock."""
+    """Limits CPU time, so that a busy machine changes nothing. Windows has only the wall clock."""
     if sys.platform == "win32":
         faulthandler.dump_traceback_later(seconds, exit=True)
         try:

@@ -29,18 +29,18 @@ def listed(qubits: Operand) -> Sequence[int]:
 
 
 class Names:
-    """The variables are those whose values the text alone fixes: no measurement reaches them."""
+    """The aliases and variables of one scope. No measurement may reach a variable's value."""
 
     def __init__(self, context: Context, find: Find) -> None:
         self._context = context
         self._find = find
         self._values: ChainMap[str, float] = ChainMap()
         self._types: ChainMap[str, Any] = ChainMap()
-        """`None` for a constant, and for an alias."""
+        """The type of each variable. A constant and an alias have `None`."""
         self._aliases: ChainMap[str, Operand] = ChainMap()
 
     def in_block(self) -> "Names":
-        """Inside braces, which see and may change the variables around them."""
+        """Makes the scope inside braces, which sees and may change the variables around it."""
         inner = Names(self._context, self._find)
         inner._values, inner._types = self._values.new_child(), self._types.new_child()
         inner._aliases = self._aliases.new_child()

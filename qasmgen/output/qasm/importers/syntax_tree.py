@@ -37,14 +37,14 @@ class _TreeReader:
         self._bits = Registers("bit")
         self._names = Names(self._context, self._qubits.find)
         self._arguments: dict[str, list[Any]] = {}
-        """Of each subroutine."""
+        """The declared arguments of each subroutine."""
 
     def read(self, nodes: list[Any]) -> Listing:
         steps = list(self._block(nodes, self._names, math.inf))
         return listing_of(self._qubits, self._bits, steps, self._context)
 
     def _block(self, nodes: list[Any], names: Names, place: float) -> Iterator[Step]:
-        """Only the first `place` definitions of the text are visible."""
+        """Reads statements that can see only the first `place` definitions of the text."""
         for node in nodes:
             try:
                 if getattr(node, "annotations", None):

@@ -34,7 +34,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_N
 
 
 class _Process(subprocess.Popen[bytes]):
-    """It ends when this process does, however that ends."""
+    """A worker process, which ends when this process does, however that ends."""
 
     def __init__(self) -> None:
         reading, writing = os.pipe()
@@ -58,14 +58,14 @@ class _Process(subprocess.Popen[bytes]):
 
 
 _idle: list[_Process] = []
-"""Kept because a start takes a second."""
+"""The workers that wait for a job. They are kept because starting one takes a second."""
 
 
 @dataclass(frozen=True)
 class Importer:
     name: str
     modules: tuple[str, ...]
-    """Imported before the clock starts."""
+    """The modules that are imported before the time limit starts."""
     read: Callable[[str], Listing]
 
     def __call__(self, text: str) -> Listing:

@@ -3,17 +3,17 @@
 from qasmgen.base.errors import QasmgenError
 
 MOST_QUBITS = 1 << 24
-"""Also the most bits."""
+"""The most qubits that a text may declare, and also the most classical bits."""
 DEEPEST_CALL = 150
 MOST_DERIVED_GATES = 10_000_000
-"""Gates that the text does not spell out: from loops, broadcasts, modifiers and parameters."""
+"""The most gates that loops, broadcasts, modifiers and parameters may stand for."""
 
 STEP = 100
-"""What a derived statement is charged, in gates: it costs Python's time, not NumPy's."""
+"""A derived statement is charged as this many gates, since Python handles it and not NumPy."""
 
 
 class Allowance:
-    """Charged only for what is derived, so that no text is refused for its length alone."""
+    """Counts the gates that a text implies but does not spell out, so length alone is no fault."""
 
     def __init__(self) -> None:
         self._left = MOST_DERIVED_GATES

@@ -67,7 +67,7 @@ def _measures_scrap(step: Step) -> bool:
 
 
 def _replace(steps: list[Step], start: int, stop: int) -> None:
-    """For the measurement at `start`. The next one into `scrap` is at `stop`."""
+    """Replaces the measurement at `start` by gates. The next one into `scrap` is at `stop`."""
     measurement = steps[start]
     assert isinstance(measurement, Measurement)
     if measurement.bit:

@@ -23,7 +23,7 @@ _INCLUDES = {
     "stdgates.inc": f"{_SHARED} p sx cp crx cry swap cswap cu phase cphase",
     "qelib1.inc": f"{_SHARED} cu1 cu3",
 }
-"""The gates of each, as published. They are built in, and no file is ever opened."""
+"""The gates that each standard file defines. They are built in, and no file is ever opened."""
 
 DISPUTED_PHASES = frozenset({"U", "u2", "u3"})
 QISKITS_PHASE = (
@@ -32,7 +32,7 @@ QISKITS_PHASE = (
 )
 
 DIRECT = {name: op for target in TARGETS.values() for op, name in target.gate_names.items()}
-"""The names that are one op."""
+"""The gate names that stand for a single op of the IR."""
 DIRECT |= {"CX": Op.CX, "gphase": Op.GPHASE}
 
 

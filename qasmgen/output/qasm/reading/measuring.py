@@ -25,7 +25,7 @@ _IF = re.compile(
 
 
 def statement_tree(statement: str) -> Tree | None:
-    """`None` for a gate, a call or an `if`."""
+    """Parses a declaration, measurement, reset or barrier. Any other statement gives `None`."""
     if _IF.match(statement) or ("=" not in statement and not _KEYWORD.match(statement)):
         return None
     if plain := _PLAIN.fullmatch(statement):
@@ -52,7 +52,7 @@ def conditional(header: str, body: Sequence[Step], bits: Registers) -> Correctio
 
 
 def meaning_of(statement: str, scope: Scope, bits: Registers, allowance: Allowance) -> Meaning:
-    """Of any statement but a declaration."""
+    """Gives the gates or the steps that a statement stands for, unless it is a declaration."""
     if found := _IF.fullmatch(statement):
         inner = meaning_of(found[3], scope, bits, allowance) or ()
         body = [np.frombuffer(inner, ROW)] if isinstance(inner, bytes) else inner

@@ -28,7 +28,9 @@ def read_program(text: str) -> Listing:
 
 def listing_of(qubits: Registers, bits: Registers, steps: list[Step], context: Context) -> Listing:
     kept_bits = {name: size for name, size in bits.sizes().items() if name != SCRAP}
-    return Listing(qubits.sizes(), kept_bits, with_gates_for_scrap(steps), tuple(context.notes))
+    bare = frozenset(() if context.has_include else context.built_in)
+    body = with_gates_for_scrap(steps)
+    return Listing(qubits.sizes(), kept_bits, body, tuple(context.notes), bare)
 
 
 class _Program:
@@ -67,6 +69,8 @@ class _Program:
     def _meaning(self, statement: str) -> Meaning:
         is_first, self._is_first = self._is_first, False
         tree = statement_tree(statement)
+        if tree and tree.data in ("qubit", "bit", "assign_measurement"):
+            self._context.require_version(3, f"`{brief(statement)}`")
         match (tree.data, tree.children) if tree else None:
             case "version", [number]:
                 self._set_version(str(number), is_first)

@@ -19,7 +19,7 @@ from qasmgen.output.qasm.reading.corrections import Step
 from qasmgen.output.qasm.reading.source import Source, Span
 
 Meaning: TypeAlias = bytes | Sequence[Step] | None
-"""One packed row or none, or statements, or `None` for a declaration, which is never skipped."""
+"""What a statement does: at most one gate as bytes, a list of steps, or `None` if it declares."""
 
 pack_row = struct.Struct("=4id").pack
 _ANGLE = struct.Struct("=d")
@@ -31,7 +31,7 @@ _MOST_REMEMBERED = 1 << 19
 
 
 class RunReader(dict[str, bytes]):
-    """A dictionary, so that a statement that was met before costs no line of Python."""
+    """Maps each statement to its gates. As a dictionary, it runs no Python for one seen before."""
 
     def __init__(
         self, source: Source, meaning_of: Callable[[str], Meaning], allowance: Allowance

@@ -34,9 +34,9 @@ _NAME = re.compile(r"[^\W\d]\w*")
 _PLAIN_OPS = {(name, KINDS[op].has_angle, KINDS[op].arity): int(op) for name, op in DIRECT.items()}
 
 Find = Callable[[str, int | None], Operand]
-"""From a name and an index to the qubits meant."""
+"""A function that gives the qubits which a name and an index stand for."""
 Instantiate = Callable[[tuple[float, ...]], Definition]
-"""A defined gate: from its angles to what it does."""
+"""A function that gives the body of a defined gate for the angles of one use."""
 
 
 @dataclass
@@ -47,15 +47,25 @@ class Context:
     modifiers: Modifiers
     version: int = 3
     defined: dict[str, tuple[int, Instantiate]] = field(default_factory=dict)
-    """Each with its place in the order of definition."""
+    """The gates that the text defines, each with its place in the order of definition."""
     subroutines: set[str] = field(default_factory=set)
-    """Those of `defined` that take their qubits in parentheses."""
+    """The names in `defined` that are subroutines, which take their qubits in parentheses."""
     built_in: set[str] = field(default_factory=lambda: {"U", "gphase"})
     """The gates that the text has included, or has used without defining them."""
+    has_include: bool = False
     notes: dict[str, None] = field(default_factory=dict)
 
+    def require_version(self, version: int, subject: str) -> None:
+        if self.version < version:
+            raise QasmgenError(
+                f"{subject} is OpenQASM {version}, but the text declares OpenQASM {self.version}, "
+                "so no importer would load it",
+                hint=f"begin the text with `OPENQASM {version}.0;`",
+            )
+
     def include(self, file: str) -> None:
-        names = included_names(file)
+        names, self.has_include = included_names(file), True
+        self.require_version(3 if file == "stdgates.inc" else 2, file)
         if clashes := names & self.defined.keys():
             raise _redefinition(min(clashes))
         self.built_in |= names
@@ -120,7 +130,7 @@ def argument_finder(gate: str, parameters: list[str], arguments: list[str]) -> F
 
 
 class Scope:
-    """`visible` is how many of the text's definitions came before this scope."""
+    """Reads the gates of the top level or of one definition, which sees `visible` earlier ones."""
 
     def __init__(
         self,

@@ -13,7 +13,7 @@ Span: TypeAlias = tuple[int, int]
 
 _COMMENT = r"/(?:/[^\n]*|\*.*?(?:\*/|(\Z)))"
 _RESULT_PRAGMA = r"#pragma braket result [^\n]*"
-"""It only says what to report. Other pragmas may add gates or noise, so they are not skipped."""
+"""This pragma only says what to report, so it is skipped. Others may add gates or noise."""
 _LINE_STATEMENT = re.compile(r"\s*+(?:#?pragma\b|@)")
 _VISIBLE = re.compile(r"\S")
 _NOT_A_NEWLINE = re.compile(r"[^\n]")
@@ -23,7 +23,7 @@ _CHUNK = 1 << 18
 
 @dataclass(frozen=True)
 class Braces:
-    """`header { body }`."""
+    """The places of the two pieces of a `header { body }` in the text."""
 
     header: Span
     body: Span

@@ -12,7 +12,7 @@ Tree = lark.Tree[Any]
 
 
 class UnknownSyntax(QasmgenError):
-    """Not known to this reader, but perhaps valid OpenQASM."""
+    """The text uses syntax that this reader does not know, though it may be valid OpenQASM."""
 
 
 _SYNTAX_HINT = "look for a typing error; docs/vendors.md lists what qasmgen reads"
