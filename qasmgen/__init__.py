@@ -1,15 +1,21 @@
 """A compiler from Markov chains to verified OpenQASM 3 quantum walks.
 
-The names below are the whole public interface. Every module is internal.
+The names below are the whole public interface. Every module is internal. Each name is imported
+on first use, so that a command loads only what it needs and can be interrupted while it does.
 """
 
-from qasmgen.api.circuits import compile, run, verify
-from qasmgen.api.models import encode, ising, load, loads, qubo
-from qasmgen.api.program import Program
-from qasmgen.api.studies import analyze, compare, estimate
-from qasmgen.base.errors import QasmgenError, QasmgenWarning
+import importlib
+from typing import TYPE_CHECKING
+
 from qasmgen.base.version import __version__
-from qasmgen.construct.blocks.algebra import BlockEncoding
+
+if TYPE_CHECKING:
+    from qasmgen.api.circuits import compile, run, verify
+    from qasmgen.api.models import encode, ising, load, loads, qubo
+    from qasmgen.api.program import Program
+    from qasmgen.api.studies import analyze, compare, estimate
+    from qasmgen.base.errors import QasmgenError, QasmgenWarning
+    from qasmgen.construct.blocks.algebra import BlockEncoding
 
 __all__ = [
     "BlockEncoding",
@@ -29,3 +35,24 @@ __all__ = [
     "run",
     "verify",
 ]
+
+_MODULES = {
+    "api.circuits": ("compile", "run", "verify"),
+    "api.models": ("encode", "ising", "load", "loads", "qubo"),
+    "api.program": ("Program",),
+    "api.studies": ("analyze", "compare", "estimate"),
+    "base.errors": ("QasmgenError", "QasmgenWarning"),
+    "construct.blocks.algebra": ("BlockEncoding",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"qasmgen.{module}"), name)
+        raise AttributeError(f"module 'qasmgen' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

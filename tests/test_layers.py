@@ -1,6 +1,7 @@
 """Data flows one way: a layer imports only from those before it."""
 
 import ast
+import graphlib
 from functools import cache
 from pathlib import Path
 
@@ -50,3 +51,7 @@ def test_the_checker_and_the_reader_know_no_construction():
     judging = [pair for pair in pairs() if pair[0].startswith(("output", "judge"))]
     assert judging
     assert [pair for pair in judging if pair[1].startswith("construct")] == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graphlib.TopologicalSorter(imports()).prepare()

@@ -6,29 +6,43 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, TypeVar, cast
 
-from qasmgen.api.spelling import in_python
+from qasmgen.api.spelling import in_python, spell_as_keywords
 from qasmgen.base import errors
+from qasmgen.base.declaring import checked, declared
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import Options
 from qasmgen.inputs.formats.settings import Settings
 from qasmgen.model.chain import Chain
 
-_Arguments = ParamSpec("_Arguments")
-_Result = TypeVar("_Result")
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def public(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+class WithProgress(Options):
+    """The keywords of a function that takes the options of `compile`."""
+
+    progress: bool | None = None
+
+    @property
+    def options(self) -> Options:
+        return Options.among(vars(self))
+
+
+def public(function: _Function) -> _Function:
+    """Checks a function's keywords, and spells the options in its messages as Python does."""
+
+    spell_as_keywords(declared(function))
+
     @wraps(function)
-    def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+    def call(*arguments: Any, **keywords: Any) -> Any:
         with _python_spelling():
             known = inspect.signature(function).parameters
             for name in sorted(keywords.keys() - known.keys()):
                 raise _unknown_keyword(function.__name__, name, list(known))
-            return function(*arguments, **keywords)
+            return function(*arguments, **keywords | checked(function, keywords))
 
-    return call
+    return cast(_Function, call)
 
 
 def check_chain(chain: object, verb: str) -> None:
@@ -41,7 +55,7 @@ def check_chain(chain: object, verb: str) -> None:
 
 @contextmanager
 def _python_spelling() -> Iterator[None]:
-    """Messages name options as the command line does. It says so, and they are left alone."""
+    """Respells the flags in messages as keywords, unless the command line is the caller."""
     if errors.spelling.get() is not None:
         yield
         return

@@ -2,67 +2,44 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
 
 from qasmgen.api.bars import working
-from qasmgen.api.calling import public
+from qasmgen.api.calling import WithProgress, public
 from qasmgen.api.program import Program
-from qasmgen.base.catalogue import EmitName, MethodName
+from qasmgen.base.declaring import ANYTHING, SWITCH, Option, keywords_of, one_of, real, whole
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.files import as_path, manifest_beside, read_text
-from qasmgen.base.options import (
-    Basis,
-    Bound,
-    Importer,
-    Labels,
-    Layout,
-    Optimize,
-    Options,
-    Schedule,
-    Target,
-    Threshold,
-    Uncompute,
-)
-from qasmgen.construct.blocks.algebra import BlockEncoding
-from qasmgen.driver.compiler.compilation import compile_block, compile_chain
-from qasmgen.judge.check.report import Report
+from qasmgen.base.options import SEED
 from qasmgen.model.chain import Chain
 from qasmgen.output.manifest.document import manifest_from_text
 from qasmgen.output.manifest.record import Manifest
 
 if TYPE_CHECKING:
     from qasmgen.api.samples import Samples
+    from qasmgen.construct.blocks.algebra import BlockEncoding
+    from qasmgen.judge.check.report import Report
 
-_Path: TypeAlias = str | os.PathLike[str]
+PathLike: TypeAlias = str | os.PathLike[str]
+Importer: TypeAlias = Literal["qiskit", "pyqasm", "openqasm3"]
+
+MANIFEST = Option(
+    "the manifest of the circuit that another tool rewrote into this file", ANYTHING, "M"
+)
+_IMPORTER = Option("read the text with this independent parser, not our own", one_of(Importer))
+_SECONDS = Option(
+    "the work allowed to the proof and the samples, in seconds of a typical machine",
+    real("above 0", lambda seconds: seconds > 0),
+    "S",
+)
+_PROVE = Option("accept only a proof for every input, and no samples", SWITCH)
+_SHOTS = Option("also draw N shots from the exact distribution", whole(0, 10**15), "N")
+TOP = Option("how many of the likeliest results to list", whole(1), "N")
 
 
 @public
-def compile(
-    source: Chain | BlockEncoding,
-    *,
-    method: MethodName = "auto",
-    emit: EmitName = "block",
-    steps: int = 1,
-    controlled: bool = False,
-    bits: int | None = None,
-    error: float | None = None,
-    below: Threshold | None = None,
-    marked: Labels | None = None,
-    gap: Bound | None = None,
-    schedule: Schedule | None = None,
-    overlap: Bound | None = None,
-    seconds: float = 10.0,
-    seed: int = 0,
-    optimize: Optimize = "qubits",
-    max_qubits: int | None = None,
-    max_gates: int = 100_000_000,
-    basis: Basis = "toffoli",
-    uncompute: Uncompute = "gates",
-    precision: float = 1e-9,
-    target: Target = "generic",
-    layout: Layout | None = None,
-    progress: bool | None = None,
-) -> Program:
+@keywords_of(WithProgress)
+def compile(source: "Chain | BlockEncoding", keywords: WithProgress) -> Program:
     """Compile a chain, or a block encoding of the algebra, to OpenQASM 3.
 
     The default is a unitary U with ⟨y, 0|U|x, 0⟩ = Q[y, x] / scale, where Q = √(P ∘ Pᵀ) is the
@@ -73,29 +50,31 @@ def compile(
     >>> program.scale, program.qubits["sys"]
     (1.0, 2)
     """
-    options = Options.among(locals())
-    with working("Compiling", progress):
+    from qasmgen.construct.blocks.algebra import BlockEncoding
+    from qasmgen.driver.compiler.compilation import compile_block, compile_chain
+
+    with working("Compiling", keywords.progress):
         if isinstance(source, BlockEncoding):
-            return Program(compile_block(source, source.formula, options))
+            return Program(compile_block(source, source.formula, keywords.options))
         if not isinstance(source, Chain):
             raise QasmgenError(
                 f"cannot compile an object of type {type(source).__name__}",
                 hint="make a chain with qasmgen.load, or a block encoding with qasmgen.encode",
             )
-        return Program(compile_chain(source, options))
+        return Program(compile_chain(source, keywords.options))
 
 
 @public
 def verify(
-    program: Program | _Path,
+    program: Program | PathLike,
     *,
-    manifest: _Path | None = None,
-    importer: Importer | None = None,
-    seconds: float = 30,
-    seed: int = 0,
-    prove: bool = False,
+    manifest: Annotated[PathLike | None, MANIFEST] = None,
+    importer: Annotated[Importer | None, _IMPORTER] = None,
+    seconds: Annotated[float, _SECONDS] = 30,
+    seed: Annotated[int, SEED] = 0,
+    prove: Annotated[bool, _PROVE] = False,
     progress: bool | None = None,
-) -> Report:
+) -> "Report":
     """Read the text of a program or a file back, and check it against its chain's definition.
 
     It tries a proof for every input, and falls back on samples: `Report.proved` says which it was.
@@ -111,7 +90,7 @@ def verify(
     from qasmgen.judge.check.verification import verify_text
 
     with working("Verifying", progress):
-        text, model, path = _read(program, manifest)
+        text, model, path = read_program(program, manifest)
         # An importer may reorder gates, so a whole program cannot be cut where its manifest says.
         is_reordered = importer is not None and bool(model.algorithm)
         foreign = manifest is not None or is_reordered
@@ -129,12 +108,12 @@ def verify(
 
 @public
 def run(
-    program: Program | _Path,
+    program: Program | PathLike,
     *,
-    manifest: _Path | None = None,
-    shots: int | None = None,
-    seed: int = 0,
-    top: int = 10,
+    manifest: Annotated[PathLike | None, MANIFEST] = None,
+    shots: Annotated[int | None, _SHOTS] = None,
+    seed: Annotated[int, SEED] = 0,
+    top: Annotated[int, TOP] = 10,
     progress: bool | None = None,
 ) -> "Samples":
     """Simulate the text of a program that measures, and give the distribution that it samples.
@@ -149,15 +128,15 @@ def run(
     from qasmgen.api.samples import Samples
     from qasmgen.judge.execution.running import run_text
 
-    if not isinstance(top, int) or top < 1:
-        raise QasmgenError(f"--top is {top!r}", hint="give a whole number of at least 1")
     with working("Running", progress):
-        text, model, path = _read(program, manifest)
+        text, model, path = read_program(program, manifest)
         return Samples(run_text(text, model, path=path, shots=shots, seed=seed), top)
 
 
-def _read(program: Program | _Path, manifest: _Path | None) -> tuple[str, Manifest, str | None]:
-    """The text, its manifest as a reader of the files would find it, and its path."""
+def read_program(
+    program: Program | PathLike, manifest: PathLike | None
+) -> tuple[str, Manifest, str | None]:
+    """Gives a program's text, its manifest as a reader of the files would find it, and its path."""
     if isinstance(program, Program):
         own = program._compiled.stored_manifest
         return program.qasm, own() if manifest is None else _read_manifest(manifest), None
@@ -166,7 +145,7 @@ def _read(program: Program | _Path, manifest: _Path | None) -> tuple[str, Manife
     return text, _read_manifest(manifest_beside(path) if manifest is None else manifest), str(path)
 
 
-def _read_manifest(location: _Path) -> Manifest:
+def _read_manifest(location: PathLike) -> Manifest:
     path: Path = as_path(location, "the manifest")
     hint = "keep the manifest beside its circuit, or name it with --manifest"
     return manifest_from_text(read_text(path, hint), str(path))

@@ -2,14 +2,15 @@
 
 import os
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qasmgen.api.calling import public
 from qasmgen.base.display import Shown, Table
 from qasmgen.base.files import as_path
-from qasmgen.driver.compiler.compiled import Compiled
-from qasmgen.driver.compiler.summary import summary
 from qasmgen.output.manifest.document import manifest_to_dict
+
+if TYPE_CHECKING:
+    from qasmgen.driver.compiler.compiled import Compiled
 
 
 class Program(Shown):
@@ -20,7 +21,7 @@ class Program(Shown):
     (['sys', 'anc'], 'coin')
     """
 
-    def __init__(self, compiled: Compiled) -> None:
+    def __init__(self, compiled: "Compiled") -> None:
         self._compiled = compiled
         self._manifest = compiled.manifest
 
@@ -83,4 +84,6 @@ class Program(Shown):
         )
 
     def _sections(self) -> list[Table | str]:
+        from qasmgen.driver.compiler.summary import summary
+
         return [Table(summary(self._compiled))]

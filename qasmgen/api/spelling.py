@@ -1,34 +1,30 @@
 """Turns a message's `--max-qubits 12` into Python's `max_qubits=12`."""
 
 import re
-from dataclasses import fields
+from collections.abc import Mapping
+from typing import Any
 
-from qasmgen.base.options import CHOICES, ESTIMATE, IMPORTERS, Options
-from qasmgen.driver.estimation.hardware import HARDWARE
-from qasmgen.inputs.formats.settings import FORMAT_NAMES, NORMALIZATIONS, SCANS, Settings
-from qasmgen.model.acceptance import NAMED_RULES
+from qasmgen.base.declaring import SWITCH, Option, Values, declared
+from qasmgen.base.options import Options
+from qasmgen.inputs.formats.settings import Settings
 
-_WORDS = CHOICES | {
-    "accept": tuple(NAMED_RULES),
-    "format": FORMAT_NAMES,
-    "normalize": NORMALIZATIONS,
-    "scan": SCANS,
-    "proposal": ("quantum",),
-    "importer": IMPORTERS,
-    "hardware": tuple(HARDWARE),
-    **dict.fromkeys(("gap", "schedule", "overlap"), (ESTIMATE,)),
-}
-_SWITCHES = {"lazy", "negate", "reversibilize", "controlled", "prove"}
-_KEYWORDS = {field.name for record in (Options, Settings) for field in fields(record)}
-_KEYWORDS |= {*_WORDS, *_SWITCHES, "manifest", "shots", "state", "top"}
+_KEYWORDS: dict[str, Values] = {}
 
 _NUMBER = r"-?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?(?<!\.)"
 _VALUE = rf"{_NUMBER}(?:[,/]{_NUMBER})*|[A-Z]+\d?(?:,[A-Z]+\d?)*"
 _FLAG = re.compile(r"(?<![\w/-])--([a-z]+(?:-[a-z]+)*)\b(?![./]\w)")
 
 
+def spell_as_keywords(options: Mapping[str, tuple[Option, Any]]) -> None:
+    """Makes these options known to `in_python`."""
+    _KEYWORDS.update({name: option.values for name, (option, _) in options.items()})
+
+
+spell_as_keywords(declared(Options) | declared(Settings))
+
+
 def in_python(message: str) -> str:
-    """Whatever is no option of ours, such as a file named `--x`, stays as it is."""
+    """Respells each flag of ours. Anything else, such as a file named `--x`, stays as it is."""
     message = re.sub(r"`qasmgen (\w+)`", r"qasmgen.\1", message)
     message = re.sub(r"(?<!\S)-D (\w+)=([\w.+-]*\w)", r'define={"\1": \2}', message)
     message = re.sub(r"(?<!\S)-D\b", "define", message).replace("--plot", "plot()")
@@ -41,12 +37,12 @@ def in_python(message: str) -> str:
 
 
 def _keyword(name: str, rest: str) -> tuple[str | None, str]:
-    """The option with the value that opens `rest`, and what follows that value."""
+    """Gives the keyword with the value that opens `rest`, and the text after that value."""
     if name not in _KEYWORDS:
         return None, rest
-    if name in _SWITCHES:
+    if _KEYWORDS[name] is SWITCH:
         return name if re.match(r" (is|out)\b", rest) else f"{name}=True", rest
-    word = "|".join(map(re.escape, sorted(_WORDS.get(name, ()), key=len, reverse=True)))
+    word = "|".join(map(re.escape, sorted(_KEYWORDS[name].words, key=len, reverse=True)))
     if word and (found := re.match(rf" ((?:{word})(?:(?:,| or) (?:{word}))*)(?![\w-])", rest)):
         quoted = re.sub(word, r'"\g<0>"', found[1])
         return f"{name}={quoted}", rest[found.end() :]

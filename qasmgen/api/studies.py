@@ -1,21 +1,20 @@
 """`analyze`, `compare` and `estimate`: what can be said of a chain without writing a circuit."""
 
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, Annotated, overload
 
 from qasmgen.api.bars import working
-from qasmgen.api.calling import check_chain, public
-from qasmgen.base.catalogue import EmitName, MethodName
-from qasmgen.base.errors import QasmgenError
+from qasmgen.api.calling import WithProgress, check_chain, public
+from qasmgen.base.declaring import ANYTHING, Option, keywords_of, one_of
 from qasmgen.base.options import (
+    BASIS,
+    MAX_GATES,
+    MAX_QUBITS,
+    PRECISION,
+    SECONDS,
+    SEED,
+    UNCOMPUTE,
     Basis,
-    Bound,
-    Labels,
-    Layout,
-    Optimize,
     Options,
-    Schedule,
-    Target,
-    Threshold,
     Uncompute,
 )
 from qasmgen.driver.estimation.hardware import HARDWARE, HardwareName
@@ -25,6 +24,8 @@ if TYPE_CHECKING:
     from qasmgen.api.analysis import Analysis, StateEnergy
     from qasmgen.api.comparison import Comparison
     from qasmgen.api.estimate import Estimate
+
+_STATE = Option("give only this state's energy; its bits list variable 0 first", ANYTHING, "BITS")
 
 
 @overload
@@ -37,9 +38,9 @@ def analyze(
 def analyze(
     chain: Chain,
     *,
-    state: str | None = None,
-    seconds: float = 10.0,
-    seed: int = 0,
+    state: Annotated[str | None, _STATE] = None,
+    seconds: Annotated[float, SECONDS] = Options.seconds,
+    seed: Annotated[int, SEED] = 0,
     progress: bool | None = None,
 ) -> "Analysis | StateEnergy":
     """The chain's gaps, ground states and ln Z, and the phase gap of each method's walk.
@@ -53,27 +54,26 @@ def analyze(
     >>> facts.ground_energy, facts.ground_states, round(facts.one_sided_gap, 4)
     (-1.0, 2, 0.2466)
     """
-    options = Options.among(locals())
     from qasmgen.api.analysis import Analysis, StateEnergy
 
     check_chain(chain, "analyze")
     if state is not None:
         return StateEnergy.of(chain, str(state))
     with working("Analysing", progress):
-        return Analysis.of(chain, options.seconds, options.seed)
+        return Analysis.of(chain, seconds, seed)
 
 
 @public
 def compare(
     chain: Chain,
     *,
-    max_qubits: int | None = None,
-    max_gates: int = 100_000_000,
-    basis: Basis = "toffoli",
-    uncompute: Uncompute = "gates",
-    precision: float = 1e-9,
-    seconds: float = 0.0,
-    seed: int = 0,
+    max_qubits: Annotated[int | None, MAX_QUBITS] = None,
+    max_gates: Annotated[int, MAX_GATES] = Options.max_gates,
+    basis: Annotated[Basis, BASIS] = Options.basis,
+    uncompute: Annotated[Uncompute, UNCOMPUTE] = Options.uncompute,
+    precision: Annotated[float, PRECISION] = Options.precision,
+    seconds: Annotated[float, SECONDS] = 0.0,
+    seed: Annotated[int, SEED] = 0,
     progress: bool | None = None,
 ) -> "Comparison":
     """One walk step by every method that fits, and what a radian of phase gap costs with each.
@@ -92,34 +92,16 @@ def compare(
         return Comparison.of(chain, options)
 
 
+class _EstimateKeywords(WithProgress):
+    hardware: Annotated[
+        HardwareName,
+        Option("the machine's kind and error rate", one_of(*HARDWARE), section="the machine"),
+    ] = "fast-1e-3"
+
+
 @public
-def estimate(
-    chain: Chain,
-    *,
-    method: MethodName = "auto",
-    emit: EmitName = "block",
-    steps: int = 1,
-    controlled: bool = False,
-    bits: int | None = None,
-    error: float | None = None,
-    below: Threshold | None = None,
-    marked: Labels | None = None,
-    gap: Bound | None = None,
-    schedule: Schedule | None = None,
-    overlap: Bound | None = None,
-    seconds: float = 10.0,
-    seed: int = 0,
-    optimize: Optimize = "qubits",
-    max_qubits: int | None = None,
-    max_gates: int = 100_000_000,
-    basis: Basis = "toffoli",
-    uncompute: Uncompute = "gates",
-    precision: float = 1e-9,
-    target: Target = "generic",
-    layout: Layout | None = None,
-    hardware: HardwareName = "fast-1e-3",
-    progress: bool | None = None,
-) -> "Estimate":
+@keywords_of(_EstimateKeywords)
+def estimate(chain: Chain, keywords: _EstimateKeywords) -> "Estimate":
     """What `compile` with these options would cost, on a machine and beside a classical chain.
 
     Nothing is written, so a program may be of any length. A gap, schedule or overlap that cannot
@@ -131,12 +113,9 @@ def estimate(
     >>> cost.steps, cost.toffolis == sum(part.toffolis for part in cost.parts.values())
     (1000000000000, True)
     """
-    options = Options.among(locals())
     from qasmgen.api.estimate import Estimate
     from qasmgen.driver.estimation.bill import bill
 
     check_chain(chain, "estimate")
-    if hardware not in tuple(HARDWARE):
-        raise QasmgenError(f"--hardware is {hardware!r}", hint=f"give one of {', '.join(HARDWARE)}")
-    with working("Estimating", progress):
-        return Estimate(**vars(bill(chain, options, hardware)))
+    with working("Estimating", keywords.progress):
+        return Estimate(**vars(bill(chain, keywords.options, keywords.hardware)))

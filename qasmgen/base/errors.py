@@ -1,4 +1,4 @@
-"""The one kind of refusal, and the one kind of warning."""
+"""The exception by which qasmgen refuses an input, and the category of its warnings."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -70,7 +70,7 @@ class QasmgenError(Exception):
 
 
 class QasmgenWarning(UserWarning):
-    """Something odd that did not stop the work.
+    """A warning about something odd in the input that did not stop the work.
 
     >>> import warnings
     >>> with warnings.catch_warnings(record=True, action="always") as caught:

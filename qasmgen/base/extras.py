@@ -7,7 +7,7 @@ from qasmgen.base.errors import QasmgenError
 
 
 class MissingExtra(QasmgenError):
-    """Its hint says what to install."""
+    """An optional dependency is not installed. The hint says which extra provides it."""
 
 
 def require(module: str, *, extra: str, purpose: str) -> ModuleType:

@@ -45,11 +45,13 @@ def check_writable(path: Path, inputs: Iterable[str]) -> None:
         cause = "it is read-only"
     else:
         return
-    raise QasmgenError(f"cannot write this: {cause}", hint="choose another path", path=str(path))
+    raise QasmgenError(
+        f"cannot write this file: {cause}", hint="choose another path", path=str(path)
+    )
 
 
 def write_files(contents: Mapping[Path, Iterable[bytes]], inputs: Iterable[str] = ()) -> None:
-    """No file is replaced until all have been written in full."""
+    """Writes several files. None is replaced until all have been written in full."""
     inputs = tuple(inputs)
     for path in contents:
         check_writable(path, inputs)
@@ -84,5 +86,5 @@ def _refusing(verb: str, path: Path, hint: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        cause = f"cannot {verb} this: {(error.strerror or str(error)).lower()}"
+        cause = f"cannot {verb} this file: {(error.strerror or str(error)).lower()}"
         raise QasmgenError(cause, hint=hint, path=str(path)) from error

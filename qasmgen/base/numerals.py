@@ -8,7 +8,7 @@ from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction
 
 _MOST_DIGITS = 250
-"""Enough for any sum of the decimals that an input may hold."""
+"""So many digits hold any sum of the decimals that an input may have."""
 _ROUNDED_DIGITS = 17
 _UNITS = {"years": 31_557_600, "days": 86_400, "hours": 3_600, "minutes": 60, "s": 1} | {
     "ms": 1e-3,
@@ -44,7 +44,7 @@ def json_number(value: Fraction) -> float:
 
 
 def rough(number: float) -> str:
-    """Three significant digits, for a reader."""
+    """Writes a number to three significant digits."""
     rounded = float(f"{number:.3g}")
     if rounded >= 1e7:
         return f"{rounded:.3g}".replace("e+0", "e").replace("e+", "e")
@@ -52,7 +52,7 @@ def rough(number: float) -> str:
 
 
 def duration(seconds: float) -> str:
-    """In the largest unit of which it has one or more."""
+    """Writes a time in the largest unit of which it has at least one, such as "3.5 days"."""
     unit = next((name for name, size in _UNITS.items() if seconds >= size), "ns")
     count = rough(seconds / _UNITS[unit])
     return f"{count} {unit.removesuffix('s') if count == '1' and len(unit) > 2 else unit}"

@@ -1,177 +1,269 @@
-"""The settings of `compile`, checked in one place."""
+"""The options of `compile`. Each is declared here, once, as `declaring.py` describes."""
 
-import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Hashable, Iterable
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Integral, Rational, Real
-from typing import Any, Literal, TypeAlias, get_args
+from numbers import Rational
+from typing import Annotated, Any, Literal, TypeAlias
 
-from qasmgen.base.catalogue import EMITS, METHODS
+from qasmgen.base.catalogue import EMITS, METHODS, EmitName, MethodName
+from qasmgen.base.declaring import (
+    SWITCH,
+    UNCHOSEN,
+    Converted,
+    Option,
+    Record,
+    Values,
+    declared,
+    flag,
+    is_finite,
+    one_of,
+    or_word,
+    real,
+    such_that,
+    whole,
+)
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.numerals import float_ratio
 
-_LARGEST = 1e308
-_LEAST = {"steps": 0, "bits": 1, "max_qubits": 1, "max_gates": 1, "seed": 0}
-
 ESTIMATE = "estimate"
-"""In place of a gap, a schedule or an overlap: take it from Monte Carlo."""
+"""In place of a gap, a schedule or an overlap, this word asks for a Monte Carlo estimate."""
 
 Optimize: TypeAlias = Literal["qubits", "gates"]
 Basis: TypeAlias = Literal["toffoli", "cx", "clifford+t"]
 Target: TypeAlias = Literal["generic", "braket", "braket-service", "pennylane", "qasm2"]
 Layout: TypeAlias = Literal["flat", "nested"]
 Uncompute: TypeAlias = Literal["gates", "measure"]
-Importer: TypeAlias = Literal["qiskit", "pyqasm", "openqasm3"]
-Bound: TypeAlias = float | Literal["estimate"]
-Schedule: TypeAlias = int | Iterable[float] | Literal["estimate"]
-Threshold: TypeAlias = float | Fraction | Decimal | str
-Labels: TypeAlias = str | int | Iterable[str | int]
-
-IMPORTERS: tuple[str, ...] = get_args(Importer)
-CHOICES: dict[str, tuple[str, ...]] = {
-    "method": ("auto", *METHODS),
-    "emit": tuple(EMITS),
-    "optimize": get_args(Optimize),
-    "basis": get_args(Basis),
-    "target": get_args(Target),
-    "layout": get_args(Layout),
-    "uncompute": get_args(Uncompute),
-}
+StartName: TypeAlias = Literal["auto", "direct", "fitted", "uniform"]
+MeasureTime: TypeAlias = Literal["early", "last"]
+Estimated: TypeAlias = Literal["estimate"]
 
 
-@dataclass(frozen=True)
-class Options:
-    """`None` means that the user did not choose."""
+def _exact(value: Any) -> Fraction:
+    if isinstance(value, float):
+        value = Fraction(*float_ratio(value))
+    elif not isinstance(value, Rational):
+        value = Fraction(value) if "/" in str(value) else Decimal(str(value))
+    # An exponent of a billion would take all the memory there is.
+    if (isinstance(value, Decimal) and abs(value.adjusted()) >= 400) or not is_finite(
+        number := Fraction(value)
+    ):
+        raise ValueError(value)
+    return Fraction(int(number.numerator), int(number.denominator))
 
-    method: str = "auto"
-    emit: str = "block"
-    steps: int = 1
-    bits: int | None = None
-    error: float | None = None
-    below: Fraction | None = None
-    """Exact. It may be given as any number, or as the text of one."""
-    gap: float | Literal["estimate"] | None = None
-    schedule: int | tuple[float, ...] | Literal["estimate"] | None = None
-    overlap: float | Literal["estimate"] | None = None
-    optimize: str = "qubits"
-    max_qubits: int | None = None
-    basis: str = "toffoli"
-    target: str = "generic"
-    layout: str | None = None
-    precision: float = 1e-9
-    max_gates: int = 100_000_000
-    uncompute: str = "gates"
-    controlled: bool = False
-    marked: tuple[str, ...] | None = None
-    """The labels, as text, of the states that a search on a matrix is for."""
-    seconds: float = 10.0
-    """The allowance of work for each Monte Carlo estimate."""
-    seed: int = 0
 
-    @classmethod
-    def among(cls, values: Mapping[str, Any]) -> "Options":
-        """From those of `values` that are options, such as a function's `locals()`."""
-        return cls(**{each.name: values[each.name] for each in fields(cls) if each.name in values})
+def _labels(value: Any) -> tuple[str, ...]:
+    labels = value.split(",") if isinstance(value, str) else value
+    labels = list(labels) if isinstance(labels, Iterable) else [labels]
+    if not labels or not all(isinstance(each, Hashable) and each is not None for each in labels):
+        raise ValueError(value)
+    return tuple(dict.fromkeys(map(str, labels)))
+
+
+def _schedule(value: Any) -> int | tuple[float, ...]:
+    if not isinstance(value, Iterable):
+        return int(whole(1).convert(value))
+    betas = tuple(value)
+    if not betas or not all(is_finite(beta) and beta >= 0 for beta in betas):
+        raise ValueError(value)
+    return tuple(map(float, betas))
+
+
+def _parse_schedule(word: str) -> int | tuple[float, ...]:
+    return int(word) if word.isdecimal() else tuple(map(float, word.rstrip(",").split(",")))
+
+
+def _pairs(value: Any) -> tuple[tuple[int, int], ...]:
+    """Takes a Qiskit backend or coupling map, pairs of qubit numbers, or text such as "0-1,1-2"."""
+    if isinstance(value, str):
+        value = [map(int, pair.split("-")) for pair in value.split(",")]
+    edges = getattr(value, "coupling_map", value)
+    pairs = {(min(a, b), max(a, b)) for a, b in (map(whole(0).convert, pair) for pair in edges)}
+    if not pairs or any(a == b for a, b in pairs):
+        raise ValueError(value)
+    return tuple(sorted(pairs))
+
+
+_SHARE = real("above 0 and at most 1", lambda share: 0 < share <= 1)
+SEED = Option("the seed of the random numbers", whole(0), "S", format=2)
+SECONDS = Option(
+    "the work allowed to Monte Carlo, in seconds of a typical machine",
+    real("of at least 0", lambda seconds: seconds >= 0),
+    "S",
+    section="Monte Carlo, where the states cannot be listed",
+    format=2,
+)
+MAX_QUBITS = Option(
+    "take the cheapest circuit that has at most N qubits", whole(1), "N", "size and precision"
+)
+MAX_GATES = Option("refuse a circuit whose text has more than N gates", whole(1), "N")
+BASIS = Option("the gate set", one_of(Basis))
+UNCOMPUTE = Option(
+    "undo each AND by gates, or by a measurement that saves its Toffoli",
+    one_of(Uncompute),
+    format=2,
+)
+PRECISION = Option("the most that rounding may move an entry of the chain's matrix", _SHARE, "EPS")
+
+
+class Options(Record):
+    """What to compile, and how. `None` means that the user did not choose."""
+
+    emit: Annotated[
+        EmitName,
+        Option("the program to write", one_of(*EMITS), section="what to build"),
+    ] = "block"
+    method: Annotated[
+        MethodName,
+        Option("the construction of the block encoding", one_of("auto", *METHODS)),
+    ] = "auto"
+    steps: Annotated[int, Option("how many steps the walk makes", whole(0), "T")] = 1
+    controlled: Annotated[
+        bool, Option("act only where the control qubit clock[0] is 1", SWITCH, format=2)
+    ] = False
+    bits: Annotated[int | None, Option("how many bits of the phase to read", whole(1), "B")] = None
+    error: Annotated[
+        float | None,
+        Option(
+            "the distance allowed from the exact answer; a larger one needs fewer gates "
+            "(default: 0.05)",
+            real("above 0", lambda error: error > 0),
+            "EPS",
+        ),
+    ] = None
+    below: Annotated[
+        Converted[float | Fraction | Decimal | str | None, Fraction | None],
+        Option("seek the states of energy at most E", Values("a finite number", _exact), "E"),
+    ] = UNCHOSEN
+    marked: Annotated[
+        Converted[Hashable | Iterable[Hashable], tuple[str, ...] | None],
+        Option(
+            "seek the states of a transition matrix that have these labels",
+            Values("the labels of one or more states", _labels),
+            "A,B",
+            format=2,
+        ),
+    ] = UNCHOSEN
+    of: Annotated[
+        str | None,
+        Option(
+            'the quantity whose mean is wanted, such as energy or lung == "yes"',
+            such_that("an expression, as text", lambda text: isinstance(text, str) and text),
+            "EXPRESSION",
+            format=3,
+        ),
+    ] = None
+    confidence: Annotated[
+        float | None,
+        Option(
+            "the chance that one shot's estimate is within --error (default: 0.95)",
+            real("above 0 and below 1", lambda chance: 0 < chance < 1),
+            "C",
+            format=3,
+        ),
+    ] = None
+    start: Annotated[
+        StartName | None,
+        Option(
+            "prepare the distribution directly, correct a fitted state by the walk, or anneal from "
+            "the uniform state (default: uniform for anneal and search, and otherwise auto)",
+            one_of(StartName),
+            section="how the program starts",
+            format=3,
+        ),
+    ] = None
+    parents: Annotated[
+        int | None,
+        Option("the most bits that one rotation of the start may read", whole(0), "K", format=3),
+    ] = None
+    couplings: Annotated[
+        Converted[Any, tuple[tuple[int, int], ...] | None],
+        Option(
+            "the coupled qubits of a device; a direct start is chosen to need few swaps on it",
+            Values("pairs of qubits, such as 0-1,1-2, or a Qiskit backend", _pairs),
+            "0-1,1-2,…",
+            format=3,
+        ),
+    ] = UNCHOSEN
+    gap: Annotated[
+        float | Estimated | None,
+        Option(
+            "a lower bound on the chain's spectral gap",
+            or_word(real("above 0 and at most 2", lambda gap: 0 < gap <= 2), ESTIMATE),
+            "G|estimate",
+            section="values taken on trust, where the states cannot be listed",
+        ),
+    ] = None
+    schedule: Annotated[
+        Converted[
+            int | Iterable[float] | Estimated | None, int | tuple[float, ...] | Estimated | None
+        ],
+        Option(
+            "the temperatures of the anneal: N even steps in beta, or the list of betas",
+            or_word(
+                Values("a number of stages, or a list of betas ≥ 0", _schedule, _parse_schedule),
+                ESTIMATE,
+            ),
+            "N|B1,B2,…|estimate",
+        ),
+    ] = UNCHOSEN
+    overlap: Annotated[
+        float | Estimated | None,
+        Option(
+            "a lower bound on the Gibbs probability of the states sought",
+            or_word(_SHARE, ESTIMATE),
+            "P|estimate",
+        ),
+    ] = None
+    seconds: Annotated[float, SECONDS] = 10.0
+    seed: Annotated[int, SEED] = 0
+    max_qubits: Annotated[int | None, MAX_QUBITS] = None
+    optimize: Annotated[
+        Optimize,
+        Option("keep the extra qubits few, or spend any number to save gates", one_of(Optimize)),
+    ] = "qubits"
+    max_gates: Annotated[int, MAX_GATES] = 100_000_000
+    basis: Annotated[Basis, BASIS] = "toffoli"
+    uncompute: Annotated[Uncompute, UNCOMPUTE] = "gates"
+    precision: Annotated[float, PRECISION] = 1e-9
+    target: Annotated[
+        Target,
+        Option("the dialect of OpenQASM", one_of(Target), section="the text"),
+    ] = "generic"
+    layout: Annotated[
+        Layout | None,
+        Option(
+            "write every gate out, or define named gates and call them "
+            "(default: flat, unless a walk step repeats)",
+            one_of(Layout),
+        ),
+    ] = None
+    measure: Annotated[
+        MeasureTime,
+        Option(
+            "measure as soon as possible, or after the last gate, which takes more qubits",
+            one_of(MeasureTime),
+            format=3,
+        ),
+    ] = "early"
 
     def __post_init__(self) -> None:
-        for name, choices in CHOICES.items():
-            if getattr(self, name) not in (*choices, getattr(Options, name)):
-                raise self._refusal(name, f"one of {', '.join(choices)}")
-        for name, least in _LEAST.items():
-            self._check_whole(name, least)
-        for name, above, up_to in (
-            ("error", 0, 1),
-            ("precision", 0, 1),
-            ("gap", 0, 2),
-            ("overlap", 0, 1),
-        ):
-            self._check_real(name, above, up_to)
-        if not (_is_finite(self.seconds) and self.seconds >= 0):
-            raise self._refusal("seconds", "a finite number of at least 0")
-        object.__setattr__(self, "seconds", float(self.seconds))
-        self._check_schedule()
-        self._check_below()
-        self._check_marked()
-        if self.controlled not in (False, True):
-            raise self._refusal("controlled", "True or False")
-        for name in dict.fromkeys(name for emit in EMITS.values() for name in emit.options):
-            emits = [key for key, emit in EMITS.items() if name in emit.options]
-            if self.emit not in emits and getattr(self, name) != getattr(Options, name):
+        super().__post_init__()
+        for name in declared(Options):
+            if self.is_chosen(name) and (emits := emits_that_take(name)) and self.emit not in emits:
                 raise QasmgenError(
-                    f"--{name} has no meaning for --emit {self.emit}",
-                    hint=f"add --emit {' or '.join(emits)}, or leave --{name} out",
+                    f"{flag(name)} has no meaning for --emit {self.emit}",
+                    hint=f"add --emit {' or '.join(emits)}, or leave {flag(name)} out",
                 )
-
-    def _is_unset(self, name: str) -> bool:
-        return getattr(self, name) is None and getattr(Options, name) is None
-
-    def _check_whole(self, name: str, least: int) -> None:
-        value = getattr(self, name)
-        if self._is_unset(name):
-            return
-        if not isinstance(value, Integral) or int(value) < least:
-            raise self._refusal(name, f"a whole number of at least {least}")
-        object.__setattr__(self, name, int(value))
-
-    def _check_real(self, name: str, above: float, up_to: float) -> None:
-        value = getattr(self, name)
-        if self._is_unset(name) or (name in ("gap", "overlap") and _is_estimate(value)):
-            return
-        if not (_is_finite(value) and above < value <= up_to):
-            limits = f" above {above} and at most {up_to}" if math.isfinite(up_to) else ""
-            raise self._refusal(name, f"a finite number{limits}")
-        object.__setattr__(self, name, float(value))
-
-    def _check_below(self) -> None:
-        value: object = self.below
-        if value is None:
-            return
-        try:
-            if isinstance(value, float):
-                value = Fraction(*float_ratio(value))
-            elif not isinstance(value, Rational):
-                is_fraction = isinstance(value, str) and "/" in value
-                value = Fraction(str(value)) if is_fraction else Decimal(str(value))
-            # An exponent of a billion would take all the memory there is.
-            is_tame = not isinstance(value, Decimal) or abs(value.adjusted()) < 400
-            below = Fraction(value) if is_tame else None
-        except (ArithmeticError, ValueError):
-            below = None
-        if below is None or not _is_finite(below):
-            raise self._refusal("below", "a finite number")
-        object.__setattr__(self, "below", Fraction(int(below.numerator), int(below.denominator)))
-
-    def _check_marked(self) -> None:
-        given: object = self.marked
-        if given is None:
-            return
-        labels = given.split(",") if isinstance(given, str) else given
-        labels = list(labels) if isinstance(labels, Iterable) else [labels]
-        if not labels or not all(isinstance(label, str | Integral) for label in labels):
-            raise self._refusal("marked", "the labels of one or more states")
-        object.__setattr__(self, "marked", tuple(dict.fromkeys(map(str, labels))))
-
-    def _check_schedule(self) -> None:
-        if _is_estimate(self.schedule):
-            return
-        if not isinstance(self.schedule, Iterable):
-            self._check_whole("schedule", 1)
-            return
-        betas: tuple[Any, ...] = tuple(self.schedule)
-        if not betas or not all(_is_finite(beta) and beta >= 0 for beta in betas):
-            raise self._refusal("schedule", "a number of stages, or a list of betas ≥ 0")
-        object.__setattr__(self, "schedule", tuple(map(float, betas)))
-
-    def _refusal(self, name: str, wanted: str) -> QasmgenError:
-        flag = "--" + name.replace("_", "-")
-        return QasmgenError(f"{flag} is {getattr(self, name)!r}", hint=f"give {wanted}")
+        # Only the error of an estimate is in the user's own units.
+        if self.error and self.emit not in emits_that_take("confidence"):
+            _SHARE.checked("error", self.error)
 
 
-def _is_estimate(value: object) -> bool:
-    return isinstance(value, str) and value == ESTIMATE
+def emits_that_take(name: str) -> list[str]:
+    """The programs that take an option, or none if it applies to all of them."""
+    return [key for key, emit in EMITS.items() if name in emit.options]
 
 
-def _is_finite(value: object) -> bool:
-    return isinstance(value, Real) and value < _LARGEST and not value < -_LARGEST
+CHOICES = {name: option.values.words for name, (option, _) in declared(Options).items()}
+"""The fixed words that each option takes."""

@@ -16,13 +16,13 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import Options
 from qasmgen.cli.arguments import given
 from qasmgen.cli.terminal import note, show, show_json
-from qasmgen.driver.compiler.compilation import compile_chain
-from qasmgen.ir.nodes import Circuit
-from qasmgen.ir.printing import format_circuit
 from qasmgen.model.chain import Chain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from qasmgen.ir.nodes import Circuit
+    from qasmgen.judge.check.report import Report
 
 
 class _Result(Protocol):
@@ -35,6 +35,9 @@ class _Picture(_Result, Protocol):
 
 
 def compile_command(arguments: Namespace) -> int:
+    from qasmgen.driver.compiler.compilation import compile_chain
+    from qasmgen.ir.printing import format_circuit
+
     options, to_stdout = given(arguments, compile), arguments.output == "-"
     Options(**options)  # A bad option is refused before a long file is read.
     if to_stdout and arguments.json:
@@ -48,7 +51,7 @@ def compile_command(arguments: Namespace) -> int:
     say = note if to_stdout or arguments.json else show
     dump: list[str] = []
 
-    def observe(name: str, circuit: Circuit) -> None:
+    def observe(name: str, circuit: "Circuit") -> None:
         if name == arguments.dump_after:
             dump.extend(format_circuit(circuit).splitlines())
 
@@ -72,13 +75,13 @@ def compile_command(arguments: Namespace) -> int:
     sys.stdout.flush()
     report = verify(path if has_manifest else program, progress=True)
     say(*report.lines())
-    return 0 if report.ok else 1
+    return _status(report, must_prove=False)
 
 
 def verify_command(arguments: Namespace) -> int:
     report = verify(arguments.file, progress=True, **given(arguments, verify))
     _print(arguments, report)
-    return 0 if report.ok else 1
+    return _status(report, arguments.prove)
 
 
 def analyze_command(arguments: Namespace) -> int:
@@ -105,6 +108,11 @@ BY_NAME: dict[str, Callable[[Namespace], int]] = {
 }
 
 
+def _status(report: "Report", must_prove: bool) -> int:
+    """Gives 1 for a wrong circuit or a missing proof that was demanded, and 2 for no verdict."""
+    return 0 if report.ok else 1 if report.verdict == "failed" or must_prove else 2
+
+
 def _chain(arguments: Namespace) -> Chain:
     with working("Reading", True):
         return load(arguments.input, **given(arguments, load))
@@ -118,7 +126,7 @@ def _study(function: Callable[..., Any], arguments: Namespace) -> int:
 def _present(
     function: Callable[..., _Picture], subject: object, arguments: Namespace, inputs: Iterable[str]
 ) -> int:
-    """A picture that cannot be written is refused before the long work."""
+    """Runs and prints a command. A picture that cannot be written is refused before the work."""
     from qasmgen.api.plots.style import check_suffix, render
 
     if path := arguments.plot is not None and Path(arguments.plot):

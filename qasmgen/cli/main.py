@@ -13,8 +13,6 @@ from typing import Any
 
 from qasmgen.base.display import WITH_STAND_INS
 from qasmgen.base.errors import QasmgenError, QasmgenWarning, spelled_by
-from qasmgen.cli import commands
-from qasmgen.cli.arguments import parse
 from qasmgen.cli.terminal import note, show_json
 
 _BAD_INPUT = 2
@@ -26,13 +24,16 @@ def main(words: Sequence[str] | None = None) -> int:
     if words is None:
         words = sys.argv[1:]
         # Collections would walk every imported object, and a large model's lists, many times.
-        gc.freeze()
         gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=WITH_STAND_INS)
     try:
         with _plain_warnings(), _termination_as_interrupt(), spelled_by(str):
+            # Imported here, so that Ctrl-C during the imports is handled as it is later.
+            from qasmgen.cli import commands
+            from qasmgen.cli.arguments import parse
+
             arguments = parse(words)
             status = commands.BY_NAME[arguments.command](arguments)
             sys.stdout.flush()
@@ -41,7 +42,7 @@ def main(words: Sequence[str] | None = None) -> int:
         return _refuse(refusal, "--json" in words)
     except MemoryError:
         hint = "use a smaller instance, or another --method"
-        return _refuse(QasmgenError("out of memory", hint=hint), "--json" in words)
+        return _refuse(QasmgenError("the machine ran out of memory", hint=hint), "--json" in words)
     except KeyboardInterrupt:
         note("interrupted")
         return _INTERRUPTED
@@ -74,7 +75,7 @@ def _plain_warnings() -> Iterator[None]:
 
 @contextmanager
 def _termination_as_interrupt() -> Iterator[None]:
-    """So that `kill`, like Ctrl-C, leaves no partial file."""
+    """Treats `kill` like Ctrl-C, so that it leaves no partial file either."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

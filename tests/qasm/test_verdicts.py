@@ -77,3 +77,24 @@ def test_the_report_names_the_convention_for_the_phase_of_u(verified, appended):
 def test_a_text_that_cannot_be_judged_is_refused(verified, appended, cause):
     with pytest.raises(qasmgen.QasmgenError, match=cause):
         verified(appended)
+
+
+@pytest.mark.parametrize("as_foreign", [False, True])
+@pytest.mark.parametrize(
+    ("target", "old", "new", "cause"),
+    [
+        ("generic", 'include "stdgates.inc";', "", "includes no file"),
+        ("qasm2", 'include "qelib1.inc";', "", "includes no file"),
+        ("generic", "OPENQASM 3.0;", "OPENQASM 2.0;", "declares OpenQASM 2"),
+        ("braket", "OPENQASM 3.0;", "OPENQASM 2.0;", "declares OpenQASM 2"),
+    ],
+)
+def test_a_text_that_no_importer_would_load_is_refused(
+    tmp_path, target, old, new, cause, as_foreign
+):
+    path = tmp_path / "a.qasm"
+    program = qasmgen.compile(qasmgen.loads("p cnf 2 1\n1 2 0\n"), target=target)
+    program.write(path)
+    path.write_text(program.qasm.replace(old, new))
+    with pytest.raises(qasmgen.QasmgenError, match=cause):
+        qasmgen.verify(path, manifest=f"{path}.json" if as_foreign else None)

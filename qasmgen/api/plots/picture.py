@@ -1,10 +1,15 @@
 """A Matplotlib figure that a notebook shows, whether or not pyplot was ever imported."""
 
-from matplotlib.figure import Figure
+from collections.abc import Callable
+from typing import Any
 
-from qasmgen.api.plots.style import render
+from matplotlib.figure import Figure
 
 
 class Picture(Figure):
+    def __init__(self, render: Callable[[Figure, str], bytes], **settings: Any) -> None:
+        super().__init__(**settings)
+        self._render = render
+
     def _repr_png_(self) -> bytes:
-        return render(self, ".png")
+        return self._render(self, ".png")

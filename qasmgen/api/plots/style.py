@@ -53,7 +53,7 @@ def new_figure(width: float, height: float) -> Iterator["Figure"]:
     with _settings():
         from qasmgen.api.plots.picture import Picture
 
-        yield Picture(figsize=(width, height), layout="constrained")
+        yield Picture(render, figsize=(width, height), layout="constrained")
 
 
 def literal(text: object, longest: int = 90) -> str:

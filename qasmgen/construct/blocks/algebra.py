@@ -223,7 +223,7 @@ def _weight(operand: object) -> complex:
 
 
 def _weighted_sum(*summands: tuple[complex, BlockEncoding]) -> BlockEncoding:
-    """One flat sum, in which each distinct term stands once."""
+    """Adds blocks up as one flat sum, in which each distinct term stands once."""
     totals: dict[BlockEncoding, complex] = defaultdict(complex)
     for weight, block in summands:
         if isinstance(block._construction, Sum):
@@ -256,7 +256,7 @@ def _combined(
     parts: tuple[BlockEncoding, ...],
     size: int,
 ) -> BlockEncoding:
-    """A bare operation stands for that operation on the formulas of `parts`."""
+    """Wraps a construction. A bare operation as `formula` applies to the formulas of `parts`."""
     depth = 1 + max(part._depth for part in parts)
     matrices = sum(part._matrices for part in parts)
     if depth > _DEEPEST or matrices > _MOST_MATRICES:

@@ -1,4 +1,4 @@
-"""What every block encoding has."""
+"""The interface that every block encoding has: its sizes, its circuit and its walk."""
 
 from abc import ABC, abstractmethod
 
@@ -19,10 +19,10 @@ class Block(ABC):
 
     @abstractmethod
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
-        """U on the given qubits."""
+        """Builds U on the given qubits."""
 
     def split_basis(self, sys: Ints, anc: Ints, scratch: Scratch) -> tuple[Node | None, Node]:
-        """B and C with U = B† C B, where B acts on `sys` alone; or `None` and U.
+        """Gives B and C with U = B† C B, where B acts on `sys` alone, or else `None` and U.
 
         B commutes with whatever is done to the ancillas, so many uses of U can share one B.
         """

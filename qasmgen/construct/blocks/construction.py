@@ -12,7 +12,7 @@ from qasmgen.ir.scratch import Scratch
 
 
 class Construction(Block):
-    """Each subclass is a frozen dataclass that calls `_derive` once."""
+    """A node of the algebra. Each subclass is a frozen dataclass that calls `_derive` once."""
 
     def directed(self, backward: int, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
         """U where the qubit `backward` is 0, and U† where it is 1.
@@ -35,7 +35,7 @@ class Construction(Block):
     def _derive_from_factors(
         self, factors: Sequence[Block], *, qubits: int, more_ancillas: int = 0, commute: bool = True
     ) -> None:
-        """For any kind of product: ancillas add up, and scales multiply."""
+        """Sets the parameters of a product, whose ancillas add up and whose scales multiply."""
         scale, error = 1.0, 0.0
         for factor in factors:
             error = error * (factor.scale + factor.error) + scale * factor.error
@@ -50,5 +50,5 @@ class Construction(Block):
 
 
 def split(register: Ints, *sizes: int) -> list[Ints]:
-    """Consecutive parts of these sizes, and then the rest."""
+    """Cuts a register into consecutive parts of these sizes, followed by the rest."""
     return np.split(register, np.cumsum(sizes))

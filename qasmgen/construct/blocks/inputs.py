@@ -16,7 +16,7 @@ SMALLEST_SCALE, LARGEST_SCALE = 1e-150, 1e150
 
 
 def square_matrix(matrix: ArrayLike) -> Complexes:
-    """A copy of an array, of nested lists or of a SciPy sparse matrix."""
+    """Checks and copies an array, nested lists or a SciPy sparse matrix."""
     sparse = sys.modules.get("scipy.sparse")
     is_sparse = sparse is not None and sparse.issparse(matrix)
     given: Any = matrix if is_sparse else _numbers(matrix, "the matrix")

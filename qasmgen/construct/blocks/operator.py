@@ -11,7 +11,7 @@ from qasmgen.ir.scratch import Scratch
 
 @dataclass(frozen=True, eq=False)
 class Operator(Construction):
-    """No ancillas, and scale 1 unless it stands for a multiple of itself."""
+    """A unitary that encodes itself, or `times` itself, with no ancillas."""
 
     width: int
     build: Callable[[Ints, Scratch], Node]

@@ -12,7 +12,7 @@ from qasmgen.ir.scratch import Scratch
 
 @dataclass(frozen=True, eq=False)
 class Reversed(Construction):
-    """A†."""
+    """The encoding of A†, which runs the circuit of A backwards."""
 
     block: Construction
 
