@@ -10,7 +10,7 @@ in the manifest all follow from that one declaration:
 import inspect
 import reprlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, wraps
 from numbers import Integral, Real
 from typing import Any, ParamSpec, Protocol, Self, TypeVar, cast, dataclass_transform, get_args
@@ -139,6 +139,10 @@ class Record:
         """Takes those of `values` that are options, such as from a function's `locals()`."""
         names = inspect.signature(cls).parameters
         return cls(**{name: values[name] for name in names if name in values})
+
+    def but(self, **changes: Any) -> Self:
+        """A copy with other values for some options, which are checked like the first."""
+        return replace(self, **changes)  # type: ignore[type-var]
 
     def is_chosen(self, name: str) -> bool:
         """Whether the option has another value than its default."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import replace
 from typing import TypeVar
 
 from qasmgen.base import progress
@@ -38,7 +37,7 @@ def rivals(chain: Chain, options: Options) -> list[Job]:
                     entrants += [(name, other) for other in selection.chains_for(name, chain)]
 
     def plan(entrant: tuple[str, Chain]) -> Job:
-        return Job.of(entrant[1], replace(options, method=entrant[0]))
+        return Job.of(entrant[1], options.but(method=entrant[0]))
 
     return list(_those_that_can("Planning with each chain", plan, entrants).values())
 

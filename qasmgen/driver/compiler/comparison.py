@@ -80,7 +80,7 @@ def _entrants(chain: Chain, options: Options) -> Iterator[tuple[Chain, Chooser] 
         try:
             for encoded in selection.chains_for(method, chain):
                 families = selection.families(method, encoded, (), options.precision, UNLIMITED)
-                own = replace(options, method=method)
+                own = options.but(method=method)
                 yield encoded, Chooser(plan_walk(encoded, own), families, own)
         except QasmgenError as refusal:
             yield Misfit(method, refusal.cause)

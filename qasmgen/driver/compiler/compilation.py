@@ -69,7 +69,7 @@ def _finish(
     layout = options.layout or default_layout(
         circuit, options.target, repeats_walk=plan.repeats_walk
     )
-    options = replace(options, layout=layout)
+    options = options.but(layout=layout)
     scale, error = blocks[-1].scale, max(block.error for block in blocks)
     _check_size(circuit, options)
     check_uncompute(options.target, options.uncompute)

@@ -66,7 +66,7 @@ def _plans(chain: Chain, jobs: Sequence[Job]) -> Iterator[tuple[Chain, Plan]]:
             for rival in selection.chains_for(name, unnamed):
                 if scan_name(rival) not in seen:
                     seen.add(scan_name(rival))
-                    yield rival, planned(rival, replace(options, method=name))
+                    yield rival, planned(rival, options.but(method=name))
 
 
 def _temperatures(chain: Chain, seed: int) -> float:

@@ -1,9 +1,9 @@
 """The manifest's own keys. docs/manifest.md defines the format, which every release must read."""
 
 import json
-from dataclasses import fields
 from typing import Any, NoReturn
 
+from qasmgen.base.declaring import declared
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import CHOICES, ESTIMATE, Options
 from qasmgen.base.version import __version__
@@ -21,8 +21,11 @@ LONGEST_TEXT = 1 << 30
 
 _METHODS = [method for method in CHOICES["method"] if method != "auto"]
 # `method` and `emit` stand once, at the top level.
-_OPTION_NAMES = [option.name for option in fields(Options) if option.name not in ("method", "emit")]
-_NEW_OPTIONS = ("uncompute", "controlled", "marked", "seconds", "seed")
+_OPTION_FORMATS = {
+    name: option.format
+    for name, (option, _default) in declared(Options).items()
+    if name not in ("method", "emit")
+}
 _FORMAT_1_ALGORITHM = {
     *("steps", "error", "success", "assumed", "schedule", "gaps", "overlaps", "filters"),
     *("reflection", "band", "overlap", "rounds", "parts", "bits", "below", "symmetry"),
@@ -84,21 +87,21 @@ def _least_format(manifest: Manifest) -> int:
     is_new = (
         isinstance(model, EnergyChain) and isinstance(model.proposal, Scan),
         isinstance(model, EnergyChain) and model.space.constraints,
-        any(getattr(options, name) != getattr(Options, name) for name in _NEW_OPTIONS),
         options.target == "braket-service",
         ESTIMATE in (options.gap, options.schedule, options.overlap),
         isinstance(_options_to_json(options)["below"], str),
         manifest.algorithm.keys() - _FORMAT_1_ALGORITHM,
     )
-    return 2 if any(is_new) else 1
+    chosen = (first for name, first in _OPTION_FORMATS.items() if options.is_chosen(name))
+    return max([2 if any(is_new) else 1, *chosen])
 
 
 def _options_to_json(options: Options) -> Json:
     """Those that came after format 1 are left out where they have their default."""
     entry = {
         name: getattr(options, name)
-        for name in _OPTION_NAMES
-        if name not in _NEW_OPTIONS or getattr(options, name) != getattr(Options, name)
+        for name, first in _OPTION_FORMATS.items()
+        if first == 1 or options.is_chosen(name)
     }
     if (below := options.below) is not None:
         entry["below"] = float(below) if exact(float(below)) == below else str(below)
@@ -179,7 +182,7 @@ def _model_from_json(top: Field) -> tuple[Chain | Formula, int]:
 
 def _options_from_json(top: Field, method: str) -> Options:
     stored = top["options"].mapping()
-    chosen = {name: stored[name] for name in _OPTION_NAMES if name in stored}
+    chosen = {name: stored[name] for name in _OPTION_FORMATS if name in stored}
     if method in _METHODS:
         chosen["method"] = method
-    return Options(emit=top["emit"].choice(CHOICES["emit"]), **chosen)
+    return Options.among(chosen | {"emit": top["emit"].choice(CHOICES["emit"])})
