@@ -16,7 +16,7 @@ from qasmgen.judge.simulator.branches import Branches
 from qasmgen.model.chain import EnergyChain, MatrixChain
 from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.listing import Measurement
-from qasmgen.output.qasm.reader import read_qasm, with_separate_bits
+from qasmgen.output.qasm.reader import read_for
 
 MOST_SECONDS = 180
 MOST_SHOTS = 10**15
@@ -71,7 +71,7 @@ def _way_to_measure(manifest: Manifest) -> str:
 
 
 def _simulate(text: str, manifest: Manifest, path: str | None) -> Floats:
-    listing = with_separate_bits(read_qasm(text, path=path), manifest)
+    listing = read_for(manifest, text, path=path)
     machine = Machine.of(listing, manifest)
     measured = (item for item in listing.body if isinstance(item, Measurement))
     if sum(item.register == "out" for item in measured) < len(machine.sys):
