@@ -1,6 +1,7 @@
 """The two kinds of chain: propose-accept on an energy, and an explicit matrix."""
 
 import math
+import pkgutil
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias, cast
 
@@ -83,9 +84,7 @@ class _Matrices:
         >>> qasmgen.qubo({(0, 0): -1}).transition_matrix().toarray().round(3).tolist()
         [[0.0, 0.368], [1.0, 0.632]]
         """
-        from qasmgen.model.matrices import transition_matrix
-
-        return transition_matrix(cast("Chain", self))
+        return cast("csc_array", self._computed("transition_matrix"))
 
     def discriminant(self) -> "csr_array":
         """Q as a SciPy array: Q[y, x] = √(P[y, x] P[x, y]). It takes the sizes that P does.
@@ -93,9 +92,7 @@ class _Matrices:
         >>> qasmgen.qubo({(0, 0): -1}).discriminant().toarray().round(3).tolist()
         [[0.0, 0.607], [0.607, 0.632]]
         """
-        from qasmgen.model.matrices import discriminant_matrix
-
-        return discriminant_matrix(cast("Chain", self))
+        return cast("csr_array", self._computed("discriminant_matrix"))
 
     def gibbs_distribution(self) -> Floats:
         """The stationary distribution, which is e^(−βE) / Z for an energy. Up to 2^20 states.
@@ -103,9 +100,11 @@ class _Matrices:
         >>> qasmgen.qubo({(0, 0): -1}).gibbs_distribution().round(3).tolist()
         [0.269, 0.731]
         """
-        from qasmgen.model.matrices import gibbs_distribution
+        return cast(Floats, self._computed("gibbs_distribution"))
 
-        return gibbs_distribution(cast("Chain", self))
+    def _computed(self, name: str) -> object:
+        """`matrices.py` is built on this module, so its functions are found by name, on use."""
+        return pkgutil.resolve_name(f"qasmgen.model.matrices:{name}")(self)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,6 @@ from qasmgen.inputs.parsing.limits import MOST_TROTTER_STEPS
 from qasmgen.model.acceptance import NAMED_RULES
 from qasmgen.model.chain import TrotterProposal
 
-FORMAT_NAMES, SCANS, NORMALIZATIONS = tuple(FORMATS), ("random", "systematic"), ("rows", "columns")
 _FOR_MATRICES = ("reversibilize", "normalize")
 _FOR_ENERGIES = ("beta", "accept", "proposal", "negate", "scan")
 _FOR_ONE_FORMAT = ("colors", "instance", "define")

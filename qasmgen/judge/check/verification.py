@@ -21,7 +21,7 @@ from qasmgen.output.qasm.listing import (
     Statement,
     WrongCorrection,
 )
-from qasmgen.output.qasm.reader import read_qasm, with_separate_bits
+from qasmgen.output.qasm.reader import read_for
 
 
 def verify_text(
@@ -46,7 +46,7 @@ def verify_text(
         raise QasmgenError(f"--seed is {seed!r}", hint="give a whole number of at least 0")
     notes = tuple[str, ...]()
     try:
-        read = with_separate_bits(read_qasm(text, path=path, importer=importer), manifest)
+        read = read_for(manifest, text, path=path, importer=importer)
         notes = read.notes
         report = _check(read, manifest, seconds, int(seed), foreign)
     except WrongCorrection as fault:

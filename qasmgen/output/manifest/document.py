@@ -7,10 +7,11 @@ from qasmgen.base.declaring import declared
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import CHOICES, ESTIMATE, Options
 from qasmgen.base.version import __version__
-from qasmgen.model.chain import Chain, EnergyChain, MatrixChain, Scan, SystematicScan
+from qasmgen.model.chain import Chain, EnergyChain, MatrixChain, SystematicScan
 from qasmgen.model.formula import Formula
+from qasmgen.model.space import plain_label
 from qasmgen.model.weights import exact
-from qasmgen.output.manifest.chain import chain_from_json, chain_to_json
+from qasmgen.output.manifest.chain import chain_from_json, chain_to_json, least_format
 from qasmgen.output.manifest.fields import Field, Json
 from qasmgen.output.manifest.formula import formula_from_json, formula_to_json
 from qasmgen.output.manifest.layout import laid_out
@@ -51,7 +52,7 @@ def manifest_to_dict(manifest: Manifest, *, with_model: bool) -> Json:
         "qubits": _plain(manifest.qubits),
         "gates": _plain(manifest.gates),
         "depth": int(manifest.depth),
-        "variables": list(manifest.variables),
+        "variables": list(map(plain_label, manifest.variables)),
         **({"classes": _plain(scan.classes)} if isinstance(scan, SystematicScan) else {}),
         "options": _options_to_json(manifest.options),
         "algorithm": _plain(manifest.algorithm),
@@ -85,15 +86,15 @@ def _least_format(manifest: Manifest) -> int:
     """1, unless a reader of format 1 would refuse the manifest or misread it."""
     model, options = manifest.model, manifest.options
     is_new = (
-        isinstance(model, EnergyChain) and isinstance(model.proposal, Scan),
-        isinstance(model, EnergyChain) and model.space.constraints,
         options.target == "braket-service",
         ESTIMATE in (options.gap, options.schedule, options.overlap),
         isinstance(_options_to_json(options)["below"], str),
         manifest.algorithm.keys() - _FORMAT_1_ALGORITHM,
     )
     chosen = (first for name, first in _OPTION_FORMATS.items() if options.is_chosen(name))
-    return max([2 if any(is_new) else 1, *chosen])
+    of_model = 1 if isinstance(model, Formula) else least_format(model)
+    of_program = 3 if "program" in manifest.algorithm else 2 if any(is_new) else 1
+    return max([of_model, of_program, *chosen])
 
 
 def _options_to_json(options: Options) -> Json:

@@ -8,7 +8,7 @@ from qasmgen.model.chain import Chain
 from qasmgen.model.formula import Formula
 from qasmgen.model.space import Label
 
-FORMAT = 2
+FORMAT = 3
 """The newest. A manifest states the oldest format whose readers get it right."""
 
 

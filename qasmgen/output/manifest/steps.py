@@ -6,7 +6,7 @@ from the other keys of `algorithm`, and a program that those keys can describe i
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass, replace
 from fractions import Fraction
 from types import NoneType, UnionType
@@ -211,7 +211,7 @@ def _kind(cls: type) -> str:
 
 
 def _stored_kinds(cls: type) -> list[type]:
-    own = [] if cls in (Step, Preparation, Repeated, UnknownStep) else [cls]
+    own: list[type] = [] if cls in (Step, Preparation, Repeated, UnknownStep) else [cls]
     return own + [each for child in cls.__subclasses__() for each in _stored_kinds(child)]
 
 
@@ -226,8 +226,14 @@ def _read(entry: Field, hint: Any) -> Any:
         hints = hints[:1] * len(items) if hints[-1] is ... else hints
         entry.require(len(items) == len(hints), f"have {len(hints)} entries")
         return tuple(map(_read, items, hints))
-    readers = {int: entry.whole, float: entry.real, bool: entry.flag, str: entry.text}
-    return (readers | {Fraction: entry.fraction, dict: entry.mapping})[get_origin(hint) or hint]()
+    readers: dict[type, Callable[[], Any]] = {
+        int: entry.whole,
+        float: entry.real,
+        bool: entry.flag,
+        str: entry.text,
+        Fraction: entry.fraction,
+    }
+    return readers[hint]()
 
 
 def _read_object(entry: Field, classes: list[type]) -> Any:

@@ -1,0 +1,163 @@
+"""The buckets of an elimination order, and the passes over them (Dechter, 1999).
+
+A variable's bucket holds each table in which it is the first to be summed out. Summing it out
+leaves a message on its neighbours, which goes to the bucket of the first of those.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qasmgen.analysis.elimination.order import Order, Scope, TooWideError
+from qasmgen.base.arrays import Floats
+from qasmgen.base.errors import QasmgenError
+
+Cells: TypeAlias = tuple[NDArray[Any], ...]
+"""The quantities that a pass carries. Each has one axis for each variable of a scope."""
+LogTable: TypeAlias = tuple[Scope, Floats]
+"""Some variables, and the logarithm of a weight for each of their values: −∞ if it is forbidden."""
+
+_MOST_KEPT = 1 << 27
+"""The most cells of messages that a pass may keep for the way back: 1 GB."""
+_LEAST_CHANCE = 1e-140
+"""What a possible state's chance is raised to, so that only a forbidden state has chance 0."""
+
+
+class BucketTree:
+    def __init__(self, order: Order) -> None:
+        self.order, self.moduli = order, order.moduli
+        self.place = {variable: place for place, variable in enumerate(order.neighbours)}
+        self.scopes = {
+            variable: (variable, *sorted(near, key=self.place.__getitem__))
+            for variable, near in order.neighbours.items()
+        }
+        """For each variable in order, the axes of its bucket's table, its own first."""
+
+    def fold(
+        self,
+        tables: Iterable[tuple[Scope, Cells]],
+        joins: Sequence[np.ufunc],
+        sum_out: Callable[..., Cells],
+        buckets: dict[int, list[Cells]] | None = None,
+    ) -> list[Cells]:
+        """Sums out every variable, and gives the scalars that are left.
+
+        `joins` combines two tables, quantity by quantity, and `sum_out` removes their first axis.
+        If `buckets` is given, it keeps the tables and messages of each bucket.
+        """
+        keeps, scalars = buckets is not None, list[Cells]()
+        waiting = {} if buckets is None else buckets
+
+        def hand_on(scope: Scope, cells: Cells) -> None:
+            if varying := [variable for variable in scope if self.moduli[variable] > 1]:
+                first = min(varying, key=self.place.__getitem__)
+                aligned = tuple(self._aligned(array, scope, first) for array in cells)
+                waiting.setdefault(first, []).append(aligned)
+            else:
+                scalars.append(tuple(np.reshape(array, ()) for array in cells))
+
+        for table in tables:
+            hand_on(*table)
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            for variable, scope in self.scopes.items():
+                held = waiting.get(variable, []) if keeps else waiting.pop(variable, [])
+                hand_on(scope[1:], sum_out(*self._joined(variable, held, joins)))
+        return scalars
+
+    def log_sum(self, tables: Iterable[LogTable]) -> float:
+        """ln Σ Π of the weights."""
+        return math.fsum(total for (total,) in self.fold(_alone(tables), [np.add], _log_sum))
+
+    def conditionals(self, tables: Iterable[LogTable]) -> Iterator[tuple[Scope, Floats]]:
+        """Each variable's law given its neighbours, in the reverse of the order of elimination."""
+        kept = sum(math.prod(self._shape(scope[1:])) for scope in self.scopes.values())
+        if kept > _MOST_KEPT:
+            raise TooWideError(
+                f"the model is too wide to keep its conditional tables: at width "
+                f"{self.order.width:.0f} they take {kept / _MOST_KEPT:.1f} GB; the limit is 1 GB",
+                self.order.width,
+            )
+        buckets: dict[int, list[Cells]] = {}
+        if any(x == -np.inf for (x,) in self.fold(_alone(tables), [np.add], _log_sum, buckets)):
+            raise nothing_allowed()
+        for variable, scope in reversed(self.scopes.items()):
+            (logs,) = self._joined(variable, buckets.pop(variable, []), [np.add])
+            yield scope, _kept_possible(shares(logs)[1], logs > -np.inf)
+
+    def joint_laws(self, tables: Iterable[LogTable]) -> Iterator[tuple[Scope, Floats]]:
+        """The law of each variable together with its neighbours, in the order of `conditionals`."""
+        children: dict[int, list[Scope]] = {}
+        for scope in self.scopes.values():
+            if scope[1:]:
+                children.setdefault(scope[1], []).append(scope)
+        above: dict[int, Floats] = {}
+        for scope, law in self.conditionals(tables):
+            law *= above.pop(scope[0], 1.0)
+            for child in children.get(scope[0], ()):
+                marginal = summed(law, [variable in child for variable in scope])
+                above[child[0]] = _kept_possible(marginal, marginal > 0)
+            yield scope, law
+
+    def _shape(self, scope: Scope) -> list[int]:
+        return [self.moduli[variable] for variable in scope]
+
+    def _aligned(self, array: NDArray[Any], scope: Scope, bucket: int) -> NDArray[Any]:
+        axes = sorted(range(len(scope)), key=lambda axis: self.place[scope[axis]])
+        shape = [self.moduli[v] if v in scope else 1 for v in self.scopes[bucket]]
+        return np.transpose(array, axes).reshape(shape)
+
+    def _joined(self, variable: int, held: list[Cells], joins: Sequence[np.ufunc]) -> Cells:
+        shape, joined = tuple(self._shape(self.scopes[variable])), []
+        held = sorted(held, key=lambda cells: cells[0].size)
+        for column, join in enumerate(joins):
+            arrays = [cells[column] for cells in held] or [np.array(join.identity)]
+            total = reduce(join, arrays)
+            joined.append(total if total.shape == shape else np.broadcast_to(total, shape))
+        return tuple(joined)
+
+
+def shares(logs: Floats) -> tuple[Floats, Floats]:
+    """ln Σ e^logs along the first axis, and each entry's share of it: 0 where the sum is 0."""
+    top, weights = _scaled(logs)
+    total = weights.sum(axis=0)
+    weights /= np.maximum(total, 1)
+    with np.errstate(divide="ignore"):
+        return top + np.log(total), weights
+
+
+def summed(table: Floats, is_kept: Sequence[bool]) -> Floats:
+    """`table` summed over the axes that are not kept. NumPy's own sum is slow on short axes."""
+    for axis in reversed(range(table.ndim)):
+        if not is_kept[axis]:
+            table = reduce(np.add, np.moveaxis(table, axis, 0))
+    return np.array(table)
+
+
+def nothing_allowed() -> QasmgenError:
+    return QasmgenError(
+        "no state is allowed: the constraints and the given values cannot all hold",
+        hint="remove a constraint or a given value",
+    )
+
+
+def _alone(tables: Iterable[LogTable]) -> Iterator[tuple[Scope, Cells]]:
+    return ((scope, (logs,)) for scope, logs in tables)
+
+
+def _scaled(logs: Floats) -> tuple[Floats, Floats]:
+    top = np.maximum(logs.max(axis=0), -np.finfo(float).max)
+    weights = logs - top
+    return top, np.exp(weights, out=weights)
+
+
+def _log_sum(logs: Floats) -> Cells:
+    top, weights = _scaled(logs)
+    return (top + np.log(weights.sum(axis=0)),)
+
+
+def _kept_possible(chances: Floats, is_possible: NDArray[np.bool_]) -> Floats:
+    return np.maximum(chances, _LEAST_CHANCE, out=chances, where=is_possible)
