@@ -8,7 +8,8 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[1] / "qasmgen"
 LAYERS = (
     *("base", "model", "inputs.parsing", "inputs.language", "inputs.formats", "analysis", "ir"),
-    *("construct.circuits", "construct.blocks", "construct.methods", "construct.programs"),
+    *("construct.circuits", "construct.blocks", "construct.methods", "construct.direct"),
+    "construct.programs",
     *("construct.passes", "output.manifest", "output.qasm"),
     *("judge.work", "judge.simulator", "judge.check", "judge.execution"),
     *("driver.compiler", "driver.estimation", "api", "cli", "__init__", "__main__"),

@@ -1,38 +1,53 @@
-"""The energy of one state that a user wrote out."""
+"""One state that a user wrote out, and its energy."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
+from qasmgen.base.arrays import Bits, unpack
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.numerals import json_number
+from qasmgen.inputs.formats.evidence import numbers_given
 from qasmgen.model.chain import Chain, EnergyChain
-from qasmgen.model.space import FixedOnes
+from qasmgen.model.space import Space
 
 
-def energy_of(chain: Chain, bit_string: str) -> float:
-    """At any size. The string lists variable 0 first."""
+def energy_of(chain: Chain, state: Any) -> float:
+    """The energy of a state, at any size."""
     if not isinstance(chain, EnergyChain):
         raise QasmgenError("an explicit matrix has no energy", hint="leave --state out")
+    return json_number(chain.energy.value(chain.energy.levels(state_from(chain, state)[None])[0]))
+
+
+def state_from(chain: Chain, state: Any) -> Bits:
+    """Reads a bit string with variable 0 first, a list of values, or a mapping from labels."""
     space = chain.space
-    hint = f"give {space.width:,} digits, each 0 or 1, with variable 0 first"
-    if stray := bit_string.strip("01"):
-        raise QasmgenError(f"the state holds {stray[0]!r}", hint=hint)
-    if len(bit_string) != space.width:
-        raise QasmgenError(f"the state has length {len(bit_string):,}", hint=hint)
-    code = np.frombuffer(bit_string.encode(), dtype=np.uint8)[None] == ord("1")
-    for variable in space.partial_variables:
-        value, modulus = int(space.values_of(variable, code)[0]), space.moduli[variable]
-        if value >= modulus:
-            raise QasmgenError(
-                f"the bits of variable {space.labels[variable]} spell {value}, which is no state",
-                hint=f"give a value below {modulus}, lowest bit first",
-            )
-    for each in space.constraints:
-        if not space.satisfies(each, code)[0]:
-            first, last = (space.labels[each.variables[end]] for end in (0, -1))
-            raise QasmgenError(
-                f"the variables {first} to {last} break their constraint, so this is no state",
-                hint=f"set exactly {each.ones} of them to 1"
-                if isinstance(each, FixedOnes)
-                else "give them values that all differ, each with its lowest bit first",
-            )
-    return json_number(chain.energy.value(chain.energy.levels(code)[0]))
+    if isinstance(state, Iterable) and not isinstance(state, str):
+        code = _from_values(space, state)
+    else:
+        hint, text = f"give {space.width:,} digits, each 0 or 1, with variable 0 first", str(state)
+        if stray := text.strip("01"):
+            raise QasmgenError(f"the state holds {stray[0]!r}", hint=hint)
+        if len(text) != space.width:
+            raise QasmgenError(f"the state has length {len(text):,}", hint=hint)
+        code = np.frombuffer(text.encode(), dtype=np.uint8) == ord("1")
+    if fault := space.fault(code):
+        raise QasmgenError(
+            f"this is no state: {fault}",
+            hint="give an allowed state; a value has its lowest bit first",
+        )
+    return code
+
+
+def _from_values(space: Space, state: Any) -> Bits:
+    values = state if isinstance(state, Mapping) else list(state)
+    if len(values) != len(space.labels):
+        raise QasmgenError(
+            f"the state has {len(values):,} values, and the model {len(space.labels):,} variables",
+            hint="give one value for each variable",
+        )
+    pairs = values if isinstance(values, Mapping) else dict(zip(space.labels, values, strict=True))
+    numbers = numbers_given(space, pairs)
+    widths = np.diff(space.starts).tolist()
+    return np.concatenate([unpack(np.array(numbers[v]), width) for v, width in enumerate(widths)])

@@ -68,9 +68,19 @@ def symmetry_of(chain: Chain) -> Symmetry | None:
     return _symmetry(chain.space, chain.energy, None) if is_scan else None
 
 
+def flips_keep(chain: Chain) -> bool:
+    """Whether flipping every bit keeps the states and their energies, whatever the moves."""
+    found = _symmetry(chain.space, chain.energy, None) if isinstance(chain, EnergyChain) else None
+    return found == Symmetry(2)
+
+
 @lru_cache(maxsize=4)
 def _symmetry(space: Space, energy: Energy, moves: Moves | None) -> Symmetry | None:
-    if len(set(space.moduli)) != 1 or not 2 <= space.moduli[0] <= _MOST_COLOURS:
+    if (
+        space.requirements
+        or len(set(space.moduli)) != 1
+        or not 2 <= space.moduli[0] <= _MOST_COLOURS
+    ):
         return None
     counted = [each for each in space.constraints if isinstance(each, FixedOnes)]
     if any(2 * each.ones != len(each.variables) for each in counted):

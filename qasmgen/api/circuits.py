@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 from qasmgen.api.bars import working
 from qasmgen.api.calling import WithProgress, public
@@ -16,7 +16,6 @@ from qasmgen.output.manifest.document import manifest_from_text
 from qasmgen.output.manifest.record import Manifest
 
 if TYPE_CHECKING:
-    from qasmgen.api.samples import Samples
     from qasmgen.construct.blocks.algebra import BlockEncoding
     from qasmgen.judge.check.report import Report
 
@@ -34,6 +33,7 @@ _SECONDS = Option(
 )
 _PROVE = Option("accept only a proof for every input, and no samples", SWITCH)
 _SHOTS = Option("also draw N shots from the exact distribution", whole(0, 10**15), "N")
+_START = Option("the state that a `phase` program starts from, variable 0 first", ANYTHING, "BITS")
 TOP = Option("how many of the likeliest results to list", whole(1), "N")
 
 
@@ -114,23 +114,28 @@ def run(
     shots: Annotated[int | None, _SHOTS] = None,
     seed: Annotated[int, SEED] = 0,
     top: Annotated[int, TOP] = 10,
+    state: Annotated[Any, _START] = None,
     progress: bool | None = None,
-) -> "Samples":
-    """Simulate the text of a program that measures, and give the distribution that it samples.
+) -> Any:
+    """Simulate the text of a program, and give the distribution of what it measures.
 
-    `shots` also draws so many samples. `top` is the number of states that `print` lists.
+    `shots` also draws so many samples. `top` is the number of states that `print` lists. A sampler
+    gives its `distribution` beside `gibbs`. `mean` and `partition` give their `estimates` beside
+    the `exact` value. `phase` gives the walk's phases, starting from `state`.
 
     >>> chain = qasmgen.ising({0: 0.5}, {(0, 1): -1}, beta=0.7)
     >>> samples = qasmgen.run(qasmgen.compile(chain, emit="anneal"))
     >>> max(samples.distribution, key=samples.distribution.get)
     '11'
     """
-    from qasmgen.api.samples import Samples
+    from qasmgen.api.samples import Numbers, Samples
+    from qasmgen.judge.execution.result import Run
     from qasmgen.judge.execution.running import run_text
 
     with working("Running", progress):
         text, model, path = read_program(program, manifest)
-        return Samples(run_text(text, model, path=path, shots=shots, seed=seed), top)
+        found = run_text(text, model, path=path, shots=shots, seed=seed, state=state)
+        return Samples(found, top) if isinstance(found, Run) else Numbers(found, top)
 
 
 def read_program(

@@ -13,7 +13,11 @@ ChainKind: TypeAlias = Literal["moves", "unitary", "matrix", "scan"]
 MethodName: TypeAlias = Literal[
     "auto", "hadamard", "hadamard-svd", "coin", "szegedy", "spectral", "heat-bath"
 ]
-EmitName: TypeAlias = Literal["block", "walk", "phase", "reflect", "anneal", "search"]
+EmitName: TypeAlias = Literal[
+    "block", "walk", "phase", "reflect", "anneal", "search", "sample", "state", "mean", "partition"
+]
+NO_METHOD = "none"
+"""The manifest's `method` for a program that uses no walk."""
 
 
 @dataclass(frozen=True)
@@ -68,9 +72,13 @@ METHODS = {
 }
 
 
+def shift_of(method: str) -> float:
+    return METHODS[method].shift if method in METHODS else 0.0
+
+
 @dataclass(frozen=True)
 class Emit:
-    """A program made of a block encoding: a value of `--emit`."""
+    """A program: a value of `--emit`."""
 
     planner: str
     """The function from a chain and its options to a `Plan`, as `module:name`."""
@@ -83,7 +91,11 @@ class Emit:
     takes_any_chain: bool = False
     """Whether it depends on |π⟩ alone, so that any chain with the same |π⟩ serves."""
     measures: bool = False
+    chooses_start: bool = False
+    """Whether `--start` is `auto` unless the user says otherwise."""
 
+
+_OF_A_START = ("error", "gap", "schedule", "start", "parents", "couplings")
 
 EMITS = {
     "block": Emit(
@@ -97,7 +109,7 @@ EMITS = {
         options=("steps", "controlled"),
     ),
     "phase": Emit(
-        "qasmgen.construct.programs.phase:plan",
+        "qasmgen.construct.programs.walk:plan_phase",
         "phase estimation of the chain's quantum walk, into clock",
         options=("bits",),
         needs_gap=True,
@@ -105,14 +117,14 @@ EMITS = {
     "reflect": Emit(
         "qasmgen.construct.programs.reflect:plan",
         "a block encoding of the reflection 2|pi><pi| - I",
-        options=("error", "gap"),
+        options=("error", "gap", "controlled"),
         needs_gap=True,
         takes_any_chain=True,
     ),
     "anneal": Emit(
-        "qasmgen.construct.programs.anneal:plan",
+        "qasmgen.construct.programs.sampling:plan",
         "Gibbs sampling; a shot counts if every bit of fail is 0",
-        options=("error", "gap", "schedule"),
+        options=(*_OF_A_START, "measure"),
         needs_gap=True,
         takes_any_chain=True,
         measures=True,
@@ -120,9 +132,44 @@ EMITS = {
     "search": Emit(
         "qasmgen.construct.programs.search:plan",
         "walk search; a shot counts if every bit of fail is 0",
-        options=("error", "gap", "schedule", "below", "overlap", "marked"),
+        options=(*_OF_A_START, "measure", "below", "overlap", "marked"),
         needs_gap=True,
         takes_any_chain=True,
         measures=True,
+    ),
+    "sample": Emit(
+        "qasmgen.construct.programs.sampling:plan",
+        "a sampler of the model; a shot counts if every bit of fail is 0, or there is no fail",
+        options=(*_OF_A_START, "measure"),
+        needs_gap=True,
+        takes_any_chain=True,
+        measures=True,
+        chooses_start=True,
+    ),
+    "state": Emit(
+        "qasmgen.construct.programs.sampling:plan",
+        "from all zeros, prepares the state |pi> on sys",
+        options=_OF_A_START,
+        needs_gap=True,
+        takes_any_chain=True,
+        chooses_start=True,
+    ),
+    "mean": Emit(
+        "qasmgen.construct.programs.mean:plan",
+        "amplitude estimation of a mean; `qasmgen decode` turns out into the estimate",
+        options=(*_OF_A_START, "measure", "of", "confidence"),
+        needs_gap=True,
+        takes_any_chain=True,
+        measures=True,
+        chooses_start=True,
+    ),
+    "partition": Emit(
+        "qasmgen.construct.programs.partition:plan",
+        "amplitude estimation of ln Z; `qasmgen decode` turns out into the estimate",
+        options=("error", "gap", "start", "parents", "measure", "confidence"),
+        needs_gap=True,
+        takes_any_chain=True,
+        measures=True,
+        chooses_start=True,
     ),
 }

@@ -255,6 +255,11 @@ class Options(Record):
                     f"{flag(name)} has no meaning for --emit {self.emit}",
                     hint=f"add --emit {' or '.join(emits)}, or leave {flag(name)} out",
                 )
+        if self.measure == "last" and self.uncompute == "measure":
+            raise QasmgenError(
+                "--uncompute measure acts on each measurement at once, so none can come last",
+                hint="use --uncompute gates, or leave --measure out",
+            )
         # Only the error of an estimate is in the user's own units.
         if self.error and self.emit not in emits_that_take("confidence"):
             _SHARE.checked("error", self.error)

@@ -5,10 +5,15 @@ them, and `judge/check` predicts what they do and holds a text to them. A new ki
 frozen subclass of `Step`, whose fields are numbers, text, tuples, JSON objects or other steps.
 """
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from itertools import accumulate
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from qasmgen.base.arrays import Complexes, Floats, Ints, walsh
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,8 @@ class FilterRun(NamedTuple):
     times: int
     is_phase: bool
     """Whether each use is a phase on |π⟩, which runs the filter and then its inverse."""
+    is_measured: bool = True
+    """Whether its ancillas are measured into `fail` after each use."""
 
     @property
     def steps(self) -> int:
@@ -88,16 +95,16 @@ class MarkedStates:
     states: tuple[int, ...]
 
 
-@dataclass(frozen=True)
-class AllowedStates:
-    """The states that the model allows. `flag_forbidden` inverts `clock[0]` on the rest."""
-
-
-StateSet: TypeAlias = LowEnergy | MarkedStates | AllowedStates
+StateSet: TypeAlias = LowEnergy | MarkedStates
 
 
 @dataclass(frozen=True)
 class Step:
+    @property
+    def walk_steps(self) -> int:
+        """The uses of U outside filters."""
+        return 0
+
     def runs(self) -> Iterator[FilterRun]:
         """The filters that this step applies."""
         yield from ()
@@ -109,6 +116,10 @@ class Encode(Step):
 
     controlled: bool = False
 
+    @property
+    def walk_steps(self) -> int:
+        return 1
+
 
 @dataclass(frozen=True)
 class Walk(Step):
@@ -116,6 +127,10 @@ class Walk(Step):
 
     steps: int = 1
     controlled: bool = False
+
+    @property
+    def walk_steps(self) -> int:
+        return self.steps
 
 
 @dataclass(frozen=True)
@@ -134,16 +149,39 @@ class PrepareStationary(Preparation):
 
 
 @dataclass(frozen=True)
+class Turn:
+    """Ry on a fresh qubit, by π/2 + Σ_j ±angles[j]. The sign is the parity of the `parents` that
+    `masks[j]` selects, with the first parent as its lowest bit.
+    """
+
+    bit: int
+    parents: tuple[int, ...]
+    masks: tuple[int, ...]
+    angles: tuple[float, ...]
+
+    def table(self) -> Floats:
+        """The whole angle for each value of the parents."""
+        terms = np.zeros(1 << len(self.parents))
+        np.add.at(terms, list(self.masks), self.angles)
+        return np.asarray(walsh(terms) + np.pi / 2)
+
+
+@dataclass(frozen=True)
 class PrepareDirect(Preparation):
-    """A state |q⟩ near |π⟩ at `beta`, made by one conditional rotation for each qubit."""
+    """A state |q⟩ near |π⟩ at `beta`, made by the part `prepare` with one turn for each qubit.
+
+    Bits past those of `sys` are the last `hidden` qubits of `clock`. They hold the running sums of
+    `model.bit_tables.bit_model(chain, largest)`.
+    """
 
     beta: float | None
-    fidelity: float
-    """A lower bound on ⟨q|π⟩²."""
-    record: dict[str, Any] = field(hash=False)
-    """The order of the rotations and the bits that each reads, as `construct/direct` states it."""
-    part: str = "prepare"
-    """The name of its gate in the text."""
+    turns: tuple[Turn, ...]
+    infidelity: float
+    """1 − ⟨q|π⟩², or a bound on it."""
+    largest: int
+    hidden: int = 0
+    unturns: tuple[Turn, ...] = ()
+    """If there are any, they are then undone from the last to the first, which clears the sums."""
 
 
 @dataclass(frozen=True)
@@ -161,8 +199,7 @@ class Amplify(Step):
     """Amplitude amplification of `target`, starting from the state `source`.
 
     A round turns the phase of everything outside `target` by its first angle, and then the phase
-    of `source` by its second. After each phase on a `GibbsState`, the filter's ancillas are
-    measured into `fail`.
+    of `source` by its second.
     """
 
     target: GibbsState | StateSet
@@ -171,11 +208,13 @@ class Amplify(Step):
     overlap: float
     """The probability of `target` in `source` that the rounds were designed for. If `target` is a
     `GibbsState`, they serve for any larger one too."""
+    measures: bool = True
+    """Whether a filter's ancillas are measured into `fail` after each phase on a `GibbsState`."""
 
     def runs(self) -> Iterator[FilterRun]:
         for axis in (self.target, self.source):
             if isinstance(axis, GibbsState):
-                yield FilterRun(axis.filter, len(self.rounds), is_phase=True)
+                yield FilterRun(axis.filter, len(self.rounds), True, self.measures)
 
 
 @dataclass(frozen=True)
@@ -189,7 +228,7 @@ class Reflect(Step):
     """Whether it acts only where `clock[0]` is 1. The filter then uses `clock[1]` in its place."""
 
     def runs(self) -> Iterator[FilterRun]:
-        yield FilterRun(self.filter, 1, is_phase=True)
+        yield FilterRun(self.filter, 1, is_phase=True, is_measured=False)
 
 
 @dataclass(frozen=True)
@@ -197,6 +236,67 @@ class EstimatePhase(Step):
     """Phase estimation of the walk, into the `bits` qubits of `clock`."""
 
     bits: int
+
+    @property
+    def walk_steps(self) -> int:
+        return (1 << self.bits) - 1
+
+
+@dataclass(frozen=True)
+class EstimateMean(Step):
+    """Amplitude estimation of the mean, over `source`, of a signal g(x) between −1 and 1.
+
+    g = Σ_j weights[j] cos((2j + 1) y + phases[j]), where y(x) is as `signals.signal` defines it.
+    The clock is measured into `out`, and `values` turns its reading into the estimate.
+    """
+
+    source: GibbsState | StartState
+    offset: float
+    scale: float
+    lowest: float
+    highest: float
+    centre: float = 0.0
+    frequency: float = 0.0
+    """y is this times (the quantity − `centre`). If it is 0, y is a table that makes g exact."""
+    weights: tuple[float, ...] = (1.0,)
+    phases: tuple[float, ...] = (0.0,)
+    is_logarithm: bool = False
+    """Whether the mean is of e^(the quantity − `centre`), and the estimate is ln Z."""
+    window: tuple[float, ...] = ()
+    """The clock's amplitudes, up to one factor, each for an equal run of the times below `length`.
+    """
+    length: int = 0
+    bits: int = 0
+
+    @property
+    def powers(self) -> list[int]:
+        """The time that each digit of the clock stands for. The last may be no power of 2."""
+        low = [1 << place for place in range((self.length - 1).bit_length() - 1)]
+        return [*low, self.length - 2 * low[-1]]
+
+    @property
+    def rounds(self) -> int:
+        return sum(power // 2 for power in self.powers)
+
+    def runs(self) -> Iterator[FilterRun]:
+        if isinstance(self.source, GibbsState):
+            yield FilterRun(self.source.filter, self.rounds, is_phase=True, is_measured=False)
+
+    def shifted_window(self) -> Floats:
+        """The window by the value of the clock's top digits, which `powers` turns into a time."""
+        half = 1 << (len(self.window) - 1).bit_length() - 1
+        return np.insert(self.window, half, np.zeros(2 * half - len(self.window)))
+
+    def harmonic_amplitudes(self) -> Complexes:
+        """The state of the index, whose value i stands for the harmonic 2·len(weights) − 1 − 2i."""
+        halves = np.sqrt(np.array(self.weights) / 2) * np.exp(0.5j * np.array(self.phases))
+        return np.concatenate([halves[::-1], halves.conj()])
+
+    def values(self, readings: Ints) -> Floats:
+        """The estimate that each reading of the clock stands for."""
+        means = self.offset + self.scale * np.cos(2 * np.pi * (readings / 2.0**self.bits))
+        means = np.clip(means, self.lowest, self.highest)
+        return np.asarray(self.centre + np.log(means) if self.is_logarithm else means)
 
 
 @dataclass(frozen=True)
@@ -232,3 +332,41 @@ class UnknownStep(Step):
 def filter_runs(steps: Iterable[Step]) -> list[FilterRun]:
     """Every use of a filter in a program, in order."""
     return [run for step in steps for run in step.runs() if run.times]
+
+
+class ClockLayout(NamedTuple):
+    """What the qubits of `clock` are for. A control, if there is one, comes before all of these."""
+
+    flag: slice
+    """One qubit or none, which the filters and the tests of a search share."""
+    reading: slice
+    harmonic: slice
+    """The index of an estimate's series."""
+    hidden: slice
+
+    @property
+    def size(self) -> int:
+        return int(self.hidden.stop)
+
+
+def clock_layout(steps: Sequence[Step]) -> ClockLayout:
+    has_flag = any(isinstance(step, Postselect) for step in steps) or any(
+        run.filter.laziness or (run.filter.halves and run.is_phase) for run in filter_runs(steps)
+    )
+    estimates = [step for step in steps if isinstance(step, EstimatePhase | EstimateMean)]
+    sizes = (
+        int(any(isinstance(s, Encode | Walk | Reflect) and s.controlled for s in steps)),
+        int(has_flag),
+        sum(step.bits for step in estimates),
+        sum(len(step.weights).bit_length() for step in estimates if isinstance(step, EstimateMean)),
+        sum(step.hidden for step in steps if isinstance(step, PrepareDirect)),
+    )
+    ends = list(accumulate(sizes))
+    return ClockLayout(*map(slice, ends, ends[1:]))
+
+
+def read_width(steps: Sequence[Step], sys: int) -> int:
+    """The size of `out`, which is 0 in a program that measures nothing."""
+    if isinstance(last := steps[-1], EstimateMean):
+        return last.bits
+    return sys if isinstance(last, ReadOut) else 0

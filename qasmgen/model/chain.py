@@ -167,6 +167,11 @@ class MatrixChain(_Matrices):
 Chain: TypeAlias = EnergyChain | MatrixChain
 
 
+def beta_of(chain: Chain) -> float | None:
+    """The inverse temperature. A transition matrix has none."""
+    return chain.beta if isinstance(chain, EnergyChain) else None
+
+
 def moves_of(chain: Chain) -> Moves | None:
     """None for an explicit matrix, a unitary proposal and a scan."""
     if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves):

@@ -11,11 +11,9 @@ import random
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, combinations
-from typing import TypeAlias
 
 from qasmgen.base.errors import QasmgenError
-
-Scope: TypeAlias = tuple[int, ...]
+from qasmgen.model.bit_tables import Scope
 
 LARGEST_TABLE = 1 << 26
 MOST_CELLS = 1 << 31
@@ -89,6 +87,11 @@ def order_of(moduli: Sequence[int], scopes: Iterable[Scope], variables: Iterable
     if not (order := search.order()).fits:
         raise _too_wide(order.width)
     return order
+
+
+def sweep_order(moduli: Sequence[int], scopes: Iterable[Scope]) -> list[int]:
+    """A breadth-first order, whatever its width."""
+    return list(_sweep(_graph(moduli, scopes), range(len(moduli))))
 
 
 def _too_wide(width: float) -> TooWideError:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmgen.analysis.elimination.order import Scope, TooWideError, good_orders
+from qasmgen.analysis.elimination.order import TooWideError, good_orders
 from qasmgen.analysis.elimination.tree import (
     BucketTree,
     Cells,
@@ -17,6 +17,7 @@ from qasmgen.analysis.elimination.tree import (
     shares,
 )
 from qasmgen.base.arrays import Floats, Ints
+from qasmgen.model.bit_tables import Scope
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.energy import Energy
 from qasmgen.model.factors import FactorGraph, TableTooLargeError, factor_graph
@@ -125,7 +126,7 @@ class Elimination:
                 for scope, log, mean in zip(batch.variables.tolist(), logs, means, strict=True):
                     yield tuple(scope), (log, mean, zeros)
 
-        scalars = self.tree.fold(tables(), [np.add] * 3, _mix)
+        scalars = self.tree.fold(tables(), [np.add] * 3, mix)
         log_sum, mean, variance = (math.fsum(cells[i] for cells in scalars) for i in range(3))
         if log_sum == -math.inf:
             raise nothing_allowed()
@@ -191,7 +192,7 @@ def _beside(other: FactorGraph, graph: FactorGraph) -> FactorGraph:
     return replace(other, moduli=(*graph.moduli, *other.moduli[other.visible :]), batches=batches)
 
 
-def _mix(logs: Floats, means: Floats, variances: Floats) -> Cells:
+def mix(logs: Floats, means: Floats, variances: Floats) -> Cells:
     """The law of total variance, which subtracts no large numbers."""
     log_sum, weights = shares(logs)
     mean = (weights * means).sum(axis=0)

@@ -12,9 +12,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from qasmgen.analysis.elimination.order import Order, Scope, TooWideError
+from qasmgen.analysis.elimination.order import Order, TooWideError
 from qasmgen.base.arrays import Floats
 from qasmgen.base.errors import QasmgenError
+from qasmgen.model.bit_tables import Scope
 
 Cells: TypeAlias = tuple[NDArray[Any], ...]
 """The quantities that a pass carries. Each has one axis for each variable of a scope."""

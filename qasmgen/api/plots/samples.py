@@ -28,10 +28,13 @@ def samples_figure(run: Run) -> "Figure":
         if isinstance(run.chain, EnergyChain):
             by_state, by_energy = figure.subplots(1, 2, width_ratios=(3, 2))
             _draw_energies(by_energy, run, sampled)
-            doing = "annealing" if run.below is None else f"search for E ≤ {float(run.below):g}"
+            doing = "sampling" if run.below is None else f"search for E ≤ {float(run.below):g}"
             doing += f" at β = {run.chain.beta:g}"
         else:
-            by_state, doing = figure.subplots(), "search for marked states"
+            by_state, doing = (
+                figure.subplots(),
+                "search for marked states" if run.claims.sought else "sampling",
+            )
         _draw_states(by_state, run, sampled, label)
         source = f"{literal(run.name, 40)}: " if run.name else ""
         figure.suptitle(f"{source}{doing}; {run.success:.0%} of shots count")
@@ -40,17 +43,19 @@ def samples_figure(run: Run) -> "Figure":
 
 
 def _draw_states(axes: "Axes", run: Run, sampled: Floats, label: str) -> None:
-    weights = np.maximum(run.chances, run.gibbs).round(12)
-    codes = np.argsort(-weights, kind="stable")[: min(_MOST_STATES, np.count_nonzero(weights))]
+    codes = run.likeliest[:_MOST_STATES]
     places = np.arange(len(codes))
     axes.bar(places, sampled[codes], color=BLUE, label=label)
-    axes.plot(
-        places, run.gibbs[codes], "D", color=ORANGE, mec="white", label=f"{run.law} distribution"
+    if run.gibbs is not None:
+        axes.plot(places, run.gibbs[codes], "D", color=ORANGE, mec="white", label=run.target)
+    names = run.names(codes) if isinstance(run.chain, EnergyChain) else run.values(codes)["state"]
+    axes.set_xticks(
+        places, [literal(n, 16) for n in names], rotation=90, family="monospace", fontsize=8
     )
-    names = [literal(str(label), 16) for label in run.labels(codes)] or run.names(codes)
-    axes.set_xticks(places, names, rotation=90, family="monospace", fontsize=8)
-    total = run.chain.space.state_count
-    title = "By state" if len(codes) >= total else f"The likeliest {len(codes)} of {total:,} states"
+    total = len(run.codes)
+    title = (
+        "By state" if len(codes) >= total else f"The likeliest {len(codes)} of {total:,} outcomes"
+    )
     axes.set(
         title=title,
         xlabel="state" + ", first variable first" * isinstance(run.chain, EnergyChain),
@@ -60,9 +65,10 @@ def _draw_states(axes: "Axes", run: Run, sampled: Floats, label: str) -> None:
 
 
 def _draw_energies(axes: "Axes", run: Run, sampled: Floats) -> None:
-    codes = np.flatnonzero(run.chances + run.gibbs)
+    codes = np.arange(len(run.codes))
+    gibbs = run.gibbs if run.gibbs is not None and run.is_complete else np.zeros(len(codes))
     levels, which = np.unique(np.array(run.energies(codes), np.float64), return_inverse=True)
-    found, exact = (np.bincount(which, chances[codes]) for chances in (sampled, run.gibbs))
+    found, exact = (np.bincount(which, chances[codes]) for chances in (sampled, gibbs))
     count = np.count_nonzero(np.cumsum((found + exact)[::-1]) > _UNSEEN)
     levels, found, exact = levels[:count], found[:count], exact[:count]
     spacing = float(np.diff(levels).min()) if count > 1 else 1.0
@@ -73,7 +79,8 @@ def _draw_energies(axes: "Axes", run: Run, sampled: Floats) -> None:
     elif count <= 8:
         axes.set_xticks(levels, [f"{level:.4g}" for level in levels], color=INK)
     axes.bar(levels, found, 0.8 * spacing, color=BLUE)
-    axes.plot(levels, exact, "D", color=ORANGE, mec="white")
+    if exact.any():
+        axes.plot(levels, exact, "D", color=ORANGE, mec="white")
     if run.below is not None and run.below < levels[-1]:
         edge = levels[levels <= float(run.below)].max(initial=levels[0]) + spacing / 2
         axes.axvline(edge, color=GREY, linestyle="--", label="highest energy sought")

@@ -5,24 +5,12 @@ polynomial of degree 2r + 1 at √(1 − p), where p is the Gibbs probability of
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.construct.programs.chebyshev import Chebyshev
-from qasmgen.ir.nodes import Node
 
 _LEAST_CHANCE = 1e-200
-
-
-@dataclass(frozen=True, eq=False)
-class Tests:
-    """The two circuits that tell the states sought from the others."""
-
-    phase: Callable[[float], Node]
-    """Turns the others by an angle, but for a global phase."""
-    flag: Node
-    """Inverts `clock[0]` on the others."""
 
 
 @dataclass(frozen=True)

@@ -45,3 +45,7 @@ class Chebyshev:
         turns = np.pi * np.arange(1, self.degree // 2 + 1) / self.degree
         first_half = 2 * np.arctan2(np.cos(turns), self.width * np.sin(turns))
         return np.concatenate([first_half, -first_half[::-1]])
+
+    def rounds(self) -> tuple[tuple[float, float], ...]:
+        """The same phases in pairs, as the rounds of amplitude amplification take them."""
+        return tuple((first, second) for first, second in self.phases().reshape(-1, 2).tolist())

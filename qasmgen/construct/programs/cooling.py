@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Protocol
 
@@ -21,6 +21,8 @@ from qasmgen.construct.programs.limits import MOST_STAGES
 from qasmgen.construct.programs.schedule import ASSUMED_OVERLAP, Schedule
 from qasmgen.model.acceptance import Tabulated
 from qasmgen.model.chain import Chain, EnergyChain
+from qasmgen.model.enumeration import has_at_most
+from qasmgen.model.matrices import MOST_STATES
 
 _SAMPLES = 128
 _SURELY = 0.8
@@ -39,13 +41,62 @@ class Path(Protocol):
     def angles(self, betas: tuple[float, ...]) -> tuple[float, ...]: ...
 
 
+@dataclass(frozen=True)
+class Outset:
+    """Where cooling starts: at some `angle` from the Gibbs state at `beta`. By default, uniform."""
+
+    beta: float = 0.0
+    angle: float = 0.0
+
+    def needs_estimate(self, chain: EnergyChain) -> bool:
+        return not has_at_most(chain.space, MOST_STATES)
+
+
+@dataclass(frozen=True, eq=False)
+class _FromOutset:
+    """The rest of a path, with the outset's angle added to its first stage."""
+
+    outset: Outset
+    whole: Path | None
+    """`None` if the outset is at the chain's own β."""
+
+    def path(self, beta: float) -> tuple[Floats, Floats]:
+        grid, turned = self.whole.path(beta) if self.whole else (np.array([beta]), np.zeros(1))
+        later, before = grid > self.outset.beta, np.interp(self.outset.beta, grid, turned)
+        turned = np.append(0.0, turned[later] - before) + self.outset.angle
+        return np.append(self.outset.beta, grid[later]), turned
+
+    def angles(self, betas: tuple[float, ...]) -> tuple[float, ...]:
+        angles = (
+            self.whole.angles((self.outset.beta, *betas))[1:] if self.whole else [0.0] * len(betas)
+        )
+        return (angles[0] + self.outset.angle, *angles[1:])
+
+
+def path_from(outset: Outset, chain: EnergyChain, options: Options) -> Path:
+    if options.start == "fitted" and outset.beta == chain.beta:
+        return _FromOutset(outset, None)
+    whole: Path | None = None if options.schedule == ESTIMATE else Levels.of(chain)
+    if whole is None and ESTIMATE not in (options.schedule, options.gap):
+        raise QasmgenError(
+            f"a fitted state is good only up to beta {outset.beta:g}, and the model is too large "
+            "to compute the temperatures from there",
+            hint=f"add --schedule {ESTIMATE} to use Monte Carlo",
+        )
+    whole = whole or EstimatedPath.of(chain, options)
+    return _FromOutset(outset, whole) if options.start == "fitted" else whole
+
+
 def coolable(chain: Chain, options: Options) -> EnergyChain:
     """The chain, if it is defined at every temperature and nothing that it needs is unknown."""
     if not isinstance(chain, EnergyChain):
+        subject = f"--start {options.start}" if options.start else f"--emit {options.emit}"
         raise QasmgenError(
-            f"--emit {options.emit} lowers a temperature, and a transition matrix has none",
-            hint=f"use --emit search --marked {printable(chain.state_labels[-1])} to find a state, "
-            "or --emit reflect or --emit phase",
+            f"{subject} lowers a temperature, and a transition matrix has none",
+            hint="leave --start out"
+            if options.start
+            else "use --emit sample to draw its states, or --emit search --marked "
+            f"{printable(chain.state_labels[-1])} to find one",
         )
     if isinstance(chain.acceptance, Tabulated):
         raise QasmgenError(
@@ -57,7 +108,7 @@ def coolable(chain: Chain, options: Options) -> EnergyChain:
     return chain
 
 
-def cool(chain: EnergyChain, options: Options, levels: Levels | None, error: float) -> Preparation:
+def cool(chain: EnergyChain, options: Options, outset: Outset, error: float) -> Preparation:
     """The cheapest preparation that keeps half of all shots, and is within `error` of |π⟩."""
     kind, goal, gap = steps_for(chain, options), Goal.of(error), gap_of(chain, options)
 
@@ -65,11 +116,10 @@ def cool(chain: EnergyChain, options: Options, levels: Levels | None, error: flo
         return gaps_along(chain, schedule.betas, gap, options)
 
     if isinstance(options.schedule, int | tuple):
-        schedule = _as_given(chain.beta, options.schedule, levels)
+        schedule = _as_given(chain.beta, options.schedule, Levels.of(chain))
         goal = _attainable(schedule, goal)
     else:
-        path = EstimatedPath.of(chain, options) if options.schedule == ESTIMATE else levels
-        assert path is not None
+        path = path_from(outset, chain, options)
 
         def price(schedule: Schedule) -> float:
             # An exact gap may take seconds to find, so here the last one stands for all.
@@ -79,7 +129,11 @@ def cool(chain: EnergyChain, options: Options, levels: Levels | None, error: flo
 
         schedule = min(_candidates(path, chain.beta, goal.amplitude), key=price)
     preparation = Preparation.design(kind, schedule, gaps_of(schedule), goal)
-    assert preparation is not None
+    if preparation is None:
+        raise QasmgenError(
+            "the fitted state is too far from the Gibbs state to keep half of the shots",
+            hint="use --start uniform",
+        )
     return preparation
 
 
@@ -105,20 +159,21 @@ def is_too_coarse(chain: EnergyChain, schedule: Schedule) -> bool:
 
 def _candidates(path: Path, beta: float, amplitude: float) -> Iterator[Schedule]:
     length = float(path.path(beta)[1][-1])
-    if length < _LONGEST_PROJECTED:
+    is_fitted = isinstance(path, _FromOutset)
+    if length < _LONGEST_PROJECTED or is_fitted:
         # So many stages keep an amplitude of about exp(−length² / 2·stages) with perfect filters.
         fewest = int(length**2 / (-2 * math.log(amplitude)))
-        counts = np.geomspace(max(fewest - 1, 1), 4 * fewest + 4, _CANDIDATES)
-        yield from (_equal_angles(path, beta, count) for count in sorted(set(map(round, counts))))
-    if length > _SHORTEST_AMPLIFIED:
+        counts = np.geomspace(max(fewest - 1, 1), (4 + 4 * is_fitted) * fewest + 4, _CANDIDATES)
+        yield from (equal_angles(path, beta, count) for count in sorted(set(map(round, counts))))
+    if length > _SHORTEST_AMPLIFIED and not is_fitted:
         for degree, angles in _AMPLIFIED_ANGLES.items():
             # The loss of a stage adds up, so a long path takes shorter ones.
             shorter = min(1.0, (100 / length) ** (1 / (2 * degree)))
             for count in sorted({math.ceil(length / (shorter * angle)) for angle in angles}):
-                yield _amplified(_equal_angles(path, beta, count), degree)
+                yield _amplified(equal_angles(path, beta, count), degree)
 
 
-def _equal_angles(path: Path, beta: float, stages: int) -> Schedule:
+def equal_angles(path: Path, beta: float, stages: int) -> Schedule:
     grid, turned = path.path(beta)
     inner = np.interp(turned[-1] * np.arange(1, stages) / stages, turned, grid)
     digits = 3 + len(str(stages))
@@ -139,7 +194,7 @@ def _as_given(beta: float, wish: int | tuple[float, ...], levels: Levels | None)
         betas = _listed(wish, beta)
         return Schedule(betas, levels.angles(betas) if levels else None)
     if levels and wish <= MOST_STAGES:
-        return _equal_angles(levels, beta, wish)
+        return equal_angles(levels, beta, wish)
     count = min(wish, MOST_STAGES)
     betas = (*(beta * stage / count for stage in range(1, count)), beta)
     return Schedule(betas, None, omitted=wish - count)

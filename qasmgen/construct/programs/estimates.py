@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qasmgen.analysis import monte_carlo
-from qasmgen.analysis.symmetry import symmetry_of
+from qasmgen.analysis.symmetry import flips_keep, symmetry_of
 from qasmgen.base.arrays import Floats
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.numerals import decimal_text
 from qasmgen.base.options import Options
+from qasmgen.model.bit_tables import bit_model
 from qasmgen.model.chain import Chain, EnergyChain
 
 _ANGLE_MARGIN = 1.05
@@ -56,9 +57,10 @@ def gaps(chain: Chain, betas: Sequence[float] | None, options: Options) -> list[
             "--gap estimate is for an energy model, and this is a transition matrix",
             hint="leave --gap out to have it computed, or give a number",
         )
-    cools = options.emit != "reflect"
+    cools = options.emit != "reflect" and (options.start != "fitted" or betas is not None)
     measured = np.unique(np.linspace(chain.beta, 0, _MEASURED_BETAS if cools else 1))
-    for symmetric in (True, False) if cools and symmetry_of(chain) else (False,):
+    is_symmetric = keeps_symmetry(chain, options) and symmetry_of(chain)
+    for symmetric in (True, False) if is_symmetric else (False,):
         found = monte_carlo.estimate_gaps(
             chain, measured.tolist(), symmetric, seconds=options.seconds, seed=options.seed
         )
@@ -68,6 +70,26 @@ def gaps(chain: Chain, betas: Sequence[float] | None, options: Options) -> list[
             below = np.searchsorted(measured, wanted, "right") - 1
             return [float(gap) for gap in np.minimum(lower[below], lower[above])]
     raise _unsettled("gap", "G", options)
+
+
+def keeps_symmetry(chain: Chain, options: Options) -> bool:
+    """Whether the program starts in a symmetric state and stays in one, if the chain has any.
+
+    Only the gap among such states then matters. An observable may break the symmetry, and a
+    fitted start keeps only that of flipping every bit.
+    """
+    if options.emit in ("reflect", "mean"):
+        return False
+    return options.start != "fitted" or (flips_keep(chain) and not bit_model(chain, 1 << 13).hidden)
+
+
+def log_partition(chain: EnergyChain, beta: float, options: Options) -> monte_carlo.Estimate:
+    if found := _thermodynamics(replace(chain, beta=beta), options).log_partition:
+        return found
+    raise QasmgenError(
+        "the Monte Carlo run for ln Z did not settle, so the fitted state cannot be judged",
+        hint=f"give --seconds {10 * options.seconds:g}, or lower --beta",
+    )
 
 
 def overlap(chain: EnergyChain, level: int, options: Options) -> float:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 from qasmgen.construct.programs.chebyshev import Chebyshev
 from qasmgen.construct.programs.gaps import Gap
+from qasmgen.ir import steps
 
 _WIDEST = 1 - 1e-15
 
@@ -18,6 +19,11 @@ _WIDEST = 1 - 1e-15
 class Filter:
     polynomial: Chebyshev
     laziness: float = 0.0
+    halves: bool = False
+
+    @classmethod
+    def of(cls, planned: steps.Filter) -> "Filter":
+        return cls(Chebyshev(planned.degree, planned.width), planned.laziness, planned.halves)
 
     @classmethod
     def design(cls, gap: Gap, leak: float) -> "Filter":
@@ -34,7 +40,7 @@ class Filter:
     @classmethod
     def of_singular_values(cls, gap: Gap, leak: float) -> "Filter":
         """The same for A, where Q = A†A: its other singular values are at most √(1 − gap)."""
-        return cls(Chebyshev.shortest(min(math.sqrt(gap.one_sided), _WIDEST), leak))
+        return cls(Chebyshev.shortest(min(math.sqrt(gap.one_sided), _WIDEST), leak), halves=True)
 
     @property
     def degree(self) -> int:
@@ -50,6 +56,11 @@ class Filter:
 
     def shortened(self) -> "Filter":
         return replace(self, polynomial=replace(self.polynomial, degree=self.degree - 2))
+
+    def at(self, beta: float | None, stage: int, part: str) -> steps.Filter:
+        """This filter as a program's step holds it."""
+        width = self.polynomial.width
+        return steps.Filter(self.degree, width, self.laziness, self.halves, beta, stage, part)
 
     def record(self) -> dict[str, float]:
         return {"degree": self.degree, "width": self.polynomial.width, "laziness": self.laziness}

@@ -12,6 +12,7 @@ from qasmgen.base.catalogue import EMITS
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.base.options import ESTIMATE, Options
 from qasmgen.construct.programs import estimates
+from qasmgen.construct.programs.estimates import keeps_symmetry
 from qasmgen.model.chain import Chain, EnergyChain, Scan
 from qasmgen.model.enumeration import has_at_most
 from qasmgen.model.matrices import MOST_STATES
@@ -32,17 +33,14 @@ class Gap:
 
 
 def symmetry_used(chain: Chain, options: Options) -> Symmetry | None:
-    """`anneal` and `search` start in a symmetric state and stay in one, so only the gap among
-    such states matters to them. A number given as `--gap` is taken as it is.
-    """
-    return (
-        None if isinstance(options.gap, float) or options.emit == "reflect" else symmetry_of(chain)
-    )
+    """The symmetry that the gaps rest on. A number given as `--gap` is taken as it is."""
+    is_used = keeps_symmetry(chain, options) and not isinstance(options.gap, float)
+    return symmetry_of(chain) if is_used else None
 
 
 def gap_of(chain: Chain, options: Options) -> Gap:
     """At the chain's own β. Warns if a small chain has less than the gap that was given."""
-    is_symmetric = options.emit != "reflect"
+    is_symmetric = keeps_symmetry(chain, options)
     if options.gap is None:
         return _computed(chain, is_symmetric)
     if reason := conserved_by_moves(chain):
@@ -72,7 +70,7 @@ def gaps_along(
     gaps = []
     with progress.task("Finding gaps", len(betas) - 1) as advance:
         for beta in betas[:-1]:
-            gaps.append(_computed(replace(chain, beta=beta), True))
+            gaps.append(_computed(replace(chain, beta=beta), keeps_symmetry(chain, options)))
             advance(1)
     return [*gaps, last]
 
@@ -82,7 +80,8 @@ def out_of_reach(chain: Chain, options: Options) -> list[str]:
     names = [] if spectrum.has_spectrum(chain) else ["gap"]
     if isinstance(chain, EnergyChain) and not has_at_most(chain.space, MOST_STATES):
         names += ["schedule", "overlap"]
-    takes = EMITS[options.emit].options
+    unneeded = {"direct": ("gap", "schedule"), "fitted": ("schedule",)}.get(options.start or "", ())
+    takes = set(EMITS[options.emit].options).difference(unneeded)
     return [name for name in names if name in takes and getattr(options, name) is None]
 
 
@@ -119,7 +118,8 @@ def _computed(chain: Chain, is_symmetric: bool) -> Gap:
     )
     if one_sided < _LEAST_GAP:
         raise QasmgenError(
-            f"the gap{_at(chain)} is {gaps.one_sided:.2g}: no walk can tell |π⟩ from other states",
+            f"the gap{_at(chain)} is {gaps.one_sided:.2g}, and qasmgen's filters need at least "
+            f"{_LEAST_GAP:g}",
             hint=_CONNECT if gaps.classes > 1 else "lower --beta, or add moves that cross barriers",
         )
     return Gap(_rounded_down(one_sided), _rounded_down(two_sided))

@@ -1,4 +1,4 @@
-"""Prepares the Gibbs state: from the uniform one, a measured filter at each temperature."""
+"""Prepares the Gibbs state from a warmer one, by a measured filter at each temperature."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,12 +8,9 @@ from typing import Any
 
 from qasmgen.construct.programs.filter import Filter
 from qasmgen.construct.programs.gaps import Gap
-from qasmgen.construct.programs.half_steps import HalfParts, Steps
-from qasmgen.construct.programs.plan import FailBits, Wires
+from qasmgen.construct.programs.half_steps import Steps
 from qasmgen.construct.programs.schedule import Bound, Schedule
-from qasmgen.construct.programs.steps import WholeParts
-from qasmgen.construct.programs.tally import Run
-from qasmgen.ir.nodes import Node, seq
+from qasmgen.ir.steps import Amplify, GibbsState, Project, Repeated, Step
 
 _MOST_TRIMMED = 40
 _AMPLIFIED_LEAK = 0.25
@@ -77,17 +74,19 @@ class Preparation:
     def rounding_room(self) -> float:
         return self.bound.amplitude * self.goal.rounding_share
 
-    def runs(self) -> Iterator[Run]:
-        betas, rounds = self.schedule.betas, self.schedule.rounds
-        for beta, sieve, times in zip(betas, self.filters, self.schedule.times, strict=True):
-            yield Run(sieve, beta, times, conjugates=False)
-        for stage, sieve in enumerate(self.phase_filters):
-            neighbours = (stage > 0) + (stage < len(betas) - 1)
-            yield Run(sieve, betas[stage], rounds * neighbours, conjugates=True)
+    @property
+    def amplitude(self) -> float:
+        return self.bound.amplitude
 
     @property
     def price(self) -> int:
-        return sum(run.steps + run.times * self.kind.overhead for run in self.runs())
+        """In steps of the filters, with what each use of a filter costs beside them."""
+        extra, last = self.kind.overhead, len(self.filters) - 1
+        projections = zip(self.filters, self.schedule.times, strict=True)
+        return sum(times * (sieve.degree + extra) for sieve, times in projections) + sum(
+            self.schedule.rounds * ((stage > 0) + (stage < last)) * (2 * sieve.degree + extra)
+            for stage, sieve in enumerate(self.phase_filters)
+        )
 
     def record(self) -> dict[str, Any]:
         angles, polynomial = self.schedule.angles, self.schedule.amplification
@@ -105,22 +104,19 @@ class Preparation:
             }
         return record
 
-    def circuit(
-        self, stages: Sequence[WholeParts | HalfParts], wires: Wires, fail: FailBits
-    ) -> Node:
-        """From the uniform state."""
-        polynomial, parts = self.schedule.amplification, []
-        phases = [
-            stages[number].conjugation(sieve, f"phase_filter{number + 1}")
-            for number, sieve in enumerate(self.phase_filters)
-        ]
-        for number, (stage, sieve) in enumerate(zip(stages, self.filters, strict=True)):
-            if polynomial and number:
-                for on_others, on_last in polynomial.phases().reshape(-1, 2):
-                    parts.append(phases[number].measured(-on_others, wires, fail))
-                    parts.append(phases[number - 1].measured(on_last, wires, fail))
-            parts.append(stage.projection(sieve, f"filter{number + 1}", fail))
-        return seq(*parts)
+    def steps(self) -> Iterator[Step]:
+        polynomial, earlier = self.schedule.amplification, None
+        stages = zip(self.schedule.betas, self.filters, self.schedule.times, strict=True)
+        for stage, (beta, sieve, times) in enumerate(stages, 1):
+            if polynomial:
+                phases = self.phase_filters[stage - 1].at(beta, stage, f"phase_filter{stage}")
+                if earlier:
+                    yield Amplify(
+                        GibbsState(phases), earlier, polynomial.rounds(), polynomial.width**2
+                    )
+                earlier = GibbsState(phases)
+            projection = Project(sieve.at(beta, stage, f"filter{stage}"))
+            yield projection if times == 1 else Repeated(projection, times)
 
     @property
     def _phase_leak(self) -> float:

@@ -13,18 +13,19 @@ from typing import TypeAlias
 import numpy as np
 
 from qasmgen.base.arrays import Ints
-from qasmgen.base.catalogue import METHODS
+from qasmgen.base.catalogue import shift_of
 from qasmgen.base.options import Options
 from qasmgen.construct.blocks.block import Block
 from qasmgen.construct.methods.heat_bath.systematic import Halves, SystematicEncoding
 from qasmgen.construct.programs.filter import Filter
 from qasmgen.construct.programs.gaps import Gap
-from qasmgen.construct.programs.plan import FailBits, Use, Wires
 from qasmgen.construct.programs.steps import Conjugation, WholeSteps, phase_use
+from qasmgen.construct.programs.wires import FailBits, Use, Wires
 from qasmgen.construct.programs.zero_phase import work_for, zero_phase
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Adjoint, Named, Node, Toggle, seq
 from qasmgen.model.chain import Chain, EnergyChain, SystematicScan
+from qasmgen.model.formula import Formula
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +47,6 @@ class HalfSteps:
 
     def ancillas(self, block: Block) -> int:
         return _halves(block).ancillas
-
-    def clock(self, sieve: Filter, *, conjugates: bool) -> int:
-        return int(conjugates)
 
     def fail_bits(self, sieve: Filter, wires: Wires, *, conjugates: bool) -> int:
         return len(wires.anc) + (1 if conjugates else len(self.first_bits) + len(self.last_bits))
@@ -132,11 +130,11 @@ class HalfParts:
 Steps: TypeAlias = WholeSteps | HalfSteps
 
 
-def steps_for(chain: Chain, options: Options) -> Steps:
+def steps_for(chain: Chain | Formula, options: Options) -> Steps:
     """Half steps wherever the method's U is made of them."""
-    shift = METHODS[options.method].shift
+    shift = shift_of(options.method)
     scan = chain.proposal if isinstance(chain, EnergyChain) and not chain.lazy else None
-    if not (shift and isinstance(scan, SystematicScan)):
+    if not (shift and isinstance(chain, EnergyChain) and isinstance(scan, SystematicScan)):
         return WholeSteps(shift)
     first, last = (
         np.array([bit for variable in members for bit in chain.space.bits_of(variable)])

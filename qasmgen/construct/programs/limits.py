@@ -4,8 +4,8 @@ import math
 
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import Options
-from qasmgen.construct.programs.plan import DEFAULT_ERROR
-from qasmgen.model.chain import Chain, EnergyChain
+from qasmgen.construct.programs.promises import DEFAULT_ERROR
+from qasmgen.model.chain import EnergyChain
 
 MOST_STAGES = 1_000
 MOST_ROUNDS = 5_000
@@ -31,7 +31,7 @@ def too_many_stages(count: int, options: Options) -> QasmgenError | None:
     )
 
 
-def too_many_phases(count: int, chain: Chain, options: Options) -> QasmgenError | None:
+def too_many_phases(count: int, chain: object, options: Options) -> QasmgenError | None:
     if count <= MOST_PHASES:
         return None
     way_out = "lower --beta; " if isinstance(chain, EnergyChain) else ""

@@ -1,103 +1,141 @@
-"""What the compiler needs to know of a program, before any gate is built."""
+"""A planned program: its steps, what they need, and what they promise. No gate is built yet."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any
 
-from qasmgen.base.arrays import Ints
 from qasmgen.base.errors import QasmgenError
-from qasmgen.base.options import ESTIMATE, Options
+from qasmgen.base.options import Options
 from qasmgen.construct.blocks.block import Block
-from qasmgen.ir.nodes import Measure, Node
-from qasmgen.ir.scratch import Scratch
-
-DEFAULT_ERROR = 0.05
-LEAST_ERROR = 1e-12
-
-
-@dataclass(frozen=True, eq=False)
-class Wires:
-    sys: Ints
-    anc: Ints
-    clock: Ints
-    scratch: Scratch
-
-
-@dataclass(frozen=True, eq=False)
-class Use:
-    """A part of a program, and how often it runs."""
-
-    name: str
-    """Uses with the same name and β must have the same gates, but for angles."""
-    beta: float | None
-    """Of the block that it is built from. `None` if any block gives the same gates."""
-    times: int
-    circuit: Callable[[Block, Wires], Node]
-    """One run of it, with a typical angle."""
+from qasmgen.construct.programs import limits
+from qasmgen.construct.programs.building import Site, circuit_of, work_of
+from qasmgen.construct.programs.filter import Filter
+from qasmgen.construct.programs.half_steps import HalfSteps, Steps, steps_for
+from qasmgen.construct.programs.wires import Use, Wires
+from qasmgen.ir import steps as ir
+from qasmgen.ir.nodes import Node, seq
+from qasmgen.model.chain import Chain
+from qasmgen.model.energy import Energy
+from qasmgen.model.formula import Formula
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A program planned before its blocks are chosen, so that its qubits can be budgeted."""
-
-    build: Callable[[Sequence[Block], Wires], Node]
-    """Gets one block for each of `betas`, or just the chain's own if there are none.
-
-    A block may use only the first `ancillas(block)` qubits of `anc`.
-    """
-    betas: tuple[float, ...] = ()
-    clock: int = 0
-    least_work: int = 0
-    """The work qubits that it needs at some time when the blocks hold none."""
-    bit_registers: Callable[[Wires], dict[str, int]] = lambda _wires: {}
-    repeats_walk: bool = False
-    record: dict[str, Any] = field(default_factory=dict)
-    """The manifest's `algorithm`: what was planned, and which of it was assumed."""
+    model: Chain | Formula
+    options: Options
+    steps: tuple[ir.Step, ...]
+    claims: dict[str, Any] = field(default_factory=dict)
+    """Keys of the manifest's `algorithm`: what was planned and promised, and what was assumed."""
     notes: tuple[str, ...] = ()
     """Lines for the summary."""
-    ancillas: Callable[[Block], int] = lambda block: block.ancillas
-    steps: int = 1
-    """Uses of U. Two half steps count as one."""
-    uses: tuple[Use, ...] = ()
-    """All of its gates, part by part."""
-    obstacle: QasmgenError | None = None
-    """Why it is too long to build, if it is. Its `uses` can still be priced."""
+    rounding_room: float = 1.0
+    """How far the rounding of all the blocks together may move the state."""
+    too_long: QasmgenError | None = None
+    observable: Energy | None = None
+
+    def fields(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(Plan)}
+
+    @cached_property
+    def kind(self) -> Steps:
+        return steps_for(self.model, self.options)
+
+    @cached_property
+    def runs(self) -> list[ir.FilterRun]:
+        return ir.filter_runs(self.steps)
+
+    @cached_property
+    def betas(self) -> tuple[float, ...]:
+        """The temperatures at which `build` needs a block. With none, it takes the model's own."""
+        stages = {run.filter.stage: run.filter.beta for s in self.steps for run in s.runs()}
+        return tuple(beta for stage, beta in sorted(stages.items()) if stage and beta is not None)
+
+    @property
+    def obstacle(self) -> QasmgenError | None:
+        """Why the program is too long to write, if it is. Its `uses` can still be priced."""
+        phases = sum(sieve.degree for sieve in {run.filter for run in self.runs})
+        return self.too_long or limits.too_many_phases(phases, self.model, self.options)
+
+    @property
+    def walk_steps(self) -> int:
+        """The uses of the block encoding U. Two half steps count as one."""
+        outside_filters = sum(step.walk_steps for step in self.steps)
+        return outside_filters + -(-sum(run.steps for run in self.runs) // self.kind.per_step)
+
+    @property
+    def repeats_walk(self) -> bool:
+        """Whether a nested text would be shorter than a flat one."""
+        repeats = (isinstance(step, ir.Amplify | ir.EstimateMean) for step in self.steps)
+        return bool(self.runs) or self.walk_steps > 1 or any(repeats)
+
+    @property
+    def clock(self) -> int:
+        return ir.clock_layout(self.steps).size
+
+    @property
+    def least_work(self) -> int:
+        """The work qubits that the program needs at some time when the blocks hold none."""
+        own = (work_of(step, self.model) for step in self.steps)
+        return max([self.kind.least_work * bool(self.runs), *own])
 
     @property
     def assumed(self) -> tuple[str, ...]:
-        return tuple(self.record.get("assumed", ()))
+        return tuple(self.claims.get("assumed", ()))
 
+    @property
+    def record(self) -> dict[str, Any]:
+        """The manifest's `algorithm`, but for the places of the parts and the list of steps."""
+        halves = sum(run.steps for run in self.runs)
+        counted = {"half_steps": halves} if isinstance(self.kind, HalfSteps) else {}
+        return {"steps": self.walk_steps, **counted, **self.claims}
 
-class FailBits:
-    """Hands out the bits of `fail`, each once."""
+    def ancillas(self, block: Block) -> int:
+        """How many qubits of `anc` the program uses with this block."""
+        is_filtered = any(True for step in self.steps for _ in step.runs())
+        return self.kind.ancillas(block) if is_filtered else block.ancillas
 
-    def __init__(self) -> None:
-        self.count = 0
-
-    def measure(self, qubits: Ints) -> Node:
-        """No qubit needs a reset: a shot counts only if each was found to be 0."""
-        self.count += len(qubits)
-        return Measure(qubits, "fail", self.count - len(qubits))
-
-
-def error_wanted(options: Options) -> float:
-    if (error := options.error or DEFAULT_ERROR) < LEAST_ERROR:
-        raise QasmgenError(
-            f"--error is {error:g}, which is finer than angles are written",
-            hint=f"raise --error to {LEAST_ERROR:g} or more",
+    def bit_registers(self, wires: Wires) -> dict[str, int]:
+        read = ir.read_width(self.steps, len(wires.sys))
+        fail = sum(isinstance(step, ir.Postselect) for step in self.steps) + sum(
+            run.times * self.kind.fail_bits(Filter.of(run.filter), wires, conjugates=run.is_phase)
+            for run in self.runs
+            if run.is_measured
         )
-    return error
+        return {name: size for name, size in (("out", read), ("fail", fail)) if size}
 
+    def build(self, blocks: Sequence[Block], wires: Wires) -> Node:
+        """The whole circuit, from one block for each of `betas`."""
+        self._check_rounding(blocks)
+        site = self._site(blocks, wires)
+        return seq(*(circuit_of(step, site) for step in self.steps))
 
-def assumed_options(options: Options) -> list[str]:
-    """The values that the user gave or had estimated, and that were therefore not computed."""
-    return [name for name in ("gap", "schedule", "overlap") if getattr(options, name) is not None]
+    @property
+    def uses(self) -> list[Use]:
+        """All of the program's gates, part by part: the filters' steps, and then the rest."""
 
+        def rest(block: Block, wires: Wires) -> Node:
+            site = self._site([block], wires, skips_filters=True)
+            return seq(*(circuit_of(step, site) for step in self.steps))
 
-def assumptions(options: Options) -> tuple[str, ...]:
-    """The line of the summary that says what the promises rest on, if not on computation alone."""
-    flags = ", ".join(
-        f"--{name}" + " (a Monte Carlo estimate)" * (getattr(options, name) == ESTIMATE)
-        for name in assumed_options(options)
-    )
-    return (f"assumed, not computed: {flags}",) if flags else ()
+        in_filters = (
+            self.kind.uses(
+                Filter.of(run.filter), run.filter.beta, run.times, conjugates=run.is_phase
+            )
+            for run in self.runs
+        )
+        return [Use("other", None, 1, rest), *(u for uses in in_filters for u in uses if u.times)]
+
+    def _site(self, blocks: Sequence[Block], wires: Wires, *, skips_filters: bool = False) -> Site:
+        return Site(
+            self.model, self.observable, self.steps, self.kind, blocks, wires, skips_filters
+        )
+
+    def _check_rounding(self, blocks: Sequence[Block]) -> None:
+        """A phase on |π⟩ has P², and a factor e^(iφ) − 1 of modulus up to 2."""
+        slope = sum(
+            run.times * Filter.of(run.filter).polynomial.slope * (4 if run.is_phase else 1)
+            for run in self.runs
+        )
+        error = max(block.error for block in blocks)
+        limits.check_rounding(slope / blocks[-1].scale, error, self.rounding_room, self.options)

@@ -1,91 +1,116 @@
-"""How a program that measures comes by |π⟩: by annealing, or from the entries of a matrix."""
+"""How a program comes by |π⟩: directly, by correcting a fitted state, or by annealing."""
 
-from collections.abc import Callable, Sequence
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import Options
-from qasmgen.construct.programs import limits, uniform
-from qasmgen.construct.programs.cooling import cool, is_too_coarse
+from qasmgen.construct.programs import direct_starts, limits
+from qasmgen.construct.programs.coherent import amplified_stages
+from qasmgen.construct.programs.cooling import Outset, cool, coolable, is_too_coarse
 from qasmgen.construct.programs.gaps import Gap, gap_of, symmetry_used
-from qasmgen.construct.programs.half_steps import HalfParts
-from qasmgen.construct.programs.levels import Levels
-from qasmgen.construct.programs.plan import FailBits, Use, Wires
-from qasmgen.construct.programs.steps import WholeParts
-from qasmgen.construct.programs.tally import Run
-from qasmgen.ir.nodes import Named, Node, Prepare, seq
-from qasmgen.model import matrices
-from qasmgen.model.chain import EnergyChain, MatrixChain
+from qasmgen.construct.programs.promises import given
+from qasmgen.ir.steps import PrepareStationary, PrepareUniform, Step
+from qasmgen.model.chain import Chain, EnergyChain, MatrixChain
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    circuit: Callable[[Sequence[WholeParts | HalfParts], Wires, FailBits], Node]
-    """From all qubits at 0, given the circuits at each of `betas`."""
-    opening: Use
-    """The part of it that comes before any filter."""
-    gap: Gap
-    """At the chain's own β."""
-    amplitude: float
-    """The least that |π⟩ has at its end."""
-    rounding_room: float
+    steps: tuple[Step, ...]
     summary: str
-    record: dict[str, Any]
+    claims: dict[str, Any]
+    assumed: list[str]
+    rounding_room: float
+    gap: Gap | None = None
+    """The gap at the chain's own β, unless the start uses no walk."""
+    stage: int = 1
+    """The place of the chain's own β among the temperatures."""
+    amplitude: float = 1.0
+    """The least amplitude that |π⟩ has at the end, where no measurement has failed."""
     notes: tuple[str, ...] = ()
-    betas: tuple[float, ...] = ()
-    runs: tuple[Run, ...] = ()
-    least_work: int = 0
     is_too_coarse: bool = False
     """Whether the schedule was seen to break the assumption behind `amplitude`."""
-    obstacle: QasmgenError | None = None
+    too_long: QasmgenError | None = None
+
+    @property
+    def success(self) -> float:
+        """The least share of shots that count."""
+        return 1.0 if self.amplitude == 1 else (self.amplitude - self.rounding_room) ** 2
 
 
-def annealed(chain: EnergyChain, options: Options, levels: Levels | None, error: float) -> Start:
-    gibbs, symmetry = cool(chain, options, levels, error), symmetry_used(chain, options)
-    schedule, least_gap = gibbs.schedule, min(gap.one_sided for gap in gibbs.gaps)
-    count, manner = sum(schedule.times), " with amplification between them" * bool(schedule.rounds)
+def start_for(chain: Chain, options: Options, error: float, *, is_coherent: bool = False) -> Start:
+    """A start within `error` of |π⟩, by the route `options.start`. If coherent, it is unitary."""
+    if options.start == "direct":
+        return _direct(chain, options, error, clears=is_coherent)
+    if isinstance(chain, MatrixChain) and options.emit == "search" and options.start is None:
+        return _stationary(chain, options, error)
+    return _annealed(coolable(chain, options), options, error, is_coherent)
 
-    def opening(wires: Wires) -> Node:
-        return uniform.uniform_state(chain.space, wires.sys, wires.scratch)
 
+def _direct(chain: Chain, options: Options, error: float, *, clears: bool) -> Start:
+    room = options.precision * (options.basis == "clifford+t") + 1e-3 * error
+    # A distance √(1 − F) is the sine of an angle, whose chord is the distance in norm.
+    sine = math.sin(2 * math.asin(max(error - room, 0) / 2)) if clears else max(error - room, 0)
+    step, is_certain = direct_starts.within(chain, options, min(sine, 0.9), clears=clears)
+    distance = math.sqrt(step.infidelity)
+    how_near = "exactly" if distance < 1e-6 else f"to within {distance:.3g}"
+    parents = max(len(turn.parents) for turn in step.turns)
+    manner = "exactly" if is_certain else "as closely, by drawing from the same tables"
     return Start(
-        lambda stages, wires, fail: seq(opening(wires), gibbs.circuit(stages, wires, fail)),
-        Use("uniform", None, 1, lambda _block, wires: opening(wires)),
-        gibbs.gaps[-1],
-        gibbs.bound.amplitude,
-        gibbs.rounding_room,
-        summary=f"temperatures: {count:,}{manner}, least gap: {least_gap:.3g}",
-        record={"symmetry": symmetry and symmetry.name} | gibbs.record(),
-        notes=(f"uses the gap among the states that {symmetry.description} leaves alone",)
-        if symmetry
-        else (),
-        betas=schedule.betas,
-        runs=tuple(gibbs.runs()),
-        least_work=uniform.least_work(chain.space),
-        is_too_coarse=is_too_coarse(chain, schedule),
-        obstacle=limits.too_many_stages(count, options),
+        (step,),
+        f"start: direct, {how_near}; no rotation reads more than {parents} "
+        f"bit{'s' * (parents != 1)}",
+        {"start": "direct", "fidelity": 1 - step.infidelity},
+        [] if is_certain else ["fidelity"],
+        room,
+        notes=(f"no walk is needed, and a laptop can sample this model {manner}",),
     )
 
 
-def stationary(chain: MatrixChain, options: Options, error: float) -> Start:
+def _annealed(chain: EnergyChain, options: Options, error: float, is_coherent: bool) -> Start:
+    assumed, claims = given(options, "gap", "schedule"), dict[str, Any]()
+    opening: Step = PrepareUniform()
+    outset, summary = Outset(), ""
+    if options.start == "fitted":
+        opening, is_certain = direct_starts.fitted(chain, options)
+        outset = Outset(opening.beta or 0.0, math.asin(math.sqrt(opening.infidelity)))
+        is_cooled = outset.beta < chain.beta and outset.needs_estimate(chain)
+        assumed = given(options, "gap") + ["schedule"] * is_cooled + ["fidelity"] * (not is_certain)
+        claims["fidelity"] = 1 - opening.infidelity
+        summary = f"start: fitted at beta {outset.beta:.3g}, fidelity {claims['fidelity']:.3g}; "
+    elif chain.space.requirements:
+        opening = direct_starts.uniform_over_allowed(chain, options)
+    if options.start:
+        claims["start"], summary = options.start, summary or "start: uniform; "
+    route = (amplified_stages if is_coherent else cool)(chain, options, outset, error)
+    symmetry, count = symmetry_used(chain, options), sum(route.schedule.times)
+    manner = " with amplification between them" * bool(route.schedule.rounds)
+    least_gap = min(gap.one_sided for gap in route.gaps)
+    return Start(
+        (opening, *route.steps()),
+        f"{summary}temperatures: {count:,}{manner}, least gap: {least_gap:.3g}",
+        claims | {"symmetry": symmetry and symmetry.name} | route.record(),
+        assumed,
+        route.rounding_room,
+        route.gaps[-1],
+        len(route.gaps),
+        route.amplitude,
+        (f"uses the model's symmetry under {symmetry.description}, which can give a larger gap",)
+        if symmetry
+        else (),
+        is_too_coarse(chain, route.schedule),
+        limits.too_many_stages(count, options),
+    )
+
+
+def _stationary(chain: MatrixChain, options: Options, error: float) -> Start:
     """Szegedy's set-up step. A matrix lists its states, so √π is loaded as a table."""
     if options.schedule is not None:
         raise QasmgenError(
             "--schedule lists temperatures, and a transition matrix has none",
             hint="leave --schedule out",
         )
-    gap, amplitudes = gap_of(chain, options), matrices.stationary_amplitudes(chain)
-
-    def opening(wires: Wires) -> Node:
-        return Named("stationary", Prepare(wires.sys, amplitudes))
-
-    return Start(
-        lambda _stages, wires, _fail: opening(wires),
-        Use("stationary", None, 1, lambda _block, wires: opening(wires)),
-        gap,
-        amplitude=1.0,
-        rounding_room=error,
-        summary=f"gap: {gap.one_sided:.3g}",
-        record={"gaps": [gap.one_sided]},
-    )
+    gap = gap_of(chain, options)
+    summary, claims = f"gap: {gap.one_sided:.3g}", {"gaps": [gap.one_sided]}
+    return Start((PrepareStationary(),), summary, claims, given(options, "gap"), error, gap)

@@ -10,8 +10,7 @@ from qasmgen.base.arrays import Ints
 from qasmgen.construct.blocks.block import Block
 from qasmgen.construct.programs.filter import Filter
 from qasmgen.construct.programs.gaps import Gap
-from qasmgen.construct.programs.plan import FailBits, Use, Wires
-from qasmgen.construct.programs.walk import split_basis
+from qasmgen.construct.programs.wires import FailBits, Use, Wires
 from qasmgen.construct.programs.zero_phase import zero_phase
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Adjoint, Controlled, Named, Node, seq, within
@@ -35,9 +34,6 @@ class Conjugation:
     def around(self, phase: Node) -> Node:
         return seq(self.before, phase, self.after)
 
-    def measured(self, angle: float, wires: Wires, fail: FailBits) -> Node:
-        return seq(self.around(zero_phase(self.tested, angle, wires)), fail.measure(self.ancillas))
-
 
 @dataclass(frozen=True)
 class WholeSteps:
@@ -57,9 +53,6 @@ class WholeSteps:
 
     def ancillas(self, block: Block) -> int:
         return block.ancillas
-
-    def clock(self, sieve: Filter, *, conjugates: bool) -> int:
-        return int(sieve.is_lazy)
 
     def fail_bits(self, sieve: Filter, wires: Wires, *, conjugates: bool) -> int:
         return len(_ancillas(sieve, wires))
@@ -110,6 +103,12 @@ class WholeParts:
         step, ancillas = self.step(sieve), _ancillas(sieve, self.wires)
         phases = (zero_phase(ancillas, angle, self.wires) for angle in sieve.polynomial.phases())
         return Named(name, seq(step, *(part for phase in phases for part in (phase, step))))
+
+
+def split_basis(block: Block, wires: Wires, number: int | str = "") -> tuple[Node, Named]:
+    """B and C with U = B† C B. B acts on `sys` alone, and for most methods it is empty."""
+    basis, core = block.split_basis(wires.sys, wires.anc[: block.ancillas], wires.scratch)
+    return Named(f"basis{number}", basis or seq()), Named(f"encoding{number}", core)
 
 
 def phase_use(name: str, times: int, qubits: Callable[[Wires], Ints]) -> Use:

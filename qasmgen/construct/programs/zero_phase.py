@@ -6,7 +6,7 @@ import numpy as np
 
 from qasmgen.base.arrays import Ints
 from qasmgen.construct.circuits.conjunction import conjoin
-from qasmgen.construct.programs.plan import Wires
+from qasmgen.construct.programs.wires import Wires
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Borrow, Named, Node, seq, within
 

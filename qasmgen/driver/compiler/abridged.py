@@ -6,32 +6,38 @@ counted as the nearest of them.
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from qasmgen.construct.blocks.block import Block
-from qasmgen.construct.programs.plan import Plan, Use, Wires
+from qasmgen.construct.programs.plan import Plan
+from qasmgen.construct.programs.wires import Use, Wires
 from qasmgen.ir.nodes import Named, Node, Repeat, seq
 
 
-def abridged(plan: Plan, temperatures: int) -> Plan:
-    """The last β is always among the `temperatures`."""
-    places = np.linspace(len(plan.betas) - 1, 0, min(temperatures, len(plan.betas)))
-    betas = np.array([plan.betas[round(place)] for place in places[::-1]])
-    times, examples = Counter[tuple[str, int]](), dict[tuple[str, int], Use]()
-    for use in plan.uses:
-        is_free = use.beta is None or not len(betas)
-        key = use.name, -1 if is_free else int(np.abs(betas - use.beta).argmin())
-        times[key] += use.times
-        examples.setdefault(key, use)
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Abridged(Plan):
+    temperatures: int
 
-    def build(blocks: Sequence[Block], wires: Wires) -> Node:
+    @cached_property
+    def betas(self) -> tuple[float, ...]:
+        """The last β is always among them."""
+        every = Plan(**self.fields()).betas
+        places = np.linspace(len(every) - 1, 0, min(self.temperatures, len(every)))
+        return tuple(every[round(place)] for place in places[::-1])
+
+    def build(self, blocks: Sequence[Block], wires: Wires) -> Node:
+        times, examples = Counter[tuple[str, int]](), dict[tuple[str, int], Use]()
+        for use in self.uses:
+            is_free = use.beta is None or not self.betas
+            key = use.name, -1 if is_free else int(np.abs(np.array(self.betas) - use.beta).argmin())
+            times[key] += use.times
+            examples.setdefault(key, use)
         return seq(
             *(
                 Repeat(Named(name, examples[name, place].circuit(blocks[place], wires)), count)
                 for (name, place), count in (+times).items()
             )
         )
-
-    return replace(plan, build=build, betas=tuple(betas.tolist()), obstacle=None)

@@ -1,4 +1,4 @@
-"""What `--method auto` takes. Where any chain with the same |π⟩ serves, it counts each."""
+"""What `--start auto` and `--method auto` take: each route is planned, and the cheapest wins."""
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -9,13 +9,20 @@ from qasmgen.base.catalogue import EMITS, METHODS
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import ESTIMATE, Options
 from qasmgen.construct.methods import selection
-from qasmgen.driver.compiler.budget import TooWide
+from qasmgen.construct.programs.direct_starts import filter_price, prices_for
+from qasmgen.construct.programs.gaps import out_of_reach
+from qasmgen.driver.compiler.budget import TooWide, check_width
 from qasmgen.driver.compiler.choice import cost_of
 from qasmgen.driver.compiler.job import Job
+from qasmgen.ir.steps import PrepareDirect
 from qasmgen.model.chain import Chain, EnergyChain
 
 _TOO_CLOSE = 1.25
 """Programs whose abridged costs are within this factor of the least are built, and counted."""
+
+_SMALL = 16
+"""On more bits than this, annealing from the uniform state cannot beat a fitted start's one filter.
+"""
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -26,7 +33,71 @@ def job_for(chain: Chain, options: Options) -> Job:
 
 
 def rivals(chain: Chain, options: Options) -> list[Job]:
-    """The program, planned for each chain and method that the options leave open."""
+    """The program, planned for each start, chain and method that the options leave open."""
+    is_open = options.start == "auto" or (EMITS[options.emit].chooses_start and not options.start)
+    start = "direct" if is_open else options.start
+    if start == "direct" and not is_open and options.method != "auto":
+        raise QasmgenError(
+            "--start direct uses no walk, so --method has no meaning",
+            hint="leave --method out, or use --start fitted",
+        )
+    if options.couplings and start != "direct":
+        raise QasmgenError("--couplings is for a direct start", hint="use --start direct")
+    if options.parents is not None and start in (None, "uniform"):
+        raise QasmgenError(
+            "--parents is for a direct or a fitted start", hint="use --start auto, or leave it out"
+        )
+    if start != "direct" and options.emit != "partition":
+        return _with_a_walk(chain, options)
+    without_walk = options.but(start=start, method="auto")
+    if not is_open or options.emit == "partition" or not isinstance(chain, EnergyChain):
+        return [Job.of(chain, without_walk)]
+    return _by_every_start(chain, options, without_walk)
+
+
+def _by_every_start(chain: EnergyChain, options: Options, without_walk: Options) -> list[Job]:
+    """A start is not planned once an earlier one is sure to be cheaper."""
+    jobs, refusals = list[Job](), list[QasmgenError]()
+    try:
+        jobs.append(direct := Job.of(chain, without_walk))
+        if options.couplings or _price_of_turns(direct) <= filter_price(chain, options):
+            check_width(direct.whole.circuit.width, options)
+            return jobs
+    except QasmgenError as refusal:
+        if options.couplings:
+            raise
+        refusals.append(refusal)
+    for start in ("fitted", "uniform"):
+        routed = options.but(start=start)
+        if options.gap == ESTIMATE:
+            # What needs no estimate takes none.
+            routed = (
+                routed.but(gap=None)
+                if "gap" not in out_of_reach(chain, routed.but(gap=None))
+                else routed
+            )
+            if "schedule" in out_of_reach(chain, routed):
+                routed = routed.but(schedule=ESTIMATE)
+        try:
+            jobs += _with_a_walk(chain, routed.but(parents=None) if start == "uniform" else routed)
+        except QasmgenError as refusal:
+            refusals.append(refusal)
+            continue
+        if len(jobs[-1].plan.betas) == 1 and chain.space.width > _SMALL:
+            break
+    if not jobs:
+        is_only_warm = options.schedule is not None
+        raise refusals[-1 if is_only_warm else 1]
+    return jobs
+
+
+def _price_of_turns(job: Job) -> float:
+    start, prices = job.plan.steps[0], prices_for(job.options)
+    assert isinstance(start, PrepareDirect)
+    return sum(prices.of(turn.masks) for turn in start.turns)
+
+
+def _with_a_walk(chain: Chain, options: Options) -> list[Job]:
     if options.method != "auto":
         return [Job.of(chain, options)]
     entrants = [(selection.automatic(chain, needs_gap=EMITS[options.emit].needs_gap), chain)]

@@ -44,7 +44,7 @@ def choose(chooser: Chooser, chain: Chain, width: int | None) -> Attempt:
 
 def check_width(least: int, options: Options) -> None:
     if options.max_qubits is not None and least > options.max_qubits:
-        subject = "this block" if options.method == "auto" else options.method
+        subject = "this circuit" if options.method == "auto" else options.method
         refusal = TooWide(
             f"{subject} needs at least {least} qubits here, not {options.max_qubits}",
             hint=f"give --max-qubits {least} or more; `qasmgen compare` shows each method",

@@ -10,7 +10,8 @@ from qasmgen.construct.blocks.block import Block
 from qasmgen.construct.methods.encoding import Family
 from qasmgen.construct.methods.forecast import DEAREST_GATE, UNLIMITED, price_of
 from qasmgen.construct.passes.pipeline import Observer, lower
-from qasmgen.construct.programs.plan import Plan, Wires
+from qasmgen.construct.programs.plan import Plan
+from qasmgen.construct.programs.wires import Wires
 from qasmgen.ir.counts import gate_counts, two_qubit_gates
 from qasmgen.ir.nodes import Circuit
 from qasmgen.ir.scratch import Scratch

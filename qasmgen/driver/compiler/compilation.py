@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qasmgen.base.catalogue import EMITS, METHODS
+from qasmgen.base.catalogue import EMITS, shift_of
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import Options
 from qasmgen.construct.blocks.block import Block
+from qasmgen.construct.passes.deferral import defer_measurements
 from qasmgen.construct.passes.pipeline import Observer
 from qasmgen.construct.programs.landmarks import landmarks
 from qasmgen.construct.programs.plan import Plan
@@ -21,6 +22,7 @@ from qasmgen.ir.nodes import Circuit
 from qasmgen.model.chain import Chain
 from qasmgen.model.formula import Formula
 from qasmgen.output.manifest.record import Manifest
+from qasmgen.output.manifest.steps import algorithm_of
 from qasmgen.output.qasm.fit import (
     can_nest,
     check_target,
@@ -38,7 +40,7 @@ def compile_chain(chain: Chain, options: Options, observe: Observer | None = Non
     if observe:
         lowered(chosen.built, job.options, observe)
     strategy = chosen.family[-1].strategy
-    compiled = _finish(job.chain, strategy, chosen.family, job.plan, chosen.circuit, job.options)
+    compiled = _finish(job.method, strategy, chosen.family, job.plan, chosen.circuit)
     return replace(compiled, was_automatic=options.method == "auto")
 
 
@@ -55,17 +57,13 @@ def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
     if options.max_qubits is not None and circuit.width > options.max_qubits:
         circuit = lowered(build(plan, [block], 0, options), options)
         check_width(circuit.width, options)
-    return _finish(formula, "algebra", [block], plan, circuit, options)
+    return _finish("algebra", "algebra", [block], plan, circuit)
 
 
 def _finish(
-    model: Chain | Formula,
-    strategy: str,
-    blocks: Sequence[Block],
-    plan: Plan,
-    circuit: Circuit,
-    options: Options,
+    method: str, strategy: str, blocks: Sequence[Block], plan: Plan, circuit: Circuit
 ) -> Compiled:
+    model, options = plan.model, plan.options
     layout = options.layout or default_layout(
         circuit, options.target, repeats_walk=plan.repeats_walk
     )
@@ -80,14 +78,20 @@ def _finish(
         circuit, distance = approximate_rotations(circuit, (options.precision - error) / scale)
         error += scale * distance
         _check_size(circuit, options)
-    shift = 0.0 if isinstance(model, Formula) else METHODS[options.method].shift
-    is_checked_in_parts = EMITS[options.emit].needs_gap or bool(shift)
+    shift, algorithm = shift_of(method), {}
+    if EMITS[options.emit].needs_gap or shift:
+        algorithm = algorithm_of(plan.record, plan.steps, options) | {
+            "parts": landmarks(circuit.body)
+        }
+    if options.measure == "last":
+        early, circuit = circuit, defer_measurements(circuit)
+        algorithm["deferred"] = circuit.width - early.width
     if EMITS[options.emit].takes_any_chain:
         scale, shift = 1.0, 0.0
     manifest = Manifest(
         model=model,
         options=options,
-        method="algebra" if isinstance(model, Formula) else options.method,
+        method=method,
         strategy=strategy,
         scale=scale,
         shift=shift,
@@ -97,7 +101,8 @@ def _finish(
         gates=written_counts(circuit, options.target),
         depth=depth(circuit),
         variables=_variables(model, blocks[-1].qubits),
-        algorithm=plan.record | {"parts": landmarks(circuit.body)} if is_checked_in_parts else {},
+        algorithm=algorithm,
+        observable=plan.observable,
     )
     return Compiled(
         circuit, manifest, (*plan.notes, *layout_notes(circuit, options.target, layout))

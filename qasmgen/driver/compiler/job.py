@@ -4,15 +4,17 @@ import pkgutil
 from dataclasses import dataclass
 from functools import cached_property
 
-from qasmgen.base.catalogue import EMITS, METHODS
+from qasmgen.base.catalogue import EMITS, METHODS, NO_METHOD
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import Options
 from qasmgen.construct.methods import selection
+from qasmgen.construct.methods.encoding import Encoding, Family
 from qasmgen.construct.methods.forecast import UNLIMITED
 from qasmgen.construct.programs.plan import Plan
-from qasmgen.driver.compiler.abridged import abridged
+from qasmgen.driver.compiler.abridged import Abridged
 from qasmgen.driver.compiler.budget import choose, width_wanted
 from qasmgen.driver.compiler.choice import Attempt, Chooser
+from qasmgen.ir.nodes import seq
 from qasmgen.model.chain import Chain
 from qasmgen.model.formula import Formula
 
@@ -21,11 +23,13 @@ from qasmgen.model.formula import Formula
 class Job:
     chain: Chain
     options: Options
-    """Its method is never `auto`."""
+    """Its start is never `auto`. Its method is `auto` only if the program uses no walk."""
     plan: Plan
 
     @classmethod
     def of(cls, chain: Chain, options: Options) -> "Job":
+        if options.method == "auto":
+            return cls(chain, options, planned(chain, options))
         chain = selection.chain_for(options.method, chain)
         if EMITS[options.emit].needs_gap and not METHODS[options.method].keeps_gap:
             raise QasmgenError(
@@ -36,24 +40,32 @@ class Job:
             )
         return cls(chain, options, planned(chain, options))
 
+    @property
+    def method(self) -> str:
+        return NO_METHOD if self.options.method == "auto" else self.options.method
+
     @cached_property
     def whole(self) -> Attempt:
         """The cheapest circuit of the program that fits the qubits allowed."""
-        if self.plan.obstacle:
-            raise self.plan.obstacle
+        if obstacle := self.plan.obstacle:
+            raise obstacle
         return self._cheapest(self.plan)
 
     def abridged(self, temperatures: int) -> Attempt:
         """A circuit with nearly the counts of `whole`, built from so many blocks at most."""
-        return self._cheapest(abridged(self.plan, temperatures))
+        return self._cheapest(Abridged(**self.plan.fields(), temperatures=temperatures))
 
     def _cheapest(self, plan: Plan) -> Attempt:
         chain, options = self.chain, self.options
         width = width_wanted(chain, plan, options)
         most_extra = UNLIMITED if width is None else width - chain.space.width - plan.clock
-        families = selection.families(
-            options.method, chain, plan.betas, options.precision, most_extra
-        )
+        families: list[Family]
+        if self.method == NO_METHOD:
+            families = [(Encoding("rotations", chain.space.width, 0, lambda *_: seq()),)]
+        else:
+            families = selection.families(
+                options.method, chain, plan.betas, options.precision, most_extra
+            )
         return choose(Chooser(plan, families, options), chain, width)
 
 

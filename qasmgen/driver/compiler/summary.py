@@ -1,6 +1,6 @@
 """What `compile` says of a circuit."""
 
-from qasmgen.base.catalogue import METHODS
+from qasmgen.base.catalogue import METHODS, NO_METHOD
 from qasmgen.driver.compiler.compiled import Compiled
 from qasmgen.driver.compiler.header import describe
 from qasmgen.ir import counts
@@ -15,27 +15,28 @@ def summary(compiled: Compiled) -> list[tuple[str, str]]:
     chosen = ", chosen automatically" if compiled.was_automatic else ""
     emit = options.emit if options.steps == 1 else f"walk of {options.steps:,} steps"
     registers = " + ".join(f"{size:,} {name}" for name, size in qubits.items())
+    has_walk = manifest.method != NO_METHOD
+    method = f"{manifest.method} ({manifest.strategy}){chosen}" if has_walk else "no walk"
     rows = [
-        ("method", f"{manifest.method} ({manifest.strategy}){chosen}; {emit}"),
+        ("method", f"{method}; {emit}"),
         ("qubits", f"{sum(qubits.values()):,} = {registers}"),
-        ("", _extra_qubits(manifest)),
-        ("scale", _scale(manifest)),
+        *[("", _extra_qubits(manifest)), ("scale", _scale(manifest))] * has_walk,
         ("gates", _gates(compiled)),
         ("depth", f"{manifest.depth:,}"),
         *(("", line) for line in compiled.notes),
     ]
     if isinstance(chain, Formula):
         return rows
-    if not METHODS[manifest.method].keeps_gap and manifest.scale > 1:
+    if manifest.scale > 1 and not METHODS[manifest.method].keeps_gap:
         keepers = "--method coin or heat-bath"
         rows.append(("note", f"at a scale above 1 a walk has no quadratic gap; {keepers} has it"))
-    return [("read", f"{chain.origin.name}: {describe(chain)}"), *rows]
+    return [("read", f"{chain.origin.name}: {describe(chain, has_walk)}"), *rows]
 
 
 def _extra_qubits(manifest: Manifest) -> str:
     extra = sum(size for name, size in manifest.qubits.items() if name != "sys")
     text = f"{extra:,} extra qubit{'s' * (extra != 1)}"
-    if isinstance(manifest.model, Formula) or METHODS[manifest.method].doubles_register:
+    if manifest.method not in METHODS or METHODS[manifest.method].doubles_register:
         return text
     return f"{text} (Szegedy's walk: at least {manifest.qubits['sys']:,})"
 

@@ -7,7 +7,7 @@ from qasmgen.base.catalogue import EMITS
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import ESTIMATE, Options
 from qasmgen.construct.programs.gaps import out_of_reach
-from qasmgen.construct.programs.plan import error_wanted
+from qasmgen.construct.programs.promises import error_wanted
 from qasmgen.driver.compiler.automatic import cheapest, rivals
 from qasmgen.driver.compiler.header import describe
 from qasmgen.driver.estimation.classical import Classical, classical_cost

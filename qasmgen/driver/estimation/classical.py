@@ -18,7 +18,8 @@ from qasmgen.base.catalogue import METHODS
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import ESTIMATE
 from qasmgen.construct.methods import selection
-from qasmgen.construct.programs.plan import Plan, error_wanted
+from qasmgen.construct.programs.plan import Plan
+from qasmgen.construct.programs.promises import error_wanted
 from qasmgen.driver.compiler.job import Job, planned
 from qasmgen.model.chain import Chain, EnergyChain, rule_text, scan_name
 from qasmgen.model.state_moves import default_moves

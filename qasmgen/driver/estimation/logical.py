@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from qasmgen.base.catalogue import EMITS
 from qasmgen.construct.passes.clifford_t import t_tally
-from qasmgen.construct.programs.plan import error_wanted
+from qasmgen.construct.programs.promises import error_wanted
 from qasmgen.driver.compiler.choice import Attempt, TooManyGates, lowered, t_count
 from qasmgen.driver.compiler.job import Job
 from qasmgen.ir import counts
@@ -69,7 +69,7 @@ def logical_counts(job: Job, *, is_for_t: bool = False) -> tuple[Logical, Rotati
     read_out = 0 if is_exact else sum(circuit.bit_registers.values())
     logical = Logical(
         qubits=circuit.width,
-        steps=job.plan.steps,
+        steps=job.plan.walk_steps,
         toffolis=counts.toffolis(tally),
         rotations=counts.rotations(tally),
         measurements=counts.measurements(circuit.body) + read_out,

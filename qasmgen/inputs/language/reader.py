@@ -16,6 +16,7 @@ from qasmgen.inputs.language.operators import denied, multiplied
 from qasmgen.inputs.language.overrides import check_names, override
 from qasmgen.inputs.language.proposal import MoveList
 from qasmgen.inputs.language.rationals import Numbers
+from qasmgen.inputs.language.requirements import requirements_of
 from qasmgen.inputs.language.scope import Scope
 from qasmgen.inputs.language.syntax import Tree, parse, pointing_at, words_of
 from qasmgen.inputs.language.terms import TermList
@@ -24,6 +25,8 @@ from qasmgen.inputs.language.variables import Array, Declarations
 from qasmgen.inputs.parsing.scanning import counted
 from qasmgen.model.acceptance import NAMED_RULES
 from qasmgen.model.chain import EnergyChain, Origin
+from qasmgen.model.constraints import Requirement
+from qasmgen.model.factors import check_satisfiable
 
 
 def read_chain(
@@ -58,7 +61,7 @@ class _Model:
     def __init__(self, define: Mapping[str, Any]) -> None:
         self._define = define
         self._scope = Scope(Declarations())
-        self._terms = TermList()
+        self._terms, self._requirements = TermList(), list[Requirement]()
         self._proposal = MoveList(self._scope.declarations)
         self._rule: Rule = lambda chain: chain.acceptance
         self._beta = 1.0
@@ -79,6 +82,9 @@ class _Model:
                 inner = enter(rest[0].children, scope)
                 violated = denied(condition_of(subject, inner))
                 self._add_terms(subject, multiplied(violated, _weights(rest[1], inner)))
+            case "require":
+                inner, name = enter(rest[0].children, scope), f"of line {statement.meta.line}"
+                self._requirements += requirements_of(subject, inner, name)
             case "move":
                 inner = enter(rest[0].children, scope)
                 weights = _non_negative(_weights(rest[1], inner), "the weight", rest[1] or subject)
@@ -97,7 +103,8 @@ class _Model:
             raise QasmgenError(
                 "the file declares no variable", hint="add a line such as: spins s[4]"
             )
-        space = declarations.space()
+        space = declarations.space().requiring(*self._requirements)
+        check_satisfiable(space)
         moves, energy = self._proposal.build(space), self._terms.build()
         counts = counted(energy.term_count, "term"), counted(len(moves), "move")
         reading = f"chain language, {declarations.summary()}, {', '.join(counts)}"

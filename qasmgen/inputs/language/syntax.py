@@ -27,12 +27,13 @@ _FORMS = {
     "permutation": "permutation p[n]",
     "energy": "energy -sum(s[i] * s[i + 1] for i in range(n - 1))",
     "clause": "clause x[i] or not y for i in range(n) weight 2",
+    "require": "require sum(x) <= 3",
     "move": "move flip(s[i]) for i in range(n) weight 2",
     "accept": "accept metropolis",
     "beta": "beta 0.8",
 }
 _RESERVED = {*_FORMS, "mod", "weight", "for", "in", "if", "else", "and", "or", "not"}
-_RESERVED.remove("permutation")
+_RESERVED -= {"permutation", "require"}
 _STRAY_CHARACTERS = {
     "^": "write ** for a power, and != for an exclusive or",
     "&": "write and",
@@ -85,8 +86,8 @@ class _Brackets(PostLex):
         for token in stream:
             if starts_line and not opened:
                 statement = token
-                if token == "permutation":
-                    token.type = "_PERMUTATION"
+                if token in ("permutation", "require"):
+                    token.type = f"_{token.upper()}"
             elif starts_line and _starts_a_statement(token, statement):
                 break
             elif token == "ones" and follows_array and not opened:

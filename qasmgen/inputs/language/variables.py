@@ -14,7 +14,7 @@ from qasmgen.inputs.language.ragged import spread
 from qasmgen.inputs.language.rationals import Numbers
 from qasmgen.inputs.parsing.limits import MOST_VARIABLES
 from qasmgen.inputs.parsing.scanning import counted
-from qasmgen.model.space import Constraint, FixedOnes, Permutation, Space
+from qasmgen.model.space import SPIN, Constraint, FixedOnes, Permutation, Space
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,13 @@ class Declarations:
                 constraints.append(Permutation(variables))
             elif array.ones is not None:
                 constraints.append(FixedOnes(variables, array.ones))
-        return Space(tuple(labels), tuple(moduli), tuple(constraints))
+        domains = [
+            SPIN if a.is_spin else range(a.modulus) for a in self.arrays for _ in range(a.count)
+        ]
+        has_spins = any(array.is_spin for array in self.arrays)
+        return Space(
+            tuple(labels), tuple(moduli), tuple(constraints), (), tuple(domains) * has_spins
+        )
 
     def summary(self) -> str:
         counts: dict[tuple[str, str], int] = {}

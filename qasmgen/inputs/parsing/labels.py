@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
 from itertools import product
 from numbers import Integral
 from typing import Any
@@ -100,3 +101,12 @@ def _spelled(name: object, depth: int = 0) -> str:
     if depth > _DEEPEST_TUPLE:
         raise QasmgenError("a label nests too deeply", hint="use numbers, strings or flat tuples")
     return f"({', '.join(_spelled(part, depth + 1) for part in name)})"
+
+
+def nearest_hint(word: str, known: Iterable[str], things: str) -> str:
+    """Names the nearest of the `known` words, or else lists the first few."""
+    names = list(dict.fromkeys(known))
+    folded = {name.casefold(): name for name in names[:10_000]}
+    if close := get_close_matches(word.casefold()[:80], folded, 1):
+        return f"did you mean {folded[close[0]]}?"
+    return f"the {things} are {', '.join(names[:8])}" + ", …" * (len(names) > 8)

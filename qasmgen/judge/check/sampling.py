@@ -53,10 +53,6 @@ class Budget:
     def left(self) -> float:
         return max(self.work.left - self.grace, 0.0)
 
-    @property
-    def deadline(self) -> Work:
-        return self.work
-
     def share(self, fraction: float) -> "Budget":
         """A budget for one check, out of what is left of this one."""
         return Budget(Work(fraction * self.left + GRACE_SECONDS, self.work), self.enough)

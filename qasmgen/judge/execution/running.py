@@ -1,25 +1,35 @@
-"""`run`: what a program that measures would sample, from a simulation of its own gates."""
+"""`run`: what a program would measure, from a simulation of its own gates."""
 
-from numbers import Integral
+from contextlib import suppress
 from pathlib import PurePath
 
 import numpy as np
 
-from qasmgen.base.arrays import Floats
+from qasmgen.analysis.elimination import networks
+from qasmgen.analysis.states import state_from
+from qasmgen.base.arrays import Bits, Floats, pack, sum_by, unpack
 from qasmgen.base.errors import QasmgenError, printable
-from qasmgen.judge.check.programs.claims import claims_of
-from qasmgen.judge.check.programs.execution import check_size, execute
+from qasmgen.judge.check.programs.claims import Claims, claims_of
+from qasmgen.judge.check.programs.deferred import measured_early
+from qasmgen.judge.check.programs.execution import MOST_STATES, check_size, execute
+from qasmgen.judge.check.programs.fidelity import support
 from qasmgen.judge.check.programs.machine import Machine, Mismatch
-from qasmgen.judge.check.programs.prediction import gibbs_chances, target_chances
+from qasmgen.judge.check.programs.parts import Unrecognised
+from qasmgen.judge.check.programs.structure import only_prepares
+from qasmgen.judge.check.programs.turns import gates_before_reading, read_turns
+from qasmgen.judge.execution.numbers import Readings
 from qasmgen.judge.execution.result import Run
 from qasmgen.judge.simulator.branches import Branches
+from qasmgen.model.bit_tables import total_at
 from qasmgen.model.chain import EnergyChain, MatrixChain
 from qasmgen.output.manifest.record import Manifest
-from qasmgen.output.qasm.listing import Measurement
+from qasmgen.output.qasm.expansion import gate_count
+from qasmgen.output.qasm.listing import Listing, Measurement
 from qasmgen.output.qasm.reader import read_for
 
 MOST_SECONDS = 180
-MOST_SHOTS = 10**15
+DEFAULT_DRAWS = 1000
+_MOST_DRAWN_BITS = 1 << 29
 _NEVER = 1e-20
 """A smaller chance is the simulator's rounding."""
 
@@ -31,58 +41,112 @@ def run_text(
     path: str | None = None,
     shots: int | None = None,
     seed: int = 0,
-) -> Run:
-    """The exact distribution, and so many `shots` drawn from it."""
-    shots = _whole("shots", 0 if shots is None else shots, MOST_SHOTS)
-    rng = np.random.default_rng(_whole("seed", seed, 2**63))
-    if manifest.options.emit not in ("anneal", "search"):
-        raise QasmgenError(
-            f"this is a program of --emit {manifest.options.emit}, which measures nothing",
-            hint=_way_to_measure(manifest),
-            path=path,
-        )
-    claims = claims_of(manifest)
-    chain = claims.chain
+    state: object = None,
+) -> Run | Readings:
+    """The exact distribution, and so many `shots` drawn from it. `phase` starts from `state`."""
+    emit, rng = manifest.options.emit, np.random.default_rng(seed)
+    if emit in ("block", "walk", "reflect") or (emit == "phase") != (state is not None):
+        raise _nothing_to_run(manifest, state, path)
     try:
-        check_size(claims, sum(manifest.gates.values()), MOST_SECONDS)
-        chances = _simulate(text, manifest, path)
+        listing, manifest = measured_early(read_for(manifest, text, path=path), manifest)
+        claims, name = claims_of(manifest), PurePath(path or "").name
+        machine = Machine.of(listing, claims)
+        if only_prepares(claims):
+            with suppress(Unrecognised):
+                return _by_turns(name, listing, machine, claims, shots, rng)
+        chances = _simulate(listing, machine, claims, state)
     except Mismatch as mismatch:
         hint = "give the manifest that was written with it"
         raise QasmgenError(str(mismatch), hint=hint, path=path) from None
     except QasmgenError as error:
         error.path = error.path or path
         raise
-    chances[chances < _NEVER] = 0
-    if not (success := min(float(chances.sum()), 1.0)):
+    outcomes = np.flatnonzero(chances >= _NEVER)
+    if not (success := min(float(chances[outcomes].sum()), 1.0)):
         raise QasmgenError("no shot of this text counts", hint="try `qasmgen verify`", path=path)
-    chances /= chances.sum()
-    counts = rng.multinomial(rng.binomial(shots, success), chances)
-    distance = float(np.abs(chances - target_chances(claims)).sum() / 2)
-    name, below = PurePath(path or "").name, manifest.options.below
-    return Run(name, chain, below, success, chances, gibbs_chances(chain), distance, shots, counts)
+    success = 1.0 if success > 1 - 1e-12 else success
+    chances = chances[outcomes] / chances[outcomes].sum()
+    counts = rng.multinomial(rng.binomial(shots or 0, success), chances)
+    if claims.estimate or claims.phase_bits:
+        return Readings(name, claims, success, outcomes, chances, shots or 0, counts)
+    codes = unpack(outcomes, len(machine.sys))
+    return Run(name, claims, success, codes, chances, shots or 0, counts)
 
 
-def _way_to_measure(manifest: Manifest) -> str:
-    if isinstance(model := manifest.model, MatrixChain):
-        return f"compile with --emit search --marked {printable(model.state_labels[-1])}"
-    if isinstance(model, EnergyChain):
-        return "compile with --emit anneal, or with --emit search --below E"
-    return "`qasmgen verify` simulates a block encoding"
+def _nothing_to_run(manifest: Manifest, state: object, path: str | None) -> QasmgenError:
+    emit, model = manifest.options.emit, manifest.model
+    cause, hint = f"this is a program of --emit {emit}, which measures nothing", None
+    if emit == "phase":
+        cause = "phase estimation needs a state to start from"
+        hint = f"give --state with its {manifest.qubits['sys']:,} bits, variable 0 first"
+    elif state is not None:
+        cause, hint = f"--state has no meaning for --emit {emit}", "leave --state out"
+    elif isinstance(model, MatrixChain):
+        last = printable(model.state_labels[-1])
+        hint = f"compile with --emit sample, or with --emit search --marked {last}"
+    elif isinstance(model, EnergyChain):
+        hint = "compile with --emit sample, or with --emit search --below E"
+    return QasmgenError(
+        cause, hint=hint or "`qasmgen verify` simulates a block encoding", path=path
+    )
 
 
-def _simulate(text: str, manifest: Manifest, path: str | None) -> Floats:
-    listing = read_for(manifest, text, path=path)
-    machine = Machine.of(listing, manifest)
-    measured = (item for item in listing.body if isinstance(item, Measurement))
-    if sum(item.register == "out" for item in measured) < len(machine.sys):
-        raise Mismatch("the text does not write all of `sys` to `out`")
-    start = Branches.of(np.zeros((1, machine.width), np.bool_))
-    return execute(listing, machine, start, MOST_SECONDS).chances(1 << len(machine.sys))
+def _simulate(listing: Listing, machine: Machine, claims: Claims, state: object) -> Floats:
+    """The chance that a shot counts and gives each number."""
+    check_size(claims, gate_count(listing), MOST_SECONDS)
+    measured, read = (
+        (item for item in listing.body if isinstance(item, Measurement)),
+        claims.read_width,
+    )
+    if sum(item.register == "out" for item in measured) < read:
+        raise Mismatch("the text does not write all of `out`")
+    first = np.zeros((1, machine.width), np.bool_)
+    if state is not None:
+        first[:, machine.sys] = state_from(claims.chain, state)
+    outcome = execute(listing, machine, Branches.of(first), MOST_SECONDS, read)
+    if read:
+        return outcome.chances(1 << read)
+    qubits, after = machine.clock if claims.phase_bits else machine.sys, outcome.branches
+    return sum_by(pack(after.bits(qubits)), np.abs(after.amplitudes) ** 2, 1 << len(qubits))
 
 
-def _whole(name: str, value: object, most: int) -> int:
-    if not isinstance(value, Integral) or not 0 <= int(value) <= most:
-        raise QasmgenError(
-            f"--{name} is {value!r}", hint=f"give a whole number from 0 to {most:.0e}"
+def _by_turns(
+    name: str,
+    listing: Listing,
+    machine: Machine,
+    claims: Claims,
+    shots: int | None,
+    rng: np.random.Generator,
+) -> Run:
+    """The qubits are turned in order, so they can be drawn in order, however many there are."""
+    table = gates_before_reading(listing, machine.sys, reads=bool(claims.read_width))
+    turns = read_turns(table, machine.approximation)[0]
+    tables = [networks.amplitudes_of(qubit, *turn) for qubit, turn in turns.items()]
+    most = min(MOST_STATES, _MOST_DRAWN_BITS // 16 // machine.width)
+    if listed := support(tables, machine.width, most):
+        is_seen = listed[1] ** 2 >= _NEVER
+        codes, which = distinct_rows(listed[0][is_seen][:, machine.sys])
+        chances = sum_by(which, listed[1][is_seen] ** 2, len(codes))
+        chances /= chances.sum()
+        return Run(
+            name, claims, 1.0, codes, chances, shots or 0, rng.multinomial(shots or 0, chances)
         )
-    return int(value)
+    shots, logs = shots or DEFAULT_DRAWS, networks.log_chances(tables)
+    if shots * machine.width > _MOST_DRAWN_BITS:
+        raise QasmgenError(
+            f"this program has too many outcomes to list, so each of {shots:,} shots must be drawn",
+            hint=f"give --shots {_MOST_DRAWN_BITS // machine.width} or fewer",
+        )
+    drawn = networks.draw(logs, machine.width, shots, rng)
+    codes, which = distinct_rows(drawn[:, machine.sys])
+    chances = np.zeros(len(codes))
+    chances[which] = np.exp(total_at(logs, drawn))
+    return Run(name, claims, 1.0, codes, chances, shots, np.bincount(which), is_complete=False)
+
+
+def distinct_rows(rows: Bits) -> tuple[Bits, np.typing.NDArray[np.intp]]:
+    """The distinct codes in ascending order, and the place among them of each row."""
+    packed = np.ascontiguousarray(np.packbits(rows[:, ::-1], axis=1))
+    keys = packed.view(np.dtype((np.void, packed.shape[1]))).ravel()
+    _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
+    return rows[firsts], which

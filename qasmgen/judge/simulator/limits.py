@@ -34,7 +34,3 @@ def spend(work: Work | None, seconds: float) -> None:
         work.spend(seconds)
         if work.is_spent:
             raise OutOfTime("the budget of work ran out", hint="give a larger --seconds")
-
-
-def check_time(deadline: float | None) -> None:
-    """To be replaced by `spend`."""

@@ -3,6 +3,7 @@
 import json
 from typing import Any, NoReturn
 
+from qasmgen.base.catalogue import NO_METHOD
 from qasmgen.base.declaring import declared
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import CHOICES, ESTIMATE, Options
@@ -12,6 +13,7 @@ from qasmgen.model.formula import Formula
 from qasmgen.model.space import plain_label
 from qasmgen.model.weights import exact
 from qasmgen.output.manifest.chain import chain_from_json, chain_to_json, least_format
+from qasmgen.output.manifest.energy import energy_from_json, energy_to_json
 from qasmgen.output.manifest.fields import Field, Json
 from qasmgen.output.manifest.formula import formula_from_json, formula_to_json
 from qasmgen.output.manifest.layout import laid_out
@@ -57,7 +59,11 @@ def manifest_to_dict(manifest: Manifest, *, with_model: bool) -> Json:
         "options": _options_to_json(manifest.options),
         "algorithm": _plain(manifest.algorithm),
     }
-    return entry | {"model": _model_to_json(model)} if with_model else entry
+    if with_model:
+        entry["model"] = _model_to_json(model)
+        if manifest.observable is not None:
+            entry["observable"] = energy_to_json(manifest.observable)
+    return entry
 
 
 def manifest_to_text(manifest: Manifest) -> str:
@@ -155,7 +161,12 @@ def _manifest_from_json(top: Field) -> Manifest:
     qubits = top["qubits"].counts()
     top["qubits"].require(qubits.get("sys", 0) == width, f"give sys the model's {width} qubits")
     top["scale"].require(top["scale"].real() > 0, "be above 0")
-    method = top["method"].choice(["algebra"] if isinstance(model, Formula) else _METHODS)
+    method = top["method"].choice(
+        ["algebra"] if isinstance(model, Formula) else [*_METHODS, NO_METHOD]
+    )
+    observable = (
+        energy_from_json(top["observable"], width) if "observable" in top.mapping() else None
+    )
     return Manifest(
         model=model,
         options=_options_from_json(top, method),
@@ -168,6 +179,7 @@ def _manifest_from_json(top: Field) -> Manifest:
         gates=top["gates"].counts(),
         depth=top["depth"].whole(),
         variables=top["variables"].labels(),
+        observable=observable,
         algorithm=top["algorithm"].mapping(),
         shift=top["shift"].real(0) if "shift" in top.mapping() else 0.0,
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 from qasmgen.base.options import Options
 from qasmgen.model.chain import Chain
+from qasmgen.model.energy import Energy
 from qasmgen.model.formula import Formula
 from qasmgen.model.space import Label
 
@@ -17,9 +18,9 @@ class Manifest:
     model: Chain | Formula
     """What the block encodes, unrounded: a chain's Q, or a matrix of the algebra."""
     options: Options
-    """As resolved: the method is never `auto`, and the layout never `None`."""
+    """As resolved: the layout is never `None`, and the method is `auto` only without a walk."""
     method: str
-    """`options.method` for a chain, and "algebra" for a formula."""
+    """`options.method` for a walk, "none" without one, and "algebra" for a formula."""
     strategy: str
     scale: float
     error: float
@@ -33,3 +34,5 @@ class Manifest:
     algorithm: dict[str, Any] = field(default_factory=dict)
     shift: float = 0.0
     """The block is (Q − shift · I) / scale."""
+    observable: Energy | None = None
+    """The function whose mean the program estimates."""

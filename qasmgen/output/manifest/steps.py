@@ -13,13 +13,15 @@ from types import NoneType, UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 from qasmgen.base.errors import QasmgenError
+from qasmgen.base.options import Options
 from qasmgen.ir import steps
 from qasmgen.ir.steps import Filter, GibbsState, Preparation, Repeated, Step, UnknownStep
 from qasmgen.model.chain import Chain, EnergyChain, MatrixChain, SystematicScan
-from qasmgen.output.manifest.fields import Field
+from qasmgen.output.manifest.fields import Field, Json
 from qasmgen.output.manifest.record import Manifest
 
 _MOST_BITS = 62
+_MOST_PARENTS = 22
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,16 @@ class Outline:
     """The least share of shots that count."""
     assumed: tuple[str, ...] = ()
     """The values that the promise rests on, and that were given or estimated."""
+    confidence: float = 0.0
+    """The least chance that an estimate is within the error."""
+
+
+def algorithm_of(record: Json, planned: tuple[Step, ...], options: Options) -> Json:
+    """The manifest's `algorithm`. It lists the steps unless its other keys imply them."""
+    is_implied = not (isinstance(planned[0], steps.Reflect) and planned[0].controlled)
+    if is_implied and not options.start and not isinstance(planned[0], steps.PrepareDirect):
+        return record
+    return record | {"program": [step_to_json(step) for step in planned]}
 
 
 def outline_of(manifest: Manifest) -> Outline:
@@ -66,6 +78,7 @@ def _with_claims(outline: Outline, record: Field) -> Outline:
         error=record["error"].real(0),
         success=0.0 if isinstance(first, steps.Reflect) else record["success"].real(0),
         assumed=tuple(name.text() for name in record["assumed"].items()),
+        confidence=record["confidence"].real(0) if "confidence" in record.value else 0.0,
     )
 
 
@@ -76,7 +89,12 @@ def _check_model(found: tuple[Step, ...], manifest: Manifest, record: Field) -> 
         is_chain = isinstance(model, EnergyChain | MatrixChain)
         Field(model, "model").require(is_chain, f"suit --emit {manifest.options.emit}")
     scan = model.proposal if isinstance(model, EnergyChain) and not model.lazy else None
-    for sieve, _, _ in steps.filter_runs(found):
+    for step in found:
+        if isinstance(step, steps.PrepareDirect):
+            _check_turns(step, manifest, record)
+        elif isinstance(step, steps.EstimateMean):
+            _check_estimate(step, found, manifest, record)
+    for sieve in (run.filter for step in found for run in step.runs()):
         Field(manifest.method, "method").require(manifest.options.method != "auto", "have a walk")
         record.require(
             isinstance(scan, SystematicScan) or not sieve.halves,
@@ -86,6 +104,43 @@ def _check_model(found: tuple[Step, ...], manifest: Manifest, record: Field) -> 
             (sieve.beta is None) == isinstance(model, MatrixChain),
             "give a filter a beta if, and only if, the model has an energy",
         )
+
+
+def _check_turns(step: steps.PrepareDirect, manifest: Manifest, record: Field) -> None:
+    width, turned = manifest.qubits["sys"] + step.hidden, set[int]()
+    for turn in (*step.turns, *step.unturns):
+        is_sound = len(turn.masks) == len(turn.angles) and len(turn.parents) <= _MOST_PARENTS
+        is_sound = is_sound and len(set(turn.parents) - {turn.bit}) == len(turn.parents)
+        is_sound = is_sound and max(turn.masks, default=0) < 1 << len(turn.parents)
+        record.require(is_sound and turned.issuperset(turn.parents), "list sound turns, in order")
+        turned.add(turn.bit)
+    record.require(sorted(t.bit for t in step.turns) == list(range(width)), "turn each qubit once")
+    hidden = list(range(manifest.qubits["sys"], width))
+    record.require([t.bit for t in step.unturns] in ([], hidden), "clear each running sum once")
+    is_warm = (step.beta is None) == isinstance(manifest.model, MatrixChain)
+    record.require(is_warm and (step.beta or 0) >= 0, "give the start a beta that suits the model")
+
+
+def _check_estimate(
+    step: steps.EstimateMean, found: tuple[Step, ...], manifest: Manifest, record: Field
+) -> None:
+    count, treads = len(step.weights), len(step.window)
+    is_series = count in (1, 2, 4, 8, 16) and len(step.phases) == count and min(step.weights) >= 0
+    record.require(is_series and abs(sum(step.weights) - 1) < 1e-12 < step.scale, "give a series")
+    tread = step.length // max(treads, 1)
+    record.require(
+        3 <= treads <= 1 << 12
+        and step.length % 2 == 0
+        and tread.bit_count() == 1
+        and tread * treads == step.length <= 1 << step.bits <= 1 << _MOST_BITS
+        and abs(sum(a * a for a in step.window) - 1) < 1e-9,
+        "give a window",
+    )
+    is_direct = isinstance(found[0], steps.PrepareDirect)
+    needs_start = step.is_logarithm or isinstance(step.source, steps.StartState)
+    record.require(is_direct or not needs_start, "start directly, to reflect about the start")
+    is_posed = step.lowest > 0 if step.is_logarithm else manifest.observable is not None
+    record.require(is_posed and step is found[-1], "end with an estimate of something")
 
 
 def _implied_steps(manifest: Manifest, record: Field) -> Iterator[Step]:
@@ -212,7 +267,8 @@ def _kind(cls: type) -> str:
 
 def _stored_kinds(cls: type) -> list[type]:
     own: list[type] = [] if cls in (Step, Preparation, Repeated, UnknownStep) else [cls]
-    return own + [each for child in cls.__subclasses__() for each in _stored_kinds(child)]
+    children: list[type] = cls.__subclasses__()
+    return own + [each for child in children for each in _stored_kinds(child)]
 
 
 def _read(entry: Field, hint: Any) -> Any:

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.extras import MissingExtra
+from qasmgen.ir.steps import read_width
 from qasmgen.output.manifest.record import Manifest
+from qasmgen.output.manifest.steps import outline_of
 from qasmgen.output.qasm.expansion import callees_first
 from qasmgen.output.qasm.importers.by_qiskit import read_by_qiskit
 from qasmgen.output.qasm.importers.reference import read_by_openqasm3, read_by_pyqasm
@@ -66,10 +68,10 @@ def read_for(
 
 def with_separate_bits(listing: Listing, manifest: Manifest) -> Listing:
     """Splits the one bit register of a target that merges them into `out` and `fail`."""
-    width = manifest.qubits.get("sys", 0)
     if not TARGETS[manifest.options.target].merges_registers or len(listing.bit_registers) != 1:
         return listing
     (size,) = listing.bit_registers.values()
+    width = read_width(outline_of(manifest).steps, manifest.qubits.get("sys", 0))
 
     def separated(item: Statement) -> Statement:
         if not isinstance(item, Measurement):

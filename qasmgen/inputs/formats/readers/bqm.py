@@ -53,7 +53,7 @@ def quadratic_problem(
     on_spins = vartype == "SPIN"
     interactions = counted(int((~entries.on_diagonal).sum()), "interaction")
     return Problem(
-        Space.of_bits(labels),
+        (Space.of_spins if on_spins else Space.of_bits)(labels),
         entries.on_spins(offset) if on_spins else entries.on_bits(offset),
         f"{title}, {counted(len(labels), 'spin' if on_spins else 'bit')}, {interactions}",
         ("Σ J s s + Σ h s" if on_spins else "Σ Q x x") + (" + offset" if offset else ""),

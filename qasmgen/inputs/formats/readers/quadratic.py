@@ -38,7 +38,7 @@ def read_ising(source: Source, format: str | None) -> Problem:
     fields = int(entries.on_diagonal.sum())
     sizes = f"{counted(len(entries) - fields, 'coupling')}, {counted(fields, 'field')}"
     summary = f"Ising, {counted(len(labels), 'spin')}, {sizes}"
-    return Problem(Space.of_bits(labels), entries.on_spins(), summary, "Σ J s s + Σ h s")
+    return Problem(Space.of_spins(labels), entries.on_spins(), summary, "Σ J s s + Σ h s")
 
 
 def read_qubo(source: Source) -> Problem:

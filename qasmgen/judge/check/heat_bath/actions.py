@@ -33,12 +33,12 @@ class ActionChecker:
     width: int
     control: int | None
     tolerance: float
-    deadline: Work
+    work: Work
     slack: float = 0.0
 
     @cached_property
     def logic(self) -> Logic:
-        return Logic(self.ancillas + 1 + self.space.width, self.deadline, _FEW_NODES)
+        return Logic(self.ancillas + 1 + self.space.width, self.work, _FEW_NODES)
 
     @cached_property
     def anc(self) -> list[int]:

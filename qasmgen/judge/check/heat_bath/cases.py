@@ -45,8 +45,8 @@ class Cases:
 
 
 class CaseFinder:
-    def __init__(self, inputs: int, deadline: Work, rng: np.random.Generator) -> None:
-        self._inputs, self._deadline, self._rng = inputs, deadline, rng
+    def __init__(self, inputs: int, work: Work, rng: np.random.Generator) -> None:
+        self._inputs, self._work, self._rng = inputs, work, rng
         self._logic: Logic | None = None
         self.obstacle: str | None = None
         """Why some cases are only samples."""
@@ -89,9 +89,9 @@ class CaseFinder:
         if len(ands) > _MOST_ANDS_IN_A_DIAGRAM:
             raise Unproved("a turn's arithmetic is too long for decision diagrams")
         if self._logic is None or len(self._logic.variables) < len(qubits):
-            self._logic = Logic(min(4 * len(qubits), self._inputs), self._deadline)
+            self._logic = Logic(min(4 * len(qubits), self._inputs), self._work)
         logic = self._logic
-        logic.check_time()
+        logic.spend(0)
         variables = logic.variables[: len(qubits)].tolist()
         cells = _cells_of(law, logic, variables) if law else [TRUE]
         inputs = dict(zip(qubits, variables, strict=True))

@@ -22,7 +22,7 @@ from qasmgen.judge.check.report import Finding
 from qasmgen.judge.check.sampling import GRACE_SECONDS
 from qasmgen.judge.simulator.branches import Branches, squares
 from qasmgen.judge.simulator.plan import plan_gates
-from qasmgen.judge.work import Work
+from qasmgen.judge.work import Work, as_work
 from qasmgen.model.chain import EnergyChain, RandomScan
 from qasmgen.model.scan import fault_in_classes
 from qasmgen.output.manifest.record import Manifest
@@ -49,7 +49,7 @@ class PartChecker:
         manifest: Manifest,
         suffix: str,
         control: int | None,
-        seconds: float,
+        seconds: float | Work,
         seed: int,
     ) -> None:
         assert isinstance(manifest.model, EnergyChain)
@@ -63,8 +63,8 @@ class PartChecker:
         self._rng, self._weight_error = np.random.default_rng(seed), 0.0
         self._is_prepare_proved = True
         first_work, width = self._sys + self._anc, sum(manifest.qubits.values())
-        deadline = Work(seconds)
-        finder = CaseFinder(2 * self._sys, deadline, self._rng)
+        work = as_work(seconds)
+        finder = CaseFinder(2 * self._sys, work, self._rng)
         ends = first_work, first_work + manifest.qubits.get("work", 0)
         self.turns = TurnChecker(ScanOracle(self.chain), *ends, finder, self.tolerance)
         # A turn can be sampled when time runs out, but a test is proved or not checked at all.

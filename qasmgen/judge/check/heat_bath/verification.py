@@ -19,6 +19,7 @@ from qasmgen.judge.check.heat_bath.parts import Failed, PartChecker
 from qasmgen.judge.check.programs.parts import Cursor, Part, Parts, Unrecognised
 from qasmgen.judge.check.proof.unproved import Doubt, Unproved
 from qasmgen.judge.check.report import Finding, Report
+from qasmgen.judge.work import Work
 from qasmgen.model.chain import EnergyChain, RandomScan
 from qasmgen.output.manifest.fields import Field
 from qasmgen.output.manifest.record import Manifest
@@ -66,7 +67,7 @@ def check_encoding(
     *,
     suffix: str,
     control: int | None,
-    seconds: float,
+    seconds: Work,
     seed: int,
 ) -> tuple[list[Finding], float]:
     """That these gates of a program are U, under `control` if there is one, but for a global phase.
@@ -91,7 +92,7 @@ def check_halves(
     manifest: Manifest,
     *,
     suffix: str,
-    seconds: float,
+    seconds: Work,
     seed: int,
 ) -> tuple[list[Finding], list[float]]:
     """That `forward` is R_1, a unitary whose block is Π_(χ−1) ⋯ Π_2, and R_χ, with work left at 0.

@@ -23,8 +23,8 @@ def check_same(
     def compare(codes: Bits, number: int, phase: complex) -> tuple[int, Gap]:
         start, seen = wanted.start(codes), np.zeros((len(codes), wanted.free_width), np.bool_)
         collapse = measuring(seen, seed, range(number, number + len(codes)))
-        first, peak = wanted.plan.trace(start, budget.deadline, collapse)
-        second, other_peak = found.plan.trace(start, budget.deadline, selecting(seen))
+        first, peak = wanted.plan.trace(start, budget.work, collapse)
+        second, other_peak = found.plan.trace(start, budget.work, selecting(seen))
         tolerances = TOLERANCE * np.sqrt(first.weights(len(codes))) + allowance
         return max(peak, other_peak), widest_gap(first.times(phase), second, tolerances)
 

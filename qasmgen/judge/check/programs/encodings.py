@@ -1,7 +1,6 @@
 """Checks the block encodings that a program is built on, each as if it had been compiled alone."""
 
 import math
-import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +18,7 @@ from qasmgen.judge.check.programs.halves import Halves
 from qasmgen.judge.check.programs.parts import Part, Parts, Unrecognised
 from qasmgen.judge.check.report import Finding, Report
 from qasmgen.judge.check.subject import Subject
+from qasmgen.judge.work import Work
 from qasmgen.model.chain import Chain
 from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.listing import Listing
@@ -52,7 +52,7 @@ class Encodings:
         """With `laziness`, the step should be a controlled U between two turns of its control."""
         use = _Use(step.name, chain, step.table, times, number)
         if laziness:
-            use.control = int(self._machine.clock[0])
+            use.control = int(self._machine.flag[0])
             turn = gates.ry(2 * math.acos(math.sqrt(laziness)), use.control)
             use.table = gates.join(gates.inverse(turn), step.table, turn)
         self._uses[f"{step.name} {laziness}"] = use
@@ -70,13 +70,13 @@ class Encodings:
             self.add(plain, chain, 0.0, times)
             use.twin = plain
 
-    def findings(self, seconds: float) -> list[Finding]:
+    def findings(self, work: Work) -> list[Finding]:
         """One for each kind of check: that of the encoding that came off worst."""
         by_check: dict[str, list[tuple[Finding, str]]] = {}
-        end = time.monotonic() + seconds
+        least = work.left / 4
         with progress.task("Checking encodings", len(self._uses)) as advance:
             for done, use in enumerate(self._uses.values()):
-                share = max(end - time.monotonic(), seconds / 4) / (len(self._uses) - done)
+                share = Work(max(work.left, least) / (len(self._uses) - done), work)
                 if isinstance(use, Halves):
                     seed = int(self._rng.integers(2**32))
                     findings = use.check(
@@ -93,7 +93,7 @@ class Encodings:
 
     def _suffix(self, number: str) -> str:
         """What the names of a scan's own parts end in."""
-        return f"_at{int(number) - 1}" if len(self._claims.stages) > 1 else ""
+        return f"_at{int(number) - 1}" if self._claims.stage_count > 1 else ""
 
     def _alone(self, chain: Chain, controlled: bool = False) -> Manifest:
         """The manifest that the block would have had."""
@@ -108,12 +108,10 @@ class Encodings:
         )
         return replace(whole, model=chain, options=options, shift=shift, scale=1 - shift)
 
-    def _check(self, use: _Use, seconds: float) -> list[Finding]:
+    def _check(self, use: _Use, seconds: Work) -> list[Finding]:
         machine, seed = self._machine, int(self._rng.integers(2**32))
         if set(np.intersect1d(gates.qubits_of(use.table), machine.clock)) - {use.control}:
             raise Unrecognised(f"`{use.name}` acts on a qubit of `clock` that is not its own")
-        if use.control not in (None, machine.width - 1):
-            raise Unrecognised(f"the control of `{use.name}` is not the last qubit")
         manifest = self._alone(use.chain, controlled=use.control is not None)
         if self._claims.shift:
             # The parts of a scan fix all of U, so it needs no comparing with its twin.
@@ -129,7 +127,11 @@ class Encodings:
             self.phase *= np.exp(1j * phase * use.times)
             return findings
         # Whatever global phase U has is made up for at the start of the program.
-        listing = Listing({"all": machine.width}, {}, (use.table,))
+        places, last = np.arange(machine.width), machine.width - 1
+        if use.control is not None:
+            places[[use.control, last]] = last, use.control
+        listing = Listing({"all": machine.width}, {}, (gates.relabel(use.table, places),))
+        share = _CONTROL_SHARE * seconds.left
         report = check_block(listing, manifest, seconds=seconds, seed=seed, foreign=True)
         findings, phase = list(report.findings), report.global_phase or 0.0
         self.phase *= np.exp(1j * phase * use.times)
@@ -140,7 +142,6 @@ class Encodings:
                 Subject(table, machine.width, self._alone(use.chain), None)
                 for table in (gates.join(switch, use.table, switch), use.twin.table)
             )
-            share = _CONTROL_SHARE * seconds
             findings.append(check_same("uncontrolled", claim, first, second, share, self._rng)[0])
         return findings
 

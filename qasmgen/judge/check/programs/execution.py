@@ -50,15 +50,19 @@ def execute(
     machine: Machine,
     start: Branches,
     seconds: float,
+    read_width: int,
 ) -> Outcome:
-    """Raises `TooLarge` as soon as the work is plainly more than so many seconds' worth."""
+    """`read_width` is the size of `out`.
+
+    Raises `TooLarge` as soon as the work is plainly more than so many seconds' worth.
+    """
     total, done, spent = gate_count(listing), 0, 0.0
     allowed = seconds * WORK_PER_SECOND
     outcome, written = Outcome(start, np.zeros(1, np.int64)), set[tuple[str, int]]()
     with progress.task("Simulating", total) as advance:
         for piece in _Pieces(machine).of(listing.body, np.arange(machine.width)):
             if isinstance(piece, Measurement | Reset):
-                outcome = _observe(outcome, piece, machine, written)
+                outcome = _observe(outcome, piece, read_width, written)
                 continue
             plan, count = piece
             branches, peak = plan.trace(outcome.branches, None)
@@ -83,7 +87,11 @@ def check_size(claims: Claims, count: int, seconds: float) -> None:
         )
     ancillas = min(claims.manifest.qubits.get("anc", 0), _WIDEST)
     branches = space.state_count * min(1 << ancillas, 2 * space.width)
-    if _work(branches, _PASSES_PER_STEP * claims.steps, count) > seconds * WORK_PER_SECOND:
+    passes = _PASSES_PER_STEP * claims.walk_steps
+    if step := claims.estimate:
+        branches *= step.length * 2 * len(step.weights)
+        passes += step.rounds * (space.width + 4)
+    if _work(branches, passes, count) > seconds * WORK_PER_SECOND:
         raise _too_long(count, branches)
 
 
@@ -141,12 +149,12 @@ class _Pieces:
 
 
 def _observe(
-    outcome: Outcome, event: Measurement | Reset, machine: Machine, written: set[tuple[str, int]]
+    outcome: Outcome, event: Measurement | Reset, read_width: int, written: set[tuple[str, int]]
 ) -> Outcome:
     branches, qubit = outcome.branches, np.array([event.qubit])
     is_zero = branches.are_zero(qubit)
     if isinstance(event, Measurement):
-        _check_target(event, machine, written)
+        _check_target(event, read_width, written)
         if event.register == "fail":
             return Outcome(branches.take(is_zero), outcome.records)
     histories, labels = np.unique(2 * branches.labels + ~is_zero, return_inverse=True)
@@ -158,10 +166,10 @@ def _observe(
     return Outcome(branches.relabelled(labels), records)
 
 
-def _check_target(event: Measurement, machine: Machine, written: set[tuple[str, int]]) -> None:
+def _check_target(event: Measurement, read_width: int, written: set[tuple[str, int]]) -> None:
     bit = f"{event.register}[{event.bit}]"
-    if event.register != "fail" and (event.register != "out" or event.bit >= len(machine.sys)):
-        raise Mismatch(f"the text writes {bit}, which is neither in `fail` nor for a bit of `sys`")
+    if event.register != "fail" and (event.register != "out" or event.bit >= read_width):
+        raise Mismatch(f"the text writes {bit}, which is in neither `fail` nor `out`")
     if (event.register, event.bit) in written:
         raise Mismatch(f"the text writes {bit} twice")
     written.add((event.register, event.bit))

@@ -1,45 +1,51 @@
-"""Checks the inverse Fourier transform of a phase estimation, on a clock of any width."""
+"""Proves the inverse Fourier transform of a phase estimation, on a clock of any width."""
+
+import math
+from collections import defaultdict
+from itertools import combinations
 
 import numpy as np
 
-from qasmgen.base.arrays import unpack
+from qasmgen.base.arrays import Ints
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.judge.check import wording
-from qasmgen.judge.check.programs.images import phases_to
+from qasmgen.judge.check.phase_sums import phase_sum
 from qasmgen.judge.check.programs.machine import Machine, Mismatch
 from qasmgen.judge.check.programs.parts import Unrecognised
 from qasmgen.judge.check.report import Finding
 
-_READINGS = 16
+_LONGEST_PARITY = 4
 
 
-def check_fourier(
-    machine: Machine, table: Table, rng: np.random.Generator
-) -> tuple[Finding, complex]:
-    """Each qubit of a Fourier state is prepared just before its first gate, so few ever split."""
-    clock, size = machine.clock, 1 << len(machine.clock)
+def check_fourier(machine: Machine, table: Table, clock: Ints) -> tuple[Finding, complex]:
+    """The entry from x to y must have the phase −π Σ x_j y_k 2^(k − j). Also gives the global
+    phase.
+    """
     if not np.isin(gates.qubits_of(table), clock).all():
         raise Unrecognised("`inverse_fourier` acts outside `clock`")
-    readings = np.arange(min(size, _READINGS))
-    if size > _READINGS:
-        readings = np.unique([0, size - 1, *rng.integers(size, size=_READINGS - 2)])
-    uses = [np.flatnonzero((table["qubits"] == qubit).any(axis=1)) for qubit in clock]
-    first_uses = np.repeat([rows[0] if len(rows) else 0 for rows in uses], 3)
-    periods, zero = 2 << np.arange(len(clock)), np.zeros((1, machine.width), np.bool_)
-    phases = []
-    for reading in readings.tolist():
-        angles = 2 * np.pi * (reading % periods) / periods
-        fourier = gates.each(gates.h(clock), gates.rz(angles, clock), gates.gphase(angles / 2))
-        both = np.insert(table, first_uses, fourier.ravel())
-        image = machine.codes(clock, unpack(np.array([reading]), len(clock)))
-        what = f"the Fourier state of {reading} and then `inverse_fourier`"
-        phases.append(complex(phases_to(machine, both, zero, image, what)[0]))
-        if not abs(phases[-1] - phases[0]) <= machine.tolerance:
-            raise Mismatch(
-                f"{what} should give {wording.number(phases[0])}, "
-                f"and give {wording.number(phases[-1])}"
-            )
-    detail = f"{len(readings):,} of the {size:,} phases are read as their own number"
-    finding = Finding("fourier", "passed", detail, len(readings), len(readings) == size)
-    return finding, phases[0]
+    found = phase_sum(table, machine.width, machine.approximation, "inverse_fourier")
+    outputs = [found.outputs.get(qubit, 0) for qubit in clock.tolist()]
+    fresh = {2 << machine.width + number for number in range(len(clock))}
+    if found.hadamards != len(clock) or set(outputs) != fresh:
+        raise Mismatch("`inverse_fourier` should spread each qubit of `clock` once, and does not")
+    products = defaultdict[int, float](float)
+    for parity, weight in found.terms.items():
+        variables = [1 << bit for bit in range(parity.bit_length()) if parity >> bit & 1]
+        if len(variables) > _LONGEST_PARITY:
+            raise Unrecognised("`inverse_fourier` has a phase on a long parity")
+        for size in range(len(variables) + 1):
+            for chosen in combinations(variables, size):
+                products[sum(chosen)] += weight * (-2) ** size
+    for j, qubit in enumerate(clock.tolist()):
+        for k in range(j + 1):
+            products[2 << qubit | outputs[k]] += math.pi * 2.0 ** (k - j)
+    phase = products.pop(0, 0.0)
+    distance = found.slack + sum(abs(math.remainder(a, math.tau)) for a in products.values())
+    if not distance <= machine.tolerance:
+        raise Mismatch(f"the phases of `inverse_fourier` are off by up to {distance:.3g}")
+    size = 1 << len(clock)
+    detail = f"each of the {size:,} phases is read as its own number"
+    finding = Finding(
+        "fourier", "passed", detail, min(size, 1 << 53), True, distance, machine.tolerance
+    )
+    return finding, complex(np.exp(1j * phase))

@@ -1,6 +1,5 @@
 """Checks the gates between a program's named parts, which must be diagonal."""
 
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -12,9 +11,9 @@ from qasmgen.judge.check import wording
 from qasmgen.judge.check.programs.images import check_phases, phases_to
 from qasmgen.judge.check.programs.machine import Machine, Mismatch
 from qasmgen.judge.check.programs.parts import Part, Unrecognised
-from qasmgen.judge.check.proof.diagonal import prove_diagonal
-from qasmgen.judge.check.proof.logic import Logic
+from qasmgen.judge.check.proof.network import Network
 from qasmgen.judge.check.proof.unproved import Unproved
+from qasmgen.judge.work import Work
 
 _WIDEST_LISTED = 11
 _SAMPLES = 512
@@ -32,9 +31,10 @@ class Glue:
         self._known: dict[tuple[bytes, bytes], tuple[complex, complex]] = {}
 
     def opening(self, table: Table) -> complex:
-        """The phase of the gates that start a program, while every register but `sys` is 0."""
+        """The phase of the gates that start a program, while all but `sys` and a control are 0."""
         machine = self.machine
-        free = self._bystanders(table, np.arange(len(machine.sys), machine.width), "at the start")
+        zeros = np.setdiff1d(np.arange(len(machine.sys), machine.width), machine.control)
+        free = self._bystanders(table, zeros, "at the start")
         codes = machine.codes(free, _all_values(len(free)))
         return self._by_class(table, codes, np.zeros(len(codes), np.int64), "at the start")[0]
 
@@ -55,9 +55,10 @@ class Glue:
             self._prove(table, qubits, float(np.angle(found[0] / found[-1])))
         return self._known[key]
 
-    def controlled_reflection(self, table: Table, control: int, sign: int, place: str) -> complex:
-        """The phase by which these gates differ from `sign` × (2Π − I) under `control`."""
-        anc = self.machine.anc
+    def controlled_reflection(
+        self, table: Table, anc: Ints, control: int, sign: int, place: str
+    ) -> complex:
+        """The phase by which the gates differ from `sign` × (2Π − I) on `anc`, under `control`."""
 
         def is_negated(codes: Bits) -> Bits:
             return np.asarray(codes[:, control] & (codes[:, anc].any(axis=1) == (sign > 0)))
@@ -104,19 +105,13 @@ class Glue:
             return
         machine = self.machine
         others = np.setdiff1d(gates.qubits_of(table), qubits)
-        is_work = np.isin(others, machine.work)
-        order = np.concatenate([qubits, others[~is_work], others[is_work]])
-        places = np.zeros(machine.width, np.int64)
-        places[order] = np.arange(len(order))
-
-        def are_zero(logic: Logic, inputs: list[int]) -> int:
-            return logic.all_of(function ^ 1 for function in inputs[: len(qubits)])
-
-        free, deadline = len(order) - int(is_work.sum()), time.process_time() + _PROOF_SECONDS
+        free = np.concatenate([qubits, np.setdiff1d(others, machine.work)]).tolist()
         try:
-            moved = gates.relabel(table, places)
-            _, distance = prove_diagonal(moved, len(order), free, are_zero, deadline, angle=angle)
-            self._was_sampled = distance > machine.tolerance
+            network = Network(
+                machine.width, free, Work(_PROOF_SECONDS), leeway=machine.approximation
+            )
+            found = network.prove(table, phases={network.are_zero(qubits.tolist()): angle})
+            self._was_sampled = found.distance > machine.tolerance
         except Unproved:
             self._was_sampled = True
 

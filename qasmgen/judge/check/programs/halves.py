@@ -9,6 +9,7 @@ from qasmgen.judge.check.heat_bath.verification import check_halves
 from qasmgen.judge.check.programs.glue import Glue
 from qasmgen.judge.check.programs.parts import Parts, Unrecognised
 from qasmgen.judge.check.report import Finding
+from qasmgen.judge.work import Work
 from qasmgen.model.chain import Chain
 from qasmgen.output.manifest.record import Manifest
 
@@ -34,7 +35,7 @@ class Halves:
         return f"half_step{self.number}"
 
     def check(
-        self, glue: Glue, manifest: Manifest, suffix: str, seconds: float, seed: int
+        self, glue: Glue, manifest: Manifest, suffix: str, seconds: Work, seed: int
     ) -> list[Finding]:
         phases = [self._spelled(glue, "half_step{}")]
         if "middle" in self.undone:

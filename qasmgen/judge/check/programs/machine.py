@@ -7,9 +7,9 @@ import numpy as np
 
 from qasmgen.base.arrays import Bits, Ints
 from qasmgen.ir.gates import Table
+from qasmgen.judge.check.programs.claims import Claims
 from qasmgen.judge.simulator.branches import Branches
 from qasmgen.judge.simulator.plan import Plan, plan_gates
-from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.listing import Listing
 
 REGISTERS = ("sys", "anc", "work", "clock")
@@ -25,18 +25,24 @@ class Machine:
     anc: Ints
     work: Ints
     clock: Ints
+    control: Ints
+    """The qubit of `clock` that controls the program, if one does."""
+    flag: Ints
+    """The qubit of `clock` that the filters use, if they use one."""
     approximation: float
     """How far the text as a whole may be from exact gates: 0 unless it is in Clifford+T."""
 
     @classmethod
-    def of(cls, listing: Listing, manifest: Manifest) -> "Machine":
+    def of(cls, listing: Listing, claims: Claims) -> "Machine":
         """Qubits are known by their place, since another tool may have renamed the registers."""
+        manifest = claims.manifest
         sizes = [manifest.qubits.get(name, 0) for name in REGISTERS]
         if (width := sum(listing.registers.values())) != sum(sizes):
             raise Mismatch(f"the text has {width:,} qubits, and its manifest {sum(sizes):,}")
         sys, anc, work, clock = np.split(np.arange(width), np.cumsum(sizes[:-1]))
         is_approximate = manifest.options.basis == "clifford+t"
-        return cls(sys, anc, work, clock, manifest.error if is_approximate else 0.0)
+        control, flag = clock[: claims.layout.flag.start], clock[claims.layout.flag]
+        return cls(sys, anc, work, clock, control, flag, manifest.error if is_approximate else 0.0)
 
     @property
     def width(self) -> int:

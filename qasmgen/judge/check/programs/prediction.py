@@ -1,51 +1,111 @@
 """What a program should leave, worked out from a small chain's definition and from no gate."""
 
+import math
 import operator
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 
 import numpy as np
 
-from qasmgen.base.arrays import Bits, Complexes, Floats, unpack
+from qasmgen.analysis import spectrum
+from qasmgen.base.arrays import Bits, Complexes, Floats, pack, unpack
+from qasmgen.ir import steps as ir
+from qasmgen.ir.signals import amplitudes
+from qasmgen.judge.check.programs import polynomial
 from qasmgen.judge.check.programs.claims import Claims
-from qasmgen.judge.check.programs.polynomial import Filter, Operator
-from qasmgen.judge.simulator.limits import check_time
+from qasmgen.judge.check.programs.fidelity import support
+from qasmgen.judge.check.programs.polynomial import Operator
+from qasmgen.judge.simulator.limits import TooLarge, spend
+from qasmgen.judge.work import Work
 from qasmgen.model import matrices
 from qasmgen.model.chain import Chain, EnergyChain, MatrixChain, RandomScan, Scan, SystematicScan
 from qasmgen.model.enumeration import state_codes, state_levels
 
+_SECONDS_A_PRODUCT, _SECONDS_AN_ENTRY = 1e-5, 2e-9
 
-def sampled(claims: Claims, deadline: float) -> Floats:
-    """For each code, the chance that a shot of an annealing or a search counts and reads it."""
+
+def final_state(claims: Claims, work: Work) -> tuple[Complexes, float]:
+    """What a program that starts from zero leaves on `sys` where no test has failed.
+
+    Also gives the drift: a bound on the norm of the rest of the state, which a phase that is not
+    measured leaves outside. Before an estimate, it covers the state's distance from the ideal too.
+    """
+    vector = start = _prepared(claims, claims.steps[0])
+    drift = 0.0
+
+    def turned(axis: ir.GibbsState | ir.StartState, angle: float) -> Complexes:
+        if isinstance(axis, ir.StartState):
+            return np.asarray(vector + (np.exp(1j * angle) - 1) * np.vdot(start, vector) * start)
+        return _turned(axis.filter, _steps(claims, axis.filter, work), angle, vector)
+
+    for step in claims.steps[1:]:
+        if isinstance(step, ir.Project):
+            vector = polynomial.applied(step.filter, *_steps(claims, step.filter, work), vector)
+        elif isinstance(step, ir.Postselect):
+            vector = vector * _sought(claims)
+        elif isinstance(step, ir.Amplify):
+            for on_others, on_source in step.rounds:
+                for axis, angle in ((step.target, -on_others), (step.source, on_source)):
+                    before = np.vdot(vector, vector).real
+                    if isinstance(axis, ir.GibbsState | ir.StartState):
+                        vector = turned(axis, angle)
+                    else:
+                        vector = np.where(_sought(claims), vector, np.exp(-1j * angle) * vector)
+                    lost = max(float(before - np.vdot(vector, vector).real), 0.0)
+                    drift += 0.0 if step.measures else math.sqrt(lost)
+        elif isinstance(step, ir.EstimateMean) and isinstance(step.source, ir.GibbsState):
+            gaps, root = spectrum.gaps(claims.chain), np.sqrt(gibbs_chances(claims.chain))
+            leak = leak_over(claims, step.source.filter, (gaps.lowest, 1 - gaps.one_sided))
+            drift += (
+                distance_in_norm(vector / np.linalg.norm(vector), root) + 2 * step.rounds * leak
+            )
+        elif not isinstance(step, ir.ReadOut | ir.EstimateMean):
+            raise TooLarge("this release cannot predict one of the program's steps")
+    return vector, drift
+
+
+def distance_in_norm(vector: Complexes, wanted: Floats) -> float:
+    """The least distance over all global phases."""
+    return float(np.linalg.norm(vector - wanted * np.exp(1j * np.angle(wanted @ vector))))
+
+
+def leak_over(claims: Claims, sieve: ir.Filter, band: tuple[float, float]) -> float:
+    """The most that a filter leaves of an eigenvector of Q whose eigenvalue lies in `band`."""
+    ends = np.array(band if claims.chain.space.known_state_count != 1 else [])
+    if claims.shift:
+        # A scan has no eigenvalue below 0.
+        ends = np.maximum(ends, 0)
+        ends = np.sqrt(ends) if claims.classes else (ends - claims.shift) / (1 - claims.shift)
+    return float(np.abs(polynomial.values_at(sieve, ends)).max(initial=polynomial.leak(sieve)))
+
+
+def law_name(chain: Chain) -> str:
+    return "stationary" if isinstance(chain, MatrixChain) else "Gibbs"
+
+
+def _prepared(claims: Claims, step: ir.Step) -> Complexes:
     space = claims.chain.space
     vector = np.zeros(1 << space.width, np.complex128)
-    vector[state_codes(space)] = space.state_count**-0.5
-    if not claims.stages:
-        vector = np.sqrt(gibbs_chances(claims.chain)).astype(np.complex128)
-    earlier = None
-    for stage in claims.stages:
-        steps = _steps(claims, stage.chain, deadline)
-        if earlier and stage.phase_filter:
-            for on_others, on_earlier in claims.stage_rounds:
-                vector = _turned(stage.phase_filter, steps, -on_others, vector)
-                vector = _turned(*earlier, on_earlier, vector)
-        vector = stage.filter.applied(*steps, vector)
-        earlier = (stage.phase_filter, steps) if stage.phase_filter else None
-    if claims.reflection:
-        are_sought, steps = _sought(claims), _steps(claims, claims.chain, deadline)
-        for on_others, on_gibbs in claims.rounds:
-            vector = np.where(are_sought, vector, np.exp(1j * on_others) * vector)
-            vector = _turned(claims.reflection, steps, on_gibbs, vector)
-        vector = vector * are_sought
-    return np.asarray(np.abs(vector) ** 2)
+    if isinstance(step, ir.PrepareDirect):
+        if not (listed := support(amplitudes(step.turns), len(step.turns), 1 << 20)):
+            raise TooLarge("the start has too many amplitudes to list")
+        np.add.at(vector, pack(listed[0][:, : space.width]), listed[1])
+    elif isinstance(step, ir.PrepareStationary):
+        vector += np.sqrt(gibbs_chances(claims.chain))
+    else:
+        vector[state_codes(space)] = space.state_count**-0.5
+    return vector
 
 
-def transformed(claims: Claims, vector: Complexes, deadline: float) -> Complexes:
+def transformed(claims: Claims, vector: Complexes, work: Work) -> Complexes:
     """What a unitary program leaves of `vector` where `anc` is 0, for each reading of `clock`."""
-    steps = block, _ = _steps(claims, claims.chain, deadline)
-    if claims.reflection:
-        return -_turned(claims.reflection, steps, np.pi, vector)[None]
+    steps = block, _ = _steps(claims, None, work)
+    if isinstance(step := claims.steps[0], ir.Reflect):
+        reflected = -_turned(step.filter, steps, np.pi, vector)
+        return np.array([vector, reflected] if step.controlled else [reflected])
+    if not isinstance(step, ir.EstimatePhase):
+        raise TooLarge("this release cannot predict one of the program's steps")
     powers = [vector, block(vector)]
-    while len(powers) < 1 << claims.bits:
+    while len(powers) < 1 << step.bits:
         powers.append(2 * block(powers[-1]) - powers[-2])
     return np.fft.fft(powers, axis=0) / len(powers)
 
@@ -67,25 +127,32 @@ def gibbs_chances(chain: Chain, among: Bits | None = None) -> Floats:
 
 def target_chances(claims: Claims) -> Floats:
     """The distribution that the shots that count are promised to be near."""
-    return gibbs_chances(claims.chain, _sought(claims) if claims.emit == "search" else None)
+    return gibbs_chances(claims.chain, _sought(claims) if claims.sought else None)
 
 
+@lru_cache(maxsize=1)
 def _sought(claims: Claims) -> Bits:
     width = claims.chain.space.width
     return claims.are_sought(unpack(np.arange(1 << width), width))
 
 
 def _turned(
-    sieve: Filter, steps: tuple[Operator, Operator], angle: float, vector: Complexes
+    sieve: ir.Filter, steps: tuple[Operator, Operator], angle: float, vector: Complexes
 ) -> Complexes:
     """After a phase on |π⟩, as this filter makes it."""
-    return np.asarray(vector + (np.exp(1j * angle) - 1) * sieve.squared(*steps, vector))
+    twice = polynomial.applied(sieve, *steps[::-1], polynomial.applied(sieve, *steps, vector))
+    return np.asarray(vector + (np.exp(1j * angle) - 1) * twice)
 
 
-def _steps(claims: Claims, chain: Chain, deadline: float) -> tuple[Operator, Operator]:
+def _steps(claims: Claims, sieve: ir.Filter | None, work: Work) -> tuple[Operator, Operator]:
     """The block of a filter's step, and its adjoint."""
+    return _steps_of(claims, claims.chain_of(sieve) if sieve else claims.chain, work)
+
+
+@lru_cache(maxsize=2)
+def _steps_of(claims: Claims, chain: Chain, work: Work) -> tuple[Operator, Operator]:
     if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Scan):
-        scan = _Redrawing(chain, deadline)
+        scan = _Redrawing(chain, work)
         if claims.classes:
             return scan.forward, scan.backward
         times_q: Operator = scan.times_q
@@ -93,7 +160,7 @@ def _steps(claims: Claims, chain: Chain, deadline: float) -> tuple[Operator, Ope
         times_q = partial(operator.matmul, matrices.discriminant(chain))
 
     def block(vector: Complexes) -> Complexes:
-        check_time(deadline)
+        spend(work, _SECONDS_A_PRODUCT + _SECONDS_AN_ENTRY * len(vector) * chain.space.width)
         return (times_q(vector) - claims.shift * vector) / (1 - claims.shift)
 
     return block, block
@@ -102,8 +169,8 @@ def _steps(claims: Claims, chain: Chain, deadline: float) -> tuple[Operator, Ope
 class _Redrawing:
     """A scan without its dense matrix: Π_k projects on the roots of k's conditional law."""
 
-    def __init__(self, chain: EnergyChain, deadline: float) -> None:
-        space, self._chain, self._deadline = chain.space, chain, deadline
+    def __init__(self, chain: EnergyChain, work: Work) -> None:
+        space, self._chain, self._work = chain.space, chain, work
         levels, energies = state_levels(space, chain.energy), np.full(1 << space.width, np.inf)
         energies[state_codes(space)] = chain.energy.in_real_units(levels - levels.min())
         self._roots = []
@@ -131,6 +198,6 @@ class _Redrawing:
         return np.asarray((vector + moved) / 2 if self._chain.lazy else moved)
 
     def _projected(self, vector: Complexes, variable: int) -> Complexes:
-        check_time(self._deadline)
+        spend(self._work, _SECONDS_A_PRODUCT + 4 * _SECONDS_AN_ENTRY * len(vector))
         roots = self._roots[variable]
         return np.ravel(roots * (roots * vector.reshape(roots.shape)).sum(axis=1, keepdims=True))

@@ -1,67 +1,120 @@
 """Checks that a program that is what its manifest says would keep the manifest's promise."""
 
-import time
+import math
 
 import numpy as np
 
 from qasmgen.analysis import spectrum
+from qasmgen.analysis.elimination.networks import RESOLUTION
+from qasmgen.ir import steps as ir
 from qasmgen.judge.check.programs import prediction
 from qasmgen.judge.check.programs.claims import Claims
 from qasmgen.judge.check.programs.execution import is_small
-from qasmgen.judge.check.programs.polynomial import Filter
+from qasmgen.judge.check.programs.fidelity import check_fidelity
+from qasmgen.judge.check.programs.machine import Mismatch
+from qasmgen.judge.check.programs.readings import check_rule
 from qasmgen.judge.check.report import Finding
 from qasmgen.judge.simulator.limits import TooLarge
+from qasmgen.judge.work import Work
 
 _ROUNDING = 1e-9
 
 
-def check_promise(claims: Claims, seconds: float) -> Finding:
-    is_known = is_small(claims.chain.space) and spectrum.has_spectrum(claims.chain)
-    if claims.reflection and not claims.measures:
-        return _reflection(claims, claims.reflection, is_known)
-    if not is_known:
-        return _trusted(claims, "the chain is too large to work out what is sampled")
+def check_promise(claims: Claims, work: Work, rng: np.random.Generator) -> list[Finding]:
+    """The checks that need only the manifest. One that is out of reach is a skipped `promise`."""
+    findings, hit = [], 1.0
     try:
-        chances = prediction.sampled(claims, time.monotonic() + seconds)
-    except TooLarge:
-        return _trusted(claims, "the time ran out")
-    success = float(chances.sum())
-    distance = float(np.abs(chances / (success or 1) - prediction.target_chances(claims)).sum() / 2)
-    name = "Gibbs" if claims.stages else "stationary"
-    sought = " over the states sought" if claims.emit == "search" else ""
-    detail = (
-        f"{success:.1%} of shots count (at least {claims.success:.1%} were promised), and they are "
-        f"{distance:.2g} from the {name} distribution{sought} (at most {claims.error:g})"
+        if claims.direct and not (claims.estimate and claims.estimate.is_logarithm):
+            findings.append(check_fidelity(claims, claims.direct, rng))
+        if claims.estimate:
+            rule, hit = check_rule(claims, claims.estimate)
+            findings.append(rule)
+    except Mismatch as mismatch:
+        return [Finding("promise", "failed", f"{mismatch}{_suspects(claims)}")]
+    if any(finding.check == "promise" for finding in findings):
+        return list({finding.check: finding for finding in findings}.values())
+    if claims.estimate and not claims.runs:
+        return findings
+    return [*findings, _of_the_whole(claims, work, hit)]
+
+
+def _of_the_whole(claims: Claims, work: Work, hit: float) -> Finding:
+    is_known = is_small(claims.chain.space) and (
+        not claims.runs or spectrum.has_spectrum(claims.chain)
     )
-    if not claims.success:
+    if isinstance(step := claims.steps[0], ir.Reflect):
+        return _reflection(claims, step, is_known)
+    if not is_known:
+        if claims.direct and not claims.runs and claims.sought is None:
+            return _by_fidelity(claims, claims.direct)
+        return _trusted(claims, "the chain is too large to work out what the program gives")
+    try:
+        state, drift = prediction.final_state(claims, work)
+    except TooLarge:
+        return _trusted(claims, "the budget of work ran out")
+    outline, success = claims.outline, float(np.vdot(state, state).real)
+    if claims.estimate:
+        reached = 1 - min(math.sqrt(max(1 - hit, 0)) + drift, 1) ** 2
+        detail = (
+            f"{success:.1%} of shots count (at least {outline.success:.1%} were promised), and the "
+            f"walk's errors leave a confidence of {reached:.4g} (at least {outline.confidence:g})"
+        )
+        return _judged(
+            claims, detail, 0.0, reached >= outline.confidence and success >= outline.success
+        )
+    target = prediction.target_chances(claims)
+    if not claims.read_width:
+        distance = prediction.distance_in_norm(state, np.sqrt(target)) + drift
+        detail = f"the state is within {distance:.2g} of |π⟩ (at most {outline.error:g})"
+        return _judged(claims, detail, distance, True)
+    distance = float(np.abs(np.abs(state) ** 2 / (success or 1) - target).sum() / 2)
+    sought = " over the states sought" * (claims.sought is not None)
+    detail = (
+        f"{success:.1%} of shots count (at least {outline.success:.1%} were promised), "
+        "and they are "
+        f"{distance:.2g} from the {prediction.law_name(claims.chain)} distribution{sought} "
+        f"(at most {outline.error:g})"
+    )
+    if not outline.success:
         return Finding("promise", "skipped", f"none was made; {success:.1%} of shots count")
-    return _judged(claims, detail, distance, success >= claims.success - _ROUNDING)
+    return _judged(claims, detail, distance, success >= outline.success - _ROUNDING)
 
 
-def _reflection(claims: Claims, sieve: Filter, is_known: bool) -> Finding:
-    band, source = claims.band, _source(claims)
+def _by_fidelity(claims: Claims, step: ir.PrepareDirect) -> Finding:
+    error, distance = claims.outline.error, math.sqrt(step.infidelity)
+    if error**2 < 4 * RESOLUTION:
+        return Finding(
+            "promise",
+            "skipped",
+            f"the fidelity shows a distance only down to {2 * RESOLUTION**0.5:g}",
+        )
+    if not claims.read_width:
+        distance = 2 * math.sin(math.asin(min(distance, 1)) / 2)
+    detail = f"that fidelity keeps the distance from π within {distance:.3g} (at most {error:g})"
+    return _judged(claims, detail, distance, step.beta == getattr(claims.chain, "beta", None))
+
+
+def _reflection(claims: Claims, step: ir.Reflect, is_known: bool) -> Finding:
+    band, source = step.band, _source(claims)
     if is_known:
         gaps = spectrum.gaps(claims.chain)
         band, source = (gaps.lowest, 1 - gaps.one_sided), "as they do"
-    ends = np.array(band if claims.chain.space.state_count > 1 else [])
-    if claims.shift:
-        # A scan has no eigenvalue below 0.
-        ends = np.maximum(ends, 0)
-        ends = np.sqrt(ends) if claims.classes else (ends - claims.shift) / (1 - claims.shift)
-    distance = 2 * float(np.abs(sieve.at(ends)).max(initial=sieve.leak)) ** 2
+    distance = 2 * prediction.leak_over(claims, step.filter, band) ** 2
     detail = (
-        f"the block is within {distance:.2g} of 2|π⟩⟨π| − I (at most {claims.error:g}) if the "
+        f"the block is within {distance:.2g} of 2|π⟩⟨π| − I (at most "
+        f"{claims.outline.error:g}) if the "
         f"other eigenvalues lie from {band[0]:.6g} to {band[1]:.6g}, {source}"
     )
     return _judged(claims, detail, distance, True)
 
 
 def _judged(claims: Claims, detail: str, distance: float, is_likely: bool) -> Finding:
-    if is_likely and distance <= claims.error + _ROUNDING:
-        return Finding("promise", "passed", detail, deviation=distance, tolerance=claims.error)
-    if claims.assumed:
-        detail += f"; {_flags(claims)} may be wrong"
-    return Finding("promise", "failed", detail, deviation=distance, tolerance=claims.error)
+    error = claims.outline.error
+    if is_likely and distance <= error + _ROUNDING:
+        return Finding("promise", "passed", detail, deviation=distance, tolerance=error)
+    return Finding(
+        "promise", "failed", detail + _suspects(claims), deviation=distance, tolerance=error
+    )
 
 
 def _trusted(claims: Claims, reason: str) -> Finding:
@@ -69,9 +122,16 @@ def _trusted(claims: Claims, reason: str) -> Finding:
     return Finding("promise", "skipped", detail)
 
 
+def _suspects(claims: Claims) -> str:
+    return f"; {_flags(claims)} may be wrong" if claims.outline.assumed else ""
+
+
 def _source(claims: Claims) -> str:
-    return f"as assumed by {_flags(claims)}" if claims.assumed else "as the compiler found"
+    return f"as assumed by {_flags(claims)}" if claims.outline.assumed else "as the compiler found"
 
 
 def _flags(claims: Claims) -> str:
-    return ", ".join(f"--{name}" for name in claims.assumed)
+    options = claims.manifest.options
+    return ", ".join(
+        f"--{n}" if hasattr(options, n) else f"the {n}" for n in claims.outline.assumed
+    )

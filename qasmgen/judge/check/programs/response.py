@@ -12,11 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from qasmgen.base.arrays import Complexes, Floats, Ints
+from qasmgen.ir.steps import Filter
 from qasmgen.judge.check import wording
 from qasmgen.judge.check.programs.glue import Glue
 from qasmgen.judge.check.programs.machine import Mismatch, unit
 from qasmgen.judge.check.programs.parts import Part
-from qasmgen.judge.check.programs.polynomial import Filter
+from qasmgen.judge.check.programs.polynomial import slope, values_at
 
 _MOST_PRODUCTS = 20_000_000
 _FEWEST_POINTS = 64
@@ -90,7 +91,7 @@ def response_of(glue: Glue, part: Part, steps: Sequence[Step], claim: Filter) ->
     tested = steps[claim.degree % 2].tested
     on, off = glue.zero_phase(cursor.rest(), tested, f"at the end of `{part.name}`")
     values = (cosine - claim.laziness) / (1 - claim.laziness)
-    tolerance = glue.machine.tolerance + 1e-14 * claim.slope
+    tolerance = glue.machine.tolerance + 1e-14 * slope(claim)
     matrices = np.array([on * inside, off * outside])
     is_exhaustive = count > 2 * claim.degree
-    return Response(part.name, values, matrices, claim.at(values), is_exhaustive, tolerance)
+    return Response(part.name, values, matrices, values_at(claim, values), is_exhaustive, tolerance)

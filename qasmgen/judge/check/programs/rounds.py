@@ -1,47 +1,56 @@
 """Checks that rounds of amplitude amplification amplify, as perfect filters would make them."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from numpy.polynomial import Chebyshev
 
 from qasmgen.base.arrays import Floats
-from qasmgen.judge.check.programs.claims import Claims
+from qasmgen.ir.steps import Amplify
 from qasmgen.judge.check.programs.machine import Mismatch
 from qasmgen.judge.check.report import Finding
+from qasmgen.output.manifest.steps import Outline
 
 
-def check_rounds(claims: Claims) -> Finding:
-    reached = float(_reached(claims.rounds, np.array([claims.overlap]))[0])
+def check_rounds(step: Amplify, outline: Outline) -> Finding:
+    reached = float(_reached(step, np.array([step.overlap]))[0])
     detail = (
-        f"{len(claims.rounds):,} in all take the probability of the states sought "
-        f"from {claims.overlap:.3g} to {reached:.3g}"
+        f"{len(step.rounds):,} in all take the probability of the states sought "
+        f"from {step.overlap:.3g} to {reached:.3g}"
     )
-    if reached < claims.success:
-        raise Mismatch(f"of the rounds, {detail}, but {claims.success:.3g} was promised")
-    return Finding("rounds", "passed", detail, len(claims.rounds), True)
+    if reached < outline.success:
+        raise Mismatch(f"of the rounds, {detail}, but {outline.success:.3g} was promised")
+    return Finding("rounds", "passed", detail, len(step.rounds), True)
 
 
-def check_stage_rounds(claims: Claims) -> Finding:
-    # What is reached is a polynomial in the overlap, so its least value is at an end or a turn.
-    rounds, ends, stages = claims.stage_rounds, [claims.stage_overlap, 1.0], len(claims.stages) - 1
-    curve = Chebyshev.interpolate(partial(_reached, rounds), 2 * len(rounds) + 1, [0, 1])
-    turns = np.real(curve.deriv().roots()).astype(np.float64).clip(ends[0], 1.0)
-    reached = float(_reached(rounds, np.append(turns, ends)).min())
+def check_stage_rounds(stages: Sequence[Amplify], outline: Outline) -> Finding:
+    distinct = {(step.rounds, step.overlap): step for step in stages}
+    reached, count = min(map(_least_reached, distinct.values())), len(stages)
     detail = (
-        f"each of {stages:,} stages takes an overlap of {claims.stage_overlap:.3g} or more "
+        f"each of {count:,} stages takes an overlap of "
+        f"{min(s.overlap for s in stages):.3g} or more "
         f"with the next |π⟩ to at least {reached:.6g}"
     )
-    if reached**stages < claims.success:
-        raise Mismatch(f"{detail}, too little for the {claims.success:.3g} that was promised")
-    return Finding("amplification", "passed", detail, stages, True)
+    if stages[0].measures and reached**count < outline.success:
+        raise Mismatch(f"{detail}, too little for the {outline.success:.3g} that was promised")
+    if not stages[0].measures and count**2 * (1 - reached - 1e-13) > outline.error**2:
+        raise Mismatch(f"{detail}, too little for the error of {outline.error:g} that was promised")
+    return Finding("amplification", "passed", detail, count, True)
 
 
-def _reached(rounds: Floats, chances: Floats) -> Floats:
+def _least_reached(step: Amplify) -> float:
+    # What is reached is a polynomial in the overlap, so its least value is at an end or a turn.
+    curve = Chebyshev.interpolate(partial(_reached, step), 2 * len(step.rounds) + 1, [0, 1])
+    turns = np.real(curve.deriv().roots()).astype(np.float64).clip(step.overlap, 1.0)
+    return float(_reached(step, np.append(turns, [step.overlap, 1.0])).min())
+
+
+def _reached(step: Amplify, chances: Floats) -> Floats:
     """The probability of the target after the rounds, in the plane of it and the start."""
     start = np.sqrt([chances, 1 - chances])
     state = start.astype(np.complex128)
-    for on_others, on_start in rounds:
+    for on_others, on_start in step.rounds:
         state[1] *= np.exp(1j * on_others)
         state += (np.exp(1j * on_start) - 1) * (start * state).sum(axis=0) * start
     return np.asarray(np.abs(state[0]) ** 2)

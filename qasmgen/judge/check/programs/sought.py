@@ -4,6 +4,7 @@ import numpy as np
 
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
+from qasmgen.ir.steps import LowEnergy
 from qasmgen.judge.check.programs.claims import Claims
 from qasmgen.judge.check.programs.glue import Glue
 from qasmgen.judge.check.programs.machine import Mismatch
@@ -18,8 +19,13 @@ class Tests:
     """
 
     def __init__(self, text: Cursor, parts: Parts, claims: Claims, glue: Glue) -> None:
-        self._text, self._glue, self._has_comparator = text, glue, bool(claims.comparator)
-        name = claims.comparator or ("flag_high_energy" if claims.stages else "flag_unmarked")
+        name, self._has_comparator = "flag_unmarked", False
+        if isinstance(sought := claims.sought, LowEnergy):
+            name, self._has_comparator = (
+                sought.comparator or "flag_high_energy",
+                bool(sought.comparator),
+            )
+        self._text, self._glue = text, glue
         self._opening, self._closing = parts[name], parts[name + "_dg" * self._has_comparator]
         self._phases: list[tuple[Table, float, str]] = []
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from qasmgen.base.arrays import Floats, Ints, pack
+from qasmgen.base.arrays import Complexes, Floats, Ints, pack
+from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.judge.check import wording
 from qasmgen.judge.check.programs.machine import Machine, Mismatch, unit
@@ -44,12 +45,22 @@ def check_uniform(machine: Machine, table: Table, register: Ints, space: Space) 
         key = rows.tobytes(), count
         if key not in known:
             wanted = (np.arange(1 << width) < count) * count**-0.5
-            known[key] = check_amplitudes(machine, Part("uniform", rows), int(first), wanted)
+            known[key] = _check_amplitudes(machine, Part("uniform", rows), int(first), wanted)
         phase *= known[key]
     return phase
 
 
-def check_amplitudes(machine: Machine, part: Part, first: int, wanted: Floats) -> complex:
+def check_state(machine: Machine, part: Part, qubits: Ints, wanted: Complexes | Floats) -> complex:
+    """Checks that a part takes these qubits from 0 to a state. Gives the global phase."""
+    places = np.full(machine.width, len(qubits))
+    places[qubits] = np.arange(len(qubits))
+    moved = Part(part.name, gates.relabel(part.table, places))
+    return _check_amplitudes(machine, moved, int(qubits[0]), wanted)
+
+
+def _check_amplitudes(
+    machine: Machine, part: Part, first: int, wanted: Complexes | Floats
+) -> complex:
     """`part` has the qubits from `first` up renumbered from 0. Gives the global phase."""
     width = len(wanted).bit_length() - 1
     if (part.table["qubits"] >= width).any():
@@ -57,7 +68,7 @@ def check_amplitudes(machine: Machine, part: Part, first: int, wanted: Floats) -
     after = plan_gates(part.table, width).run(Branches.of(np.zeros((1, width), np.bool_)))
     found = np.zeros(1 << width, np.complex128)
     found[pack(after.bits(np.arange(width)))] = after.amplitudes
-    phase = unit(complex(wanted @ found))
+    phase = unit(complex(np.vdot(wanted, found)))
     worst = int(np.argmax(np.abs(found - phase * wanted)))
     if not abs(found[worst] - phase * wanted[worst]) <= machine.tolerance:
         raise Mismatch(

@@ -4,11 +4,13 @@ import numpy as np
 
 from qasmgen.base.arrays import Bits, Floats, unpack
 from qasmgen.base.numerals import decimal_text
+from qasmgen.ir.steps import LowEnergy
 from qasmgen.judge.check.programs.claims import Claims
 from qasmgen.judge.check.programs.images import check_phases, phases_to
 from qasmgen.judge.check.programs.machine import Machine
 from qasmgen.judge.check.programs.parts import Part
 from qasmgen.judge.check.report import Finding
+from qasmgen.judge.work import Work
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.enumeration import has_at_most, state_codes
 from qasmgen.model.space import Space
@@ -21,16 +23,22 @@ _SECONDS_A_STEP, _SECONDS_A_BIT = 2e-4, 3e-9
 
 
 def check_threshold(
-    machine: Machine, claims: Claims, part: Part, seconds: float, rng: np.random.Generator
+    machine: Machine,
+    claims: Claims,
+    part: Part,
+    work: Work,
+    rng: np.random.Generator,
+    notes: list[str],
 ) -> Finding:
     chain, space = claims.chain, claims.chain.space
     if is_exhaustive := has_at_most(space, _MOST_LISTED):
         states = unpack(state_codes(space), space.width)
-    elif isinstance(chain, EnergyChain):
-        below = float(claims.manifest.options.below or 0)
-        states = _near_and_far(chain, below, seconds, rng)
+    elif isinstance(sought := claims.sought, LowEnergy):
+        assert isinstance(chain, EnergyChain)
+        states = _near_and_far(chain, float(sought.below), work.left / 3, rng)
     else:
-        marked = unpack(claims.marked, space.width)
+        assert sought is not None
+        marked = unpack(np.array(sought.states), space.width)
         near = [_neighbours(space, marked, rng) for _ in range(_WALKERS)]
         states = np.unique(np.vstack([marked, *near, space.random_states(_WALKERS, rng)]), axis=0)
     are_sought = claims.are_sought(states)

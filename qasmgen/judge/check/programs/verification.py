@@ -5,14 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from qasmgen.ir.steps import UnknownStep
 from qasmgen.judge.check.programs.claims import Claims, claims_of
+from qasmgen.judge.check.programs.deferred import measured_early
 from qasmgen.judge.check.programs.machine import Machine, Mismatch
 from qasmgen.judge.check.programs.parts import Unrecognised
 from qasmgen.judge.check.programs.promise import check_promise
-from qasmgen.judge.check.programs.structure import Inspection
+from qasmgen.judge.check.programs.structure import Inspection, only_prepares
 from qasmgen.judge.check.programs.whole import check_whole
 from qasmgen.judge.check.report import Finding, Report
 from qasmgen.judge.simulator.limits import TooLarge
+from qasmgen.judge.work import Work
 from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.listing import Call, Listing
 
@@ -29,10 +32,14 @@ def verify_program(
     foreign: bool = False,
 ) -> Report:
     """A `foreign` text, which another tool wrote, may be laid out otherwise and off by a phase."""
+    listing, manifest = measured_early(listing, manifest)
     claims, rng = claims_of(manifest), np.random.default_rng(seed)
+    if unknown := [step.kind for step in claims.steps if isinstance(step, UnknownStep)]:
+        detail = f"this release cannot check a step of the kind {unknown[0]}; upgrade qasmgen"
+        return Report((Finding("parts", "inconclusive", detail),))
     phase: complex | None = None
     try:
-        machine = Machine.of(listing, manifest)
+        machine = Machine.of(listing, claims)
         whole, phase = check_whole(listing, machine, claims, _WHOLE_SHARE * seconds, rng)
     except Mismatch as mismatch:
         return Report((Finding("program", "failed", str(mismatch)),))
@@ -40,21 +47,28 @@ def verify_program(
         whole = Finding("program", "skipped", error.cause)
     is_covered, tolerance = phase is not None, claims.tolerance
 
-    in_parts, phase_of_parts = _in_parts(listing, machine, claims, _PARTS_SHARE * seconds, rng)
+    in_parts, phase_of_parts = _in_parts(
+        listing, machine, claims, Work(_PARTS_SHARE * seconds), rng
+    )
     parts = list(in_parts.findings)
     if phase_of_parts is not None:
-        phase, tolerance = phase_of_parts, machine.tolerance + _ROUNDING_OF_A_STEP * claims.steps
-    elif foreign and not any(isinstance(item, Call) for item in listing.body):
+        phase, tolerance = (
+            phase_of_parts,
+            machine.tolerance + _ROUNDING_OF_A_STEP * claims.walk_steps,
+        )
+    elif (
+        foreign and not only_prepares(claims) and not any(isinstance(i, Call) for i in listing.body)
+    ):
         reason = "this flat text cannot be cut where its manifest says; a nested one could be"
         parts = [Finding("parts", "inconclusive", reason)]
     findings = [whole, *(_weighed(each, is_covered, foreign) for each in parts)]
-    if claims.emit != "phase":
-        findings.append(check_promise(claims, _PROMISE_SHARE * seconds))
+    if not claims.phase_bits:
+        findings += check_promise(claims, Work(_PROMISE_SHARE * seconds), rng)
 
     report = Report(tuple(findings), notes=in_parts.notes)
     if in_parts.proved:
         report = _proved_by_parts(report)
-    if claims.measures or phase is None or abs(phase - 1) <= tolerance:
+    if claims.starts_from_zero or phase is None or abs(phase - 1) <= tolerance:
         return report
     if foreign:
         return replace(report, global_phase=cmath.phase(phase))
@@ -63,12 +77,12 @@ def verify_program(
 
 
 def _in_parts(
-    listing: Listing, machine: Machine, claims: Claims, seconds: float, rng: np.random.Generator
+    listing: Listing, machine: Machine, claims: Claims, work: Work, rng: np.random.Generator
 ) -> tuple[Report, complex | None]:
     """The findings up to the first obstacle, and the global phase if all of them passed."""
     findings: list[Finding] = []
     try:
-        inspection = Inspection(listing, machine, claims, seconds, rng)
+        inspection = Inspection(listing, machine, claims, work, rng)
         for finding in inspection.findings():
             findings.append(finding)
     except Mismatch as mismatch:
@@ -77,7 +91,7 @@ def _in_parts(
         return Report((*findings, Finding("layout", "failed", str(error)))), None
     except TooLarge as error:
         return Report((*findings, Finding("parts", "inconclusive", error.cause))), None
-    report = Report(tuple(findings), notes=inspection.notes)
+    report = Report(tuple(findings), notes=tuple(inspection.notes))
     return report, inspection.phase if report.ok else None
 
 

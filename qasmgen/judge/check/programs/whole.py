@@ -1,7 +1,5 @@
 """Checks a small program as a whole: every gate is simulated, and the chain's matrices judge."""
 
-import time
-
 import numpy as np
 
 from qasmgen.base.arrays import Complexes, pack, unpack
@@ -10,54 +8,67 @@ from qasmgen.judge.check.programs import prediction
 from qasmgen.judge.check.programs.claims import Claims
 from qasmgen.judge.check.programs.execution import check_size, execute
 from qasmgen.judge.check.programs.machine import Machine, Mismatch, unit
+from qasmgen.judge.check.programs.readings import ideal_angle, reading_chances
 from qasmgen.judge.check.report import Finding
 from qasmgen.judge.simulator.branches import Branches
 from qasmgen.judge.simulator.limits import TooLarge
+from qasmgen.judge.work import Work
 from qasmgen.model.enumeration import state_codes
 from qasmgen.model.space import state_text
 from qasmgen.output.qasm.expansion import gate_count
 from qasmgen.output.qasm.listing import Call, Listing
 
 _LOOSEST_TOLERANCE = 0.01
-_PATIENCE = 4
-"""The work is judged beforehand. A slow machine gets so many times as long to do it."""
 
 
 def check_whole(
     listing: Listing, machine: Machine, claims: Claims, seconds: float, rng: np.random.Generator
 ) -> tuple[Finding, complex]:
     """Also gives the global phase by which the text is off. Raises `TooLarge` or `Mismatch`."""
-    space, count = claims.chain.space, gate_count(listing)
+    space, count, work = claims.chain.space, gate_count(listing), Work(seconds)
     check_size(claims, count, seconds)
     if (tolerance := claims.tolerance) > _LOOSEST_TOLERANCE:
         raise TooLarge(f"rounding may add up to {tolerance:.2g} over so many steps")
-    deadline = time.monotonic() + _PATIENCE * seconds
-    if claims.measures:
-        start = Branches.of(np.zeros((1, machine.width), np.bool_))
-        chances = execute(listing, machine, start, seconds).chances(1 << space.width)
-        found, wanted = np.sqrt([[chances], [prediction.sampled(claims, deadline)]])
-        phase, what = 1 + 0j, ", and each outcome has the chance that the chain's matrices give"
+    vector, what = (
+        np.zeros(1 << space.width, np.complex128),
+        ", and agree with the model's own tables",
+    )
+    if claims.starts_from_zero:
+        state, drift = prediction.final_state(claims, work)
+        wanted, tolerance, vector[0] = state[None], tolerance + drift, 1
     else:
-        vector = np.zeros(1 << space.width, np.complex128)
         vector[state_codes(space)] = np.exp(2j * np.pi * rng.random(space.state_count))
         vector /= np.linalg.norm(vector)
-        found = _image(listing, machine, claims, vector, seconds)
-        wanted = prediction.transformed(claims, vector, deadline)
-        phase = unit(complex(np.vdot(wanted, found)))
+        wanted = prediction.transformed(claims, vector, work)
         what = " on a random superposition of all states, and agree with the chain's matrix"
+    if read := claims.read_width:
+        start = Branches.of(np.zeros((1, machine.width), np.bool_))
+        found = (
+            np.sqrt(execute(listing, machine, start, seconds, read).chances(1 << read))[None] + 0j
+        )
+        if step := claims.estimate:
+            chances = reading_chances(step, ideal_angle(claims, step), np.arange(1 << read))
+            # Near an end of its range, the arc cosine of the mean keeps only half of the digits.
+            wanted, tolerance = (
+                np.sqrt(chances)[None] * np.linalg.norm(wanted),
+                tolerance + 3e-8 * step.length,
+            )
+        wanted, what = np.abs(wanted) + 0j, ", and each outcome has the chance that the model gives"
+    else:
+        found = _image(listing, machine, claims, vector, seconds, tolerance)
+    phase = unit(complex(np.vdot(wanted, found)))
     differences = np.abs(found - phase * wanted)
     worst = reading, code = np.unravel_index(np.argmax(differences), differences.shape)
     if not differences[worst] <= tolerance:
-        clock = f" with clock {reading}" if claims.bits else ""
+        outcome = f"reading {code}" if claims.estimate else f"state {state_text(space, int(code))}"
+        clock = f" with clock {reading}" if len(wanted) > 1 else ""
         raise Mismatch(
-            f"the amplitude of state {state_text(space, int(code))}{clock} should be "
+            f"the amplitude of {outcome}{clock} should be "
             f"{wording.number(wanted[worst])}, and is {wording.number(found[worst])}"
         )
-    detail = f"all {count:,} gates were simulated{what}"
-    deviation = float(differences[worst])
-    return Finding(
-        "program", "passed", detail, 1, bool(claims.measures), deviation, tolerance
-    ), phase
+    detail, deviation = f"all {count:,} gates were simulated{what}", float(differences[worst])
+    is_all = claims.starts_from_zero
+    return Finding("program", "passed", detail, 1, is_all, deviation, tolerance), phase
 
 
 def _image(
@@ -66,19 +77,25 @@ def _image(
     claims: Claims,
     vector: Complexes,
     seconds: float,
+    tolerance: float,
 ) -> Complexes:
     if not all(isinstance(item, Call | np.ndarray) for item in listing.body):
-        raise Mismatch(f"the text measures or resets, which --emit {claims.emit} does not")
-    codes = np.flatnonzero(vector)
+        emit = claims.manifest.options.emit
+        raise Mismatch(f"the text measures or resets, which --emit {emit} does not")
+    codes, is_controlled = np.flatnonzero(vector), bool(len(machine.control))
     inputs = machine.codes(machine.sys, unpack(codes, len(machine.sys)))
+    if is_controlled:
+        inputs, codes = np.tile(inputs, (2, 1)), np.tile(codes, 2)
+        inputs[len(codes) // 2 :, machine.clock[0]] = True
     start = Branches.of(inputs, np.zeros_like(codes), vector[codes])
-    after = execute(listing, machine, start, seconds).branches
+    after = execute(listing, machine, start, seconds, 0).branches
     dirt = float(np.linalg.norm(after.amplitudes[~after.are_zero(machine.work)]))
-    if not dirt <= claims.tolerance:
+    if not dirt <= tolerance:
         raise Mismatch(f"an amplitude of {dirt:.3g} is left where `work` is not 0")
-    read = machine.clock[: claims.bits]
-    zeros = np.concatenate([machine.anc, machine.work, machine.clock[claims.bits :]])
-    after = after.take(after.are_zero(zeros))
-    image = np.zeros((1 << claims.bits, len(vector)), np.complex128)
+    read = machine.clock[: claims.phase_bits + is_controlled]
+    after = after.take(
+        after.are_zero(np.concatenate([machine.anc, machine.work, machine.clock[len(read) :]]))
+    )
+    image = np.zeros((1 << len(read), len(vector)), np.complex128)
     image[pack(after.bits(read)), pack(after.bits(machine.sys))] = after.amplitudes
     return image

@@ -43,7 +43,7 @@ class Logic:
         entries = min(room // _NODES_PER_CACHE_ENTRY, (8 * variables + 64) ** 2)
         _require_memory(room * _BYTES_PER_NODE + entries * _BYTES_PER_CACHE_ENTRY + _SPARE_BYTES)
         self._manager = manager = BDDManager(room, entries, 1)
-        self.work = work if isinstance(work, Work) else Work(120)
+        self.work = work
         # A nearly full manager collects garbage in the background, at moments that vary.
         self._most_nodes, self._nodes, self._operations = room * 7 // 8, 0, 0
         self._diagrams: list[BDDFunction] = []
@@ -62,9 +62,6 @@ class Logic:
 
     def spend(self, seconds: float) -> None:
         spend(self.work, seconds)
-
-    def check_time(self) -> None:
-        self.spend(0)
 
     def both(self, f: int, g: int) -> int:
         return f * g if f <= TRUE or g <= TRUE else self._ands[f << _HALF | g]

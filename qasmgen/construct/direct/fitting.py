@@ -1,0 +1,161 @@
+"""Finds the cheapest network of turns within a distance of |π⟩, or the nearest at a fair price."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from qasmgen.analysis.elimination import networks
+from qasmgen.analysis.elimination.order import TooWideError, good_orders, sweep_order
+from qasmgen.analysis.elimination.tree import BucketTree, summed
+from qasmgen.base.arrays import Floats
+from qasmgen.construct.direct.conditionals import Network, eliminate, without_leaves
+from qasmgen.construct.direct.ladder import Prices
+from qasmgen.construct.direct.pruning import Pruner
+from qasmgen.ir.signals import amplitudes
+from qasmgen.ir.steps import Turn
+from qasmgen.model.bit_tables import BitModel, Scope, ScopedTable, aligned, total_at
+
+DRAWS = 4096
+_QUICK_CELLS = 1 << 22
+"""An elimination of this size is about as quick as the draws that would stand in for it."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    turns: tuple[Turn, ...]
+    price: float
+    infidelity: float
+    """1 − ⟨q|π⟩²: an upper bound if `is_certain`, and otherwise an estimate."""
+    is_certain: bool
+
+
+class Fitter:
+    """Fits one model at one β. Every choice follows from the model and the seed."""
+
+    def __init__(
+        self, model: BitModel, beta: float | None, prices: Prices, seed: int, *, is_odd: bool
+    ) -> None:
+        """`is_odd` says that flipping every bit keeps the model, and must keep the fit."""
+        self.model, self.beta, self.prices = model, beta, prices
+        self._seed, self._is_odd = seed, is_odd
+        self.target = networks.centred(model.log_weights(beta))
+        core, self._leaves = without_leaves(model, beta)
+        done = {scope[0] for scope, _ in self._leaves.logs}
+        self._core = networks.centred(core)
+        self._variables = [bits for bits in model.variables if bits[0] not in done]
+        self._log_total: float | None = None
+
+    def orders(self, count: int) -> list[list[Scope]]:
+        """Up to `count` distinct orders of elimination. Raises `TooWideError` if none fits."""
+        found = good_orders(*self._graph, tries=2 * count)
+        distinct = dict.fromkeys(tuple(order.neighbours) for order in found[: count - 1])
+        listed = dict.fromkeys([*distinct, tuple(sweep_order(*self._graph))])
+        return [[self._variables[v] for v in order] for order in listed]
+
+    def sweep(self) -> list[Scope]:
+        return [self._variables[v] for v in sweep_order(*self._graph)]
+
+    def network(self, order: list[Scope] | None, most: int) -> Network:
+        """Where couplings are dropped, a second pass replaces them by the first pass's means."""
+        means = np.full(self.model.width, 0.5)
+        for _ in range(1 if self._is_odd else 2):
+            core = eliminate(
+                self._core, order or self._variables, most, means, in_order=order is not None
+            )
+            if core.is_exact:
+                break
+            means = self._draws(core.logs).mean(axis=0).clip(0.02, 0.98)
+        leaves = self._leaves.logs
+        if any(len(scope) > most + 1 for scope, _ in leaves):
+            ordered = [(scope[0],) for scope, _ in reversed(core.logs + leaves)]
+            return eliminate(self.target, ordered, most, means, in_order=True)
+        return Network(core.logs + leaves, core.is_exact)
+
+    def pruner(self, network: Network, budget: float) -> Pruner:
+        weights = list(self._row_weights(network.logs))
+        return Pruner(network.logs, weights, self.prices, budget, only_odd=self._is_odd)
+
+    def checked_against(self, fit: Fit, log_partition: float) -> Fit:
+        """The fit with its fidelity estimated afresh, given ln Z from another source."""
+        tops = (logs.max() for _, logs in self.model.log_weights(self.beta))
+        log_total = log_partition + (self.beta or 0) * self.model.offset - math.fsum(tops)
+        found = self.drawn_infidelity(networks.log_chances(amplitudes(fit.turns)), log_total)
+        return replace(fit, infidelity=found)
+
+    def drawn_infidelity(self, logs: list[ScopedTable], log_total: float | None = None) -> float:
+        """1 − F from draws of q, plus two standard errors. Without ln Z, a large one errs low."""
+        codes = self._draws(logs)
+        excess = total_at(self.target, codes) - total_at(logs, codes)
+        roots = np.exp((excess - excess.max()) / 2)
+        ratios = roots / math.sqrt(np.mean(roots**2))
+        overlap = ratios.mean() - 2 * np.std(ratios - ratios.mean() * ratios**2 / 2) / DRAWS**0.5
+        if log_total is not None:
+            scale = math.exp(min((excess.max() - log_total) / 2, 700))
+            overlap = min(overlap, scale * roots.mean())
+        return float(1 - max(overlap, 0) ** 2)
+
+    def tree(self, tables: list[ScopedTable]) -> BucketTree:
+        """Raises `TooWideError` if the model and this network cannot be eliminated together."""
+        last_first = [scope[0] for scope, _ in reversed(tables)]
+        return networks.tree_over(self.model.width, self.target + tables, last_first)
+
+    def exact_infidelity(self, turns: tuple[Turn, ...]) -> float:
+        tree = self.tree(tables := amplitudes(turns))
+        if self._log_total is None:
+            self._log_total = tree.log_sum(self.target)
+        return networks.infidelity(tree, self.target, self._log_total, tables)
+
+    def unturns(self) -> tuple[Turn, ...]:
+        """Turns that would set each hidden bit from those that fix it. Undone, they clear it."""
+        with np.errstate(divide="ignore"):
+            logs = [
+                ((bit, *scope), np.log(1.0 * np.stack([table == 0, table == 1])))
+                for bit, (scope, table) in enumerate(self.model.hidden, self.model.visible)
+            ]
+        weights = [np.ones(table.shape[1:]) for _, table in logs]
+        return Pruner(logs, weights, self.prices, 0.0).turns(0.0)[0] if logs else ()
+
+    @cached_property
+    def _graph(self) -> tuple[list[int], list[Scope]]:
+        owner = {bit: number for number, bits in enumerate(self._variables) for bit in bits}
+        scopes = [tuple({owner[bit]: 0 for bit in scope}) for scope, _ in self._core]
+        return [1 << len(bits) for bits in self._variables], scopes
+
+    def _draws(self, logs: list[ScopedTable]) -> np.typing.NDArray[np.bool_]:
+        return networks.draw(logs, self.model.width, DRAWS, np.random.default_rng(self._seed))
+
+    def _row_weights(self, logs: list[ScopedTable]) -> Iterator[Floats]:
+        """How often each row occurs. An exact count also finds the rows that cannot occur."""
+        with suppress(TooWideError):
+            tree = networks.tree_over(self.model.width, logs, [s[0] for s, _ in reversed(logs)])
+            has_zeros = any(table.min() == -np.inf for _, table in logs)
+            if tree.order.cells <= _QUICK_CELLS << 4 * has_zeros:
+                return iter(_exact_weights(tree, logs))
+        by_bit = self._draws(logs).T.astype(np.int64)
+        return (_counted(by_bit[list(scope[1:])], self._is_odd) for scope, _ in logs)
+
+
+def _exact_weights(tree: BucketTree, logs: list[ScopedTable]) -> list[Floats]:
+    waiting: dict[int, list[int]] = {}
+    for number, (scope, _) in enumerate(logs):
+        waiting.setdefault(min(scope, key=tree.place.__getitem__), []).append(number)
+    found = {}
+    for scope, law in tree.joint_laws(logs):
+        for number in waiting.get(scope[0], ()):
+            parents = logs[number][0][1:]
+            marginal = summed(law, [bit in parents for bit in scope])
+            found[number] = aligned((tuple(b for b in scope if b in parents), marginal), parents)
+    return [found[number] for number in range(len(logs))]
+
+
+def _counted(by_bit: np.typing.NDArray[np.int64], is_odd: bool) -> Floats:
+    rows = (1 << np.arange(len(by_bit))[::-1]) @ by_bit
+    counts = np.bincount(rows, minlength=1 << len(by_bit)) * 1.0
+    counts = counts + counts[::-1] if is_odd else counts
+    # The rows never drawn share about as much weight as those drawn once (Good and Turing).
+    unseen = (1 + int((counts == 1).sum())) / max(int((counts == 0).sum()), 1)
+    return np.asarray(np.maximum(counts, min(unseen, 0.5)).reshape((2,) * len(by_bit)))

@@ -1,0 +1,144 @@
+"""Finds the cheapest |q⟩ within an error of |π⟩, or a good one for the walk to finish."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+
+from qasmgen.analysis.elimination import networks
+from qasmgen.analysis.elimination.order import TooWideError
+from qasmgen.base.errors import QasmgenError
+from qasmgen.construct.direct.conditionals import Network, TooFewParents
+from qasmgen.construct.direct.fitting import Fit, Fitter
+from qasmgen.construct.direct.pruning import Pruner
+from qasmgen.construct.direct.routing import Device
+from qasmgen.ir.signals import amplitudes
+from qasmgen.model.bit_tables import Scope
+
+MOST_PARENTS = 20
+FINEST_PRUNED = 1e-4
+"""For a smaller distance nothing is pruned, since the fidelity could not be shown to be enough."""
+_MOST_CELLS = 1 << 23
+"""In all the tables of one network."""
+_PARENT_STEPS = (8, 10, 12, 14, 16, MOST_PARENTS)
+_MOST_DROPPED = 0.3
+"""The share of the infidelity that dropped couplings may take, before more parents are tried."""
+_FITTED_PRUNING = 0.03
+_GOOD_FIT = 0.1
+
+
+class TooFar(QasmgenError):
+    """No network that was tried is within the error."""
+
+
+def within(
+    fitter: Fitter, distance: float, most: int | None, device: Device | None, may_estimate: bool
+) -> Fit:
+    """The cheapest fit with √(1 − F) ≤ `distance`. Raises `TooFar` or `TooWideError`."""
+    width, allowed = fitter.model.width, distance**2 * (distance >= FINEST_PRUNED)
+    count = max(min(300 // width, 8), 2) * (3 if device else 1)
+    try:
+        orders: list[list[Scope] | None] = [*fitter.orders(count)]
+    except TooWideError:
+        if not may_estimate:
+            raise
+        orders = [None, fitter.sweep()]
+    drafts, nearest = list[tuple[Fit, Pruner, float]](), 1.0
+    for order in orders:
+        with suppress(TooFewParents):
+            network, dropped = _near_network(fitter, order, most, allowed, is_first=not drafts)
+            nearest = min(nearest, dropped)
+            if network.is_exact or dropped < allowed:
+                pruner, budget = fitter.pruner(network, allowed - dropped), allowed - dropped
+                drafts.append((Fit(*pruner.turns(budget), dropped, False), pruner, budget))
+    drafts.sort(key=lambda each: device.routed(each[0].turns) if device else each[0].price)
+    for draft, pruner, budget in drafts:
+        if not allowed:
+            return Fit(draft.turns, draft.price, 0.0, is_certain=True)
+        if fit := _certified(fitter, pruner, budget, allowed, may_estimate):
+            return fit
+    if nearest == 1.0:
+        fitter.network(orders[0], _limits(fitter, most)[-1])
+    raise TooFar(
+        f"with at most {_limits(fitter, most)[-1]} parents for each rotation, a direct start is "
+        f"about {math.sqrt(nearest):.2g} from the Gibbs state, and {distance:.2g} is allowed",
+        hint="use --start fitted, or raise --error" + " or --parents" * (most is not None),
+    )
+
+
+def nearest(fitter: Fitter, most: int | None, dearest: float) -> Fit:
+    """A fit for the walk to finish. More parents are tried until it is good, or past `dearest`."""
+    fits: list[Fit] = []
+    orders = [None, fitter.sweep()]
+    for limit in _limits(fitter, most, (2, 4, 6, *_PARENT_STEPS[:3])):
+        try:
+            found = [fitter.network(order, limit) for order in orders]
+        except TooFewParents:
+            if limit == _limits(fitter, most, _PARENT_STEPS[:3])[-1] and not fits:
+                raise
+            continue
+        network = min(found, key=lambda each: fitter.drawn_infidelity(each.logs))
+        turns, price = fitter.pruner(network, _FITTED_PRUNING).turns(_FITTED_PRUNING)
+        if fits and price > dearest:
+            break
+        logs = networks.log_chances(amplitudes(turns))
+        fits.append(Fit(turns, price, fitter.drawn_infidelity(logs), False))
+        if network.is_exact or fits[-1].infidelity < _GOOD_FIT:
+            break
+    best = min(fits, key=lambda fit: fit.infidelity)
+    with suppress(TooWideError):
+        return Fit(best.turns, best.price, fitter.exact_infidelity(best.turns), is_certain=True)
+    return best
+
+
+def _limits(fitter: Fitter, most: int | None, steps: tuple[int, ...] = _PARENT_STEPS) -> list[int]:
+    """The numbers of parents to try, as far as the tables stay within memory."""
+    room = max((_MOST_CELLS // fitter.model.width).bit_length() - 1, 2)
+    ceiling = min(room, steps[-1] if most is None else most, steps[-1])
+    return sorted({min(step, ceiling) for step in steps})
+
+
+def _near_network(
+    fitter: Fitter, order: list[Scope] | None, most: int | None, allowed: float, *, is_first: bool
+) -> tuple[Network, float]:
+    """The network with the fewest parents that leaves most of the error for pruning."""
+    found = list(_growing(fitter, order, _limits(fitter, most)[: None if is_first else 3], allowed))
+    if not found:
+        raise TooFewParents("the constraints need more parents")
+    return min(found, key=lambda each: each[1])
+
+
+def _growing(
+    fitter: Fitter, order: list[Scope] | None, limits: list[int], allowed: float
+) -> Iterator[tuple[Network, float]]:
+    before = 1.0
+    for place, limit in enumerate(limits):
+        with suppress(TooFewParents):
+            network = fitter.network(order, limit)
+            dropped = 0.0 if network.is_exact else max(fitter.drawn_infidelity(network.logs), 1e-30)
+            yield network, dropped
+            # On a large model the gain from each step foretells the next.
+            hope = dropped * min(dropped / before, 1) ** (2 * (len(limits) - 1 - place))
+            if dropped <= _MOST_DROPPED * allowed or (
+                place and hope > allowed > 0 and fitter.model.width > 2 * limits[-1]
+            ):
+                return
+            before = dropped
+
+
+def _certified(
+    fitter: Fitter, pruner: Pruner, budget: float, allowed: float, may_estimate: bool
+) -> Fit | None:
+    """Prunes less until the whole state is within the error. The losses only foretell that."""
+    for attempt in range(6):
+        turns, price = pruner.turns(budget)
+        try:
+            found, is_certain = fitter.exact_infidelity(turns), True
+        except TooWideError:
+            if not may_estimate:
+                raise
+            logs = networks.log_chances(amplitudes(turns))
+            found, is_certain = fitter.drawn_infidelity(logs), False
+        if found <= allowed - networks.RESOLUTION:
+            return Fit(turns, price, found, is_certain)
+        budget = max(budget - (1.2 + attempt) * (found - allowed) - allowed / 200, budget / 4)
+    return None

@@ -1,0 +1,168 @@
+"""Chooses the turns of a direct or a fitted start, as the options allow."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+
+from qasmgen.analysis.elimination import TooWideError
+from qasmgen.analysis.symmetry import flips_keep
+from qasmgen.base import progress
+from qasmgen.base.errors import QasmgenError
+from qasmgen.base.options import ESTIMATE, Options
+from qasmgen.construct.direct import search
+from qasmgen.construct.direct.fitting import Fit, Fitter
+from qasmgen.construct.direct.ladder import Prices
+from qasmgen.construct.direct.routing import Device
+from qasmgen.construct.methods.forecast import price
+from qasmgen.construct.programs import estimates
+from qasmgen.ir.steps import PrepareDirect
+from qasmgen.model.bit_tables import bit_model
+from qasmgen.model.chain import Chain, EnergyChain, beta_of
+from qasmgen.model.energy import Energy
+from qasmgen.model.moves import Moves
+from qasmgen.model.space import Space
+
+_LARGEST_TABLES = (1 << 13, 1 << 4)
+"""A term or a constraint with more entries is split over running sums. Both limits are tried."""
+_WORTH_OF_NO_SUMS = 4
+"""With `--optimize qubits`, running sums must divide the price by this."""
+_LEAST_FIDELITY = 0.58
+"""Below this, one filter cannot keep half of the shots."""
+_WARMER = 0.7
+_LEAST_WARM_FIDELITY = 0.8
+_TURNS_OF_A_FILTER = 16
+"""A filter costs at least so many CX and rotations for each term and bit of the model."""
+
+
+def prices_for(options: Options) -> Prices:
+    """In the `cx` basis, a rotation only breaks ties."""
+    return Prices(1.0, 0.3 if options.basis == "cx" else price(rotations=1))
+
+
+def filter_price(chain: Chain, options: Options) -> float:
+    """A low forecast of the price of one filter, for deciding what a start is worth."""
+    size = chain.space.width + (chain.energy.term_count if isinstance(chain, EnergyChain) else 0)
+    return _TURNS_OF_A_FILTER * size * (2 + prices_for(options).rotation)
+
+
+def fitter_for(chain: Chain, beta: float | None, options: Options, largest: int) -> Fitter:
+    model = bit_model(chain, largest)
+    is_odd = flips_keep(chain) and not model.hidden
+    return Fitter(model, beta, prices_for(options), options.seed, is_odd=is_odd)
+
+
+def within(
+    chain: Chain, options: Options, distance: float, *, clears: bool
+) -> tuple[PrepareDirect, bool]:
+    """The cheapest direct start within a distance of |π⟩, and whether that distance is certain."""
+    return _within(chain, beta_of(chain), options, distance, clears)
+
+
+def uniform_over_allowed(chain: EnergyChain, options: Options) -> PrepareDirect:
+    """The uniform state over the states that the requirements allow, exactly."""
+    flat = EnergyChain(chain.space, Energy(), chain.proposal, beta=0.0)
+    try:
+        step = _within(flat, 0.0, options.but(parents=None), 0.0, True)[0]
+    except (TooWideError, search.TooFar) as refusal:
+        raise QasmgenError(
+            f"qasmgen cannot prepare the allowed states: {refusal.cause}",
+            hint="fix some variables with --given, or state fewer constraints",
+        ) from None
+    return step
+
+
+def fitted(chain: EnergyChain, options: Options) -> tuple[PrepareDirect, bool]:
+    """A start for the walk to finish, fitted at the highest β at which it is good enough."""
+    if isinstance(options.schedule, int | tuple):
+        raise QasmgenError(
+            "a fitted start chooses its own temperatures", hint="leave --schedule out"
+        )
+    fitting = options.but(method="auto", max_qubits=None)
+    return _fitted(chain.space, chain.energy, chain.beta, fitting)
+
+
+@lru_cache(maxsize=1)
+def _fitted(
+    space: Space, energy: Energy, own: float, options: Options
+) -> tuple[PrepareDirect, bool]:
+    """Cached, since every chain with the same |π⟩ asks for it."""
+    chain = EnergyChain(space, energy, Moves.single_flips(space.width), beta=own)
+    largest = _LARGEST_TABLES[0]
+    for attempt in range(40):
+        beta = own if not attempt else float(f"{own * _WARMER**attempt:.3g}") * (attempt < 39)
+        fitter = fitter_for(chain, beta, options, largest)
+        with progress.task("Fitting a start"):
+            fit = search.nearest(fitter, options.parents, filter_price(chain, options))
+        least = _LEAST_WARM_FIDELITY if attempt else _LEAST_FIDELITY
+        if not fit.is_certain and 1 - fit.infidelity >= least:
+            fit = _second_opinion(chain, fitter, fit, options)
+        if 1 - fit.infidelity >= least:
+            return _step(fitter, fit, largest, clears=True), fit.is_certain
+    raise QasmgenError(
+        "qasmgen found no fitted state near this model at any temperature",
+        hint="raise --parents, or use --start uniform",
+    )
+
+
+def _second_opinion(chain: EnergyChain, fitter: Fitter, fit: Fit, options: Options) -> Fit:
+    """Draws from q cannot see where q is far too small, so ln Z is taken from annealing too."""
+    if options.gap != ESTIMATE:
+        raise QasmgenError(
+            "this model is too wide to compute the fidelity of a fitted start",
+            hint=f"add --gap {ESTIMATE} to have it estimated too, or use --start uniform",
+        )
+    log_partition = estimates.log_partition(chain, fitter.beta or 0.0, options)
+    return fitter.checked_against(fit, log_partition.value - 2 * log_partition.error)
+
+
+def _within(
+    chain: Chain, beta: float | None, options: Options, distance: float, clears: bool
+) -> tuple[PrepareDirect, bool]:
+    found, refusals = [], []
+    for largest in _table_limits(chain):
+        try:
+            fitter = fitter_for(chain, beta, options, largest)
+            device = options.couplings and Device(options.couplings, fitter.model.width)
+            with progress.task("Choosing the rotations"):
+                fit = search.within(
+                    fitter, distance, options.parents, device or None, options.gap == ESTIMATE
+                )
+            if not fit.is_certain and isinstance(chain, EnergyChain):
+                _confirm(_second_opinion(chain, fitter, fit, options), fit)
+        except QasmgenError as refusal:
+            refusals.append(refusal)
+            continue
+        has_sums = bool(fitter.model.hidden) and options.optimize == "qubits"
+        is_over = fitter.model.width > (options.max_qubits or math.inf)
+        merit = is_over, fit.price * (_WORTH_OF_NO_SUMS if has_sums else 1)
+        found.append((merit, _step(fitter, fit, largest, clears=clears), fit.is_certain))
+    if not found:
+        if isinstance(refusals[0], TooWideError):
+            refusals[0].hint = f"use --start fitted --gap {ESTIMATE}, which the walk finishes"
+        raise refusals[0]
+    return min(found, key=lambda each: each[0])[1:]
+
+
+def _confirm(checked: Fit, fit: Fit) -> None:
+    if checked.infidelity > fit.infidelity + 0.05:
+        raise search.TooFar(
+            "annealing finds weight that the direct start misses", hint="use --start fitted"
+        )
+
+
+def _table_limits(chain: Chain) -> Iterator[int]:
+    """The second limit is worth trying only where it splits more tables than the first."""
+    wide, narrow = _LARGEST_TABLES
+    yield wide
+    with suppress(QasmgenError):
+        if len(bit_model(chain, narrow).hidden) > len(bit_model(chain, wide).hidden):
+            yield narrow
+
+
+def _step(fitter: Fitter, fit: Fit, largest: int, *, clears: bool) -> PrepareDirect:
+    unturns = fitter.unturns() if clears else ()
+    # Rounded up, so that the manifest does not depend on the last digits of a long sum.
+    infidelity = math.ceil(fit.infidelity * 1e12) / 1e12 if fit.infidelity > 1e-13 else 0.0
+    hidden = len(fitter.model.hidden)
+    return PrepareDirect(fitter.beta, fit.turns, infidelity, largest, hidden, unturns)

@@ -1,0 +1,117 @@
+"""Observed values: `--given A=a,B=b`, a mapping in Python, or a file of evidence."""
+
+import re
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.parsing.labels import nearest_hint
+from qasmgen.inputs.parsing.scanning import quoted
+from qasmgen.inputs.parsing.source import Source
+from qasmgen.model.space import Space
+
+_PAIR = re.compile(r"\s*((?:\[[^\]]*\]|\([^)]*\)|[^,=\[(])+?)\s*==?\s*([^,]+?)\s*(?:,|$)")
+_LONGEST_LISTED = 1 << 12
+
+
+def parse_given(text: str) -> dict[str, str]:
+    """Reads `A=a,B=b`. A comma inside brackets belongs to a name. Raises `ValueError`."""
+    pairs, done = dict[str, str](), 0
+    while done < len(text.rstrip()):
+        if not (found := _PAIR.match(text, done)) or pairs.get(found[1], found[2]) != found[2]:
+            raise ValueError(text)
+        pairs[found[1]], done = found[2], found.end()
+    return pairs
+
+
+def numbers_given(space: Space, given: Mapping[Any, Any]) -> dict[int, int]:
+    """The number of each variable that is named, and of its value. Either may be given as text."""
+    places: dict[Hashable, int] = {_squeezed(label): v for v, label in enumerate(space.labels)}
+    places |= {label: variable for variable, label in enumerate(space.labels)}
+    known: dict[int, int] = {}
+    for name, value in given.items():
+        if (variable := places.get(name, places.get(_squeezed(name)))) is None:
+            hint = nearest_hint(str(name), map(str, space.labels), "variables")
+            raise QasmgenError(f"the model has no variable {quoted(str(name))}", hint=hint)
+        number = _number_of(space, variable, value)
+        if known.setdefault(variable, number) != number:
+            raise QasmgenError(f"{name} is given two different values", hint="keep one of them")
+    return known
+
+
+def read_evidence(source: Source, space: Space) -> dict[int, int]:
+    """Reads lines of `NAME=VALUE`, or the UAI format: a count, then each variable and its value."""
+    lines = source.text.split("\n")
+    if "=" in source.text:
+        known: dict[int, int] = {}
+        for place, line in enumerate(lines, 1):
+            try:
+                text = "" if line.lstrip().startswith("#") else line
+                known = merged(space, known, numbers_given(space, parse_given(text)))
+            except ValueError:
+                hint = "write NAME=VALUE, as in xray=yes"
+                raise QasmgenError(
+                    "this is no observation", hint=hint, line=place, excerpt=line
+                ) from None
+            except QasmgenError as refusal:
+                refusal.line, refusal.excerpt = place, line
+                raise
+        return known
+    words = [(w, n) for n, line in enumerate(lines, 1) for w in line.partition("#")[0].split()]
+    for word, place in words:
+        if not (word.isascii() and word.isdigit() and len(word) < 19):
+            hint = "give a count and then pairs of numbers, or lines such as xray=yes"
+            raise QasmgenError(f"{quoted(word)} is not a whole number", hint=hint, line=place)
+    return _by_number(space, [int(word) for word, _ in words], [place for _, place in words])
+
+
+def merged(space: Space, first: dict[int, int], second: dict[int, int]) -> dict[int, int]:
+    for variable in first.keys() & second.keys():
+        if first[variable] != second[variable]:
+            cause = f"{space.labels[variable]} is given two different values"
+            raise QasmgenError(cause, hint="keep one of them")
+    return first | second
+
+
+def _by_number(space: Space, numbers: list[int], lines: list[int]) -> dict[int, int]:
+    # An older file starts with its number of cases, so with one case it has an even length.
+    start = int(len(numbers) % 2 == 0 and numbers[:1] == [1])
+    if numbers[start:] and len(numbers) - start != 1 + 2 * numbers[start]:
+        raise QasmgenError(
+            f"the file announces {numbers[start]:,} observations, and {len(numbers) - start - 1:,} "
+            "numbers follow",
+            hint="give one case: a count, and then a variable and a value for each observation",
+            line=lines[start],
+        )
+    known: dict[int, int] = {}
+    for place in range(start + 1, len(numbers), 2):
+        variable, value = numbers[place : place + 2]
+        if variable >= len(space.moduli) or value >= space.moduli[variable]:
+            raise QasmgenError(
+                f"the model has no variable {variable} with a value {value}",
+                hint="count both from 0, and check that the file belongs to this model",
+                line=lines[place],
+            )
+        known = merged(space, known, {variable: value})
+    return known
+
+
+def _number_of(space: Space, variable: int, value: Any) -> int:
+    domain, text = space.domain(variable), str(value).strip("\"'")
+    if space.is_spin(variable):
+        text = {"+": "1", "-": "-1", "−": "-1"}.get(text, text)
+    whole = int(text) if re.fullmatch(r"[+-]?\d{1,19}", text) else None
+    names = [str(each) for each in domain[:_LONGEST_LISTED]]
+    if text in names:
+        return names.index(text)
+    for candidate in (whole, value if isinstance(value, Hashable) else None):
+        if (isinstance(candidate, int) or len(domain) <= _LONGEST_LISTED) and candidate in domain:
+            return domain.index(candidate)
+    raise QasmgenError(
+        f"{space.labels[variable]} has no value {quoted(str(value))}",
+        hint=nearest_hint(text, names, "values"),
+    )
+
+
+def _squeezed(label: Hashable) -> str:
+    return "".join(str(label).split())

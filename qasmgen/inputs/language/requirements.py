@@ -1,0 +1,59 @@
+"""Reads `require CONDITION`, which forbids the states where the condition fails."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from qasmgen.inputs.language import atoms
+from qasmgen.inputs.language.evaluation import condition_of, evaluate
+from qasmgen.inputs.language.limits import check_count
+from qasmgen.inputs.language.operators import denied
+from qasmgen.inputs.language.polynomials import Polynomials
+from qasmgen.inputs.language.scope import Scope
+from qasmgen.inputs.language.syntax import Tree, words_of
+from qasmgen.inputs.language.terms import TermList
+from qasmgen.inputs.language.values import as_polynomials
+from qasmgen.model.constraints import Requirement
+from qasmgen.model.energy import Energy
+
+_MOST_TABULATED = 6
+"""A comparison of more bits stays a bound on a sum, so that it may read any number of them."""
+_MOST_SUMS = 20_000
+
+
+def requirements_of(condition: Tree, scope: Scope, name: str) -> Iterator[Requirement]:
+    symbols = words_of(condition) if condition.data == "comparison" else []
+    if symbols and "!=" not in symbols:
+        sides = [as_polynomials(evaluate(side, scope)) for side in condition.children[::2]]
+        if _most_bits(Polynomials.added(sides)) > _MOST_TABULATED:
+            check_count(len(scope), _MOST_SUMS, "wide constraints", "state fewer")
+            for symbol, left, right in zip(symbols, sides, sides[1:], strict=False):
+                difference = Polynomials.added([left, -right])
+                for row in range(len(scope)):
+                    yield _bound(_energy_of(difference.take(np.array([row]))), symbol, name)
+            return
+    violations = _energy_of(as_polynomials(denied(condition_of(condition, scope))))
+    yield Requirement.between(violations, None, 0, name)
+
+
+def _most_bits(polynomials: Polynomials) -> int:
+    terms, columns = np.nonzero(polynomials.factors)
+    pairs = np.stack([polynomials.owners[terms], atoms.bits(polynomials.factors[terms, columns])])
+    return int(np.bincount(np.unique(pairs, axis=1)[0]).max(initial=0))
+
+
+def _energy_of(polynomials: Polynomials) -> Energy:
+    terms = TermList()
+    terms.add(polynomials)
+    return terms.build()
+
+
+def _bound(difference: Energy, symbol: str, name: str) -> Requirement:
+    low, high = (None if symbol[0] == "<" else 0), (None if symbol[0] == ">" else 0)
+    found = Requirement.between(difference, low, high, name)
+    if symbol == "<" and difference.value(found.highest) == 0:
+        return replace(found, highest=found.highest - 1)
+    if symbol == ">" and difference.value(found.lowest) == 0:
+        return replace(found, lowest=found.lowest + 1)
+    return found
