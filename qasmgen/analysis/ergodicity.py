@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qasmgen.base.arrays import Floats
+from qasmgen.base.arrays import Floats, unpack
+from qasmgen.base.errors import QasmgenError
+from qasmgen.model import matrices
 from qasmgen.model.acceptance import Tabulated
-from qasmgen.model.chain import Chain, MatrixChain, Scan, moves_of
+from qasmgen.model.chain import Chain, EnergyChain, LaydenProposal, MatrixChain, Scan, moves_of
+from qasmgen.model.enumeration import state_codes
 from qasmgen.model.moves import Add, Flip, Move, Moves, Swap
 from qasmgen.model.space import Space
 from qasmgen.model.trees import has_two_sides
@@ -31,6 +34,24 @@ def class_count(leaving: "csr_array") -> int:
     return int(connected_components(leaving, directed=False)[0])
 
 
+def check_connected(chain: Chain) -> None:
+    """Refuses a chain that is seen to be in pieces, and names two states that it cannot join."""
+    from scipy.sparse.csgraph import connected_components
+
+    if not isinstance(chain, EnergyChain) or isinstance(chain.proposal, LaydenProposal | Scan):
+        return
+    if not matrices.obstacle(chain):
+        count, pieces = connected_components(matrices.departures(chain), directed=False)
+        if count > 1:
+            codes = state_codes(chain.space)[[0, (pieces != pieces[0]).argmax()]]
+            first, second = map(chain.space.describe, unpack(codes, chain.space.width))
+            raise QasmgenError(
+                f"the chain is in {count:,} pieces, so it has no gap: no moves lead from "
+                f"({first}) to ({second})",
+                hint="add moves so that every state can reach every other, or use --start direct",
+            )
+
+
 def is_periodic(leaving: "csr_array") -> bool:
     """For a chain of one class: it never stays, and every step crosses between two sides."""
     return never_stays(leaving.sum(axis=1)) and has_two_sides(leaving)
@@ -43,7 +64,7 @@ def never_stays(escape: Floats) -> bool:
 def conserved_by_moves(chain: Chain) -> str | None:
     """In words, why the moves cannot reach every state, if that is plain from their kinds."""
     space = chain.space
-    if (proposal := moves_of(chain)) is None or space.state_count == 1:
+    if (proposal := moves_of(chain)) is None or space.requirements or space.state_count == 1:
         return None
     moves = [move for move in proposal.moves if move.bits]
     touched = {bit for move in moves for bit in move.bits}
@@ -63,7 +84,7 @@ def irreducible_by_moves(chain: Chain) -> bool | None:
     """What the moves alone show, at any size. None where they do not settle it."""
     if isinstance(chain, MatrixChain) or isinstance(chain.proposal, Scan):
         return True
-    if not isinstance(chain.proposal, Moves):
+    if not isinstance(chain.proposal, Moves) or chain.space.requirements:
         return None
     if conserved_by_moves(chain):
         return False
@@ -122,7 +143,7 @@ def _is_connected_by_swaps(space: Space, moves: Sequence[Move]) -> bool | None:
 
 def aperiodic_by_rule(chain: Chain) -> bool | None:
     """True if some move is sure to be refused now and then. None where that is not known."""
-    if isinstance(chain, MatrixChain):
+    if isinstance(chain, MatrixChain) or chain.space.requirements:
         return None
     named = not isinstance(chain.acceptance, Tabulated)
     always_may_refuse = named and chain.accept_chance(np.zeros(1))[0] < 1

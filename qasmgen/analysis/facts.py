@@ -4,16 +4,18 @@ import math
 from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from typing import Any
 
+import numpy as np
+
+from qasmgen.analysis.elimination import TooWideError
 from qasmgen.analysis.ergodicity import aperiodic_by_rule, conserved_by_moves, irreducible_by_moves
 from qasmgen.analysis.estimates import Estimates, estimate_all
+from qasmgen.analysis.exact import Sums, exact_marginals, exact_sums
 from qasmgen.analysis.spectrum import gaps, has_spectrum, obstacle
-from qasmgen.analysis.summation import sum_over_states
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.base.numerals import json_number
 from qasmgen.model.chain import Chain, EnergyChain, scan_name
 from qasmgen.model.enumeration import log2_states
 from qasmgen.model.moves import Moves
-from qasmgen.model.space import state_text
 
 # Python will neither print nor parse a whole number of more than 4,300 digits.
 _LOG2_OF_PRINTABLE = 14_000
@@ -30,7 +32,8 @@ class Facts:
     reading: str
     """How the input was understood."""
     states: int | None
-    log2_states: float
+    """How many states are allowed."""
+    log2_states: float | None
     qubits: int
     variables: int | None = field(default=None, metadata=_OF_AN_ENERGY)
     terms: int | None = field(default=None, metadata=_OF_AN_ENERGY)
@@ -44,7 +47,10 @@ class Facts:
     ground_states: int | None = field(default=None, metadata=_OF_AN_ENERGY)
     ground_examples: list[str] | None = field(default=None, metadata=_OF_AN_ENERGY)
     log_partition: float | None = field(default=None, metadata=_OF_AN_ENERGY)
-    """ln Z, where Z = Σ e^(−βE)."""
+    """ln Z, where Z = Σ e^(−βE). For a Bayesian network it is ln P(evidence)."""
+    mean_energy: float | None = field(default=None, metadata=_OF_AN_ENERGY)
+    marginals: dict[Any, dict[Any, float]] | None = None
+    """If they were asked for: each variable's label, then each value, then its probability."""
     one_sided_gap: float | None = None
     """1 − λ₂."""
     two_sided_gap: float | None = None
@@ -64,7 +70,11 @@ class Facts:
         """What `qasmgen analyze --json` prints. A matrix has none of an energy's keys."""
         left_out = _OF_AN_ENERGY if self.beta is None else None
         names = [f.name for f in fields(self) if f.metadata != left_out and f.name[0] != "_"]
-        return {name: _plain(getattr(self, name)) for name in names}
+        entries = {name: _plain(getattr(self, name)) for name in names if name != "marginals"}
+        if self.marginals is not None:
+            laws = self.marginals.items()
+            entries["marginals"] = {str(v): {str(k): p for k, p in law.items()} for v, law in laws}
+        return entries
 
 
 def _plain(value: Any) -> Any:
@@ -73,19 +83,24 @@ def _plain(value: Any) -> Any:
     return value.copy() if isinstance(value, list | dict) else value
 
 
-def analyze(chain: Chain, *, seconds: float = 10.0, seed: int = 0) -> Facts:
+def analyze(
+    chain: Chain, *, seconds: float = 10.0, seed: int = 0, marginals: bool = False
+) -> Facts:
     """`seconds` is Monte Carlo's allowance of work, for a chain that is too large to solve."""
-    space, notes = chain.space, list[str]()
-    size, symmetry = log2_states(space), symmetry_of(chain)
-    found = _energy_facts(chain, notes) if isinstance(chain, EnergyChain) else {}
+    space, notes, symmetry = chain.space, list[str](), symmetry_of(chain)
+    found: dict[str, Any] = {"marginals": marginals_of(chain)} if marginals else {}
+    sums = exact_sums(chain) if isinstance(chain, EnergyChain) else None
+    found |= _energy_facts(chain, sums, notes) if isinstance(chain, EnergyChain) else {}
     found |= _spectral_facts(chain, notes)
     if has_spectrum(chain):
         found["symmetric_gap"] = symmetry and gaps(chain, symmetric=True).one_sided
     elif seconds and isinstance(chain, EnergyChain):
-        found["estimates"] = estimate_all(chain, seconds, seed, notes)
+        found["estimates"] = estimate_all(chain, sums, seconds, seed, notes)
+    count = sums.states if sums else space.known_state_count
+    size = log2_states(space) if space.known_state_count else count and math.log2(count)
     return Facts(
         reading=chain.origin.reading,
-        states=space.state_count if size < _LOG2_OF_PRINTABLE else None,
+        states=_printable(count),
         log2_states=size,
         qubits=space.width,
         symmetry=symmetry.name if symmetry else None,
@@ -94,7 +109,30 @@ def analyze(chain: Chain, *, seconds: float = 10.0, seed: int = 0) -> Facts:
     )
 
 
-def _energy_facts(chain: EnergyChain, notes: list[str]) -> dict[str, Any]:
+def marginals_of(chain: Chain) -> dict[Any, dict[Any, float]]:
+    """The exact law of each variable, by the user's own labels and values."""
+    if not isinstance(chain, EnergyChain):
+        return {
+            "state": dict(zip(chain.state_labels, chain.gibbs_distribution().tolist(), strict=True))
+        }
+    try:
+        laws = exact_marginals(chain)
+    except TooWideError as refusal:
+        refusal.hint = "leave --marginals out, or fix some variables with --given"
+        raise
+    return {
+        label: dict(
+            zip(chain.space.domain(v), np.where(law > 1e-130, law, 0).tolist(), strict=True)
+        )
+        for v, (label, law) in enumerate(zip(chain.space.labels, laws, strict=True))
+    }
+
+
+def _printable(count: int | None) -> int | None:
+    return count if count and count.bit_length() < _LOG2_OF_PRINTABLE else None
+
+
+def _energy_facts(chain: EnergyChain, sums: Sums | None, notes: list[str]) -> dict[str, Any]:
     energy = chain.energy
     model = {
         "variables": len(chain.space.labels),
@@ -105,15 +143,19 @@ def _energy_facts(chain: EnergyChain, notes: list[str]) -> dict[str, Any]:
         "scan": scan_name(chain),
         "energy_bounds": [json_number(energy.value(level)) for level in energy.level_range],
     }
-    if (sums := sum_over_states(chain)) is None:
-        notes.append("The ground states and ln Z are not computed: there are too many states.")
+    if sums is None:
+        notes.append(
+            "The ground states and ln Z are not computed: there are too many states to list, and "
+            "the model is too wide for variable elimination."
+        )
         return model
     if not math.isfinite(sums.log_partition):
         notes.append("ln Z is left out: it is too large for a floating-point number.")
     return model | {
         "ground_energy": json_number(energy.value(sums.ground_level)),
-        "ground_states": sums.ground_states,
-        "ground_examples": [state_text(chain.space, code) for code in sums.ground_codes],
+        "ground_states": _printable(sums.ground_states),
+        "ground_examples": sums.ground_examples,
+        "mean_energy": sums.mean_energy,
         "log_partition": sums.log_partition if math.isfinite(sums.log_partition) else None,
     }
 

@@ -1,12 +1,13 @@
 """The results of `analyze`."""
 
+import math
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from qasmgen.analysis.facts import Facts, analyze
 from qasmgen.analysis.monte_carlo import Estimate
-from qasmgen.analysis.states import energy_of
+from qasmgen.analysis.states import energy_of, state_from
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.api.calling import public
 from qasmgen.api.plots.analysis import analysis_figure
@@ -35,8 +36,9 @@ class StateEnergy(Shown):
     energy: float
 
     @classmethod
-    def of(cls, chain: Chain, state: str) -> "StateEnergy":
-        return cls(state, energy_of(chain, state))
+    def of(cls, chain: Chain, state: Any) -> "StateEnergy":
+        energy = energy_of(chain, state)
+        return cls("".join("01"[bit] for bit in state_from(chain, state).tolist()), energy)
 
     def to_dict(self) -> dict[str, Any]:
         """What `qasmgen analyze --state BITS --json` prints."""
@@ -56,8 +58,8 @@ class Analysis(Facts, Shown):
     _chain: Chain = field(compare=False)
 
     @classmethod
-    def of(cls, chain: Chain, seconds: float, seed: int) -> "Analysis":
-        facts = analyze(chain, seconds=seconds, seed=seed)
+    def of(cls, chain: Chain, seconds: float, seed: int, marginals: bool) -> "Analysis":
+        facts = analyze(chain, seconds=seconds, seed=seed, marginals=marginals)
         gap = facts.one_sided_gap
         scales, phase_gaps = ({}, {}) if gap is None else by_method(chain, gap)
         return cls(**vars(facts), scales=scales, phase_gaps=phase_gaps, _chain=chain)
@@ -75,7 +77,7 @@ class Analysis(Facts, Shown):
     def _sections(self) -> list[Table | str]:
         rows = [
             ("read", f"{self._chain.origin.name}: {self.reading}"),
-            ("states", count_text(self._chain.space)),
+            ("states", self._count_text()),
         ]
         if isinstance(chain := self._chain, EnergyChain):
             rule = "lazy " * chain.lazy + rule_text(chain)
@@ -87,16 +89,29 @@ class Analysis(Facts, Shown):
         for number, (method, gap) in enumerate(self.phase_gaps.items()):
             text = f"{gap:<10.4g} {method}, at scale {self.scales[method]:.4g}"
             rows.append(("" if number else "phase gap", text))
-        return [Table(rows), *self.notes]
+        return [Table(rows), *self._marginal_rows(), *self.notes]
+
+    def _count_text(self) -> str:
+        if self._chain.space.known_state_count or self.log2_states is None:
+            return count_text(self._chain.space)
+        return f"{self.states:,}" if self.log2_states < 50 else f"2^{self.log2_states:.6g}"
+
+    def _marginal_rows(self) -> list[Table | str]:
+        rows = [
+            (str(label), "  ".join(f"{value} {chance:.6g}" for value, chance in law.items()))
+            for label, law in (self.marginals or {}).items()
+        ]
+        return ["", Table(rows, ("variable", "each value, and its probability"))] if rows else []
 
     def _energy_rows(self) -> list[tuple[str, str]]:
-        if self.ground_energy is not None and self.ground_states and self.ground_examples:
-            shown = self.ground_examples[:4]
-            more = " …" if self.ground_states > len(shown) else ""
-            return [
-                ("ground energy", _energy_text(self.ground_energy)),
-                ("ground states", f"{self.ground_states:,}: {' '.join(shown)}{more}"),
-            ]
+        if self.ground_energy is not None:
+            rows = [("ground energy", _energy_text(self.ground_energy))]
+            if count := self.ground_states:
+                shown = [state for state in self.ground_examples or () if len(state) <= 64][:4]
+                listed = f": {' '.join(shown)}{' …' * (count > len(shown))}" * bool(shown)
+                size = f"{count:,}" if count < 10**15 else f"2^{math.log2(count):.6g}"
+                rows.append(("ground states", size + listed))
+            return rows
         if self.estimates and self.estimates.lowest_energy is not None:
             return [("lowest energy seen", _energy_text(self.estimates.lowest_energy))]
         return []
@@ -109,7 +124,9 @@ class Analysis(Facts, Shown):
             if (
                 value := getattr(self.estimates, key, None) if value is None else value
             ) is not None:
-                rows.append((label, _number_text(value)))
+                is_bound = isinstance(value, Estimate) and key.endswith("gap")
+                text = f"{value} (estimated; an upper bound)" if is_bound else _number_text(value)
+                rows.append((label, text))
         return rows
 
 

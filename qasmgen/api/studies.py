@@ -1,10 +1,11 @@
 """`analyze`, `compare` and `estimate`: what can be said of a chain without writing a circuit."""
 
-from typing import TYPE_CHECKING, Annotated, overload
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any, overload
 
 from qasmgen.api.bars import working
 from qasmgen.api.calling import WithProgress, check_chain, public
-from qasmgen.base.declaring import ANYTHING, Option, keywords_of, one_of
+from qasmgen.base.declaring import ANYTHING, SWITCH, Option, keywords_of, one_of
 from qasmgen.base.options import (
     BASIS,
     MAX_GATES,
@@ -26,28 +27,36 @@ if TYPE_CHECKING:
     from qasmgen.api.estimate import Estimate
 
 _STATE = Option("give only this state's energy; its bits list variable 0 first", ANYTHING, "BITS")
+_MARGINALS = Option("also give the exact probability of each value of each variable", SWITCH)
 
 
 @overload
-def analyze(chain: Chain, *, state: str) -> "StateEnergy": ...
+def analyze(chain: Chain, *, state: str | Iterable[Any]) -> "StateEnergy": ...
 @overload
 def analyze(
-    chain: Chain, *, seconds: float = 10.0, seed: int = 0, progress: bool | None = None
+    chain: Chain,
+    *,
+    marginals: bool = False,
+    seconds: float = 10.0,
+    seed: int = 0,
+    progress: bool | None = None,
 ) -> "Analysis": ...
 @public
 def analyze(
     chain: Chain,
     *,
-    state: Annotated[str | None, _STATE] = None,
+    state: Annotated[str | Iterable[Any] | None, _STATE] = None,
+    marginals: Annotated[bool, _MARGINALS] = False,
     seconds: Annotated[float, SECONDS] = Options.seconds,
     seed: Annotated[int, SEED] = 0,
     progress: bool | None = None,
 ) -> "Analysis | StateEnergy":
     """The chain's gaps, ground states and ln Z, and the phase gap of each method's walk.
 
-    They are exact where the states can be listed. Elsewhere Monte Carlo estimates them, with about
-    `seconds` of work, or none if that is 0. With `state`, a bit string that lists variable 0
-    first, the result is only that state's `energy`.
+    They are exact where the states can be listed, and all but the gaps are exact for a narrow model
+    of any size. Elsewhere Monte Carlo estimates them, with about `seconds` of work, or none if that
+    is 0. With `state`, the result is only that state's `energy`. A state is a bit string that lists
+    variable 0 first, a list of values, or a mapping from labels to values.
 
     >>> pair = qasmgen.ising({}, {(0, 1): -1}, beta=0.7)
     >>> facts = qasmgen.analyze(pair)
@@ -58,9 +67,9 @@ def analyze(
 
     check_chain(chain, "analyze")
     if state is not None:
-        return StateEnergy.of(chain, str(state))
+        return StateEnergy.of(chain, state)
     with working("Analysing", progress):
-        return Analysis.of(chain, seconds, seed)
+        return Analysis.of(chain, seconds, seed, marginals)
 
 
 @public

@@ -41,6 +41,8 @@ class _Store(argparse.Action):
 
     def __call__(self, _parser: Any, arguments: Any, value: Any, _flag: Any = None) -> None:
         if isinstance(before := getattr(arguments, self.dest), dict):
+            if self.dest == "given" and any(before.get(k, v) != v for k, v in value.items()):
+                raise QasmgenError("--given names one variable with two values", hint="keep one")
             value = before | value
         setattr(arguments, self.dest, value)
 

@@ -50,6 +50,20 @@ class TrotterProposal:
 
 
 @dataclass(frozen=True, eq=False)
+class MatrixProposal:
+    """Proposes state y from state x with probability `chances[x, y]`, and accepts by Hastings'
+    rule.
+    """
+
+    chances: Floats
+
+
+@dataclass(frozen=True)
+class LaydenProposal:
+    """The average of quantum evolutions that `layden.py` defines."""
+
+
+@dataclass(frozen=True, eq=False)
 class RandomScan:
     """Redraws variable k, with probability `weights[k]`, from its law given the others.
 
@@ -70,7 +84,8 @@ class SystematicScan:
 
 
 Scan: TypeAlias = RandomScan | SystematicScan
-Proposal: TypeAlias = Moves | UnitaryProposal | TrotterProposal | Scan
+ListedProposal: TypeAlias = MatrixProposal | LaydenProposal
+Proposal: TypeAlias = Moves | UnitaryProposal | TrotterProposal | ListedProposal | Scan
 
 
 class _Matrices:

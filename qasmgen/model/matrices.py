@@ -4,6 +4,7 @@
 indexed by state, in ascending order of code.
 """
 
+from collections.abc import Sequence
 from functools import reduce
 from typing import TYPE_CHECKING
 
@@ -14,15 +15,19 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.model.chain import (
     Chain,
     EnergyChain,
+    ListedProposal,
     MatrixChain,
+    MatrixProposal,
     RandomScan,
     SystematicScan,
     TrotterProposal,
     UnitaryProposal,
 )
 from qasmgen.model.enumeration import has_at_most, state_codes, state_levels
+from qasmgen.model.layden import averaged_proposal
 from qasmgen.model.moves import Flip, Move, Moves
 from qasmgen.model.scan_matrices import scan_transitions
+from qasmgen.model.space import Space
 from qasmgen.model.trees import balanced_logarithms
 
 if TYPE_CHECKING:
@@ -41,7 +46,9 @@ def obstacle(chain: Chain) -> str | None:
     """Why this chain's matrices cannot be listed, if they cannot."""
     if not has_at_most(chain.space, MOST_STATES):
         return "it has more than 2^20 states"
-    if isinstance(chain, MatrixChain) or isinstance(chain.proposal, UnitaryProposal):
+    if isinstance(chain, MatrixChain) or isinstance(
+        chain.proposal, UnitaryProposal | ListedProposal
+    ):
         return None
     if isinstance(chain.proposal, SystematicScan):
         too_many = chain.space.state_count > MOST_DENSE_STATES
@@ -122,6 +129,8 @@ def departures(chain: Chain) -> "csr_array":
         leaving.data /= 2 if chain.lazy else 1
     elif isinstance(chain.proposal, Moves):
         leaving = _departures_by_moves(chain, chain.proposal)
+    elif isinstance(chain.proposal, ListedProposal):
+        leaving = _departures_by_hastings(chain, chain.proposal)
     else:
         leaving = csr_array(_departures_by_unitary(chain))
     leaving.eliminate_zeros()
@@ -190,6 +199,35 @@ def _images(move: Move, codes: Ints) -> Ints:
         return codes ^ int(places.sum())
     before = (codes[:, None] & places) != 0
     return np.asarray(codes ^ ((move.local_image(before) ^ before) @ places))
+
+
+def proposal_of_moves(space: Space, weighted: Sequence[tuple[Move, float]]) -> Floats:
+    """Entry [x, y] is the chance of proposing state y from state x. A forbidden move stays put."""
+    codes, total = state_codes(space), sum(weight for _, weight in weighted)
+    chances, rows = np.zeros((len(codes), len(codes))), np.arange(len(codes))
+    for move, weight in weighted:
+        images = _images(move, codes)
+        targets = np.searchsorted(codes, images) % len(codes)
+        chances[rows, np.where(codes[targets] == images, targets, rows)] += weight / total
+    return chances
+
+
+def _departures_by_hastings(chain: EnergyChain, proposal: ListedProposal) -> "csr_array":
+    """Accepts x → y by the ratio π(y) S[y → x] / (π(x) S[x → y]). With no way back, that is 0."""
+    from scipy.sparse import csr_array
+
+    if isinstance(proposal, MatrixProposal):
+        chances = proposal.chances
+    else:
+        chances = averaged_proposal(chain.space, chain.energy)
+    sources, targets = np.nonzero(
+        (chances > 0) & (chances.T > 0) & ~np.eye(len(chances), dtype=bool)
+    )
+    levels, forth = state_levels(chain.space, chain.energy), chances[sources, targets]
+    with np.errstate(over="ignore"):
+        rises = chain.beta * chain.energy.in_real_units(levels[targets] - levels[sources])
+    accepted = chain.acceptance.chance(rises + np.log(forth / chances[targets, sources]), 1.0)
+    return csr_array((forth * accepted / (1 + chain.lazy), (sources, targets)), shape=chances.shape)
 
 
 def _departures_by_unitary(chain: EnergyChain) -> Floats:

@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from qasmgen.base.arrays import pack, unpack
+from qasmgen.model.bridges import bridges
 from qasmgen.model.constraints import Arrangement
 from qasmgen.model.moves import Add, Flip, Move, Moves, Permute, Swap
 from qasmgen.model.space import Space
@@ -25,8 +26,9 @@ def default_moves(space: Space) -> Moves:
     """Choose a variable uniformly, and give it one of its other values, uniformly.
 
     A variable under a constraint is instead swapped with another under the same constraint.
+    Where forbidden states cut the others off from each other, further moves join them.
     """
-    if not space.constraints and set(space.moduli) == {2}:
+    if not (space.constraints or space.requirements) and set(space.moduli) == {2}:
         return Moves.single_flips(space.width)
     weighted: list[tuple[Move, float]] = []
     for variable in space.free_variables:
@@ -38,6 +40,8 @@ def default_moves(space: Space) -> Moves:
     for constraint in space.constraints:
         pairs = combinations(map(space.bits_of, constraint.variables), 2)
         weighted += [(Swap(*pair), 2 / (len(constraint.variables) - 1)) for pair in pairs]
+    if space.requirements:
+        weighted += [(move, 1.0) for move in bridges(space, [move for move, _ in weighted])]
     return Moves.of(weighted or [(Flip(()), 1.0)])
 
 

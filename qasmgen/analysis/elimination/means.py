@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qasmgen.analysis.elimination import networks
-from qasmgen.analysis.elimination.solver import mix
-from qasmgen.analysis.elimination.tree import BucketTree, Cells, shares
-from qasmgen.base.arrays import Complexes, Floats
+from qasmgen.analysis.elimination.tree import BucketTree, Cells, mean_of, shares
+from qasmgen.base.arrays import Floats
 from qasmgen.model.bit_tables import ScopedTable
 
 
@@ -30,7 +29,7 @@ class Sum:
         """The mean of y, and its standard deviation."""
         cells = [(s, (t, np.zeros(t.shape), np.zeros(t.shape))) for s, t in self.logs]
         cells += [(s, (np.zeros(t.shape), t, np.zeros(t.shape))) for s, t in self.tables]
-        scalars = self.tree.fold(cells, [np.add] * 3, mix)
+        scalars = self.tree.fold(cells, [np.add] * 3, _mix)
         return math.fsum(c[1] for c in scalars), math.sqrt(math.fsum(c[2] for c in scalars))
 
     def characteristic(self, frequency: float) -> complex:
@@ -38,7 +37,9 @@ class Sum:
         cells: list[tuple[tuple[int, ...], Cells]]
         cells = [(s, (t, np.ones(t.shape, complex))) for s, t in self.logs]
         cells += [(s, (np.zeros(t.shape), np.exp(1j * frequency * t))) for s, t in self.tables]
-        return complex(math.prod(c[1] for c in self.tree.fold(cells, [np.add, np.multiply], _mean)))
+        return complex(
+            math.prod(c[1] for c in self.tree.fold(cells, [np.add, np.multiply], mean_of))
+        )
 
     def log_mean_exp(self) -> float:
         """ln of the mean of e^y."""
@@ -62,6 +63,8 @@ class DrawnSum:
         return top + math.log(np.exp(self.values - top).mean())
 
 
-def _mean(logs: Floats, values: Complexes) -> Cells:
+def _mix(logs: Floats, means: Floats, variances: Floats) -> Cells:
+    """The law of total variance, which subtracts no large numbers."""
     log_sum, weights = shares(logs)
-    return log_sum, (weights * values).sum(axis=0)
+    mean = (weights * means).sum(axis=0)
+    return log_sum, mean, (weights * (variances + (means - mean) ** 2)).sum(axis=0)

@@ -20,8 +20,8 @@ MOST_CELLS = 1 << 31
 """In all the tables of one pass."""
 _PROMISING_TABLE = LARGEST_TABLE << 6
 """If an order stays within this, another try may well bring it within the limit."""
-_CELLS_TO_A_STEP = 200
-"""About how many cells NumPy sums in the time of one step of the search for an order."""
+_CELLS_TO_A_STEP = 1500
+"""About how many cells NumPy sums in the time of four steps of the search for an order."""
 _MOST_STEPS = 600_000
 
 
@@ -56,7 +56,7 @@ class Order:
 def good_orders(moduli: Sequence[int], scopes: Iterable[Scope], tries: int = 0) -> list[Order]:
     """Orders that fit the limits, cheapest first. Raises `TooWideError` if none is found.
 
-    The search ends when it has cost as much as the elimination will, but not before `tries` tries.
+    The search ends when it has cost a quarter of the elimination, but not before `tries` tries.
     """
     graph = _graph(moduli, scopes)
     found: list[Order] = []

@@ -1,8 +1,7 @@
 """Exact answers about a Gibbs distribution, each from one or two passes of variable elimination."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +12,8 @@ from qasmgen.analysis.elimination.tree import (
     BucketTree,
     Cells,
     LogTable,
+    mean_of,
     nothing_allowed,
-    shares,
 )
 from qasmgen.base.arrays import Floats, Ints
 from qasmgen.model.bit_tables import Scope
@@ -31,7 +30,6 @@ _SECONDS_TO_A_CELL, _SECONDS_TO_A_VARIABLE = 1.5e-8, 5e-5
 class Moments(NamedTuple):
     log_partition: float
     mean: float
-    variance: float
 
 
 class Ground(NamedTuple):
@@ -47,19 +45,24 @@ class Elimination:
     energy: Energy
     graph: FactorGraph
     tree: BucketTree
-    observed: tuple[Energy, FactorGraph] | None = None
 
     @classmethod
-    def of(cls, chain: EnergyChain, observed: Energy | None = None) -> "Elimination":
-        """`observed` is another function of the state, for `observed_moments`."""
-        graph, other = factors_of(chain), None
-        if observed is not None:
-            free = replace(chain.space, constraints=(), requirements=())
-            other = _beside(factors_of(replace(chain, space=free, energy=observed)), graph)
-            graph = replace(graph, moduli=other.moduli)
-        scopes = scopes_of(graph) + (scopes_of(other) if other else [])
-        tree = BucketTree(good_orders(graph.moduli, scopes)[0])
-        return cls(chain.energy, graph, tree, (observed, other) if observed and other else None)
+    def of(cls, chain: EnergyChain) -> "Elimination":
+        """Raises `TooWideError`. Where whole tables make it too wide, short running sums may not."""
+        try:
+            return cls._with_tables(chain, 1024)
+        except TooWideError:
+            if not (chain.space.requirements or chain.space.constraints):
+                raise
+        return cls._with_tables(chain, 16)
+
+    @classmethod
+    def _with_tables(cls, chain: EnergyChain, largest: int) -> "Elimination":
+        try:
+            graph = factor_graph(chain.space, chain.energy, largest)
+        except TableTooLargeError as refusal:
+            raise TooWideError(refusal.cause, math.inf) from None
+        return cls(chain.energy, graph, BucketTree(good_orders(graph.moduli, scopes_of(graph))[0]))
 
     @property
     def width(self) -> float:
@@ -79,13 +82,23 @@ class Elimination:
         return self.tree.log_sum(log_tables(self.graph, beta)) - beta * float(self.energy.offset)
 
     def moments(self, beta: float) -> Moments:
-        """ln Z, and the mean and variance of the energy."""
-        return self._moments(beta, self.energy, self.graph)
-
-    def observed_moments(self, beta: float) -> Moments:
-        """ln Z, and the mean and variance of the function that was given as `observed`."""
-        assert self.observed is not None
-        return self._moments(beta, *self.observed)
+        """ln Z, and the mean energy."""
+        tables = (
+            (tuple(scope), (logs, mean))
+            for batch in self.graph.batches
+            for scope, logs, mean in zip(
+                batch.variables.tolist(),
+                self.graph.log_weights(batch, beta),
+                self.energy.in_real_units(batch.levels),
+                strict=True,
+            )
+        )
+        scalars = self.tree.fold(tables, [np.add] * 2, mean_of)
+        log_sum, mean = (math.fsum(cells[i] for cells in scalars) for i in range(2))
+        if log_sum == -math.inf:
+            raise nothing_allowed()
+        offset = float(self.energy.offset)
+        return Moments(log_sum - beta * offset, mean + offset)
 
     def marginals(self, beta: float) -> list[Floats]:
         """For each variable, the probability of each of its values."""
@@ -114,30 +127,11 @@ class Elimination:
         """The number of allowed states, or `None` if it is above 2^53 and too slow to find."""
         return lowest.count if (lowest := self._lowest(with_levels=False)) else 0
 
-    def _moments(self, beta: float, function: Energy, graph: FactorGraph) -> Moments:
-        def tables() -> Iterator[tuple[Scope, Cells]]:
-            for scope, logs in log_tables(self.graph, beta):
-                yield scope, (logs, zeros := np.zeros(logs.shape), zeros)
-            for batch in graph.batches:
-                means = function.in_real_units(batch.levels)
-                # The observed function's own hidden variables are fixed by its forbidden entries.
-                logs = np.where(batch.forbidden, -np.inf, 0.0)
-                zeros = np.zeros(means.shape[1:])
-                for scope, log, mean in zip(batch.variables.tolist(), logs, means, strict=True):
-                    yield tuple(scope), (log, mean, zeros)
-
-        scalars = self.tree.fold(tables(), [np.add] * 3, mix)
-        log_sum, mean, variance = (math.fsum(cells[i] for cells in scalars) for i in range(3))
-        if log_sum == -math.inf:
-            raise nothing_allowed()
-        log_partition = log_sum - beta * float(self.energy.offset)
-        return Moments(log_partition, mean + float(function.offset), variance)
-
     def _lowest(self, with_levels: bool) -> Ground | None:
-        """Levels and counts are integers, held in floats wherever those are exact."""
+        """Levels and counts are integers, held in machine numbers wherever those are exact."""
         levels = [batch.levels * with_levels for batch in self.graph.batches]
         reach = sum(int(abs(each).max(initial=0)) * len(each) for each in levels)
-        level_type = float if reach < _EXACT_FLOATS >> 8 else object
+        level_type = np.int64 if reach < 1 << 61 else object
 
         def run(count_type: type) -> tuple[int, Any]:
             tables = (
@@ -165,14 +159,6 @@ class Elimination:
         return Ground(level, math.prod(map(int, counts))) if all(counts) else None
 
 
-def factors_of(chain: EnergyChain, largest: int = 1024) -> FactorGraph:
-    """A model's factors. A term on more than `largest` cells is split over hidden variables."""
-    try:
-        return factor_graph(chain.space, chain.energy, largest)
-    except TableTooLargeError as refusal:
-        raise TooWideError(refusal.cause, math.inf) from None
-
-
 def scopes_of(graph: FactorGraph) -> list[Scope]:
     return [tuple(scope) for batch in graph.batches for scope in batch.variables.tolist()]
 
@@ -182,31 +168,10 @@ def log_tables(graph: FactorGraph, beta: float) -> list[LogTable]:
     return list(zip(scopes_of(graph), logs, strict=True))
 
 
-def _beside(other: FactorGraph, graph: FactorGraph) -> FactorGraph:
-    """`other`, with its hidden variables numbered after those of `graph`."""
-    shift = len(graph.moduli) - graph.visible
-    batches = tuple(
-        replace(batch, variables=batch.variables + shift * (batch.variables >= graph.visible))
-        for batch in other.batches
-    )
-    return replace(other, moduli=(*graph.moduli, *other.moduli[other.visible :]), batches=batches)
-
-
-def mix(logs: Floats, means: Floats, variances: Floats) -> Cells:
-    """The law of total variance, which subtracts no large numbers."""
-    log_sum, weights = shares(logs)
-    mean = (weights * means).sum(axis=0)
-    return log_sum, mean, (weights * (variances + (means - mean) ** 2)).sum(axis=0)
-
-
 def _least(levels: NDArray[Any], counts: NDArray[Any], ceiling: int) -> Cells:
     """A count of 0 marks a forbidden entry. So does NaN, which is 0 times an overflowed count."""
     is_allowed = counts > 0
-    least = np.where(is_allowed, levels, np.array(ceiling, _type_of(levels)))
+    least = np.where(is_allowed, levels, np.array(ceiling, levels.dtype))
     least = least.min(axis=0, keepdims=True)
     count = np.where(is_allowed & (levels == least), counts, 0).sum(axis=0, keepdims=True)
     return np.where(count > 0, least, 0)[0, ...], count[0, ...]
-
-
-def _type_of(array: NDArray[Any]) -> type:
-    return object if array.dtype == object else float

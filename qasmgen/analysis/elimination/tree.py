@@ -130,6 +130,12 @@ def shares(logs: Floats) -> tuple[Floats, Floats]:
         return top + np.log(total), weights
 
 
+def mean_of(logs: Floats, values: NDArray[Any]) -> Cells:
+    """Sums out the first axis: the logarithm of the total weight, and the mean of `values`."""
+    log_sum, weights = shares(logs)
+    return log_sum, (weights * values).sum(axis=0)
+
+
 def summed(table: Floats, is_kept: Sequence[bool]) -> Floats:
     """`table` summed over the axes that are not kept. NumPy's own sum is slow on short axes."""
     for axis in reversed(range(table.ndim)):

@@ -12,7 +12,7 @@ import numpy as np
 from qasmgen.analysis.monte_carlo.population import Allowance, Model, Population
 from qasmgen.analysis.monte_carlo.statistics import log_mean_exp
 from qasmgen.analysis.monte_carlo.tables import sweep_moves
-from qasmgen.base.arrays import Floats, Ints
+from qasmgen.base.arrays import Bits, Floats, Ints
 
 POPULATIONS = 16
 
@@ -48,14 +48,21 @@ class Checkpoint:
 
 class Annealer:
     def __init__(
-        self, model: Model, size: int, rng: np.random.Generator, allowance: Allowance
+        self,
+        model: Model,
+        size: int,
+        rng: np.random.Generator,
+        allowance: Allowance,
+        starts: Bits | None = None,
+        beta: float = 0.0,
     ) -> None:
-        """`size` walkers in each population, at β = 0."""
+        """`size` walkers in each population: uniform at β = 0, or else `starts` at `beta`."""
         self.model, self.rng, self.moves = model, rng, sweep_moves(model.space)
-        starts = model.space.random_states(POPULATIONS * size, rng)
+        if starts is None:
+            starts = model.space.random_states(POPULATIONS * size, rng)
         self.population = Population(model, starts, rng, allowance)
         levels = self.population.run(self.moves, np.zeros(1), 0).levels.reshape(POPULATIONS, size)
-        self.last = Checkpoint(0.0, levels, np.zeros_like(levels))
+        self.last = Checkpoint(beta, levels, np.zeros_like(levels))
 
     def cool(self, beta: float, sweeps: int) -> Checkpoint:
         """Resamples, then goes to `beta` in equal steps, with one sweep after each."""

@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from qasmgen.analysis.ergodicity import irreducible_by_moves
+from qasmgen.analysis.monte_carlo.hunting import has_slower_mode
 from qasmgen.analysis.monte_carlo.observables import Observables
 from qasmgen.analysis.monte_carlo.population import Allowance, Model, Population, model_of
 from qasmgen.analysis.monte_carlo.relaxation import slowest_rate
@@ -16,7 +17,8 @@ from qasmgen.analysis.monte_carlo.tables import MoveTable, own_moves, sweep_move
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.base.arrays import Bits, Floats
 from qasmgen.base.progress import task
-from qasmgen.model.chain import EnergyChain
+from qasmgen.model.chain import EnergyChain, RandomScan
+from qasmgen.model.moves import Moves
 
 _WALKERS = 32
 _LEAST_SAMPLES, _MOST_SAMPLES = 64, 1024
@@ -26,6 +28,7 @@ _SECONDS_A_CELL = 2e-8
 _FINE_RATE = 0.2
 """For each sample. Below it, longer walks with rarer samples say more."""
 _COOLING_SWEEPS = 64
+_FROZEN = 0.02
 _PIECES = 8
 _MEASURED_BETAS = 4
 
@@ -66,6 +69,8 @@ def estimate_gaps(
 def _measured(
     chain: EnergyChain, betas: tuple[float, ...], symmetric: bool, seconds: float, seed: int
 ) -> list[Estimate] | None:
+    if chain.space.requirements:
+        return None
     if not seconds or irreducible_by_moves(chain) is False or (moves := own_moves(chain)) is None:
         return None
     found, spare = [], seconds
@@ -117,8 +122,25 @@ def _gap(
         stride = int(stride * growth)
     if rate is None:
         return None
+    tries = step * max(stride / rate.value, _least_time(chain, states))
+    if has_slower_mode(model, moves, chain.beta, tries, (states, levels), symmetric, rng):
+        return None
     gap, share = -math.expm1(-rate.value / stride), 0.5 if chain.lazy else 1.0
+    if not symmetric:
+        gap = min(gap, 1 / max(_least_time(chain, states), 1e-9))
     return Estimate(share * gap, share * (1 - gap) * rate.error / stride)
+
+
+def _least_time(chain: EnergyChain, states: Bits) -> float:
+    """A bit that nearly never changes still has a mode: once wrong, it waits for its own move."""
+    means, proposal = states.mean(axis=(0, 1)), chain.proposal
+    frozen, chances = np.minimum(means, 1 - means) < _FROZEN, np.zeros(chain.space.width)
+    if isinstance(proposal, RandomScan):
+        chances += proposal.weights.repeat(np.diff(chain.space.starts))
+    elif isinstance(proposal, Moves) and frozen.any():
+        for move, weight in zip(proposal.moves, proposal.weights.tolist(), strict=True):
+            chances[list(move.bits)] += weight
+    return float(1 / chances[frozen & (chances > 0)].min(initial=np.inf))
 
 
 def _record(

@@ -1,12 +1,13 @@
 """ln Z, the mean energy and the lowest energy, by ever longer runs of population annealing."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 
 from qasmgen.analysis.monte_carlo.annealing import POPULATIONS, Annealer, Checkpoint
+from qasmgen.analysis.monte_carlo.hunting import lowest_suspect
 from qasmgen.analysis.monte_carlo.population import Allowance, Model, model_of
 from qasmgen.analysis.monte_carlo.statistics import Estimate, jackknife, log_mean_exp
 from qasmgen.base.arrays import Bits, Floats
@@ -23,6 +24,7 @@ _LEAST_WALKERS, _MOST_BYTES = 2, 1 << 28
 _ENOUGH_EFFORT = 64
 """Walkers in a population, times sweeps to a checkpoint, from which a run may be the last."""
 _SMALL_ERROR = 0.025
+_LOW_QUANTILE = 0.002
 _WIDEST_SPREAD = 1.0
 """Of ln Z among the populations. Past it a few outweigh the rest, and no error can be trusted."""
 
@@ -43,6 +45,8 @@ class Thermodynamics:
     unit: float = 1.0
     colder: tuple[Checkpoint, ...] = ()
     """From the chain's own β on."""
+    doubt: str | None = None
+    """Why the run cannot be trusted, if something was found that it had missed."""
 
     @property
     def settled(self) -> bool:
@@ -69,6 +73,8 @@ def thermodynamics(chain: EnergyChain, *, seconds: float = 10.0, seed: int = 0) 
 def _thermodynamics(
     space: Space, energy: Energy, beta: float, seconds: float, seed: int
 ) -> Thermodynamics:
+    if space.requirements:
+        return Thermodynamics(doubt="qasmgen's annealing does not take forbidden states")
     if not seconds:
         return Thermodynamics()
     model, rng = model_of(space, energy), np.random.default_rng([seed, 0])
@@ -95,13 +101,46 @@ def _thermodynamics(
             # A run that would leave too little for the next takes it all.
             effort = following if allowance.left > 3 * following * cost else allowance.left / cost
             before, betas = log_mean, _even_betas(path, model)
+        settled = annealer.population.walkers.bits.copy()
         search_cost = cost * size * _SEARCHING / (_COOLING + _HOLDING)
-        sweeps = max(min(int(seconds * _SEARCH_SHARE / search_cost), 4 * sweeps + 16), 1)
-        colder = [annealer.cool(b, sweeps) for b in model.cooling(betas[-1], _SEARCHING).tolist()]
+        cold = max(min(int(seconds * _SEARCH_SHARE / search_cost), 4 * sweeps + 16), 1)
+        colder = [annealer.cool(b, cold) for b in model.cooling(betas[-1], _SEARCHING).tolist()]
     population = annealer.population
     lowest = population.lowest_states[population.lowest_levels.argmin()]
     trusted = resolved and agrees and np.std(path[-1].log_totals) < _WIDEST_SPREAD
-    return _summary(model, path, held, colder, lowest, bool(trusted))
+    doubt, bias = None, 0.0
+    if resolved and beta:
+        lowest, level = lowest_suspect(model, lowest, beta, 8 * sweeps + 32, rng)
+        if level < np.quantile([each.levels for each in held], _LOW_QUANTILE) - 1e-9 * abs(level):
+            doubt = "walkers that start in a deep well stay there, and annealing never found it"
+        elif trusted:
+            bias = _hysteresis(model, path, settled, sweeps, rng)
+            if bias > _WIDEST_SPREAD:
+                doubt = "heating and cooling disagree, as they do at a first-order transition"
+    found = _summary(model, path, held, colder, lowest, bool(trusted) and not doubt)
+    if found.log_partition and found.mean_energy and bias > 2 * found.log_partition.error:
+        growth = bias / (2 * found.log_partition.error or bias)
+        log_partition = Estimate(found.log_partition.value, bias / 2)
+        mean_energy = Estimate(found.mean_energy.value, growth * found.mean_energy.error)
+        found = replace(found, log_partition=log_partition, mean_energy=mean_energy)
+    return replace(found, doubt=doubt)
+
+
+def _hysteresis(
+    model: Model, path: list[Checkpoint], settled: Bits, sweeps: int, rng: np.random.Generator
+) -> float:
+    """Cooling errs low on ln Z and heating errs high. This is their difference beyond its noise."""
+    size = max(path[0].levels.shape[1] // 2, _LEAST_WALKERS)
+    weights = path[-1].weights.sum(axis=1).repeat(path[0].levels.shape[1])
+    starts = settled[rng.choice(len(settled), POPULATIONS * size, p=weights / weights.sum())]
+    annealer = Annealer(model, size, rng, Allowance(0), starts, path[-1].beta)
+    for checkpoint in path[-2::-1]:
+        annealer.cool(checkpoint.beta, sweeps)
+    cooled, heated = _log_mean(path[-1]), _log_mean(annealer.last)
+    gap = abs(cooled.value + heated.value)
+    return (
+        gap if gap > 3 * math.hypot(cooled.error, heated.error) + 1e-9 * abs(cooled.value) else 0.0
+    )
 
 
 def _first_betas(model: Model, beta: float) -> Floats:

@@ -37,7 +37,7 @@ class Pruner:
         """`weights` says how often each row of each table occurs. With `only_odd`, every turn keeps
         the symmetry of flipping all bits exactly.
         """
-        self._prices, self._entries = prices, list[_Entry]()
+        self._prices, self._entries, self.size = prices, list[_Entry](), len(logs)
         known: dict[bytes, Ladder] = {}
         for (scope, table), often in zip(logs, weights, strict=True):
             parents, ladder = _reduced(scope[1:], table, often if budget else np.sign(often))

@@ -24,6 +24,8 @@ _MOST_DROPPED = 0.3
 """The share of the infidelity that dropped couplings may take, before more parents are tried."""
 _FITTED_PRUNING = 0.03
 _GOOD_FIT = 0.1
+_LARGE, _MARGIN = 200, 0.04
+"""Past so many turns, this share of the budget is kept back to save a second elimination."""
 
 
 class TooFar(QasmgenError):
@@ -129,6 +131,7 @@ def _certified(
     fitter: Fitter, pruner: Pruner, budget: float, allowed: float, may_estimate: bool
 ) -> Fit | None:
     """Prunes less until the whole state is within the error. The losses only foretell that."""
+    budget *= 1 - _MARGIN * (pruner.size > _LARGE)
     for attempt in range(6):
         turns, price = pruner.turns(budget)
         try:

@@ -11,13 +11,17 @@ pass it over for some chains, it also has `suits(chain) -> bool`.
 
 import importlib
 from collections.abc import Sequence
+from dataclasses import replace
 
+from qasmgen.analysis.ergodicity import check_connected
 from qasmgen.base.catalogue import METHODS, ChainKind
 from qasmgen.base.errors import QasmgenError
 from qasmgen.construct.methods.encoding import Family
-from qasmgen.model.chain import Chain, EnergyChain, MatrixChain, Scan
+from qasmgen.construct.methods.forecast import UNLIMITED
+from qasmgen.model.chain import Chain, EnergyChain, ListedProposal, MatrixChain, Scan
 from qasmgen.model.moves import Moves
 from qasmgen.model.scan import scanned
+from qasmgen.model.walked import is_walked_as_it_is, walked
 
 _KINDS: dict[ChainKind, str] = {
     "moves": "an energy model with moves",
@@ -34,7 +38,9 @@ def automatic(chain: Chain, *, needs_gap: bool) -> str:
         if method.is_automatic
         and kind_of(chain) in method.takes
         and (method.keeps_gap or not needs_gap)
-        and getattr(importlib.import_module(method.builder), "suits", lambda _chain: True)(chain)
+        and getattr(importlib.import_module(method.builder), "suits", lambda _chain: True)(
+            walked(chain)
+        )
     )
 
 
@@ -68,17 +74,28 @@ def encodes(name: str, chain: Chain) -> bool:
 def families(
     name: str, chain: Chain, betas: Sequence[float], precision: float, most_extra: int
 ) -> list[Family]:
-    if chain.space.requirements:
-        raise QasmgenError(
-            "qasmgen cannot build a walk on a model with forbidden states", hint="use --emit sample"
-        )
-    builder = importlib.import_module(METHODS[name].builder)
-    found: list[Family] = builder.families(chain_for(name, chain), betas, precision, most_extra)
-    return found
+    builder, chain = importlib.import_module(METHODS[name].builder), chain_for(name, chain)
+    if is_walked_as_it_is(chain):
+        found: list[Family] = builder.families(chain, betas, precision, most_extra)
+        return found
+    assert isinstance(chain, EnergyChain)
+    check_connected(chain)
+    # The stand-in differs at each β, so only the strategies that all of them offer can serve.
+    stand_ins = (walked(replace(chain, beta=beta)) for beta in betas) if betas else [walked(chain)]
+    offers = [
+        {
+            encoding.strategy: encoding
+            for (encoding,) in builder.families(each, (), precision, most_extra)
+        }
+        for each in stand_ins
+    ]
+    shared = [strategy for strategy in offers[-1] if all(strategy in each for each in offers)]
+    mixed = [tuple(min(each.values(), key=lambda e: e.price(UNLIMITED)) for each in offers)]
+    return [tuple(each[strategy] for each in offers) for strategy in shared] or mixed
 
 
 def kind_of(chain: Chain) -> ChainKind:
-    if isinstance(chain, MatrixChain):
+    if isinstance(chain, MatrixChain) or isinstance(chain.proposal, ListedProposal):
         return "matrix"
     if isinstance(chain.proposal, Moves):
         return "moves"

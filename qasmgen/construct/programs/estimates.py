@@ -35,6 +35,8 @@ class EstimatedPath:
         """
         found = _thermodynamics(chain, options)
         betas, variances = found.betas, found.variances
+        if found.doubt:
+            raise _unsettled("schedule", "N", options, found.doubt)
         if not found.settled:
             spread = _integral(variances, betas)[-1]
             ratio = -np.diff(found.mean_energies).sum() / spread if spread else math.inf
@@ -56,6 +58,10 @@ def gaps(chain: Chain, betas: Sequence[float] | None, options: Options) -> list[
         raise QasmgenError(
             "--gap estimate is for an energy model, and this is a transition matrix",
             hint="leave --gap out to have it computed, or give a number",
+        )
+    if chain.space.requirements:
+        raise _unsettled(
+            "gap", "G", options, "qasmgen's Monte Carlo does not take forbidden states"
         )
     cools = options.emit != "reflect" and (options.start != "fitted" or betas is not None)
     measured = np.unique(np.linspace(chain.beta, 0, _MEASURED_BETAS if cools else 1))
@@ -96,7 +102,7 @@ def overlap(chain: EnergyChain, level: int, options: Options) -> float:
     """The Gibbs probability of the states up to this level."""
     found = _thermodynamics(chain, options)
     if not found.settled or found.lowest_level is None:
-        raise _unsettled("overlap", "P", options)
+        raise _unsettled("overlap", "P", options, found.doubt)
     if (chance := found.chance_below(level)) is None:
         lowest = decimal_text(chain.energy.value(found.lowest_level))
         raise QasmgenError(
@@ -116,7 +122,10 @@ def _thermodynamics(chain: EnergyChain, options: Options) -> monte_carlo.Thermod
     return monte_carlo.thermodynamics(chain, seconds=options.seconds, seed=options.seed)
 
 
-def _unsettled(name: str, value: str, options: Options) -> QasmgenError:
+def _unsettled(name: str, value: str, options: Options, doubt: str | None = None) -> QasmgenError:
+    if doubt:
+        cause = f"--{name} estimate has no value to give: {doubt}"
+        return QasmgenError(cause, hint=f"give --{name} {value}, or use --start direct")
     return QasmgenError(
         f"the Monte Carlo run for --{name} estimate did not settle, so it has no value to give",
         hint=f"give --seconds {10 * options.seconds:g}, lower --beta, or give --{name} {value}",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, Context
 
 from qasmgen.analysis import spectrum
-from qasmgen.analysis.ergodicity import conserved_by_moves
+from qasmgen.analysis.ergodicity import check_connected, conserved_by_moves
 from qasmgen.analysis.symmetry import Symmetry, symmetry_of
 from qasmgen.base import progress
 from qasmgen.base.catalogue import EMITS
@@ -116,6 +116,8 @@ def _computed(chain: Chain, is_symmetric: bool) -> Gap:
     one_sided, two_sided = (
         max(g - gaps.uncertainty, 0.0) for g in (gaps.one_sided, gaps.two_sided)
     )
+    if gaps.classes > 1:
+        check_connected(chain)
     if one_sided < _LEAST_GAP:
         raise QasmgenError(
             f"the gap{_at(chain)} is {gaps.one_sided:.2g}, and qasmgen's filters need at least "

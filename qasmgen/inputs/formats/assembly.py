@@ -1,21 +1,25 @@
 """Builds the chain that an input and the settings of `load` describe."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from qasmgen.base.errors import QasmgenError, warn
+from qasmgen.inputs.formats.evidence import merged, numbers_given, read_evidence
 from qasmgen.inputs.formats.objects import object_format, read_object
 from qasmgen.inputs.formats.problem import Problem, negative
 from qasmgen.inputs.formats.recognition import recognise
 from qasmgen.inputs.formats.registry import FORMATS, reader_of
 from qasmgen.inputs.formats.settings import Settings
+from qasmgen.inputs.parsing.scanning import counted
 from qasmgen.inputs.parsing.source import Source, open_source
 from qasmgen.model.acceptance import NAMED_RULES, Metropolis, Tabulated
-from qasmgen.model.chain import Chain, EnergyChain, MatrixChain, Origin
+from qasmgen.model.chain import Chain, EnergyChain, ListedProposal, MatrixChain, Origin
+from qasmgen.model.conditioning import conditioned
 from qasmgen.model.custom_rule import tabulate
+from qasmgen.model.factors import check_satisfiable
 from qasmgen.model.moves import Flip, Moves
 from qasmgen.model.scan import scanned
 from qasmgen.model.state_moves import default_moves
@@ -25,13 +29,19 @@ def chain_from(source: Any, settings: Settings) -> Chain:
     """Reads a path, a `Source`, a `Problem` or an object that `load` takes."""
     with _opened(source) as given:
         chain = _chain_in(given, settings)
+        if isinstance(chain, EnergyChain):
+            check_satisfiable(chain.space)
     if isinstance(chain, MatrixChain):
         return chain
     origin = replace(chain.origin, named=chain.origin.named | settings.named)
-    chain = _with_proposal(replace(chain, lazy=settings.lazy, origin=origin), settings)
+    chain = _observed(replace(chain, lazy=settings.lazy, origin=origin), settings)
+    chain = _with_proposal(chain, settings)
     if settings.scan == "systematic":
         return scanned(chain, systematic=True)
     if callable(settings.accept):
+        if isinstance(chain.proposal, ListedProposal):
+            cause = "a dense or lopsided proposal takes only a named acceptance rule"
+            raise QasmgenError(cause, hint="give --accept metropolis or --accept glauber")
         return replace(chain, acceptance=tabulate(settings.accept, chain))
     if _always_changes_parity(chain):
         warn("every move is accepted, so the chain has period 2; --lazy removes the period")
@@ -76,7 +86,7 @@ def _read(given: Any, settings: Settings) -> Any:
     name = name or object_format(given, settings)
     settings.check_meaning_for(name)
     if not is_file:
-        return read_object(given, name)
+        return read_object(given, name, settings.colors)
     return reader_of(name)(given, **{key: getattr(settings, key) for key in FORMATS[name].options})
 
 
@@ -93,6 +103,23 @@ def _default_chain(problem: Problem, settings: Settings, origin: Origin) -> Ener
     )
 
 
+def _observed(chain: EnergyChain, settings: Settings) -> EnergyChain:
+    """The chain given `--given` and `--evidence`."""
+    given, origin = settings.given, chain.origin
+    known = numbers_given(chain.space, given if isinstance(given, Mapping) else {})
+    if settings.evidence is not None:
+        with _opened(settings.evidence) as source:
+            known = merged(chain.space, known, read_evidence(source, chain.space))
+        origin = replace(origin, paths=origin.paths + _paths(source))
+    if known and (isinstance(chain.acceptance, Tabulated) or not isinstance(chain.proposal, Moves)):
+        raise QasmgenError(
+            "the file's acceptance formula or uneven moves are tabulated for all of its variables",
+            hint="add --accept metropolis, and give each move the weight of its inverse",
+        )
+    reading = origin.reading + f", given {counted(len(known), 'value')}" * bool(known)
+    return conditioned(replace(chain, origin=replace(origin, reading=reading)), known)
+
+
 def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
     if settings.proposal is None:
         return chain
@@ -101,17 +128,25 @@ def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
             "the file's acceptance formula is tabulated for its own moves, and not for --proposal",
             hint="add --accept metropolis or --accept glauber, or state the moves in the file",
         )
-    if settings.proposal_word == "quantum":
+    if settings.proposal_word in ("quantum", "layden"):
         if chain.space.has_unused_codes:
             raise QasmgenError(
                 "a transverse field would lead to bit strings that are not states of this model",
                 hint="leave --proposal out: a quantum one needs every bit string to be a state",
             )
-        return replace(chain, proposal=settings.trotter_proposal())
+        if settings.proposal_word == "quantum":
+            return replace(chain, proposal=settings.trotter_proposal())
 
-    from qasmgen.inputs.formats.proposal import proposal_from
+    from qasmgen.inputs.formats.proposal import named_proposal, proposal_from
     from qasmgen.inputs.formats.readers.matrix import read_matrix
 
+    if settings.proposal_word in ("layden", "uniform"):
+        return replace(chain, proposal=named_proposal(settings.proposal, chain.space))
+    if settings.proposal_word and not os.path.exists(word := settings.proposal) and word.isalpha():
+        raise QasmgenError(
+            f"--proposal is {word!r}, which is neither a file nor a proposal's name",
+            hint="give a file with a matrix, or --proposal quantum, layden or uniform",
+        )
     with _opened(settings.proposal) as given:
         proposal = proposal_from(read_matrix(given), chain.space)
     origin = replace(chain.origin, paths=chain.origin.paths + _paths(given))
@@ -120,7 +155,11 @@ def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
 
 def _always_changes_parity(chain: EnergyChain) -> bool:
     is_flat = chain.beta == 0 or not chain.energy.groups
-    if chain.lazy or not (is_flat and isinstance(chain.acceptance, Metropolis)):
+    if (
+        chain.lazy
+        or chain.space.requirements
+        or not (is_flat and isinstance(chain.acceptance, Metropolis))
+    ):
         return False
     if not isinstance(moves := chain.proposal, Moves):
         return False

@@ -1,4 +1,4 @@
-"""A matrix given as `--proposal`: symmetric, and stochastic or unitary."""
+"""A matrix given as `--proposal`: stochastic, or else unitary and symmetric."""
 
 from typing import Any
 
@@ -13,9 +13,10 @@ from qasmgen.inputs.parsing.labels import warn_if_out_of_order
 from qasmgen.inputs.parsing.limits import MOST_PROPOSAL_BITS
 from qasmgen.inputs.parsing.table_layout import SUM_TOLERANCE, sum_defects
 from qasmgen.model.birkhoff import decompose
-from qasmgen.model.chain import Proposal, UnitaryProposal
+from qasmgen.model.chain import LaydenProposal, MatrixProposal, Proposal, UnitaryProposal
 from qasmgen.model.space import Space
 
+_WIDEST_UNITARY = 10
 _ROUNDOFF = 1e-13
 _UNNOTICED = 1e-9
 _MOST_ROUNDING_OF_A_UNITARY = 1e-3
@@ -23,6 +24,39 @@ _MOST_ROUNDING_OF_A_UNITARY = 1e-3
 
 def proposal_from(matrix: Matrix, space: Space) -> Proposal:
     """Makes a proposal of a matrix with a row for each state, or for each bit string."""
+    is_state = _states_among_codes(space)
+    entries, codes = _among_states(matrix, is_state), np.flatnonzero(is_state)
+    is_weights = entries.dtype.kind == "f" and (entries >= 0).all()
+    by_rows, by_columns = sum_defects(entries)
+    is_stochastic = is_weights and min(by_rows, by_columns) <= SUM_TOLERANCE
+    if is_stochastic and np.abs(entries - entries.T).max() > _UNNOTICED:
+        _warn_if_disconnected(np.minimum(entries, entries.T), codes)
+        by_source = entries if by_rows <= by_columns + _ROUNDOFF else entries.T
+        return MatrixProposal(_stochastic(by_source.T).T)
+    _check_symmetric(entries, codes)
+    entries = (entries + entries.T) / 2
+    _warn_if_disconnected(entries, codes)
+    if is_stochastic:
+        return _as_moves(_stochastic(entries), is_state)
+    if space.width > _WIDEST_UNITARY or space.requirements:
+        raise QasmgenError(
+            f"a unitary proposal takes at most {_WIDEST_UNITARY} bits, and no forbidden state",
+            hint="give the squared moduli of its entries, which are the chances that it proposes",
+        )
+    return UnitaryProposal(_over_all_codes(_unitary(entries), is_state).astype(np.complex128))
+
+
+def named_proposal(name: str, space: Space) -> Proposal:
+    """Layden's averaged quantum proposal, or the one that proposes every state alike."""
+    count = int((is_state := _states_among_codes(space)).sum())
+    return (
+        LaydenProposal()
+        if name == "layden"
+        else _as_moves(np.full((count,) * 2, 1 / count), is_state)
+    )
+
+
+def _states_among_codes(space: Space) -> Bits:
     if space.width > MOST_PROPOSAL_BITS:
         raise QasmgenError(
             f"a proposal matrix takes a chain of at most {MOST_PROPOSAL_BITS} bits, "
@@ -30,15 +64,15 @@ def proposal_from(matrix: Matrix, space: Space) -> Proposal:
             hint="state the moves in a .chain file"
             + ("" if space.has_unused_codes else ", or use --proposal quantum"),
         )
-    is_state = space.are_states(unpack(np.arange(1 << space.width), space.width))
-    entries = _among_states(matrix, is_state)
-    _check_symmetric(entries, np.flatnonzero(is_state))
-    entries = (entries + entries.T) / 2
-    _warn_if_disconnected(entries, np.flatnonzero(is_state))
-    is_weights = entries.dtype.kind == "f" and (entries >= 0).all()
-    if is_weights and sum_defects(entries)[0] <= SUM_TOLERANCE:
-        return decompose(_over_all_codes(_stochastic(entries), is_state))
-    return UnitaryProposal(_over_all_codes(_unitary(entries), is_state).astype(np.complex128))
+    return space.are_states(unpack(np.arange(1 << space.width), space.width))
+
+
+def _as_moves(chances: Floats, is_state: Bits) -> Proposal:
+    """A symmetric matrix as weighted permutations, which every method takes, if few will do."""
+    try:
+        return decompose(_over_all_codes(chances, is_state))
+    except QasmgenError:
+        return MatrixProposal(chances)
 
 
 def _among_states(matrix: Matrix, is_state: Bits) -> NDArray[Any]:
@@ -74,7 +108,8 @@ def _check_symmetric(entries: NDArray[Any], codes: NDArray[Any]) -> None:
         raise QasmgenError(
             f"the proposal is not symmetric: the move from state {codes[x]} to {codes[y]} {fault} "
             f"({entries[x, y]:.10g} against {entries[y, x]:.10g})",
-            hint="a proposal equals its own transpose; for a stochastic S, try (S + Sᵀ) / 2",
+            hint="a unitary proposal equals its own transpose; other proposals need rows "
+            "that sum to 1",
         )
 
 

@@ -18,6 +18,10 @@ from qasmgen.inputs.parsing.tables import last_cells
 
 _BY_PROBLEM_LINE = {"cnf": "cnf", "wcnf": "wcnf", "qubo": "qubo"} | dict.fromkeys(COL_KINDS, "col")
 _BY_SUFFIX = {suffix: name for name, entry in FORMATS.items() for suffix in entry.suffixes.split()}
+_LONG_HEADER = re.compile(
+    rb"(?im)^[^\n\d]*(?:\b(?:from|source|state)[^\n\d]*\b(?:to|target|next)|\bto\b[^\n\d]*\bfrom)[^\n\d]*$"
+)
+_CHANCE = re.compile(rb"(?i)\b(?:p|prob\w*|chance)\b")
 # No text longer than this is both a table and a list of entries.
 _LONGEST_AMBIGUOUS = 4
 
@@ -30,7 +34,18 @@ def recognise(source: Source, settings: Settings) -> str:
         return "chain"
     wants_matrix = settings.normalize or settings.reversibilize
     hinted = _BY_SUFFIX.get(source.suffix, "matrix" if wants_matrix else None)
-    return _declared_format(source) or _format_by_shape(source, hinted)
+    if declared := _declared_format(source) or (hinted if hinted in ("bif", "uai", "lp") else None):
+        return declared
+    if _is_long_chain(source, bool(wants_matrix)):
+        return "matrix"
+    name = _format_by_shape(source, hinted)
+    return "col" if name == "maxcut" and settings.colors else name
+
+
+def _is_long_chain(source: Source, wants_matrix: bool) -> bool:
+    """Whether a header names sources, targets and a chance, or counts that are to be divided."""
+    found = _LONG_HEADER.search(source.data[:2000])
+    return bool(found and (wants_matrix or _CHANCE.search(found[0])))
 
 
 def _declared_format(source: Source) -> str | None:

@@ -35,14 +35,21 @@ class Format:
         return next(self.matches(data), None)
 
 
-# Storm's first line, PRISM's first comment, or MRMC's first line.
+# Storm's first line, PRISM's first comment, MRMC's first line, or the start of PRISM's row form.
 _MODEL_CHECKER = (
     rb"(?i)\A\s*(?:(?:#[^\n]*\n\s*)*+(dtmc|ctmc|mdp|ma)[ \t]*\n"
-    rb"|#[ \t]*Transitions[ \t]*\((\w+)\)|STATES[ \t]+\d+\s+TRANSITIONS\b)"
+    rb"|#[ \t]*Transitions[ \t]*\((\w+)\)|STATES[ \t]+\d+\s+TRANSITIONS\b"
+    rb"|\d+[ \t]+\d+\s+\d+[ \t]+[\d./]+:\d)"
 )
 _MATRIX_MARKET = rb"(?i)\A\s*%%?MatrixMarket"
 _OFFSET = rb"#[ \t]*(?i:ObjectiveOffset)\b[ \t:=]*(\S*)"
 _VARTYPE = rb"(?i)#[^\n#]{0,80}?vartype[ \t]*[:=][ \t]*(\w*)"
+_BIF = rb"(?im)^[ \t]*(?:network\b[^{}\n]*\s*\{|variable\s[^{}\n]+\s*\{\s*(?:type|property)\b)"
+_UAI = rb"(?i)\A\s*(?:#[^\n]*\n\s*)*+(?:BAYES|MARKOV)\s+(?:#[^\n]*\s+)*+\d+\s"
+_LP = (
+    rb"(?i)\A(?:\s|\\\*(?s:.*?)\*\\|\\[^\n]*)*+m(?:ax|in)(?:imi[sz]e|imum)?[\s:]"
+    rb"(?s:.*?)\n\s*(?:subject\s+to|such\s+that|s\.?t\.?|bounds?|gen\w*|bin\w*|end)\b"
+)
 
 FORMATS = {
     "cnf": Format("cnf", "clauses", ".cnf"),
@@ -67,6 +74,9 @@ FORMATS = {
     ),
     "qs": Format("biqmac", "a QUBO of QOBLIB", ".qs", _OFFSET),
     "coo": Format("quadratic", "dimod's list of coefficients", ".coo", _VARTYPE),
+    "bif": Format("bif", "a Bayesian network", ".bif", _BIF),
+    "uai": Format("uai", "a network in the UAI format", ".uai", _UAI),
+    "lp": Format("lp", "an integer program", ".lp", _LP),
     "chain": Format("chain", "a .chain file", options=("define", "beta", "accept")),
 }
 

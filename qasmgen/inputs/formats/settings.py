@@ -1,5 +1,6 @@
 """The options of `load`. Each is declared here, once, as `base/declaring.py` describes."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Annotated, Any
@@ -9,6 +10,7 @@ from qasmgen.base.declaring import (
     SWITCH,
     Option,
     Record,
+    Values,
     flag,
     one_of,
     or_word,
@@ -17,13 +19,14 @@ from qasmgen.base.declaring import (
     whole,
 )
 from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.formats.evidence import parse_given
 from qasmgen.inputs.formats.registry import FORMATS
 from qasmgen.inputs.parsing.limits import MOST_TROTTER_STEPS
 from qasmgen.model.acceptance import NAMED_RULES
 from qasmgen.model.chain import TrotterProposal
 
 _FOR_MATRICES = ("reversibilize", "normalize")
-_FOR_ENERGIES = ("beta", "accept", "proposal", "negate", "scan")
+_FOR_ENERGIES = ("beta", "accept", "proposal", "negate", "scan", "given", "evidence")
 _FOR_ONE_FORMAT = ("colors", "instance", "define")
 _TROTTER_FIELDS = {"strength": "strength", "time": "time", "trotter_steps": "steps"}
 
@@ -39,6 +42,16 @@ _DEFINITIONS = replace(
     such_that("NAME=VALUE, or a dict from names to values", lambda x: isinstance(x, Mapping)),
     parse=_definition,
 )
+_GIVEN = Values(
+    "pairs such as xray=yes,dysp=no, each name once",
+    lambda given: (
+        parse_given(given)
+        if isinstance(given, str)
+        else dict(given.items() if isinstance(given, Mapping) else given)
+    ),
+    parse_given,
+)
+_PATH = such_that("a path", lambda path: isinstance(path, str | os.PathLike))
 
 
 class ChainSettings(Record):
@@ -67,12 +80,20 @@ class ChainSettings(Record):
         False
     )
     negate: Annotated[bool, Option("use minus the input's energy", SWITCH)] = False
+    given: Annotated[
+        Mapping[Any, Any] | str | None,
+        Option("observed values; their variables take no qubits", _GIVEN, "A=a,B=b"),
+    ] = None
+    evidence: Annotated[
+        Any, Option("a file of observed values: UAI's .evid, or lines of A=a", _PATH, "FILE")
+    ] = None
     proposal: Annotated[
         Any,
         Option(
-            "propose moves by a stochastic or unitary matrix, or by quantum time evolution",
-            or_word(ANYTHING, "quantum"),
-            "FILE|quantum",
+            "propose by a stochastic or unitary matrix, by one quantum evolution, by Layden's "
+            "average of many, or any state alike",
+            or_word(ANYTHING, "quantum", "layden", "uniform"),
+            "FILE|quantum|layden|uniform",
         ),
     ] = None
     strength: Annotated[

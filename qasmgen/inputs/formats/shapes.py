@@ -97,7 +97,7 @@ def are_transitions(body: Lines) -> bool:
     """Whether the lines `i j p` give each i chances that sum to 1, and are not just unit edges."""
     if not len(body) or (body.widths != 3).any() or not all(map(is_entry, sample_of(body))):
         return False
-    if not 0 < abs(number_in(body[:1].column(2).text(0)) or 0) <= 1:
+    if not 0 <= abs(number_in(body[:1].column(2).text(0)) or 0) <= 1:
         return False
     try:
         sources, chances = body.column(0).integers(), body.column(2).weights()
@@ -106,7 +106,8 @@ def are_transitions(body: Lines) -> bool:
     values = (chances.numerators / chances.denominator).astype(np.float64)
     sums = np.bincount(np.unique(sources, return_inverse=True)[1], values)
     reached = np.isin(body.column(1).integers(), sources).all()
-    return bool(reached and 0 < values.min() < 1 and np.abs(sums - 1).max() <= SUM_TOLERANCE)
+    is_split = values.min() >= 0 and ((values > 0) & (values < 1)).any()
+    return bool(reached and is_split and np.abs(sums - 1).max() <= SUM_TOLERANCE)
 
 
 def may_be_a_matrix(lines: Lines) -> bool:

@@ -12,8 +12,10 @@ from qasmgen.inputs.language.moves import MOVE_KINDS, joint_codes
 from qasmgen.inputs.language.scope import Scope
 from qasmgen.inputs.language.syntax import Tree, point_at, suggestion, words_of
 from qasmgen.inputs.language.variables import Declarations
-from qasmgen.inputs.parsing.limits import MOST_MOVES
+from qasmgen.inputs.parsing.limits import MOST_MOVES, MOST_PROPOSAL_BITS
 from qasmgen.inputs.parsing.scanning import counted, quoted
+from qasmgen.model.chain import MatrixProposal
+from qasmgen.model.matrices import proposal_of_moves
 from qasmgen.model.moves import Add, Move, Moves, OneWayMoveError
 from qasmgen.model.space import Space
 from qasmgen.model.state_moves import default_move_count, default_moves, first_to_leave
@@ -49,7 +51,7 @@ class MoveList:
         moves = kind.make(arguments, len(scope)) if len(scope) else iter(())
         self._statements.append((call, moves, weights))
 
-    def build(self, space: Space) -> Moves:
+    def build(self, space: Space) -> Moves | MatrixProposal:
         if not self._statements:
             hint = "state the moves, as in: move add(c, 1)"
             if space.constraints:
@@ -62,13 +64,17 @@ class MoveList:
             if (move := first_to_leave(made, space)) is not None:
                 raise point_at(call, self._leaves_the_states(move))
         heaviest = max(weights.max(initial=0) for _, _, weights in stated) or 1
+        weighted = [
+            pair
+            for _, moves, weights in stated
+            for pair in zip(moves, (weights / heaviest).tolist(), strict=True)
+        ]
         try:
-            return Moves.of(
-                pair
-                for _, moves, weights in stated
-                for pair in zip(moves, (weights / heaviest).tolist(), strict=True)
-            )
+            return Moves.of(weighted)
         except OneWayMoveError as error:
+            used = {move for move, weight in weighted if weight}
+            if space.width <= MOST_PROPOSAL_BITS and used == {move.inverse() for move in used}:
+                return MatrixProposal(proposal_of_moves(space, weighted))
             call = next(call for call, moves, _ in stated if error.move in moves)
             raise point_at(call, self._one_way(error)) from None
         except QasmgenError as error:
@@ -90,7 +96,8 @@ class MoveList:
         )
         return QasmgenError(
             f"the proposal is not symmetric: the move {self._written(error.move)} {fault}",
-            hint=f"propose {self._written(error.move.inverse())} with the same weight",
+            hint=f"propose {self._written(error.move.inverse())} with the same weight; up to "
+            f"{MOST_PROPOSAL_BITS} bits, any weight will do",
         )
 
     def _written(self, move: Move) -> str:

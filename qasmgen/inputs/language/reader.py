@@ -27,6 +27,7 @@ from qasmgen.model.acceptance import NAMED_RULES
 from qasmgen.model.chain import EnergyChain, Origin
 from qasmgen.model.constraints import Requirement
 from qasmgen.model.factors import check_satisfiable
+from qasmgen.model.moves import Moves
 
 
 def read_chain(
@@ -106,13 +107,20 @@ class _Model:
         space = declarations.space().requiring(*self._requirements)
         check_satisfiable(space)
         moves, energy = self._proposal.build(space), self._terms.build()
-        counts = counted(energy.term_count, "term"), counted(len(moves), "move")
+        counts = (
+            counted(energy.term_count, "term"),
+            counted(len(moves), "move") if isinstance(moves, Moves) else "uneven moves",
+        )
         reading = f"chain language, {declarations.summary()}, {', '.join(counts)}"
         beta = self._beta if beta is None else beta
         stated = {"accept": "accept" in self._settled_on, "moves": self._proposal.is_stated}
         origin = Origin(name, reading, named=frozenset(filter(stated.get, stated)))
         chain = EnergyChain(space, energy, moves, beta=beta, origin=origin)
-        return replace(chain, acceptance=NAMED_RULES[accept] if accept else self._rule(chain))
+        rule = NAMED_RULES[accept] if accept else self._rule(chain)
+        if rule.name not in NAMED_RULES and not isinstance(moves, Moves):
+            cause = "a move that differs in weight from its inverse needs a named acceptance rule"
+            raise QasmgenError(cause, hint="write accept metropolis or accept glauber")
+        return replace(chain, acceptance=rule)
 
     def _param(self, name: Token, default: Tree) -> None:
         with pointing_at(name):

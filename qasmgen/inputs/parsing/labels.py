@@ -1,5 +1,6 @@
 """Checks the labels of variables and states, and matches a table's columns to its rows."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable
@@ -11,7 +12,7 @@ from typing import Any
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.parsing.limits import MOST_VARIABLES, check_limit
 from qasmgen.inputs.parsing.scanning import quoted
-from qasmgen.model.space import Label
+from qasmgen.model.space import Label, plain_label
 
 _DEEPEST_TUPLE = 8
 _WORD = re.compile(r"[^\W\d_]+|(?:(?<!\w)-)?\d+|[+<>]|-$")
@@ -22,8 +23,8 @@ def as_labels(names: Collection[object]) -> tuple[Label, ...]:
     if not names:
         raise QasmgenError("the model has no variables", hint="a model needs at least one")
     check_limit(len(names), MOST_VARIABLES, "variables")
-    labels = tuple(int(name) if isinstance(name, Integral) else _spelled(name) for name in names)
-    label, count = Counter(labels).most_common(1)[0]
+    labels = tuple(map(_own, names))
+    label, count = Counter(map(plain_label, labels)).most_common(1)[0]
     if count > 1:
         raise QasmgenError(f"the label {quoted(label)} is used twice", hint="make labels distinct")
     return labels
@@ -92,6 +93,16 @@ def _spellings(names: list[Any]) -> list[list[str]]:
 
 def _some(names: list[Any]) -> str:
     return ", ".join(map(quoted, names[:3])) + ", …" * (len(names) > 3)
+
+
+def _own(name: object, depth: int = 0) -> Label:
+    """The user's own label, in Python's own types. A list from JSON stands for a tuple."""
+    if isinstance(name, tuple | list):
+        _spelled(name, depth)
+        return tuple(_own(part, depth + 1) for part in name)
+    if isinstance(name, Integral):
+        return int(name)
+    return float(name) if isinstance(name, float) and math.isfinite(name) else _spelled(name)
 
 
 def _spelled(name: object, depth: int = 0) -> str:

@@ -90,6 +90,11 @@ def text_source(text: str | bytes) -> Source:
 
 def _content(stored: bytes) -> bytes:
     data = _decompressed(stored)
+    if data.startswith(b"DIMOD"):
+        raise QasmgenError(
+            "this is the binary file that dimod's to_file writes",
+            hint="in Python, pass dimod.serialization.fileview.load(file) to qasmgen.load",
+        )
     if not data.startswith(_NPY_MAGIC):
         data = _as_utf8(data).rstrip(b"\x1a")
         if b"\r" in data:

@@ -65,8 +65,8 @@ def _square_in(rows: list[Row]) -> Square:
             cause = f"this row has {counted(len(row.cells), 'cell')}, and line {body[0].line} has "
             raise row.error(f"{cause}{len(body[0].cells)}", "check that the file is complete")
     size = len(body)
-    columns = _names(header.cells[-size:]) if header and _can_head(header, size) else None
-    names = _names([row.cells[0] for row in body])
+    columns = names_in(header.cells[-size:]) if header and _can_head(header, size) else None
+    names = names_in([row.cells[0] for row in body])
     is_labelled = has_text_labels or (width == size + 1 and _are_labels(names, columns))
     matrix = np.array([row.numbers(is_labelled) for row in body])
     if matrix.shape != (size, size):
@@ -120,7 +120,7 @@ def _has_corner(body: list[Row]) -> bool:
 
 def _starts_with_numeric_header(body: list[Row], has_text_labels: bool) -> bool:
     size, first = len(body) - 1, body[0]
-    columns = _names(first.cells[-size:])
+    columns = names_in(first.cells[-size:])
     if size < 2 or not _can_head(first, size) or len(set(columns)) < size:
         return False
     width = len(body[-1].cells)
@@ -128,7 +128,7 @@ def _starts_with_numeric_header(body: list[Row], has_text_labels: bool) -> bool:
         return width == size + has_text_labels and _could_be_states(columns)
     if width != size + 1 or _has_corner(body):
         return width == size + 1
-    if columns != _names([row.cells[0] for row in body[1:]]) or not _could_be_states(columns):
+    if columns != names_in([row.cells[0] for row in body[1:]]) or not _could_be_states(columns):
         return False
     return _is_stochastic_within(body)
 
@@ -152,7 +152,9 @@ def _can_head(row: Row, size: int) -> bool:
 
 def _could_be_states(names: list[Label]) -> bool:
     """Whether a row of numbers can be a header. A row of probabilities cannot."""
-    return any(isinstance(name, int) and name not in (0, 1) for name in names) or names == [0, 1]
+    is_padded = any(isinstance(name, str) and name.isdigit() and len(name) > 1 for name in names)
+    is_numbered = any(isinstance(name, int) and name not in (0, 1) for name in names)
+    return is_padded or is_numbered or names == [0, 1]
 
 
 def _are_labels(names: list[Label], columns: list[Label] | None) -> bool:
@@ -160,8 +162,10 @@ def _are_labels(names: list[Label], columns: list[Label] | None) -> bool:
     return ascend or (columns is not None and set(names) == set(columns))
 
 
-def _names(cells: list[str]) -> list[Label]:
-    """Reads cells as integers if they all are, and otherwise keeps them as text."""
+def names_in(cells: list[str]) -> list[Label]:
+    """Reads cells as integers if they all are, and none has a leading 0. Else they stay text."""
+    if any(len(cell) > 1 and cell[0] == "0" and cell.isdigit() for cell in cells):
+        return list(cells)
     numbers = [number_in(cell) for cell in cells]
     whole: list[Label] = [
         int(cell if cell.isdigit() else n)

@@ -12,6 +12,8 @@ from qasmgen.judge.check.piece import Checked, Piece
 from qasmgen.judge.check.report import Finding, Report
 from qasmgen.judge.check.steps import first_and_repeated, repeated_step, without_basis
 from qasmgen.judge.work import Work, as_work
+from qasmgen.model.formula import Formula
+from qasmgen.model.walked import walked
 from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.expansion import flat_table
 from qasmgen.output.qasm.listing import Listing
@@ -61,6 +63,8 @@ def _check(
     With the control at 0, the first must do nothing. The second must be U alone, as it is repeated
     an even number of times and U² = I.
     """
+    if not isinstance(manifest.model, Formula):
+        manifest = replace(manifest, model=walked(manifest.model))
     oracle, width = oracle_for(manifest.model), sum(listing.registers.values())
     if oracle.space.width != (sys := manifest.qubits.get("sys", 0)):
         raise QasmgenError(

@@ -4,10 +4,14 @@ from dataclasses import asdict
 
 import numpy as np
 
+from qasmgen.model import layden
 from qasmgen.model.acceptance import NAMED_RULES, Acceptance, Tabulated
 from qasmgen.model.chain import (
     Chain,
     EnergyChain,
+    LaydenProposal,
+    ListedProposal,
+    MatrixProposal,
     Origin,
     Proposal,
     RandomScan,
@@ -32,7 +36,7 @@ def least_format(chain: Chain) -> int:
     """The oldest format whose readers get this chain's states and matrix right."""
     if not isinstance(chain, EnergyChain):
         return 1
-    if chain.space.requirements:
+    if chain.space.requirements or isinstance(chain.proposal, ListedProposal):
         return 3
     return 2 if chain.space.constraints or isinstance(chain.proposal, Scan) else 1
 
@@ -84,6 +88,11 @@ def _proposal_to_json(proposal: Proposal, width: int) -> Json:
         return {"kind": "unitary", "matrix": complexes_to_json(proposal.matrix)}
     if isinstance(proposal, TrotterProposal):
         return {"kind": "trotter", **asdict(proposal)}
+    if isinstance(proposal, MatrixProposal):
+        (places,) = np.nonzero(chances := proposal.chances.ravel())
+        return {"kind": "matrix", "places": places.tolist(), "chances": chances[places].tolist()}
+    if isinstance(proposal, LaydenProposal):
+        return {"kind": "layden"}
     if isinstance(proposal, RandomScan):
         return {"kind": "random-scan", "weights": proposal.weights.tolist()}
     if isinstance(proposal, SystematicScan):
@@ -97,7 +106,11 @@ def _proposal_to_json(proposal: Proposal, width: int) -> Json:
 
 def _proposal_from_json(field: Field, space: Space, energy: Energy) -> Proposal:
     kinds = "single-flips", "moves", "unitary", "trotter", "random-scan", "systematic-scan"
-    kind = field["kind"].choice(kinds)
+    kind = field["kind"].choice((*kinds, "matrix", "layden"))
+    if kind in ("matrix", "layden"):
+        field.require(space.width <= layden.WIDEST, f"act on at most {layden.WIDEST} bits")
+        field.require(kind == "matrix" or not space.has_unused_codes, "send states to states")
+        return _matrix_from_json(field, space.state_count) if kind == "matrix" else LaydenProposal()
     if kind.endswith("scan"):
         is_free = not (space.constraints or space.requirements)
         field.require(is_free, "not be a scan, where variables are constrained")
@@ -119,6 +132,13 @@ def _proposal_from_json(field: Field, space: Space, energy: Energy) -> Proposal:
     if kind == "single-flips":
         return Moves.single_flips(space.width)
     return TrotterProposal(field["strength"].real(), field["time"].real(), field["steps"].whole(1))
+
+
+def _matrix_from_json(field: Field, size: int) -> MatrixProposal:
+    chances, places = np.zeros((size, size)), field["places"].indices(size * size)
+    chances.flat[places] = field["chances"].chances(len(places))
+    field["chances"].require(np.abs(chances.sum(axis=1) - 1).max() <= TOLERANCE, "sum to 1 by rows")
+    return MatrixProposal(chances)
 
 
 def _unitary_from_json(field: Field, width: int) -> UnitaryProposal:

@@ -1,17 +1,20 @@
 """DIMACS graph colouring: the energy is the number of edges whose ends share a colour."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from qasmgen.base.arrays import Ints, bits_for
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.formats.problem import Problem
 from qasmgen.inputs.formats.readers.entries import pair_keys
+from qasmgen.inputs.formats.readers.maxcut import graph_in
 from qasmgen.inputs.parsing.headers import Header, problem_line
 from qasmgen.inputs.parsing.limits import MOST_MOVES, check_limit
 from qasmgen.inputs.parsing.scanning import counted
 from qasmgen.inputs.parsing.source import Source
 from qasmgen.model.builder import EnergyBuilder
-from qasmgen.model.space import Space
+from qasmgen.model.space import Label, Space
 
 KINDS = ("edge", "edges", "col")
 
@@ -21,9 +24,18 @@ def read_col(source: Source, colors: int | None) -> Problem:
         raise QasmgenError(
             "a colouring instance does not say how many colours to use", hint="add --colors Q"
         )
-    size, edges = _graph(source)
+    if source.lines.column(0).are("p").any() or source.lines.column(0).are("e").all():
+        size, edges = _graph(source)
+        return colouring_problem(range(1, size + 1), edges, colors)
+    vertices, entries = graph_in(source)
+    return colouring_problem(vertices, entries.pairs, colors)
+
+
+def colouring_problem(vertices: Iterable[Label], edges: Ints, colors: int) -> Problem:
+    size = len(labels := tuple(vertices))
+    edges = edges[np.unique(pair_keys(edges), return_index=True)[1]]
     check_limit(size * (colors - 1), MOST_MOVES, "moves, vertices × (colours − 1),")
-    space = Space(tuple(range(1, size + 1)), (colors,) * size)
+    space = Space(labels, (colors,) * size)
     width = bits_for(colors)
     is_loop = edges[:, 0] == edges[:, 1]
     left, right = edges[~is_loop].T[:, :, None] * width + np.arange(width)

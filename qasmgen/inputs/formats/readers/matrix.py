@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array, csc_array, issparse
 
 from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.formats.readers.long_form import long_frame, long_rows
 from qasmgen.inputs.formats.readers.matrix_market import read_matrix_market
 from qasmgen.inputs.formats.registry import FORMATS
 from qasmgen.inputs.parsing.cells import decimals_written
@@ -71,13 +72,16 @@ class Matrix:
 def read_matrix(source: Any) -> Matrix:
     """Reads a file's `Source`, an array, a DataFrame or a sparse matrix."""
     if not isinstance(source, Source):
-        return Matrix.of(source)
+        listed = long_frame(source)
+        return replace(Matrix.of(*listed), is_by_rows=True) if listed else Matrix.of(source)
     if source.is_npy:
         return Matrix.of(read_npy(source.data))
     if FORMATS["matrix"].search(source.data):
         size, rows, columns, values = read_matrix_market(source)
         entries = coo_array((values, (rows, columns)), shape=(size, size))
         return Matrix.of(entries, tuple(range(1, size + 1)))
-    square = square_in(split_table(source.utf8))
+    if listed := long_rows(table := split_table(source.utf8)):
+        return replace(Matrix.of(*listed), is_by_rows=True)
+    square = square_in(table)
     decimals = decimals_written(chain.from_iterable(square.cells))
     return replace(Matrix.of(square.numbers, square.labels), decimals=decimals)

@@ -16,15 +16,20 @@ from qasmgen.model.weights import Weights
 
 
 def read_maxcut(source: Source) -> Problem:
+    return maxcut_problem(*graph_in(source))
+
+
+def graph_in(source: Source) -> tuple[Iterable[Label], Entries]:
+    """The vertices and the edges of a file with a size line, or of a bare list of edges."""
     lines = source.lines.without_comments()
     if not _has_header(lines):
-        return maxcut_problem(*labelled_entries(source, needs_weights=False))
+        return labelled_entries(source, needs_weights=False)
     first = _first_vertex(lines)
     if len(lines) > 1 and (lines.widths == 2).all():
         size, edges = _unit_edges(lines, first)
     else:
         size, edges = sized_entries(lines, "edges", first=first)
-    return maxcut_problem(range(first, first + size), edges)
+    return range(first, first + size), edges
 
 
 def maxcut_problem(vertices: Iterable[Label], edges: Entries) -> Problem:

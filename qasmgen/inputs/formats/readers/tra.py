@@ -1,5 +1,6 @@
 """Transitions `from to probability`, as the model checkers PRISM, Storm and MRMC export them."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from qasmgen.inputs.parsing.scanning import Lines, Words
 from qasmgen.inputs.parsing.source import Source
 from qasmgen.inputs.parsing.table_layout import SUM_TOLERANCE
 
+_ROW_FORM = re.compile(rb"(?m)^[ \t]*(\d+)((?:[ \t]+[\d./eE+-]+:\S+)+)[ \t]*$")
 _RATES_HINT = (
     "for rates G, give the matrix I + G / max|G|, which has the same stationary distribution; "
     "--normalize rows gives the embedded jump chain instead"
@@ -23,7 +25,8 @@ _RATES_HINT = (
 
 
 def read_tra(source: Source, normalize: str | None) -> Matrix:
-    lines, header = source.lines.without_comments(), None
+    source, header = _without_row_form(source), None
+    lines = source.lines.without_comments()
     declared = FORMATS["tra"].search(source.data)
     kind = (declared[1] or declared[2] or b"").lower() if declared else b""
     if kind == b"ctmc" and not normalize:
@@ -68,6 +71,16 @@ def read_tra(source: Source, normalize: str | None) -> Matrix:
         )
     entries = coo_array((chances, (sources, targets)), shape=(size, size))
     return replace(Matrix.of(entries, states), is_by_rows=True)
+
+
+def _without_row_form(source: Source) -> Source:
+    """PRISM's row form lists a state and then each `chance:target`. This gives each a line."""
+
+    def one_to_a_line(row: re.Match[bytes]) -> bytes:
+        pairs = (word.split(b":") for word in row[2].split())
+        return b"\n".join(b" ".join([row[1], target, chance]) for chance, target, *_ in pairs)
+
+    return replace(source, data=_ROW_FORM.sub(one_to_a_line, source.data))
 
 
 def _weights(words: Words) -> Floats:

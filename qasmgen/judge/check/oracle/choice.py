@@ -5,7 +5,7 @@ from qasmgen.judge.check.oracle.columns import Oracle
 from qasmgen.judge.check.oracle.formulas import FormulaOracle
 from qasmgen.judge.check.oracle.matrices import MatrixOracle, UnitaryProposalOracle
 from qasmgen.judge.check.oracle.moves import MovesOracle
-from qasmgen.model.chain import Chain, MatrixChain, Scan
+from qasmgen.model.chain import Chain, ListedProposal, MatrixChain, Scan
 from qasmgen.model.formula import Formula
 from qasmgen.model.moves import Moves
 
@@ -19,4 +19,5 @@ def oracle_for(model: Chain | Formula) -> Oracle:
         return MovesOracle(model, model.proposal)
     if isinstance(model.proposal, Scan):
         return ScanOracle(model)
+    assert not isinstance(model.proposal, ListedProposal)
     return UnitaryProposalOracle(model, model.proposal)

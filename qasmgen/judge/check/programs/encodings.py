@@ -20,6 +20,7 @@ from qasmgen.judge.check.report import Finding, Report
 from qasmgen.judge.check.subject import Subject
 from qasmgen.judge.work import Work
 from qasmgen.model.chain import Chain
+from qasmgen.model.walked import walked
 from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.listing import Listing
 
@@ -106,7 +107,7 @@ class Encodings:
             uncompute=given.uncompute,
             controlled=controlled,
         )
-        return replace(whole, model=chain, options=options, shift=shift, scale=1 - shift)
+        return replace(whole, model=walked(chain), options=options, shift=shift, scale=1 - shift)
 
     def _check(self, use: _Use, seconds: Work) -> list[Finding]:
         machine, seed = self._machine, int(self._rng.integers(2**32))

@@ -1,0 +1,85 @@
+"""The chain that a walk encodes in place of one that no method takes as it is.
+
+A move into a forbidden state is rejected by making that state so costly that the amplitude of
+entering it is below 1e-20. A proposal that is a dense or lopsided matrix makes an explicit chain.
+"""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from qasmgen.base.errors import QasmgenError
+from qasmgen.model import matrices
+from qasmgen.model.acceptance import Tabulated
+from qasmgen.model.builder import EnergyBuilder
+from qasmgen.model.chain import Chain, EnergyChain, ListedProposal, MatrixChain
+from qasmgen.model.energy import Energy
+from qasmgen.model.enumeration import state_codes
+from qasmgen.model.factors import factor_graph, from_factors
+from qasmgen.model.space import Space
+
+_EXPONENT = 94
+"""β times the least rise in energy on entering a forbidden state."""
+_WIDEST_CONSTRAINT = 14
+
+
+def is_walked_as_it_is(chain: object) -> bool:
+    if not isinstance(chain, EnergyChain):
+        return True
+    return not chain.space.requirements and not isinstance(chain.proposal, ListedProposal)
+
+
+@lru_cache(maxsize=4)
+def walked(chain: Chain) -> Chain:
+    """A chain on the same codes, whose Q between allowed states is this chain's."""
+    if not isinstance(chain, EnergyChain) or is_walked_as_it_is(chain):
+        return chain
+    if isinstance(chain.proposal, ListedProposal):
+        return _explicit(chain)
+    if isinstance(chain.acceptance, Tabulated):
+        raise QasmgenError(
+            "qasmgen rejects forbidden states only under Metropolis's or Glauber's rule",
+            hint="give --accept metropolis or --accept glauber",
+        )
+    builder, energy = EnergyBuilder(), chain.energy
+    if not chain.beta:
+        builder.add_energy(_violations(chain.space), _EXPONENT)
+        return replace(chain, space=chain.space.relaxed, energy=builder.build(), beta=1.0)
+    lowest, highest = energy.level_range
+    levels = math.ceil(_EXPONENT / chain.beta / energy.unit) + highest - lowest
+    builder.add_energy(energy)
+    builder.add_energy(_violations(chain.space), levels * energy.unit)
+    return replace(chain, space=chain.space.relaxed, energy=builder.build())
+
+
+@lru_cache(maxsize=1)
+def _violations(space: Space) -> Energy:
+    """The number of tables that forbid a code."""
+    graph = factor_graph(replace(space, constraints=()), Energy(), 1 << _WIDEST_CONSTRAINT)
+    if graph.running:
+        raise QasmgenError(
+            f"qasmgen's walks test constraints on at most {_WIDEST_CONSTRAINT} bits each, and one "
+            "of this model's reads more",
+            hint="use --emit sample --start direct, which takes a wide linear constraint",
+        )
+    tables = (
+        (scope, forbidden.astype(np.int64))
+        for batch in graph.batches
+        for scope, forbidden in zip(batch.variables.tolist(), batch.forbidden, strict=True)
+    )
+    return from_factors(space.relaxed, tables)[1]
+
+
+def _explicit(chain: EnergyChain) -> MatrixChain:
+    """A code that is no state stays where it is."""
+    from scipy.sparse import csc_array
+
+    size, codes = 1 << chain.space.width, state_codes(chain.space)
+    steps, idle = matrices.transition_matrix(chain).tocoo(), np.setdiff1d(np.arange(size), codes)
+    places = tuple(np.append(codes[axis], idle) for axis in (steps.row, steps.col))
+    transitions = csc_array(
+        (np.append(steps.data, np.ones(len(idle))), (places[0], places[1])), shape=(size, size)
+    )
+    return MatrixChain(transitions, tuple(range(size)), chain.origin)
