@@ -48,7 +48,7 @@ class Elimination:
 
     @classmethod
     def of(cls, chain: EnergyChain) -> "Elimination":
-        """Raises `TooWideError`. Where whole tables make it too wide, short running sums may not."""
+        """Raises `TooWideError`. Running sums can be narrow where whole tables are too wide."""
         try:
             return cls._with_tables(chain, 1024)
         except TooWideError:
