@@ -64,7 +64,13 @@ class Arrangement(ABC):
     """These consecutive variables hold some ordering of `sorted_values`. Swaps reach them all."""
 
     kind: ClassVar[str]
-    """The name by which the manifest and the circuits that prepare it know it."""
+    """The constraint's name in a manifest."""
+    drawing: ClassVar[str]
+    """How a uniform ordering is drawn, which also names the part of a circuit that does so.
+
+    "choose" sets each bit in turn, with a chance that depends on the number of ones so far.
+    "shuffle" maps digits below `digit_counts` to the orderings, one to one.
+    """
     variables: range
 
     @property
@@ -97,6 +103,11 @@ class Arrangement(ABC):
     def without(self, values: Sequence[int], variables: range) -> "Arrangement | None":
         """What remains on `variables` once `values` are taken, if that is an arrangement."""
 
+    @property
+    def digit_counts(self) -> Sequence[int]:
+        """How many equally likely values each variable holds before `drawing` starts."""
+        return [1] * len(self.variables)
+
     def holds(self, digits: Bits) -> Bits:
         """Whether each row of `digits`, the bits of these variables, is such an ordering."""
         size = len(self.variables)
@@ -113,6 +124,7 @@ class FixedOnes(Arrangement):
     """Exactly `ones` of these bits are 1."""
 
     kind: ClassVar[str] = "ones"
+    drawing: ClassVar[str] = "choose"
     ones: int
 
     @property
@@ -154,6 +166,11 @@ class Permutation(Arrangement):
     """These n variables, each with n values, all differ."""
 
     kind: ClassVar[str] = "permutation"
+    drawing: ClassVar[str] = "shuffle"
+
+    @property
+    def digit_counts(self) -> Sequence[int]:
+        return range(1, len(self.variables) + 1)
 
     @property
     def modulus(self) -> int:

@@ -144,6 +144,17 @@ class Space:
         """Whether some code may not be a state."""
         return bool(self.constraints or self.requirements or self.partial_variables)
 
+    @property
+    def digit_counts(self) -> list[int]:
+        """The number of values of each variable in the product state that a uniform draw starts at.
+
+        Each of `constraints` then turns its own variables into an ordering, by its `drawing`.
+        """
+        counts = list(self.moduli)
+        for each in self.constraints:
+            counts[each.variables.start : each.variables.stop] = each.digit_counts
+        return counts
+
     def domain(self, variable: int) -> Domain:
         return self.domains[variable] if self.domains else range(self.moduli[variable])
 
