@@ -14,7 +14,8 @@ STAND_INS = {
     "≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "⟨": "<", "⟩": ">", "→": "->", "∞": "inf",
     "²": "^2", "³": "^3", "⁺": "+", "†": "^dagger", "ᵀ": "^T", "½": "1/2", "¼": "1/4", "¬": "not ",
     "β": "beta", "π": "pi", "Π": "Pi", "Δ": "Delta", "Σ": "sum", "σ": "sigma", "λ": "lambda",
-    "κ": "kappa", "χ": "chi", "ε": "epsilon", "τ": "tau", "ℇ": "euler",
+    "κ": "kappa", "χ": "chi", "ε": "epsilon", "τ": "tau", "ℇ": "euler", "θ": "theta", "α": "alpha",
+    "γ": "gamma", "δ": "delta", "η": "eta", "φ": "phi", "₀": "0",
     "µ": "u", "₁": "1", "₂": "2",
 }  # fmt: skip
 """ASCII for the symbols in our own messages."""

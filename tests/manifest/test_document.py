@@ -92,8 +92,8 @@ def test_a_deep_formula_with_shared_parts_stays_small():
 
 
 def test_a_newer_format_says_to_upgrade_whatever_else_it_holds():
-    with pytest.raises(QasmgenError, match=r"m.json: .*format 3.*\n  hint: upgrade qasmgen"):
-        manifest_from_text('{"format": 3, "model": "new"}', "m.json")
+    with pytest.raises(QasmgenError, match=r"m.json: .*format 99.*\n  hint: upgrade qasmgen"):
+        manifest_from_text('{"format": 99, "model": "new"}', "m.json")
 
 
 def test_unknown_keys_and_a_byte_order_mark_are_passed_over():
