@@ -22,6 +22,8 @@ from qasmgen.base import progress
 _WORTH_LOADING = 60_000
 _WORTH_COMPILING = 2_000_000
 """Both thresholds count the rows that the loop has been asked to visit so far."""
+_HEAD_START = 20
+"""Most of the first loop's wait is Numba's start-up, so a later one is compiled so much sooner."""
 _DIGEST_BYTES = 32
 _STORAGE_FAULTS = OSError, RuntimeError, AttributeError, TypeError, NameError
 """Storing only saves time, so an llvmlite with another interface leaves the loop to Numba."""
@@ -44,9 +46,11 @@ class Loop:
     def __call__(self, count: int, *arrays: NDArray[Any]) -> int:
         assert all(array.flags.c_contiguous for array in arrays)
         before, self._rows_met = self._rows_met, self._rows_met + count * self._weight
-        is_due = any(before <= rows < self._rows_met for rows in (_WORTH_LOADING, _WORTH_COMPILING))
-        if self._native is None and is_due:
-            self._native = self._machine_code([array.dtype.name for array in arrays])
+        compiles = (
+            self._rows_met * (_HEAD_START if "numba" in sys.modules else 1) > _WORTH_COMPILING
+        )
+        if self._native is None and (compiles or before <= _WORTH_LOADING < self._rows_met):
+            self._native = self._machine_code([array.dtype.name for array in arrays], compiles)
         if self._native is None:
             result = self._function(count, *(array.data for array in arrays))
         else:
@@ -55,13 +59,13 @@ class Loop:
             raise ValueError("a gate lies outside the registers")
         return result
 
-    def _machine_code(self, types: Sequence[str]) -> Callable[..., int] | None:
+    def _machine_code(self, types: Sequence[str], compiles: bool) -> Callable[..., int] | None:
         signature = ctypes.CFUNCTYPE(*[ctypes.c_int64] * 2, *[ctypes.c_void_p] * len(types))
         with suppress(*_STORAGE_FAULTS):
             name = _name(self._function, types)
             if (code := _stored(name)) and (address := _engine(code).get_function_address(name)):
                 return signature(address)
-        if self._rows_met <= _WORTH_COMPILING:
+        if not compiles:
             return None
         with progress.task("Compiling a loop, for this and all later runs"):
             self._callback = _compiled(self._function, types)
