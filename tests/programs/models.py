@@ -3,6 +3,7 @@
 import itertools
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 from unittest import mock
 
 import numpy as np
@@ -111,6 +112,14 @@ def manifest_of(program):
 
 def run(program, **options):
     return run_text(program.qasm, manifest_of(program), **options)
+
+
+def sampled(program):
+    """The chance that a shot counts, and among those the chance of each code of `sys`."""
+    samples, chances = qasmgen.run(program), np.zeros(1 << program.qubits["sys"])
+    for bits, chance in samples.distribution.items():
+        chances[int(bits[::-1], 2)] = chance
+    return SimpleNamespace(success=samples.success, chances=chances)
 
 
 def columns(program):

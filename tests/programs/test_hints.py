@@ -86,7 +86,7 @@ def test_a_program_that_is_too_long_names_a_value_that_fits(options, name):
     value = hinted(refusal(chain, **options), name)
     options = options | {name: value if value == "estimate" else float(value), "seconds": 0.5}
     planner = pkgutil.resolve_name(EMITS[options["emit"]].planner)
-    assert planner(chain, Options("coin", **options)).obstacle is None
+    assert planner(chain, Options(method="coin", **options)).obstacle is None
 
 
 def test_the_precision_that_is_hinted_at_is_fine_enough():

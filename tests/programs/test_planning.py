@@ -10,10 +10,10 @@ import pytest
 import qasmgen
 from qasmgen.analysis.monte_carlo import Thermodynamics
 from qasmgen.base.options import Options
-from qasmgen.construct.programs import anneal, estimates, phase, reflect, search
+from qasmgen.construct.programs import estimates
 from qasmgen.driver.compiler.choice import cost_of
-from qasmgen.driver.compiler.job import Job
-from tests.programs.models import SMALL, amplified, distance, ferromagnet, ring, run
+from qasmgen.driver.compiler.job import Job, planned
+from tests.programs.models import SMALL, amplified, distance, ferromagnet, ring, sampled
 
 
 @pytest.mark.parametrize("scan", [None, "random", "systematic"])
@@ -21,7 +21,7 @@ def test_amplifying_between_temperatures_keeps_the_promise(scan):
     model = replace(SMALL, beta=2.5)
     with amplified():
         program = model.scanned(scan, emit="anneal") if scan else model.compile(emit="anneal")
-    result, record = run(program), program.manifest["algorithm"]
+    result, record = sampled(program), program.manifest["algorithm"]
     assert record["amplification"]["rounds"]
     assert min(record["overlaps"]) >= record["amplification"]["overlap"] - 1e-12
     assert result.success >= record["success"] >= 0.5
@@ -31,11 +31,13 @@ def test_amplifying_between_temperatures_keeps_the_promise(scan):
 def test_steps_grow_as_the_spread_of_the_energy_and_not_as_its_square(monkeypatch):
     """A long ring has σ = √n / cosh β, and a scan of it has the gap 1 / cosh² 2β."""
     chain, betas, steps = ferromagnet(24, 1, 0.5, scan="systematic"), np.linspace(0, 0.5), []
-    options = Options("heat-bath", "anneal", gap=math.cosh(1) ** -2, schedule="estimate")
+    options = Options(
+        method="heat-bath", emit="anneal", gap=math.cosh(1) ** -2, schedule="estimate"
+    )
     for spins in (400, 6400):
         path = estimates.EstimatedPath(betas, spins**0.5 / 2 * np.arctan(np.sinh(betas)))
         monkeypatch.setattr(estimates.EstimatedPath, "of", lambda *_, path=path: path)
-        steps.append(anneal.plan(chain, options).steps)
+        steps.append(planned(chain, options).walk_steps)
     assert steps[1] <= 8 * steps[0]
 
 
@@ -47,24 +49,24 @@ def test_estimates_stand_in_for_exact_values_and_are_listed_as_assumed():
     assert 0.8 * exact <= record["overlap"] <= 1.05 * exact
     gap = 1 - np.linalg.eigvalsh(SMALL.discriminant())[-2]
     assert gap / 2 <= record["gaps"][-1] <= 1.2 * gap
-    assert run(program).success >= 1 / 3
+    assert sampled(program).success >= 1 / 3
 
 
 @pytest.mark.parametrize(
-    ("planner", "settings"),
+    ("emit", "settings"),
     [
-        (anneal, {"gap": 1e-12, "schedule": 10**7}),
-        (search, {"gap": 1e-8, "schedule": 5, "overlap": 1e-18, "below": 0}),
-        (reflect, {"gap": 1e-24}),
-        (phase, {"bits": 41}),
+        ("anneal", {"gap": 1e-12, "schedule": 10**7}),
+        ("search", {"gap": 1e-8, "schedule": 5, "overlap": 1e-18, "below": 0}),
+        ("reflect", {"gap": 1e-24}),
+        ("phase", {"bits": 41}),
     ],
 )
-def test_a_program_of_any_length_is_planned(planner, settings):
-    emit = planner.__name__.rpartition(".")[2]
-    plan = planner.plan(ring(30).chain(), Options("coin", emit, **settings))
+def test_a_program_of_any_length_is_planned(emit, settings):
+    plan = planned(ring(30).chain(), Options(method="coin", emit=emit, **settings))
     assert plan.obstacle
-    assert plan.steps >= 10**12
-    assert sum(use.times for use in plan.uses if use.name.endswith("encoding")) == plan.steps
+    assert plan.walk_steps >= 10**12
+    in_filters = sum(use.times for use in plan.uses if use.name.endswith("encoding"))
+    assert in_filters == plan.walk_steps * (emit != "phase")
 
 
 @pytest.mark.parametrize("scan", ["random", "systematic"])

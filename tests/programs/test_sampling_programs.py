@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import qasmgen
 from qasmgen.base.errors import QasmgenError, QasmgenWarning
 from qasmgen.inputs.language.reader import read_chain
-from tests.programs.models import EXAMPLES, SMALL, Model, distance, ring, run
+from tests.programs.models import EXAMPLES, SMALL, Model, distance, ring, sampled
 
 models = st.builds(
     Model.random,
@@ -23,7 +23,7 @@ models = st.builds(
 @given(models, st.sampled_from([0.2, 0.05, 1e-3]))
 def test_annealing_samples_the_gibbs_distribution(model, error):
     program = model.compile(emit="anneal", error=error)
-    result = run(program)
+    result = sampled(program)
     assert result.success >= program.manifest["algorithm"]["success"] >= 0.5
     assert distance(result.chances, model.gibbs()) <= error
     assert program.manifest["algorithm"]["assumed"] == []
@@ -34,7 +34,7 @@ def test_annealing_samples_the_gibbs_distribution(model, error):
 def test_a_search_finds_only_states_that_are_low_enough(model, excess):
     below = model.energies().min() + excess
     program = model.compile(emit="search", below=below)
-    result, are_sought = run(program), model.energies() <= below
+    result, are_sought = sampled(program), model.energies() <= below
     assert result.success >= program.manifest["algorithm"]["success"] >= 1 / 3
     assert not result.chances[~are_sought].any()
     wanted = model.gibbs() * are_sought
@@ -51,7 +51,7 @@ def test_a_search_finds_only_states_that_are_low_enough(model, excess):
     ],
 )
 def test_every_method_of_scale_one_anneals(options):
-    result = run(SMALL.compile(emit="anneal", **options))
+    result = sampled(SMALL.compile(emit="anneal", **options))
     assert result.success >= 0.5
     assert distance(result.chances, SMALL.gibbs()) <= 0.05
 
@@ -60,20 +60,20 @@ def test_real_weights_are_compared_unrounded():
     model = Model.random(3, 3, 0.5, weights=(-0.123457, 0.987653, 0.5))
     energies = model.energies().round(9)
     for below in np.unique(energies)[1] - np.array([0, 1e-7]):
-        chances = run(model.compile(emit="search", below=below)).chances
+        chances = sampled(model.compile(emit="search", below=below)).chances
         assert (chances > 0).tolist() == (energies <= below).tolist()
 
 
 def test_a_lower_bound_on_the_overlap_is_enough():
     program = SMALL.compile(emit="search", below=-2, overlap=0.03)
     assert len(program.manifest["algorithm"]["rounds"]) >= 2
-    assert run(program).success >= 1 / 3
+    assert sampled(program).success >= 1 / 3
 
 
 def test_spare_codes_are_never_sampled():
     program = qasmgen.compile(qasmgen.load(EXAMPLES / "cycle.chain"), emit="anneal")
     weights = np.exp([1, 0, 0, 0, 0, 0, 0])
-    chances = run(program).chances
+    chances = sampled(program).chances
     assert chances[7] == 0
     assert distance(chances[:7], weights / weights.sum()) <= 0.05
     assert qasmgen.verify(program).ok
@@ -81,7 +81,7 @@ def test_spare_codes_are_never_sampled():
 
 def test_eight_spins_anneal():
     model = Model.random(8, 8, 1.0)
-    result = run(model.compile(emit="anneal"))
+    result = sampled(model.compile(emit="anneal"))
     assert result.success >= 0.5
     assert distance(result.chances, model.gibbs()) <= 0.05
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qasmgen
-from tests.programs.models import SMALL, Model, columns, distance, ferromagnet, run
+from tests.programs.models import SMALL, Model, columns, distance, ferromagnet, sampled
 
 TRIANGLE = Model(3, ((1, (0,)), (-1, (0, 1)), (2, (1, 2)), (-1, (0, 2))), 0.9)
 COLOURS = "ints c[3] mod 3\nenergy (c[0] == c[1]) + (c[1] == c[2]) + (c[0] == c[2])\nbeta 1.5"
@@ -21,7 +21,7 @@ scans = st.sampled_from(["random", "systematic"])
 @given(models | st.just(TRIANGLE), scans, st.sampled_from([0.05, 1e-4]))
 def test_a_scan_anneals(model, scan, error):
     program = model.scanned(scan, emit="anneal", error=error)
-    result = run(program)
+    result = sampled(program)
     assert result.success >= program.manifest["algorithm"]["success"] >= 0.5
     assert distance(result.chances, model.gibbs()) <= error
 
@@ -31,7 +31,7 @@ def test_a_scan_anneals(model, scan, error):
 def test_a_scan_searches(model, scan):
     below = model.energies().min()
     program = model.scanned(scan, emit="search", below=below, overlap=0.1)
-    result, wanted = run(program), model.gibbs() * (model.energies() <= below)
+    result, wanted = sampled(program), model.gibbs() * (model.energies() <= below)
     assert program.manifest["algorithm"]["rounds"]
     assert result.success >= program.manifest["algorithm"]["success"] >= 1 / 3
     assert distance(result.chances, wanted / wanted.sum()) <= 0.05
@@ -64,7 +64,7 @@ def test_colourings_anneal_among_the_symmetric_states(lazy):
     weights = np.exp(-1.5 * clashes) * (colours < 3).all(axis=1)
     assert program.manifest["algorithm"]["symmetry"] == "colours"
     assert ("half_steps" in program.manifest["algorithm"]) != lazy
-    assert distance(run(program).chances, weights / weights.sum()) <= 0.05
+    assert distance(sampled(program).chances, weights / weights.sum()) <= 0.05
 
 
 def test_two_classes_need_no_flag():
