@@ -5,14 +5,15 @@ on first use, so that a command loads only what it needs and can be interrupted 
 """
 
 import importlib
-from typing import TYPE_CHECKING
 
 from qasmgen.base.version import __version__
 
+TYPE_CHECKING = False  # as in `typing`, whose import would come before Ctrl-C is handled
 if TYPE_CHECKING:
-    from qasmgen.api.circuits import compile, run, verify
+    from qasmgen.api.circuits import compile, decode, run, verify
     from qasmgen.api.models import encode, ising, load, loads, qubo
     from qasmgen.api.program import Program
+    from qasmgen.api.sampler import Sampler
     from qasmgen.api.studies import analyze, compare, estimate
     from qasmgen.base.errors import QasmgenError, QasmgenWarning
     from qasmgen.construct.blocks.algebra import BlockEncoding
@@ -22,10 +23,12 @@ __all__ = [
     "Program",
     "QasmgenError",
     "QasmgenWarning",
+    "Sampler",
     "__version__",
     "analyze",
     "compare",
     "compile",
+    "decode",
     "encode",
     "estimate",
     "ising",
@@ -37,9 +40,10 @@ __all__ = [
 ]
 
 _MODULES = {
-    "api.circuits": ("compile", "run", "verify"),
+    "api.circuits": ("compile", "decode", "run", "verify"),
     "api.models": ("encode", "ising", "load", "loads", "qubo"),
     "api.program": ("Program",),
+    "api.sampler": ("Sampler",),
     "api.studies": ("analyze", "compare", "estimate"),
     "base.errors": ("QasmgenError", "QasmgenWarning"),
     "construct.blocks.algebra": ("BlockEncoding",),
@@ -50,7 +54,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         for module, names in _MODULES.items():
             if name in names:
-                return getattr(importlib.import_module(f"qasmgen.{module}"), name)
+                globals()[name] = getattr(importlib.import_module(f"qasmgen.{module}"), name)
+                return globals()[name]
         raise AttributeError(f"module 'qasmgen' has no attribute {name!r}")
 
 

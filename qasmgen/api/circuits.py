@@ -1,6 +1,8 @@
-"""`compile`, `verify` and `run`. Each imports what only it needs, so that start-up is short."""
+"""`compile`, `verify`, `run` and `decode`. Each imports what it needs, so start-up is short."""
 
+import json
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
@@ -21,20 +23,29 @@ if TYPE_CHECKING:
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Importer: TypeAlias = Literal["qiskit", "pyqasm", "openqasm3"]
+Order: TypeAlias = Literal["qiskit", "braket"]
 
-MANIFEST = Option(
-    "the manifest of the circuit that another tool rewrote into this file", ANYTHING, "M"
+_MANIFEST = Option(
+    "the original circuit's manifest, if another tool rewrote the text", ANYTHING, "FILE"
 )
-_IMPORTER = Option("read the text with this independent parser, not our own", one_of(Importer))
+_IMPORTER = Option(
+    "read the text with this independent parser instead of qasmgen's", one_of(Importer)
+)
 _SECONDS = Option(
-    "the work allowed to the proof and the samples, in seconds of a typical machine",
+    "how much work the checks may do, in seconds on a typical machine",
     real("above 0", lambda seconds: seconds > 0),
     "S",
 )
-_PROVE = Option("accept only a proof for every input, and no samples", SWITCH)
+_PROVE = Option("fail unless the circuit is proved right for every input", SWITCH)
 _SHOTS = Option("also draw N shots from the exact distribution", whole(0, 10**15), "N")
-_START = Option("the state that a `phase` program starts from, variable 0 first", ANYTHING, "BITS")
-TOP = Option("how many of the likeliest results to list", whole(1), "N")
+_START = Option(
+    "for a `phase` program: the state to start from, variable 0 first", ANYTHING, "BITS"
+)
+_ORDER = Option(
+    "which end of a bit string is bit 0: the last in Qiskit, the first in Braket and the QDK",
+    one_of(Order),
+)
+_TOP = Option("how many of the likeliest results to list", whole(1), "N")
 
 
 @public
@@ -68,7 +79,7 @@ def compile(source: "Chain | BlockEncoding", keywords: WithProgress) -> Program:
 def verify(
     program: Program | PathLike,
     *,
-    manifest: Annotated[PathLike | None, MANIFEST] = None,
+    manifest: Annotated[PathLike | None, _MANIFEST] = None,
     importer: Annotated[Importer | None, _IMPORTER] = None,
     seconds: Annotated[float, _SECONDS] = 30,
     seed: Annotated[int, SEED] = 0,
@@ -88,13 +99,14 @@ def verify(
     True
     """
     from qasmgen.judge.check.verification import verify_text
+    from qasmgen.output.qasm.routed import cannot_judge_routed, is_routed
 
     with working("Verifying", progress):
-        text, model, path = read_program(program, manifest)
+        text, model, path = _read_program(program, manifest)
         # An importer may reorder gates, so a whole program cannot be cut where its manifest says.
         is_reordered = importer is not None and bool(model.algorithm)
         foreign = manifest is not None or is_reordered
-        return verify_text(
+        report = verify_text(
             text,
             model,
             path=path,
@@ -104,16 +116,19 @@ def verify(
             foreign=foreign,
             prove=prove,
         )
+    if report.verdict == "failed" and is_routed(text, model):
+        raise cannot_judge_routed(path)
+    return report
 
 
 @public
 def run(
     program: Program | PathLike,
     *,
-    manifest: Annotated[PathLike | None, MANIFEST] = None,
+    manifest: Annotated[PathLike | None, _MANIFEST] = None,
     shots: Annotated[int | None, _SHOTS] = None,
     seed: Annotated[int, SEED] = 0,
-    top: Annotated[int, TOP] = 10,
+    top: Annotated[int, _TOP] = 10,
     state: Annotated[Any, _START] = None,
     progress: bool | None = None,
 ) -> Any:
@@ -128,17 +143,77 @@ def run(
     >>> max(samples.distribution, key=samples.distribution.get)
     '11'
     """
-    from qasmgen.api.samples import Numbers, Samples
-    from qasmgen.judge.execution.result import Run
+    from qasmgen.api.samples import result_of
     from qasmgen.judge.execution.running import run_text
 
     with working("Running", progress):
-        text, model, path = read_program(program, manifest)
+        text, model, path = _read_with_own_labels(program, manifest)
         found = run_text(text, model, path=path, shots=shots, seed=seed, state=state)
-        return Samples(found, top) if isinstance(found, Run) else Numbers(found, top)
+        return result_of(found, top)
 
 
-def read_program(
+@public
+def decode(
+    program: Program | PathLike,
+    counts: Any,
+    *,
+    order: Annotated[Order | None, _ORDER] = None,
+    manifest: Annotated[PathLike | None, _MANIFEST] = None,
+    top: Annotated[int, _TOP] = 10,
+    progress: bool | None = None,
+) -> Any:
+    """Turn the shots of a device into samples in the model's own terms, or into an estimate.
+
+    `counts` is a result of Qiskit, Braket, Cirq or the QDK, as it came. It may also be a mapping
+    from bit string to count, with the `order` of its bits, or the path of a JSON file of one.
+    The result is like that of `run`, and holds only the shots that count.
+
+    >>> chain = qasmgen.ising({"a": 0.5}, {("a", "b"): -1}, beta=0.7)
+    >>> program = qasmgen.compile(chain, emit="sample")
+    >>> qasmgen.decode(program, {"01": 3}, order="qiskit").samples[0]["values"]
+    {'a': -1, 'b': 1}
+    """
+    from qasmgen.api.samples import result_of
+    from qasmgen.judge.execution.decoding import decode_results, readout_of
+
+    with working("Decoding", progress):
+        text, model, path = _read_with_own_labels(program, manifest)
+        readout = readout_of(text, model, path)
+        file = as_path(counts, "the counts") if isinstance(counts, str | os.PathLike) else None
+        try:
+            results = _read_json(file) if file else counts
+            return result_of(decode_results(results, readout, model, order, path), top)
+        except QasmgenError as refusal:
+            refusal.path = refusal.path or (file and str(file))
+            raise
+
+
+def _read_json(path: Path) -> Any:
+    hint = 'give a JSON file of counts by bit string, such as {"011": 25, "110": 7}'
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(entries := dict(pairs)) < len(pairs):
+            raise QasmgenError("an object has the same key twice", hint="add up its counts")
+        return entries
+
+    try:
+        return json.loads(read_text(path, hint), object_pairs_hook=without_repeats)
+    except (ValueError, RecursionError) as error:
+        cause, line = getattr(error, "msg", error), getattr(error, "lineno", None)
+        raise QasmgenError(f"this is not JSON ({cause})", hint=hint, line=line) from None
+
+
+def _read_with_own_labels(
+    program: Program | PathLike, manifest: PathLike | None
+) -> tuple[str, Manifest, str | None]:
+    """A stored manifest spells each label as text, so a `Program` supplies its own model."""
+    text, stored, path = _read_program(program, manifest)
+    if isinstance(program, Program) and manifest is None:
+        stored = replace(stored, model=program._manifest.model)
+    return text, stored, path
+
+
+def _read_program(
     program: Program | PathLike, manifest: PathLike | None
 ) -> tuple[str, Manifest, str | None]:
     """Gives a program's text, its manifest as a reader of the files would find it, and its path."""

@@ -27,12 +27,12 @@ class Program(Shown):
 
     @cached_property
     def qasm(self) -> str:
-        """The text of the file."""
+        """The OpenQASM text."""
         return self._compiled.text()
 
     @property
     def scale(self) -> float:
-        """The block is Q / scale."""
+        """The factor by which the block is smaller than the chain's matrix: it is Q / scale."""
         return self._manifest.scale
 
     @property
@@ -57,11 +57,11 @@ class Program(Shown):
 
     @cached_property
     def manifest(self) -> dict[str, Any]:
-        """What the file beside the circuit holds, the model included."""
+        """The manifest, as in the file beside the circuit, with the model included."""
         return manifest_to_dict(self._manifest, with_model=True)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `qasmgen compile --json` prints: the manifest less its model."""
+        """What `qasmgen compile --json` prints: the manifest without its model."""
         return manifest_to_dict(self._manifest, with_model=False)
 
     @public
@@ -72,9 +72,12 @@ class Program(Shown):
     @public
     def to_qiskit(self) -> Any:
         """The same circuit as a `qiskit.QuantumCircuit`, built without parsing the text."""
-        from qasmgen.output.qasm.qiskit_circuit import to_qiskit
+        from qasmgen.output.qasm.qiskit_circuit import FINGERPRINT_KEY, fingerprint, to_qiskit
 
-        return to_qiskit(self._compiled.circuit)
+        circuit = to_qiskit(self._compiled.circuit)
+        if self._compiled.circuit.bit_registers:
+            circuit.metadata[FINGERPRINT_KEY] = fingerprint(self._manifest)
+        return circuit
 
     def __repr__(self) -> str:
         manifest = self._manifest

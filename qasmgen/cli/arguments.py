@@ -4,30 +4,29 @@ import argparse
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from qasmgen.api.circuits import compile, run, verify
-from qasmgen.api.models import load
-from qasmgen.api.studies import analyze, compare, estimate
+import qasmgen
 from qasmgen.base.declaring import SWITCH, Values, declared, flag
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import emits_that_take
 from qasmgen.base.version import __version__
-from qasmgen.construct.passes.pipeline import PASS_NAMES
 
 _ABOUT = "Compiles Markov chains to OpenQASM 3 quantum walks and programs, and proves them right."
-_COMMANDS: dict[Callable[..., Any], str] = {
-    compile: "write a model's circuit as OpenQASM, with a manifest beside it",
-    verify: "read a circuit's text back, and prove that it does what its manifest says",
-    analyze: "work out a model's gaps, ground states, partition function and marginals",
-    compare: "count the qubits and gates of each method that fits a model",
-    run: "simulate a program, and show what it would measure",
-    estimate: "price a program on an error-corrected machine, beside the best classical method",
+_COMMANDS = {
+    "compile": "write a model's circuit as OpenQASM, with a manifest beside it",
+    "verify": "read a circuit's text back, and prove that it does what its manifest says",
+    "analyze": "work out a model's gaps, ground states, partition function and marginals",
+    "compare": "count the qubits and gates of each method that fits a model",
+    "run": "simulate a program, and show what it would measure",
+    "decode": "turn a device's counts into samples in the model's own terms, or an estimate",
+    "estimate": "price a program on an error-corrected machine, beside the best classical method",
 }
-_TAKE_A_CIRCUIT = verify, run
-_PICTURES: dict[Callable[..., Any], str] = {
-    analyze: "the walk's eigenphases and the gaps",
-    compare: "qubits against gates",
-    run: "the results beside the exact ones",
-    estimate: "where the cost goes",
+_TAKE_A_CIRCUIT = "verify", "run", "decode"
+_PICTURES = {
+    "analyze": "the walk's eigenphases and the gaps",
+    "compare": "qubits against gates",
+    "run": "the results beside the exact ones",
+    "decode": "the device's results beside the exact ones",
+    "estimate": "the cost of each part",
 }
 
 
@@ -51,16 +50,13 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(prog="qasmgen", description=_ABOUT, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"qasmgen {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for function, purpose in _COMMANDS.items():
-        name = function.__name__
+    chosen = next((word for word in words if not word.startswith("-")), None)
+    for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        if function in _TAKE_A_CIRCUIT:
-            command.add_argument("file", metavar="FILE.qasm", help="a file that `compile` wrote")
-        else:
-            command.add_argument("input", metavar="INPUT", help="a model file; - is standard input")
-            _add_options(command, load)
-        _add_options(command, function)
-        _add_output(command, function)
+        if name == chosen:  # listing a command's options imports its code
+            _add_inputs(command, name)
+            _add_options(command, getattr(qasmgen, name))
+            _add_output(command, name)
     return parser.parse_args(_with_negatives_attached(words))
 
 
@@ -68,6 +64,17 @@ def given(arguments: argparse.Namespace, function: Callable[..., Any]) -> dict[s
     """The options on the command line that are keywords of `function`."""
     values = {name: getattr(arguments, name) for name in declared(function)}
     return {name: value for name, value in values.items() if value is not None}
+
+
+def _add_inputs(command: argparse.ArgumentParser, name: str) -> None:
+    add = command.add_argument
+    if name in _TAKE_A_CIRCUIT:
+        add("file", metavar="FILE.qasm", help="a circuit that `qasmgen compile` wrote")
+    else:
+        add("input", metavar="INPUT", help="a model file, or - for standard input")
+        _add_options(command, qasmgen.load)
+    if name == "decode":
+        add("counts", metavar="COUNTS.json", help='counts by bit string, such as {"011": 25}')
 
 
 def _add_options(command: argparse.ArgumentParser, function: Callable[..., Any]) -> None:
@@ -97,12 +104,14 @@ def _reader(values: Values) -> Callable[[str], Any]:
     return read
 
 
-def _add_output(command: argparse.ArgumentParser, function: Callable[..., Any]) -> None:
+def _add_output(command: argparse.ArgumentParser, name: str) -> None:
     add = command.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the result as one JSON object")
-    if subject := _PICTURES.get(function):
+    if subject := _PICTURES.get(name):
         add("--plot", metavar="FILE", help=f"draw {subject}, in a .png or .svg file")
-    if function is compile:
+    if name == "compile":
+        from qasmgen.construct.passes.pipeline import PASS_NAMES
+
         where = "where to write the circuit; - is standard output (default: out/<input stem>.qasm)"
         add("-o", "--output", metavar="FILE", help=where)
         add("--verify", action="store_true", help="verify the circuit after writing it")

@@ -6,11 +6,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
+import qasmgen
 from qasmgen.api.bars import working
-from qasmgen.api.circuits import compile, run, verify
-from qasmgen.api.models import load
-from qasmgen.api.program import Program
-from qasmgen.api.studies import analyze, compare, estimate
 from qasmgen.base import files
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import Options
@@ -38,7 +35,7 @@ def compile_command(arguments: Namespace) -> int:
     from qasmgen.driver.compiler.compilation import compile_chain
     from qasmgen.ir.printing import format_circuit
 
-    options, to_stdout = given(arguments, compile), arguments.output == "-"
+    options, to_stdout = given(arguments, qasmgen.compile), arguments.output == "-"
     Options(**options)  # A bad option is refused before a long file is read.
     if to_stdout and arguments.json:
         raise QasmgenError("-o - and --json both want standard output", hint="give -o a file")
@@ -56,9 +53,9 @@ def compile_command(arguments: Namespace) -> int:
             dump.extend(format_circuit(circuit).splitlines())
 
     if arguments.dump_after:
-        program = Program(compile_chain(chain, Options(**options), observe))
+        program = qasmgen.Program(compile_chain(chain, Options(**options), observe))
     else:
-        program = compile(chain, progress=True, **options)
+        program = qasmgen.compile(chain, progress=True, **options)
     if to_stdout:
         sys.stdout.buffer.writelines(program._compiled.chunks())
     else:
@@ -73,38 +70,43 @@ def compile_command(arguments: Namespace) -> int:
     if not arguments.verify:
         return 0
     sys.stdout.flush()
-    report = verify(path if has_manifest else program, progress=True)
+    report = qasmgen.verify(path if has_manifest else program, progress=True)
     say(*report.lines())
     return _status(report, must_prove=False)
 
 
 def verify_command(arguments: Namespace) -> int:
-    report = verify(arguments.file, progress=True, **given(arguments, verify))
+    report = qasmgen.verify(arguments.file, progress=True, **given(arguments, qasmgen.verify))
     _print(arguments, report)
     return _status(report, arguments.prove)
 
 
 def analyze_command(arguments: Namespace) -> int:
     if arguments.state is None:
-        return _study(analyze, arguments)
+        return _study(qasmgen.analyze, arguments)
     if arguments.plot:
         raise QasmgenError("--plot has no meaning with --state", hint="leave one of them out")
-    _print(arguments, analyze(_chain(arguments), state=arguments.state))
+    _print(arguments, qasmgen.analyze(_chain(arguments), state=arguments.state))
     return 0
 
 
 def run_command(arguments: Namespace) -> int:
-    manifest = arguments.manifest or files.manifest_beside(Path(arguments.file))
-    return _present(run, arguments.file, arguments, [arguments.file, str(manifest)])
+    return _present(qasmgen.run, [arguments.file], arguments, _circuit_files(arguments))
+
+
+def decode_command(arguments: Namespace) -> int:
+    inputs = [*_circuit_files(arguments), arguments.counts]
+    return _present(qasmgen.decode, [arguments.file, arguments.counts], arguments, inputs)
 
 
 BY_NAME: dict[str, Callable[[Namespace], int]] = {
     "compile": compile_command,
     "verify": verify_command,
     "analyze": analyze_command,
-    "compare": lambda arguments: _study(compare, arguments),
+    "compare": lambda arguments: _study(qasmgen.compare, arguments),
     "run": run_command,
-    "estimate": lambda arguments: _study(estimate, arguments),
+    "decode": decode_command,
+    "estimate": lambda arguments: _study(qasmgen.estimate, arguments),
 }
 
 
@@ -113,26 +115,33 @@ def _status(report: "Report", must_prove: bool) -> int:
     return 0 if report.ok else 1 if report.verdict == "failed" or must_prove else 2
 
 
+def _circuit_files(arguments: Namespace) -> list[str]:
+    return [arguments.file, str(arguments.manifest or files.manifest_beside(Path(arguments.file)))]
+
+
 def _chain(arguments: Namespace) -> Chain:
     with working("Reading", True):
-        return load(arguments.input, **given(arguments, load))
+        return qasmgen.load(arguments.input, **given(arguments, qasmgen.load))
 
 
 def _study(function: Callable[..., Any], arguments: Namespace) -> int:
     chain = _chain(arguments)
-    return _present(function, chain, arguments, chain.origin.paths)
+    return _present(function, [chain], arguments, chain.origin.paths)
 
 
 def _present(
-    function: Callable[..., _Picture], subject: object, arguments: Namespace, inputs: Iterable[str]
+    function: Callable[..., _Picture],
+    subjects: list[Any],
+    arguments: Namespace,
+    inputs: Iterable[str],
 ) -> int:
     """Runs and prints a command. A picture that cannot be written is refused before the work."""
-    from qasmgen.api.plots.style import check_suffix, render
-
     if path := arguments.plot is not None and Path(arguments.plot):
+        from qasmgen.api.plots.style import check_suffix, render
+
         check_suffix(path.suffix)
         files.check_writable(path, inputs)
-    result = function(subject, progress=True, **given(arguments, function))
+    result = function(*subjects, progress=True, **given(arguments, function))
     if path:
         with working("Drawing", True):
             files.write_files({path: [render(result.plot(), path.suffix)]})

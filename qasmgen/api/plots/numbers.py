@@ -1,11 +1,11 @@
-"""The picture of `run` for a program that gives a number: how its estimates are distributed."""
+"""The picture of a program that gives a number: how its estimates are distributed."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qasmgen.api.plots.style import BLUE, FAINT, ORANGE, literal, new_figure
-from qasmgen.judge.execution.numbers import Readings
+from qasmgen.judge.execution.numbers import NumberOutcomes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _ERRORS_SHOWN = 4
 
 
-def numbers_figure(run: Readings) -> "Figure":
+def numbers_figure(run: NumberOutcomes) -> "Figure":
     values, chances, counts = run.by_value
     counted = int(counts.sum())
     heights = counts / counted if counted else chances

@@ -1,1 +1,1 @@
-"""Runs a program that measures, from its text."""
+"""What a program measures: simulated from its text by `run`, or read from a device by `decode`."""

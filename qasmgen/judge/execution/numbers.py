@@ -1,29 +1,22 @@
 """The numbers that a clock's readings stand for: a mean, ln Z, or a phase of the walk."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from qasmgen.base.arrays import Floats, Ints, sum_by
-from qasmgen.judge.check.programs.claims import Claims
+from qasmgen.base.arrays import Floats, Ints, pack, sum_by
+from qasmgen.base.display import Table
 from qasmgen.judge.check.programs.readings import true_value
+from qasmgen.judge.execution.outcomes import Outcomes
+
+_SAFETY = 1.5
+"""An interval allows for this many times the number of shots that plainly miss."""
 
 
-@dataclass(frozen=True, eq=False)
-class Readings:
-    """The arrays have one entry for each of `readings`."""
-
-    name: str
-    claims: Claims
-    success: float
-    readings: Ints
-    chances: Floats
-    """Among the shots that count."""
-    shots: int
-    counts: Ints
+class NumberOutcomes(Outcomes):
+    """The outcomes of `mean`, `partition` or `phase`, which are readings of the clock."""
 
     @property
     def quantity(self) -> str:
@@ -42,11 +35,12 @@ class Readings:
 
     @cached_property
     def by_value(self) -> tuple[Floats, Floats, Ints]:
-        """The distinct numbers in ascending order, with the chance and the count of each."""
+        """The distinct numbers in ascending order, with the probability and the count of each."""
+        readings, size = pack(self.codes), 1 << self.codes.shape[1]
         if step := self.claims.estimate:
-            values = step.values(np.minimum(self.readings, (1 << step.bits) - self.readings))
+            values = step.values(np.minimum(readings, size - readings))
         else:
-            values = math.tau * (0.5 - (0.5 - self.readings / (1 << self.claims.phase_bits)) % 1)
+            values = math.tau * (readings / size - (2 * readings > size))
         distinct, which = np.unique(values, return_inverse=True)
         counts = np.zeros(len(distinct), np.int64)
         np.add.at(counts, which, self.counts)
@@ -54,44 +48,91 @@ class Readings:
 
     @property
     def within(self) -> float | None:
-        """The chance that a shot that counts is within the error."""
+        """The probability that a shot that counts is within the error of the exact value."""
         values, chances, _ = self.by_value
-        if self.exact is None:
+        if self.exact is None or not len(values):
             return None
         return min(float(chances[np.abs(values - self.exact) <= self.error].sum()), 1.0)
 
+    @property
+    def estimate(self) -> float | None:
+        """The mean of the shots that lie near their median, which a few wild shots cannot move."""
+        values, _, counts = self.by_value
+        if not (self.claims.estimate and self.counted):
+            return None
+        is_near = np.abs(values - self._ranked(self.counted // 2)) <= 2 * self.error
+        return float(np.average(values[is_near], weights=counts[is_near]))
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """Holds the true value unless more than `_allowed_misses` shots are off by the error.
+
+        It stays about as wide as the error, because every shot may share the program's bias.
+        """
+        if not (self.claims.estimate and self.counted):
+            return None
+        misses = self._allowed_misses
+        low, high = self._ranked(self.counted - 1 - misses), self._ranked(misses)
+        return low - self.error, high + self.error
+
+    @cached_property
+    def _allowed_misses(self) -> int:
+        """Half of the shots, or more if they are too scattered for half to be taken as right."""
+        values, _, counts = self.by_value
+        before = np.append(0, np.cumsum(counts))
+        agreeing = before[np.searchsorted(values, values + 2 * self.error, "right")] - before[:-1]
+        plain = _SAFETY * (self.counted - int(agreeing.max()))
+        promised = (1 - self.claims.outline.confidence) * self.counted
+        return min(max(self.counted // 2, math.ceil(max(plain, promised))), self.counted - 1)
+
+    def _ranked(self, rank: int) -> float:
+        """The value of the shot that has `rank` shots below it."""
+        values, _, counts = self.by_value
+        return float(values[np.searchsorted(np.cumsum(counts), rank, "right")])
+
     def to_dict(self) -> dict[str, Any]:
-        width = self.claims.read_width or self.claims.phase_bits
-        names = [f"{reading:0{width}b}"[::-1] for reading in self.readings.tolist()]
+        names = self.bit_strings(np.arange(len(self.codes)))
         listed = zip(*(column.tolist() for column in self.by_value), strict=True)
         return {
             "success": self.success,
             "exact": self.exact,
             "within": self.within,
+            "estimate": self.estimate,
+            "interval": self.interval and list(self.interval),
             "estimates": [{"value": v, "probability": p, "count": n} for v, p, n in listed],
             "distribution": dict(zip(names, self.chances.tolist(), strict=True)),
             "shots": self.shots,
             "counts": {name: n for name, n in zip(names, self.counts.tolist(), strict=True) if n},
         }
 
-    def rows(self, limit: int | None = None) -> tuple[list[str], list[list[str]]]:
-        """A table of the likeliest numbers, in ascending order."""
+    def sections(self, top: int) -> list[Table | str]:
+        """A table of the likeliest `top` numbers in ascending order, and what they come to."""
         values, chances, counts = self.by_value
-        places = np.sort(np.argsort(-chances.round(12), kind="stable")[:limit])
-        kept = 3 if self.shots else 2
+        if not len(values):
+            return [*self.opening_lines()]
+        places = np.sort(np.argsort(-chances.round(12), kind="stable")[:top])
+        kept, share = (
+            2 + bool(self.shots),
+            "frequency" if self.source == "device" else "probability",
+        )
         rows = [[f"{values[i]:.6g}", f"{chances[i]:#.4g}", f"{counts[i]:,}"][:kept] for i in places]
-        return [self.quantity, "probability", "shots"][:kept], rows
-
-    def lines(self) -> list[str]:
+        table = Table(rows, [self.quantity, share, "shots"][:kept], words=0)
         if self.claims.estimate is None:
-            return [
-                "phases are in radians; a phase θ of the walk has cos θ in the block's spectrum"
-            ]
-        counted = f" ({self.counts.sum():,} of {self.shots:,} did)" if self.shots else ""
-        lines = [f"a shot counts with probability {self.success:.4g}{counted}"]
-        if self.exact is not None:
+            return [table, "", "a phase θ is in radians, and cos θ is an eigenvalue of the block"]
+        return [table, "", *self.opening_lines(), *self._verdict()]
+
+    def _verdict(self) -> list[str]:
+        lines, confidence = [], self.claims.outline.confidence
+        if interval := self.interval:
+            ends = " and ".join(f"{end:.6g}" for end in interval)
             lines.append(
-                f"the exact value is {self.exact:.8g}, and an estimate is within {self.error:g} of "
-                f"it with probability {self.within:.4g}"
+                f"the shots estimate {self.estimate:.6g}, and put the value between {ends}"
             )
+        if self.exact is not None:
+            near = f"within {self.error:g} of it"
+            share = f"a shot that counts is {near} with probability {self.within:.4g}"
+            if self.source == "device":
+                share = f"{self.within:.1%} of the shots that count are {near}, and without noise"
+                share += f" each would be with probability at least {confidence:g}"
+            lines.append(f"the exact value is {self.exact:.8g}; {share}")
         return lines

@@ -7,18 +7,19 @@ import numpy as np
 
 from qasmgen.analysis.elimination import networks
 from qasmgen.analysis.states import state_from
-from qasmgen.base.arrays import Bits, Floats, pack, sum_by, unpack
+from qasmgen.base.arrays import Floats, pack, sum_by, unpack
 from qasmgen.base.errors import QasmgenError, printable
+from qasmgen.ir.gates import ARITY, Op
 from qasmgen.judge.check.programs.claims import Claims, claims_of
 from qasmgen.judge.check.programs.deferred import measured_early
 from qasmgen.judge.check.programs.execution import MOST_STATES, check_size, execute
 from qasmgen.judge.check.programs.fidelity import support
 from qasmgen.judge.check.programs.machine import Machine, Mismatch
 from qasmgen.judge.check.programs.parts import Unrecognised
-from qasmgen.judge.check.programs.structure import only_prepares
 from qasmgen.judge.check.programs.turns import gates_before_reading, read_turns
-from qasmgen.judge.execution.numbers import Readings
-from qasmgen.judge.execution.result import Run
+from qasmgen.judge.execution.numbers import NumberOutcomes
+from qasmgen.judge.execution.outcomes import distinct_rows
+from qasmgen.judge.execution.states import StateOutcomes
 from qasmgen.judge.simulator.branches import Branches
 from qasmgen.model.bit_tables import total_at
 from qasmgen.model.chain import EnergyChain, MatrixChain
@@ -42,8 +43,8 @@ def run_text(
     shots: int | None = None,
     seed: int = 0,
     state: object = None,
-) -> Run | Readings:
-    """The exact distribution, and so many `shots` drawn from it. `phase` starts from `state`."""
+) -> StateOutcomes | NumberOutcomes:
+    """Gives the exact distribution, and draws `shots` from it. `phase` starts from `state`."""
     emit, rng = manifest.options.emit, np.random.default_rng(seed)
     if emit in ("block", "walk", "reflect") or (emit == "phase") != (state is not None):
         raise _nothing_to_run(manifest, state, path)
@@ -51,7 +52,7 @@ def run_text(
         listing, manifest = measured_early(read_for(manifest, text, path=path), manifest)
         claims, name = claims_of(manifest), PurePath(path or "").name
         machine = Machine.of(listing, claims)
-        if only_prepares(claims):
+        if claims.starts_from_zero and not (claims.runs or claims.sought or claims.estimate):
             with suppress(Unrecognised):
                 return _by_turns(name, listing, machine, claims, shots, rng)
         chances = _simulate(listing, machine, claims, state)
@@ -67,10 +68,9 @@ def run_text(
     success = 1.0 if success > 1 - 1e-12 else success
     chances = chances[outcomes] / chances[outcomes].sum()
     counts = rng.multinomial(rng.binomial(shots or 0, success), chances)
-    if claims.estimate or claims.phase_bits:
-        return Readings(name, claims, success, outcomes, chances, shots or 0, counts)
-    codes = unpack(outcomes, len(machine.sys))
-    return Run(name, claims, success, codes, chances, shots or 0, counts)
+    kind = NumberOutcomes if claims.estimate or claims.phase_bits else StateOutcomes
+    codes = unpack(outcomes, claims.read_width or claims.phase_bits or len(machine.sys))
+    return kind(name, claims, success, codes, chances, shots or 0, counts)
 
 
 def _nothing_to_run(manifest: Manifest, state: object, path: str | None) -> QasmgenError:
@@ -92,12 +92,10 @@ def _nothing_to_run(manifest: Manifest, state: object, path: str | None) -> Qasm
 
 
 def _simulate(listing: Listing, machine: Machine, claims: Claims, state: object) -> Floats:
-    """The chance that a shot counts and gives each number."""
+    """For each outcome, the probability that a shot counts and gives it."""
     check_size(claims, gate_count(listing), MOST_SECONDS)
-    measured, read = (
-        (item for item in listing.body if isinstance(item, Measurement)),
-        claims.read_width,
-    )
+    measured = (item for item in listing.body if isinstance(item, Measurement))
+    read = claims.read_width
     if sum(item.register == "out" for item in measured) < read:
         raise Mismatch("the text does not write all of `out`")
     first = np.zeros((1, machine.width), np.bool_)
@@ -117,9 +115,17 @@ def _by_turns(
     claims: Claims,
     shots: int | None,
     rng: np.random.Generator,
-) -> Run:
-    """The qubits are turned in order, so they can be drawn in order, however many there are."""
+) -> StateOutcomes:
+    """Runs a direct start. Its qubits are turned in order, so any number can be drawn in order."""
     table = gates_before_reading(listing, machine.sys, reads=bool(claims.read_width))
+    # Later gates only clear the running sums, and leave the distribution of `sys` as it is.
+    targets = table["qubits"][np.arange(len(table)), np.maximum(ARITY[table["op"]] - 1, 0)]
+    if (
+        claims.direct
+        and claims.direct.unturns
+        and (ARITY[table["op"]] <= 1 + (table["op"] == Op.CX)).all()
+    ):
+        table = table[: np.flatnonzero(targets < len(machine.sys)).max(initial=0) + 1]
     turns = read_turns(table, machine.approximation)[0]
     tables = [networks.amplitudes_of(qubit, *turn) for qubit, turn in turns.items()]
     most = min(MOST_STATES, _MOST_DRAWN_BITS // 16 // machine.width)
@@ -128,7 +134,7 @@ def _by_turns(
         codes, which = distinct_rows(listed[0][is_seen][:, machine.sys])
         chances = sum_by(which, listed[1][is_seen] ** 2, len(codes))
         chances /= chances.sum()
-        return Run(
+        return StateOutcomes(
             name, claims, 1.0, codes, chances, shots or 0, rng.multinomial(shots or 0, chances)
         )
     shots, logs = shots or DEFAULT_DRAWS, networks.log_chances(tables)
@@ -141,12 +147,4 @@ def _by_turns(
     codes, which = distinct_rows(drawn[:, machine.sys])
     chances = np.zeros(len(codes))
     chances[which] = np.exp(total_at(logs, drawn))
-    return Run(name, claims, 1.0, codes, chances, shots, np.bincount(which), is_complete=False)
-
-
-def distinct_rows(rows: Bits) -> tuple[Bits, np.typing.NDArray[np.intp]]:
-    """The distinct codes in ascending order, and the place among them of each row."""
-    packed = np.ascontiguousarray(np.packbits(rows[:, ::-1], axis=1))
-    keys = packed.view(np.dtype((np.void, packed.shape[1]))).ravel()
-    _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
-    return rows[firsts], which
+    return StateOutcomes(name, claims, 1.0, codes, chances, shots, np.bincount(which), "drawn")

@@ -1,11 +1,13 @@
 """Counts and lists the gates that the calls in a listing stand for."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import groupby
 from typing import TypeAlias
 
 import numpy as np
 
+from qasmgen.base.arrays import Ints
 from qasmgen.base.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
@@ -63,6 +65,21 @@ def merged(statements: Iterable[Statement]) -> tuple[Statement, ...]:
             run = [joined] if len(joined) else []
         result += run
     return tuple(result)
+
+
+def qubits_of(statement: Statement) -> Ints:
+    if isinstance(statement, np.ndarray):
+        return gates.qubits_of(statement)
+    return statement.qubits if isinstance(statement, Call) else np.array([statement.qubit])
+
+
+def renumbered(statement: Statement, numbers: Ints) -> Statement:
+    """The same statement with qubit q replaced by `numbers[q]`."""
+    if isinstance(statement, np.ndarray):
+        return gates.relabel(statement, numbers)
+    if isinstance(statement, Call):
+        return replace(statement, qubits=numbers[statement.qubits])
+    return replace(statement, qubit=int(numbers[statement.qubit]))
 
 
 def callees_first(block: _Block) -> list[_Block]:

@@ -1,5 +1,7 @@
 """Builds a Qiskit circuit straight from a lowered one, with no text in between."""
 
+import hashlib
+import json
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
@@ -10,16 +12,20 @@ from qasmgen.ir.counts import gate_counts
 from qasmgen.ir.gates import KINDS, Op, Table
 from qasmgen.ir.nodes import Circuit, Gates, Measure, Named, Node, Repeat, Sequence
 from qasmgen.ir.traversal import children
+from qasmgen.output.manifest.document import manifest_to_dict
+from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.fit import erases
 from qasmgen.output.qasm.targets import SCRAP, STANDARD_NAMES
 
 MOST_GATES = 20_000_000
+FINGERPRINT_KEY = "qasmgen"
+"""The entry of a circuit's metadata that identifies the program. Qiskit's results carry it."""
 
 _ROWS_AT_ONCE = 1 << 16
 
 
 def to_qiskit(circuit: Circuit) -> Any:
-    """A flat `QuantumCircuit` with the registers and the gates of the text."""
+    """Builds a flat `QuantumCircuit` with the registers and the gates of the text."""
     if (count := gate_counts(circuit.body).total()) > MOST_GATES:
         raise QasmgenError(
             f"the program has {count:,} gates, and at most {MOST_GATES:,} are handed to Qiskit",
@@ -28,6 +34,14 @@ def to_qiskit(circuit: Circuit) -> Any:
     builder = _Builder(circuit)
     builder.add(circuit.body, builder.result)
     return builder.result
+
+
+def fingerprint(manifest: Manifest) -> str:
+    """Hashes a program's model and options, so that `decode` can refuse another's results."""
+    entry = manifest_to_dict(manifest, with_model=True)
+    options = entry["options"] | dict.fromkeys(("target", "layout"))
+    parts = [options, *map(entry.get, ("emit", "beta", "variables", "model"))]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
 class _Builder:

@@ -23,6 +23,7 @@ from qasmgen.output.qasm.listing import (
 from qasmgen.output.qasm.reading.allowance import DEEPEST_CALL
 from qasmgen.output.qasm.reading.program import read_program
 from qasmgen.output.qasm.reading.syntax import UnknownSyntax
+from qasmgen.output.qasm.routed import is_routed, without_idle_qubits
 from qasmgen.output.qasm.targets import BRAKET_ONLY_NAMES, TARGETS
 
 IMPORTERS = {
@@ -63,10 +64,11 @@ def read_for(
             hint=f"add the line `{includes[0]}` after the version",
             path=path,
         )
-    return with_separate_bits(listing, manifest)
+    listing = _with_separate_bits(listing, manifest)
+    return without_idle_qubits(listing, manifest, path) if is_routed(text, manifest) else listing
 
 
-def with_separate_bits(listing: Listing, manifest: Manifest) -> Listing:
+def _with_separate_bits(listing: Listing, manifest: Manifest) -> Listing:
     """Splits the one bit register of a target that merges them into `out` and `fail`."""
     if not TARGETS[manifest.options.target].merges_registers or len(listing.bit_registers) != 1:
         return listing

@@ -13,11 +13,8 @@ from qasmgen.output.qasm.reading.registers import Registers, broadcast
 from qasmgen.output.qasm.reading.runs import Meaning
 from qasmgen.output.qasm.reading.scope import Scope
 from qasmgen.output.qasm.reading.syntax import Tree, UnknownSyntax, brief, parse
-from qasmgen.output.qasm.targets import SCRAP
 
 _KEYWORD = re.compile(r"\s*+(?:OPENQASM|include|qubit|bit|qreg|creg|measure|reset|barrier)\b")
-# A long text has thousands of distinct statements of these kinds, and a parse of each is slow.
-_PLAIN = re.compile(r"\s*+(?:(reset)|scrap\[0\] = measure) ([a-z]++)\[([0-9]{1,9})\]")
 _IF = re.compile(
     r"\s*+if\s*+\(\s*+(\w++)\s*+(?:\[\s*+0\s*+\]\s*+)?(?:==\s*+([01]|true|false)\s*+)?\)(.*+)",
     re.DOTALL,
@@ -28,11 +25,6 @@ def statement_tree(statement: str) -> Tree | None:
     """Parses a declaration, measurement, reset or barrier. Any other statement gives `None`."""
     if _IF.match(statement) or ("=" not in statement and not _KEYWORD.match(statement)):
         return None
-    if plain := _PLAIN.fullmatch(statement):
-        qubit = Tree("operand", [plain[2], plain[3]])
-        if plain[1]:
-            return Tree("reset", [qubit])
-        return Tree("measure", [qubit, Tree("operand", [SCRAP, 0])])
     return parse(statement, "statement")
 
 
