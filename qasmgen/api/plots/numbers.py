@@ -22,13 +22,13 @@ def numbers_figure(run: NumberOutcomes) -> "Figure":
         axes = figure.subplots()
         if (exact := run.exact) is not None:
             error, is_near = run.error, np.abs(values - exact) <= _ERRORS_SHOWN * run.error
-            label = f"within {error:g}: {run.within:.1%} of the shots that count"
+            label = f"within {error:g}: probability {run.within or 0:.3g}"
             axes.axvspan(exact - error, exact + error, color=FAINT, label=label)
             axes.axvline(exact, color=ORANGE, linestyle="--", label=f"exact value, {exact:.5g}")
             if heights[is_near].sum() > 0.9:
                 values, heights = values[is_near], heights[is_near]
         label = f"{counted:,} shots that count" if counted else "the program, exactly"
-        axes.vlines(values, 0, heights, color=BLUE, linewidth=4, label=label)
+        axes.vlines(values, 0, heights, color=BLUE, linewidth=4, zorder=1.5, label=label)
         axes.set(xlabel="estimate" if run.claims.estimate else "radians", ylabel="probability")
         axes.set_ylim(bottom=0)
         axes.grid(axis="x", visible=False)

@@ -55,7 +55,7 @@ def _draw_states(axes: "Axes", run: StateOutcomes) -> None:
         title="By state"
         if len(places) == total
         else f"The likeliest {len(places)} of {total:,} states",
-        xlabel="state, with variable 0 first" if isinstance(run.chain, EnergyChain) else "state",
+        xlabel="state, with variable 0 on top" if isinstance(run.chain, EnergyChain) else "state",
     )
 
 
@@ -88,7 +88,11 @@ def _draw_bars(
     if exact is not None:
         axes.plot(places, exact, "D", color=ORANGE, mec="white", label=run.target)
     labels = [literal(name, 22) for name in names]
-    axes.set_xticks(places, labels, rotation=90, family="monospace", fontsize=8)
+    if all(set(label) <= set("01+−") for label in labels) and isinstance(run.chain, EnergyChain):
+        # Turned on its side, a minus sign looks like a 1.
+        axes.set_xticks(places, map("\n".join, labels), fontsize=8, linespacing=0.9)
+    else:
+        axes.set_xticks(places, labels, rotation=50, ha="right", rotation_mode="anchor", fontsize=8)
     axes.set(ylabel="probability")
     axes.grid(axis="x", visible=False)
 

@@ -19,6 +19,7 @@ from qasmgen.model.space import Domain, Label, plain_label
 
 _MOST_COLUMNS = 24
 _MOST_MARGINALS = 40
+_LONGEST_STATE = 60
 
 
 class StateOutcomes(Outcomes):
@@ -187,7 +188,8 @@ class StateOutcomes(Outcomes):
             for variable, (label, values) in enumerate(self.values(places).items())
         ]
         if len(columns) > _MOST_COLUMNS:
-            columns[_MOST_COLUMNS // 2 :] = [("…", ["…"] * len(places))]
+            states = zip(*(cells for _, cells in columns), strict=True)
+            columns = [("values, variable 0 first", list(map(_run_together, states)))]
         if energies := self.energies(places):
             columns.append(("energy", list(map(decimal_text, energies))))
         numbers = (
@@ -229,3 +231,8 @@ class StateOutcomes(Outcomes):
         elif distance is None:
             lines.append("the model is too large for qasmgen to compute what the shots should be")
         return lines
+
+
+def _run_together(values: tuple[str, ...]) -> str:
+    text = (" " * (max(map(len, values)) > 1)).join(values)
+    return text if len(text) <= _LONGEST_STATE else f"{text[:_LONGEST_STATE]}…"
