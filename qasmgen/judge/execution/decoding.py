@@ -20,7 +20,7 @@ from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.listing import Measurement
 from qasmgen.output.qasm.qiskit_circuit import fingerprint
 from qasmgen.output.qasm.reader import read_for
-from qasmgen.output.qasm.targets import TARGETS
+from qasmgen.output.qasm.targets import dialect_of
 
 _RANDOM_STATES = 1024
 _FEWEST_JUDGED = 30
@@ -43,7 +43,8 @@ def readout_of(text: str, manifest: Manifest, path: str | None) -> Readout:
     if sizes.get("out") != claims_of(manifest).read_width or read.keys() != set(bits):
         cause = "the text does not measure what its manifest says"
         raise QasmgenError(cause, hint="give the manifest that was written with it", path=path)
-    is_merged, has_scrap = TARGETS[options.target].merges_registers, options.uncompute == "measure"
+    is_merged = dialect_of(options.target, options.measure).merges_bits
+    has_scrap = options.uncompute == "measure"
     return Readout(sizes, [read[bit] for bit in bits], is_merged, has_scrap, fingerprint(manifest))
 
 

@@ -20,7 +20,15 @@ def erases(circuit: Circuit) -> bool:
 
 
 def default_layout(circuit: Circuit, target: str, *, repeats_walk: bool) -> str:
-    if not repeats_walk or _obstacle_to_nesting(circuit, target):
+    return layout_for(circuit, target, None, repeats_walk=repeats_walk)
+
+
+def layout_for(circuit: Circuit, target: str, wanted: str | None, *, repeats_walk: bool) -> str:
+    """The layout that the user wants, unless the target could not run it; or else the default."""
+    erasure = TARGETS[target].erasure
+    if wanted == "flat" or (wanted and (erasure is None or erasure.runs_nested)):
+        return wanted
+    if not wanted and (not repeats_walk or _obstacle_to_nesting(circuit, target)):
         return "flat"
     if not _needs_subroutines(circuit, target):
         return "nested"
@@ -52,12 +60,17 @@ def check_target(circuit: Circuit, target: str, layout: str) -> None:
 
 
 def layout_notes(circuit: Circuit, target: str, layout: str) -> tuple[str, ...]:
-    if layout == "nested" and target == "generic" and erases(circuit):
-        return (
-            "parts that measure are written as subroutines (`def`), which the QDK reads; "
-            "Qiskit and Cirq need --layout flat",
-        )
-    return ()
+    erasure = TARGETS[target].erasure
+    if not (erasure and _needs_subroutines(circuit, target)):
+        return ()
+    if not erasure.runs_nested:
+        outcome = "so the text is flat" if layout == "flat" else "and needs --layout flat"
+        return (f"the simulator of {target} runs no subroutine that measures, {outcome}",)
+    note = (
+        "parts that measure are written as subroutines (`def`), which the QDK reads; "
+        "Qiskit and Cirq need --layout flat"
+    )
+    return (note,) if layout == "nested" else ()
 
 
 def written_counts(circuit: Circuit, target: str) -> dict[str, int]:

@@ -24,7 +24,7 @@ from qasmgen.output.qasm.reading.allowance import DEEPEST_CALL
 from qasmgen.output.qasm.reading.program import read_program
 from qasmgen.output.qasm.reading.syntax import UnknownSyntax
 from qasmgen.output.qasm.routed import is_routed, without_idle_qubits
-from qasmgen.output.qasm.targets import BRAKET_ONLY_NAMES, TARGETS
+from qasmgen.output.qasm.targets import BRAKET_ONLY_NAMES, TARGETS, dialect_of
 
 IMPORTERS = {
     importer.name: importer
@@ -70,7 +70,8 @@ def read_for(
 
 def _with_separate_bits(listing: Listing, manifest: Manifest) -> Listing:
     """Splits the one bit register of a target that merges them into `out` and `fail`."""
-    if not TARGETS[manifest.options.target].merges_registers or len(listing.bit_registers) != 1:
+    dialect = dialect_of(manifest.options.target, manifest.options.measure)
+    if not dialect.merges_bits or len(listing.bit_registers) != 1:
         return listing
     (size,) = listing.bit_registers.values()
     width = read_width(outline_of(manifest).steps, manifest.qubits.get("sys", 0))

@@ -24,7 +24,7 @@ class Speller:
         self.qubit_names = [
             f"{name}{opening}{index}{closing}" for name, size in registers for index in range(size)
         ]
-        self._merged_bits = _starts(circuit.bit_registers) if target.merges_registers else None
+        self._merged_bits = _starts(circuit.bit_registers) if target.merges_bits else None
         erasure = target.erasure.lines if target.erasure else ()
         if target.erasure and target.erasure.subroutine:
             erasure = (target.erasure.subroutine + "({a}, {b}, {w});",)
@@ -78,7 +78,7 @@ class Speller:
 def declarations(circuit: Circuit, target: Dialect, *, uses_scrap: bool) -> bytes:
     """Declares the registers. The QDK compiles no text with a bit that its top level never sets."""
     bits, erasure = circuit.bit_registers, target.erasure
-    if target.merges_registers:
+    if target.merges_bits:
         bits = {"out": sum(bits.values())}
     if erasure and not erasure.subroutine and uses_scrap:
         bits = bits | {SCRAP: 1}
@@ -105,9 +105,11 @@ def erasing_subroutine(target: Dialect) -> bytes:
     return lines([heading, *body, "}"])
 
 
-def merging_comments(circuit: Circuit) -> Iterator[str]:
-    """Says where each register lies, for a target that has one of qubits and one of bits."""
-    for merged, sizes in (("q", circuit.registers), ("out", circuit.bit_registers)):
+def merging_comments(circuit: Circuit, target: Dialect) -> Iterator[str]:
+    """Says where each register lies, for a target that merges them."""
+    qubits = circuit.registers if target.merges_qubits else {}
+    bits = circuit.bit_registers if target.merges_bits else {}
+    for merged, sizes in (("q", qubits), ("out", bits)):
         starts = _starts(sizes)
         places = [
             f"{name} is {merged}[{starts[name]}] to {merged}[{starts[name] + size - 1}]"
@@ -127,7 +129,7 @@ def _subroutine_heading(name: str, arguments: list[str]) -> str:
 
 
 def _qubit_registers(circuit: Circuit, target: Dialect) -> dict[str, int]:
-    return {"q": circuit.width} if target.merges_registers else circuit.registers
+    return {"q": circuit.width} if target.merges_qubits else circuit.registers
 
 
 def _starts(sizes: dict[str, int]) -> dict[str, int]:

@@ -1,6 +1,6 @@
 """The dialects of OpenQASM that `--target` chooses. Each is data that the one writer follows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from qasmgen.ir.gates import STANDARD_OPS, Op
@@ -18,6 +18,8 @@ class Erasure:
     lines: tuple[str, ...]
     nests: bool = True
     """Whether the dialect has subroutines, each of which declares a `scrap` of its own."""
+    runs_nested: bool = True
+    """Whether the target's simulator runs such subroutines."""
     subroutine: str | None = None
     """If set, the lines are written once, as a subroutine of this name."""
 
@@ -35,8 +37,10 @@ class Dialect:
     """The keyword that defines a unitary part. `None` if the text must be flat."""
     erasure: Erasure | None = None
     """How an AND is undone by measurement, or `None` if the dialect has no classical control."""
-    merges_registers: bool = False
-    """All qubits are in one register `q`, and the bits of `fail` follow those of `out`."""
+    merges_qubits: bool = False
+    """Whether all qubits are in one register, `q`."""
+    merges_bits: bool = False
+    """Whether the bits of `fail` follow those of `out`, in one register of that name."""
     wraps_angles: bool = False
     """An importer takes angles modulo 2π, so the circuit must first pass `survive_wrapping`."""
 
@@ -63,17 +67,19 @@ TARGETS = {
         erasure=Erasure(_erasing("scrap == 1")),
         wraps_angles=True,
     ),
-    # Braket's simulator cannot compare a register with a number, and allows one bit register.
+    # Braket's simulator cannot compare a register with a number. It allows one bit register, and
+    # takes a subroutine's bit for another register at each call.
     "braket": Dialect(
         preamble=("OPENQASM 3.0;",),
         gate_names=_BRAKET_NAMES,
-        erasure=Erasure(_erasing("scrap[0]")),
+        erasure=Erasure(_erasing("scrap[0]"), runs_nested=False),
     ),
     "braket-service": Dialect(
         preamble=("OPENQASM 3.0;",),
         gate_names=_BRAKET_NAMES,
         definition=None,
-        merges_registers=True,
+        merges_qubits=True,
+        merges_bits=True,
     ),
     # PennyLane drops the index from the operands of a defined gate, and refuses one in `measure`.
     # The arguments of a subroutine have no index.
@@ -95,3 +101,9 @@ TARGETS = {
         wraps_angles=True,
     ),
 }
+
+
+def dialect_of(target: str, measure: str) -> Dialect:
+    """Braket's `Circuit.from_ir` drops the names of registers, so `fail` would overwrite `out`."""
+    is_for_circuit = target == "braket" and measure == "last"
+    return replace(TARGETS[target], merges_bits=True) if is_for_circuit else TARGETS[target]

@@ -22,7 +22,7 @@ from qasmgen.output.qasm.spelling import (
     lines,
     merging_comments,
 )
-from qasmgen.output.qasm.targets import TARGETS, Dialect
+from qasmgen.output.qasm.targets import Dialect, dialect_of
 
 _GATES_KEPT = 4_000_000
 """The flat layout keeps the text of so many gates, for parts that it will meet again."""
@@ -30,15 +30,15 @@ _CHUNK_BYTES = 1 << 20
 
 
 def write_qasm(
-    circuit: Circuit, *, target: str, layout: str, header: Sequence[str]
+    circuit: Circuit, *, target: str, layout: str, header: Sequence[str], measure: str = "early"
 ) -> Iterator[bytes]:
     """Gives the text of a circuit. Each entry of `header` becomes exactly one comment line."""
     check_target(circuit, target, layout)
-    dialect = TARGETS[target]
+    dialect = dialect_of(target, measure)
     if not erases(circuit):
         dialect = replace(dialect, erasure=None)
     version, *includes = dialect.preamble
-    comments = [*header, *(merging_comments(circuit) if dialect.merges_registers else ())]
+    comments = [*header, *merging_comments(circuit, dialect)]
     top = lines([version, *(f"// {printable(line)}".rstrip() for line in comments), *includes])
     return chain([top], (_nested if layout == "nested" else _flat)(circuit, dialect))
 
