@@ -7,29 +7,24 @@ from qasmgen.construct.circuits.increment import carries_wanted, increment
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Borrow, Multiplex, Named, Node, Prepare, Toggle, seq, within
 from qasmgen.ir.scratch import Scratch
-from qasmgen.model.space import FixedOnes, Space
+from qasmgen.model.constraints import Arrangement
+from qasmgen.model.space import Space
 
 
 def uniform_state(space: Space, sys: Ints, scratch: Scratch) -> Node:
     """First a product state, and then one named part for each constraint."""
-    counts, parts = list(space.moduli), []
-    for number, constraint in enumerate(space.constraints, 1):
-        qubits, variables = sys[list(space.bits_under(constraint))], constraint.variables
-        if isinstance(constraint, FixedOnes):
-            counts[variables.start : variables.stop] = [1] * len(variables)
-            parts.append(Named(f"choose{number}", _dicke_state(qubits, constraint.ones, scratch)))
-        else:
-            counts[variables.start : variables.stop] = range(1, len(variables) + 1)
-            places = qubits.reshape(len(variables), -1)
-            parts.append(Named(f"shuffle{number}", _shuffle(places, scratch)))
-    return seq(Named("uniform", _product(space, counts, sys)), *parts)
+    parts = [
+        Named(
+            f"{each.drawing}{number}",
+            _DRAWINGS[each.drawing][0](sys[list(space.bits_under(each))], each, scratch),
+        )
+        for number, each in enumerate(space.constraints, 1)
+    ]
+    return seq(Named("uniform", _product(space, space.digit_counts, sys)), *parts)
 
 
 def least_work(space: Space) -> int:
-    widths = [
-        _counter_width(len(each.variables), each.ones) if isinstance(each, FixedOnes) else 1
-        for each in space.constraints
-    ]
+    widths = [_DRAWINGS[each.drawing][1](each) for each in space.constraints]
     return max((width + (carries_wanted(width) > 0) for width in widths), default=0)
 
 
@@ -45,22 +40,22 @@ def _product(space: Space, counts: list[int], sys: Ints) -> Node:
     return seq(gates.h(sys[np.repeat(is_full, widths)]), *others)
 
 
-def _counter_width(size: int, ones: int) -> int:
-    return bits_for(min(ones, size - ones) + 1)
+def _counter_width(constraint: Arrangement) -> int:
+    return bits_for(int(np.bincount(constraint.sorted_values, minlength=2).min()) + 1)
 
 
-def _dicke_state(qubits: Ints, ones: int, scratch: Scratch) -> Node:
+def _dicke_state(qubits: Ints, constraint: Arrangement, scratch: Scratch) -> Node:
     """Equal amplitudes on the strings with k ones of n, in O(nk) gates.
 
     With c ones among the first i qubits, the next is 1 with probability (k − c) / (n − i). The
     counter of c ends at k on every branch, so X gates clear it.
     """
-    size = len(qubits)
+    size, ones = len(qubits), int(constraint.sorted_values.sum())
     # The counter is shorter if it counts the rarer value.
     inverts, ones = 2 * ones > size, min(ones, size - ones)
     if not ones:
         return seq(gates.where(inverts, gates.x(qubits)))
-    counter = scratch.take(_counter_width(size, ones))
+    counter = scratch.take(_counter_width(constraint))
     carries = scratch.take_up_to(carries_wanted(len(counter)), beside=len(counter))
     parts: list[Node] = []
     for place, qubit in enumerate(qubits.tolist()):
@@ -73,13 +68,13 @@ def _dicke_state(qubits: Ints, ones: int, scratch: Scratch) -> Node:
     return Borrow(np.concatenate([counter, carries]), seq(*parts, clear))
 
 
-def _shuffle(places: Ints, scratch: Scratch) -> Node:
+def _shuffle(qubits: Ints, constraint: Arrangement, scratch: Scratch) -> Node:
     """Turns digits with p[i] ≤ i into a permutation, one to one, in O(n² log n) gates.
 
     It is the shuffle of Fisher and Yates, done on values: for each i in turn, the earlier entry
     that equals p[i], if there is one, becomes i.
     """
-    flag = scratch.take(1)
+    places, flag = qubits.reshape(len(constraint.variables), -1), scratch.take(1)
     parts: list[Node] = []
     for last in range(1, len(places)):
         drawn = places[last, : last.bit_length()]
@@ -92,3 +87,7 @@ def _shuffle(places: Ints, scratch: Scratch) -> Node:
                 Toggle(entry, digits, int(flag[0])),
             ]
     return Borrow(flag, seq(*parts))
+
+
+_DRAWINGS = {"choose": (_dicke_state, _counter_width), "shuffle": (_shuffle, lambda _: 1)}
+"""For each way to draw an ordering: its circuit, and the width of its counter or flag."""

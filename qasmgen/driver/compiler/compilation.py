@@ -27,7 +27,7 @@ from qasmgen.output.qasm.fit import (
     can_nest,
     check_target,
     check_uncompute,
-    default_layout,
+    layout_for,
     layout_notes,
     written_counts,
 )
@@ -64,9 +64,7 @@ def _finish(
     method: str, strategy: str, blocks: Sequence[Block], plan: Plan, circuit: Circuit
 ) -> Compiled:
     model, options = plan.model, plan.options
-    layout = options.layout or default_layout(
-        circuit, options.target, repeats_walk=plan.repeats_walk
-    )
+    layout = layout_for(circuit, options.target, options.layout, repeats_walk=plan.repeats_walk)
     options = options.but(layout=layout)
     scale, error = blocks[-1].scale, max(block.error for block in blocks)
     _check_size(circuit, options)

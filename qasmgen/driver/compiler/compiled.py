@@ -21,9 +21,15 @@ class Compiled:
     was_automatic: bool = False
 
     def chunks(self) -> Iterator[bytes]:
-        target, layout = self.manifest.options.target, self.manifest.options.layout
-        assert layout is not None
-        return write_qasm(self.circuit, target=target, layout=layout, header=header(self.manifest))
+        options = self.manifest.options
+        assert options.layout is not None
+        return write_qasm(
+            self.circuit,
+            target=options.target,
+            layout=options.layout,
+            header=header(self.manifest),
+            measure=options.measure,
+        )
 
     def text(self) -> str:
         return b"".join(self.chunks()).decode()
