@@ -1,23 +1,33 @@
-"""A forecast of the two-qubit gates that a direct start takes once it is routed on a device.
+"""Forecasts the two-qubit gates that a direct start takes once it is routed on a device.
 
-It only ranks candidates. The vendor's compiler does the routing.
+The forecast only ranks candidates: the vendor's compiler does the routing. Like SABRE (Li, Ding and
+Xie, 2019), it routes greedily forwards and backwards from several placements.
 """
 
+import random
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import groupby, pairwise
+from typing import TypeAlias
 
 import numpy as np
 
 from qasmgen.base.errors import QasmgenError
 from qasmgen.ir.steps import Turn
 
+_Pair: TypeAlias = tuple[int, int]
+
 _ROOTS = 6
 _LOOKAHEAD = 12
+_GATES_ROUTED = 1500
+"""A forecast routes about so many gates in all its trials."""
 
 
 class Device:
-    def __init__(self, couplings: Sequence[tuple[int, int]], width: int) -> None:
+    """The coupling graph of a device, for a start of `width` qubits."""
+
+    def __init__(self, couplings: Sequence[_Pair], width: int) -> None:
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import shortest_path
 
@@ -36,55 +46,116 @@ class Device:
         apart = distances[np.ix_(kept, kept)].astype(np.int64)
         self._apart: list[list[int]] = apart.tolist()
         self._near: list[list[int]] = [np.flatnonzero(row == 1).tolist() for row in apart]
-        self._roots = np.argsort(np.sort(apart)[:, :width].sum(axis=1), kind="stable")[:_ROOTS]
-        self._width = width
+        central = np.argsort(np.sort(apart)[:, :width].sum(axis=1), kind="stable")
+        self._roots: list[int] = central[:_ROOTS].tolist()
 
-    def routed(self, turns: Sequence[Turn]) -> int:
-        """The gates and three for each swap, by greedy routing forth, back and forth again."""
-        pairs = [
-            (parent, turn.bit)
-            for turn in turns
-            for before, after in pairwise((*turn.masks, 0))
-            for place, parent in enumerate(turn.parents)
-            if (before ^ after) >> place & 1
-        ]
-        swaps = []
-        for root in self._roots.tolist():
-            places = self._placed(pairs, root)
-            swaps += [self._swaps(pairs[::step], places) for step in (1, -1, 1, -1, 1)]
-        return len(pairs) + 3 * min(swaps)
+    def routed(self, turns: Sequence[Turn]) -> float:
+        """The mean count of two-qubit gates over the trials that need the fewest swaps."""
+        pairs = [(parent, turn.bit) for turn in reordered(turns) for parent in _controls(turn)]
+        rng, trials = random.Random(0), list[tuple[int, int]]()
+        for trial in range(max(_GATES_ROUTED // (5 * len(pairs) + 25), 1)):
+            places = self._placed(pairs, self._roots[trial % len(self._roots)], rng)
+            for step in (1, -1, 1, -1, 1):
+                found = self._route(pairs[::step], places, rng)
+                trials += [found] * (step == 1)
+        swaps, gates = np.array(trials).T
+        return float(np.average(gates, weights=0.25 ** (swaps - swaps.min())))
 
-    def _placed(self, pairs: list[tuple[int, int]], root: int) -> dict[int, int]:
-        """Each qubit, as it first appears, goes nearest to those that it most often meets."""
+    def _placed(self, pairs: list[_Pair], root: int, rng: random.Random) -> dict[int, int]:
+        """Puts each qubit, as it first appears, nearest to those that it most often meets."""
         meetings, places = Counter(map(frozenset, pairs)), dict[int, int]()
         for qubit in dict.fromkeys(qubit for pair in pairs for qubit in pair):
-            pulls = [
-                (at, n)
-                for other, at in places.items()
-                if (n := meetings[frozenset((qubit, other))])
-            ]
-            free = sorted(
-                {n for at in places.values() for n in self._near[at]} - {*places.values()}
-            )
+            pulls = [(at, meetings[frozenset((qubit, other))]) for other, at in places.items()]
+            pulls = [pull for pull in pulls if pull[1]]
+            free = {spot for at in places.values() for spot in self._near[at]} - {*places.values()}
             places[qubit] = min(
-                free or [root], key=lambda spot: sum(n * self._apart[spot][at] for at, n in pulls)
+                sorted(free) or [root],
+                key=lambda spot: rng.random() + sum(n * self._apart[spot][at] for at, n in pulls),
             )
         return places
 
-    def _swaps(self, pairs: list[tuple[int, int]], places: dict[int, int]) -> int:
-        """Routes the gates in order. `places` is left as it stands after the last."""
-        count, apart = 0, self._apart
+    def _route(
+        self, pairs: list[_Pair], places: dict[int, int], rng: random.Random
+    ) -> tuple[int, int]:
+        """Counts the swaps and the gates. `places` is left as it stands after the last gate."""
+        blocks, apart = _Blocks(), self._apart
         for done, (first, second) in enumerate(pairs):
             while (gap := apart[places[first]][places[second]]) > 1:
-                options = []
-                for mover, still in ((first, second), (second, first)):
-                    for spot in self._near[places[mover]]:
-                        if apart[spot][places[still]] < gap:
-                            exchange = {spot: places[mover], places[mover]: spot}
-                            moved = {q: exchange.get(at, at) for q, at in places.items()}
-                            coming = enumerate(pairs[done + 1 : done + _LOOKAHEAD])
-                            cost = sum(apart[moved[a]][moved[b]] * 0.85**n for n, (a, b) in coming)
-                            options.append((cost, moved))
-                places.update(min(options, key=lambda option: option[0])[1])
-                count += 1
-        return count
+                coming = [(places[a], places[b]) for a, b in pairs[done + 1 : done + _LOOKAHEAD]]
+                swaps = [
+                    (places[mover], spot)
+                    for mover, still in ((first, second), (second, first))
+                    for spot in self._near[places[mover]]
+                    if apart[spot][places[still]] < gap
+                ]
+                costs = [self._spread(coming, *swap) + rng.random() / 2 for swap in swaps]
+                here, there = swaps[costs.index(min(costs))]
+                blocks.add(here, there, is_swap=True)
+                places.update(
+                    {q: here + there - at for q, at in places.items() if at in (here, there)}
+                )
+            blocks.add(places[first], places[second], is_swap=False)
+        return blocks.swaps, blocks.gates
+
+    def _spread(self, coming: list[_Pair], here: int, there: int) -> float:
+        """How far apart the operands of the next gates are after a swap. The first weigh most."""
+        moved = {here: there, there: here}
+        return sum(
+            self._apart[moved.get(a, a)][moved.get(b, b)] * 0.85**n
+            for n, (a, b) in enumerate(coming)
+        )
+
+
+class _Blocks:
+    """Counts gates as a compiler leaves them, once it has merged each run on the same two qubits."""
+
+    def __init__(self) -> None:
+        self.swaps = 0
+        self._runs: list[list[int]] = []
+        self._last: dict[int, list[int]] = {}
+
+    def add(self, first: int, second: int, *, is_swap: bool) -> None:
+        if (run := self._last.get(first)) is None or run is not self._last.get(second):
+            run = self._last[first] = self._last[second] = [0, 0]
+            self._runs.append(run)
+        run[is_swap] += 1
+        self.swaps += is_swap
+
+    @property
+    def gates(self) -> int:
+        """A swap takes three CX, but a CX and a swap together take two."""
+        return sum(3 - (cx == 1) if swaps % 2 else min(cx, 2) for cx, swaps in self._runs)
+
+
+def reordered(turns: Sequence[Turn]) -> tuple[Turn, ...]:
+    """Orders the gates within each turn so that they route well. The state stays the same.
+
+    CX gates from one parent stay together, since a compiler merges them. A parent that later turns
+    need comes first, and can then be swapped towards those turns.
+    """
+    turned = {turn.bit: place for place, turn in enumerate(turns)}
+    last_read = {parent: place for place, turn in enumerate(turns) for parent in turn.parents}
+
+    def rank(turn: Turn) -> tuple[int, int, list[_Pair]]:
+        controls = _controls(turn)
+        runs = [(-last_read[parent], turned[parent]) for parent, _ in groupby(controls)]
+        return len(controls), len(runs), runs
+
+    return tuple(min(_equivalents(turn), key=rank) for turn in turns)
+
+
+def _equivalents(turn: Turn) -> list[Turn]:
+    """The turn itself, and the same with its parents, its rotations or both in reverse order."""
+    masks = tuple(int(f"{mask:0{len(turn.parents)}b}"[::-1], 2) for mask in turn.masks)
+    both = turn, replace(turn, parents=turn.parents[::-1], masks=masks)
+    return [*both, *(replace(t, masks=t.masks[::-1], angles=t.angles[::-1]) for t in both)]
+
+
+def _controls(turn: Turn) -> list[int]:
+    """The control of each CX of a turn, in order."""
+    return [
+        parent
+        for before, after in pairwise((*turn.masks, 0))
+        for place, parent in enumerate(turn.parents)
+        if (before ^ after) >> place & 1
+    ]
