@@ -14,10 +14,15 @@ from typing import TypeAlias
 import numpy as np
 
 from qasmgen.base.errors import QasmgenError
+from qasmgen.construct.direct.fitting import Fitter
 from qasmgen.ir.steps import Turn
+from qasmgen.model.bit_tables import Scope
 
 _Pair: TypeAlias = tuple[int, int]
 
+_PRICE_OF_A_LAYER = 0.5
+_VARIABLES_ORDERED = 400
+"""The orders that are tried for a device have about so many variables in all."""
 _ROOTS = 6
 _LOOKAHEAD = 12
 _GATES_ROUTED = 1500
@@ -50,7 +55,7 @@ class Device:
         self._roots: list[int] = central[:_ROOTS].tolist()
 
     def routed(self, turns: Sequence[Turn]) -> float:
-        """The mean count of two-qubit gates over the trials that need the fewest swaps."""
+        """Forecasts the two-qubit gates, and adds a little for each layer of their depth."""
         pairs = [(parent, turn.bit) for turn in reordered(turns) for parent in _controls(turn)]
         rng, trials = random.Random(0), list[tuple[int, int]]()
         for trial in range(max(_GATES_ROUTED // (5 * len(pairs) + 25), 1)):
@@ -58,8 +63,11 @@ class Device:
             for step in (1, -1, 1, -1, 1):
                 found = self._route(pairs[::step], places, rng)
                 trials += [found] * (step == 1)
-        swaps, gates = np.array(trials).T
-        return float(np.average(gates, weights=0.25 ** (swaps - swaps.min())))
+        swaps, merged = np.array(trials).T
+        # A compiler keeps the trial with the fewest swaps, whose gates merge only by luck.
+        gates = (merged + len(pairs) + 3 * swaps) / 2
+        mean = float(np.average(gates, weights=0.25 ** (swaps - swaps.min())))
+        return mean + _PRICE_OF_A_LAYER * _depth(pairs)
 
     def _placed(self, pairs: list[_Pair], root: int, rng: random.Random) -> dict[int, int]:
         """Puts each qubit, as it first appears, nearest to those that it most often meets."""
@@ -107,7 +115,7 @@ class Device:
 
 
 class _Blocks:
-    """Counts gates as a compiler leaves them, once it has merged each run on the same two qubits."""
+    """Counts the gates that are left once each run on the same two qubits has been merged."""
 
     def __init__(self) -> None:
         self.swaps = 0
@@ -125,6 +133,28 @@ class _Blocks:
     def gates(self) -> int:
         """A swap takes three CX, but a CX and a swap together take two."""
         return sum(3 - (cx == 1) if swaps % 2 else min(cx, 2) for cx, swaps in self._runs)
+
+
+def local_orders(fitter: Fitter) -> list[list[Scope]]:
+    """Random orders of elimination that spread from one variable, so that few qubits travel."""
+    variables, rng = fitter.sweep(), random.Random(0)
+    owner = {bit: variable for variable in variables for bit in variable}
+    linked: dict[Scope, set[Scope]] = {variable: set() for variable in variables}
+    for scope, _ in fitter.target:
+        for bit in scope if owner.keys() >= set(scope) else ():
+            linked[owner[bit]] |= {owner[other] for other in scope} - {owner[bit]}
+
+    def spreading() -> tuple[Scope, ...]:
+        near, order, edge = {v: set(others) for v, others in linked.items()}, [], set[Scope]()
+        while near:
+            order.append(min(sorted(edge or near), key=lambda v: len(near[v]) + 1.5 * rng.random()))
+            for other in (others := near.pop(order[-1])):
+                near[other] = (near[other] | others) - {other, order[-1]}
+            edge = (edge | others) - {order[-1]}
+        return tuple(order)
+
+    count = _VARIABLES_ORDERED // fitter.model.width
+    return list(map(list, dict.fromkeys(spreading() for _ in range(count))))
 
 
 def reordered(turns: Sequence[Turn]) -> tuple[Turn, ...]:
@@ -149,6 +179,13 @@ def _equivalents(turn: Turn) -> list[Turn]:
     masks = tuple(int(f"{mask:0{len(turn.parents)}b}"[::-1], 2) for mask in turn.masks)
     both = turn, replace(turn, parents=turn.parents[::-1], masks=masks)
     return [*both, *(replace(t, masks=t.masks[::-1], angles=t.angles[::-1]) for t in both)]
+
+
+def _depth(pairs: list[_Pair]) -> int:
+    layers = Counter[int]()
+    for first, second in pairs:
+        layers[first] = layers[second] = max(layers[first], layers[second]) + 1
+    return max(layers.values(), default=0)
 
 
 def _controls(turn: Turn) -> list[int]:

@@ -1,8 +1,10 @@
 """Whether a target can take a circuit, in which layout, and how many gates the text will have."""
 
 from collections import Counter
+from typing import NamedTuple
 
 from qasmgen.base.errors import QasmgenError
+from qasmgen.base.options import Options
 from qasmgen.ir.counts import gate_counts
 from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Circuit, Gates
@@ -11,6 +13,21 @@ from qasmgen.output.qasm.targets import TARGETS
 
 MOST_FLAT_FOR_PORTABILITY = 1_000_000
 """Few importers read subroutines, so a text that would need them stays flat up to this size."""
+
+
+class TextPlan(NamedTuple):
+    layout: str
+    notes: tuple[str, ...]
+    can_nest: bool
+
+
+def plan_text(circuit: Circuit, options: Options, *, repeats_walk: bool) -> TextPlan:
+    """Chooses the layout, and refuses a circuit that the target cannot take."""
+    target = options.target
+    layout = layout_for(circuit, target, options.layout, repeats_walk=repeats_walk)
+    check_uncompute(target, options.uncompute)
+    check_target(circuit, target, layout)
+    return TextPlan(layout, layout_notes(circuit, target, layout), can_nest(circuit, target))
 
 
 def erases(circuit: Circuit) -> bool:
