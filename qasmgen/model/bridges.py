@@ -1,90 +1,134 @@
-"""Moves that join the allowed states of a model where changing one variable at a time cannot."""
+"""Whether moves connect the allowed states of a model, and further moves that make them do so."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from qasmgen.base.arrays import Bits, Ints, pack
 from qasmgen.base.errors import QasmgenError
-from qasmgen.model.energy import Energy
-from qasmgen.model.factors import factor_graph
-from qasmgen.model.moves import Flip, Move, Permute, apply_move, on_bits
+from qasmgen.model.moves import Flip, Move, Permute
 from qasmgen.model.space import Space
+from qasmgen.model.ties import TiedGroup, tied_groups
 
-_MOST_LISTED = 1 << 14
-_MOST_BRIDGES = 256
-_MOST_COMPARED = 64
+_MOST_BRIDGES = 1024
+_BRIDGES_AT_ONCE = 128
+_MOST_PAIRS = 1024
+_MOST_COMPARED = 1 << 20
 _WIDEST_TABLE = 12
 
 
 def bridges(space: Space, moves: Sequence[Move]) -> list[Move]:
-    """Further moves, each of which changes several variables at once.
+    """Moves that change several variables at once, and join what `moves` leave apart.
 
-    Where the tied variables' values can be listed, they join all of them. Otherwise they join the
-    allowed entries of each table, which may still leave the whole chain in pieces.
+    Where a group of tied variables can be listed, they join all of its values. Otherwise they join
+    the allowed entries of each table, which may still leave the chain in pieces. All the shortest
+    links are taken, since one alone might pass through states of high energy.
     """
-    if space.solutions is not None and len(space.solutions) <= _MOST_LISTED:
-        return list(_joining(space, space.tied_bits, space.solutions, moves))
     found: dict[Move, None] = {}
-    with suppress(QasmgenError):
-        graph = factor_graph(replace(space, constraints=()), Energy())
-        for batch in graph.batches:
-            for scope, forbidden in zip(batch.variables.tolist(), batch.forbidden, strict=True):
-                if max(scope) < graph.visible and set(scope) <= set(space.free_variables):
-                    bits = np.array([bit for v in scope for bit in space.bits_of(v)])
-                    values = np.argwhere(~forbidden)
-                    digits = bits - space.starts[owners := space.holders(bits)]
-                    rows = values[:, [scope.index(v) for v in owners]] >> digits & 1 == 1
-                    found |= dict.fromkeys(_joining(space, bits, rows, moves))
+    for pieces, _ in _under_moves(space, moves):
+        most = len(found) + _MOST_BRIDGES
+        while pieces.labels.any() and len(found) < most:
+            shortest = (_between(space, pieces.group.bits, *pair) for pair in pieces.nearest())
+            if not (new := list(dict.fromkeys(filter(None, shortest)))[:_BRIDGES_AT_ONCE]):
+                break
+            for bridge in new:
+                pieces.merge(bridge)
+                found[bridge] = None
     return list(found)
 
 
-def _joining(space: Space, bits: Ints, rows: Bits, moves: Sequence[Move]) -> Iterator[Move]:
-    """`rows` are the allowed values of `bits`. The smallest piece is joined to its nearest, in
-    turn.
+def joins_groups(space: Space, moves: Sequence[Move]) -> bool:
+    """Whether the moves are shown to join the values of every group of tied variables.
+
+    Raises a refusal that names two states, if the moves are shown not to.
     """
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+    is_shown = True
+    for pieces, reaching_out in _under_moves(space, moves):
+        is_shown &= pieces.group.is_complete and not pieces.labels.any()
+        if pieces.group.is_complete and all(isinstance(move, Flip) for move in reaching_out):
+            for move in reaching_out:
+                pieces.merge(Flip(tuple(np.intersect1d(move.bits, pieces.group.bits).tolist())))
+            if pieces.labels.any():
+                raise _in_pieces(space, pieces.group.bits, *pieces.nearest()[0])
+    return is_shown
 
-    place = {bit: column for column, bit in enumerate(bits.tolist())}
-    numbers = {row.tobytes(): number for number, row in enumerate(np.ascontiguousarray(rows))}
 
-    def merged(pieces: Ints, move: Move) -> Ints:
-        images = apply_move(on_bits(move, tuple(place[bit] for bit in move.bits)), rows)
-        ends = np.array([numbers.get(row.tobytes(), n) for n, row in enumerate(images)])
-        links = coo_array(
-            (np.ones(len(rows)), (pieces, pieces[ends])), shape=(pieces.max() + 1,) * 2
-        )
-        return np.asarray(connected_components(links, directed=False)[1][pieces])
+class _Pieces:
+    """The rows of a group, labelled by the piece that the moves so far confine each to."""
 
-    pieces = np.arange(len(rows))
+    def __init__(self, group: TiedGroup) -> None:
+        self.group, self.labels = group, np.arange(len(group.rows))
+        # A row is looked up by the sum of random 64-bit numbers, one for each bit that is set.
+        self._salts = np.random.default_rng(0).integers(1 << 64, size=len(group.bits), dtype="u8")
+        keys = group.rows @ self._salts
+        self._keys, self._rows = np.sort(keys), group.rows[np.argsort(keys)]
+
+    def merge(self, move: Move) -> None:
+        if not self.labels.any():
+            return
+        columns = np.searchsorted(self.group.bits, move.bits)
+        before, salts = self._rows[:, columns], self._salts[columns]
+        images = self._keys + move.local_image(before) @ salts - before @ salts
+        ends = np.searchsorted(self._keys, images) % len(images)
+        is_allowed = self._keys[ends] == images
+        links = np.stack([self.labels[is_allowed], self.labels[ends[is_allowed]]])
+        while (links[0] != links[1]).any():
+            lowest = np.arange(len(self.labels))
+            np.minimum.at(lowest, links.max(axis=0), links.min(axis=0))
+            while (lowest[lowest] != lowest).any():
+                lowest = lowest[lowest]
+            self.labels, links = lowest[self.labels], lowest[links]
+
+    def nearest(self) -> list[tuple[Bits, Bits]]:
+        """The pairs of rows in different pieces that differ in the fewest bits.
+
+        A long list is searched only from the rows of its smallest pieces.
+        """
+        order = np.argsort(np.bincount(self.labels)[self.labels], kind="stable")
+        sources = order[: 1 + _MOST_COMPARED // self._rows.size]
+        apart = np.count_nonzero(self._rows[sources, None] != self._rows, axis=2)
+        apart[self.labels[sources, None] == self.labels] = apart.max() + 1
+        pairs = np.argwhere(apart == apart.min())[:_MOST_PAIRS]
+        return [(self._rows[sources[first]], self._rows[second]) for first, second in pairs]
+
+
+def _under_moves(space: Space, moves: Sequence[Move]) -> Iterator[tuple[_Pieces, list[Move]]]:
+    """Each group's pieces under the moves within it, and the moves that reach beyond it."""
+    by_bit = defaultdict(list)
     for move in moves:
-        if pieces.any() and move.bits and place.keys() >= set(move.bits):
-            pieces = merged(pieces, move)
-    for _ in range(_MOST_BRIDGES):
-        if not pieces.any():
-            return
-        is_inside = pieces == np.bincount(pieces).argmin()
-        inside, outside = rows[is_inside][:_MOST_COMPARED], rows[~is_inside]
-        apart = inside @ (1.0 - outside).T + ~inside @ (1.0 * outside).T
-        first, second = np.unravel_index(apart.argmin(), apart.shape)
-        if (bridge := _between(space, bits, inside[first], outside[second])) is None:
-            return
-        pieces = merged(pieces, bridge)
-        yield bridge
+        for bit in move.bits:
+            by_bit[bit].append(move)
+    for group in tied_groups(space):
+        pieces, bits = _Pieces(group), set(group.bits.tolist())
+        touching = dict.fromkeys(move for bit in group.bits.tolist() for move in by_bit[bit])
+        for move in (move for move in touching if bits.issuperset(move.bits)):
+            pieces.merge(move)
+        yield pieces, [move for move in touching if not bits.issuperset(move.bits)]
 
 
 def _between(space: Space, bits: Ints, first: Bits, second: Bits) -> Move | None:
     """A flip if every code of the changed variables is a value, and else an exchange of the two."""
-    changed = np.unique(space.holders(bits[first != second]))
-    if set(changed.tolist()) <= set(space.free_variables) - set(space.partial_variables):
-        return Flip(tuple(sorted(bits[first != second].tolist())))
+    changed = np.unique(space.holders(bits[first != second])).tolist()
+    is_free = not any(v in each.variables for each in space.constraints for v in changed)
+    if is_free and all(space.moduli[variable].bit_count() == 1 for variable in changed):
+        return Flip(tuple(bits[first != second].tolist()))
     columns = np.flatnonzero(np.isin(space.holders(bits), changed))
     if len(columns) > _WIDEST_TABLE:
         return None
-    columns = columns[np.argsort(bits[columns])]
     images, ends = np.arange(1 << len(columns)), pack(np.stack([first, second])[:, columns])
     images[ends] = ends[::-1]
     return Permute(tuple(bits[columns].tolist()), tuple(images.tolist()))
+
+
+def _in_pieces(space: Space, bits: Ints, *rows: Bits) -> QasmgenError:
+    codes = np.zeros((2, space.width), dtype=np.bool_)
+    codes[:, bits] = rows
+    first, second = (
+        space.describe(code, np.unique(space.holders(bits)).tolist()) for code in codes
+    )
+    return QasmgenError(
+        f"the chain is in pieces, so it has no gap: no moves lead from a state with ({first}) "
+        f"to one with ({second})",
+        hint="add a move between them in a .chain file, or use --emit sample --start direct",
+    )

@@ -5,7 +5,7 @@ import pkgutil
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias, cast
 
-from qasmgen.base.arrays import Complexes, Floats
+from qasmgen.base.arrays import Bits, Complexes, Floats
 from qasmgen.base.errors import QasmgenError, printable
 from qasmgen.model.acceptance import Acceptance, Metropolis
 from qasmgen.model.energy import Energy
@@ -51,11 +51,14 @@ class TrotterProposal:
 
 @dataclass(frozen=True, eq=False)
 class MatrixProposal:
-    """Proposes state y from state x with probability `chances[x, y]`, and accepts by Hastings'
-    rule.
-    """
+    """Proposes state y from state x with probability `chances[x, y]`, under Hastings' rule."""
 
     chances: Floats
+
+    @property
+    def two_way(self) -> Bits:
+        """Marks the pairs of states that each propose the other. No other move is accepted."""
+        return (self.chances > 0) & (self.chances.T > 0)
 
 
 @dataclass(frozen=True)

@@ -9,20 +9,22 @@ import numpy as np
 from qasmgen.base.arrays import Bits, Ints, unpack
 from qasmgen.base.errors import QasmgenError
 from qasmgen.model.builder import EnergyBuilder
-from qasmgen.model.chain import EnergyChain
+from qasmgen.model.chain import EnergyChain, MatrixProposal, Proposal
 from qasmgen.model.constraints import Requirement
 from qasmgen.model.energy import Energy, Terms
-from qasmgen.model.factors import check_satisfiable
+from qasmgen.model.enumeration import state_codes
 from qasmgen.model.moves import Move, Moves, on_bits
 from qasmgen.model.space import Space
 from qasmgen.model.state_moves import default_moves
+from qasmgen.model.ties import check_satisfiable
 
 
 def conditioned(chain: EnergyChain, known: Mapping[int, int]) -> EnergyChain:
     """The chain on the other variables, given the number that each `known` variable holds.
 
     Every remaining state keeps its energy, so for a Bayesian network Z becomes P(evidence).
-    Stated moves that touch a known variable are dropped, and default moves are chosen again.
+    Stated moves that touch a known variable are dropped, or rejected if they are held as a matrix.
+    Default moves are chosen again.
     """
     if not known:
         return chain
@@ -41,7 +43,13 @@ def conditioned(chain: EnergyChain, known: Mapping[int, int]) -> EnergyChain:
     check_satisfiable(space)
     stated = chain.proposal if "moves" in chain.origin.named else None
     kept = list(_remaining_moves(stated, places)) if isinstance(stated, Moves) else []
-    moves = Moves.of(kept) if kept else default_moves(space)
+    moves: Proposal
+    if isinstance(stated, MatrixProposal):
+        agrees = (unpack(state_codes(before), before.width) == code)[:, places < 0].all(axis=1)
+        chances = stated.chances[np.ix_(agrees, agrees)]
+        moves = MatrixProposal(chances + np.diag(np.maximum(1 - chances.sum(axis=1), 0)))
+    else:
+        moves = Moves.of(kept) if kept else default_moves(space)
     return replace(chain, space=space, energy=_fixed(chain.energy, places, code), proposal=moves)
 
 

@@ -99,17 +99,6 @@ def from_factors(
     return space.requiring(Requirement.between(violations.build(), None, 0)), energy.build()
 
 
-def check_satisfiable(space: Space) -> None:
-    """Refuses a space that a search shows to have no state."""
-    if space.requirements and space.known_state_count == 0:
-        if space.given:
-            raise QasmgenError(
-                "the values given are impossible: the model forbids every state that has them",
-                hint="check the values, or give fewer",
-            )
-        raise QasmgenError("no state meets all the constraints", hint="relax or remove one")
-
-
 def factor_graph(space: Space, energy: Energy, largest: int = 1024) -> FactorGraph:
     """The energy and all constraints as tables, at most one on any set of variables.
 

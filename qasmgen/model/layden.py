@@ -35,6 +35,10 @@ def averaged_proposal(space: Space, energy: Energy) -> Floats:
             # Each strength takes its times at another offset, so that together they cover more.
             for time in 2 + 18 * (np.arange(times) + (0.5 + share * strengths * 0.618) % 1) / times:
                 for wave in (np.cos, np.sin):
-                    total += ((vectors * wave(time * values)) @ vectors.T) ** 2
+                    # V f Vᵀ is A Aᵀ − I for A = V √(1 + f), and A Aᵀ takes half of the work.
+                    root = vectors * np.sqrt(1 + wave(time * values))
+                    part = root @ root.T
+                    part[codes, codes] -= 1
+                    total += np.square(part, out=part)
                 advance(1)
     return np.asarray((total + total.T) / (2 * strengths * times))

@@ -19,6 +19,7 @@ from qasmgen.model.chain import (
     MatrixChain,
     MatrixProposal,
     RandomScan,
+    Scan,
     SystematicScan,
     TrotterProposal,
     UnitaryProposal,
@@ -26,7 +27,7 @@ from qasmgen.model.chain import (
 from qasmgen.model.enumeration import has_at_most, state_codes, state_levels
 from qasmgen.model.layden import averaged_proposal
 from qasmgen.model.moves import Flip, Move, Moves
-from qasmgen.model.scan_matrices import scan_transitions
+from qasmgen.model.scan_matrices import dense_scan_transitions, scan_transitions
 from qasmgen.model.space import Space
 from qasmgen.model.trees import balanced_logarithms
 
@@ -138,6 +139,20 @@ def departures(chain: Chain) -> "csr_array":
     return leaving
 
 
+def dense_departures(chain: Chain) -> Floats:
+    """`departures` as a dense array, for a small chain. Moves and scans need no SciPy for it."""
+    if isinstance(chain, MatrixChain) or not isinstance(chain.proposal, Moves | Scan):
+        return departures(chain).toarray()
+    if isinstance(chain.proposal, Moves):
+        targets, chances = _arrivals(chain, chain.proposal)
+        leaving = np.zeros((targets.shape[1],) * 2)
+        np.add.at(leaving, (np.arange(len(leaving)), targets), chances)
+    else:
+        leaving = dense_scan_transitions(chain, chain.proposal) / (1 + chain.lazy)
+    np.fill_diagonal(leaving, 0)
+    return leaving
+
+
 def off_diagonal(matrix: "csr_array") -> "csr_array":
     """Drops the diagonal, in place."""
     rows = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
@@ -178,6 +193,14 @@ def _staying(leaving: "csr_array") -> "csr_array":
 def _departures_by_moves(chain: EnergyChain, moves: Moves) -> "csr_array":
     from scipy.sparse import csr_array
 
+    targets, chances = _arrivals(chain, moves)
+    size = targets.shape[1]
+    row_starts = np.arange(size + 1, dtype=np.int32) * len(moves)
+    return csr_array((chances.T.ravel(), targets.T.ravel(), row_starts), shape=(size, size))
+
+
+def _arrivals(chain: EnergyChain, moves: Moves) -> tuple[Ints, Floats]:
+    """For each move and each state, the state that it leads to and the chance of making it."""
     codes, levels = state_codes(chain.space), state_levels(chain.space, chain.energy)
     targets = np.empty((len(moves), len(codes)), dtype=np.int32)
     chances = np.empty(targets.shape)
@@ -189,8 +212,7 @@ def _departures_by_moves(chain: EnergyChain, moves: Moves) -> "csr_array":
             images = np.where(codes[targets[k]] == images, images, codes)
         steps = chain.energy.in_real_units(levels[targets[k]] - levels)
         chances[k] = weight * chain.accept_chance(steps) * (images != codes)
-    row_starts = np.arange(len(codes) + 1, dtype=np.int32) * len(moves)
-    return csr_array((chances.T.ravel(), targets.T.ravel(), row_starts), shape=(len(codes),) * 2)
+    return targets, chances
 
 
 def _images(move: Move, codes: Ints) -> Ints:

@@ -1,11 +1,12 @@
 """The matrices of a heat-bath chain whose states can be listed, indexed by state."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qasmgen.base.arrays import Floats
+from qasmgen.base.arrays import Floats, Ints
 from qasmgen.model.chain import EnergyChain, RandomScan, SystematicScan
 from qasmgen.model.enumeration import state_levels
 
@@ -20,6 +21,13 @@ def redraw_factor(chain: EnergyChain, variables: Sequence[int]) -> "csr_array":
     """
     from scipy.sparse import csr_array
 
+    roots, columns = _conditional_roots(chain, variables)
+    entries = roots, columns, np.arange(len(roots) + 1, dtype=np.int32)
+    return csr_array(entries, shape=(len(roots), int(columns[-1]) + 1))
+
+
+def _conditional_roots(chain: EnergyChain, variables: Sequence[int]) -> tuple[Floats, Ints]:
+    """Each state's one entry of `redraw_factor`, and the column that it is in."""
     varying = [v for v, modulus in enumerate(chain.space.moduli) if modulus > 1][::-1]
     levels = state_levels(chain.space, chain.energy)
     levels = levels.reshape([chain.space.moduli[variable] for variable in varying] + [1])
@@ -29,9 +37,19 @@ def redraw_factor(chain: EnergyChain, variables: Sequence[int]) -> "csr_array":
         roots = np.exp(-chain.beta / 2 * chain.energy.in_real_units(levels - lowest))
     roots /= np.sqrt((roots**2).sum(axis=axes, keepdims=True))
     columns = np.arange(lowest.size, dtype=np.int32).reshape(lowest.shape)
-    rows = np.arange(levels.size + 1, dtype=np.int32)
-    entries = (roots.ravel(), np.broadcast_to(columns, levels.shape).flatten(), rows)
-    return csr_array(entries, shape=(levels.size, lowest.size))
+    return roots.ravel(), np.broadcast_to(columns, levels.shape).flatten()
+
+
+def dense_scan_transitions(chain: EnergyChain, scan: RandomScan | SystematicScan) -> Floats:
+    """`scan_transitions` as a dense array, made without SciPy."""
+
+    def redraw(variables: Sequence[int]) -> Floats:
+        roots, columns = _conditional_roots(chain, variables)
+        return np.where(columns[:, None] == columns, roots**2, 0.0)
+
+    if isinstance(scan, RandomScan):
+        return reduce(np.add, (w * redraw([variable]) for variable, w in enumerate(scan.weights)))
+    return reduce(np.matmul, map(redraw, (*scan.classes, *scan.classes[-2::-1])))
 
 
 def scan_transitions(chain: EnergyChain, scan: RandomScan | SystematicScan) -> "csr_array":

@@ -185,8 +185,10 @@ class Space:
         numbers = self.numbers(state[None])[0].tolist()
         return {self.labels[v]: self.domain(v)[number] for v, number in enumerate(numbers)}
 
-    def describe(self, state: Bits) -> str:
-        return ", ".join(f"{label}={value}" for label, value in self.assignment(state).items())
+    def describe(self, state: Bits, variables: Iterable[int] | None = None) -> str:
+        """One state, or some of its variables, in words such as "flu=yes, fever=high"."""
+        pairs = [f"{plain_label(label)}={value}" for label, value in self.assignment(state).items()]
+        return ", ".join(pairs if variables is None else (pairs[v] for v in variables))
 
     def satisfies(self, constraint: Arrangement, codes: Bits) -> Bits:
         bits = self.bits_under(constraint)
@@ -239,8 +241,10 @@ class Space:
 
 
 def plain_label(label: Label) -> int | str:
-    """A label as JSON and messages show it."""
-    return label if type(label) is int else str(label)
+    """A label as JSON and messages show it: an integer, or else text such as "(a, 1)"."""
+    if isinstance(label, tuple):
+        return f"({', '.join(str(plain_label(part)) for part in label)})"
+    return label if type(label) is int else str(label).encode(errors="backslashreplace").decode()
 
 
 def state_text(space: Space, code: int) -> str:

@@ -3,12 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
 
 from qasmgen.base.arrays import pack, unpack
-from qasmgen.model.bridges import bridges
+from qasmgen.base.errors import warn
+from qasmgen.model.bridges import bridges, joins_groups
 from qasmgen.model.constraints import Arrangement
 from qasmgen.model.moves import Add, Flip, Move, Moves, Permute, Swap
 from qasmgen.model.space import Space
@@ -30,6 +32,32 @@ def default_moves(space: Space) -> Moves:
     """
     if not (space.constraints or space.requirements) and set(space.moduli) == {2}:
         return Moves.single_flips(space.width)
+    weighted = _single_moves(space)
+    if space.requirements:
+        weighted += [(move, 1.0) for move in bridges(space, [move for move, _ in weighted])]
+    return Moves.of(weighted or [(Flip(()), 1.0)])
+
+
+@lru_cache(maxsize=1)
+def check_joined(space: Space, moves: Moves) -> None:
+    """Refuses moves that are seen to leave the allowed states in pieces, at any size.
+
+    If they are not seen to connect those states either, there is a warning.
+    """
+    if not are_joined(space, moves):
+        warn(
+            "qasmgen cannot tell whether the moves connect all of this model's allowed states; "
+            "if they do not, the walk has no gap"
+        )
+
+
+def are_joined(space: Space, moves: Moves) -> bool:
+    """Whether the moves are shown to connect the allowed states. Refuses a chain in pieces."""
+    singles = (move for move, _ in _single_moves(space))
+    return joins_groups(space, moves.moves) and set(moves.moves).issuperset(singles)
+
+
+def _single_moves(space: Space) -> list[tuple[Move, float]]:
     weighted: list[tuple[Move, float]] = []
     for variable in space.free_variables:
         bits, modulus = space.bits_of(variable), space.moduli[variable]
@@ -40,9 +68,7 @@ def default_moves(space: Space) -> Moves:
     for constraint in space.constraints:
         pairs = combinations(map(space.bits_of, constraint.variables), 2)
         weighted += [(Swap(*pair), 2 / (len(constraint.variables) - 1)) for pair in pairs]
-    if space.requirements:
-        weighted += [(move, 1.0) for move in bridges(space, [move for move, _ in weighted])]
-    return Moves.of(weighted or [(Flip(()), 1.0)])
+    return weighted
 
 
 def first_to_leave(moves: Iterable[Move], space: Space) -> Move | None:

@@ -1,10 +1,10 @@
-"""π and the period of a connected chain, from a spanning tree. `leaving[x, y]` is P(x → y)."""
+"""Finds a chain's π, period and pieces from a spanning tree. `leaving[x, y]` is P(x → y)."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qasmgen.base.arrays import Floats, Ints
+from qasmgen.base.arrays import Bits, Floats, Ints
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -26,6 +26,15 @@ def has_two_sides(leaving: "csr_array") -> bool:
     parents = _parents(leaving)
     is_odd = _path_sums(parents, np.minimum(np.arange(len(parents)), 1.0)) % 2 == 1
     return not np.where(is_odd, leaving @ is_odd, leaving @ ~is_odd).any()
+
+
+def first_apart(links: Bits) -> int | None:
+    """The first state that a dense, symmetric matrix of links does not connect with state 0."""
+    reached = newest = np.arange(len(links)) == 0
+    while newest.any():
+        newest = links[newest].any(axis=0) & ~reached
+        reached = reached | newest
+    return None if reached.all() else int(reached.argmin())
 
 
 def _parents(leaving: "csr_array") -> Ints:

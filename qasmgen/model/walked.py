@@ -1,11 +1,12 @@
 """The chain that a walk encodes in place of one that no method takes as it is.
 
-A move into a forbidden state is rejected by making that state so costly that the amplitude of
-entering it is below 1e-20. A proposal that is a dense or lopsided matrix makes an explicit chain.
+A move into a forbidden state is rejected by giving that state so high an energy that the amplitude
+of entering it is below 1e-20. A chain with Hastings' rule is encoded as its explicit matrix.
 """
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
@@ -15,14 +16,12 @@ from qasmgen.model import matrices
 from qasmgen.model.acceptance import Tabulated
 from qasmgen.model.builder import EnergyBuilder
 from qasmgen.model.chain import Chain, EnergyChain, ListedProposal, MatrixChain
-from qasmgen.model.energy import Energy
 from qasmgen.model.enumeration import state_codes
-from qasmgen.model.factors import factor_graph, from_factors
-from qasmgen.model.space import Space
+from qasmgen.model.rounding import largest_step
+from qasmgen.model.violations import violations
 
 _EXPONENT = 94
 """β times the least rise in energy on entering a forbidden state."""
-_WIDEST_CONSTRAINT = 14
 
 
 def is_walked_as_it_is(chain: object) -> bool:
@@ -45,31 +44,12 @@ def walked(chain: Chain) -> Chain:
         )
     builder, energy = EnergyBuilder(), chain.energy
     if not chain.beta:
-        builder.add_energy(_violations(chain.space), _EXPONENT)
+        builder.add_energy(violations(chain.space), _EXPONENT)
         return replace(chain, space=chain.space.relaxed, energy=builder.build(), beta=1.0)
-    lowest, highest = energy.level_range
-    levels = math.ceil(_EXPONENT / chain.beta / energy.unit) + highest - lowest
+    levels = math.ceil(_EXPONENT / Fraction(chain.beta) / energy.unit) + largest_step(chain)
     builder.add_energy(energy)
-    builder.add_energy(_violations(chain.space), levels * energy.unit)
+    builder.add_energy(violations(chain.space), levels * energy.unit)
     return replace(chain, space=chain.space.relaxed, energy=builder.build())
-
-
-@lru_cache(maxsize=1)
-def _violations(space: Space) -> Energy:
-    """The number of tables that forbid a code."""
-    graph = factor_graph(replace(space, constraints=()), Energy(), 1 << _WIDEST_CONSTRAINT)
-    if graph.running:
-        raise QasmgenError(
-            f"qasmgen's walks test constraints on at most {_WIDEST_CONSTRAINT} bits each, and one "
-            "of this model's reads more",
-            hint="use --emit sample --start direct, which takes a wide linear constraint",
-        )
-    tables = (
-        (scope, forbidden.astype(np.int64))
-        for batch in graph.batches
-        for scope, forbidden in zip(batch.variables.tolist(), batch.forbidden, strict=True)
-    )
-    return from_factors(space.relaxed, tables)[1]
 
 
 def _explicit(chain: EnergyChain) -> MatrixChain:

@@ -35,7 +35,7 @@ def followed(words, hint):
     [
         "compile small.cnf --steps 2",
         "compile small.cnf --error 0.1",
-        "compile small.cnf --emit reflect --controlled",
+        "compile small.cnf --emit anneal --controlled",
         "compile small.cnf --max-qubits 2",
         "compile graph.txt --emit anneal --max-qubits 2",
         "compile graph.txt --emit reflect --method hadamard",

@@ -89,6 +89,22 @@ SAMPLES = {
     ),
 }
 
+# The formats that may forbid states. Both networks are P(a) P(b | a), with the same numbers.
+NETWORKS = {
+    "bif": (
+        "network n { }\nvariable a { type discrete [ 2 ] { yes, no }; }\n"
+        "variable b { type discrete [ 3 ] { <7.5, 12+, Asy/Patch }; }\n"
+        "probability ( a ) { table 0.2, 0.8; }\n"
+        "probability ( b | a ) {\n (no) 0.5, 0.25, 2.5e-01;\n (yes) 0.1, 0.0, 0.9;\n}\n"
+    ),
+    "uai": "BAYES\n2\n2 3\n2\n1 0\n2 0 1\n\n2\n0.2 0.8\n\n6\n0.1 0 0.9\n0.5 0.25 0.25\n",
+    "lp": (
+        "\\ a comment\nMaximize\n obj: 2 x[0] + 3 y#1 + [ 4 x[0] * y#1 ] / 2\nSubject To\n"
+        " c[M1,L1]: x[0] + y#1\n <= 2\n"
+        "Bounds\n 0 <= y#1 <= 2\nBinaries\n x[0]\nGeneral\n y#1\nEnd\n"
+    ),
+}
+
 ROWS = np.array([[0.5, 0.5, 0.0], [0.25, 0.25, 0.5], [0.0, 0.1, 0.9]])
 """A reversible chain whose rows sum to 1."""
 CSV = "0.5,0.5,0\n0.25,0.25,0.5\n0,0.1,0.9\n"

@@ -48,7 +48,7 @@ def test_labels_of_any_kind_mean_what_they_do_in_dimod():
     chain = ising(h, j, -3)
     assert chain.space.labels == ("a", "b", "lone", "z")
     assert energies(chain) == dimods_energies(dimod.BQM.from_ising(h, j, -3), chain).tolist()
-    assert qubo({((0, 1), "x"): 1, (3, 3): 2}).space.labels == ("(0, 1)", "x", 3)
+    assert qubo({((0, 1), "x"): 1, (3, 3): 2}).space.labels == ((0, 1), "x", 3)
 
 
 def test_a_quadratic_model_of_spins():

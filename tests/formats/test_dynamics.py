@@ -77,10 +77,10 @@ def test_a_disconnected_proposal_is_warned_about():
 
 
 @pytest.mark.parametrize("most", [4, 8])
-def test_too_many_permutations(monkeypatch, most):
+def test_a_proposal_of_too_many_permutations_stays_a_matrix(monkeypatch, most):
     monkeypatch.setattr(birkhoff, "MOST_TABLE_ENTRIES", 8 * most)
-    with pytest.raises(QasmgenError, match=f"does not split into {most} permutations"):
-        load(np.arange(8), proposal=symmetric_stochastic(8, 1, seed=0))
+    proposal = symmetric_stochastic(8, 1, seed=0)
+    assert np.allclose(load(np.arange(8), proposal=proposal).proposal.chances, proposal)
 
 
 def test_a_unitary_proposal_from_any_file(saved):
@@ -114,7 +114,7 @@ def test_the_quantum_proposal():
 @pytest.mark.parametrize(
     ("proposal", "words"),
     [
-        (np.roll(np.eye(4), 1, axis=1), "the move from state 0 to 1 has no inverse"),
+        (np.eye(4)[[1, 2, 3, 1]], "has no inverse .* from state 0 to state 1"),
         (symmetric_unitary(4) * [1, 1, 1, 1j], "not symmetric"),
         (np.ones((4, 4)), "neither stochastic nor unitary"),
         (np.eye(8), "8 × 8, and the chain has 4 states"),
@@ -129,7 +129,7 @@ def test_a_bad_proposal(proposal, words):
 def test_a_proposal_that_does_not_suit_the_chain(refusal):
     assert "not states" in refusal(ONE_VERTEX, colors=3, proposal="quantum").cause
     assert "not one" in refusal(ONE_VERTEX, colors=3, proposal=np.full((4, 4), 0.25)).cause
-    assert "at most 10 bits" in refusal("p cnf 40 0\n", proposal=np.eye(2)).cause
+    assert "at most 12 bits" in refusal("p cnf 40 0\n", proposal=np.eye(2)).cause
 
 
 def test_a_files_own_rule_does_not_carry_over_to_other_moves(read, refusal):

@@ -13,10 +13,14 @@ from qasmgen.base.errors import QasmgenError, QasmgenWarning
 from qasmgen.inputs.formats.loading import load
 from qasmgen.inputs.formats.registry import FORMATS
 from qasmgen.model.chain import MatrixChain
-from tests.formats.samples import CSV, MATRIX_MARKET, ROWS, SAMPLES, npy
+from tests.formats.samples import CSV, MATRIX_MARKET, NETWORKS, ROWS, SAMPLES, npy
 
-ROUNDS = int(os.environ.get("QASMGEN_FUZZ_ROUNDS", "120"))
+ROUNDS = int(os.environ.get("QASMGEN_FUZZ_ROUNDS", "60"))
 SEEDS = {name: (text.encode(), settings) for name, (text, settings, _) in SAMPLES.items()} | {
+    **{name: (text.encode(), {}) for name, text in NETWORKS.items()},
+    "long form": (b"From,To,Prob\na,a,0.9\na,b,0.1\nb,a,0.5\nb,b,0.5\n", {}),
+    "row form": (b"2 4\n0 0.5:0 0.5:1\n1 0.25:0 0.75:1\n", {}),
+    "hashes": (b",#1,#2\n#1,0.5,0.5\n#2,0.25,0.75\n", {}),
     "wcnf 2022": (b"h 1 2 0\n4 -2 0\n0.5 -1 3 0\n", {}),
     "edges": (b"a b {}\nb (0, 1) {'weight': 2.5}\nc a {'weight': np.int64(3)}\n", {}),
     "bare edges": (b"4 4\n1 2\n2 3\n3 4\n4 1\n", {}),

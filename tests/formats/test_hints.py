@@ -10,7 +10,7 @@ from qasmgen.inputs.formats.loading import load, loads
 from tests.formats.samples import SAMPLES, npy
 
 FORMULA = "bits x\nenergy x\naccept min(1, exp(-beta * delta))"
-WIDE = "p cnf 11 1\n1 0"
+WIDE = "p cnf 13 1\n1 0"
 EVEN = np.full((2, 2), 0.5)
 
 
@@ -62,7 +62,7 @@ def test_three_lines_become_a_list_or_a_matrix_as_the_warning_says():
 def test_an_option_that_would_be_refused_is_not_hinted():
     warnings.simplefilter("ignore", QasmgenWarning)
     ring = np.roll(np.eye(2049), 1, axis=1)
-    for call in (lambda: load(ring), lambda: loads("bits x[11] ones 2", proposal=EVEN)):
+    for call in (lambda: load(ring), lambda: loads("bits x[13] ones 2", proposal=EVEN)):
         with pytest.raises(QasmgenError) as caught:
             call()
         assert "--" not in caught.value.hint

@@ -32,7 +32,7 @@ def test_a_dimod_model_and_its_files(read, vartype):
 
 def test_labels_of_any_kind():
     model = dimod.BQM({"pi": 1, ("a", 1): 2, 3: 4}, {}, 0, "BINARY")
-    assert load(model).space.labels == ("pi", "(a, 1)", 3)
+    assert load(model).space.labels == ("pi", ("a", 1), 3)
 
 
 def test_a_graph_is_max_cut():

@@ -1,14 +1,13 @@
 """Each format means the energy that its definition gives."""
 
 import math
+import random
 import subprocess
 import sys
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from qasmgen.base.errors import QasmgenWarning
 from qasmgen.inputs.formats.loading import load
@@ -16,11 +15,11 @@ from qasmgen.inputs.formats.registry import FORMATS
 from qasmgen.inputs.parsing.scanning import scan
 from qasmgen.model.moves import Add
 from qasmgen.model.weights import exact
-from tests.formats.samples import SAMPLES, energies, expected, npy, states
+from tests.formats.samples import NETWORKS, SAMPLES, energies, expected, npy, states
 
 
 def test_every_energy_format_has_a_sample():
-    assert {*SAMPLES, "matrix", "tra", "chain"} == set(FORMATS)
+    assert {*SAMPLES, "matrix", "tra", "chain", *NETWORKS} == set(FORMATS)
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -48,7 +47,7 @@ def test_content_wins_over_the_extension(read, name, suffix):
         ("ising", (2, 7, 9)),
         ("coo", (0, 4, 8)),
         ("qubo", (0, 1, 2)),
-        ("bqm", ("z", "a", "(0, 1)")),
+        ("bqm", ("z", "a", (0, 1))),
     ],
 )
 def test_variables_keep_their_labels(read, name, labels):
@@ -148,11 +147,19 @@ def test_weights_are_exact_with_their_common_factor_out(read, weights, unit):
     assert energies(chain) == [-first * (a ^ b) - second * (b ^ c) for a, b, c in states(3)]
 
 
-NUMBER = r"[+-]?([0-9]{1,22}(\.[0-9]{0,22})?|\.[0-9]{1,22})([eE][+-]?[0-6]?[0-9])?"
+def random_number(rng):
+    def digits(least):
+        return "".join(rng.choices("0001234567899", k=rng.choice([least, 1, 2, 3, 9, 17, 19, 25])))
+
+    body = rng.choice([digits(1), f"{digits(1)}.{digits(0)}", f".{digits(1)}"])
+    power = rng.choice(["e", "E+", "e-"]) + str(rng.randrange(60)).zfill(rng.randint(1, 2))
+    return rng.choice(["", "+", "-"]) + body + rng.choice(["", power])
 
 
-@given(st.lists(st.from_regex(NUMBER, fullmatch=True), min_size=1, max_size=8))
-def test_numbers_are_read_as_python_reads_them(words):
+@pytest.mark.parametrize("count", [1, 2, 8, 500])
+def test_numbers_are_read_as_python_reads_them(count):
+    rng = random.Random(count)
+    words = [random_number(rng) for _ in range(count)]
     scanned = scan(" ".join(words).encode()).words()
     weights = scanned.weights()
     found = [Fraction(int(numerator), weights.denominator) for numerator in weights.numerators]

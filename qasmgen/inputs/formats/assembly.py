@@ -19,10 +19,10 @@ from qasmgen.model.acceptance import NAMED_RULES, Metropolis, Tabulated
 from qasmgen.model.chain import Chain, EnergyChain, ListedProposal, MatrixChain, Origin
 from qasmgen.model.conditioning import conditioned
 from qasmgen.model.custom_rule import tabulate
-from qasmgen.model.factors import check_satisfiable
 from qasmgen.model.moves import Flip, Moves
 from qasmgen.model.scan import scanned
 from qasmgen.model.state_moves import default_moves
+from qasmgen.model.ties import check_satisfiable
 
 
 def chain_from(source: Any, settings: Settings) -> Chain:
@@ -40,7 +40,7 @@ def chain_from(source: Any, settings: Settings) -> Chain:
         return scanned(chain, systematic=True)
     if callable(settings.accept):
         if isinstance(chain.proposal, ListedProposal):
-            cause = "a dense or lopsided proposal takes only a named acceptance rule"
+            cause = "qasmgen applies only a named acceptance rule to a dense or asymmetric proposal"
             raise QasmgenError(cause, hint="give --accept metropolis or --accept glauber")
         return replace(chain, acceptance=tabulate(settings.accept, chain))
     if _always_changes_parity(chain):
@@ -104,17 +104,17 @@ def _default_chain(problem: Problem, settings: Settings, origin: Origin) -> Ener
 
 
 def _observed(chain: EnergyChain, settings: Settings) -> EnergyChain:
-    """The chain given `--given` and `--evidence`."""
+    """Conditions the chain on `--given` and `--evidence`."""
     given, origin = settings.given, chain.origin
     known = numbers_given(chain.space, given if isinstance(given, Mapping) else {})
     if settings.evidence is not None:
         with _opened(settings.evidence) as source:
             known = merged(chain.space, known, read_evidence(source, chain.space))
         origin = replace(origin, paths=origin.paths + _paths(source))
-    if known and (isinstance(chain.acceptance, Tabulated) or not isinstance(chain.proposal, Moves)):
+    if known and isinstance(chain.acceptance, Tabulated) and not callable(settings.accept):
         raise QasmgenError(
-            "the file's acceptance formula or uneven moves are tabulated for all of its variables",
-            hint="add --accept metropolis, and give each move the weight of its inverse",
+            "the file's acceptance formula is tabulated for a model with no value given",
+            hint="add --accept metropolis or --accept glauber",
         )
     reading = origin.reading + f", given {counted(len(known), 'value')}" * bool(known)
     return conditioned(replace(chain, origin=replace(origin, reading=reading)), known)

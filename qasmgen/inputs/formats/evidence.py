@@ -8,7 +8,7 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.inputs.parsing.labels import nearest_hint
 from qasmgen.inputs.parsing.scanning import quoted
 from qasmgen.inputs.parsing.source import Source
-from qasmgen.model.space import Space
+from qasmgen.model.space import Space, plain_label
 
 _PAIR = re.compile(r"\s*((?:\[[^\]]*\]|\([^)]*\)|[^,=\[(])+?)\s*==?\s*([^,]+?)\s*(?:,|$)")
 _LONGEST_LISTED = 1 << 12
@@ -31,7 +31,7 @@ def numbers_given(space: Space, given: Mapping[Any, Any]) -> dict[int, int]:
     known: dict[int, int] = {}
     for name, value in given.items():
         if (variable := places.get(name, places.get(_squeezed(name)))) is None:
-            hint = nearest_hint(str(name), map(str, space.labels), "variables")
+            hint = nearest_hint(str(name), map(_squeezed, space.labels), "variables")
             raise QasmgenError(f"the model has no variable {quoted(str(name))}", hint=hint)
         number = _number_of(space, variable, value)
         if known.setdefault(variable, number) != number:
@@ -114,4 +114,4 @@ def _number_of(space: Space, variable: int, value: Any) -> int:
 
 
 def _squeezed(label: Hashable) -> str:
-    return "".join(str(label).split())
+    return "".join(str(plain_label(label)).split())

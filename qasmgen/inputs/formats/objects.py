@@ -1,13 +1,14 @@
 """Reads Python objects. Each kind is known by its attributes, so that no package is imported."""
 
 import pkgutil
+from numbers import Real
 from typing import Any
 
-from qasmgen.base.errors import QasmgenError
+from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.formats.coefficients import Coefficients, ising_problem, qubo_problem
 from qasmgen.inputs.formats.problem import Problem
 from qasmgen.inputs.formats.readers.bqm import quadratic_problem
-from qasmgen.inputs.formats.readers.col import colouring_problem
+from qasmgen.inputs.formats.readers.col import graph_colouring
 from qasmgen.inputs.formats.readers.energies import energies_of_array
 from qasmgen.inputs.formats.readers.maxcut import maxcut_problem
 from qasmgen.inputs.formats.readers.programs import constrained_problem
@@ -16,6 +17,7 @@ from qasmgen.inputs.formats.settings import Settings
 from qasmgen.inputs.parsing.labels import as_labels, warn_if_out_of_order
 from qasmgen.inputs.parsing.limits import MOST_TERMS, check_limit
 from qasmgen.inputs.parsing.npy import exact_array, is_vector, numeric_array
+from qasmgen.inputs.parsing.scanning import quoted
 from qasmgen.model.weights import exact
 
 _ATTRIBUTES = {
@@ -41,13 +43,13 @@ def object_format(source: object, settings: Settings) -> str:
     name, chosen = _format_of(source), settings.format
     if name == "matrix" and chosen in ("qubo", "ising"):
         return chosen
-    if name == "maxcut" and (chosen in ("ising", "col") or (settings.colors and not chosen)):
-        return chosen or "col"
+    if name == "maxcut" and (chosen in ("maxcut", "ising", "col") or settings.colors):
+        return chosen if chosen in ("maxcut", "ising") else "col"
     if name in ("dqm", "polynomial") or (name == "maxcut" and _has_biases(source)):
         name = "bqm"
     if chosen not in (None, name):
         cause = f"this {type(source).__name__} is read as {name}, and cannot be read as {chosen}"
-        raise QasmgenError(cause, hint="leave format out")
+        raise QasmgenError(cause, hint="leave --format out")
     return name
 
 
@@ -113,31 +115,44 @@ def _has_biases(graph: Any) -> bool:
 
 
 def _graph_problem(graph: Any, format_name: str, colors: int | None) -> Problem:
-    """An edge weighs its `weight` attribute, or 1. In an Ising model that is its coupling."""
+    """Reads a graph by its attribute `bias`, or else by `weight`, which is 1 unless given."""
     if graph.is_directed():
-        raise QasmgenError("this needs an undirected graph", hint="pass graph.to_undirected()")
+        raise QasmgenError(
+            "qasmgen reads only undirected graphs",
+            hint="pass graph.to_undirected(), or for a chain networkx.to_pandas_adjacency(graph)",
+        )
     check_limit(graph.number_of_edges(), MOST_TERMS, "edges")
-    edges = list(graph.edges(data="weight", default=1))
     if format_name in ("ising", "bqm") and _has_biases(graph):
-        fields = [(node, node, bias) for node, bias in graph.nodes(data="bias", default=0)]
-        edges = [*fields, *graph.edges(data="bias", default=0)]
+        edges = [(node, node, bias) for node, bias in graph.nodes(data="bias", default=0)]
+        edges += [(u, v, d.get("bias", d.get("weight", 1))) for u, v, d in graph.edges(data=True)]
+    else:
+        edges = list(graph.edges(data="weight", default=1))
+        _warn_of_unread(graph, format_name)
     given = Coefficients.of(graph.nodes, edges)
     labels, entries = as_labels(given.names), given.entries()
     if format_name == "maxcut":
         return maxcut_problem(labels, entries)
     if format_name == "col":
-        if colors is None:
-            raise QasmgenError("a colouring needs a number of colours", hint="add --colors Q")
-        return colouring_problem(labels, entries.pairs, colors)
+        return graph_colouring(labels, entries, colors)
     if format_name == "bqm" and not hasattr(graph, "vartype"):
         raise QasmgenError(
             "the graph has the attribute 'bias', and does not say whether it is on spins or bits",
-            hint="add --format ising for spins, or pass dimod.from_networkx_graph(graph, vartype)",
+            hint="add --format ising for spins, or set graph.vartype = dimod.BINARY for bits",
         )
-    vartype, offset = (
-        _vartype(graph) if format_name == "bqm" else "SPIN",
-        getattr(graph, "offset", 0),
-    )
-    return quadratic_problem(
-        "Ising" if vartype == "SPIN" else "QUBO", labels, entries, vartype, exact(offset)
-    )
+    vartype = _vartype(graph) if hasattr(graph, "vartype") else "SPIN"
+    if format_name == "ising" and vartype != "SPIN":
+        raise QasmgenError("the graph says that it is on bits", hint="leave --format out")
+    title = "Ising" if vartype == "SPIN" else "QUBO"
+    return quadratic_problem(title, labels, entries, vartype, exact(getattr(graph, "offset", 0)))
+
+
+def _warn_of_unread(graph: Any, format_name: str) -> None:
+    """Warns of a numeric attribute that may have been meant as a weight or as a field."""
+    unread = {"edges": ("weight", (entry[-1] for entry in graph.edges(data=True)))}
+    if format_name == "ising":
+        unread["nodes"] = "bias", (data for _, data in graph.nodes(data=True))
+    for things, (wanted, listed) in unread.items():
+        keys = {key for data in listed for key, value in data.items() if isinstance(value, Real)}
+        if keys and wanted not in keys and format_name != "col":
+            name = quoted(min(keys, key=str))
+            warn(f"the attribute {name} of the {things} is ignored; qasmgen reads '{wanted}'")

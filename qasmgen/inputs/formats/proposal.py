@@ -1,10 +1,9 @@
-"""A matrix given as `--proposal`: stochastic, or else unitary and symmetric."""
+"""Reads `--proposal`: a stochastic matrix, a symmetric unitary, or the name of a proposal."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components
 
 from qasmgen.base.arrays import Bits, Floats, unpack
 from qasmgen.base.errors import QasmgenError, warn
@@ -15,6 +14,7 @@ from qasmgen.inputs.parsing.table_layout import SUM_TOLERANCE, sum_defects
 from qasmgen.model.birkhoff import decompose
 from qasmgen.model.chain import LaydenProposal, MatrixProposal, Proposal, UnitaryProposal
 from qasmgen.model.space import Space
+from qasmgen.model.trees import first_apart
 
 _WIDEST_UNITARY = 10
 _ROUNDOFF = 1e-13
@@ -30,12 +30,15 @@ def proposal_from(matrix: Matrix, space: Space) -> Proposal:
     by_rows, by_columns = sum_defects(entries)
     is_stochastic = is_weights and min(by_rows, by_columns) <= SUM_TOLERANCE
     if is_stochastic and np.abs(entries - entries.T).max() > _UNNOTICED:
-        _warn_if_disconnected(np.minimum(entries, entries.T), codes)
-        by_source = entries if by_rows <= by_columns + _ROUNDOFF else entries.T
-        return MatrixProposal(_stochastic(by_source.T).T)
+        if max(by_rows, by_columns) <= _UNNOTICED:
+            warn("the proposal's rows and columns both sum to 1; row x is taken to lead out of x")
+        by_target = entries.T if by_rows <= by_columns + _ROUNDOFF else entries
+        return _with_ways_back(MatrixProposal(_stochastic(by_target).T), codes)
     _check_symmetric(entries, codes)
     entries = (entries + entries.T) / 2
-    _warn_if_disconnected(entries, codes)
+    if (apart := first_apart(np.abs(entries) > _ROUNDOFF)) is not None:
+        ends = f"from state {codes[0]} to state {codes[apart]}"
+        warn(f"the chain is not ergodic: the proposal never leads {ends}")
     if is_stochastic:
         return _as_moves(_stochastic(entries), is_state)
     if space.width > _WIDEST_UNITARY or space.requirements:
@@ -47,20 +50,18 @@ def proposal_from(matrix: Matrix, space: Space) -> Proposal:
 
 
 def named_proposal(name: str, space: Space) -> Proposal:
-    """Layden's averaged quantum proposal, or the one that proposes every state alike."""
+    """Makes Layden's averaged quantum proposal, or the one that proposes every state alike."""
     count = int((is_state := _states_among_codes(space)).sum())
-    return (
-        LaydenProposal()
-        if name == "layden"
-        else _as_moves(np.full((count,) * 2, 1 / count), is_state)
-    )
+    if name == "layden":
+        return LaydenProposal()
+    return _as_moves(np.full((count, count), 1 / count), is_state)
 
 
 def _states_among_codes(space: Space) -> Bits:
     if space.width > MOST_PROPOSAL_BITS:
         raise QasmgenError(
-            f"a proposal matrix takes a chain of at most {MOST_PROPOSAL_BITS} bits, "
-            f"and this one has {space.width:,}",
+            f"qasmgen holds this proposal as a matrix, for at most {MOST_PROPOSAL_BITS} bits, "
+            f"and the model has {space.width:,}",
             hint="state the moves in a .chain file"
             + ("" if space.has_unused_codes else ", or use --proposal quantum"),
         )
@@ -104,20 +105,22 @@ def _check_symmetric(entries: NDArray[Any], codes: NDArray[Any]) -> None:
     excess = np.abs(entries - entries.T) * (np.abs(entries) >= np.abs(entries.T))
     if excess.max() > _UNNOTICED:
         x, y = np.unravel_index(excess.argmax(), excess.shape)
-        fault = "has no inverse" if entries[y, x] == 0 else "differs from its inverse"
         raise QasmgenError(
-            f"the proposal is not symmetric: the move from state {codes[x]} to {codes[y]} {fault} "
-            f"({entries[x, y]:.10g} against {entries[y, x]:.10g})",
-            hint="a unitary proposal equals its own transpose; other proposals need rows "
-            "that sum to 1",
+            f"the proposal is not stochastic, and not symmetric as a unitary one must be: it has "
+            f"{entries[x, y]:.10g} from state {codes[x]} to {codes[y]}, and {entries[y, x]:.10g} "
+            "back",
+            hint="give chances whose rows sum to 1, or a unitary that equals its transpose",
         )
 
 
-def _warn_if_disconnected(entries: NDArray[Any], codes: NDArray[Any]) -> None:
-    count, parts = connected_components(np.abs(entries) > _ROUNDOFF, directed=False)
-    if count > 1:
-        apart = codes[(parts != parts[0]).argmax()]
-        warn(f"the chain is not ergodic: the proposal never leads from state 0 to state {apart}")
+def _with_ways_back(proposal: MatrixProposal, codes: NDArray[Any]) -> MatrixProposal:
+    if (apart := first_apart(proposal.two_way)) is not None:
+        raise QasmgenError(
+            "the chain is in pieces: a move that has no inverse is never accepted, and the others "
+            f"do not lead from state {codes[0]} to state {codes[apart]}",
+            hint="give each move a way back, with any chance above 0",
+        )
+    return proposal
 
 
 def _stochastic(entries: Floats) -> Floats:

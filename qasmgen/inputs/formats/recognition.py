@@ -14,7 +14,7 @@ from qasmgen.inputs.parsing.cells import is_number
 from qasmgen.inputs.parsing.npy import is_vector, read_npy
 from qasmgen.inputs.parsing.scanning import Lines, quoted
 from qasmgen.inputs.parsing.source import Source
-from qasmgen.inputs.parsing.tables import last_cells
+from qasmgen.inputs.parsing.tables import hash_labels, last_cells
 
 _BY_PROBLEM_LINE = {"cnf": "cnf", "wcnf": "wcnf", "qubo": "qubo"} | dict.fromkeys(COL_KINDS, "col")
 _BY_SUFFIX = {suffix: name for name, entry in FORMATS.items() for suffix in entry.suffixes.split()}
@@ -27,7 +27,7 @@ _LONGEST_AMBIGUOUS = 4
 
 
 def recognise(source: Source, settings: Settings) -> str:
-    """Names the file's format. An option that only a transition matrix takes is a hint too."""
+    """Names the file's format. An option that only one format takes is a hint too."""
     if source.is_npy:
         return "energies" if is_vector(read_npy(source.data)) else "matrix"
     if source.suffix == ".chain":
@@ -36,10 +36,11 @@ def recognise(source: Source, settings: Settings) -> str:
     hinted = _BY_SUFFIX.get(source.suffix, "matrix" if wants_matrix else None)
     if declared := _declared_format(source) or (hinted if hinted in ("bif", "uai", "lp") else None):
         return declared
-    if _is_long_chain(source, bool(wants_matrix)):
-        return "matrix"
-    name = _format_by_shape(source, hinted)
-    return "col" if name == "maxcut" and settings.colors else name
+    if settings.colors:
+        return "col"
+    if _is_long_chain(source, bool(wants_matrix)) or hash_labels(source.data):
+        return hinted if hinted in ("qubo", "ising") else "matrix"
+    return _format_by_shape(source, hinted)
 
 
 def _is_long_chain(source: Source, wants_matrix: bool) -> bool:
@@ -144,7 +145,7 @@ def _likeliest(source: Source, lines: Lines, hinted: str | None) -> str:
         raise QasmgenError("the file holds only comments", hint="check that the file is complete")
     raise QasmgenError(
         "the file's format is not recognised",
-        hint="add --format maxcut if this is an edge list; a --format shows the faulty line",
+        hint="add --format maxcut for an edge list, or --format matrix for a list of transitions",
     )
 
 

@@ -39,7 +39,7 @@ class Format:
 _MODEL_CHECKER = (
     rb"(?i)\A\s*(?:(?:#[^\n]*\n\s*)*+(dtmc|ctmc|mdp|ma)[ \t]*\n"
     rb"|#[ \t]*Transitions[ \t]*\((\w+)\)|STATES[ \t]+\d+\s+TRANSITIONS\b"
-    rb"|\d+[ \t]+\d+\s+\d+[ \t]+[\d./]+:\d)"
+    rb"|\d+[ \t]+\d+\s+\d+[ \t]+[\d./E+-]+:\d)"
 )
 _MATRIX_MARKET = rb"(?i)\A\s*%%?MatrixMarket"
 _OFFSET = rb"#[ \t]*(?i:ObjectiveOffset)\b[ \t:=]*(\S*)"

@@ -128,7 +128,7 @@ def is_list_of_triples(source: Source) -> bool:
         return False
     if all(map(is_entry, rows)):
         return len(rows) != 3 or _is_plain_list(rows)
-    return not all(is_number(cells[1]) for cells in rows)
+    return not all(len(cells) > 1 and is_number(cells[1]) for cells in rows)
 
 
 def _is_plain_list(rows: list[list[str]]) -> bool:

@@ -63,6 +63,8 @@ def _by_columns(matrix: Matrix, normalize: str | None) -> tuple[csc_array, Round
     """Orients the matrix so that column x leads out of x, with its rounding and its meaning."""
     entries = matrix.entries
     if normalize:
+        if normalize == "columns" and matrix.is_by_rows:
+            warn("--normalize columns reverses each listed transition; --normalize rows keeps it")
         weights = csc_array(entries.T) if normalize == "rows" else entries
         return weights, None, f"{normalize} divided by their sums"
     by_rows, by_columns = sum_defects(entries)
@@ -76,6 +78,11 @@ def _by_columns(matrix: Matrix, normalize: str | None) -> tuple[csc_array, Round
         sums = weights.sum(axis=0)
         allowed = np.clip(rounding.of_entries.sum(axis=0), SUM_TOLERANCE, _MOST_ROUNDING_OF_A_SUM)
         worst = int((np.abs(sums - 1) - allowed).argmax())
+        if matrix.is_by_rows and abs(sums[worst] - 1) > allowed[worst]:
+            raise QasmgenError(
+                f"the transitions out of {quoted(matrix.labels[worst])} sum to {sums[worst]:.6g}",
+                hint="for counts of transitions, add --normalize rows",
+            )
         if abs(sums[worst] - 1) > allowed[worst]:
             raise QasmgenError(
                 "the matrix is not symmetric, and neither its rows nor its columns sum to 1: "

@@ -1,11 +1,11 @@
-"""Gathers the `move` statements of a file into one symmetric proposal."""
+"""Gathers the `move` statements of a file into one proposal."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from qasmgen.base.arrays import Floats, pack, unpack
-from qasmgen.base.errors import QasmgenError
+from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.language.evaluation import evaluate
 from qasmgen.inputs.language.limits import check_count
 from qasmgen.inputs.language.moves import MOVE_KINDS, joint_codes
@@ -19,6 +19,7 @@ from qasmgen.model.matrices import proposal_of_moves
 from qasmgen.model.moves import Add, Move, Moves, OneWayMoveError
 from qasmgen.model.space import Space
 from qasmgen.model.state_moves import default_move_count, default_moves, first_to_leave
+from qasmgen.model.trees import first_apart
 
 _ENTRIES_SHOWN = 16
 
@@ -72,11 +73,15 @@ class MoveList:
         try:
             return Moves.of(weighted)
         except OneWayMoveError as error:
-            used = {move for move, weight in weighted if weight}
-            if space.width <= MOST_PROPOSAL_BITS and used == {move.inverse() for move in used}:
-                return MatrixProposal(proposal_of_moves(space, weighted))
+            is_small = space.width <= MOST_PROPOSAL_BITS
+            if is_small:
+                uneven = MatrixProposal(proposal_of_moves(space, weighted))
+                if not error.inverse_is_missing or first_apart(uneven.two_way) is None:
+                    if (uneven.two_way != (uneven.chances > 0)).any():
+                        warn("some moves have no way back, so Hastings' rule never accepts them")
+                    return uneven
             call = next(call for call, moves, _ in stated if error.move in moves)
-            raise point_at(call, self._one_way(error)) from None
+            raise point_at(call, self._one_way(error, is_small)) from None
         except QasmgenError as error:
             point_at(stated[0][0], error)
             raise
@@ -90,14 +95,14 @@ class MoveList:
             hint="swap two variables of the same array, or state no move to get every such swap",
         )
 
-    def _one_way(self, error: OneWayMoveError) -> QasmgenError:
+    def _one_way(self, error: OneWayMoveError, is_small: bool) -> QasmgenError:
         fault = (
             "has no inverse" if error.inverse_is_missing else "differs in weight from its inverse"
         )
+        limit = "" if is_small else f"; Hastings' rule takes at most {MOST_PROPOSAL_BITS} bits"
         return QasmgenError(
             f"the proposal is not symmetric: the move {self._written(error.move)} {fault}",
-            hint=f"propose {self._written(error.move.inverse())} with the same weight; up to "
-            f"{MOST_PROPOSAL_BITS} bits, any weight will do",
+            hint=f"propose {self._written(error.move.inverse())} with the same weight{limit}",
         )
 
     def _written(self, move: Move) -> str:

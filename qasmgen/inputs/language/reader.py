@@ -26,8 +26,8 @@ from qasmgen.inputs.parsing.scanning import counted
 from qasmgen.model.acceptance import NAMED_RULES
 from qasmgen.model.chain import EnergyChain, Origin
 from qasmgen.model.constraints import Requirement
-from qasmgen.model.factors import check_satisfiable
 from qasmgen.model.moves import Moves
+from qasmgen.model.ties import check_satisfiable
 
 
 def read_chain(

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from qasmgen.inputs.language import atoms
+from qasmgen.inputs.language.cases import by_cases
 from qasmgen.inputs.language.evaluation import condition_of, evaluate
 from qasmgen.inputs.language.limits import check_count
 from qasmgen.inputs.language.operators import denied
@@ -23,18 +24,27 @@ _MOST_SUMS = 20_000
 
 
 def requirements_of(condition: Tree, scope: Scope, name: str) -> Iterator[Requirement]:
+    """The requirements that a condition states, over all the rows of a scope."""
     symbols = words_of(condition) if condition.data == "comparison" else []
     if symbols and "!=" not in symbols:
         sides = [as_polynomials(evaluate(side, scope)) for side in condition.children[::2]]
         if _most_bits(Polynomials.added(sides)) > _MOST_TABULATED:
-            check_count(len(scope), _MOST_SUMS, "wide constraints", "state fewer")
             for symbol, left, right in zip(symbols, sides, sides[1:], strict=False):
-                difference = Polynomials.added([left, -right])
-                for row in range(len(scope)):
-                    yield _bound(_energy_of(difference.take(np.array([row]))), symbol, name)
+                for difference in _by_rows(Polynomials.added([left, -right])):
+                    yield _bound(difference, symbol, name)
             return
-    violations = _energy_of(as_polynomials(denied(condition_of(condition, scope))))
-    yield Requirement.between(violations, None, 0, name)
+    fails = as_polynomials(denied(condition_of(condition, scope))).compact()
+    # Terms that cancel each other are put in one table, so that each table can be tested alone.
+    if fails.counts.max(initial=0) > 1 and _most_bits(fails) <= _MOST_TABULATED:
+        fails = as_polynomials(by_cases(scope.declarations, [fails], lambda _, given: given[0]))
+    are_counted = (fails.weights.numerators >= 0).all()
+    for failures in [_energy_of(fails)] if are_counted else _by_rows(fails):
+        yield Requirement.between(failures, None, 0, name)
+
+
+def _by_rows(polynomials: Polynomials) -> Iterator[Energy]:
+    check_count(len(polynomials), _MOST_SUMS, "constraints on many bits", "state fewer")
+    return (_energy_of(polynomials.take(np.array([row]))) for row in range(len(polynomials)))
 
 
 def _most_bits(polynomials: Polynomials) -> int:

@@ -14,7 +14,8 @@ from qasmgen.inputs.language.ragged import spread
 from qasmgen.inputs.language.rationals import Numbers
 from qasmgen.inputs.parsing.limits import MOST_VARIABLES
 from qasmgen.inputs.parsing.scanning import counted
-from qasmgen.model.space import SPIN, Constraint, FixedOnes, Permutation, Space
+from qasmgen.model.constraints import Arrangement, FixedOnes, Permutation
+from qasmgen.model.space import SPIN, Space
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Declarations:
     def space(self) -> Space:
         labels = (a.label(index) for a in self.arrays for index in product(*map(range, a.shape)))
         moduli = (array.modulus for array in self.arrays for _ in range(array.count))
-        constraints: list[Constraint] = []
+        constraints: list[Arrangement] = []
         first = 0
         for array in self.arrays:
             variables = range(first, first := first + array.count)

@@ -51,6 +51,11 @@ def is_number(cell: str) -> bool:
     return number_in(cell) is not None
 
 
+def is_padded(cell: str) -> bool:
+    """Whether a cell is digits with a leading 0, such as 01: as a label, it is not the number 1."""
+    return len(cell) > 1 and cell[0] == "0" and cell.isdigit()
+
+
 def numbers_in(cells: list[str]) -> NDArray[np.inexact]:
     """Reads many cells at once. A cell that holds no number gives NaN."""
     if _is_plain("".join(cells)):

@@ -1,13 +1,14 @@
 """Checks the labels of variables and states, and matches a table's columns to its rows."""
 
-import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from difflib import get_close_matches
 from itertools import product
 from numbers import Integral
-from typing import Any
+from typing import Any, cast
+
+import numpy as np
 
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.parsing.limits import MOST_VARIABLES, check_limit
@@ -20,6 +21,7 @@ _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
 def as_labels(names: Collection[object]) -> tuple[Label, ...]:
+    """The names as labels. Refuses two that would look the same in a manifest."""
     if not names:
         raise QasmgenError("the model has no variables", hint="a model needs at least one")
     check_limit(len(names), MOST_VARIABLES, "variables")
@@ -82,7 +84,7 @@ def _count_up(keys: list[str]) -> bool:
 
 def _spellings(names: list[Any]) -> list[list[str]]:
     """Spells names in three ways: as written, in lower case, and without a shared affix."""
-    texts = [_spelled(name) for name in names]
+    texts = [str(plain_label(_own(name))) for name in names]
     words = cores = [_WORD.findall(_HUMP.sub(" ", text).casefold()) for text in texts]
     for _ in range(2):
         while all(len(each) > 1 and each[0] == cores[0][0] for each in cores):
@@ -96,22 +98,18 @@ def _some(names: list[Any]) -> str:
 
 
 def _own(name: object, depth: int = 0) -> Label:
-    """The user's own label, in Python's own types. A list from JSON stands for a tuple."""
-    if isinstance(name, tuple | list):
-        _spelled(name, depth)
-        return tuple(_own(part, depth + 1) for part in name)
-    if isinstance(name, Integral):
-        return int(name)
-    return float(name) if isinstance(name, float) and math.isfinite(name) else _spelled(name)
-
-
-def _spelled(name: object, depth: int = 0) -> str:
-    """A tuple reads the same whether it comes from Python or, as a list, from JSON."""
-    if not isinstance(name, tuple | list):
-        return str(name).encode(errors="backslashreplace").decode()
-    if depth > _DEEPEST_TUPLE:
-        raise QasmgenError("a label nests too deeply", hint="use numbers, strings or flat tuples")
-    return f"({', '.join(_spelled(part, depth + 1) for part in name)})"
+    """The user's own label. A NumPy scalar becomes Python's, and a list from JSON a tuple."""
+    if type(name) in (tuple, list):
+        if depth > _DEEPEST_TUPLE:
+            cause = "a label nests too deeply"
+            raise QasmgenError(cause, hint="use numbers, strings or flat tuples")
+        return tuple(_own(part, depth + 1) for part in cast(list[object], name))
+    if isinstance(name, np.number | np.str_ | np.bool_):
+        name = name.item()
+    if isinstance(name, str) and not name.isascii():
+        return plain_label(name)
+    # NaN is not equal to itself, so it could not be looked up.
+    return name if isinstance(name, Hashable) and (name == name) is True else str(name)
 
 
 def nearest_hint(word: str, known: Iterable[str], things: str) -> str:

@@ -43,7 +43,7 @@ def numeric_array(source: object) -> NDArray[Any]:
     if array.dtype.kind not in _NUMERIC_KINDS or array.ndim == 0:
         raise QasmgenError(
             f"this {type(source).__name__} is not something that qasmgen can load",
-            hint="give a path, an array of numbers, a sparse matrix, a dimod BQM or a graph",
+            hint="give a path, an array of numbers, a graph, or a model of dimod or pgmpy",
         )
     if array.ndim > 2 or array.size == 0:
         raise _wrong_shape(array.shape)

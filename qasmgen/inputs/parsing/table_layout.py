@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qasmgen.base.errors import QasmgenError
-from qasmgen.inputs.parsing.cells import exact_number_in, is_number, number_in
+from qasmgen.inputs.parsing.cells import exact_number_in, is_number, is_padded, number_in
 from qasmgen.inputs.parsing.labels import as_labels, column_order
 from qasmgen.inputs.parsing.scanning import counted
 from qasmgen.inputs.parsing.table_margins import (
@@ -152,9 +152,8 @@ def _can_head(row: Row, size: int) -> bool:
 
 def _could_be_states(names: list[Label]) -> bool:
     """Whether a row of numbers can be a header. A row of probabilities cannot."""
-    is_padded = any(isinstance(name, str) and name.isdigit() and len(name) > 1 for name in names)
     is_numbered = any(isinstance(name, int) and name not in (0, 1) for name in names)
-    return is_padded or is_numbered or names == [0, 1]
+    return is_numbered or names == [0, 1] or any(is_padded(str(name)) for name in names)
 
 
 def _are_labels(names: list[Label], columns: list[Label] | None) -> bool:
@@ -164,7 +163,7 @@ def _are_labels(names: list[Label], columns: list[Label] | None) -> bool:
 
 def names_in(cells: list[str]) -> list[Label]:
     """Reads cells as integers if they all are, and none has a leading 0. Else they stay text."""
-    if any(len(cell) > 1 and cell[0] == "0" and cell.isdigit() for cell in cells):
+    if any(map(is_padded, cells)):
         return list(cells)
     numbers = [number_in(cell) for cell in cells]
     whole: list[Label] = [

@@ -17,6 +17,10 @@ _DELIMITERS = ";\t, "
 _FILLING = b';\t, "\n'
 _LINES_SAMPLED = 32
 _BYTES_SAMPLED = 1000
+_HEADER_BYTES = 1 << 16
+_HASHED = rb'#[^\s,;"#]+'
+_LABEL_HASH = "\ue023"
+"""A private character that stands for the # of a label while comments are dropped."""
 _COMMA_DECIMAL = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+| ?%)?")
 _GROUPED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _BRACKETED = re.compile(
@@ -54,6 +58,8 @@ def split_table(text: bytes, most_cells: int = MOST_TERMS, delimiter: str = "") 
         check_limit(data.count(delimiter.encode()), MOST_TERMS, "cells")
     check_limit(count_words(data.replace(delimiter.encode(), b" ")), most_cells, "cells")
     rows = _rows(data, delimiter)
+    if _LABEL_HASH.encode() in data:
+        rows = [Row(row.line, [c.replace(_LABEL_HASH, "#") for c in row.cells]) for row in rows]
     if len(rows) > 1:
         rows = _without_empty_columns(rows)
     has_commas = any("," in "".join(row.cells) for row in rows)
@@ -67,9 +73,24 @@ def last_cells(text: bytes) -> list[list[str]]:
     return [[cell.replace(",", ".") for cell in cells if cell] for cells in rows]
 
 
+def hash_labels(data: bytes) -> set[bytes]:
+    """The labels such as #1 that head both a column and a row of numbers, and so are no comment."""
+    for line in data[:_HEADER_BYTES].split(b"\n", _LINES_SAMPLED)[:_LINES_SAMPLED]:
+        heads = re.findall(_HASHED, line)
+        is_remark = re.match(rb"#+\s|[-+.\d]+[ ,;\t]+[-+.\d]", line)
+        if len(heads) > line.startswith(b"#") and not is_remark:
+            leading = re.finditer(rb'(?m)^ *"?(' + _HASHED + rb')"?[,;\t ]+"?[-+.\d]', data)
+            if labels := set(heads).intersection(found[1] for found in leading):
+                return labels
+    return set()
+
+
 def _plain(text: bytes) -> bytes:
     """Rewrites a table in the notation of Python, NumPy, MATLAB or Markdown as delimited text."""
     data = without_typesetting(text)
+    if labels := hash_labels(data):
+        marked = {label: _LABEL_HASH.encode() + label[1:] for label in labels}
+        data = re.sub(_HASHED, lambda found: marked.get(found[0], found[0]), data)
     if (listed := _BRACKETED.fullmatch(data)) and not re.match(rb"[^\[]*\]", listed[2]):
         before, inside = listed.groups()
         is_nested = inside.lstrip().startswith(b"[")
@@ -106,17 +127,12 @@ def _rows(data: bytes, delimiter: str) -> list[Row]:
             cells = list(map(str.strip, written))
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not _is_comment(cells):
+            if cells and not cells[0].startswith("#"):
                 rows.append(Row(reader.line_num, cells))
     except csv.Error as error:
         cause = f"this is not a table ({error})"
         raise QasmgenError(cause, hint="check its quotes", line=reader.line_num) from error
     return rows
-
-
-def _is_comment(cells: list[str]) -> bool:
-    """A label such as #1 does not make a comment."""
-    return cells[0].startswith("#") and not cells[0][1:2].isdigit()
 
 
 def _delimiter(lines: list[bytes]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from qasmgen.base.arrays import Ints, bits_for
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.formats.problem import Problem
-from qasmgen.inputs.formats.readers.entries import pair_keys
+from qasmgen.inputs.formats.readers.entries import Entries, pair_keys
 from qasmgen.inputs.formats.readers.maxcut import graph_in
 from qasmgen.inputs.parsing.headers import Header, problem_line
 from qasmgen.inputs.parsing.limits import MOST_MOVES, check_limit
@@ -20,18 +20,24 @@ KINDS = ("edge", "edges", "col")
 
 
 def read_col(source: Source, colors: int | None) -> Problem:
-    if colors is None:
-        raise QasmgenError(
-            "a colouring instance does not say how many colours to use", hint="add --colors Q"
-        )
-    if source.lines.column(0).are("p").any() or source.lines.column(0).are("e").all():
+    keywords = (lines := source.lines.without_comments()).column(0)
+    if (keywords.are("p") & (lines.widths > 3)).any() or keywords.are("e").all():
         size, edges = _graph(source)
-        return colouring_problem(range(1, size + 1), edges, colors)
+        return _colouring_problem(range(1, size + 1), edges, colors)
     vertices, entries = graph_in(source)
-    return colouring_problem(vertices, entries.pairs, colors)
+    return graph_colouring(vertices, entries, colors)
 
 
-def colouring_problem(vertices: Iterable[Label], edges: Ints, colors: int) -> Problem:
+def graph_colouring(vertices: Iterable[Label], edges: Entries, colors: int | None) -> Problem:
+    """The colourings of a graph whose edges may have weights, which are not used."""
+    if (edges.weights.numerators != edges.weights.denominator).any():
+        warn("the edges' weights are ignored: a colouring counts each edge once")
+    return _colouring_problem(vertices, edges.pairs, colors)
+
+
+def _colouring_problem(vertices: Iterable[Label], edges: Ints, colors: int | None) -> Problem:
+    if colors is None:
+        raise QasmgenError("the graph does not say how many colours to use", hint="add --colors Q")
     size = len(labels := tuple(vertices))
     edges = edges[np.unique(pair_keys(edges), return_index=True)[1]]
     check_limit(size * (colors - 1), MOST_MOVES, "moves, vertices × (colours − 1),")

@@ -8,7 +8,7 @@ import numpy as np
 
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.formats.readers.entries import Entries, warn_of_repeats
-from qasmgen.inputs.parsing.cells import exact_number_in, is_number
+from qasmgen.inputs.parsing.cells import exact_number_in, is_number, is_padded
 from qasmgen.inputs.parsing.limits import MOST_VARIABLES, check_limit
 from qasmgen.inputs.parsing.scanning import Lines, quoted
 from qasmgen.inputs.parsing.source import Source
@@ -118,7 +118,7 @@ def _without_header(rows: list[Row]) -> list[Row]:
 
 
 def _labels(rows: list[Row], *, may_be_negative: bool) -> list[Label]:
-    """Lists both ends of each edge: as integers if they all are, and otherwise as text."""
+    """Lists both ends of each edge, as text unless all are integers with no leading 0."""
     rows_by_text = {cell: row for row in reversed(rows) for cell in row.cells[:2]}
     numbers: dict[str, Label] = {}
     for text, row in rows_by_text.items():
@@ -130,13 +130,14 @@ def _labels(rows: list[Row], *, may_be_negative: bool) -> list[Label]:
                 raise row.error(f"the label {quoted(text)} is negative", "check --format")
             numbers[text] = int(number)
     texts = [cell for row in rows for cell in row.cells[:2]]
-    if not (names := rows_by_text.keys() - numbers.keys()):
+    if not (names := rows_by_text.keys() - numbers.keys()) and not any(map(is_padded, numbers)):
         return [numbers[text] for text in texts]
-    if len(numbers) > len(names):
+    if len(numbers) > len(names) > 0:
         warn(f"most labels are numbers, and {quoted(min(names))} is not; it is one more variable")
     spellings: dict[str, str] = {}
-    for name in sorted(names):
-        first = spellings.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
+    for name in sorted(rows_by_text):
+        looks = str(numbers.get(name, unicodedata.normalize("NFKC", name).casefold()))
+        first = spellings.setdefault(looks, name)
         if first != name:
             warn(f"the labels {quoted(first)} and {quoted(name)} look alike, and are two variables")
             break
@@ -155,9 +156,16 @@ def _weight(row: Row) -> Fraction:
     return weight
 
 
-def _numbers_first(label: Label) -> tuple[int, int | str]:
+def _numbers_first(label: Label) -> tuple[int, int, str]:
     is_whole = isinstance(label, int) or (label.isdecimal() and len(label) < 19)
-    return (0, int(label)) if is_whole else (1, label)
+    return (0, int(label), str(label)) if is_whole else (1, 0, label)
+
+
+def has_padded_labels(body: Lines) -> bool:
+    """Whether a line of three words starts with a label such as 01, which must stay as written."""
+    ends = (body[body.widths == 3].column(place) for place in (0, 1))
+    odd = (words[(words.initials == ord("0")) & ~words.are("0")][:64] for words in ends)
+    return any(is_padded(words.text(index)) for words in odd for index in range(len(words)))
 
 
 def _are_numbered(body: Lines) -> bool:
@@ -166,7 +174,9 @@ def _are_numbered(body: Lines) -> bool:
     except QasmgenError:
         return False
     has_dicts = (body.column(2).initials == ord("{")).any()
-    return not has_dicts and all((each.mantissas >= 0).all() for each in labels)
+    return not (has_dicts or has_padded_labels(body)) and all(
+        (each.mantissas >= 0).all() for each in labels
+    )
 
 
 def _nothing_listed() -> QasmgenError:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from qasmgen.base.errors import QasmgenError
+from qasmgen.inputs.parsing.cells import is_number
 from qasmgen.inputs.parsing.labels import as_labels
 from qasmgen.inputs.parsing.limits import MOST_MATRIX_STATES, check_limit
 from qasmgen.inputs.parsing.table_layout import names_in
@@ -16,7 +17,7 @@ from qasmgen.inputs.parsing.tables import Row
 from qasmgen.model.space import Label
 
 _ENDS = (("from", "to"), ("source", "target"), ("state", "next"), ("state", "nextstate"))
-Entries = tuple[Any, tuple[Label, ...]]
+_Labelled = tuple[Any, tuple[Label, ...]]
 
 
 def long_columns(headings: Sequence[object]) -> list[int] | None:
@@ -28,37 +29,46 @@ def long_columns(headings: Sequence[object]) -> list[int] | None:
     return None
 
 
-def long_rows(rows: list[Row]) -> Entries | None:
-    """The matrix and its labels, if one of the first rows is such a header."""
-    for place, header in enumerate(rows[:10]):
-        if columns := long_columns(header.cells):
-            body = rows[place + 1 :]
-            for row in (row for row in body if len(row.cells) != 3):
-                raise row.error("expected two states and a weight", "give each row three cells")
-            ordered = [replace(row, cells=[row.cells[n] for n in columns]) for row in body]
-            ends = names_in([cell for row in ordered for cell in row.cells[:2]])
-            return _entries(ends, [row.numbers(2)[0] for row in ordered])
-    return None
+def long_rows(rows: list[Row]) -> _Labelled | None:
+    """The matrix and its labels, if the rows have such a header or each start with two names."""
+    headers = ((place, long_columns(row.cells)) for place, row in enumerate(rows[:10], 1))
+    start, columns = next(((place, found) for place, found in headers if found), (0, None))
+    if not columns:
+        start, columns = int(bool(rows) and not is_number(rows[0].cells[-1])), [0, 1, 2]
+        if len(rows) < 2 or not all(_are_names_and_weight(row.cells) for row in rows[start:]):
+            return None
+    for row in (row for row in rows[start:] if len(row.cells) != 3):
+        raise row.error("expected two states and a weight", "give each row three cells")
+    ordered = [replace(row, cells=[row.cells[n] for n in columns]) for row in rows[start:]]
+    ends = names_in([cell for row in ordered for cell in row.cells[:2]])
+    return _entries(ends, [row.numbers(2)[0] for row in ordered])
 
 
-def long_frame(frame: Any) -> Entries | None:
-    if not (hasattr(frame, "iloc") and (columns := long_columns(getattr(frame, "columns", ())))):
+def long_frame(frame: Any) -> _Labelled | None:
+    """The matrix and its labels, if a DataFrame is such a table."""
+    if not hasattr(frame, "iloc") or len(getattr(frame, "columns", ())) != 3 or not len(frame):
         return None
+    if not (columns := long_columns(frame.columns)):
+        if not _are_names_and_weight(list(map(str, frame.iloc[0]))):
+            return None
+        columns = [0, 1, 2]
     sources, targets, weights = (frame.iloc[:, column].tolist() for column in columns)
-    try:
-        return _entries([e for pair in zip(sources, targets, strict=True) for e in pair], weights)
-    except (TypeError, ValueError):
-        raise QasmgenError("a weight is not a number", hint="correct that column") from None
+    return _entries([end for pair in zip(sources, targets, strict=True) for end in pair], weights)
 
 
-def _entries(ends: list[Any], weights: list[Any]) -> Entries:
+def _are_names_and_weight(cells: list[str]) -> bool:
+    return list(map(is_number, cells)) == [False, False, True] and all(cells)
+
+
+def _entries(ends: list[Any], weights: list[Any]) -> _Labelled:
     """`ends` has each row's source and then its target. Rows that repeat add up, as counts do."""
     names = list(dict.fromkeys(ends))
     names = sorted(names) if all(isinstance(name, int) for name in names) else names
     check_limit(len(names), MOST_MATRIX_STATES, "states")
     labels, place = as_labels(names), {name: number for number, name in enumerate(names)}
     numbers = np.array([place[end] for end in ends]).reshape(-1, 2)
-    shape = len(names), len(names)
-    return coo_array(
-        (np.array(weights, float), (numbers[:, 0], numbers[:, 1])), shape=shape
-    ), labels
+    try:
+        chances = np.array([float(w) for w in np.array(weights).tolist()])
+    except (TypeError, ValueError):
+        raise QasmgenError("a weight is not a real number", hint="correct that column") from None
+    return coo_array((chances, (numbers[:, 0], numbers[:, 1])), shape=(len(names),) * 2), labels

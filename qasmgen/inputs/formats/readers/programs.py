@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -23,6 +23,7 @@ from qasmgen.model.weights import exact
 _UNBOUNDED = 2.0**52
 """dimod's stand-in for no bound is 2^53 − 1."""
 _MOST_VALUES = 1 << 16
+_LARGEST_DENOMINATOR = 1000
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class _Affine:
 def constrained_problem(
     title: str, model: Any, names: Mapping[Any, str] | None = None, formula: str = "objective"
 ) -> Problem:
-    """A `ConstrainedQuadraticModel`. `names` gives the user's names for its labels, in order."""
+    """Reads a `ConstrainedQuadraticModel`. `names` maps its labels to the user's, in order."""
     label = (lambda v: names.get(v, v)) if names else (lambda v: v)
     order = [v for v in names or model.variables if v in model.variables]
     for name, constraint in model.constraints.items():
@@ -53,19 +54,18 @@ def constrained_problem(
         values[variable] = _Affine(exact(domain[0]), {bits[0]: -2} if domain == SPIN else weights)
     requirements: list[Requirement] = []
     for name, constraint in model.constraints.items():
-        sense, bound = constraint.sense.value, exact(constraint.rhs)
+        sense, bound = constraint.sense.value, _as_meant(np.clip(constraint.rhs, -1e99, 1e99))
         low, high = (None if sense == "<=" else bound), (None if sense == ">=" else bound)
         shown = label(name) if not names or name in names else len(requirements) + 1
-        requirements.append(
-            Requirement.between(_energy(constraint.lhs, values), low, high, str(shown))
-        )
+        left = _energy(constraint.lhs, values, _as_meant)
+        requirements.append(Requirement.between(left, low, high, str(shown)))
     sizes = f"{counted(len(kept), 'variable')}, {counted(len(requirements), 'constraint')}"
-    energy = _energy(model.objective, values)
+    energy = _energy(model.objective, values, exact)
     return Problem(space.requiring(*requirements), energy, f"{title}, {sizes}", formula)
 
 
 def _domains(model: Any, order: list[Any], label: Any) -> dict[Any, Domain]:
-    """A continuous variable is left out if it is fixed, as PuLP's `__dummy` is."""
+    """Each variable's values. A fixed continuous one, such as PuLP's `__dummy`, is left out."""
     bounds = {v: [model.lower_bound(v), model.upper_bound(v)] for v in order}
     stated = {v: tuple(ends) for v, ends in bounds.items()}
     _imply_bounds(model, bounds)
@@ -89,8 +89,8 @@ def _domains(model: Any, order: list[Any], label: Any) -> dict[Any, Domain]:
     if implied := [v for v in domains if tuple(bounds[v]) != stated[v]]:
         first, taken = label(implied[0]), domains[implied[0]]
         warn(
-            f"{counted(len(implied), 'variable')} with no bound took one from the constraints, "
-            f"such as {first}, from {taken[0]} to {taken[-1]}"
+            f"the constraints supply the missing bounds of {counted(len(implied), 'variable')}: "
+            f"{first}, for example, runs from {taken[0]} to {taken[-1]}"
         )
     return domains
 
@@ -116,14 +116,23 @@ def _imply_bounds(model: Any, bounds: dict[Any, list[float]]) -> None:
                 bounds[v][a > 0] = (min if a > 0 else max)(bounds[v][a > 0], limit)
 
 
-def _energy(expression: Any, values: Mapping[Any, _Affine]) -> Energy:
+def _as_meant(number: float) -> Fraction:
+    """A coefficient of a constraint. Solvers print 1/3 to 12 digits, and three must make 1."""
+    written = exact(number)
+    simple = written.limit_denominator(_LARGEST_DENOMINATOR)
+    return simple if abs(simple - written) <= 5e-12 * abs(written) else written
+
+
+def _energy(
+    expression: Any, values: Mapping[Any, _Affine], read: Callable[[float], Fraction]
+) -> Energy:
     builder, one = EnergyBuilder(), _Affine(Fraction(1), {})
-    builder.add_constant(exact(expression.offset))
+    builder.add_constant(read(expression.offset))
     terms = defaultdict[tuple[int, int], Fraction](Fraction)
     linear = ((values[v], one, bias) for v, bias in expression.linear.items())
     quadratic = ((values[u], values[v], bias) for (u, v), bias in expression.quadratic.items())
     for first, second, bias in (*linear, *quadratic):
-        weight = exact(bias)
+        weight = read(bias)
         builder.add_constant(weight * first.constant * second.constant)
         for this, other in ((first, second), (second, first)):
             for bit, size in this.weights.items():
@@ -137,7 +146,7 @@ def _energy(expression: Any, values: Mapping[Any, _Affine]) -> Energy:
 
 
 def discrete_problem(model: Any) -> Problem:
-    """A `DiscreteQuadraticModel`, whose cases are numbered from 0 or have labels."""
+    """Reads a `DiscreteQuadraticModel`, whose cases are numbered from 0 or have labels."""
     names, labelled = list(model.variables), hasattr(model, "get_cases")
     domains: list[Domain] = [
         tuple(model.get_cases(v)) if labelled else range(model.num_cases(v)) for v in names
@@ -158,7 +167,7 @@ def discrete_problem(model: Any) -> Problem:
 
 
 def polynomial_problem(model: Any) -> Problem:
-    """A `BinaryPolynomial`, on bits or on spins."""
+    """Reads a `BinaryPolynomial`, on bits or on spins."""
     try:
         names = sorted(model.variables)
     except TypeError:

@@ -8,14 +8,26 @@ from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.formats.coefficients import matrix_coefficients
 from qasmgen.inputs.formats.problem import Problem
 from qasmgen.inputs.formats.readers.bqm import quadratic_problem
-from qasmgen.inputs.formats.readers.edge_lists import labelled_entries, numbered_entries
+from qasmgen.inputs.formats.readers.edge_lists import (
+    has_padded_labels,
+    labelled_entries,
+    numbered_entries,
+)
 from qasmgen.inputs.formats.readers.entries import Entries, declared_entries
 from qasmgen.inputs.formats.readers.matrix_market import read_matrix_market
+from qasmgen.inputs.formats.readers.maxcut import graph_in
 from qasmgen.inputs.formats.registry import FORMATS
-from qasmgen.inputs.formats.shapes import is_list_of_triples, may_be_a_matrix
+from qasmgen.inputs.formats.shapes import (
+    are_whole,
+    is_entry,
+    is_list_of_triples,
+    may_be_a_matrix,
+    sample_of,
+)
+from qasmgen.inputs.parsing.cells import is_number
 from qasmgen.inputs.parsing.headers import Header, problem_line
 from qasmgen.inputs.parsing.npy import read_npy
-from qasmgen.inputs.parsing.scanning import counted
+from qasmgen.inputs.parsing.scanning import Lines, counted
 from qasmgen.inputs.parsing.source import Source
 from qasmgen.inputs.parsing.table_layout import square_in
 from qasmgen.inputs.parsing.tables import split_table
@@ -26,12 +38,16 @@ _QBSOLV_HEADER = "p qubo 0 VARIABLES DIAGONALS COUPLERS"
 
 
 def read_ising(source: Source, format: str | None) -> Problem:
-    """Reads couplings and fields. A matrix, or labels that are text, need `--format ising`."""
+    """Reads couplings and fields. A matrix, a graph or text labels need `--format ising`."""
     labels: Sequence[Label]
-    if (format or source.suffix == ".ising") and (dense := _dense(source, prefers_list=True)):
+    lines = None if source.is_npy else source.lines.without_comments()
+    if format and lines is not None and _is_graph(lines):
+        vertices, entries = graph_in(source)
+        labels = list(vertices)
+    elif (format or source.suffix == ".ising") and (dense := _dense(source, prefers_list=True)):
         labels, entries = dense
         entries.warn_if_symmetric()
-    elif format:
+    elif format or has_padded_labels(source.lines.without_comments()):
         labels, entries = labelled_entries(source, needs_weights=True)
     else:
         labels, entries = numbered_entries(source.lines.without_comments())
@@ -39,6 +55,19 @@ def read_ising(source: Source, format: str | None) -> Problem:
     sizes = f"{counted(len(entries) - fields, 'coupling')}, {counted(fields, 'field')}"
     summary = f"Ising, {counted(len(labels), 'spin')}, {sizes}"
     return Problem(Space.of_spins(labels), entries.on_spins(), summary, "Σ J s s + Σ h s")
+
+
+def _is_graph(lines: Lines) -> bool:
+    """Whether the file is edges with no weights, or has a size line `n m` as in Gset."""
+    first, *rest = sample_of(lines) or [[]]
+    if len(first) != 2 or any("," in word or ";" in word for word in first):
+        return False
+    if (lines.widths == 2).all():
+        if len(lines) == 3 and are_whole(first) and all(map(are_whole, rest)):
+            warn("the file is read as three edges; for a 2 × 2 matrix, put commas in it")
+            return True
+        return len(lines) > 3 or not any(map(is_number, rest[-1] if rest else first))
+    return are_whole(first[:1], 2) and first[1] == str(len(lines) - 1) and all(map(is_entry, rest))
 
 
 def read_qubo(source: Source) -> Problem:
