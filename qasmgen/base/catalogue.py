@@ -93,6 +93,8 @@ class Emit:
     measures: bool = False
     chooses_start: bool = False
     """Whether `--start` is `auto` unless the user says otherwise."""
+    may_walk: bool = True
+    """Whether it uses a block encoding, unless its start is direct."""
 
 
 _OF_A_START = ("error", "gap", "schedule", "start", "parents", "couplings")
@@ -167,6 +169,7 @@ EMITS = {
         "qasmgen.construct.programs.partition:plan",
         "amplitude estimation of ln Z; `qasmgen decode` turns out into the estimate",
         options=("error", "gap", "start", "parents", "measure", "confidence"),
+        may_walk=False,
         needs_gap=True,
         takes_any_chain=True,
         measures=True,

@@ -129,5 +129,11 @@ def columns(program):
     return apply_table(flat_table(read_qasm(program.qasm)), inputs).reshape(*sizes, -1)
 
 
+def final_state(program):
+    """What a text that measures nothing makes of all zeros. `sys` has the lowest bits."""
+    zeros = np.eye(1 << sum(program.qubits.values()), 1)
+    return apply_table(flat_table(read_qasm(program.qasm)), zeros).ravel()
+
+
 def distance(first, second):
     return np.abs(first - second).sum() / 2

@@ -1,5 +1,6 @@
 """Direct preparation: |π⟩, or a state |q⟩ near it, as one conditional rotation for each qubit.
 
-`conditionals.py` finds each bit's law given a few others, `ladder.py` lists ever dearer circuits
-for one law, and `fitting.py` spends an error budget over all of them.
+`conditionals.py` finds each bit's distribution given a few others, its parents. `ladder.py` lists
+ever more exact circuits for one such rotation, which is called a turn. `pruning.py` spends an error
+budget over all turns, `fitting.py` measures the fidelity, and `search.py` tries orders and parents.
 """

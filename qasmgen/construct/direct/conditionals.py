@@ -1,4 +1,4 @@
-"""Each bit's law given a few others, by variable elimination that may drop weak couplings.
+"""Each bit's distribution given a few others, by variable elimination that drops weak couplings.
 
 Summing the bits out in some order gives π(x) = Π π(x_v | the neighbours that v had then). Where a
 bit has too many neighbours, its couplings to the weakest are replaced by their means, as in
@@ -26,7 +26,9 @@ class TooFewParents(QasmgenError):
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class BitNetwork:
+    """A Bayesian network over bits. It is exact if no coupling of the model was dropped."""
+
     logs: list[ScopedTable]
     """ln q(bit | parents), in the order turned. A row that cannot occur is all −∞."""
     is_exact: bool
@@ -62,7 +64,7 @@ class _Tables:
         return found
 
 
-def without_leaves(model: BitModel, beta: float | None) -> tuple[list[ScopedTable], Network]:
+def without_leaves(model: BitModel, beta: float | None) -> tuple[list[ScopedTable], BitNetwork]:
     """The tables that are left once the leaves have gone, and the leaves' own laws.
 
     A leaf is a variable whose sum does not depend on its neighbours. In a Bayesian network that
@@ -94,7 +96,7 @@ def without_leaves(model: BitModel, beta: float | None) -> tuple[list[ScopedTabl
                 holding[other].difference_update(numbers)
                 waiting.append(other)
     left = [table for number, table in enumerate(tables) if number not in gone]
-    return left, Network(laws[::-1], is_exact=True)
+    return left, BitNetwork(laws[::-1], is_exact=True)
 
 
 def eliminate(
@@ -104,7 +106,7 @@ def eliminate(
     means: Floats,
     *,
     in_order: bool,
-) -> Network:
+) -> BitNetwork:
     """Sums out `variables`, in order or else always the one with the fewest neighbours.
 
     No bit keeps more than `most` parents. `means` guesses the chance that each bit is 1.
@@ -122,7 +124,7 @@ def eliminate(
             law, message = _summed_out((scope, _joined(bucket, scope)))
             left.add(message)
             laws.append(law)
-    return Network(laws[::-1], is_exact)
+    return BitNetwork(laws[::-1], is_exact)
 
 
 def _by_least_degree(tables: _Tables, variables: Sequence[Scope]) -> Iterator[Scope]:
@@ -195,8 +197,8 @@ def _split(
     never, always = ((odds == end).any(dropped, keepdims=True) for end in (-np.inf, np.inf))
     if (never * 1 + always + is_soft.any(dropped, keepdims=True)).max() > 1:
         raise TooFewParents(
-            f"the constraints tie a bit to more than {len(kept)} others, "
-            "and a direct start may not drop them",
+            f"a rotation would have to read more than {len(kept)} bits to avoid the states "
+            "that the model forbids",
             hint="raise --parents, or fix some variables with --given",
         )
     halves = np.stack([np.where(always, -np.inf, -mean / 2), np.where(never, -np.inf, mean / 2)])

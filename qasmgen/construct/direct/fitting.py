@@ -1,9 +1,9 @@
-"""Finds the cheapest network of turns within a distance of |π⟩, or the nearest at a fair price."""
+"""Fits networks of turns to a model, and measures their fidelity exactly or from random draws."""
 
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +12,8 @@ from qasmgen.analysis.elimination import networks
 from qasmgen.analysis.elimination.order import TooWideError, good_orders, sweep_order
 from qasmgen.analysis.elimination.tree import BucketTree, summed
 from qasmgen.base.arrays import Floats
-from qasmgen.construct.direct.conditionals import Network, eliminate, without_leaves
-from qasmgen.construct.direct.ladder import Prices
+from qasmgen.construct.direct.conditionals import BitNetwork, eliminate, without_leaves
+from qasmgen.construct.direct.ladder import TurnPrices
 from qasmgen.construct.direct.pruning import Pruner
 from qasmgen.ir.signals import amplitudes
 from qasmgen.ir.steps import Turn
@@ -26,6 +26,8 @@ _QUICK_CELLS = 1 << 22
 
 @dataclass(frozen=True)
 class Fit:
+    """A state |q⟩ as its turns, with their price and its distance from |π⟩."""
+
     turns: tuple[Turn, ...]
     price: float
     infidelity: float
@@ -37,7 +39,7 @@ class Fitter:
     """Fits one model at one β. Every choice follows from the model and the seed."""
 
     def __init__(
-        self, model: BitModel, beta: float | None, prices: Prices, seed: int, *, is_odd: bool
+        self, model: BitModel, beta: float | None, prices: TurnPrices, seed: int, *, is_odd: bool
     ) -> None:
         """`is_odd` says that flipping every bit keeps the model, and must keep the fit."""
         self.model, self.beta, self.prices = model, beta, prices
@@ -57,10 +59,14 @@ class Fitter:
         return [[self._variables[v] for v in order] for order in listed]
 
     def sweep(self) -> list[Scope]:
+        """A breadth-first order of elimination, which exists at any width."""
         return [self._variables[v] for v in sweep_order(*self._graph)]
 
-    def network(self, order: list[Scope] | None, most: int) -> Network:
-        """Where couplings are dropped, a second pass replaces them by the first pass's means."""
+    def network(self, order: list[Scope] | None, most: int) -> BitNetwork:
+        """The network with at most `most` parents for a bit. No `order` means a greedy one.
+
+        Where couplings are dropped, a second pass replaces them by the first pass's means.
+        """
         means = np.full(self.model.width, 0.5)
         for _ in range(1 if self._is_odd else 2):
             core = eliminate(
@@ -73,40 +79,49 @@ class Fitter:
         if any(len(scope) > most + 1 for scope, _ in leaves):
             ordered = [(scope[0],) for scope, _ in reversed(core.logs + leaves)]
             return eliminate(self.target, ordered, most, means, in_order=True)
-        return Network(core.logs + leaves, core.is_exact)
+        return BitNetwork(core.logs + leaves, core.is_exact)
 
-    def pruner(self, network: Network, budget: float) -> Pruner:
+    def pruner(self, network: BitNetwork, budget: float) -> Pruner:
+        """Prepares to drop terms of the network's turns, up to a `budget` of infidelity."""
         weights = list(self._row_weights(network.logs))
         return Pruner(network.logs, weights, self.prices, budget, only_odd=self._is_odd)
 
-    def checked_against(self, fit: Fit, log_partition: float) -> Fit:
-        """The fit with its fidelity estimated afresh, given ln Z from another source."""
-        tops = (logs.max() for _, logs in self.model.log_weights(self.beta))
-        log_total = log_partition + (self.beta or 0) * self.model.offset - math.fsum(tops)
-        found = self.drawn_infidelity(networks.log_chances(amplitudes(fit.turns)), log_total)
-        return replace(fit, infidelity=found)
-
-    def drawn_infidelity(self, logs: list[ScopedTable], log_total: float | None = None) -> float:
+    def estimated_infidelity(
+        self, turns: tuple[Turn, ...], log_partition: float | None = None
+    ) -> float:
         """1 − F from draws of q, plus two standard errors. Without ln Z, a large one errs low."""
+        logs = networks.log_chances(tables := amplitudes(turns))
         codes = self._draws(logs)
+        negatives = total_at([(scope, 1.0 * (table < 0)) for scope, table in tables], codes)
         excess = total_at(self.target, codes) - total_at(logs, codes)
-        roots = np.exp((excess - excess.max()) / 2)
-        ratios = roots / math.sqrt(np.mean(roots**2))
-        overlap = ratios.mean() - 2 * np.std(ratios - ratios.mean() * ratios**2 / 2) / DRAWS**0.5
-        if log_total is not None:
+        roots = np.exp((excess - excess.max()) / 2) * (-1) ** negatives
+        overlap = _least_overlap(roots)
+        if log_partition is not None:
+            tops = (table.max() for _, table in self.model.log_weights(self.beta))
+            log_total = log_partition + (self.beta or 0) * self.model.offset - math.fsum(tops)
             scale = math.exp(min((excess.max() - log_total) / 2, 700))
             overlap = min(overlap, scale * roots.mean())
         return float(1 - max(overlap, 0) ** 2)
 
-    def tree(self, tables: list[ScopedTable]) -> BucketTree:
-        """Raises `TooWideError` if the model and this network cannot be eliminated together."""
-        last_first = [scope[0] for scope, _ in reversed(tables)]
-        return networks.tree_over(self.model.width, self.target + tables, last_first)
+    def log_ratios(self, network: BitNetwork) -> Floats:
+        """ln(π / q), up to one constant, at states drawn from the network q."""
+        codes = self._draws(network.logs)
+        return total_at(self.target, codes) - total_at(network.logs, codes)
+
+    def dropped_infidelity(self, network: BitNetwork) -> float:
+        """An estimate of the infidelity that the dropped couplings alone cause."""
+        if network.is_exact:
+            return 0.0
+        ratios = self.log_ratios(network)
+        return max(1 - max(_least_overlap(np.exp((ratios - ratios.max()) / 2)), 0) ** 2, 1e-30)
 
     def exact_infidelity(self, turns: tuple[Turn, ...]) -> float:
-        tree = self.tree(tables := amplitudes(turns))
+        """1 − F by elimination. Raises `TooWideError` if the model and q are too wide together."""
+        tables, last_first = amplitudes(turns), [turn.bit for turn in reversed(turns)]
+        tree = networks.tree_over(self.model.width, self.target + tables, last_first)
         if self._log_total is None:
-            self._log_total = tree.log_sum(self.target)
+            alone = networks.tree_over(self.model.width, self.target, list(tree.place))
+            self._log_total = alone.log_sum(self.target)
         return networks.infidelity(tree, self.target, self._log_total, tables)
 
     def unturns(self) -> tuple[Turn, ...]:
@@ -137,6 +152,12 @@ class Fitter:
                 return iter(_exact_weights(tree, logs))
         by_bit = self._draws(logs).T.astype(np.int64)
         return (_counted(by_bit[list(scope[1:])], self._is_odd) for scope, _ in logs)
+
+
+def _least_overlap(roots: Floats) -> float:
+    """⟨q|π⟩ less two standard errors, from draws of √(π / q) that are known up to a factor."""
+    ratios = roots / math.sqrt(np.mean(roots**2))
+    return float(ratios.mean() - 2 * np.std(ratios - ratios.mean() * ratios**2 / 2) / DRAWS**0.5)
 
 
 def _exact_weights(tree: BucketTree, logs: list[ScopedTable]) -> list[Floats]:

@@ -9,8 +9,8 @@ and each term is charged the CX that it adds to the path through the sets.
 """
 
 import math
+import operator
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
 
@@ -24,17 +24,22 @@ _NOISE = 1e-12
 
 
 @dataclass(frozen=True)
-class Prices:
+class TurnPrices:
+    """What one CX and one rotation cost, in the basis that the circuit is compiled for."""
+
     cx: float
     rotation: float
 
     def of(self, path: tuple[int, ...]) -> float:
-        steps = sum((a ^ b).bit_count() for a, b in pairwise((*path, 0)))
+        """The price of a turn whose rotations have these masks, in this order."""
+        steps = sum(map(int.bit_count, map(operator.xor, path, (*path[1:], 0))))
         return self.cx * steps + self.rotation * len(path)
 
 
 @dataclass(frozen=True)
 class Rung:
+    """One circuit for a turn, which keeps some of its terms."""
+
     path: tuple[int, ...]
     """The sets S as masks, in the order of their rotations."""
     price: float
@@ -44,17 +49,17 @@ class Rung:
 
 @dataclass(eq=False)
 class Ladder:
-    """The rungs of one table. `hard` rows forbid a value, and every rung keeps them exact."""
+    """The circuits for a table. `hard` rows forbid a value, and every rung keeps them exact."""
 
     angles: Floats
-    """Less π/2."""
+    """The rotation angle of each row, minus π/2."""
     weights: Floats
     """How often each row occurs. It is 0 only where a row cannot occur."""
     hard: Bits
     rungs: list[Rung] = field(default_factory=list)
     _solved: dict[Rung, tuple[Floats, float]] = field(default_factory=dict)
 
-    def climb(self, prices: Prices, floor: float, *, only_odd: bool) -> None:
+    def climb(self, prices: TurnPrices, floor: float, *, only_odd: bool) -> None:
         """Lists rungs until the loss is below `floor`. The last is the exact table."""
         found = []
         if len(self.angles) <= 1 << _WIDEST_PURSUED:
@@ -90,7 +95,7 @@ class Ladder:
         errors = np.abs(walsh(spread) - self.angles)
         return float(self.weights @ errors**2) / 4, float(errors[self.hard].max(initial=0))
 
-    def _pursued(self, prices: Prices, floor: float, only_odd: bool) -> list[Rung]:
+    def _pursued(self, prices: TurnPrices, floor: float, only_odd: bool) -> list[Rung]:
         size, masks = len(self.angles), np.arange(len(self.angles))
         weights = self.weights + self.hard * (_HARD_WEIGHT / max(self.hard.sum(), 1))
         gram, overlaps = walsh(weights), walsh(weights * self.angles)
@@ -133,8 +138,8 @@ class Ladder:
         return rungs
 
 
-def shortest(path: tuple[int, ...], prices: Prices) -> tuple[int, ...]:
-    """The same sets in the order of the Gray code, if that takes fewer CX."""
+def shortest(path: tuple[int, ...], prices: TurnPrices) -> tuple[int, ...]:
+    """Reorders the masks of a path as the Gray code visits them, if that takes fewer CX."""
     return min(path, _in_gray_order(np.array(path, np.int64)), key=prices.of)
 
 

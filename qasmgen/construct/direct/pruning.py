@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from qasmgen.base.arrays import Floats
-from qasmgen.construct.direct.ladder import Ladder, Prices, Rung, shortest
+from qasmgen.construct.direct.ladder import Ladder, Rung, TurnPrices, shortest
 from qasmgen.ir.steps import Turn
 from qasmgen.model.bit_tables import Scope, ScopedTable
 
@@ -29,7 +29,7 @@ class Pruner:
         self,
         logs: list[ScopedTable],
         weights: list[Floats],
-        prices: Prices,
+        prices: TurnPrices,
         budget: float,
         *,
         only_odd: bool = False,

@@ -7,11 +7,10 @@ from contextlib import suppress
 from qasmgen.analysis.elimination import networks
 from qasmgen.analysis.elimination.order import TooWideError
 from qasmgen.base.errors import QasmgenError
-from qasmgen.construct.direct.conditionals import Network, TooFewParents
+from qasmgen.construct.direct.conditionals import BitNetwork, TooFewParents
 from qasmgen.construct.direct.fitting import Fit, Fitter
 from qasmgen.construct.direct.pruning import Pruner
 from qasmgen.construct.direct.routing import Device
-from qasmgen.ir.signals import amplitudes
 from qasmgen.model.bit_tables import Scope
 
 MOST_PARENTS = 20
@@ -22,8 +21,10 @@ _MOST_CELLS = 1 << 23
 _PARENT_STEPS = (8, 10, 12, 14, 16, MOST_PARENTS)
 _MOST_DROPPED = 0.3
 """The share of the infidelity that dropped couplings may take, before more parents are tried."""
-_FITTED_PRUNING = 0.03
-_GOOD_FIT = 0.1
+_FITTED_PRUNING, _GOOD_FIT = 0.03, 0.1
+"""For a fitted start: the infidelity that pruning may add, and the one that ends the search."""
+_USELESS_VARIANCE = 6.0
+"""A network's fidelity is about e^(−v/4), where v is the variance of ln(π / q)."""
 _LARGE, _MARGIN = 200, 0.04
 """Past so many turns, this share of the budget is kept back to save a second elimination."""
 
@@ -44,20 +45,26 @@ def within(
         if not may_estimate:
             raise
         orders = [None, fitter.sweep()]
-    drafts, nearest = list[tuple[Fit, Pruner, float]](), 1.0
+    drafts, nearest = list[tuple[Fit, Pruner, float, BitNetwork]](), 1.0
     for order in orders:
         with suppress(TooFewParents):
             network, dropped = _near_network(fitter, order, most, allowed, is_first=not drafts)
             nearest = min(nearest, dropped)
             if network.is_exact or dropped < allowed:
                 pruner, budget = fitter.pruner(network, allowed - dropped), allowed - dropped
-                drafts.append((Fit(*pruner.turns(budget), dropped, False), pruner, budget))
+                drafts.append((Fit(*pruner.turns(budget), dropped, False), pruner, budget, network))
     drafts.sort(key=lambda each: device.routed(each[0].turns) if device else each[0].price)
-    for draft, pruner, budget in drafts:
+    for draft, pruner, budget, network in drafts:
         if not allowed:
             return Fit(draft.turns, draft.price, 0.0, is_certain=True)
-        if fit := _certified(fitter, pruner, budget, allowed, may_estimate):
-            return fit
+        try:
+            if fit := _certified(fitter, pruner, budget, allowed, may_estimate):
+                return fit
+        except TooWideError:
+            if not network.is_exact:
+                raise
+            # An exact network that is not pruned needs no sum to show its fidelity.
+            return Fit(*fitter.pruner(network, 0.0).turns(0.0), 0.0, is_certain=True)
     if nearest == 1.0:
         fitter.network(orders[0], _limits(fitter, most)[-1])
     raise TooFar(
@@ -67,25 +74,38 @@ def within(
     )
 
 
-def nearest(fitter: Fitter, most: int | None, dearest: float) -> Fit:
-    """A fit for the walk to finish. More parents are tried until it is good, or past `dearest`."""
-    fits: list[Fit] = []
-    orders = [None, fitter.sweep()]
-    for limit in _limits(fitter, most, (2, 4, 6, *_PARENT_STEPS[:3])):
+def nearest(fitter: Fitter, most: int | None, dearest: float) -> Fit | float:
+    """A fit for the walk to finish. More parents are tried until it is good, or past `dearest`.
+
+    If no network is of any use, the result is the least variance of ln(π / q) that was seen.
+    """
+    fits, least = list[Fit](), math.inf
+    limits = _limits(fitter, most, (2, 4, 6, *_PARENT_STEPS[:3]))
+    for place, limit in enumerate(limits, 1):
         try:
-            found = [fitter.network(order, limit) for order in orders]
+            found = [fitter.network(order, limit) for order in (None, fitter.sweep())]
         except TooFewParents:
-            if limit == _limits(fitter, most, _PARENT_STEPS[:3])[-1] and not fits:
+            if place == len(limits):
                 raise
             continue
-        network = min(found, key=lambda each: fitter.drawn_infidelity(each.logs))
+        variances = [float(fitter.log_ratios(each).var()) for each in found]
+        network, before, least = found[variances.index(min(variances))], least, min(variances)
+        if least > _USELESS_VARIANCE:
+            # The gain from this step foretells that of the steps that are left.
+            gain = min(least / before, 1) if before < math.inf else 0.25
+            if least * gain ** (len(limits) - place) > _USELESS_VARIANCE:
+                break
+            continue
+        if fits and 2 * fits[-1].price > dearest:
+            break
         turns, price = fitter.pruner(network, _FITTED_PRUNING).turns(_FITTED_PRUNING)
         if fits and price > dearest:
             break
-        logs = networks.log_chances(amplitudes(turns))
-        fits.append(Fit(turns, price, fitter.drawn_infidelity(logs), False))
+        fits.append(Fit(turns, price, fitter.estimated_infidelity(turns), False))
         if network.is_exact or fits[-1].infidelity < _GOOD_FIT:
             break
+    if not fits:
+        return least
     best = min(fits, key=lambda fit: fit.infidelity)
     with suppress(TooWideError):
         return Fit(best.turns, best.price, fitter.exact_infidelity(best.turns), is_certain=True)
@@ -101,7 +121,7 @@ def _limits(fitter: Fitter, most: int | None, steps: tuple[int, ...] = _PARENT_S
 
 def _near_network(
     fitter: Fitter, order: list[Scope] | None, most: int | None, allowed: float, *, is_first: bool
-) -> tuple[Network, float]:
+) -> tuple[BitNetwork, float]:
     """The network with the fewest parents that leaves most of the error for pruning."""
     found = list(_growing(fitter, order, _limits(fitter, most)[: None if is_first else 3], allowed))
     if not found:
@@ -111,12 +131,12 @@ def _near_network(
 
 def _growing(
     fitter: Fitter, order: list[Scope] | None, limits: list[int], allowed: float
-) -> Iterator[tuple[Network, float]]:
+) -> Iterator[tuple[BitNetwork, float]]:
     before = 1.0
     for place, limit in enumerate(limits):
         with suppress(TooFewParents):
             network = fitter.network(order, limit)
-            dropped = 0.0 if network.is_exact else max(fitter.drawn_infidelity(network.logs), 1e-30)
+            dropped = fitter.dropped_infidelity(network)
             yield network, dropped
             # On a large model the gain from each step foretells the next.
             hope = dropped * min(dropped / before, 1) ** (2 * (len(limits) - 1 - place))
@@ -139,8 +159,7 @@ def _certified(
         except TooWideError:
             if not may_estimate:
                 raise
-            logs = networks.log_chances(amplitudes(turns))
-            found, is_certain = fitter.drawn_infidelity(logs), False
+            found, is_certain = fitter.estimated_infidelity(turns), False
         if found <= allowed - networks.RESOLUTION:
             return Fit(turns, price, found, is_certain)
         budget = max(budget - (1.2 + attempt) * (found - allowed) - allowed / 200, budget / 4)

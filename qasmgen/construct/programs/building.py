@@ -13,7 +13,7 @@ from qasmgen.construct.direct.circuits import turns_circuit
 from qasmgen.construct.programs import estimation, phase_estimation, uniform
 from qasmgen.construct.programs.filter import Filter
 from qasmgen.construct.programs.half_steps import HalfParts, Steps
-from qasmgen.construct.programs.sought import Tests, tests_for, work_to_test
+from qasmgen.construct.programs.sought import SoughtTest, sought_test, work_to_test
 from qasmgen.construct.programs.steps import Conjugation, WholeParts
 from qasmgen.construct.programs.wires import FailBits, Wires
 from qasmgen.construct.programs.zero_phase import zero_phase
@@ -42,7 +42,7 @@ class Site:
     _fail: FailBits = field(default_factory=FailBits)
     _stages: dict[int, WholeParts | HalfParts] = field(default_factory=dict)
     _conjugations: dict[ir.Filter, Conjugation] = field(default_factory=dict)
-    _tests: dict[ir.StateSet, Tests] = field(default_factory=dict)
+    _tests: dict[ir.StateSet, SoughtTest] = field(default_factory=dict)
 
     @property
     def chain(self) -> Chain:
@@ -80,9 +80,9 @@ class Site:
             self._conjugations[sieve] = self._stage(sieve).conjugation(Filter.of(sieve), sieve.part)
         return self._conjugations[sieve]
 
-    def tests(self, states: ir.StateSet) -> Tests:
+    def tests(self, states: ir.StateSet) -> SoughtTest:
         if states not in self._tests:
-            self._tests[states] = tests_for(states, self.chain, self.wires)
+            self._tests[states] = sought_test(states, self.chain, self.wires)
         return self._tests[states]
 
     @cached_property

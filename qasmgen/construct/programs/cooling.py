@@ -14,9 +14,9 @@ from qasmgen.base.options import ESTIMATE, Options
 from qasmgen.construct.programs.chebyshev import Chebyshev
 from qasmgen.construct.programs.estimates import EstimatedPath
 from qasmgen.construct.programs.gaps import Gap, check_reach, gap_of, gaps_along
-from qasmgen.construct.programs.gibbs import Goal, Preparation
+from qasmgen.construct.programs.gibbs import Goal, ProjectedStages
 from qasmgen.construct.programs.half_steps import steps_for
-from qasmgen.construct.programs.levels import Levels
+from qasmgen.construct.programs.levels import LevelCounts
 from qasmgen.construct.programs.limits import MOST_STAGES
 from qasmgen.construct.programs.schedule import ASSUMED_OVERLAP, Schedule
 from qasmgen.model.acceptance import Tabulated
@@ -76,7 +76,7 @@ class _FromOutset:
 def path_from(outset: Outset, chain: EnergyChain, options: Options) -> Path:
     if options.start == "fitted" and outset.beta == chain.beta:
         return _FromOutset(outset, None)
-    whole: Path | None = None if options.schedule == ESTIMATE else Levels.of(chain)
+    whole: Path | None = None if options.schedule == ESTIMATE else LevelCounts.of(chain)
     if whole is None and ESTIMATE not in (options.schedule, options.gap):
         raise QasmgenError(
             f"a fitted state is good only up to beta {outset.beta:g}, and the model is too large "
@@ -108,7 +108,7 @@ def coolable(chain: Chain, options: Options) -> EnergyChain:
     return chain
 
 
-def cool(chain: EnergyChain, options: Options, outset: Outset, error: float) -> Preparation:
+def cool(chain: EnergyChain, options: Options, outset: Outset, error: float) -> ProjectedStages:
     """The cheapest preparation that keeps half of all shots, and is within `error` of |π⟩."""
     kind, goal, gap = steps_for(chain, options), Goal.of(error), gap_of(chain, options)
 
@@ -116,7 +116,7 @@ def cool(chain: EnergyChain, options: Options, outset: Outset, error: float) -> 
         return gaps_along(chain, schedule.betas, gap, options)
 
     if isinstance(options.schedule, int | tuple):
-        schedule = _as_given(chain.beta, options.schedule, Levels.of(chain))
+        schedule = _as_given(chain.beta, options.schedule, LevelCounts.of(chain))
         goal = _attainable(schedule, goal)
     else:
         path = path_from(outset, chain, options)
@@ -124,11 +124,11 @@ def cool(chain: EnergyChain, options: Options, outset: Outset, error: float) -> 
         def price(schedule: Schedule) -> float:
             # An exact gap may take seconds to find, so here the last one stands for all.
             gaps = gaps_of(schedule) if options.gap else [gap] * len(schedule.betas)
-            draft = Preparation.design(kind, schedule, gaps, goal)
+            draft = ProjectedStages.design(kind, schedule, gaps, goal)
             return draft.price if draft else math.inf
 
         schedule = min(_candidates(path, chain.beta, goal.amplitude), key=price)
-    preparation = Preparation.design(kind, schedule, gaps_of(schedule), goal)
+    preparation = ProjectedStages.design(kind, schedule, gaps_of(schedule), goal)
     if preparation is None:
         raise QasmgenError(
             "the fitted state is too far from the Gibbs state to keep half of the shots",
@@ -160,7 +160,9 @@ def is_too_coarse(chain: EnergyChain, schedule: Schedule) -> bool:
 def _candidates(path: Path, beta: float, amplitude: float) -> Iterator[Schedule]:
     length = float(path.path(beta)[1][-1])
     is_fitted = isinstance(path, _FromOutset)
-    if length < _LONGEST_PROJECTED or is_fitted:
+    if isinstance(path, _FromOutset) and path.whole is None:
+        yield equal_angles(path, beta, 1)
+    elif length < _LONGEST_PROJECTED or is_fitted:
         # So many stages keep an amplitude of about exp(−length² / 2·stages) with perfect filters.
         fewest = int(length**2 / (-2 * math.log(amplitude)))
         counts = np.geomspace(max(fewest - 1, 1), (4 + 4 * is_fitted) * fewest + 4, _CANDIDATES)
@@ -189,7 +191,7 @@ def _amplified(schedule: Schedule, degree: int) -> Schedule:
     )
 
 
-def _as_given(beta: float, wish: int | tuple[float, ...], levels: Levels | None) -> Schedule:
+def _as_given(beta: float, wish: int | tuple[float, ...], levels: LevelCounts | None) -> Schedule:
     if isinstance(wish, tuple):
         betas = _listed(wish, beta)
         return Schedule(betas, levels.angles(betas) if levels else None)

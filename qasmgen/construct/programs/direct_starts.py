@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from qasmgen.analysis.elimination import TooWideError
+from qasmgen.analysis.elimination import Elimination, TooWideError
 from qasmgen.analysis.symmetry import flips_keep
 from qasmgen.base import progress
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import ESTIMATE, Options
 from qasmgen.construct.direct import search
 from qasmgen.construct.direct.fitting import Fit, Fitter
-from qasmgen.construct.direct.ladder import Prices
+from qasmgen.construct.direct.ladder import TurnPrices
 from qasmgen.construct.direct.routing import Device
 from qasmgen.construct.methods.forecast import price
 from qasmgen.construct.programs import estimates
@@ -20,7 +21,6 @@ from qasmgen.ir.steps import PrepareDirect
 from qasmgen.model.bit_tables import bit_model
 from qasmgen.model.chain import Chain, EnergyChain, beta_of
 from qasmgen.model.energy import Energy
-from qasmgen.model.moves import Moves
 from qasmgen.model.space import Space
 
 _LARGEST_TABLES = (1 << 13, 1 << 4)
@@ -29,15 +29,15 @@ _WORTH_OF_NO_SUMS = 4
 """With `--optimize qubits`, running sums must divide the price by this."""
 _LEAST_FIDELITY = 0.58
 """Below this, one filter cannot keep half of the shots."""
-_WARMER = 0.7
-_LEAST_WARM_FIDELITY = 0.8
+_WARMER, _LEAST_WARM_FIDELITY, _MOST_TEMPERATURES = 0.7, 0.8, 20
+"""Where a fit is not good enough, β is multiplied by at most `_WARMER` for the next."""
 _TURNS_OF_A_FILTER = 16
 """A filter costs at least so many CX and rotations for each term and bit of the model."""
 
 
-def prices_for(options: Options) -> Prices:
-    """In the `cx` basis, a rotation only breaks ties."""
-    return Prices(1.0, 0.3 if options.basis == "cx" else price(rotations=1))
+def prices_for(options: Options) -> TurnPrices:
+    """The prices by which turns are chosen. In the `cx` basis, a rotation only breaks ties."""
+    return TurnPrices(1.0, 0.3 if options.basis == "cx" else price(rotations=1))
 
 
 def filter_price(chain: Chain, options: Options) -> float:
@@ -47,6 +47,7 @@ def filter_price(chain: Chain, options: Options) -> float:
 
 
 def fitter_for(chain: Chain, beta: float | None, options: Options, largest: int) -> Fitter:
+    """A fitter of the model at `beta`, whose tables have at most `largest` entries."""
     model = bit_model(chain, largest)
     is_odd = flips_keep(chain) and not model.hidden
     return Fitter(model, beta, prices_for(options), options.seed, is_odd=is_odd)
@@ -55,7 +56,10 @@ def fitter_for(chain: Chain, beta: float | None, options: Options, largest: int)
 def within(
     chain: Chain, options: Options, distance: float, *, clears: bool
 ) -> tuple[PrepareDirect, bool]:
-    """The cheapest direct start within a distance of |π⟩, and whether that distance is certain."""
+    """The cheapest direct start within a distance of |π⟩, and whether that distance is certain.
+
+    With `clears`, the start returns the qubits of its running sums to 0.
+    """
     return _within(chain, beta_of(chain), options, distance, clears)
 
 
@@ -72,33 +76,45 @@ def uniform_over_allowed(chain: EnergyChain, options: Options) -> PrepareDirect:
     return step
 
 
+@dataclass(frozen=True)
+class _Distribution:
+    """A chain that compares equal to every other chain with the same |π⟩."""
+
+    chain: EnergyChain = field(compare=False)
+    definition: tuple[Space, Energy, float]
+
+
 def fitted(chain: EnergyChain, options: Options) -> tuple[PrepareDirect, bool]:
-    """A start for the walk to finish, fitted at the highest β at which it is good enough."""
+    """A start for the walk to finish, and whether its fidelity is certain.
+
+    It is fitted at the chain's own β if that is good enough, and otherwise at a lower one.
+    """
     if isinstance(options.schedule, int | tuple):
         raise QasmgenError(
             "a fitted start chooses its own temperatures", hint="leave --schedule out"
         )
-    fitting = options.but(method="auto", max_qubits=None)
-    return _fitted(chain.space, chain.energy, chain.beta, fitting)
+    target = _Distribution(chain, (chain.space, chain.energy, chain.beta))
+    return _fitted(target, options.but(method="auto", max_qubits=None))
 
 
 @lru_cache(maxsize=1)
-def _fitted(
-    space: Space, energy: Energy, own: float, options: Options
-) -> tuple[PrepareDirect, bool]:
-    """Cached, since every chain with the same |π⟩ asks for it."""
-    chain = EnergyChain(space, energy, Moves.single_flips(space.width), beta=own)
-    largest = _LARGEST_TABLES[0]
-    for attempt in range(40):
-        beta = own if not attempt else float(f"{own * _WARMER**attempt:.3g}") * (attempt < 39)
-        fitter = fitter_for(chain, beta, options, largest)
+def _fitted(target: _Distribution, options: Options) -> tuple[PrepareDirect, bool]:
+    """Cached, since `--method auto` plans with several chains."""
+    chain, beta, largest = target.chain, target.chain.beta, _LARGEST_TABLES[0]
+    for attempt in range(_MOST_TEMPERATURES):
+        fitter, factor = fitter_for(chain, beta, options, largest), _WARMER
         with progress.task("Fitting a start"):
             fit = search.nearest(fitter, options.parents, filter_price(chain, options))
-        least = _LEAST_WARM_FIDELITY if attempt else _LEAST_FIDELITY
-        if not fit.is_certain and 1 - fit.infidelity >= least:
-            fit = _second_opinion(chain, fitter, fit, options)
-        if 1 - fit.infidelity >= least:
-            return _step(fitter, fit, largest, clears=True), fit.is_certain
+        if isinstance(fit, Fit):
+            least = _LEAST_WARM_FIDELITY if attempt else _LEAST_FIDELITY
+            if not fit.is_certain and 1 - fit.infidelity >= least:
+                fit = _second_opinion(chain, fitter, fit, options)
+            if 1 - fit.infidelity >= least:
+                return _step(fitter, fit, largest, clears=True), fit.is_certain
+        else:
+            # The variance of ln(π / q) grows about as β³, and a good fit has less than 1.
+            factor = min(factor, max(fit ** (-1 / 3), 0.01))
+        beta = float(f"{beta * factor:.3g}") * (attempt < _MOST_TEMPERATURES - 2)
     raise QasmgenError(
         "qasmgen found no fitted state near this model at any temperature",
         hint="raise --parents, or use --start uniform",
@@ -110,10 +126,18 @@ def _second_opinion(chain: EnergyChain, fitter: Fitter, fit: Fit, options: Optio
     if options.gap != ESTIMATE:
         raise QasmgenError(
             "this model is too wide to compute the fidelity of a fitted start",
-            hint=f"add --gap {ESTIMATE} to have it estimated too, or use --start uniform",
+            hint=f"give --gap {ESTIMATE} to have it estimated too, or use --start uniform",
         )
-    log_partition = estimates.log_partition(chain, fitter.beta or 0.0, options)
-    return fitter.checked_against(fit, log_partition.value - 2 * log_partition.error)
+    least = least_log_partition(chain, fitter.beta or 0.0, options)
+    return replace(fit, infidelity=fitter.estimated_infidelity(fit.turns, least))
+
+
+def least_log_partition(chain: EnergyChain, beta: float, options: Options) -> float:
+    """ln Z by elimination or, for a wider model, a Monte Carlo estimate less twice its error."""
+    with suppress(TooWideError):
+        return Elimination.of(chain).log_partition(beta)
+    found = estimates.log_partition(chain, beta, options)
+    return found.value - 2 * found.error
 
 
 def _within(
@@ -139,7 +163,10 @@ def _within(
         found.append((merit, _step(fitter, fit, largest, clears=clears), fit.is_certain))
     if not found:
         if isinstance(refusals[0], TooWideError):
-            refusals[0].hint = f"use --start fitted --gap {ESTIMATE}, which the walk finishes"
+            refusals[0].hint = (
+                f"use --start auto --gap {ESTIMATE}, which estimates the fidelity of a start "
+                "from random draws, and has the walk correct it if need be"
+            )
         raise refusals[0]
     return min(found, key=lambda each: each[0])[1:]
 
@@ -147,7 +174,7 @@ def _within(
 def _confirm(checked: Fit, fit: Fit) -> None:
     if checked.infidelity > fit.infidelity + 0.05:
         raise search.TooFar(
-            "annealing finds weight that the direct start misses", hint="use --start fitted"
+            "Monte Carlo finds likely states that a direct start misses", hint="use --start fitted"
         )
 
 

@@ -34,7 +34,7 @@ class Goal:
 
 
 @dataclass(frozen=True, eq=False)
-class Preparation:
+class ProjectedStages:
     kind: Steps
     schedule: Schedule
     gaps: tuple[Gap, ...]
@@ -47,7 +47,7 @@ class Preparation:
     @classmethod
     def design(
         cls, kind: Steps, schedule: Schedule, gaps: Sequence[Gap], goal: Goal
-    ) -> "Preparation | None":
+    ) -> "ProjectedStages | None":
         """With the shortest filters that reach the goal, if any do."""
         design = cache(kind.design)
         leak = _AMPLIFIED_LEAK if schedule.rounds else schedule.loosest_leak(goal.amplitude)
@@ -122,14 +122,14 @@ class Preparation:
     def _phase_leak(self) -> float:
         return max((each.leak for each in self.phase_filters), default=0.0)
 
-    def _sharpened(self) -> "Preparation":
+    def _sharpened(self) -> "ProjectedStages":
         """With the last filter that brings the state within the goal's tilt."""
         leaks = [*(each.leak for each in self.filters[:-1]), 1.0]
         unfiltered = self.schedule.bound(leaks, self._phase_leak).tilt
         last = self.kind.design(self.gaps[-1], self.goal.tilt / max(unfiltered, self.goal.tilt))
         return replace(self, filters=(*self.filters[:-1], last))
 
-    def _trimmed(self) -> "Preparation":
+    def _trimmed(self) -> "ProjectedStages":
         """Degrees are whole and odd, so a short schedule has amplitude to spare. This spends it."""
         best, count = self, len(self.filters)
         for stage in range(count - 1 if count <= _MOST_TRIMMED else 0):

@@ -16,7 +16,7 @@ _GRID = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Levels:
+class LevelCounts:
     levels: Exact
     """Ascending."""
     counts: Floats
@@ -24,7 +24,7 @@ class Levels:
     """Energies above the lowest."""
 
     @classmethod
-    def of(cls, chain: EnergyChain) -> "Levels | None":
+    def of(cls, chain: EnergyChain) -> "LevelCounts | None":
         """`None` if there are too many states to list."""
         if not has_at_most(chain.space, MOST_STATES):
             return None

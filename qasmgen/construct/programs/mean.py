@@ -6,8 +6,9 @@ some η, which raises the chance of a miss from m to (√m + η)²: they take a 
 """
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from qasmgen.base.options import Options
 from qasmgen.construct.programs.half_steps import steps_for
 from qasmgen.construct.programs.plan import Plan
 from qasmgen.construct.programs.promises import DEFAULT_CONFIDENCE, assumptions, error_wanted
-from qasmgen.construct.programs.series import Series, series_for
+from qasmgen.construct.programs.series import FourierSeries, series_for
 from qasmgen.construct.programs.starts import start_for
 from qasmgen.construct.programs.windows import shortest_window
 from qasmgen.inputs.language.observables import observable_of
@@ -28,46 +29,62 @@ from qasmgen.model.bit_tables import ScopedTable, bit_model
 from qasmgen.model.chain import Chain, beta_of
 
 BIAS_SHARE = 0.06
-"""Of the error, for each of the start and the series."""
+"""The share of `--error` by which the start may shift the mean, and again the series."""
 _DRIFT_SHARE = 0.1
-"""Of the amplitude of a miss, for all that a walk gets wrong."""
+"""The walk's errors η may come to this share of √(1 − confidence)."""
 _ALWAYS_WHOLE = 6
+"""An observable of so few bits is tabulated, unless its deviation is far below its range."""
 _FEWEST_DEVIATIONS = 3.0
+_GATES_TO_A_BIT = 8
+"""A rough count of the gates that a round spends on each bit of the model, beside the signal."""
+
+
+@dataclass(frozen=True)
+class _Signal:
+    """An estimate without its window, and the angle to which the clock must read its α."""
+
+    step: EstimateMean
+    angle: float
+    gates: int
 
 
 def plan(chain: Chain, options: Options) -> Plan:
+    """The program that estimates the mean of `options.of`."""
     if options.of is None:
         raise QasmgenError(
             "--emit mean needs --of",
-            hint='say whose mean is wanted, as in --of energy or --of "x[0]"',
+            hint='name the quantity to average, as in --of energy or --of "x[0]"',
         )
     observable, error = observable_of(chain, options.of), error_wanted(options)
-    tables = observation.observable_tables(chain.space, observable)
-    draft, bias, is_known = _signal(chain, tables, error)
+    tables, total = observation.observable_tables(chain.space, observable), None
+    with suppress(TooWideError):
+        model = bit_model(chain, 1024)
+        total = Sum.of(model.width, model.log_weights(beta_of(chain)), tables)
+    signal = min(
+        _signals(tables, total, error),
+        key=lambda each: (each.gates + _GATES_TO_A_BIT * chain.space.width) / each.angle,
+    )
     confidence, is_direct = options.confidence or DEFAULT_CONFIDENCE, options.start == "direct"
     drift = math.sqrt(1 - confidence) * (0.001 if is_direct else _DRIFT_SHARE)
-    distance = min(BIAS_SHARE * error / (2 * draft.scale), 0.5) if is_direct else drift / 3
-    start = start_for(chain, options, distance)
-    if is_direct:
-        bias += 2 * draft.scale * math.sqrt(1 - start.claims["fidelity"])
-    step = with_window(draft, (error - bias) / draft.scale, confidence, drift)
-    room = drift
+    start = start_for(chain, options, BIAS_SHARE * signal.angle / 2 if is_direct else drift / 3)
+    # A start at an angle d from |π⟩ moves α by at most 2d.
+    shift = 2 * math.acos(math.sqrt(start.claims["fidelity"])) if is_direct else 0.0
+    step, room = with_window(signal.step, signal.angle - shift, confidence, drift), drift
     if start.gap:
         sieve = steps_for(chain, options).design(start.gap, drift / (4 * step.rounds))
         step = replace(step, source=GibbsState(sieve.at(beta_of(chain), start.stage, "filter")))
         room = start.rounding_room
     success = 0.0 if start.is_too_coarse else start.success
     promise = {"error": error, "success": success, "assumed": start.assumed}
-    known = ("variable elimination gives this mean exactly, so the program is a demonstration",)
     return Plan(
         chain,
         options,
         (*start.steps, step),
-        promise | start.claims | {"confidence": confidence, "amplifications": step.rounds},
+        promise | start.claims | {"confidence": confidence},
         (
             start.summary,
             outcome(f"the mean of {options.of}", step, error, confidence, success),
-            *known * is_known,
+            *[known_already("this mean")] * (total is not None),
             *assumptions(start.assumed, options),
         ),
         room,
@@ -76,11 +93,20 @@ def plan(chain: Chain, options: Options) -> Plan:
     )
 
 
+def known_already(what: str) -> str:
+    """The line of the summary for a number that a classical calculation gives exactly."""
+    return f"a laptop computes {what} exactly, so the program is a demonstration or a benchmark"
+
+
 def outcome(what: str, step: EstimateMean, error: float, confidence: float, success: float) -> str:
-    share = "" if success == 1 else f"at least {int(100 * success)}% of shots count, and "
+    """The line of the summary that states an estimate's promise."""
+    rounds = f"{step.rounds:,} round{'s' * (step.rounds != 1)} of amplitude estimation"
+    if not success:
+        return f"{rounds}; the schedule is too coarse to promise anything of the shots"
+    share = f"at least {int(100 * success)}% of shots count, and each" * (success < 1)
     return (
-        f"{step.rounds:,} rounds of amplitude estimation; {share}each shot gives {what} "
-        f"to within {error:g}, with probability at least {confidence:g}"
+        f"{rounds}; {share or 'each shot'} gives {what} to within {error:g}, "
+        f"with probability at least {confidence:g}"
     )
 
 
@@ -91,7 +117,7 @@ def with_window(draft: EstimateMean, angle: float, confidence: float, drift: flo
 
 
 def by_series(
-    series: Series, centre: float, reach: float, ends: tuple[float, float]
+    series: FourierSeries, centre: float, reach: float, ends: tuple[float, float]
 ) -> EstimateMean:
     """An estimate, still without its window, whose series has u = (sum − centre) / reach."""
     return EstimateMean(
@@ -116,40 +142,44 @@ def series_mean(step: EstimateMean, total: Sum | DrawnSum) -> float:
     return step.offset + step.scale * signal
 
 
-def _signal(
-    chain: Chain, tables: list[ScopedTable], error: float
-) -> tuple[EstimateMean, float, bool]:
-    """The cheaper of a table and a series, its bias, and whether elimination knows the answer."""
-    total, read = None, {bit for scope, _ in tables for bit in scope}
-    with suppress(TooWideError):
-        model = bit_model(chain, 1024)
-        total = Sum.of(model.width, model.log_weights(beta_of(chain)), tables)
-    drafts = []
+def _signals(tables: list[ScopedTable], total: Sum | None, error: float) -> Iterator[_Signal]:
+    """The observable as one table, as a series, or both. `total` is `None` for a wide model."""
+    read, moments = {bit for scope, _ in tables for bit in scope}, total and total.moments()
     if len(read) <= observation.WIDEST_TABLE:
         lowest, highest = observation.bounds([observation.as_one_table(tables)])
-        half = max((highest - lowest) / 2, error / 4)
-        whole = EstimateMean(StartState(), (lowest + highest) / 2, half, lowest, highest)
-        drafts.append((half * (2 ** len(read) + 8 * chain.space.width), whole, 0.0))
-    if len(read) > _ALWAYS_WHOLE:
-        step, bias = _clipped(tables, total, BIAS_SHARE * error)
-        gates = 2 * len(observation.parity_terms(tables)) * len(step.weights).bit_length()
-        drafts.append((step.scale * (gates + 8 * chain.space.width), step, bias))
-    _, step, bias = min(drafts, key=lambda draft: draft[0])
-    return step, bias, total is not None
+        middle, half = (lowest + highest) / 2, max((highest - lowest) / 2, error / 4)
+        slope = math.sqrt(max(1 - ((moments[0] - middle) / half) ** 2, 0)) if moments else 1.0
+        whole = EstimateMean(StartState(), middle, half, lowest, highest)
+        yield _Signal(whole, _angle(error / half, slope), 2 ** len(read))
+        if len(read) <= _ALWAYS_WHOLE and not (moments and 8 * moments[1] < half * slope):
+            return
+    step, bias = _clipped(tables, total, moments, BIAS_SHARE * error)
+    gates = 2 * len(observation.parity_terms(tables)) * len(step.weights).bit_length()
+    yield _Signal(step, min((error - bias) / step.scale, 1), gates)
+
+
+def _angle(room: float, slope: float) -> float:
+    """How far α may move before cos α moves by `room`, if sin α is at most `slope`.
+
+    For a condition of probability p, sin α is twice its deviation √(p (1 − p)). It is rounded up to
+    a power of √2, so that the program's length says next to nothing of the answer.
+    """
+    slope = 2.0 ** (math.ceil(2 * math.log2(slope + 1e-7)) / 2)
+    return min(max(room, 2 * room / (slope + math.sqrt(slope**2 + 2 * room))), 1)
 
 
 def _clipped(
-    tables: list[ScopedTable], total: Sum | None, budget: float
+    tables: list[ScopedTable], total: Sum | None, moments: tuple[float, float] | None, budget: float
 ) -> tuple[EstimateMean, float]:
-    """A series that is right over a few deviations about the mean, or else over the whole range."""
+    """A series that is right near the mean, or else over the whole range, and its bias."""
     ends = observation.bounds(tables)
     half = max((ends[1] - ends[0]) / 2, budget)
 
     def over(centre: float, reach: float) -> EstimateMean:
         return by_series(series_for(lambda u: centre + reach * u, budget), centre, reach, ends)
 
-    if total:
-        mean, deviation = total.moments()
+    if total and moments:
+        mean, deviation = moments
         tails = math.sqrt(2 * math.log(max(deviation / budget, 1)))
         reach = max(deviation * max(_FEWEST_DEVIATIONS, tails), 2 * budget)
         while reach < half:

@@ -5,8 +5,8 @@ rounds grow as the weights grow uneven. From the uniform state this is quantum c
 """
 
 import math
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,57 +14,85 @@ from qasmgen.analysis.elimination import Elimination, TooWideError, networks
 from qasmgen.analysis.elimination.means import DrawnSum, Sum
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import ESTIMATE, Options
-from qasmgen.construct.direct.conditionals import Network, TooFewParents
-from qasmgen.construct.programs import estimates
-from qasmgen.construct.programs.direct_starts import fitter_for
-from qasmgen.construct.programs.mean import BIAS_SHARE, by_series, outcome, series_mean, with_window
+from qasmgen.construct.direct.conditionals import BitNetwork, TooFewParents
+from qasmgen.construct.direct.fitting import Fitter
+from qasmgen.construct.programs.direct_starts import fitter_for, least_log_partition
+from qasmgen.construct.programs.mean import (
+    BIAS_SHARE,
+    by_series,
+    known_already,
+    outcome,
+    series_mean,
+    with_window,
+)
 from qasmgen.construct.programs.plan import Plan
-from qasmgen.construct.programs.promises import DEFAULT_CONFIDENCE, assumptions, error_wanted
+from qasmgen.construct.programs.promises import (
+    DEFAULT_CONFIDENCE,
+    assumptions,
+    error_wanted,
+    parents_text,
+)
 from qasmgen.construct.programs.series import series_for
 from qasmgen.ir import signals
 from qasmgen.ir.steps import EstimateMean, PrepareDirect, StartState, Turn
 from qasmgen.model.bit_tables import total_at
 from qasmgen.model.chain import Chain, EnergyChain
-from qasmgen.model.observation import WIDEST_TABLE, bounds
+from qasmgen.model.observation import WIDEST_TABLE, as_one_table, bounds
 
 _LARGEST_TABLE = 1 << WIDEST_TABLE
 _ALWAYS_WHOLE = 8
-_PARENTS = (0, 1, 2, 3, 4, 6, 8, 10, 12, 16)
+"""On so few bits the weights are one table. On more, they are a series in their logarithm."""
+_PARENTS, _MOST_CELLS = (0, 1, 2, 3, 4, 6, 8, 10, 12, 16), 1 << 20
 _EVEN_ENOUGH, _MOST_UNEVEN = 0.35, 1.5
 """Standard deviations of the logarithm of the weight."""
-_PRUNING = 0.002
-_WIDEST_REACH = 12.0
-_DRAWS = 1 << 15
+_MOST_PRUNED = 0.002
+_DRAWS, _DRAWN_MARGIN = 1 << 15, 0.02
+
+
+@dataclass(frozen=True)
+class _Weighing:
+    """A start, the estimate without its window, and the angle to which the clock must read α."""
+
+    start: PrepareDirect
+    step: EstimateMean
+    angle: float
+    is_certain: bool = True
 
 
 def plan(chain: Chain, options: Options) -> Plan:
+    """The program that estimates ln Z."""
     if not isinstance(chain, EnergyChain):
         raise QasmgenError(
             "a transition matrix has no partition function", hint="use --emit sample or --emit mean"
         )
     error, confidence = error_wanted(options), options.confidence or DEFAULT_CONFIDENCE
-    route, assumed = options.start, []
-    if route == "uniform":
-        start = _uniform(chain)
-        draft, angle = _by_table(chain, start, error, knows_mean=False)
+    exact, too_wide = None, None
+    try:
+        exact = Elimination.of(chain).log_partition(chain.beta)
+    except TooWideError as refusal:
+        too_wide = refusal
+    if options.start == "uniform":
+        found = _by_table(chain, _uniform(chain), error, None)
+    elif too_wide and options.gap != ESTIMATE:
+        raise _needs_estimate(too_wide)
     else:
-        start, total = _fitted(chain, options)
-        if isinstance(total, DrawnSum):
-            route, assumed = "fitted", ["weights"]
-        if chain.space.width <= _ALWAYS_WHOLE and not start.hidden:
-            draft, angle = _by_table(chain, start, error, knows_mean=True)
-        else:
-            draft, angle = _by_series(chain, start, total, error)
-    drift = math.sqrt(1 - confidence) / 1000
-    step = with_window(draft, angle, confidence, drift)
-    notes = [f"start: {route}", outcome("ln Z", step, error, confidence, 1.0)]
-    with suppress(TooWideError):
-        Elimination.of(chain)
-        notes.append("variable elimination gives ln Z exactly, so the program is a demonstration")
-    promise = {"error": error, "success": 1.0, "assumed": assumed, "start": route}
-    claims = promise | {"confidence": confidence, "amplifications": step.rounds}
+        found = _fitted(chain, options, exact)
+    drift, assumed = math.sqrt(1 - confidence) / 1000, ["weights"] * (not found.is_certain)
+    step = with_window(found.step, found.angle, confidence, drift)
+    parents = max(len(turn.parents) for turn in found.start.turns)
     return Plan(
-        chain, options, (start, step), claims, (*notes, *assumptions(assumed, options)), drift
+        chain,
+        options,
+        (found.start, step),
+        {"error": error, "success": 1.0, "assumed": assumed}
+        | {"start": options.start, "confidence": confidence},
+        (
+            f"start: {options.start}" + f"; {parents_text(parents)}" * (options.start != "uniform"),
+            outcome("ln Z", step, error, confidence, 1.0),
+            *[known_already("ln Z")] * (exact is not None),
+            *assumptions(assumed, options),
+        ),
+        drift,
     )
 
 
@@ -79,76 +107,102 @@ def _uniform(chain: EnergyChain) -> PrepareDirect:
     return PrepareDirect(0.0, turns, 1.0, _LARGEST_TABLE)
 
 
-def _fitted(chain: EnergyChain, options: Options) -> tuple[PrepareDirect, Sum | DrawnSum]:
-    """The network with the fewest parents whose weights are even, and the weights' logarithm."""
-    fitter = fitter_for(chain, chain.beta, options, _LARGEST_TABLE)
-    width, found, rng = fitter.model.width, [], np.random.default_rng(options.seed)
-    limits = [k for k in _PARENTS if width << k <= 1 << 20]
-    if options.parents is not None:
-        limits = sorted({min(k, options.parents) for k in limits})
-    for limit in limits:
+def _fitted(chain: EnergyChain, options: Options, exact: float | None) -> _Weighing:
+    """From a fitted network whose weights give ln Z. One that misses likely states does not."""
+    fitter, error = fitter_for(chain, chain.beta, options, _LARGEST_TABLE), error_wanted(options)
+    width, hidden = fitter.model.width, len(fitter.model.hidden)
+
+    def start_of(network: BitNetwork, pruned: float) -> PrepareDirect:
+        turns = fitter.pruner(network, pruned).turns(pruned)[0]
+        return PrepareDirect(chain.beta, turns, 1.0, _LARGEST_TABLE, hidden)
+
+    def merit(each: _Weighing) -> float:
+        return each.angle / (sum(len(turn.masks) for turn in each.start.turns) + (1 << width))
+
+    networks_tried = _networks(fitter, options.parents)
+    if width <= _ALWAYS_WHOLE and not hidden:
+        # Pruning may raise the weight of a rare state, which a series can clip and a table cannot.
+        tabled = (_by_table(chain, start_of(each, 0.0), error, exact) for each in networks_tried)
+        if (best := max(tabled, key=merit, default=None)) and best.angle:
+            return best
+    budget = min(_MOST_PRUNED, BIAS_SHARE * error / 4)
+    for network in networks_tried:
+        for pruned in (budget, 0.0) if network.is_exact else (budget,):
+            if found := _by_series(chain, start_of(network, pruned), options, exact):
+                return found
+    more = "raise --parents, " * (options.parents is not None)
+    uniform = "use --start uniform, " * (chain.space.width <= WIDEST_TABLE)
+    raise QasmgenError(
+        "ln Z is estimated from a state that is fitted to the model, and none is near enough",
+        hint=f"{more}{uniform}lower --beta, or use --emit mean --of energy at several betas: "
+        "ln Z falls by the integral of the mean energy over beta",
+    )
+
+
+def _networks(fitter: Fitter, most: int | None) -> Iterator[BitNetwork]:
+    """First those with even weights, by rising number of parents; then the best of the others."""
+    limits = (k if most is None else min(k, most) for k in _PARENTS)
+    uneven = []
+    for limit in dict.fromkeys(k for k in limits if fitter.model.width << k <= _MOST_CELLS):
         for order in (None, fitter.sweep()):
-            with suppress(TooFewParents):
-                logs = fitter.network(order, limit).logs
-                codes = networks.draw(logs, width, _DRAWS // 8, rng)
-                found.append(
-                    (float(np.std(total_at(fitter.target, codes) - total_at(logs, codes))), logs)
-                )
-        if found and min(spread for spread, _ in found) < _EVEN_ENOUGH:
-            break
-    spread, logs = min(found, key=lambda each: each[0], default=(math.inf, []))
-    if spread > _MOST_UNEVEN:
-        raise _too_uneven(chain)
-    # Pruning may raise the weight of a rare state, which a series can clip and a table cannot.
-    budget = _PRUNING * (width > _ALWAYS_WHOLE)
-    turns = fitter.pruner(Network(logs, is_exact=False), budget).turns(budget)[0]
-    logs = networks.log_chances(signals.amplitudes(turns))
-    start = PrepareDirect(chain.beta, turns, 1.0, _LARGEST_TABLE, len(fitter.model.hidden))
-    tables = signals.quantity(chain, None, start, is_whole=False)
-    try:
-        return start, Sum.of(width, logs, tables)
-    except TooWideError as refusal:
-        if options.gap != ESTIMATE:
-            refusal.hint = f"add --gap {ESTIMATE} to have the spread of the weights estimated"
-            raise
-    drawn = DrawnSum(total_at(tables, networks.draw(logs, width, _DRAWS, rng)))
-    annealed = estimates.log_partition(chain, chain.beta, options)
-    if (
-        annealed.value - 4 * annealed.error
-        > drawn.log_mean_exp() + BIAS_SHARE * error_wanted(options) + 0.02
-    ):
-        raise _too_uneven(chain)
-    return start, drawn
+            try:
+                network = fitter.network(order, limit)
+            except TooFewParents:
+                continue
+            if (spread := float(fitter.log_ratios(network).std())) < _EVEN_ENOUGH:
+                yield network
+            elif spread < _MOST_UNEVEN:
+                uneven.append((spread, network))
+            if network.is_exact:
+                return
+    yield from (network for _, network in sorted(uneven, key=lambda each: each[0])[:1])
 
 
 def _by_table(
-    chain: EnergyChain, start: PrepareDirect, error: float, *, knows_mean: bool
-) -> tuple[EstimateMean, float]:
-    """The signal is each weight over the largest. Returns the angle to which α must be read."""
+    chain: EnergyChain, start: PrepareDirect, error: float, exact: float | None
+) -> _Weighing:
+    """The signal is each weight over the largest. With no `exact` ln Z, the start is uniform."""
     ((_, logs),) = signals.quantity(chain, None, start, is_whole=True)
     top, finite = float(logs.max()), logs[logs > -np.inf]
     # Jensen's inequality, or the heaviest state alone, bounds the mean without using Z.
     least = max(len(finite) * math.exp(finite.mean() - top), 1) / logs.size
-    if knows_mean:
-        least = min(math.exp(Elimination.of(chain).log_partition(chain.beta) - top), 1.0)
-    angle = 2 * (math.asin(math.sqrt(least)) - math.asin(math.sqrt(least * math.exp(-error))))
-    if error > 1 or least < 0.5:
-        angle = min(angle, 2 * math.sqrt(least) * -math.expm1(-error / 2))
-    floor = least * math.exp(-2 * error - 1)
-    return EstimateMean(
-        StartState(), 0.5, 0.5, max(floor, 1e-300), 1.0, top, is_logarithm=True
-    ), angle
+    if exact is not None:
+        drawn = networks.log_chances(signals.amplitudes(start.turns))
+        least = min(float(np.exp(logs + as_one_table(drawn)[1] - top).sum()), 1.0)
+        # A state that the start never draws is missing from this mean.
+        error -= abs(top + math.log(least) - exact)
+    angle = 2 * (math.asin(least**0.5) - math.asin((least * math.exp(-max(error, 0))) ** 0.5))
+    floor = least * math.exp(-min(2 * abs(error) + 1, 50))
+    step = EstimateMean(StartState(), 0.5, 0.5, floor, 1.0, top, is_logarithm=True)
+    return _Weighing(start, step, angle)
 
 
 def _by_series(
-    chain: EnergyChain, start: PrepareDirect, total: Sum | DrawnSum, error: float
-) -> tuple[EstimateMean, float]:
+    chain: EnergyChain, start: PrepareDirect, options: Options, exact: float | None
+) -> _Weighing | None:
     """The series follows e^y over a few deviations of y, widened until its bias is small."""
-    (mean, deviation), log_partition = total.moments(), total.log_mean_exp()
-    ends = bounds(signals.quantity(chain, None, start, is_whole=False))
-    reach = max(deviation * (2 + deviation), 0.1)
-    while reach < _WIDEST_REACH:
-        low, high = max(mean - reach, ends[0] - 0.05), min(mean + reach, ends[1] + 0.05)
+    logs, error = networks.log_chances(signals.amplitudes(start.turns)), error_wanted(options)
+    tables, width = signals.quantity(chain, None, start, is_whole=False), len(start.turns)
+    total: Sum | DrawnSum
+    try:
+        total = Sum.of(width, logs, tables)
+    except TooWideError as refusal:
+        if options.gap != ESTIMATE:
+            raise _needs_estimate(refusal) from None
+        rng = np.random.default_rng(options.seed)
+        total = DrawnSum(total_at(tables, networks.draw(logs, width, _DRAWS, rng)))
+    if (log_partition := exact) is None:
+        log_partition = total.log_mean_exp()
+        annealed = least_log_partition(chain, chain.beta, options)
+        if annealed > log_partition + BIAS_SHARE * error + _DRAWN_MARGIN:
+            return None
+    (mean, deviation), (lowest, highest) = total.moments(), bounds(tables)
+    reach, widest = (
+        max(deviation * (2 + deviation), 0.1),
+        min(2 * deviation * (3 + deviation) + 2, 12),
+    )
+    while reach < widest and log_partition - mean < _MOST_UNEVEN**2:
+        low, high = max(mean - reach, lowest - 0.05), min(mean + reach, highest + 0.05)
         centre, half = (low + high) / 2, (high - low) / 2
         wanted = math.exp(log_partition - centre)
         room = -math.expm1(-error) * wanted
@@ -156,14 +210,12 @@ def _by_series(
         limits = wanted * math.exp(-min(2 * error + 1, 50)), series.offset + series.scale
         step = replace(by_series(series, centre, half, limits), is_logarithm=True)
         if abs(series_mean(step, total) - wanted) <= 2 * BIAS_SHARE * room:
-            return step, (1 - 2 * BIAS_SHARE) * room / step.scale
-        reach *= 1.25
-    raise _too_uneven(chain)
+            angle = (1 - 2 * BIAS_SHARE) * room / step.scale
+            return _Weighing(start, step, angle, isinstance(total, Sum))
+        reach *= 1.4
+    return None
 
 
-def _too_uneven(chain: EnergyChain) -> QasmgenError:
-    uniform = ", or use --start uniform" * (chain.space.width <= WIDEST_TABLE)
-    return QasmgenError(
-        "qasmgen found no fitted state near enough to this model to estimate ln Z from it",
-        hint=f"lower --beta{uniform}",
-    )
+def _needs_estimate(refusal: TooWideError) -> TooWideError:
+    refusal.hint = f"add --gap {ESTIMATE}, which estimates the start's weights from random draws"
+    return refusal

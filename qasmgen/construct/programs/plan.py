@@ -88,6 +88,9 @@ class Plan:
         """The manifest's `algorithm`, but for the places of the parts and the list of steps."""
         halves = sum(run.steps for run in self.runs)
         counted = {"half_steps": halves} if isinstance(self.kind, HalfSteps) else {}
+        if "start" in self.claims:
+            estimates = (step for step in self.steps if isinstance(step, ir.EstimateMean))
+            counted["amplifications"] = sum(step.rounds for step in estimates)
         return {"steps": self.walk_steps, **counted, **self.claims}
 
     def ancillas(self, block: Block) -> int:

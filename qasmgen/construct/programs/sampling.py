@@ -2,13 +2,19 @@
 
 from qasmgen.base.options import Options
 from qasmgen.construct.programs.plan import Plan
-from qasmgen.construct.programs.promises import assumptions, error_wanted, steps_text
+from qasmgen.construct.programs.promises import (
+    assumptions,
+    error_wanted,
+    forbidden_text,
+    steps_text,
+)
 from qasmgen.construct.programs.starts import start_for
 from qasmgen.ir.steps import ReadOut, filter_runs
 from qasmgen.model.chain import Chain, EnergyChain
 
 
 def plan(chain: Chain, options: Options) -> Plan:
+    """The program that prepares |π⟩ and, unless it is `state`, measures it."""
     error, measures = error_wanted(options), options.emit != "state"
     start = start_for(chain, options, error, is_coherent=not measures)
     law = "Gibbs" if isinstance(chain, EnergyChain) else "stationary"
@@ -25,7 +31,13 @@ def plan(chain: Chain, options: Options) -> Plan:
         options,
         (*start.steps, ReadOut()) if measures else start.steps,
         {"error": error, "success": success, "assumed": start.assumed} | start.claims,
-        (doing + start.summary, *start.notes, outcome, *assumptions(start.assumed, options)),
+        (
+            doing + start.summary,
+            *start.notes,
+            outcome,
+            *forbidden_text(chain, options),
+            *assumptions(start.assumed, options),
+        ),
         start.rounding_room,
         start.too_long,
     )

@@ -14,7 +14,13 @@ from qasmgen.construct.programs.cooling import coolable
 from qasmgen.construct.programs.gaps import check_reach
 from qasmgen.construct.programs.half_steps import steps_for
 from qasmgen.construct.programs.plan import Plan
-from qasmgen.construct.programs.promises import assumptions, error_wanted, given, steps_text
+from qasmgen.construct.programs.promises import (
+    assumptions,
+    error_wanted,
+    forbidden_text,
+    given,
+    steps_text,
+)
 from qasmgen.construct.programs.starts import start_for
 from qasmgen.construct.programs.steps import TYPICAL_ANGLE
 from qasmgen.construct.programs.targets import low_energy, marked
@@ -26,6 +32,7 @@ _LOOSEST_ERROR = 0.1
 
 
 def plan(chain: Chain, options: Options) -> Plan:
+    """The program that finds a state of energy at most `--below`, or one that is `--marked`."""
     # The preparation and the reflections may each move the state by `allowance`. Those that are
     # sought keep an amplitude above 0.57, so among them the two come to less than `error`.
     error = error_wanted(options)
@@ -63,10 +70,12 @@ def plan(chain: Chain, options: Options) -> Plan:
         steps,
         promise | claims | {"rounds": [] if too_long else list(map(list, turns))},
         (
-            f"searches in {steps_text(steps)}; {start.summary}, rounds: {rounds:,}, "
-            f"probability of the states sought: {sought.chance:.3g}",
+            f"searches in {steps_text(steps)}; " * bool(start.gap) + start.summary,
+            f"{rounds:,} round{'s' * (rounds != 1)} of amplification; the states sought have "
+            f"probability {sought.chance:.3g}",
             *start.notes,
             f"a shot that counts {sought.promise}; {share}",
+            *forbidden_text(chain, options),
             *assumptions(assumed, options),
         ),
         start.rounding_room,

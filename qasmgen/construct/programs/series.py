@@ -18,7 +18,7 @@ _REST_OF_A_ROUND = 2
 
 
 @dataclass(frozen=True)
-class Series:
+class FourierSeries:
     """offset + scale · Σ_j weights[j] cos((2j + 1) · frequency · u + phases[j])."""
 
     frequency: float
@@ -32,7 +32,7 @@ class Series:
         return self.scale * (_REST_OF_A_ROUND + len(self.weights).bit_length())
 
 
-def series_for(function: Callable[[Floats], Floats], tolerance: float) -> Series:
+def series_for(function: Callable[[Floats], Floats], tolerance: float) -> FourierSeries:
     """The cheapest series found that is within `tolerance` of `function` for u from −1 to 1."""
     values = function(_POINTS)
     offset, found = float(values.max() + values.min()) / 2, []
@@ -47,7 +47,9 @@ def series_for(function: Callable[[Floats], Floats], tolerance: float) -> Series
                     terms = fit[:count] - 1j * fit[count:]
                     scale = float(np.abs(terms).sum())
                     weights, phases = (np.abs(terms) / scale).tolist(), np.angle(terms).tolist()
-                    found.append(Series(frequency, tuple(weights), tuple(phases), offset, scale))
+                    found.append(
+                        FourierSeries(frequency, tuple(weights), tuple(phases), offset, scale)
+                    )
                     break
     if not found:
         raise QasmgenError(

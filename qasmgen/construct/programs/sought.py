@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,49 +15,87 @@ from qasmgen.ir.nodes import Borrow, Named, Node, Toggle, seq, within
 from qasmgen.ir.steps import LowEnergy, MarkedStates, StateSet
 from qasmgen.model.chain import Chain, EnergyChain
 from qasmgen.model.energy import Energy
+from qasmgen.model.enumeration import has_at_most, state_codes, state_levels
+from qasmgen.model.matrices import MOST_STATES
+from qasmgen.model.space import Space
+from qasmgen.model.weights import narrowed
+
+_WIDEST_UNROUNDED = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Tests:
+class SoughtTest:
+    """The two uses that a search makes of its test."""
+
     phase: Callable[[float], Node]
     """Turns the states that are not sought by an angle, but for a global phase."""
     flag: Node
     """Inverts `clock[0]` on the states that are not sought."""
 
 
-def tests_for(states: StateSet, chain: Chain, wires: Wires) -> Tests:
+def sought_test(states: StateSet, chain: Chain, wires: Wires) -> SoughtTest:
+    """The test of whether `sys` is among `states`: a list of marks, or a sum and its sign."""
     if isinstance(states, MarkedStates):
         return _by_marks(states, wires)
     assert isinstance(chain, EnergyChain) and states.comparator
-    level, width = _level_and_width(states, chain.energy)
+    energy, level, width = _comparison(states, chain.space, chain.energy)
     total = wires.scratch.take(width)
     # Half the range more inverts the sign bit, which is then 1 where the energy is too high.
     offset = np.array((1 << width - 1) - level - 1, dtype=object)
-    adding = add_levels(chain.energy, wires.sys, total, wires.scratch)
+    adding = add_levels(energy, wires.sys, total, wires.scratch)
     frame = Named(states.comparator, seq(gates.x(total[unpack(offset, width)]), adding))
-    return Tests(
+    return SoughtTest(
         lambda angle: Borrow(total, within(frame, gates.rz(angle, total[-1]))),
         Borrow(total, within(frame, gates.cx(total[-1], wires.clock[0]))),
     )
 
 
 def work_to_test(states: StateSet, chain: Chain) -> int:
+    """The fewest work qubits that `sought_test` needs."""
     if isinstance(states, MarkedStates):
         return 0
     assert isinstance(chain, EnergyChain)
-    width = _level_and_width(states, chain.energy)[1]
-    return width + least_adder_work(chain.energy, width)
+    energy, _, width = _comparison(states, chain.space, chain.energy)
+    return width + least_adder_work(energy, width)
 
 
-def _level_and_width(states: LowEnergy, energy: Energy) -> tuple[int, int]:
-    """The highest level sought, and the bits of (level − that − 1) in two's complement."""
+@lru_cache(maxsize=1)
+def _comparison(states: LowEnergy, space: Space, energy: Energy) -> tuple[Energy, int, int]:
+    """The energy to add up, its highest level sought, and the bits of (level − that − 1)."""
     lowest, highest = energy.level_range
     level = min(math.floor((states.below - energy.offset) / energy.unit), highest)
-    return level, bits_for(max(level + 1 - lowest, highest - level)) + 1
+    if bits_for(highest - lowest) > _WIDEST_UNROUNDED and has_at_most(space, MOST_STATES):
+        energy, level = _coarsest(space, energy, level)
+        lowest, highest = energy.level_range
+    return energy, level, bits_for(max(level + 1 - lowest, highest - level)) + 1
 
 
-def _by_marks(states: MarkedStates, wires: Wires) -> Tests:
+def _coarsest(space: Space, energy: Energy, level: int) -> tuple[Energy, int]:
+    """Rounds the weights as far as leaves every state on its own side of the threshold.
+
+    Real weights have some 50 bits, of which a search needs only those that tell its states apart.
+    """
+    levels, codes = state_levels(space, energy), state_codes(space)
+    are_sought = np.asarray(levels <= level, dtype=np.bool_)
+    if are_sought.all():
+        return energy, level
+    last = int(levels[are_sought].max())
+    for shift in range((int(levels[~are_sought].min()) - last).bit_length(), 0, -1):
+        groups = (
+            replace(terms, weights=narrowed((terms.weights >> shift - 1) + 1 >> 1))
+            for terms in energy.groups
+        )
+        coarse = Energy(tuple(t.take(t.weights != 0) for t in groups if t.weights.any()))
+        # Rounding cannot carry a state across from farther away than this.
+        is_near = np.abs(levels - last) <= (energy.term_count + 1) << shift
+        found = coarse.levels(unpack(codes[is_near], space.width))
+        if (top := int(found[are_sought[is_near]].max())) < found[~are_sought[is_near]].min():
+            return coarse, top
+    return energy, level
+
+
+def _by_marks(states: MarkedStates, wires: Wires) -> SoughtTest:
     flag, codes = int(wires.clock[0]), unpack(np.array(states.states), len(wires.sys))
     toggles = (Toggle(wires.sys, code, flag) for code in codes)
     flip = Named("flag_unmarked", seq(*toggles, gates.x(flag)))
-    return Tests(lambda angle: seq(flip, gates.rz(angle, flag), flip), flip)
+    return SoughtTest(lambda angle: seq(flip, gates.rz(angle, flag), flip), flip)

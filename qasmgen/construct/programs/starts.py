@@ -10,7 +10,7 @@ from qasmgen.construct.programs import direct_starts, limits
 from qasmgen.construct.programs.coherent import amplified_stages
 from qasmgen.construct.programs.cooling import Outset, cool, coolable, is_too_coarse
 from qasmgen.construct.programs.gaps import Gap, gap_of, symmetry_used
-from qasmgen.construct.programs.promises import given
+from qasmgen.construct.programs.promises import given, parents_text
 from qasmgen.ir.steps import PrepareStationary, PrepareUniform, Step
 from qasmgen.model.chain import Chain, EnergyChain, MatrixChain
 
@@ -43,24 +43,23 @@ def start_for(chain: Chain, options: Options, error: float, *, is_coherent: bool
     """A start within `error` of |π⟩, by the route `options.start`. If coherent, it is unitary."""
     if options.start == "direct":
         return _direct(chain, options, error, clears=is_coherent)
-    if isinstance(chain, MatrixChain) and options.emit == "search" and options.start is None:
+    if isinstance(chain, MatrixChain) and options.emit == "search" and options.start != "fitted":
         return _stationary(chain, options, error)
     return _annealed(coolable(chain, options), options, error, is_coherent)
 
 
 def _direct(chain: Chain, options: Options, error: float, *, clears: bool) -> Start:
-    room = options.precision * (options.basis == "clifford+t") + 1e-3 * error
+    room = min(options.precision, error / 2) * (options.basis == "clifford+t") + 1e-3 * error
     # A distance √(1 − F) is the sine of an angle, whose chord is the distance in norm.
-    sine = math.sin(2 * math.asin(max(error - room, 0) / 2)) if clears else max(error - room, 0)
+    sine = math.sin(2 * math.asin((error - room) / 2)) if clears else error - room
     step, is_certain = direct_starts.within(chain, options, min(sine, 0.9), clears=clears)
     distance = math.sqrt(step.infidelity)
-    how_near = "exactly" if distance < 1e-6 else f"to within {distance:.3g}"
+    how_near = f"within {distance:.3g} of |π⟩" if step.infidelity else "exact"
     parents = max(len(turn.parents) for turn in step.turns)
     manner = "exactly" if is_certain else "as closely, by drawing from the same tables"
     return Start(
         (step,),
-        f"start: direct, {how_near}; no rotation reads more than {parents} "
-        f"bit{'s' * (parents != 1)}",
+        f"start: direct, {how_near}; {parents_text(parents)}",
         {"start": "direct", "fidelity": 1 - step.infidelity},
         [] if is_certain else ["fidelity"],
         room,
@@ -69,9 +68,10 @@ def _direct(chain: Chain, options: Options, error: float, *, clears: bool) -> St
 
 
 def _annealed(chain: EnergyChain, options: Options, error: float, is_coherent: bool) -> Start:
-    assumed, claims = given(options, "gap", "schedule"), dict[str, Any]()
+    assumed = given(options, "gap", "schedule")
+    claims: dict[str, Any] = {"start": options.start or "uniform"}
     opening: Step = PrepareUniform()
-    outset, summary = Outset(), ""
+    outset, summary = Outset(), "start: uniform; " * bool(options.start)
     if options.start == "fitted":
         opening, is_certain = direct_starts.fitted(chain, options)
         outset = Outset(opening.beta or 0.0, math.asin(math.sqrt(opening.infidelity)))
@@ -81,8 +81,6 @@ def _annealed(chain: EnergyChain, options: Options, error: float, is_coherent: b
         summary = f"start: fitted at beta {outset.beta:.3g}, fidelity {claims['fidelity']:.3g}; "
     elif chain.space.requirements:
         opening = direct_starts.uniform_over_allowed(chain, options)
-    if options.start:
-        claims["start"], summary = options.start, summary or "start: uniform; "
     route = (amplified_stages if is_coherent else cool)(chain, options, outset, error)
     symmetry, count = symmetry_used(chain, options), sum(route.schedule.times)
     manner = " with amplification between them" * bool(route.schedule.rounds)
@@ -112,5 +110,5 @@ def _stationary(chain: MatrixChain, options: Options, error: float) -> Start:
             hint="leave --schedule out",
         )
     gap = gap_of(chain, options)
-    summary, claims = f"gap: {gap.one_sided:.3g}", {"gaps": [gap.one_sided]}
+    summary, claims = f"gap: {gap.one_sided:.3g}", {"start": "uniform", "gaps": [gap.one_sided]}
     return Start((PrepareStationary(),), summary, claims, given(options, "gap"), error, gap)

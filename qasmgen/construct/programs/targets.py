@@ -6,21 +6,25 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from qasmgen.analysis.elimination import Elimination, TooWideError
 from qasmgen.base.errors import QasmgenError, printable
 from qasmgen.base.numerals import decimal_text
 from qasmgen.base.options import ESTIMATE, Options
 from qasmgen.construct.programs import estimates
 from qasmgen.construct.programs.amplification import chance_used
-from qasmgen.construct.programs.levels import Levels
+from qasmgen.construct.programs.levels import LevelCounts
 from qasmgen.ir.steps import LowEnergy, MarkedStates, StateSet
 from qasmgen.model import matrices
 from qasmgen.model.chain import EnergyChain, MatrixChain
 
 _MOST_LISTED = 6
+_DRAWS, _MOST_DRAWN_BITS = 1 << 16, 1 << 24
 
 
 @dataclass(frozen=True, eq=False)
-class Target:
+class SoughtStates:
+    """The states that a search is for, with the words and manifest keys that describe them."""
+
     states: StateSet
     chance: float
     """Their probability under π, or a lower bound on it."""
@@ -28,7 +32,9 @@ class Target:
     claims: dict[str, str | None] = field(default_factory=dict)
 
 
-def low_energy(chain: EnergyChain, options: Options, check_reach: Callable[[], object]) -> Target:
+def low_energy(
+    chain: EnergyChain, options: Options, check_reach: Callable[[], object]
+) -> SoughtStates:
     """The states whose exact, unrounded energy is at most `--below`."""
     if options.marked is not None:
         raise QasmgenError(
@@ -42,7 +48,7 @@ def low_energy(chain: EnergyChain, options: Options, check_reach: Callable[[], o
             "assignment or --below -500 for a cut of 500",
         )
     check_reach()
-    energy, given, levels = chain.energy, options.overlap, Levels.of(chain)
+    energy, given, levels = chain.energy, options.overlap, LevelCounts.of(chain)
     level = min(math.floor((options.below - energy.offset) / energy.unit), energy.level_range[1])
     if level < (lowest := int(levels.levels[0]) if levels else energy.level_range[0]):
         raise QasmgenError(
@@ -50,7 +56,7 @@ def low_energy(chain: EnergyChain, options: Options, check_reach: Callable[[], o
             hint=f"give --below {decimal_text(energy.value(lowest))} or more",
         )
     if given == ESTIMATE:
-        chance = estimates.overlap(chain, level, options)
+        chance = _drawn_chance(chain, level, options) or estimates.overlap(chain, level, options)
     elif levels is None:
         assert given is not None
         chance = float(given)
@@ -58,10 +64,23 @@ def low_energy(chain: EnergyChain, options: Options, check_reach: Callable[[], o
         chance = chance_used(float(levels.chances(chain.beta)[levels.levels <= level].sum()), given)
     states = LowEnergy(options.below)
     promise = f"has energy at most {decimal_text(energy.value(level))}"
-    return Target(states, chance, promise, {"comparator": states.comparator})
+    return SoughtStates(states, chance, promise, {"comparator": states.comparator})
 
 
-def marked(chain: MatrixChain, options: Options) -> Target:
+def _drawn_chance(chain: EnergyChain, level: int, options: Options) -> float:
+    """The share of exact draws that are sought, less two standard errors. It is 0 if unknown."""
+    count, space = min(_DRAWS, _MOST_DRAWN_BITS // chain.space.width), chain.space
+    try:
+        values = Elimination.of(chain).draw(chain.beta, count, options.seed)
+    except TooWideError:
+        return 0.0
+    owners = space.holders(np.arange(space.width))
+    codes = values[:, owners] >> np.arange(space.width) - space.starts[owners] & 1 == 1
+    hits = int((chain.energy.levels(codes) <= level).sum())
+    return max(hits - 2 * math.sqrt(hits * (1 - hits / count) + 1), 0) / count
+
+
+def marked(chain: MatrixChain, options: Options) -> SoughtStates:
     """The states of a transition matrix that `--marked` names."""
     numbers = {str(label): number for number, label in enumerate(chain.state_labels)}
     example = printable(chain.state_labels[-1])
@@ -90,4 +109,4 @@ def marked(chain: MatrixChain, options: Options) -> Target:
     states = np.unique([numbers[label] for label in labels])
     chance = float((matrices.stationary_amplitudes(chain)[states] ** 2).sum())
     sought = MarkedStates(tuple(states.tolist()))
-    return Target(sought, chance_used(chance, options.overlap), "is a marked state")
+    return SoughtStates(sought, chance_used(chance, options.overlap), "is a marked state")

@@ -21,13 +21,13 @@ _OFFSETS = 256
 
 
 @dataclass(frozen=True)
-class Window:
+class ClockWindow:
     amplitudes: tuple[float, ...]
     length: int
     bits: int
 
 
-def shortest_window(distance: float, miss: float) -> Window:
+def shortest_window(distance: float, miss: float) -> ClockWindow:
     """Reads any phase to within `distance`, except with a chance of at most `miss`."""
     if miss < _LEAST_MISS:
         raise QasmgenError(
@@ -41,7 +41,7 @@ def shortest_window(distance: float, miss: float) -> Window:
             tread = 1 << max(bits - coarse_bits, 0)
             amplitudes = _slepian(length // tread, distance * tread)
             if _least_chance(amplitudes, tread, bits + _EXTRA_BITS, distance) >= 1 - miss:
-                return Window(tuple(amplitudes.tolist()), length, bits + _EXTRA_BITS)
+                return ClockWindow(tuple(amplitudes.tolist()), length, bits + _EXTRA_BITS)
         length += max(1 << bits_for(length + 1) >> 4, 2)
     raise QasmgenError(
         f"this error needs a clock of more than {_MOST_BITS} qubits", hint="raise --error"

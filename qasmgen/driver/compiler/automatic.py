@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import TypeVar
 
+from qasmgen.analysis.elimination import TooWideError
 from qasmgen.base import progress
 from qasmgen.base.catalogue import EMITS, METHODS
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import ESTIMATE, Options
+from qasmgen.construct.direct.conditionals import TooFewParents
+from qasmgen.construct.direct.search import TooFar
 from qasmgen.construct.methods import selection
 from qasmgen.construct.programs.direct_starts import filter_price, prices_for
 from qasmgen.construct.programs.gaps import out_of_reach
@@ -16,6 +19,7 @@ from qasmgen.driver.compiler.choice import cost_of
 from qasmgen.driver.compiler.job import Job
 from qasmgen.ir.steps import PrepareDirect
 from qasmgen.model.chain import Chain, EnergyChain
+from qasmgen.model.factors import TableTooLargeError
 
 _TOO_CLOSE = 1.25
 """Programs whose abridged costs are within this factor of the least are built, and counted."""
@@ -29,6 +33,7 @@ _Result = TypeVar("_Result")
 
 
 def job_for(chain: Chain, options: Options) -> Job:
+    """The cheapest way to compile the program that the options leave open."""
     return cheapest(rivals(chain, options))
 
 
@@ -36,23 +41,40 @@ def rivals(chain: Chain, options: Options) -> list[Job]:
     """The program, planned for each start, chain and method that the options leave open."""
     is_open = options.start == "auto" or (EMITS[options.emit].chooses_start and not options.start)
     start = "direct" if is_open else options.start
-    if start == "direct" and not is_open and options.method != "auto":
+    may_walk = EMITS[options.emit].may_walk and options.start != "direct"
+    _check_start(options, start, may_walk)
+    if may_walk and start != "direct":
+        try:
+            return _with_a_walk(chain, options)
+        except QasmgenError as refusal:
+            if not start and chain.space.requirements and "gap" in refusal.cause:
+                refusal.hint = f"{refusal.hint}; or use --start auto, which may need no walk"
+            raise
+    without_walk = options.but(start=start, method="auto")
+    if may_walk and isinstance(chain, EnergyChain) and not options.couplings:
+        return _by_every_start(chain, options, without_walk)
+    return [Job.of(chain, without_walk)]
+
+
+def _check_start(options: Options, start: str | None, may_walk: bool) -> None:
+    """Refuses the options that the start asked for would silently ignore."""
+    of_the_walk = {
+        "--method": options.method != "auto",
+        "--gap G": isinstance(options.gap, float),
+        "--schedule": options.schedule not in (None, ESTIMATE),
+    }
+    if not may_walk and (name := next(filter(of_the_walk.get, of_the_walk), None)):
+        subject = "--start direct" if options.start == "direct" else f"--emit {options.emit}"
         raise QasmgenError(
-            "--start direct uses no walk, so --method has no meaning",
-            hint="leave --method out, or use --start fitted",
+            f"{subject} uses no walk, so {name} has no meaning", hint=f"leave {name} out"
         )
     if options.couplings and start != "direct":
         raise QasmgenError("--couplings is for a direct start", hint="use --start direct")
     if options.parents is not None and start in (None, "uniform"):
         raise QasmgenError(
-            "--parents is for a direct or a fitted start", hint="use --start auto, or leave it out"
+            "--parents is for a direct or a fitted start",
+            hint="use --start auto, or leave --parents out",
         )
-    if start != "direct" and options.emit != "partition":
-        return _with_a_walk(chain, options)
-    without_walk = options.but(start=start, method="auto")
-    if not is_open or options.emit == "partition" or not isinstance(chain, EnergyChain):
-        return [Job.of(chain, without_walk)]
-    return _by_every_start(chain, options, without_walk)
 
 
 def _by_every_start(chain: EnergyChain, options: Options, without_walk: Options) -> list[Job]:
@@ -60,35 +82,33 @@ def _by_every_start(chain: EnergyChain, options: Options, without_walk: Options)
     jobs, refusals = list[Job](), list[QasmgenError]()
     try:
         jobs.append(direct := Job.of(chain, without_walk))
-        if options.couplings or _price_of_turns(direct) <= filter_price(chain, options):
+        if _price_of_turns(direct) <= filter_price(chain, options):
             check_width(direct.whole.circuit.width, options)
             return jobs
-    except QasmgenError as refusal:
-        if options.couplings:
-            raise
-        refusals.append(refusal)
+    except (TooWideError, TooFar, TooFewParents, TableTooLargeError, TooWide):
+        pass
     for start in ("fitted", "uniform"):
-        routed = options.but(start=start)
-        if options.gap == ESTIMATE:
-            # What needs no estimate takes none.
-            routed = (
-                routed.but(gap=None)
-                if "gap" not in out_of_reach(chain, routed.but(gap=None))
-                else routed
-            )
-            if "schedule" in out_of_reach(chain, routed):
-                routed = routed.but(schedule=ESTIMATE)
+        routed = options.but(start=start, parents=options.parents if start == "fitted" else None)
         try:
-            jobs += _with_a_walk(chain, routed.but(parents=None) if start == "uniform" else routed)
+            jobs += _with_a_walk(chain, _with_needed_estimates(chain, routed))
         except QasmgenError as refusal:
             refusals.append(refusal)
             continue
         if len(jobs[-1].plan.betas) == 1 and chain.space.width > _SMALL:
             break
     if not jobs:
-        is_only_warm = options.schedule is not None
-        raise refusals[-1 if is_only_warm else 1]
+        # A fitted start refuses any schedule, which says nothing of why the other start failed.
+        raise refusals[isinstance(options.schedule, int | tuple)]
     return jobs
+
+
+def _with_needed_estimates(chain: EnergyChain, options: Options) -> Options:
+    """Under `--start auto`, `--gap estimate` allows every estimate, and forces none."""
+    if options.gap != ESTIMATE:
+        return options
+    needed = out_of_reach(chain, options.but(gap=None))
+    schedule = ESTIMATE if "schedule" in needed else options.schedule
+    return options.but(gap=ESTIMATE if "gap" in needed else None, schedule=schedule)
 
 
 def _price_of_turns(job: Job) -> float:
@@ -114,7 +134,7 @@ def _with_a_walk(chain: Chain, options: Options) -> list[Job]:
 
 
 def cheapest(jobs: list[Job]) -> Job:
-    """A program that can be written goes before any that cannot."""
+    """The job whose circuit costs least. One that can be written goes before any that cannot."""
     if len(jobs) == 1:
         return jobs[0]
     rough = _those_that_can("Pricing", lambda job: cost_of(job.abridged(1), job.options), jobs)
