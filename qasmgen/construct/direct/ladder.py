@@ -11,6 +11,7 @@ and each term is charged the CX that it adds to the path through the sets.
 import math
 import operator
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 
@@ -25,15 +26,20 @@ _NOISE = 1e-12
 
 @dataclass(frozen=True)
 class TurnPrices:
-    """What one CX and one rotation cost, in the basis that the circuit is compiled for."""
+    """What the parts of a turn cost, in CX gates."""
 
-    cx: float
     rotation: float
+    parent: float = 0.0
+    """The swaps that bring one more parent near, on a device whose qubits are not all coupled."""
 
     def of(self, path: tuple[int, ...]) -> float:
         """The price of a turn whose rotations have these masks, in this order."""
         steps = sum(map(int.bit_count, map(operator.xor, path, (*path[1:], 0))))
-        return self.cx * steps + self.rotation * len(path)
+        return self.total(steps, len(path), reduce(operator.or_, path, 0))
+
+    def total(self, cx: int, rotations: int, parents: int) -> float:
+        """`parents` is the mask of all the bits that the turn reads."""
+        return cx + self.rotation * rotations + self.parent * parents.bit_count()
 
 
 @dataclass(frozen=True)
@@ -105,7 +111,7 @@ class Ladder:
         basis, path, rungs = np.empty((most, size)), [0], [Rung((), 0.0, loss)]
         # For each mask, the CX that it would add just before each stop of the path.
         detours, stops, length = np.empty((most + 1, size), np.int8), [0], 0
-        detours[0], has_constant = sizes, False
+        detours[0], has_constant, read = sizes, False, 0
         for done in range(most):
             is_open &= norms > 1e-13 * gram[0]
             if loss <= floor or not is_open.any():
@@ -113,7 +119,7 @@ class Ladder:
             added = detours[: len(stops)].min(axis=0)
             gains = is_open * overlaps**2 / np.where(is_open, norms, 1) / 4
             # Rounding keeps the choice among equals from depending on the last digits.
-            merits = (gains / (prices.cx * added + prices.rotation)).astype(np.float32)
+            merits = (gains / (added + prices.rotation)).astype(np.float32)
             if gains[mask := int(merits.argmax())] < 1e-28:
                 break
             root = math.sqrt(norms[mask])
@@ -132,8 +138,8 @@ class Ladder:
                 path.insert(place, mask)
                 stops.append(mask)
                 length += int(added[mask])
-            has_constant |= not mask
-            price = prices.cx * length + prices.rotation * (done + 1)
+            has_constant, read = has_constant or not mask, read | mask
+            price = prices.total(length, done + 1, read)
             rungs.append(Rung(tuple(path if has_constant else path[:-1]), price, loss))
         return rungs
 

@@ -10,7 +10,7 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.construct.direct.conditionals import BitNetwork, TooFewParents
 from qasmgen.construct.direct.fitting import Fit, Fitter
 from qasmgen.construct.direct.pruning import Pruner
-from qasmgen.construct.direct.routing import Device
+from qasmgen.construct.direct.routing import Device, local_orders
 from qasmgen.model.bit_tables import Scope
 
 MOST_PARENTS = 20
@@ -38,9 +38,10 @@ def within(
 ) -> Fit:
     """The cheapest fit with √(1 − F) ≤ `distance`. Raises `TooFar` or `TooWideError`."""
     width, allowed = fitter.model.width, distance**2 * (distance >= FINEST_PRUNED)
-    count = max(min(300 // width, 8), 2) * (3 if device else 1)
+    count = max(min(300 // width, 8), 2)
     try:
         orders: list[list[Scope] | None] = [*fitter.orders(count)]
+        orders += local_orders(fitter) if device else []
     except TooWideError:
         if not may_estimate:
             raise

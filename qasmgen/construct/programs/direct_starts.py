@@ -14,9 +14,9 @@ from qasmgen.base.options import ESTIMATE, Options
 from qasmgen.construct.direct import search
 from qasmgen.construct.direct.fitting import Fit, Fitter
 from qasmgen.construct.direct.ladder import TurnPrices
-from qasmgen.construct.direct.routing import Device
-from qasmgen.construct.methods.forecast import price
+from qasmgen.construct.direct.routing import Device, reordered
 from qasmgen.construct.programs import estimates
+from qasmgen.ir.prices import PRICES
 from qasmgen.ir.steps import PrepareDirect
 from qasmgen.model.bit_tables import bit_model
 from qasmgen.model.chain import Chain, EnergyChain, beta_of
@@ -36,8 +36,9 @@ _TURNS_OF_A_FILTER = 16
 
 
 def prices_for(options: Options) -> TurnPrices:
-    """The prices by which turns are chosen. In the `cx` basis, a rotation only breaks ties."""
-    return TurnPrices(1.0, 0.3 if options.basis == "cx" else price(rotations=1))
+    """The prices by which turns are chosen. A term is never free, even where only CX count."""
+    listed = PRICES[options.basis]
+    return TurnPrices(max(listed.rotation / listed.cx, 0.3), 3.0 * bool(options.couplings))
 
 
 def filter_price(chain: Chain, options: Options) -> float:
@@ -157,6 +158,7 @@ def _within(
         except QasmgenError as refusal:
             refusals.append(refusal)
             continue
+        fit = replace(fit, turns=reordered(fit.turns)) if device else fit
         has_sums = bool(fitter.model.hidden) and options.optimize == "qubits"
         is_over = fitter.model.width > (options.max_qubits or math.inf)
         merit = is_over, fit.price * (_WORTH_OF_NO_SUMS if has_sums else 1)
