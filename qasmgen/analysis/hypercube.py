@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from qasmgen.base.arrays import Floats, sum_by
-from qasmgen.base.loops.jit import compile_loop
+from qasmgen.base.loops.kernels import Kernel
 from qasmgen.model.acceptance import Tabulated
 from qasmgen.model.chain import Chain, EnergyChain, RandomScan
 from qasmgen.model.enumeration import state_levels
@@ -96,4 +96,4 @@ def _subtract_couplings(
 
 @cache
 def _compiled_loop() -> Callable[[Floats, Floats, Floats, int, int], None]:
-    return compile_loop(_subtract_couplings)
+    return Kernel(_subtract_couplings)

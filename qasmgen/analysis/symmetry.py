@@ -16,7 +16,7 @@ from qasmgen.model.chain import Chain, EnergyChain, RandomScan, SystematicScan
 from qasmgen.model.energy import Energy
 from qasmgen.model.enumeration import state_codes
 from qasmgen.model.moves import Flip, Move, Moves, Swap
-from qasmgen.model.space import FixedOnes, Space
+from qasmgen.model.space import Space
 
 _MOST_COLOURS = 1 << 8
 
@@ -82,8 +82,7 @@ def _symmetry(space: Space, energy: Energy, moves: Moves | None) -> Symmetry | N
         or not 2 <= space.moduli[0] <= _MOST_COLOURS
     ):
         return None
-    counted = [each for each in space.constraints if isinstance(each, FixedOnes)]
-    if any(2 * each.ones != len(each.variables) for each in counted):
+    if not all(each.survives(np.roll(np.arange(each.modulus), 1)) for each in space.constraints):
         return None
     symmetry = Symmetry(space.moduli[0])
     holds = symmetry.keeps(space, energy) and (moves is None or _keeps_moves(symmetry, moves))

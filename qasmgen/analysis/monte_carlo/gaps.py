@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from qasmgen.analysis.ergodicity import irreducible_by_moves
-from qasmgen.analysis.monte_carlo.hunting import has_slower_mode
+from qasmgen.analysis.monte_carlo.hunting import TrapHunt
 from qasmgen.analysis.monte_carlo.observables import Observables
 from qasmgen.analysis.monte_carlo.population import Allowance, Model, Population, model_of
 from qasmgen.analysis.monte_carlo.relaxation import slowest_rate
@@ -29,6 +29,8 @@ _FINE_RATE = 0.2
 """For each sample. Below it, longer walks with rarer samples say more."""
 _COOLING_SWEEPS = 64
 _FROZEN = 0.02
+_HUNTING_SHARE = 0.5
+"""The search for traps may take this much work again, beyond the allowance of the walks."""
 _PIECES = 8
 _MEASURED_BETAS = 4
 
@@ -104,6 +106,7 @@ def _gap(
     cooling = _WALKERS * _COOLING_SWEEPS * model.sweep_seconds / 4
     if reading + walking + cooling > allowance.left or not model.resolves(chain.beta):
         return None
+    hunting = _HUNTING_SHARE * allowance.left
     population = Population(model, _hot_and_cold(model, rng, allowance), rng, allowance)
     while True:
         left = allowance.left
@@ -122,13 +125,15 @@ def _gap(
         stride = int(stride * growth)
     if rate is None:
         return None
-    tries = step * max(stride / rate.value, _least_time(chain, states))
-    if has_slower_mode(model, moves, chain.beta, tries, (states, levels), symmetric, rng):
+    rate = Estimate(rate.value / stride, rate.error / stride)
+    if not symmetric and (least := _least_time(chain, states)) * -math.expm1(-rate.value) > 1:
+        rate = Estimate(-math.log1p(-1 / least), rate.error)
+    hunt = TrapHunt(model, moves, chain.beta, observables, states, levels, rng)
+    seconds_a_step = walking / (_WALKERS * 1.5 * samples * stride)
+    if (rate := hunt.slowest(rate, seconds_a_step, Allowance(hunting))) is None:
         return None
-    gap, share = -math.expm1(-rate.value / stride), 0.5 if chain.lazy else 1.0
-    if not symmetric:
-        gap = min(gap, 1 / max(_least_time(chain, states), 1e-9))
-    return Estimate(share * gap, share * (1 - gap) * rate.error / stride)
+    gap, share = -math.expm1(-rate.value), 0.5 if chain.lazy else 1.0
+    return Estimate(share * gap, share * (1 - gap) * rate.error)
 
 
 def _least_time(chain: EnergyChain, states: Bits) -> float:

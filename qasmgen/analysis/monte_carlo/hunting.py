@@ -1,83 +1,158 @@
 """Looks for what a run would miss: a narrow well, a phase that cooling skips, or a rare trap.
 
-Walkers are put where the model's own terms point. If they stay unlike the run's own walkers, the
-run has not seen the whole model, and its figures are withheld.
+Walkers are put in the states of `suspects.py`. If they behave unlike the run's own walkers, the
+run has not seen the whole model, and its figures are corrected or withheld.
 """
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
+from qasmgen.analysis.monte_carlo.observables import Observables
 from qasmgen.analysis.monte_carlo.population import Allowance, Model, Population
+from qasmgen.analysis.monte_carlo.statistics import Estimate
+from qasmgen.analysis.monte_carlo.suspects import Suspect, suspects
 from qasmgen.analysis.monte_carlo.tables import MoveTable, sweep_moves
 from qasmgen.base.arrays import Bits, Floats
 
-_LEAST_FACTORS = 3
-_REPLICAS = 32
-_RELAXATION_TIMES = 8
+_WELLS_WEIGHED, _WELLS_TIMED = 32, 8
+_HEATED_REPLICAS = 5
+_SETTLING_SWEEPS = 32
+_LEAST_EXCESS = 1.0
+"""In the logarithm of a weight, beyond the heaviest of the run's own walkers."""
+
+_LOOKS = 16
+"""Walkers are looked at so many times, about twice in each relaxation time."""
+_LEAST_REPLICAS, _MOST_REPLICAS = 16, 256
+_CELLS = 1 << 23
+_RARE = 0.02
+_TAIL = 0.4
+"""A return is timed only from where the number of walkers away has fallen to this share."""
+_LEAST_AWAY = 10
+_SIGNIFICANT = 4
+"""In standard errors."""
+_FOR_EVER = Estimate(1.0, 0.0)
 
 
-def suspects(model: Model, background: Bits, most: int) -> Bits:
-    """All zeros, all ones, and `background` changed to make each of the deepest long terms hold."""
-    ranked = [
-        (terms.weights[term], terms.bits[term], terms.values[term])
-        for terms in model.energy.groups
-        if terms.factors >= _LEAST_FACTORS
-        for term in np.argsort(terms.weights, kind="stable")[:most]
-        if terms.weights[term] < 0
-    ]
-    states = [np.zeros_like(background), np.ones_like(background)]
-    for _, bits, values in sorted(ranked, key=lambda term: term[0])[:most]:
-        state = background.copy()
-        state[bits[:, 0]] ^= np.logical_xor.reduce(state[bits], axis=1) ^ values
-        states.append(state)
-    found = np.array(states)
-    return found[model.space.are_states(found)]
+def heaviest_suspect(
+    model: Model, lowest: Bits, own: Bits, betas: Floats, rng: np.random.Generator
+) -> tuple[Bits, bool]:
+    """The lowest state that the suspects meet, and whether one outweighs the run's `own` states.
 
-
-def lowest_suspect(
-    model: Model, background: Bits, beta: float, sweeps: int, rng: np.random.Generator
-) -> tuple[Bits, float]:
-    """The lowest state that the suspects meet, and the lowest level at which one settles at β."""
-    starts = np.vstack([background, suspects(model, background, 64)])
-    walkers = Population(model, starts, rng, Allowance(0))
-    betas = np.append(model.cooling(beta, 2)[[-1] * 4], np.full(2 * sweeps, beta))
-    levels = walkers.run(sweep_moves(model.space), betas, len(model.space.moduli)).levels
-    lowest = walkers.lowest_states[walkers.lowest_levels.argmin()]
-    return lowest, float(np.median(levels[:, -sweeps:], axis=1).min())
-
-
-def has_slower_mode(
-    model: Model,
-    moves: MoveTable,
-    beta: float,
-    tries: float,
-    recorded: tuple[Bits, Floats],
-    symmetric: bool,
-    rng: np.random.Generator,
-) -> bool:
-    """Whether walkers from unlikely states are still unusual after several relaxation times.
-
-    `tries` is one relaxation time, and `recorded` has the states and levels of the run itself.
+    Heating a walker along the run's `betas` gives the weight that cooling would have given to a
+    walker that ended there. A well where that is large matters, though no walker reached it.
     """
-    states, levels = recorded
-    groups = [np.tile(each, (_REPLICAS, 1)) for each in suspects(model, states[0, -1], 4)]
-    groups.append(model.space.random_states(2 * _REPLICAS, rng))
-    walkers = Population(model, np.vstack(groups), rng, Allowance(0))
-    log = walkers.run(moves, np.array([beta]), int(_RELAXATION_TIMES * tries), keep_states=True)
+    found = [lowest, *(s.state for s in suspects(model.space, model.energy, lowest, _WELLS_WEIGHED))]
+    starts = np.vstack([own, np.repeat(found, _HEATED_REPLICAS, axis=0)])
+    walkers, moves = Population(model, starts, rng, Allowance(0)), sweep_moves(model.space)
+    heating = np.append(np.full(_SETTLING_SWEEPS, betas[-1]), betas[:0:-1])
+    levels = walkers.run(moves, heating, len(model.space.moduli)).levels[:, _SETTLING_SWEEPS:]
+    log_weights = -model.unit * (levels - levels.min()) @ np.diff(betas)[::-1]
+    usual, theirs = np.split(log_weights, [len(own)])
+    excess = np.median(theirs.reshape(len(found), -1), axis=1).max() - usual.max()
+    is_heavy = excess > _LEAST_EXCESS + np.std(usual) / 2
+    return walkers.lowest_states[walkers.lowest_levels.argmin()], bool(is_heavy)
 
-    def features(bits: Bits) -> Bits:
-        if not symmetric:
-            return bits
-        return bits[..., 1:] ^ bits[..., :-1] if set(model.space.moduli) == {2} else bits[..., :0]
 
-    means = features(states).mean(axis=1)
-    usual, doubt = np.median(means, axis=0), 1.5 * means.std(axis=0) / len(means) ** 0.5
-    low, high = np.median(np.quantile(levels, [0.01, 0.99], axis=1), axis=1)
-    ends = np.cumsum([len(group) for group in groups])[:-1]
-    for bits, last in zip(
-        np.split(log.states[:, 0], ends), np.split(log.levels[:, 0], ends), strict=True
-    ):
-        noise = np.sqrt(usual * (1 - usual) / len(bits) + doubt**2)
-        is_unusual = np.abs(features(bits).mean(axis=0) - usual) > 5 * noise + 4 / len(bits)
-        if is_unusual.any() or np.mean((last < low - 1e-9) | (last > high + 1e-9)) > 0.35:
-            return True
-    return False
+@dataclass(frozen=True, eq=False)
+class TrapHunt:
+    """Times the return to equilibrium from unlikely states, which a run does not visit itself."""
+
+    model: Model
+    moves: MoveTable
+    beta: float
+    observables: Observables
+    states: Bits
+    """What the run recorded in equilibrium, by walker and then by time."""
+    levels: Floats
+    rng: np.random.Generator
+
+    def slowest(self, rate: Estimate, seconds_a_step: float, allowance: Allowance) -> Estimate | None:
+        """`rate` for each step, or a slower one that a return shows. `None` if one never ends."""
+        space = self.model.space
+        starts = [None, *suspects(space, self.model.energy, self.states[0, -1], _WELLS_TIMED)]
+        usual = self.observables.local(self.states) > 0
+        for attempt in range(3):
+            steps = max(round(0.5 / rate.value), 1)
+            affordable = allowance.left / (len(starts) * _LOOKS * steps * seconds_a_step)
+            if attempt and affordable < _LEAST_REPLICAS / 4:
+                break
+            room = _CELLS // (_LOOKS * max(usual.shape[2], space.width))
+            replicas = max(int(min(affordable / 2, room, _MOST_REPLICAS)), _LEAST_REPLICAS)
+            expected = math.exp(-rate.value * steps)
+            found = [self._returns(s, usual, replicas, steps, expected, allowance) for s in starts]
+            if not any(found):
+                return rate
+            staying = max((each for each in found if each), key=lambda each: each.value)
+            if staying.value + 2 * staying.error >= 1:
+                break
+            rate = Estimate(-math.log(staying.value) / steps, staying.error / staying.value / steps)
+        return None
+
+    def _returns(
+        self,
+        start: Suspect | None,
+        usual: Bits,
+        replicas: int,
+        steps: int,
+        expected: float,
+        allowance: Allowance,
+    ) -> Estimate | None:
+        """The chance that a walker stays away for `steps` more, if it is more than `expected`.
+
+        With no `start`, the walkers start at random.
+        """
+        space = self.model.space
+        first = np.tile(start.state, (replicas, 1)) if start else space.random_states(replicas, self.rng)
+        walkers = Population(self.model, first, self.rng, allowance)
+        tries = steps * self.moves.tries_a_step
+        log = walkers.run(self.moves, np.full(_LOOKS, self.beta), tries, keep_states=True)
+        seen, means = self.observables.local(log.states) > 0, usual.mean(axis=(0, 1))
+        is_frozen = np.minimum(means, 1 - means) < _RARE
+        events = [seen[..., is_frozen] ^ (means[is_frozen] > 0.5)]
+        chances = np.minimum(means, 1 - means)[is_frozen].tolist()
+        sums = [(self.levels, log.levels), (-self.levels, -log.levels)]
+        if start:
+            own, read = self.observables.local(first[None, :1]) > 0, self.observables.within(start.pinned)
+            sums.append(((usual != own)[..., read].sum(axis=2), (seen != own)[..., read].sum(axis=2)))
+        for at_rest, away in sums:
+            edge = np.quantile(at_rest, _RARE / 2, method="lower")
+            edge -= 1e-9 * abs(edge)
+            events.append((away < edge)[..., None])
+            chances.append((at_rest < edge).mean())
+        slower = _slower_return(np.concatenate(events, axis=2), np.array(chances), expected)
+        return slower or (_FOR_EVER if _is_still_away(usual, seen[:, -1]) else None)
+
+
+def _slower_return(events: Bits, chances: Floats, expected: float) -> Estimate | None:
+    """The largest chance that a rare event lasts to the next look, among those above `expected`.
+
+    `events` is indexed by walker, look and event, and each has its chance in equilibrium. Every
+    tail of the looks is tried, since a slower mode shows only after the faster ones have died.
+    """
+    replicas = len(events)
+    away = events.sum(axis=0) - replicas * chances
+    is_clear = away > _LEAST_AWAY + _SIGNIFICANT * np.sqrt(replicas * chances)
+    is_late = np.maximum.accumulate(away[::-1])[::-1] <= _TAIL * away.max(axis=0)
+    if (is_clear[-1] & ~is_late[-1]).any():
+        return _FOR_EVER
+    found = []
+    for look, event in np.argwhere((is_clear & is_late)[:-1]).tolist():
+        tail = away[look:, event]
+        trials = max(tail[:-1].sum(), 1.0)
+        if (staying := tail[1:].sum() / trials) > expected:
+            excess = events[:, look:, event] - chances[event]
+            spread = np.linalg.norm(excess[:, 1:].sum(axis=1) - staying * excess[:, :-1].sum(axis=1))
+            error = float(spread / trials)
+            noise = max(error, math.sqrt(expected * (1 - expected) / trials))
+            found += [Estimate(staying, error)] * bool(staying > expected + _SIGNIFICANT * noise)
+    return max(found, key=lambda each: each.value - 2 * each.error, default=None)
+
+
+def _is_still_away(usual: Bits, last: Bits) -> bool:
+    """Whether some function's mean over the walkers' `last` states is far from its usual one."""
+    by_walker = usual.mean(axis=1)
+    mean = by_walker.mean(axis=0)
+    noise = np.sqrt(mean * (1 - mean) / len(last) + by_walker.var(axis=0) / len(by_walker))
+    return bool((np.abs(last.mean(axis=0) - mean) > 5 * noise + 4 / len(last)).any())

@@ -44,6 +44,13 @@ class Observables:
         wanted = np.take(values, second, axis=2) if self.symmetric else second
         return np.asarray(np.take(values, first, axis=2) == wanted, np.float32)
 
+    def within(self, bits: Bits) -> Bits:
+        """Which of the `local` functions read no variable outside these bits."""
+        if self.listed.ndim == 1:
+            return np.asarray(bits[self.listed])
+        variables = self.listed if self.symmetric else self.listed[:, :1]
+        return np.asarray(bits[self.space.starts[variables]].all(axis=1))
+
     def collective(self, states: Bits, levels: Floats, earlier: Bits) -> Series:
         """The energy, and the magnetisation or, where symmetric, squares of weighted sums.
 

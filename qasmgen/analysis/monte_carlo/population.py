@@ -13,7 +13,7 @@ import numpy as np
 from qasmgen.analysis.monte_carlo.loop import Log, Walkers, walk
 from qasmgen.analysis.monte_carlo.tables import EnergyTable, MoveTable, energy_table
 from qasmgen.base.arrays import Bits, Floats, Ints
-from qasmgen.base.loops.jit import compile_loop
+from qasmgen.base.loops.kernels import Kernel
 from qasmgen.base.progress import Advance
 from qasmgen.model.energy import Energy
 from qasmgen.model.space import Space
@@ -149,4 +149,4 @@ def _rows(arrays: _Rows, chosen: Any) -> _Rows:
 
 @cache
 def _compiled_loop() -> Callable[..., None]:
-    return compile_loop(walk)
+    return Kernel(walk)

@@ -10,7 +10,7 @@ from qasmgen.analysis.monte_carlo.population import Allowance, Population, model
 from qasmgen.analysis.monte_carlo.tables import own_moves, sweep_moves
 from qasmgen.base.arrays import Floats, Ints
 from qasmgen.base.errors import QasmgenError
-from qasmgen.base.loops.jit import compile_loop
+from qasmgen.base.loops.kernels import Kernel
 from qasmgen.model.chain import Chain, EnergyChain, MatrixChain
 
 _TIMED_SECONDS = 0.05
@@ -43,7 +43,7 @@ def _energy_walk(chain: EnergyChain) -> Callable[[int], object]:
 
 
 def _matrix_walk(chain: MatrixChain) -> Callable[[int], object]:
-    loop, rng, matrix = compile_loop(_follow), np.random.default_rng(0), chain.transitions
+    loop, rng, matrix = Kernel(_follow), np.random.default_rng(0), chain.transitions
     starts, targets = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
     totals, state = np.cumsum(matrix.data, dtype=np.float64), np.zeros(1, np.int64)
     return lambda steps: loop(starts, targets, totals, rng.random(steps), state)

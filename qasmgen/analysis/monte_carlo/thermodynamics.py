@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from qasmgen.analysis.monte_carlo.annealing import POPULATIONS, Annealer, Checkpoint
-from qasmgen.analysis.monte_carlo.hunting import lowest_suspect
+from qasmgen.analysis.monte_carlo.hunting import heaviest_suspect
 from qasmgen.analysis.monte_carlo.population import Allowance, Model, model_of
 from qasmgen.analysis.monte_carlo.statistics import Estimate, jackknife, log_mean_exp
 from qasmgen.base.arrays import Bits, Floats
@@ -24,7 +24,10 @@ _LEAST_WALKERS, _MOST_BYTES = 2, 1 << 28
 _ENOUGH_EFFORT = 64
 """Walkers in a population, times sweeps to a checkpoint, from which a run may be the last."""
 _SMALL_ERROR = 0.025
-_LOW_QUANTILE = 0.002
+_CONTROLS = 32
+"""So many of the run's own walkers are heated beside the suspects."""
+_STUDENT = 1.2
+"""An error from 16 populations is itself uncertain. So widened, three of it cover 99.7%."""
 _WIDEST_SPREAD = 1.0
 """Of ln Z among the populations. Past it a few outweigh the rest, and no error can be trusted."""
 
@@ -110,9 +113,12 @@ def _thermodynamics(
     trusted = resolved and agrees and np.std(path[-1].log_totals) < _WIDEST_SPREAD
     doubt, bias = None, 0.0
     if resolved and beta:
-        lowest, level = lowest_suspect(model, lowest, beta, 8 * sweeps + 32, rng)
-        if level < np.quantile([each.levels for each in held], _LOW_QUANTILE) - 1e-9 * abs(level):
-            doubt = "walkers that start in a deep well stay there, and annealing never found it"
+        chances = held[-1].weights.ravel()
+        settled = settled[rng.choice(len(settled), len(settled), p=chances)]
+        steps = np.interp(np.arange(_COOLING * sweeps + 1) / sweeps, np.arange(len(betas)), betas)
+        lowest, is_missed = heaviest_suspect(model, lowest, settled[:_CONTROLS], steps, rng)
+        if is_missed:
+            doubt = "the model has a deep well or an ordered phase that annealing does not reach"
         elif trusted:
             bias = _hysteresis(model, path, settled, sweeps, rng)
             if bias > _WIDEST_SPREAD:
@@ -131,9 +137,7 @@ def _hysteresis(
 ) -> float:
     """Cooling errs low on ln Z and heating errs high. This is their difference beyond its noise."""
     size = max(path[0].levels.shape[1] // 2, _LEAST_WALKERS)
-    weights = path[-1].weights.sum(axis=1).repeat(path[0].levels.shape[1])
-    starts = settled[rng.choice(len(settled), POPULATIONS * size, p=weights / weights.sum())]
-    annealer = Annealer(model, size, rng, Allowance(0), starts, path[-1].beta)
+    annealer = Annealer(model, size, rng, Allowance(0), settled[: POPULATIONS * size], path[-1].beta)
     for checkpoint in path[-2::-1]:
         annealer.cool(checkpoint.beta, sweeps)
     cooled, heated = _log_mean(path[-1]), _log_mean(annealer.last)
@@ -197,7 +201,7 @@ def _summary(
     means, spreads = np.array([checkpoint.moments() for checkpoint in path]).T
     log_partitions = np.array([log_mean_exp(checkpoint.log_totals) for checkpoint in path])
     log_partitions += log_states - betas * offset
-    error = _log_mean(last).error
+    error = _STUDENT * _log_mean(last).error
     # Z is at least the weight of any one state, and the colder search may have found a heavy one.
     floor = -last.beta * float(model.energy.value(lowest_level))
     trusted = trusted and floor <= log_partitions[-1] + 4 * error + 1e-12 * abs(floor) < math.inf
@@ -223,7 +227,7 @@ def _mean_energy(model: Model, held: list[Checkpoint]) -> Estimate:
         np.divide, weights * (levels.mean(axis=(0, 2)) - centre) * model.unit, weights
     )
     # An excitation too rare to have been seen still counts.
-    error = math.hypot(found.error, model.typical_weight / levels.size)
+    error = math.hypot(_STUDENT * found.error, model.typical_weight / levels.size)
     return Estimate(float(model.energy.offset + centre * model.unit + found.value), error)
 
 
