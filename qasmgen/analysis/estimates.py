@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from qasmgen.analysis.ergodicity import irreducible_by_moves
-from qasmgen.analysis.exact import Sums
+from qasmgen.analysis.exact import ExactSums
 from qasmgen.analysis.monte_carlo import Estimate, Thermodynamics, estimate_gap, thermodynamics
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.base.numerals import json_number
@@ -28,7 +28,7 @@ class Estimates:
 
 
 def estimate_all(
-    chain: EnergyChain, sums: Sums | None, seconds: float, seed: int, notes: list[str]
+    chain: EnergyChain, sums: ExactSums | None, seconds: float, seed: int, notes: list[str]
 ) -> Estimates:
     """Half of the work is for the gaps. What is known exactly is repeated, and not estimated."""
     thermal = _known(sums) if sums else thermodynamics(chain, seconds=seconds / 2, seed=seed)
@@ -63,7 +63,7 @@ def estimate_all(
     )
 
 
-def _known(sums: Sums) -> Thermodynamics:
+def _known(sums: ExactSums) -> Thermodynamics:
     values = sums.log_partition, sums.mean_energy
     found = [Estimate(x, _ROUNDING * max(abs(x), 1)) if math.isfinite(x) else None for x in values]
     state = sums.ground_examples[0] if sums.ground_examples else None

@@ -17,11 +17,12 @@ from qasmgen.model.space import state_text
 _MOST_SUMMED = 1 << 26
 _MOST_BIT_READS = 1 << 33
 _GROUND_STATES_LISTED = 16
-_CELLS_FOR_EXAMPLES = 1 << 25
 
 
 @dataclass(frozen=True)
-class Sums:
+class ExactSums:
+    """A count is `None` if it is too large for a float, and too slow to find otherwise."""
+
     ground_level: int
     ground_states: int | None
     ground_examples: list[str]
@@ -30,7 +31,7 @@ class Sums:
     states: int | None
 
 
-def exact_sums(chain: EnergyChain) -> Sums | None:
+def exact_sums(chain: EnergyChain) -> ExactSums | None:
     """`None` if the model has too many states to visit, and is too wide to eliminate."""
     space = chain.space
     if not has_at_most(space, MOST_STATES):
@@ -55,20 +56,19 @@ def exact_marginals(chain: EnergyChain) -> list[Floats]:
     return [sum_by(codes >> at & (1 << n) - 1, chances, size) for at, n, size in fields]
 
 
-def _by_elimination(chain: EnergyChain, solver: Elimination) -> Sums:
-    space, energy, examples = chain.space, chain.energy, list[str]()
+def _by_elimination(chain: EnergyChain, solver: Elimination) -> ExactSums:
+    space = chain.space
     with task("Eliminating variables"):
-        moments, ground = solver.moments(chain.beta), solver.ground()
+        ground = solver.ground(4 * _GROUND_STATES_LISTED)
         count = space.known_state_count or solver.state_count()
-        if solver.cells <= _CELLS_FOR_EXAMPLES:
-            values = solver.draw(50 / float(energy.unit), _GROUND_STATES_LISTED)
-            codes = np.hstack(list(map(unpack, values.T, np.diff(space.starts).tolist())))
-            lowest = np.unique(codes[energy.levels(codes) == ground.level][:, ::-1], axis=0)
-            examples = ["".join("01"[bit] for bit in code[::-1].tolist()) for code in lowest]
-    return Sums(ground.level, ground.count, examples, moments.log_partition, moments.mean, count)
+        log_partition, mean = solver.moments(chain.beta)
+    codes = np.hstack(list(map(unpack, ground.examples.T, np.diff(space.starts).tolist())))
+    listed = np.unique(codes[:, ::-1], axis=0)[:_GROUND_STATES_LISTED, ::-1]
+    examples = ["".join("01"[bit] for bit in code) for code in listed.tolist()]
+    return ExactSums(ground.level, ground.count, examples, log_partition, mean, count)
 
 
-def _by_listing(chain: EnergyChain) -> Sums:
+def _by_listing(chain: EnergyChain) -> ExactSums:
     space, energy = chain.space, chain.energy
     # For each batch: its lowest level, how many states have it, the first few, and two sums.
     batches = []
@@ -89,7 +89,7 @@ def _by_listing(chain: EnergyChain) -> Sums:
         moments.append((moment + weight * above) * math.exp(-chain.beta * above))
     examples = [code for least, _, first, *_ in batches if least == ground for code in first]
     lowest_energy = float(energy.value(ground))
-    return Sums(
+    return ExactSums(
         ground,
         sum(count for least, count, *_ in batches if least == ground),
         [state_text(space, code) for code in examples[:_GROUND_STATES_LISTED]],

@@ -9,7 +9,7 @@ import numpy as np
 from qasmgen.analysis.elimination import TooWideError
 from qasmgen.analysis.ergodicity import aperiodic_by_rule, conserved_by_moves, irreducible_by_moves
 from qasmgen.analysis.estimates import Estimates, estimate_all
-from qasmgen.analysis.exact import Sums, exact_marginals, exact_sums
+from qasmgen.analysis.exact import ExactSums, exact_marginals, exact_sums
 from qasmgen.analysis.spectrum import gaps, has_spectrum, obstacle
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.base.numerals import json_number
@@ -132,7 +132,7 @@ def _printable(count: int | None) -> int | None:
     return count if count and count.bit_length() < _LOG2_OF_PRINTABLE else None
 
 
-def _energy_facts(chain: EnergyChain, sums: Sums | None, notes: list[str]) -> dict[str, Any]:
+def _energy_facts(chain: EnergyChain, sums: ExactSums | None, notes: list[str]) -> dict[str, Any]:
     energy = chain.energy
     model = {
         "variables": len(chain.space.labels),
@@ -149,6 +149,8 @@ def _energy_facts(chain: EnergyChain, sums: Sums | None, notes: list[str]) -> di
             "the model is too wide for variable elimination."
         )
         return model
+    if sums.ground_states is None:
+        notes.append("The ground states are not counted: there are more than 2^53 of them.")
     if not math.isfinite(sums.log_partition):
         notes.append("ln Z is left out: it is too large for a floating-point number.")
     return model | {

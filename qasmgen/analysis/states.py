@@ -12,6 +12,8 @@ from qasmgen.inputs.formats.evidence import numbers_given
 from qasmgen.model.chain import Chain, EnergyChain
 from qasmgen.model.space import Space
 
+_SIGNS = str.maketrans("+-−", "011")
+
 
 def energy_of(chain: Chain, state: Any) -> float:
     """The energy of a state, at any size."""
@@ -21,12 +23,14 @@ def energy_of(chain: Chain, state: Any) -> float:
 
 
 def state_from(chain: Chain, state: Any) -> Bits:
-    """Reads a bit string with variable 0 first, a list of values, or a mapping from labels."""
+    """Reads a string of bits or of spins' signs, a list of values, or a mapping from labels."""
     space = chain.space
     if isinstance(state, Iterable) and not isinstance(state, str):
         code = _from_values(space, state)
     else:
         hint, text = f"give {space.width:,} digits, each 0 or 1, with variable 0 first", str(state)
+        if all(map(space.is_spin, range(len(space.labels)))):
+            text = text.translate(_SIGNS)
         if stray := text.strip("01"):
             raise QasmgenError(f"the state holds {stray[0]!r}", hint=hint)
         if len(text) != space.width:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,11 +21,13 @@ from qasmgen.model.bit_tables import Scope
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.energy import Energy
 from qasmgen.model.factors import FactorGraph, TableTooLargeError, factor_graph
+from qasmgen.model.space import Space
 
 _EXACT_FLOATS = 1 << 53
 _MOST_OBJECT_CELLS = 1 << 24
 """The most cells of a pass in Python's own integers, which are some 20 times slower than floats."""
-_SECONDS_TO_A_CELL, _SECONDS_TO_A_VARIABLE = 1.5e-8, 5e-5
+_MOST_TRACED = 1 << 26
+_SECONDS_TO_A_CELL, _SECONDS_TO_A_VARIABLE = 5e-9, 5e-5
 
 
 class Moments(NamedTuple):
@@ -36,6 +39,8 @@ class Ground(NamedTuple):
     level: int
     count: int | None  # type: ignore[assignment]
     """The number of ground states, or `None` if it is above 2^53 and too slow to find exactly."""
+    examples: Ints
+    """Ground states, as rows of value numbers. A very wide model has none, to save memory."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,23 +51,12 @@ class Elimination:
     graph: FactorGraph
     tree: BucketTree
 
-    @classmethod
-    def of(cls, chain: EnergyChain) -> "Elimination":
-        """Raises `TooWideError`. Running sums can be narrow where whole tables are too wide."""
-        try:
-            return cls._with_tables(chain, 1024)
-        except TooWideError:
-            if not (chain.space.requirements or chain.space.constraints):
-                raise
-        return cls._with_tables(chain, 16)
-
-    @classmethod
-    def _with_tables(cls, chain: EnergyChain, largest: int) -> "Elimination":
-        try:
-            graph = factor_graph(chain.space, chain.energy, largest)
-        except TableTooLargeError as refusal:
-            raise TooWideError(refusal.cause, math.inf) from None
-        return cls(chain.energy, graph, BucketTree(good_orders(graph.moduli, scopes_of(graph))[0]))
+    @staticmethod
+    def of(chain: EnergyChain) -> "Elimination":
+        """Raises `TooWideError`. Asking again for a recent model costs nothing."""
+        if isinstance(found := _planned(chain.space, chain.energy), Elimination):
+            return found
+        raise TooWideError(*found)
 
     @property
     def width(self) -> float:
@@ -79,10 +73,13 @@ class Elimination:
 
     def log_partition(self, beta: float) -> float:
         """ln Z, which is −∞ if no state is allowed."""
+        if self._capped(beta) < beta and self.state_count() != 0:
+            return self.moments(beta).log_partition
         return self.tree.log_sum(log_tables(self.graph, beta)) - beta * float(self.energy.offset)
 
     def moments(self, beta: float) -> Moments:
         """ln Z, and the mean energy."""
+        beta, asked = self._capped(beta), beta
         tables = (
             (tuple(scope), (logs, mean))
             for batch in self.graph.batches
@@ -98,65 +95,86 @@ class Elimination:
         if log_sum == -math.inf:
             raise nothing_allowed()
         offset = float(self.energy.offset)
-        return Moments(log_sum - beta * offset, mean + offset)
+        frozen = (asked - beta) * float(self.energy.value(self.ground().level)) if asked > beta else 0
+        return Moments(log_sum - beta * offset - frozen, mean + offset)
 
     def marginals(self, beta: float) -> list[Floats]:
         """For each variable, the probability of each of its values."""
         found = {
             scope[0]: law.reshape(len(law), -1).sum(axis=1)
-            for scope, law in self.tree.joint_laws(log_tables(self.graph, beta))
+            for scope, law in self.tree.joint_laws(log_tables(self.graph, self._capped(beta)))
         }
         return [found[variable] for variable in range(self.graph.visible)]
 
     def draw(self, beta: float, count: int, seed: int = 0) -> Ints:
         """Exact, independent draws: one row for each, with the value number of each variable."""
-        rng = np.random.default_rng(seed)
-        values = np.zeros((len(self.graph.moduli), count), dtype=np.int64)
-        for scope, law in self.tree.conditionals(log_tables(self.graph, beta)):
-            rows = law[(slice(None), *values[list(scope[1:])])].reshape(len(law), -1).cumsum(axis=0)
-            values[scope[0]] = (rows <= rng.random(count) * rows[-1]).sum(axis=0)
-        return values[: self.graph.visible].T
+        tables = log_tables(self.graph, self._capped(beta))
+        return self.tree.draw(tables, count, np.random.default_rng(seed))[: self.graph.visible].T
 
-    def ground(self) -> Ground:
-        """The lowest level of an allowed state, and how many states have it."""
-        if (ground := self._lowest(with_levels=True)) is None:
+    def ground(self, draws: int = 0) -> Ground:
+        """The lowest level of an allowed state, how many states have it, and some of them."""
+        if (ground := self._lowest(True, draws)) is None:
             raise nothing_allowed()
         return ground
 
     def state_count(self) -> int | None:
         """The number of allowed states, or `None` if it is above 2^53 and too slow to find."""
-        return lowest.count if (lowest := self._lowest(with_levels=False)) else 0
+        return lowest.count if (lowest := self._lowest(False, 0)) else 0
 
-    def _lowest(self, with_levels: bool) -> Ground | None:
+    def _capped(self, beta: float) -> float:
+        """Past this β all the excited states together weigh nothing, and βE would lose digits."""
+        return min(beta, (sum(map(math.log, self.graph.moduli)) + 750) / float(self.energy.unit))
+
+    def _lowest(self, with_levels: bool, draws: int) -> Ground | None:
         """Levels and counts are integers, held in machine numbers wherever those are exact."""
         levels = [batch.levels * with_levels for batch in self.graph.batches]
         reach = sum(int(abs(each).max(initial=0)) * len(each) for each in levels)
-        level_type = np.int64 if reach < 1 << 61 else object
+        level_type = np.min_scalar_type(-2 * reach - 2)
+        joins, ceiling = [np.add, np.multiply], reach + 1
 
-        def run(count_type: type) -> tuple[int, Any]:
+        def run(count_type: type, buckets: dict[int, list[Cells]] | None) -> tuple[int, Any]:
             tables = (
-                (tuple(scope), (level, count))
+                (tuple(scope), (level[row, ...], count[row, ...]))
                 for batch, each in zip(self.graph.batches, levels, strict=True)
-                for scope, level, count in zip(
-                    batch.variables.tolist(),
-                    each.astype(level_type)[..., None],
-                    (~batch.forbidden).astype(int).astype(count_type)[..., None],
-                    strict=True,
-                )
+                for level in [each.astype(level_type)]
+                for count in [(~batch.forbidden).astype(int).astype(count_type)]
+                for row, scope in enumerate(batch.variables.tolist())
             )
-            scalars = self.tree.fold(
-                ((scope, tuple(a[..., 0] for a in cells)) for scope, cells in tables),
-                [np.add, np.multiply],
-                lambda level, count: _least(level, count, reach + 1),
-            )
+            scalars = self.tree.fold(tables, joins, lambda *cells: _least(*cells, ceiling), buckets)
             return sum(int(s[0]) for s in scalars), [s[1].item() for s in scalars]
 
-        level, counts = run(float)
-        if max(counts, default=0) >= _EXACT_FLOATS and all(counts):
+        def is_lowest(level: NDArray[Any], count: Floats) -> Floats:
+            return ((count > 0) & (level == _least(level, count, ceiling)[0])).astype(float)
+
+        buckets: dict[int, list[Cells]] | None = {} if self.cells <= _MOST_TRACED and draws else None
+        level, counts = run(float, buckets)
+        if not all(count > 0 for count in counts):
+            return None
+        examples = np.zeros((0, self.graph.visible), np.int64)
+        if buckets is not None:
+            with np.errstate(over="ignore", invalid="ignore"):
+                drawn = self.tree.trace_back(buckets, joins, is_lowest, draws, np.random.default_rng(0))
+            examples = drawn[: self.graph.visible].T
+        if max(counts, default=0) >= _EXACT_FLOATS:
             if self.cells > _MOST_OBJECT_CELLS:
-                return Ground(level, None)
-            level, counts = run(object)
-        return Ground(level, math.prod(map(int, counts))) if all(counts) else None
+                return Ground(level, None, examples)
+            counts = run(object, None)[1]
+        return Ground(level, math.prod(map(int, counts)), examples)
+
+
+@lru_cache(maxsize=2)
+def _planned(space: Space, energy: Energy) -> Elimination | tuple[str, float]:
+    """Or the cause of a refusal, and the width. Running sums can be narrow where tables are not."""
+    for largest in (1024, 16) if space.requirements or space.constraints else (1024,):
+        try:
+            graph = factor_graph(space, energy, largest)
+            order = good_orders(graph.moduli, scopes_of(graph))[0]
+            return Elimination(energy, graph, BucketTree(order))
+        except TableTooLargeError as refusal:
+            why = refusal.cause, math.inf
+        except TooWideError as refusal:
+            why = refusal.cause, refusal.width
+    return why
 
 
 def scopes_of(graph: FactorGraph) -> list[Scope]:

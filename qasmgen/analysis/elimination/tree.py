@@ -6,6 +6,7 @@ leaves a message on its neighbours, which goes to the bucket of the first of tho
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import reduce
 from typing import Any, TypeAlias
 
@@ -13,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qasmgen.analysis.elimination.order import Order, TooWideError
-from qasmgen.base.arrays import Floats
+from qasmgen.base.arrays import Floats, Ints
 from qasmgen.base.errors import QasmgenError
 from qasmgen.model.bit_tables import Scope
 
@@ -24,6 +25,8 @@ LogTable: TypeAlias = tuple[Scope, Floats]
 
 _MOST_KEPT = 1 << 27
 """The most cells of messages that a pass may keep for the way back: 1 GB."""
+_LEAST_RUN = 64
+"""NumPy is slow where an operand repeats within fewer consecutive cells than this."""
 _LEAST_CHANCE = 1e-140
 """What a possible state's chance is raised to, so that only a forbidden state has chance 0."""
 
@@ -33,10 +36,14 @@ class BucketTree:
         self.order, self.moduli = order, order.moduli
         self.place = {variable: place for place, variable in enumerate(order.neighbours)}
         self.scopes = {
-            variable: (variable, *sorted(near, key=self.place.__getitem__))
+            variable: (variable, *sorted(near, key=self.place.__getitem__, reverse=True))
             for variable, near in order.neighbours.items()
         }
-        """For each variable in order, the axes of its bucket's table, its own first."""
+        """For each variable in order, the axes of its bucket's table, its own first.
+
+        The neighbour that is summed out soonest comes last. A variable that has just joined the
+        frontier is then an outer axis, along which NumPy broadcasts quickly.
+        """
 
     def fold(
         self,
@@ -51,6 +58,8 @@ class BucketTree:
         If `buckets` is given, it keeps the tables and messages of each bucket.
         """
         keeps, scalars = buckets is not None, list[Cells]()
+        if buckets is not None:
+            self._check_room(len(joins))
         waiting = {} if buckets is None else buckets
 
         def hand_on(scope: Scope, cells: Cells) -> None:
@@ -71,43 +80,110 @@ class BucketTree:
 
     def log_sum(self, tables: Iterable[LogTable]) -> float:
         """ln Σ Π of the weights."""
-        return math.fsum(total for (total,) in self.fold(_alone(tables), [np.add], _log_sum))
+        return self._weigh(list(tables), None)[0]
 
     def conditionals(self, tables: Iterable[LogTable]) -> Iterator[tuple[Scope, Floats]]:
         """Each variable's law given its neighbours, in the reverse of the order of elimination."""
-        kept = sum(math.prod(self._shape(scope[1:])) for scope in self.scopes.values())
-        if kept > _MOST_KEPT:
-            raise TooWideError(
-                f"the model is too wide to keep its conditional tables: at width "
-                f"{self.order.width:.0f} they take {kept / _MOST_KEPT:.1f} GB; the limit is 1 GB",
-                self.order.width,
-            )
         buckets: dict[int, list[Cells]] = {}
-        if any(x == -np.inf for (x,) in self.fold(_alone(tables), [np.add], _log_sum, buckets)):
+        log_total, join = self._weigh(list(tables), buckets)
+        if log_total == -math.inf:
             raise nothing_allowed()
         for variable, scope in reversed(self.scopes.items()):
-            (logs,) = self._joined(variable, buckets.pop(variable, []), [np.add])
-            yield scope, _kept_possible(shares(logs)[1], logs > -np.inf)
+            (table,) = self._joined(variable, buckets.pop(variable, []), [join])
+            if join is np.add:
+                yield scope, _kept_possible(shares(table)[1], table > -np.inf)
+            else:
+                law = table / np.maximum(table.sum(axis=0), np.finfo(float).tiny)
+                yield scope, _kept_possible(law, table > 0)
+
+    def draw(self, tables: Iterable[LogTable], count: int, rng: np.random.Generator) -> Ints:
+        """Independent draws, with a row for each variable."""
+        buckets: dict[int, list[Cells]] = {}
+        log_total, join = self._weigh(list(tables), buckets)
+        if log_total == -math.inf:
+            raise nothing_allowed()
+        return self.trace_back(
+            buckets, [join], lambda each: _scaled(each)[1] if join is np.add else each, count, rng
+        )
+
+    def trace_back(
+        self,
+        buckets: dict[int, list[Cells]],
+        joins: Sequence[np.ufunc],
+        weigh: Callable[..., Floats],
+        count: int,
+        rng: np.random.Generator,
+    ) -> Ints:
+        """Draws each variable given its neighbours, from the `buckets` that a `fold` kept.
+
+        `weigh` turns the joined quantities into a weight for each value and draw.
+        """
+        values = np.zeros((len(self.moduli), count), dtype=np.int64)
+        for variable, scope in reversed(self.scopes.items()):
+            shape, at = self._shape(scope), (slice(None), *values[list(scope[1:])])
+            joined = [np.full((shape[0], count), join.identity) for join in joins]
+            for cells in buckets.get(variable, ()):
+                entries = (np.broadcast_to(a, shape)[at].reshape(shape[0], -1) for a in cells)
+                joined = [join(*pair) for join, *pair in zip(joins, joined, entries, strict=True)]
+            totals = weigh(*joined).cumsum(axis=0)
+            values[variable] = (totals <= rng.random(count) * totals[-1]).sum(axis=0)
+        return values
 
     def joint_laws(self, tables: Iterable[LogTable]) -> Iterator[tuple[Scope, Floats]]:
         """The law of each variable together with its neighbours, in the order of `conditionals`."""
         children: dict[int, list[Scope]] = {}
         for scope in self.scopes.values():
             if scope[1:]:
-                children.setdefault(scope[1], []).append(scope)
+                children.setdefault(scope[-1], []).append(scope)
         above: dict[int, Floats] = {}
         for scope, law in self.conditionals(tables):
             law *= above.pop(scope[0], 1.0)
             for child in children.get(scope[0], ()):
-                marginal = summed(law, [variable in child for variable in scope])
+                marginal = np.moveaxis(summed(law, [v in child for v in scope]), 0, -1)
                 above[child[0]] = _kept_possible(marginal, marginal > 0)
             yield scope, law
+
+    def _weigh(
+        self, tables: list[LogTable], buckets: dict[int, list[Cells]] | None
+    ) -> tuple[float, np.ufunc]:
+        """ln Σ Π of the weights, and the function that joins what is left in `buckets`.
+
+        Plain weights are several times faster than logarithms, and serve unless one underflows.
+        """
+        scales = [float(logs.max()) for _, logs in tables]
+        if -math.inf in scales:
+            return -math.inf, np.add
+
+        def rescaled_sum(weights: Floats) -> Cells:
+            total = weights.sum(axis=0, dtype=float)
+            scales.append(float(np.log(top := total.max())))
+            return (total / (top or 1),)
+
+        with suppress(FloatingPointError), np.errstate(under="raise"):
+            pairs = zip(tables, scales, strict=True)
+            weights = [(scope, (np.exp(logs - top),)) for (scope, logs), top in pairs]
+            scalars = self.fold(weights, [np.multiply], rescaled_sum, buckets)
+            return math.fsum(scales) if all(x for (x,) in scalars) else -math.inf, np.multiply
+        if buckets:
+            buckets.clear()
+        scalars = self.fold(((s, (logs,)) for s, logs in tables), [np.add], _log_sum, buckets)
+        return math.fsum(total for (total,) in scalars), np.add
+
+    def _check_room(self, quantities: int) -> None:
+        kept = quantities * sum(math.prod(self._shape(s[1:])) for s in self.scopes.values())
+        if kept > _MOST_KEPT:
+            raise TooWideError(
+                f"the model is too wide to keep its conditional tables: at width "
+                f"{self.order.width:.0f} they take {kept / _MOST_KEPT:.1f} GB, and qasmgen's limit "
+                "is 1 GB",
+                self.order.width,
+            )
 
     def _shape(self, scope: Scope) -> list[int]:
         return [self.moduli[variable] for variable in scope]
 
     def _aligned(self, array: NDArray[Any], scope: Scope, bucket: int) -> NDArray[Any]:
-        axes = sorted(range(len(scope)), key=lambda axis: self.place[scope[axis]])
+        axes = sorted(range(len(scope)), key=lambda k: (scope[k] != bucket, -self.place[scope[k]]))
         shape = [self.moduli[v] if v in scope else 1 for v in self.scopes[bucket]]
         return np.transpose(array, axes).reshape(shape)
 
@@ -116,7 +192,9 @@ class BucketTree:
         held = sorted(held, key=lambda cells: cells[0].size)
         for column, join in enumerate(joins):
             arrays = [cells[column] for cells in held] or [np.array(join.identity)]
-            total = reduce(join, arrays)
+            total = arrays[0]
+            for array in arrays[1:]:
+                total = join(_in_long_runs(total, shape), _in_long_runs(array, shape), order="C")
             joined.append(total if total.shape == shape else np.broadcast_to(total, shape))
         return tuple(joined)
 
@@ -127,13 +205,15 @@ def shares(logs: Floats) -> tuple[Floats, Floats]:
     total = weights.sum(axis=0)
     weights /= np.maximum(total, 1)
     with np.errstate(divide="ignore"):
-        return top + np.log(total), weights
+        top += np.log(total)
+    return top, weights
 
 
 def mean_of(logs: Floats, values: NDArray[Any]) -> Cells:
     """Sums out the first axis: the logarithm of the total weight, and the mean of `values`."""
     log_sum, weights = shares(logs)
-    return log_sum, (weights * values).sum(axis=0)
+    in_place = None if np.iscomplexobj(values) else weights
+    return log_sum, np.multiply(weights, values, out=in_place).sum(axis=0)
 
 
 def summed(table: Floats, is_kept: Sequence[bool]) -> Floats:
@@ -151,8 +231,12 @@ def nothing_allowed() -> QasmgenError:
     )
 
 
-def _alone(tables: Iterable[LogTable]) -> Iterator[tuple[Scope, Cells]]:
-    return ((scope, (logs,)) for scope, logs in tables)
+def _in_long_runs(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    """A small operand of a large table, written out along the table's last few axes."""
+    if array.size * _LEAST_RUN**2 > math.prod(shape):
+        return array
+    inner = next(k for k in range(len(shape)) if math.prod(shape[k + 1 :]) < _LEAST_RUN)
+    return np.ascontiguousarray(np.broadcast_to(array, array.shape[:inner] + shape[inner:]))
 
 
 def _scaled(logs: Floats) -> tuple[Floats, Floats]:
