@@ -6,16 +6,20 @@ from dataclasses import dataclass
 from qasmgen.analysis.ergodicity import irreducible_by_moves
 from qasmgen.analysis.exact import ExactSums
 from qasmgen.analysis.monte_carlo import Estimate, Thermodynamics, estimate_gap, thermodynamics
+from qasmgen.analysis.monte_carlo.gaps import obstacle
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.base.numerals import json_number
-from qasmgen.model.chain import EnergyChain, TrotterProposal
+from qasmgen.model.chain import EnergyChain
 
 _ROUNDING = 1e-10
+_WAY_OUT = "Raise --seconds, or lower --beta."
 
 
 @dataclass(frozen=True)
 class Estimates:
-    """Each has a `value` and its standard `error`, or is `None` if the run did not settle."""
+    """Figures from Monte Carlo. Each has a `value` and its standard `error`, or is `None` if the
+    run did not settle. A gap is an upper bound, since a slower mode may have been missed.
+    """
 
     log_partition: Estimate | None
     mean_energy: Estimate | None
@@ -23,7 +27,7 @@ class Estimates:
     symmetric_gap: Estimate | None
     """`None` also where the chain has no symmetry."""
     lowest_energy: float | None
-    """The lowest that was seen. There may be a lower one."""
+    """The lowest energy that was seen. There may be a lower one."""
     lowest_state: str | None
 
 
@@ -36,23 +40,21 @@ def estimate_all(
     share = seconds / (4 if has_symmetry else 2)
     gap = estimate_gap(chain, seconds=share, seed=seed)
     symmetric = estimate_gap(chain, True, seconds=share, seed=seed) if has_symmetry else None
-    missing = [] if thermal.settled or thermal.doubt or sums else ["ln Z", "the mean energy"]
     if thermal.doubt:
-        notes.append(f"There is no number for ln Z or the mean energy: {thermal.doubt}.")
-    irreducible = irreducible_by_moves(chain)
-    if isinstance(chain.proposal, TrotterProposal):
-        notes.append("The gap is not estimated: Monte Carlo cannot run a quantum proposal.")
-    elif irreducible is not False:
-        missing += ["the gap"] if gap is None else []
-        missing += ["the symmetric gap"] if has_symmetry and symmetric is None else []
-    if missing:
+        notes.append(f"ln Z and the mean energy are not estimated: {thermal.doubt}.")
+    elif not (thermal.settled or sums):
+        notes.append(f"Monte Carlo did not settle on ln Z and the mean energy. {_WAY_OUT}")
+    if reason := obstacle(chain):
+        notes.append(f"The gap is not estimated: {reason}.")
+    elif gap is None or (has_symmetry and symmetric is None):
         notes.append(
-            f"Monte Carlo did not settle, so there is no number for: {', '.join(missing)}. "
-            "Either the run was too short, or walkers from unlikely states relaxed more slowly "
-            "than the others. Raise --seconds, or lower --beta."
+            f"Monte Carlo did not settle on the {'symmetric gap' if gap else 'gap'}: the run was "
+            f"too short for the slowest mode, or some walkers stayed in a well. {_WAY_OUT}"
         )
     if gap or symmetric:
-        assumed = "" if irreducible else " It assumes that the moves connect all states."
+        assumed = (
+            "" if irreducible_by_moves(chain) else " It assumes that the moves connect all states."
+        )
         notes.append(
             f"An estimated gap is an upper bound: a slower mode may have been missed.{assumed}"
         )

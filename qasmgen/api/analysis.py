@@ -6,7 +6,6 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from qasmgen.analysis.facts import Facts, analyze
-from qasmgen.analysis.monte_carlo import Estimate
 from qasmgen.analysis.states import energy_of, state_from
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.api.calling import public
@@ -26,6 +25,7 @@ _LABELS = {
     "two_sided_gap": "two-sided gap",
     "symmetric_gap": "symmetric gap",
 }
+_LONGEST_EXAMPLE = 80
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,9 @@ class Analysis(Facts, Shown):
         return analysis_figure(self._chain, self.scales)
 
     def __repr__(self) -> str:
-        gap = self.estimates.one_sided_gap if self.estimates else self.one_sided_gap
-        text = "not known" if gap is None else _number_text(gap)
+        text = "not known" if self.one_sided_gap is None else f"{self.one_sided_gap:.8g}"
+        if self.estimates and self.estimates.one_sided_gap:
+            text = f"{self.estimates.one_sided_gap} (estimated; an upper bound)"
         return f"<Analysis: {count_text(self._chain.space)} states, one-sided gap {text}>"
 
     def _sections(self) -> list[Table | str]:
@@ -107,7 +108,7 @@ class Analysis(Facts, Shown):
         if self.ground_energy is not None:
             rows = [("ground energy", _energy_text(self.ground_energy))]
             if count := self.ground_states:
-                shown = [state for state in self.ground_examples or () if len(state) <= 64][:4]
+                shown = self._examples()
                 listed = f": {' '.join(shown)}{' …' * (count > len(shown))}" * bool(shown)
                 size = f"{count:,}" if count < 10**15 else f"2^{math.log2(count):.6g}"
                 rows.append(("ground states", size + listed))
@@ -116,22 +117,29 @@ class Analysis(Facts, Shown):
             return [("lowest energy seen", _energy_text(self.estimates.lowest_energy))]
         return []
 
+    def _examples(self) -> list[str]:
+        """A few ground states that fit on a line: as signs, as bits, or by the values' names."""
+        space, states = self._chain.space, self.ground_examples or []
+        if space.domains and all(map(space.is_spin, range(len(space.labels)))):
+            states = [state.replace("0", "+").replace("1", "−") for state in states]
+        elif any(tuple(domain) != (0, 1) for domain in space.domains[:_LONGEST_EXAMPLE]):
+            states = [space.describe(state_from(self._chain, state)) for state in states[:1]]
+        return [state for state in states if len(state) <= _LONGEST_EXAMPLE][:4]
+
     def _number_rows(self) -> list[tuple[str, str]]:
         """Each computed value, or else its estimate."""
         rows = []
         for key, label in _LABELS.items():
-            value = getattr(self, key, None)
-            if (
-                value := getattr(self.estimates, key, None) if value is None else value
-            ) is not None:
-                is_bound = isinstance(value, Estimate) and key.endswith("gap")
-                text = f"{value} (estimated; an upper bound)" if is_bound else _number_text(value)
-                rows.append((label, text))
+            if (value := getattr(self, key)) is not None:
+                # A network's tables are read to 12 decimals, so its ln Z of 0 comes out as 1e-12.
+                text = f"{value if key.endswith('gap') else round(value, 10) + 0.0:.8g}"
+            elif estimate := getattr(self.estimates, key, None):
+                text = f"{estimate} (estimated{'; an upper bound' * key.endswith('gap')})"
+            else:
+                continue
+            is_evidence = key == "log_partition" and self.beta == 1 and "Bayesian" in self.reading
+            rows.append((label, text + ", which is ln P(evidence)" * is_evidence))
         return rows
-
-
-def _number_text(value: float | Estimate) -> str:
-    return f"{value} (estimated)" if isinstance(value, Estimate) else f"{value:.8g}"
 
 
 def _energy_text(energy: float) -> str:

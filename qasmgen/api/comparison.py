@@ -80,7 +80,9 @@ class Comparison(Shown):
             else:
                 why = "The phase gaps are 0"
             return [f"{why}.", "Counts are for one walk step, which does more work in a scan."]
-        estimated = ", and phase gaps are Monte Carlo estimates" * self.gaps_are_estimated
+        estimated = (
+            ", and each phase gap is an upper bound from Monte Carlo" * self.gaps_are_estimated
+        )
         return [
             f"A radian of phase gap costs least with --method {best.method} {best.option}".rstrip()
             + f": {_cost(best):,.0f} gates on {best.qubits:,} qubits.",

@@ -53,7 +53,11 @@ class Block:
         Sector j has the states of total spin n/2 − j. Sectors above 1 decay faster than sector 1.
         """
         n, rises = self.size, beta * np.diff(self.energies())
-        up, down, agree = np.exp(-np.maximum(rises, 0)), np.exp(np.minimum(rises, 0)), np.arange(n + 1)
+        up, down, agree = (
+            np.exp(-np.maximum(rises, 0)),
+            np.exp(np.minimum(rises, 0)),
+            np.arange(n + 1),
+        )
         escape = (n - agree) * np.append(up, 0) + agree * np.append(0, down)
         rates = []
         for j in range(min(2, n // 2 + 1)):

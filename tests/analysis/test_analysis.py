@@ -1,3 +1,4 @@
+import itertools
 import json
 import math
 from dataclasses import replace
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array
 
+import qasmgen
 from qasmgen.analysis.facts import analyze
 from qasmgen.analysis.states import energy_of
 from qasmgen.base.errors import QasmgenError
@@ -36,10 +38,13 @@ def test_the_facts_of_a_small_chain(chain):
     assert {energy_of(chain, bits) for bits in facts["ground_examples"]} == {facts["ground_energy"]}
     partition = np.exp(-chain.beta * energies[is_state]).sum()
     assert facts["log_partition"] == pytest.approx(math.log(partition))
+    weights = np.exp(-chain.beta * energies[is_state]) / partition
+    assert facts["mean_energy"] == pytest.approx(weights @ energies[is_state])
     assert facts["one_sided_gap"] == pytest.approx(reference.gaps(chain)[0], abs=1e-12)
     assert (facts["ergodic"], facts["notes"]) == (True, [])
 
 
+@pytest.mark.slow
 def test_the_known_values_of_a_chain_of_a_million_states(corpus):
     facts = facts_of(load(corpus / "cnf" / "uf20-01.cnf"))
     assert (facts["ground_energy"], facts["ground_states"]) == (0, 8)
@@ -56,14 +61,15 @@ def test_past_the_spectrum_the_states_are_still_summed():
     assert "more than 2^20 states" in facts["notes"][0]
 
 
-@pytest.mark.parametrize(("size", "states"), [(800, 2**800), (20_000, None)], ids=["wide", "vast"])
-def test_a_large_chain_gets_what_needs_no_list_of_states(size, states):
-    chain = reference.ring(size)
+@pytest.mark.parametrize(("size", "states"), [(800, 2**800), (14_001, None)], ids=["wide", "vast"])
+def test_a_wide_chain_gets_what_needs_no_sum_over_states(size, states):
+    pairs = [*itertools.combinations(range(40), 2)]
+    chain = reference.ising(size, dict.fromkeys(pairs, -1))
     facts = facts_of(chain)
     assert (facts["states"], facts["log2_states"], facts["ground_energy"]) == (states, size, None)
-    assert facts["energy_bounds"] == [-size, size]
+    assert facts["energy_bounds"] == [-780, 780]
     assert len(facts["notes"]) == 2
-    assert energy_of(chain, "1" + "0" * (size - 1)) == 4 - size
+    assert energy_of(chain, "1" + "0" * (size - 1)) == 78 - 780
 
 
 @pytest.mark.parametrize(
@@ -121,8 +127,18 @@ def test_bit_strings_list_variable_0_first():
 
 @pytest.mark.parametrize(
     ("bits", "message"),
-    [("0000", "length 4"), ("", "length 0"), ("00é00", "'é'"), ("11000", "variable a spell 3")],
+    [("0000", "length 4"), ("", "length 0"), ("00é00", "'é'"), ("11000", "a holds 3")],
 )
 def test_a_bad_state_is_refused(bits, message):
     with pytest.raises(QasmgenError, match=message):
         energy_of(models.every_move(), bits)
+
+
+def test_a_state_may_be_given_by_its_values_or_its_signs():
+    chain = qasmgen.ising({"a": 0.5}, {("a", "b"): -1, ("b", "c"): 2})
+    for state in ("011", "+−-", [1, -1, -1], np.array([1, -1, -1]), {"c": -1, "a": 1, "b": -1}):
+        assert qasmgen.analyze(chain, state=state).to_dict() == {"state": "011", "energy": 3.5}
+    assert "1: −−+" in str(qasmgen.analyze(chain))
+    for state in ([1, 1], [1, 0, 1], {"a": 1, "b": 1, "d": 1}, [[1], 1, 1], b"011", 3):
+        with pytest.raises(QasmgenError):
+            qasmgen.analyze(chain, state=state)

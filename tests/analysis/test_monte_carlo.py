@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 import qasmgen
-from qasmgen.analysis.monte_carlo import estimate_gap, estimate_gaps, thermodynamics
+from qasmgen.analysis.monte_carlo import estimate_gap, thermodynamics
 from qasmgen.analysis.spectrum import gaps
+from qasmgen.base.options import Options
+from qasmgen.construct.programs import estimates
 from qasmgen.model.acceptance import Glauber
 from qasmgen.model.chain import TrotterProposal
 from qasmgen.model.enumeration import state_levels
@@ -16,7 +18,7 @@ from qasmgen.model.moves import Flip, Moves
 from qasmgen.model.scan import scanned
 from tests.analysis import reference
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.slow]
 
 
 def kaufman(side, beta):
@@ -104,10 +106,11 @@ def test_the_errors_of_the_gap_are_honest():
 
 
 def test_a_schedule_takes_the_smaller_of_the_gaps_beside_each_beta():
-    chain, betas = scanned(reference.ring(30), systematic=True), np.linspace(0.1, 0.7, 7)
-    found = [gap.value for gap in estimate_gaps(chain, betas, seconds=0.5)]
+    chain, betas = scanned(reference.ring(30, beta=0.6), systematic=True), np.linspace(0, 0.6, 7)
+    options = Options(emit="anneal", seconds=0.5)
+    found = estimates.gaps(chain, (betas - 1e-9).clip(0).tolist(), options)
     assert found[1::2] == found[2::2]
-    assert found[::2] == pytest.approx(np.cosh(2 * betas[::2]) ** -2, rel=0.25)
+    assert 0.6 < min(ratios := found[::2] * np.cosh(2 * betas[::2]) ** 2) <= max(ratios) < 1.1
 
 
 @pytest.mark.parametrize(
@@ -141,7 +144,10 @@ def test_analyze_repeats_under_its_seed_and_settles_with_more_seconds():
     assert facts.to_dict() == run().to_dict() != run(seed=1).to_dict()
     assert pickle.loads(pickle.dumps(facts)) == facts
     found = json.loads(json.dumps(facts.to_dict(), allow_nan=False))
-    assert (found["log_partition"], found["symmetry"]) == (None, "flip")
+    assert found["symmetry"] == "flip"
+    assert found["estimates"]["log_partition"]["value"] == found["log_partition"]
+    assert str(facts).count("upper bound") == 3
+    assert "upper bound" in repr(facts)
     for key in ("log_partition", "mean_energy", "one_sided_gap", "symmetric_gap"):
         assert found["estimates"][key].keys() == {"value", "error"}
     assert found["estimates"]["lowest_energy"] == -40

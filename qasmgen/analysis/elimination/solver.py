@@ -95,7 +95,9 @@ class Elimination:
         if log_sum == -math.inf:
             raise nothing_allowed()
         offset = float(self.energy.offset)
-        frozen = (asked - beta) * float(self.energy.value(self.ground().level)) if asked > beta else 0
+        frozen = (
+            (asked - beta) * float(self.energy.value(self.ground().level)) if asked > beta else 0
+        )
         return Moments(log_sum - beta * offset - frozen, mean + offset)
 
     def marginals(self, beta: float) -> list[Floats]:
@@ -146,14 +148,18 @@ class Elimination:
         def is_lowest(level: NDArray[Any], count: Floats) -> Floats:
             return ((count > 0) & (level == _least(level, count, ceiling)[0])).astype(float)
 
-        buckets: dict[int, list[Cells]] | None = {} if self.cells <= _MOST_TRACED and draws else None
+        buckets: dict[int, list[Cells]] | None = (
+            {} if self.cells <= _MOST_TRACED and draws else None
+        )
         level, counts = run(float, buckets)
         if not all(count > 0 for count in counts):
             return None
         examples = np.zeros((0, self.graph.visible), np.int64)
         if buckets is not None:
             with np.errstate(over="ignore", invalid="ignore"):
-                drawn = self.tree.trace_back(buckets, joins, is_lowest, draws, np.random.default_rng(0))
+                drawn = self.tree.trace_back(
+                    buckets, joins, is_lowest, draws, np.random.default_rng(0)
+                )
             examples = drawn[: self.graph.visible].T
         if max(counts, default=0) >= _EXACT_FLOATS:
             if self.cells > _MOST_OBJECT_CELLS:

@@ -9,7 +9,7 @@ import numpy as np
 
 from qasmgen.analysis.ergodicity import irreducible_by_moves
 from qasmgen.analysis.monte_carlo.hunting import TrapHunt
-from qasmgen.analysis.monte_carlo.observables import Observables
+from qasmgen.analysis.monte_carlo.observables import Observables, Series
 from qasmgen.analysis.monte_carlo.population import Allowance, Model, Population, model_of
 from qasmgen.analysis.monte_carlo.relaxation import slowest_rate
 from qasmgen.analysis.monte_carlo.statistics import Estimate
@@ -17,7 +17,7 @@ from qasmgen.analysis.monte_carlo.tables import MoveTable, own_moves, sweep_move
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.base.arrays import Bits, Floats
 from qasmgen.base.progress import task
-from qasmgen.model.chain import EnergyChain, RandomScan
+from qasmgen.model.chain import EnergyChain, RandomScan, Scan
 from qasmgen.model.moves import Moves
 
 _WALKERS = 32
@@ -29,10 +29,11 @@ _FINE_RATE = 0.2
 """For each sample. Below it, longer walks with rarer samples say more."""
 _COOLING_SWEEPS = 64
 _FROZEN = 0.02
+_HOPELESS = 4
+"""If m walkers never crossed a barrier, a run must be over this times m longer to settle."""
 _HUNTING_SHARE = 0.5
 """The search for traps may take this much work again, beyond the allowance of the walks."""
 _PIECES = 8
-_MEASURED_BETAS = 4
 
 
 def estimate_gap(
@@ -54,26 +55,25 @@ def estimate_gaps(
     seconds: float = 10.0,
     seed: int = 0,
 ) -> list[Estimate] | None:
-    """The gap at each β. A few are measured; the rest take the smaller of those on either side."""
-    distinct = np.unique(betas)
-    places = np.linspace(0, len(distinct) - 1, min(len(distinct), _MEASURED_BETAS))
-    anchors = distinct[places.round().astype(int)]
+    """The gap at each of a few ascending `betas`, or `None` unless every one of them settled."""
     symmetric = symmetric and symmetry_of(chain) is not None
-    found = _measured(chain, tuple(anchors.tolist()), symmetric, seconds, seed)
-    if found is None:
-        return None
-    below, above = np.searchsorted(anchors, betas, "right") - 1, np.searchsorted(anchors, betas)
-    sides = zip(below.tolist(), above.tolist(), strict=True)
-    return [min(found[left], found[right], key=lambda gap: gap.value) for left, right in sides]
+    return _measured(chain, tuple(betas), symmetric, seconds, seed)
+
+
+def obstacle(chain: EnergyChain) -> str | None:
+    """Why no run, however long, could measure this chain's gap."""
+    if chain.space.requirements:
+        return "qasmgen's Monte Carlo does not take a model with forbidden states"
+    if not isinstance(chain.proposal, Moves | Scan):
+        return "qasmgen's Monte Carlo cannot run this proposal"
+    return "the moves do not reach every state" if irreducible_by_moves(chain) is False else None
 
 
 @lru_cache(maxsize=8)
 def _measured(
     chain: EnergyChain, betas: tuple[float, ...], symmetric: bool, seconds: float, seed: int
 ) -> list[Estimate] | None:
-    if chain.space.requirements:
-        return None
-    if not seconds or irreducible_by_moves(chain) is False or (moves := own_moves(chain)) is None:
+    if not seconds or obstacle(chain) or (moves := own_moves(chain)) is None:
         return None
     found, spare = [], seconds
     with task("Estimating the gap", seconds) as advance:
@@ -114,9 +114,12 @@ def _gap(
         states, levels = _record(population, moves, chain.beta, stride * step, samples)
         walking = left - allowance.left
         collective = observables.collective(states, levels, burn_in)
-        rate = slowest_rate(observables.local(states), collective)
+        local = observables.local(states)
+        stuck, rate = _stuck_walkers(local), slowest_rate(local, collective)
         allowance.spend(reading)
         affordable = (allowance.left - reading) / walking
+        if affordable < _HOPELESS * stuck:
+            return None
         wanted = min(2 * _FINE_RATE / rate.value, 8) if rate else 4
         # A run that would leave too little for the next takes it all.
         growth = affordable if not rate and affordable < 3 * wanted else min(wanted, affordable)
@@ -134,6 +137,13 @@ def _gap(
         return None
     gap, share = -math.expm1(-rate.value), 0.5 if chain.lazy else 1.0
     return Estimate(share * gap, share * (1 - gap) * rate.error)
+
+
+def _stuck_walkers(local: Series) -> int:
+    """The most walkers that stay in the smaller of two wells, between which none has passed."""
+    means = local.mean(axis=1)
+    low, high = (means < 0.1).sum(axis=0), (means > 0.9).sum(axis=0)
+    return int(np.minimum(low, high)[low + high == len(local)].max(initial=0))
 
 
 def _least_time(chain: EnergyChain, states: Bits) -> float:

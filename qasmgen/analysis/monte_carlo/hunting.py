@@ -43,7 +43,10 @@ def heaviest_suspect(
     Heating a walker along the run's `betas` gives the weight that cooling would have given to a
     walker that ended there. A well where that is large matters, though no walker reached it.
     """
-    found = [lowest, *(s.state for s in suspects(model.space, model.energy, lowest, _WELLS_WEIGHED))]
+    found = [
+        lowest,
+        *(s.state for s in suspects(model.space, model.energy, lowest, _WELLS_WEIGHED)),
+    ]
     starts = np.vstack([own, np.repeat(found, _HEATED_REPLICAS, axis=0)])
     walkers, moves = Population(model, starts, rng, Allowance(0)), sweep_moves(model.space)
     heating = np.append(np.full(_SETTLING_SWEEPS, betas[-1]), betas[:0:-1])
@@ -68,7 +71,9 @@ class TrapHunt:
     levels: Floats
     rng: np.random.Generator
 
-    def slowest(self, rate: Estimate, seconds_a_step: float, allowance: Allowance) -> Estimate | None:
+    def slowest(
+        self, rate: Estimate, seconds_a_step: float, allowance: Allowance
+    ) -> Estimate | None:
         """`rate` for each step, or a slower one that a return shows. `None` if one never ends."""
         space = self.model.space
         starts = [None, *suspects(space, self.model.energy, self.states[0, -1], _WELLS_TIMED)]
@@ -104,7 +109,11 @@ class TrapHunt:
         With no `start`, the walkers start at random.
         """
         space = self.model.space
-        first = np.tile(start.state, (replicas, 1)) if start else space.random_states(replicas, self.rng)
+        first = (
+            np.tile(start.state, (replicas, 1))
+            if start
+            else space.random_states(replicas, self.rng)
+        )
         walkers = Population(self.model, first, self.rng, allowance)
         tries = steps * self.moves.tries_a_step
         log = walkers.run(self.moves, np.full(_LOOKS, self.beta), tries, keep_states=True)
@@ -114,8 +123,13 @@ class TrapHunt:
         chances = np.minimum(means, 1 - means)[is_frozen].tolist()
         sums = [(self.levels, log.levels), (-self.levels, -log.levels)]
         if start:
-            own, read = self.observables.local(first[None, :1]) > 0, self.observables.within(start.pinned)
-            sums.append(((usual != own)[..., read].sum(axis=2), (seen != own)[..., read].sum(axis=2)))
+            own, read = (
+                self.observables.local(first[None, :1]) > 0,
+                self.observables.within(start.pinned),
+            )
+            sums.append(
+                ((usual != own)[..., read].sum(axis=2), (seen != own)[..., read].sum(axis=2))
+            )
         for at_rest, away in sums:
             edge = np.quantile(at_rest, _RARE / 2, method="lower")
             edge -= 1e-9 * abs(edge)
@@ -143,7 +157,9 @@ def _slower_return(events: Bits, chances: Floats, expected: float) -> Estimate |
         trials = max(tail[:-1].sum(), 1.0)
         if (staying := tail[1:].sum() / trials) > expected:
             excess = events[:, look:, event] - chances[event]
-            spread = np.linalg.norm(excess[:, 1:].sum(axis=1) - staying * excess[:, :-1].sum(axis=1))
+            spread = np.linalg.norm(
+                excess[:, 1:].sum(axis=1) - staying * excess[:, :-1].sum(axis=1)
+            )
             error = float(spread / trials)
             noise = max(error, math.sqrt(expected * (1 - expected) / trials))
             found += [Estimate(staying, error)] * bool(staying > expected + _SIGNIFICANT * noise)

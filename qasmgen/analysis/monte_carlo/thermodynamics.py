@@ -77,7 +77,9 @@ def _thermodynamics(
     space: Space, energy: Energy, beta: float, seconds: float, seed: int
 ) -> Thermodynamics:
     if space.requirements:
-        return Thermodynamics(doubt="qasmgen's annealing does not take forbidden states")
+        return Thermodynamics(
+            doubt="qasmgen's Monte Carlo does not take a model with forbidden states"
+        )
     if not seconds:
         return Thermodynamics()
     model, rng = model_of(space, energy), np.random.default_rng([seed, 0])
@@ -137,7 +139,9 @@ def _hysteresis(
 ) -> float:
     """Cooling errs low on ln Z and heating errs high. This is their difference beyond its noise."""
     size = max(path[0].levels.shape[1] // 2, _LEAST_WALKERS)
-    annealer = Annealer(model, size, rng, Allowance(0), settled[: POPULATIONS * size], path[-1].beta)
+    annealer = Annealer(
+        model, size, rng, Allowance(0), settled[: POPULATIONS * size], path[-1].beta
+    )
     for checkpoint in path[-2::-1]:
         annealer.cool(checkpoint.beta, sweeps)
     cooled, heated = _log_mean(path[-1]), _log_mean(annealer.last)

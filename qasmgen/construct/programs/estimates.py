@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qasmgen.analysis import monte_carlo
 from qasmgen.analysis.symmetry import flips_keep, symmetry_of
 from qasmgen.base.arrays import Floats
 from qasmgen.base.errors import QasmgenError
@@ -14,6 +14,9 @@ from qasmgen.base.numerals import decimal_text
 from qasmgen.base.options import Options
 from qasmgen.model.bit_tables import bit_model
 from qasmgen.model.chain import Chain, EnergyChain
+
+if TYPE_CHECKING:
+    from qasmgen.analysis.monte_carlo import Estimate, Thermodynamics
 
 _ANGLE_MARGIN = 1.05
 _WIDEST_MISMATCH = 0.2
@@ -53,21 +56,24 @@ class EstimatedPath:
 
 
 def gaps(chain: Chain, betas: Sequence[float] | None, options: Options) -> list[float]:
-    """At each of `betas`, or at the chain's own: the smaller of those measured on either side."""
+    """The gap at each of `betas`, or at the chain's own β.
+
+    A few temperatures are measured, and each β takes the smaller gap of those on either side.
+    """
     if not isinstance(chain, EnergyChain):
         raise QasmgenError(
             "--gap estimate is for an energy model, and this is a transition matrix",
             hint="leave --gap out to have it computed, or give a number",
         )
-    if chain.space.requirements:
-        raise _unsettled(
-            "gap", "G", options, "qasmgen's Monte Carlo does not take forbidden states"
-        )
+    from qasmgen.analysis.monte_carlo.gaps import estimate_gaps, obstacle
+
+    if reason := obstacle(chain):
+        raise _unsettled("gap", "G", options, reason)
     cools = options.emit != "reflect" and (options.start != "fitted" or betas is not None)
     measured = np.unique(np.linspace(chain.beta, 0, _MEASURED_BETAS if cools else 1))
     is_symmetric = keeps_symmetry(chain, options) and symmetry_of(chain)
     for symmetric in (True, False) if is_symmetric else (False,):
-        found = monte_carlo.estimate_gaps(
+        found = estimate_gaps(
             chain, measured.tolist(), symmetric, seconds=options.seconds, seed=options.seed
         )
         if found:
@@ -89,12 +95,16 @@ def keeps_symmetry(chain: Chain, options: Options) -> bool:
     return options.start != "fitted" or (flips_keep(chain) and not bit_model(chain, 1 << 13).hidden)
 
 
-def log_partition(chain: EnergyChain, beta: float, options: Options) -> monte_carlo.Estimate:
-    if found := _thermodynamics(replace(chain, beta=beta), options).log_partition:
-        return found
+def log_partition(chain: EnergyChain, beta: float, options: Options) -> "Estimate":
+    """ln Z at `beta` from annealing, by which a fitted state is judged."""
+    found = _thermodynamics(replace(chain, beta=beta), options)
+    if found.log_partition:
+        return found.log_partition
+    longer = f"give --seconds {10 * options.seconds:g}, or " * (not found.doubt)
     raise QasmgenError(
-        "the Monte Carlo run for ln Z did not settle, so the fitted state cannot be judged",
-        hint=f"give --seconds {10 * options.seconds:g}, or lower --beta",
+        "a fitted state cannot be judged without an estimate of ln Z, and "
+        + (found.doubt or "the Monte Carlo run did not settle"),
+        hint=f"{longer}lower --beta, or use --emit anneal with your own --gap and --schedule",
     )
 
 
@@ -118,14 +128,16 @@ def _integral(values: Floats, betas: Floats) -> Floats:
     return np.append(0.0, np.cumsum(np.diff(betas) * (values[1:] + values[:-1]) / 2))
 
 
-def _thermodynamics(chain: EnergyChain, options: Options) -> monte_carlo.Thermodynamics:
-    return monte_carlo.thermodynamics(chain, seconds=options.seconds, seed=options.seed)
+def _thermodynamics(chain: EnergyChain, options: Options) -> "Thermodynamics":
+    from qasmgen.analysis.monte_carlo import thermodynamics
+
+    return thermodynamics(chain, seconds=options.seconds, seed=options.seed)
 
 
 def _unsettled(name: str, value: str, options: Options, doubt: str | None = None) -> QasmgenError:
     if doubt:
         cause = f"--{name} estimate has no value to give: {doubt}"
-        return QasmgenError(cause, hint=f"give --{name} {value}, or use --start direct")
+        return QasmgenError(cause, hint=f"give --{name} {value} yourself, or lower --beta")
     return QasmgenError(
         f"the Monte Carlo run for --{name} estimate did not settle, so it has no value to give",
         hint=f"give --seconds {10 * options.seconds:g}, lower --beta, or give --{name} {value}",
