@@ -7,54 +7,86 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qasmgen.base.arrays import Floats, unpack
+from qasmgen.base.arrays import Bits, Floats, Ints, unpack
 from qasmgen.base.errors import QasmgenError
 from qasmgen.model import matrices
 from qasmgen.model.acceptance import Tabulated
 from qasmgen.model.chain import Chain, EnergyChain, LaydenProposal, MatrixChain, Scan, moves_of
-from qasmgen.model.enumeration import state_codes
+from qasmgen.model.enumeration import has_at_most, state_codes
 from qasmgen.model.moves import Add, Flip, Move, Moves, Swap
 from qasmgen.model.space import Space
+from qasmgen.model.state_moves import are_joined, check_joined
 from qasmgen.model.trees import has_two_sides
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+MOST_DENSE = 1 << 10
+"""Up to so many states, a chain is solved as a dense matrix."""
 _ROUNDING_OF_A_SUM = 1e-14
 _MOST_ELIMINATED = 1 << 24
 
 
-def class_count(leaving: "csr_array") -> int:
-    """How many sets of states the chain cannot leave.
+def class_count(leaving: "csr_array | Floats") -> int:
+    """The number of sets of states that the chain cannot leave."""
+    return int(_pieces(leaving).max()) + 1
+
+
+def _pieces(leaving: "csr_array | Floats") -> Ints:
+    """For each state, the number of the set of states that the chain cannot leave, from 0.
 
     A reversible chain can undo each step, so an uphill chance that underflowed is not missed.
     """
+    if isinstance(leaving, np.ndarray):
+        return _explored(leaving)[0]
     from scipy.sparse.csgraph import connected_components
 
-    return int(connected_components(leaving, directed=False)[0])
+    return np.asarray(connected_components(leaving, directed=False)[1])
+
+
+def _explored(leaving: Floats) -> tuple[Ints, Bits]:
+    """Each state's piece, and the parity of its distance from the first state of that piece."""
+    links = (leaving > 0) | (leaving.T > 0)
+    pieces, sides = np.full(len(links), -1), np.zeros(len(links), np.bool_)
+    while (pieces < 0).any():
+        front, piece, side = [int(pieces.argmin())], pieces.max() + 1, False
+        while front:
+            pieces[front], sides[front], side = piece, side, not side
+            front = np.flatnonzero(links[front].any(axis=0) & (pieces < 0)).tolist()
+    return pieces, sides
+
+
+def _departures(chain: Chain) -> "csr_array | Floats":
+    """The chances of leaving each state: dense for a small chain, which then needs no SciPy."""
+    is_small = has_at_most(chain.space, MOST_DENSE)
+    return matrices.dense_departures(chain) if is_small else matrices.departures(chain)
 
 
 def check_connected(chain: Chain) -> None:
     """Refuses a chain that is seen to be in pieces, and names two states that it cannot join."""
-    from scipy.sparse.csgraph import connected_components
-
     if not isinstance(chain, EnergyChain) or isinstance(chain.proposal, LaydenProposal | Scan):
         return
-    if not matrices.obstacle(chain):
-        count, pieces = connected_components(matrices.departures(chain), directed=False)
-        if count > 1:
-            codes = state_codes(chain.space)[[0, (pieces != pieces[0]).argmax()]]
-            first, second = map(chain.space.describe, unpack(codes, chain.space.width))
-            raise QasmgenError(
-                f"the chain is in {count:,} pieces, so it has no gap: no moves lead from "
-                f"({first}) to ({second})",
-                hint="add moves so that every state can reach every other, or use --start direct",
-            )
+    if matrices.obstacle(chain):
+        if chain.space.requirements and isinstance(chain.proposal, Moves):
+            check_joined(chain.space, chain.proposal)
+    elif (pieces := _pieces(_departures(chain))).any():
+        codes = state_codes(chain.space)[[0, (pieces != 0).argmax()]]
+        first, second = map(chain.space.describe, unpack(codes, chain.space.width))
+        raise QasmgenError(
+            f"the chain is in {pieces.max() + 1:,} pieces, so it has no gap: no moves lead from "
+            f"({first}) to ({second})",
+            hint="add moves that join them, or use --emit sample --start direct",
+        )
 
 
-def is_periodic(leaving: "csr_array") -> bool:
-    """For a chain of one class: it never stays, and every step crosses between two sides."""
-    return never_stays(leaving.sum(axis=1)) and has_two_sides(leaving)
+def is_periodic(leaving: "csr_array | Floats") -> bool:
+    """Whether a chain of one piece never stays, and crosses between two sides at every step."""
+    if not never_stays(leaving.sum(axis=1)):
+        return False
+    if not isinstance(leaving, np.ndarray):
+        return has_two_sides(leaving)
+    sides = _explored(leaving)[1]
+    return not leaving[sides[:, None] == sides].any()
 
 
 def never_stays(escape: Floats) -> bool:
@@ -81,15 +113,24 @@ def conserved_by_moves(chain: Chain) -> str | None:
 
 
 def irreducible_by_moves(chain: Chain) -> bool | None:
-    """What the moves alone show, at any size. None where they do not settle it."""
-    if isinstance(chain, MatrixChain) or isinstance(chain.proposal, Scan):
+    """Whether the moves reach every state, at any size. None where their kinds do not show it."""
+    if isinstance(chain, MatrixChain):
         return True
-    if not isinstance(chain.proposal, Moves) or chain.space.requirements:
+    if isinstance(chain.proposal, Scan):
+        return None if chain.space.requirements else True
+    if not isinstance(chain.proposal, Moves):
         return None
     if conserved_by_moves(chain):
         return False
     space, moves = chain.space, chain.proposal.moves
-    connects = _flips_reach_all(space, moves) or _is_connected_by_swaps(space, moves)
+    connects: bool | None
+    if space.requirements:
+        try:
+            connects = are_joined(space, chain.proposal)
+        except QasmgenError:
+            return False
+    else:
+        connects = _flips_reach_all(space, moves) or _is_connected_by_swaps(space, moves)
     return True if connects and not isinstance(chain.acceptance, Tabulated) else None
 
 

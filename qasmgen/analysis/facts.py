@@ -88,8 +88,8 @@ def analyze(
 ) -> Facts:
     """`seconds` is Monte Carlo's allowance of work, for a chain that is too large to solve."""
     space, notes, symmetry = chain.space, list[str](), symmetry_of(chain)
-    found: dict[str, Any] = {"marginals": marginals_of(chain)} if marginals else {}
     sums = exact_sums(chain) if isinstance(chain, EnergyChain) else None
+    found: dict[str, Any] = {"marginals": marginals_of(chain)} if marginals else {}
     found |= _energy_facts(chain, sums, notes) if isinstance(chain, EnergyChain) else {}
     found |= _spectral_facts(chain, notes)
     if has_spectrum(chain):

@@ -47,15 +47,15 @@ class Symmetry:
 
     def orbits(self, space: Space) -> Ints:
         """For each state of a small space, the number of its orbit, from 0."""
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import connected_components
-
-        codes = state_codes(space)
-        images = [relabelled(codes, len(space.moduli), each) for each in self.generators]
-        sources = np.tile(np.arange(len(codes)), len(images))
-        links = (np.ones(len(sources)), (sources, np.searchsorted(codes, np.concatenate(images))))
-        graph = csr_array(links, shape=(len(codes),) * 2)
-        return np.asarray(connected_components(graph, directed=False)[1])
+        codes, count = state_codes(space), len(space.moduli)
+        images = [np.searchsorted(codes, relabelled(codes, count, g)) for g in self.generators]
+        least, before = np.arange(len(codes)), codes[:0]
+        while not np.array_equal(least, before):
+            before = least
+            for image in images:
+                least = np.minimum(least, least[image])
+            least = least[least]
+        return np.cumsum(least == np.arange(len(codes)))[least] - 1
 
 
 def symmetry_of(chain: Chain) -> Symmetry | None:

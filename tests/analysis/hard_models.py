@@ -17,7 +17,7 @@ import qasmgen
 
 @dataclass
 class Block:
-    """E = field · k − well · [k = n] − pairs · m² − triples · m³, where k bits agree, m = 2k − n."""
+    """E = field · k − well · [k = n] − pairs · m² − triples · m³, if k bits agree; m = 2k − n."""
 
     size: int
     field: float = 0

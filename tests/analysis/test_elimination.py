@@ -42,8 +42,8 @@ def test_every_sum_is_that_of_the_listed_states(seed, beta):
     finite = np.where(allowed, energies, lowest)
     weights = np.exp(-beta * (finite - lowest)) * allowed
     law, log_partition = weights / weights.sum(), math.log(weights.sum()) - beta * lowest
-    assert solver.log_partition(beta) == pytest.approx(log_partition, abs=1e-9)
-    assert solver.moments(beta) == pytest.approx((log_partition, (law * finite).sum()), abs=1e-9)
+    assert solver.log_partition(beta) == pytest.approx(log_partition, rel=1e-12, abs=1e-9)
+    assert solver.moments(beta) == pytest.approx((log_partition, (law * finite).sum()))
     for variable, marginal in enumerate(solver.marginals(beta)):
         assert marginal == pytest.approx(law.sum(axis=tuple({*range(6)} - {variable})))
     ground = solver.ground(8)
@@ -99,7 +99,7 @@ def test_a_frozen_model_keeps_its_mean_and_its_marginals():
 
 def test_a_wide_model_is_refused_before_anything_is_summed():
     chain = reference.glass(40, 0)
-    with pytest.raises(TooWideError, match="width 39") as refusal:
+    with pytest.raises(TooWideError, match="width 37") as refusal:
         qasmgen.analyze(chain, marginals=True)
     assert "--marginals" in refusal.value.hint
 

@@ -65,18 +65,18 @@ def test_a_narrow_well_is_summed_exactly_and_never_sampled_wrongly(model, log_pa
 
 
 def planted_parities(size):
-    """Three-spin couplings that one hidden state satisfies. Its weight is most of Z."""
+    """Three-spin couplings that one hidden state satisfies."""
     rng = np.random.default_rng(0)
     triples = [rng.choice(size, 3, replace=False) for _ in range(4 * size)]
     signs = rng.choice([-1, 1], size)
     terms = (f"{-signs[t].prod()} * s[{t[0]}] * s[{t[1]}] * s[{t[2]}]" for t in triples)
-    return qasmgen.loads(f"spins s[{size}]\nenergy {' + '.join(terms)}", beta=0.45)
+    return qasmgen.loads(f"spins s[{size}]\nenergy {' + '.join(terms)}")
 
 
 def table_with_a_well():
-    table = 3.0 * np.indices((2,) * 12).sum(axis=0)
-    table[(1, 0) + (1,) * 10] = -9
-    space, energy = from_factors(Space.of_bits(range(30)), [(range(12), table)])
+    table = 8.0 * np.indices((2,) * 10).sum(axis=0)
+    table[(1, 0) + (1,) * 8] = -9
+    space, energy = from_factors(Space.of_bits(range(30)), [(range(10), table)])
     return EnergyChain(space, energy, Moves.single_flips(30))
 
 
@@ -88,17 +88,24 @@ HIDDEN_WELLS = {
     "among colours": lambda: qasmgen.loads(
         "ints c[24] mod 3\nenergy -30 * all(c[i] == i % 3 for i in range(24))"
     ),
-    "in a table": table_with_a_well,
-    "planted": lambda: planted_parities(100),
 }
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", HIDDEN_WELLS)
 def test_a_well_is_found_however_it_is_written(name):
-    found = thermodynamics(HIDDEN_WELLS[name](), seconds=0.08)
+    found = thermodynamics(HIDDEN_WELLS[name](), seconds=0.03)
     assert found.doubt
     assert found.log_partition is found.mean_energy is None
+
+
+@pytest.mark.parametrize(
+    ("chain", "ground"), [(planted_parities(100), -400), (table_with_a_well(), -9)]
+)
+def test_the_suspects_hold_a_ground_state_that_no_one_term_names(chain, ground):
+    typical = chain.space.random_states(1, np.random.default_rng(1))[0]
+    states = np.array([each.state for each in suspects(chain.space, chain.energy, typical, 4)])
+    assert chain.energy.value(chain.energy.levels(states).min()) == ground
 
 
 def test_every_suspect_is_a_state():
@@ -123,7 +130,7 @@ def test_the_slowest_mode_may_live_on_states_that_are_never_visited():
     assert estimate_gap(chain, seconds=0.1).value == pytest.approx(0.025)
     case = case_of([Block(2, 8, pairs=2.4), Block(30, 0.2)], 1.0, np.random.default_rng(0))
     assert 4 < 1 / (32 * case.gap) < 8
-    assert abs(math.log(estimate_gap(case.chain, seconds=0.2).value / case.gap)) < math.log(1.5)
+    assert abs(math.log(estimate_gap(case.chain, seconds=0.4).value / case.gap)) < math.log(1.5)
 
 
 @pytest.mark.parametrize(

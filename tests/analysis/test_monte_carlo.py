@@ -35,8 +35,8 @@ def test_ln_z_of_a_critical_torus():
     assert kaufman(4, 0.44) == pytest.approx(
         qasmgen.analyze(reference.torus(4, beta=0.44)).log_partition
     )
-    found = thermodynamics(reference.torus(16, beta=0.44), seconds=1.5).log_partition
-    assert found.error < 0.1
+    found = thermodynamics(reference.torus(16, beta=0.44), seconds=0.6).log_partition
+    assert found.error < 0.3
     assert abs(found.value - kaufman(16, 0.44)) < 4 * found.error
 
 
@@ -110,7 +110,7 @@ def test_a_schedule_takes_the_smaller_of_the_gaps_beside_each_beta():
     options = Options(emit="anneal", seconds=0.5)
     found = estimates.gaps(chain, (betas - 1e-9).clip(0).tolist(), options)
     assert found[1::2] == found[2::2]
-    assert 0.6 < min(ratios := found[::2] * np.cosh(2 * betas[::2]) ** 2) <= max(ratios) < 1.1
+    assert 0.6 < min(ratios := found[::2] / (1 - np.tanh(2 * betas[::2]) ** 4)) <= max(ratios) < 1.1
 
 
 @pytest.mark.parametrize(

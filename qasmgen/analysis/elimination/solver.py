@@ -14,7 +14,6 @@ from qasmgen.analysis.elimination.tree import (
     Cells,
     LogTable,
     mean_of,
-    nothing_allowed,
 )
 from qasmgen.base.arrays import Floats, Ints
 from qasmgen.model.bit_tables import Scope
@@ -22,6 +21,7 @@ from qasmgen.model.chain import EnergyChain
 from qasmgen.model.energy import Energy
 from qasmgen.model.factors import FactorGraph, TableTooLargeError, factor_graph
 from qasmgen.model.space import Space
+from qasmgen.model.ties import no_state
 
 _EXACT_FLOATS = 1 << 53
 _MOST_OBJECT_CELLS = 1 << 24
@@ -47,6 +47,7 @@ class Ground(NamedTuple):
 class Elimination:
     """A model with an order of elimination. Making one predicts the cost, and sums nothing."""
 
+    space: Space
     energy: Energy
     graph: FactorGraph
     tree: BucketTree
@@ -93,7 +94,7 @@ class Elimination:
         scalars = self.tree.fold(tables, [np.add] * 2, mean_of)
         log_sum, mean = (math.fsum(cells[i] for cells in scalars) for i in range(2))
         if log_sum == -math.inf:
-            raise nothing_allowed()
+            raise no_state(self.space)
         offset = float(self.energy.offset)
         frozen = (
             (asked - beta) * float(self.energy.value(self.ground().level)) if asked > beta else 0
@@ -116,7 +117,7 @@ class Elimination:
     def ground(self, draws: int = 0) -> Ground:
         """The lowest level of an allowed state, how many states have it, and some of them."""
         if (ground := self._lowest(True, draws)) is None:
-            raise nothing_allowed()
+            raise no_state(self.space)
         return ground
 
     def state_count(self) -> int | None:
@@ -132,7 +133,7 @@ class Elimination:
         levels = [batch.levels * with_levels for batch in self.graph.batches]
         reach = sum(int(abs(each).max(initial=0)) * len(each) for each in levels)
         level_type = np.min_scalar_type(-2 * reach - 2)
-        joins, ceiling = [np.add, np.multiply], reach + 1
+        joins, ceiling = [np.add, np.multiply], np.array(reach + 1, level_type)
 
         def run(count_type: type, buckets: dict[int, list[Cells]] | None) -> tuple[int, Any]:
             tables = (
@@ -175,7 +176,7 @@ def _planned(space: Space, energy: Energy) -> Elimination | tuple[str, float]:
         try:
             graph = factor_graph(space, energy, largest)
             order = good_orders(graph.moduli, scopes_of(graph))[0]
-            return Elimination(energy, graph, BucketTree(order))
+            return Elimination(space, energy, graph, BucketTree(order))
         except TableTooLargeError as refusal:
             why = refusal.cause, math.inf
         except TooWideError as refusal:
@@ -192,10 +193,13 @@ def log_tables(graph: FactorGraph, beta: float) -> list[LogTable]:
     return list(zip(scopes_of(graph), logs, strict=True))
 
 
-def _least(levels: NDArray[Any], counts: NDArray[Any], ceiling: int) -> Cells:
-    """A count of 0 marks a forbidden entry. So does NaN, which is 0 times an overflowed count."""
+def _least(levels: NDArray[Any], counts: NDArray[Any], ceiling: NDArray[Any]) -> Cells:
+    """Sums out the first axis: the least level of an allowed entry, and the count at that level.
+
+    A count of 0 marks a forbidden entry. So does NaN, which is 0 times an overflowed count.
+    """
     is_allowed = counts > 0
-    least = np.where(is_allowed, levels, np.array(ceiling, levels.dtype))
+    least = np.where(is_allowed, levels.astype(ceiling.dtype, copy=False), ceiling)
     least = least.min(axis=0, keepdims=True)
     count = np.where(is_allowed & (levels == least), counts, 0).sum(axis=0, keepdims=True)
     return np.where(count > 0, least, 0)[0, ...], count[0, ...]

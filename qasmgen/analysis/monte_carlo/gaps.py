@@ -118,7 +118,7 @@ def _gap(
         stuck, rate = _stuck_walkers(local), slowest_rate(local, collective)
         allowance.spend(reading)
         affordable = (allowance.left - reading) / walking
-        if affordable < _HOPELESS * stuck:
+        if stuck and affordable < _HOPELESS * stuck:
             return None
         wanted = min(2 * _FINE_RATE / rate.value, 8) if rate else 4
         # A run that would leave too little for the next takes it all.

@@ -32,6 +32,8 @@ _TAIL = 0.4
 _LEAST_AWAY = 10
 _SIGNIFICANT = 4
 """In standard errors."""
+_SLOWEST_TRUSTED, _SLOWEST_TIMED = 0.8, 0.9
+"""Chances of staying away from one look to the next. A slower return needs rarer looks."""
 _FOR_EVER = Estimate(1.0, 0.0)
 
 
@@ -49,6 +51,7 @@ def heaviest_suspect(
     ]
     starts = np.vstack([own, np.repeat(found, _HEATED_REPLICAS, axis=0)])
     walkers, moves = Population(model, starts, rng, Allowance(0)), sweep_moves(model.space)
+    walkers.run(moves, betas[-1:], 0)  # Notes the starts among the lowest states.
     heating = np.append(np.full(_SETTLING_SWEEPS, betas[-1]), betas[:0:-1])
     levels = walkers.run(moves, heating, len(model.space.moduli)).levels[:, _SETTLING_SWEEPS:]
     log_weights = -model.unit * (levels - levels.min()) @ np.diff(betas)[::-1]
@@ -78,21 +81,22 @@ class TrapHunt:
         space = self.model.space
         starts = [None, *suspects(space, self.model.energy, self.states[0, -1], _WELLS_TIMED)]
         usual = self.observables.local(self.states) > 0
-        for attempt in range(3):
-            steps = max(round(0.5 / rate.value), 1)
+        room = _CELLS // (_LOOKS * max(usual.shape[2], space.width))
+        guess = rate.value
+        for attempt in range(4):
+            steps = max(round(0.5 / guess), 1)
             affordable = allowance.left / (len(starts) * _LOOKS * steps * seconds_a_step)
-            if attempt and affordable < _LEAST_REPLICAS / 4:
+            if attempt and affordable < _LEAST_REPLICAS:
                 break
-            room = _CELLS // (_LOOKS * max(usual.shape[2], space.width))
             replicas = max(int(min(affordable / 2, room, _MOST_REPLICAS)), _LEAST_REPLICAS)
             expected = math.exp(-rate.value * steps)
             found = [self._returns(s, usual, replicas, steps, expected, allowance) for s in starts]
             if not any(found):
-                return rate
-            staying = max((each for each in found if each), key=lambda each: each.value)
-            if staying.value + 2 * staying.error >= 1:
-                break
-            rate = Estimate(-math.log(staying.value) / steps, staying.error / staying.value / steps)
+                return None if attempt else rate
+            staying = max(filter(None, found), key=_surely)
+            guess = -math.log(min(staying.value, _SLOWEST_TIMED)) / steps
+            if staying.value < _SLOWEST_TRUSTED and staying.error < (1 - staying.value) / 5:
+                return Estimate(guess, staying.error / staying.value / steps)
         return None
 
     def _returns(
@@ -163,7 +167,11 @@ def _slower_return(events: Bits, chances: Floats, expected: float) -> Estimate |
             error = float(spread / trials)
             noise = max(error, math.sqrt(expected * (1 - expected) / trials))
             found += [Estimate(staying, error)] * bool(staying > expected + _SIGNIFICANT * noise)
-    return max(found, key=lambda each: each.value - 2 * each.error, default=None)
+    return max(found, key=_surely, default=None)
+
+
+def _surely(chance: Estimate) -> float:
+    return chance.value - 2 * chance.error
 
 
 def _is_still_away(usual: Bits, last: Bits) -> bool:
