@@ -1,5 +1,0 @@
-"""The former name of `Kernel`."""
-
-from qasmgen.base.loops.kernels import Kernel
-
-compile_loop = Kernel
