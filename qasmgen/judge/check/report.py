@@ -1,6 +1,7 @@
 """What a verification found, and exactly what it covered."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 from qasmgen.base.display import Shown, Table, as_page
@@ -11,6 +12,7 @@ Status: TypeAlias = Literal["passed", "failed", "skipped", "inconclusive"]
 MOST_COUNTED = 1 << 53
 """The last of the whole numbers that every reader of JSON holds exactly."""
 
+_SEVERITY = ("failed", "inconclusive", "skipped", "passed")
 _LABELS = {
     "passed": "ok",
     "failed": "FAILED",
@@ -39,6 +41,22 @@ class Finding:
 
     def line(self) -> str:
         return f"{self.check}: {_LABELS[self.status]}: {self.detail}"
+
+
+def weakest(findings: Iterable[Finding]) -> list[Finding]:
+    """For each check, the finding that shows the least, with the largest deviation of them all."""
+    by_check: dict[str, list[Finding]] = {}
+    for finding in findings:
+        by_check.setdefault(finding.check, []).append(finding)
+    return [
+        replace(
+            min(
+                alike, key=lambda f: (_SEVERITY.index(f.status), f.proved, f.exhaustive, f.covered)
+            ),
+            deviation=max(finding.deviation for finding in alike),
+        )
+        for alike in by_check.values()
+    ]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Reads a text back, and checks it against its manifest."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral, Real
 
@@ -62,18 +61,16 @@ def _check(read: Listing, manifest: Manifest, seconds: float, seed: int, foreign
     listing = _in_registers(read, manifest.qubits)
     if listing is None:
         detail = f"expected {_sizes(manifest.qubits)}, found {_sizes(read.registers)}"
-        return Report((Finding("registers", "failed", detail),))
-    checks: dict[str, Callable[..., Report]] = {"block": check_block, "walk": check_walk}
-    check = checks.get(manifest.options.emit)
-    if check is None:
-        from qasmgen.judge.check.programs.verification import verify_program
+        # Another tool may have added or dropped idle qubits.
+        return Report((Finding("registers", "inconclusive" if foreign else "failed", detail),))
+    emit = manifest.options.emit
+    if emit in ("block", "walk") and manifest.method != "heat-bath":
+        check = check_walk if emit == "walk" else check_block
+        return check(listing, manifest, seconds=seconds, seed=seed, foreign=foreign)
+    from qasmgen.judge.check.parts.verdict import verify_program, verify_scan
 
-        check = verify_program
-    elif manifest.method == "heat-bath":
-        from qasmgen.judge.check.heat_bath.verification import check_scan
-
-        check = check_scan
-    return check(listing, manifest, seconds=seconds, seed=seed, foreign=foreign)
+    verify = verify_scan if emit in ("block", "walk") else verify_program
+    return verify(listing, manifest, seconds=seconds, seed=seed, foreign=foreign)
 
 
 def _in_registers(listing: Listing, wanted: dict[str, int]) -> Listing | None:

@@ -10,13 +10,12 @@ from qasmgen.analysis.states import state_from
 from qasmgen.base.arrays import Floats, pack, sum_by, unpack
 from qasmgen.base.errors import QasmgenError, printable
 from qasmgen.ir.gates import ARITY, Op
+from qasmgen.judge.check.contracts.preparation.rotations import gates_before_reading, read_turns
 from qasmgen.judge.check.programs.claims import Claims, claims_of
 from qasmgen.judge.check.programs.deferred import measured_early
 from qasmgen.judge.check.programs.execution import MOST_STATES, check_size, execute
 from qasmgen.judge.check.programs.fidelity import support
-from qasmgen.judge.check.programs.machine import Machine, Mismatch
-from qasmgen.judge.check.programs.parts import Unrecognised
-from qasmgen.judge.check.programs.turns import gates_before_reading, read_turns
+from qasmgen.judge.check.programs.machine import Machine, Mismatch, Unrecognised
 from qasmgen.judge.execution.numbers import NumberOutcomes
 from qasmgen.judge.execution.outcomes import distinct_rows
 from qasmgen.judge.execution.states import StateOutcomes

@@ -1,10 +1,10 @@
 """The oracle for each kind of model."""
 
-from qasmgen.judge.check.heat_bath.oracle import ScanOracle
 from qasmgen.judge.check.oracle.columns import Oracle
 from qasmgen.judge.check.oracle.formulas import FormulaOracle
 from qasmgen.judge.check.oracle.matrices import MatrixOracle, UnitaryProposalOracle
 from qasmgen.judge.check.oracle.moves import MovesOracle
+from qasmgen.judge.check.oracle.scans import ScanOracle
 from qasmgen.model.chain import Chain, ListedProposal, MatrixChain, Scan
 from qasmgen.model.formula import Formula
 from qasmgen.model.moves import Moves

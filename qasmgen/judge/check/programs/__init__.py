@@ -1,1 +1,1 @@
-"""Runs and verifies whole programs: phase estimation, reflection, annealing and search."""
+"""A program as a whole: what its manifest claims, what it should give, and its simulation."""

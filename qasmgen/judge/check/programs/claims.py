@@ -49,6 +49,12 @@ class Claims:
         return first if isinstance(first := self.steps[0], ir.PrepareDirect) else None
 
     @property
+    def only_prepares(self) -> bool:
+        """Whether the whole text is one direct preparation, which needs no cutting into parts."""
+        start, rest = self.direct, self.steps[1:]
+        return bool(start and not start.unturns and rest in ((), (ir.ReadOut(),)))
+
+    @property
     def estimate(self) -> ir.EstimateMean | None:
         return last if isinstance(last := self.steps[-1], ir.EstimateMean) else None
 

@@ -87,4 +87,4 @@ def _drawn(
     detail = f"{_DRAWS:,} draws give the start a fidelity of about {1 - found:.3g}"
     if found > 3 * step.infidelity + 1e-6 and found > step.infidelity + 0.01:
         raise Mismatch(f"{detail}, and {1 - step.infidelity:.3g} was claimed")
-    return Finding("promise", "skipped", f"the model is too wide to eliminate; {detail}")
+    return Finding("fidelity", "passed", f"the model is too wide to eliminate; {detail}", _DRAWS)

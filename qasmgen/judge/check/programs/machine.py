@@ -1,6 +1,5 @@
-"""The qubits of a program, and the simulator as its checks need it."""
+"""The qubits of a program by register, and the ways in which a check of its text can stop."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,6 @@ import numpy as np
 from qasmgen.base.arrays import Bits, Ints
 from qasmgen.ir.gates import Table
 from qasmgen.judge.check.programs.claims import Claims
-from qasmgen.judge.simulator.branches import Branches
 from qasmgen.judge.simulator.plan import Plan, plan_gates
 from qasmgen.output.qasm.listing import Listing
 
@@ -16,7 +14,19 @@ REGISTERS = ("sys", "anc", "work", "clock")
 
 
 class Mismatch(Exception):
-    """The text does not do what its manifest says."""
+    """The text does not do what its manifest says. `check` names the finding that reports it."""
+
+    def __init__(self, detail: str, check: str = "parts") -> None:
+        super().__init__(detail)
+        self.check = check
+
+
+class Misplaced(Mismatch):
+    """A part or a measurement is missing or altered, and nothing else could stand for it."""
+
+
+class Unrecognised(Exception):
+    """The text is not laid out as qasmgen writes it. It may still be right."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +39,8 @@ class Machine:
     """The qubit of `clock` that controls the program, if one does."""
     flag: Ints
     """The qubit of `clock` that the filters use, if they use one."""
+    turned: Ints
+    """The qubits that a direct start turns: `sys`, and then its running sums."""
     approximation: float
     """How far the text as a whole may be from exact gates: 0 unless it is in Clifford+T."""
 
@@ -42,7 +54,8 @@ class Machine:
         sys, anc, work, clock = np.split(np.arange(width), np.cumsum(sizes[:-1]))
         is_approximate = manifest.options.basis == "clifford+t"
         control, flag = clock[: claims.layout.flag.start], clock[claims.layout.flag]
-        return cls(sys, anc, work, clock, control, flag, manifest.error if is_approximate else 0.0)
+        turned = np.append(sys, clock[claims.layout.hidden])
+        return cls(sys, anc, work, clock, control, flag, turned, manifest.error * is_approximate)
 
     @property
     def width(self) -> int:
@@ -50,7 +63,7 @@ class Machine:
 
     @property
     def tolerance(self) -> float:
-        """For an amplitude after one part."""
+        """How far an amplitude may be off after one part."""
         return 1e-9 + 8 * self.approximation
 
     def name(self, qubit: int) -> str:
@@ -71,11 +84,3 @@ class Machine:
 
     def plan(self, table: Table) -> Plan:
         return plan_gates(table, self.width, approximation=self.approximation)
-
-    def all_bits(self, branches: Branches) -> Bits:
-        return branches.bits(np.arange(self.width))
-
-
-def unit(amplitude: complex) -> complex:
-    """The phase of an amplitude, as a number of modulus 1."""
-    return amplitude / abs(amplitude) if amplitude and math.isfinite(abs(amplitude)) else 1.0

@@ -20,8 +20,12 @@ from qasmgen.judge.work import Work
 _ROUNDING = 1e-9
 
 
-def check_promise(claims: Claims, work: Work, rng: np.random.Generator) -> list[Finding]:
-    """The checks that need only the manifest. One that is out of reach is a skipped `promise`."""
+def check_promise(
+    claims: Claims, work: Work, rng: np.random.Generator
+) -> tuple[list[Finding], list[str]]:
+    """The checks that need only the manifest, and a note on what had to be taken as given."""
+    if claims.phase_bits:
+        return [], []
     findings, hit = [], 1.0
     try:
         if claims.direct and not (claims.estimate and claims.estimate.is_logarithm):
@@ -30,12 +34,14 @@ def check_promise(claims: Claims, work: Work, rng: np.random.Generator) -> list[
             rule, hit = check_rule(claims, claims.estimate)
             findings.append(rule)
     except Mismatch as mismatch:
-        return [Finding("promise", "failed", f"{mismatch}{_suspects(claims)}")]
-    if any(finding.check == "promise" for finding in findings):
-        return list({finding.check: finding for finding in findings}.values())
+        return [Finding("promise", "failed", f"{mismatch}{_suspects(claims)}")], []
     if claims.estimate and not claims.runs:
-        return findings
-    return [*findings, _of_the_whole(claims, work, hit)]
+        return findings, []
+    whole = _of_the_whole(claims, work, hit)
+    if whole.status == "skipped" and (claims.runs or claims.sought):
+        # The gap of a large chain is beyond any check, so a proof of the text takes it as given.
+        return findings, [f"the promise was not checked: {whole.detail}"]
+    return [*findings, whole], []
 
 
 def _of_the_whole(claims: Claims, work: Work, hit: float) -> Finding:
@@ -111,7 +117,7 @@ def _reflection(claims: Claims, step: ir.Reflect, is_known: bool) -> Finding:
 def _judged(claims: Claims, detail: str, distance: float, is_likely: bool) -> Finding:
     error = claims.outline.error
     if is_likely and distance <= error + _ROUNDING:
-        return Finding("promise", "passed", detail, deviation=distance, tolerance=error)
+        return Finding("promise", "passed", detail, 1, True, distance, error, proved=True)
     return Finding(
         "promise", "failed", detail + _suspects(claims), deviation=distance, tolerance=error
     )

@@ -80,7 +80,7 @@ def check_rule(claims: Claims, step: EstimateMean) -> tuple[Finding, float]:
         detail, is_proof = f"a reading is within {error:g} of the true value, {value:.8g},", True
     except TooWideError:
         if step.is_logarithm:
-            return Finding("promise", "skipped", "the model is too wide to compute ln Z"), 1.0
+            return Finding("rule", "skipped", "the model is too wide to compute ln Z"), 1.0
         chance, is_proof = _least_chance(claims, step), False
         detail = f"at each of {_PHASES_TRIED} values of the mean, a reading is within {error:g}"
     detail += f" with probability {chance:.4g} (at least {confidence:g} was promised)"

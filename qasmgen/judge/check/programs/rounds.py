@@ -21,7 +21,7 @@ def check_rounds(step: Amplify, outline: Outline) -> Finding:
     )
     if reached < outline.success:
         raise Mismatch(f"of the rounds, {detail}, but {outline.success:.3g} was promised")
-    return Finding("rounds", "passed", detail, len(step.rounds), True)
+    return Finding("rounds", "passed", detail, len(step.rounds), True, proved=True)
 
 
 def check_stage_rounds(stages: Sequence[Amplify], outline: Outline) -> Finding:
@@ -36,7 +36,7 @@ def check_stage_rounds(stages: Sequence[Amplify], outline: Outline) -> Finding:
         raise Mismatch(f"{detail}, too little for the {outline.success:.3g} that was promised")
     if not stages[0].measures and count**2 * (1 - reached - 1e-13) > outline.error**2:
         raise Mismatch(f"{detail}, too little for the error of {outline.error:g} that was promised")
-    return Finding("amplification", "passed", detail, count, True)
+    return Finding("amplification", "passed", detail, count, True, proved=True)
 
 
 def _least_reached(step: Amplify) -> float:

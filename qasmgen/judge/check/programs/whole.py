@@ -1,5 +1,7 @@
 """Checks a small program as a whole: every gate is simulated, and the chain's matrices judge."""
 
+import cmath
+
 import numpy as np
 
 from qasmgen.base.arrays import Complexes, pack, unpack
@@ -7,7 +9,7 @@ from qasmgen.judge.check import wording
 from qasmgen.judge.check.programs import prediction
 from qasmgen.judge.check.programs.claims import Claims
 from qasmgen.judge.check.programs.execution import check_size, execute
-from qasmgen.judge.check.programs.machine import Machine, Mismatch, unit
+from qasmgen.judge.check.programs.machine import Machine, Mismatch
 from qasmgen.judge.check.programs.readings import ideal_angle, reading_chances
 from qasmgen.judge.check.report import Finding
 from qasmgen.judge.simulator.branches import Branches
@@ -18,12 +20,14 @@ from qasmgen.model.space import state_text
 from qasmgen.output.qasm.expansion import gate_count
 from qasmgen.output.qasm.listing import Call, Listing
 
+SHARP = 1e-6
+"""A simulation within this tolerance decides, whatever the check in parts finds."""
 _LOOSEST_TOLERANCE = 0.01
 
 
 def check_whole(
     listing: Listing, machine: Machine, claims: Claims, seconds: float, rng: np.random.Generator
-) -> tuple[Finding, complex]:
+) -> tuple[Finding, float]:
     """Also gives the global phase by which the text is off. Raises `TooLarge` or `Mismatch`."""
     space, count, work = claims.chain.space, gate_count(listing), Work(seconds)
     check_size(claims, count, seconds)
@@ -56,8 +60,8 @@ def check_whole(
         wanted, what = np.abs(wanted) + 0j, ", and each outcome has the chance that the model gives"
     else:
         found = _image(listing, machine, claims, vector, seconds, tolerance)
-    phase = unit(complex(np.vdot(wanted, found)))
-    differences = np.abs(found - phase * wanted)
+    phase = cmath.phase(np.vdot(wanted, found))
+    differences = np.abs(found - cmath.exp(1j * phase) * wanted)
     worst = reading, code = np.unravel_index(np.argmax(differences), differences.shape)
     if not differences[worst] <= tolerance:
         outcome = f"reading {code}" if claims.estimate else f"state {state_text(space, int(code))}"
@@ -68,7 +72,8 @@ def check_whole(
         )
     detail, deviation = f"all {count:,} gates were simulated{what}", float(differences[worst])
     is_all = claims.starts_from_zero
-    return Finding("program", "passed", detail, 1, is_all, deviation, tolerance), phase
+    is_proof = is_all and tolerance <= SHARP
+    return Finding("program", "passed", detail, 1, is_all, deviation, tolerance, is_proof), phase
 
 
 def _image(

@@ -1,0 +1,11 @@
+"""What one part of a text must do, and how that is shown for every input.
+
+permutation   takes each basis state to one other, with a known phase; `threshold` is a wide one
+preparation   turns qubits by their conditional probabilities
+encoding      is a block encoding of the chain
+adjoint       undoes another part
+fourier       is the inverse Fourier transform
+
+A contract comes from the model. Each check returns a `Fit`. It raises `Mismatch` if the gates
+break the contract, and `Unrecognised` if it cannot tell.
+"""

@@ -1,0 +1,19 @@
+"""How closely gates keep a contract. It adds up along a text."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The gates are within `distance`, in operator norm, of e^(i·phase) times their contract."""
+
+    phase: float = 0.0
+    distance: float = 0.0
+
+    def __add__(self, other: "Fit") -> "Fit":
+        phase = math.remainder(self.phase + other.phase, math.tau)
+        return Fit(phase, self.distance + other.distance)
+
+    def __mul__(self, times: int) -> "Fit":
+        return Fit(math.remainder(self.phase * times, math.tau), self.distance * times)

@@ -1,0 +1,137 @@
+"""The block encodings that a program is built on, each checked once for all its uses."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+from qasmgen.base.options import Options
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Table
+from qasmgen.ir.steps import Filter
+from qasmgen.judge.check.contracts.encoding import check_encoding, check_twins
+from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.parts.cutting import Part
+from qasmgen.judge.check.parts.inspection import Checked, Inspection, Reader
+from qasmgen.judge.check.parts.scans import Controls, Scan
+from qasmgen.judge.check.programs.machine import Mismatch, Unrecognised
+from qasmgen.judge.check.report import Report
+from qasmgen.judge.work import Work
+from qasmgen.model.chain import Chain, EnergyChain
+from qasmgen.model.walked import walked
+from qasmgen.output.manifest.record import Manifest
+
+_TWIN_SHARE = 0.15
+
+
+class Encodings:
+    """A `stage` is the ending of the names at one temperature, as in `encoding2`."""
+
+    def __init__(self, inspection: Inspection) -> None:
+        self._inspection, self._claims = inspection, inspection.claims
+        self._machine, self._scans = inspection.machine, dict[tuple[str, Chain], Scan]()
+        kinds = {(run.filter.stage, run.filter.laziness) for run in self._claims.runs}
+        self._unchecked = max(len(kinds), 1 + (self._claims.phase_bits > 1))
+        self._least_work = inspection.work.left / 4 / self._unchecked
+        self.basis, self.of_filter = cache(self._basis), cache(self._of_filter)
+
+    def scan(self, chain: Chain, stage: str = "") -> Scan:
+        if (stage, chain) not in self._scans:
+            suffix = f"_at{int(stage) - 1}" if stage and self._claims.stage_count > 1 else ""
+            if not isinstance(scanned := walked(chain), EnergyChain):
+                raise Unrecognised("the manifest's method does not suit its model")
+            self._scans[stage, chain] = Scan(self._inspection, scanned, suffix, self._share())
+        return self._scans[stage, chain]
+
+    def step(self, sieve: Filter) -> Checked:
+        """The whole step of a filter: U or, with laziness, a controlled U between two turns."""
+        return self.of_filter(self._claims.chain_of(sieve), sieve.suffix, sieve.laziness)
+
+    def pair(self, control: int, times: int) -> tuple[Checked, Checked]:
+        """U under `control`, used once, and the same U under none, used so many `times`."""
+        chain, parts = self._claims.chain, self._inspection.parts
+        first, plain = parts["controlled_encoding"], parts["encoding"]
+        controlled = Checked(first, self._fit(first, first.table, chain, "", (control,), 1))
+        if not times:
+            return controlled, Checked(plain, Fit())
+        fit = self._fit(plain, plain.table, chain, "", (), times)
+        # The parts of a scan fix all of U, where a block leaves some of it free.
+        if not self._claims.shift:
+            one, other = (self._in_basis(part.table, chain, "") for part in (first, plain))
+            seconds, manifest = _TWIN_SHARE * self._least_work * 8, self._alone(chain, ())
+            twins = check_twins(one, other, control, manifest, seconds, self._inspection.rng)
+            self._record(Report((twins,)), first.name)
+        return controlled, Checked(plain, fit)
+
+    def conclude(self) -> Fit:
+        """Records the findings on the scans, and gives how far their turns move the whole text."""
+        distance = max((scan.conclude().distance for scan in self._scans.values()), default=0.0)
+        return Fit(0.0, distance) * self._claims.walk_steps
+
+    def _basis(self, chain: Chain, stage: str) -> tuple[Checked, Checked]:
+        """A change of basis B on `sys` that many steps share, and its adjoint. Both may be empty.
+
+        B† C B · B† C B is written B† C C B. For a scan, B is the turn of the first class.
+        """
+        inspection, name = self._inspection, f"basis{stage}"
+        if self._claims.shift and inspection.parts[name].size:
+            turn, undoing = self.scan(chain, stage).first_turn()
+            return inspection.sequence(name, [turn]), inspection.sequence(f"{name}_dg", [undoing])
+        forth = Checked(inspection.parts[name], Fit())
+        if not set(gates.qubits_of(forth.part.table)) <= set(self._machine.sys):
+            raise Unrecognised(f"`{name}` acts outside `sys`")
+        return forth, inspection.adjoint(forth)
+
+    def _in_basis(self, table: Table, chain: Chain, stage: str) -> Table:
+        basis = self.basis(chain, stage)[0].part.table
+        return gates.join(basis, table, gates.inverse(basis)) if len(basis) else table
+
+    def _of_filter(self, chain: Chain, stage: str, laziness: float) -> Checked:
+        part = self._inspection.parts["lazy_" * (laziness > 0) + f"encoding{stage}"]
+        table, controls = part.table, tuple(self._machine.flag[: laziness > 0].tolist())
+        if laziness:
+            turn = gates.ry(2 * math.acos(math.sqrt(laziness)), controls[0])
+            table = gates.join(gates.inverse(turn), table, turn)
+        uses = sum(run.steps for run in self._claims.runs if run.filter.suffix == stage)
+        return Checked(part, self._fit(part, table, chain, stage, controls, uses))
+
+    def _fit(
+        self, part: Part, table: Table, chain: Chain, stage: str, controls: Controls, uses: int
+    ) -> Fit:
+        inspection = self._inspection
+        if self._claims.shift:
+            inside = Reader(inspection, [table], f"`{part.name}`")
+            pieces = self.scan(chain, stage).formula(controls).whole
+            inside.read(*(pieces[1:-1] if self.basis(chain, stage)[0].part.size else pieces))
+            return inside.finish()
+        table = self._in_basis(table, chain, stage)
+        if set(self._machine.clock).intersection(gates.qubits_of(table)) - set(controls):
+            raise Unrecognised(f"`{part.name}` acts on a qubit of `clock` that is not its own")
+        manifest, seed = self._alone(chain, controls), int(inspection.rng.integers(2**32))
+        report = check_encoding(table, controls, manifest, uses, self._share(), seed)
+        self._record(report, part.name)
+        return Fit(report.global_phase or 0.0)
+
+    def _record(self, report: Report, name: str) -> None:
+        findings = [replace(f, detail=f"in `{name}`, {f.detail}") for f in report.findings]
+        self._inspection.findings += findings
+        self._inspection.notes += report.notes
+        for finding in findings:
+            if finding.status == "failed":
+                raise Mismatch(finding.detail, finding.check)
+
+    def _share(self) -> Work:
+        work, count = self._inspection.work, self._unchecked
+        self._unchecked = max(count - 1, 1)
+        return work.share(1 / count, self._least_work)
+
+    def _alone(self, chain: Chain, controls: Controls) -> Manifest:
+        """The manifest that the block would have had, were it compiled alone."""
+        whole, given = self._claims.manifest, self._claims.manifest.options
+        options = Options(
+            method=given.method,
+            basis=given.basis,
+            precision=given.precision,
+            uncompute=given.uncompute,
+            controlled=bool(controls),
+        )
+        return replace(whole, model=walked(chain), options=options, shift=0.0, scale=1.0)

@@ -1,0 +1,111 @@
+"""Reads an amplitude estimation from its text: its window, its signal and its rounds."""
+
+from collections.abc import Callable
+from functools import reduce
+
+import numpy as np
+
+from qasmgen.base.arrays import Ints
+from qasmgen.ir.gates import Table
+from qasmgen.ir.signals import signal
+from qasmgen.ir.steps import EstimateMean
+from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fourier import check_fourier
+from qasmgen.judge.check.contracts.permutation import Action
+from qasmgen.judge.check.contracts.phase_sums import check_parity_phases
+from qasmgen.judge.check.contracts.preparation.states import check_product, check_state
+from qasmgen.judge.check.parts.inspection import Checked, Inspection, Reader
+from qasmgen.judge.check.proof.logic import FALSE, TRUE, Logic
+from qasmgen.model.observation import parity_terms
+
+
+def fourier_part(inspection: Inspection, clock: Ints) -> Checked:
+    part = inspection.checked(
+        "inverse_fourier", lambda table: check_fourier(inspection.machine, table, clock)
+    )
+    detail = f"each of the {1 << len(clock):,} phases is read as its own number"
+    inspection.passed("fourier", detail, min(1 << len(clock), 1 << 53), part.fit)
+    return part
+
+
+class Estimation:
+    def __init__(self, inspection: Inspection, step: EstimateMean) -> None:
+        self._inspection, self._step, self._machine = inspection, step, inspection.machine
+        clock, layout = inspection.machine.clock, inspection.claims.layout
+        self._reading, self._index = clock[layout.reading], clock[layout.harmonic]
+        self._digits = self._reading[::-1][: len(step.powers)]
+        self._coarse = self._digits[-(len(step.window) - 1).bit_length() :]
+        self._opening = [
+            self._state("harmonics", self._index, step.harmonic_amplitudes()),
+            inspection.checked("signal", self._signal),
+        ]
+        closing = map(inspection.adjoint, self._opening[::-1])
+        self._closing = [piece for piece in closing if piece.part.size]
+
+    def read(self, text: Reader, reflection: Callable[[Reader, Ints], None]) -> None:
+        """`reflection` reads a reflection about the start, with these further qubits at 0."""
+        inspection, step, digits = self._inspection, self._step, self._digits
+        fine = [((qubit,), 2) for qubit in digits[: -len(self._coarse)].tolist()]
+        text.read(
+            self._state("window", self._coarse, step.shifted_window()),
+            inspection.checked(
+                "fine_digits",
+                lambda table: check_product(self._machine, table, fine, "fine_digits"),
+            ),
+        )
+        inside = inspection.inside(inspection.parts["round"])
+        self._observation(inside, digits[:0])
+        reflection(inside, self._index)
+        one_round = Checked(inspection.parts["round"], inside.finish())
+        for place in range(len(digits)):
+            self._observation(text, digits[place : place + 2])
+            if place + 1 < len(digits):
+                text.repeat(one_round, step.powers[place + 1] // 2)
+        detail = f"the window is right, and all {step.rounds:,} rounds stand in order under it"
+        inspection.passed("rounds", detail, step.rounds)
+        shift = inspection.permutation("shift", self._shift)
+        text.read(shift, fourier_part(inspection, self._reading))
+        text.measure(self._reading, "out")
+
+    def _state(self, name: str, qubits: Ints, wanted: np.typing.ArrayLike) -> Checked:
+        return self._inspection.checked(
+            name, lambda table: check_state(self._machine, table, qubits, wanted, name)
+        )
+
+    def _observation(self, text: Reader, controls: Ints) -> None:
+        """Reads T, a flip of the whole index where the controls have an odd parity, and T†."""
+
+        def flip(logic: Logic, inputs: list[int]) -> Action:
+            is_odd = reduce(logic.differ, [inputs[qubit] for qubit in controls] or [TRUE])
+            return Action({q: logic.differ(inputs[q], is_odd) for q in self._index.tolist()})
+
+        text.read(*self._opening)
+        text.between(text.before(self._closing[0]), flip, "after `signal`")
+        text.read(*self._closing[1:])
+
+    def _signal(self, table: Table) -> Fit:
+        machine, claims = self._machine, self._inspection.claims
+        bits = machine.turned.tolist()
+        terms = parity_terms(
+            signal(self._step, claims.chain, claims.manifest.observable, claims.direct)
+        )
+        wanted = {
+            (qubit, *(bits[bit] for bit in scope)): weight * 2.0 ** (place - 1)
+            for scope, weight in terms.items()
+            for place, qubit in enumerate(self._index.tolist())
+        }
+        fit = check_parity_phases(machine, table, wanted, "signal")
+        detail = f"each of its {len(terms):,} terms has the phase that the model gives"
+        self._inspection.passed("signal", detail, len(terms), fit)
+        return fit
+
+    def _shift(self, logic: Logic, inputs: list[int]) -> Action:
+        """Where the top digit is 1, the window leaves a gap of values out, and this closes it."""
+        *low, top = self._coarse.tolist()
+        gap, borrow, outputs = (2 << len(low)) - len(self._step.window), FALSE, {}
+        for place, qubit in enumerate(low):
+            digit, bit = inputs[top] * (gap >> place & 1), inputs[qubit]
+            outputs[qubit] = logic.differ(logic.differ(bit, digit), borrow)
+            owed = logic.both(bit ^ 1, logic.either(digit, borrow))
+            borrow = logic.either(owed, logic.both(digit, borrow))
+        return Action(outputs, where=borrow ^ 1)

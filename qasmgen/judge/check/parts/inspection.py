@@ -1,0 +1,174 @@
+"""The state of a check in parts, and the reading of a text as parts that have been checked."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from qasmgen.base.arrays import Ints
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Table
+from qasmgen.judge.check.contracts.adjoint import check_adjoint
+from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.permutation import Claim, Permutations, identity, phase_on_zero
+from qasmgen.judge.check.parts.cutting import Cursor, Part, Parts
+from qasmgen.judge.check.programs.claims import Claims
+from qasmgen.judge.check.programs.machine import Machine, Mismatch, Unrecognised
+from qasmgen.judge.check.report import Finding
+from qasmgen.judge.simulator.limits import TooLarge
+from qasmgen.judge.work import Work
+from qasmgen.output.qasm.listing import Listing, Statement
+
+
+class Checked(NamedTuple):
+    """A part that keeps its contract."""
+
+    part: Part
+    fit: Fit
+
+
+class Inspection:
+    """What the checks of one text share."""
+
+    def __init__(
+        self, listing: Listing, machine: Machine, claims: Claims, work: Work, seed: int
+    ) -> None:
+        self.listing, self.machine, self.claims, self.work = listing, machine, claims, work
+        self.rng = np.random.default_rng(seed)
+        free = np.concatenate([machine.anc, machine.clock, machine.sys])
+        self.clean = Permutations(machine, free, self.rng)
+        """For gates that find `work` at 0."""
+        self.dirty = Permutations(machine, np.append(free, machine.work), self.rng)
+        """For gates that may find anything in `work`."""
+        self.findings: list[Finding] = []
+        self.notes: list[str] = []
+        self.doubt: Mismatch | Unrecognised | None = None
+        """A fault in gates between parts. They may be a part in another spelling, so the fault
+        counts only if the text turns out to have all its parts besides."""
+        self.phases: dict[tuple[bytes, bytes], tuple[Fit, float]] = {}
+
+    @cached_property
+    def parts(self) -> Parts:
+        count = sum(self.claims.manifest.gates.values())
+        return Parts(self.listing, self.claims.outline.parts, count)
+
+    def checked(self, name: str, contract: Callable[[Table], Fit]) -> Checked:
+        return Checked(self.parts[name], contract(self.parts[name].table))
+
+    def permutation(self, name: str, claim: Claim) -> Checked:
+        part = self.parts[name]
+        return Checked(part, self.clean.check(part.table, claim, part.what))
+
+    def adjoint(self, forth: Checked) -> Checked:
+        """The part whose name ends in `_dg`. It may undo `forth` with errors and all."""
+        back = self.parts[f"{forth.part.name}_dg"]
+        what = f"the gates in which `{back.name}` fails to mirror `{forth.part.name}`"
+        both = check_adjoint(self.dirty, back.table, forth.part.table, what)
+        return Checked(back, both + Fit(-forth.fit.phase, forth.fit.distance))
+
+    def sequence(self, name: str, pieces: Iterable[Checked]) -> Checked:
+        """A part that must be these pieces in turn, and nothing else."""
+        inside = self.inside(self.parts[name])
+        inside.read(*pieces)
+        return Checked(self.parts[name], inside.finish())
+
+    def inside(self, part: Part) -> "Reader":
+        return Reader(self, part.body, f"`{part.name}`")
+
+    def passed(self, check: str, detail: str, covered: int = 1, fit: Fit | None = None) -> None:
+        """Records a check that holds for every input."""
+        bounds = (fit.distance, self.machine.tolerance) if fit else (0.0, 0.0)
+        self.findings.append(Finding(check, "passed", detail, covered, True, *bounds, proved=True))
+
+
+class Reader(Cursor):
+    """Reads statements as checked parts and the gates between them, and adds up their fits."""
+
+    def __init__(self, inspection: Inspection, body: Iterable[Statement], place: str) -> None:
+        super().__init__(body, place, inspection.parts)
+        self._inspection, self.fit = inspection, Fit()
+
+    def read(self, *pieces: Checked) -> None:
+        """Reads these parts in turn. Any gates before one must do nothing."""
+        for piece in pieces:
+            self.idle(self.before(piece), f"before `{piece.part.name}`")
+
+    def before(self, piece: Checked) -> Table:
+        """Reads a part, and gives the gates before it, which the caller must check."""
+        self.fit += piece.fit
+        return self.until(piece.part)
+
+    def repeat(self, piece: Checked, times: int) -> None:
+        self.repeats(piece.part, times)
+        self.fit += piece.fit * times
+
+    def finish(self) -> Fit:
+        self.idle(self.rest(), f"at the end of {self._place}")
+        return self.fit
+
+    def idle(self, table: Table, place: str) -> None:
+        """Checks gates that may only carry a global phase, whatever `work` holds."""
+        if not len(table):
+            return
+        inspection = self._inspection
+        self.between(table, identity(), place)
+        if not inspection.doubt and np.isin(gates.qubits_of(table), inspection.machine.work).any():
+            try:
+                inspection.dirty.check(table, identity(), "")
+            except Mismatch:
+                raise Unrecognised(
+                    f"the gates {place} act on `work`, which may be in use"
+                ) from None
+
+    def between(self, table: Table, claim: Claim, place: str, angle: float = np.pi) -> None:
+        with self._doubting(place):
+            if not self._inspection.doubt:
+                self.fit += self._inspection.clean.check(table, claim, f"the gates {place}", angle)
+
+    def zero_phase(self, table: Table, qubits: Ints, place: str) -> float:
+        """Gives the phase that the gates add where `qubits` are all 0. They may do nothing else."""
+        inspection, key = self._inspection, (table.tobytes(), qubits.tobytes())
+        with self._doubting(place):
+            if len(table) and key not in inspection.phases and not inspection.doubt:
+                claim, what = phase_on_zero(qubits), f"the gates {place}"
+                inspection.phases[key] = inspection.clean.measure(table, claim, what)
+        fit, angle = inspection.phases.get(key, (Fit(), 0.0))
+        self.fit += fit
+        return angle
+
+    def measure(self, qubits: Ints, register: str, first_bit: int = 0) -> None:
+        """No phase changes what `out` reads, so any may come just before it."""
+        if not len(qubits):
+            return
+        table, place = self.gates(), f"before {register}[{first_bit}] is measured"
+        if register == "out" and len(table):
+            with self._doubting(place):
+                self.fit += self._inspection.clean.check_diagonal(table, f"the gates {place}")
+        else:
+            self.idle(table, place)
+        self.measurements(qubits, register, first_bit)
+
+    @contextmanager
+    def _doubting(self, place: str) -> Iterator[None]:
+        inspection = self._inspection
+        try:
+            yield
+        except Mismatch as fault:
+            inspection.doubt = inspection.doubt or fault
+        except TooLarge:
+            stray = Unrecognised(f"the gates {place} belong to no part")
+            inspection.doubt = inspection.doubt or stray
+
+
+@contextmanager
+def blaming(check: str, part: str = "") -> Iterator[None]:
+    """Files a mismatch under this check, and makes `part` the subject of its message."""
+    subject = f"`{part}` " if part else ""
+    try:
+        yield
+    except Mismatch as fault:
+        raise type(fault)(f"{subject}{fault}", check) from None
+    except Unrecognised as obstacle:
+        raise Unrecognised(f"{subject}{obstacle}") from None
