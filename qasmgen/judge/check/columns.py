@@ -13,7 +13,7 @@ from qasmgen.judge.check.oracle.columns import Oracle
 from qasmgen.judge.check.probes import selecting
 from qasmgen.judge.check.report import Finding
 from qasmgen.judge.check.sampling import Budget, Inputs, Outcome, sample
-from qasmgen.judge.check.subject import TOLERANCE, Subject
+from qasmgen.judge.check.subject import Subject
 from qasmgen.judge.simulator.branches import Branches
 from qasmgen.judge.simulator.plan import Collapse, onto_zero
 from qasmgen.judge.work import Work
@@ -103,7 +103,8 @@ class _Columns:
         expected = keep(expected.resized(found.words), self.subject.pinned)
         # The slope of T_t is at most t². At degree 1, entries are compared in the matrix's units.
         unit, steepest = scale if self.degree == 1 else 1.0, max(self.degree, 1) ** 2
-        floor = np.clip(TOLERANCE, _SUREST_DIGIT * unit, TOLERANCE * unit)
+        noise = self.subject.tolerance.noise * (1 if self.degree == 1 else self.repeats)
+        floor = min(max(noise, _SUREST_DIGIT * unit), noise * unit)
         allowance = unit * steepest * self.subject.block_allowance
         norm = self.subject.block_norm if self.degree == 1 else 2
         return widest_gap(expected.times(unit), found.times(unit), floor, allowance, norm)
@@ -161,4 +162,5 @@ class _NonStates(_Columns):
     def compare(self, codes: Bits, found: Branches, keep: Collapse) -> Gap:
         reached = found.take(self.oracle.space.are_states(found.bits(self.subject.sys)))
         unit = self.subject.manifest.scale if self.degree == 1 else 1.0
-        return gap_from_zero(reached.times(unit), TOLERANCE, unit * self.subject.allowance)
+        noise = self.subject.tolerance.noise
+        return gap_from_zero(reached.times(unit), noise, unit * self.subject.allowance)

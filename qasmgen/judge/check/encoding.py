@@ -1,7 +1,7 @@
-"""The checks of a block encoding, and of its walk, with or without a control."""
+"""Checks a block encoding, or its walk, with or without a control."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from qasmgen.base.errors import QasmgenError
 from qasmgen.ir import gates
@@ -11,6 +11,7 @@ from qasmgen.judge.check.oracle.choice import oracle_for
 from qasmgen.judge.check.piece import Checked, Piece
 from qasmgen.judge.check.report import Finding, Report
 from qasmgen.judge.check.steps import first_and_repeated, repeated_step, without_basis
+from qasmgen.judge.check.tolerance import Tolerance
 from qasmgen.judge.work import Work, as_work
 from qasmgen.model.formula import Formula
 from qasmgen.model.walked import walked
@@ -19,19 +20,48 @@ from qasmgen.output.qasm.expansion import flat_table
 from qasmgen.output.qasm.listing import Listing
 
 _SEVERITY = ("failed", "inconclusive", "skipped", "passed")
-_NO_PHASE = 1e-9
+_MOST_DRIFT = 1e-3
+"""The most that rounding may add up to over all steps of a walk that is called proved."""
+
+
+@dataclass(frozen=True)
+class _Text:
+    """The gates `once`, and then `step` repeated. Either may be missing."""
+
+    once: Table | None
+    steps: int | None
+    """How many steps of the walk `once` makes, or `None` if it is U itself."""
+    step: Table | None = None
+    repeats: int = 0
+    uses: int = 1
+    """How many uses of U share the tolerance."""
 
 
 def check_block(
-    listing: Listing, manifest: Manifest, *, seconds: float | Work, seed: int, foreign: bool = False
+    listing: Listing,
+    manifest: Manifest,
+    *,
+    seconds: float | Work,
+    seed: int,
+    foreign: bool = False,
+    uses: int = 1,
 ) -> Report:
-    """The listing's qubits are `sys`, `anc`, those that enter and leave as 0, and any control."""
-    return _check(listing, manifest, flat_table(listing), None, None, seconds, seed, foreign)
+    """Checks a block encoding U, of which a larger program may make so many `uses`.
+
+    The listing's qubits are `sys`, `anc`, those that enter and leave as 0, and any control.
+    """
+    text = _Text(flat_table(listing), None, uses=uses)
+    return _check(listing, manifest, text, as_work(seconds), seed, foreign)
 
 
 def check_walk(
     listing: Listing, manifest: Manifest, *, seconds: float | Work, seed: int, foreign: bool = False
 ) -> Report:
+    """Checks a walk of any length through the one step that its text repeats."""
+    return _check(listing, manifest, _steps_of(listing, manifest), as_work(seconds), seed, foreign)
+
+
+def _steps_of(listing: Listing, manifest: Manifest) -> _Text:
     steps, first, step = manifest.options.steps, None, None
     before, middle, after = without_basis(listing) if steps > 1 else (None, listing, None)
     if steps > 1 and manifest.options.controlled and steps % 2:
@@ -39,29 +69,21 @@ def check_walk(
     elif steps > 1:
         step = repeated_step(middle, steps)
     if step is None:
-        return _check(listing, manifest, flat_table(listing), steps, None, seconds, seed, foreign)
+        return _Text(flat_table(listing), steps)
     once = int(first is not None)
     if before is not None and after is not None:
         # A M^t F B = (A M A†)^t (A F B), whatever A and B are.
         first = gates.join(before, gates.EMPTY if first is None else first, after)
         step = gates.join(gates.inverse(after), step, after)
-    return _check(listing, manifest, first, once, (step, steps - once), seconds, seed, foreign)
+    return _Text(first, once, step, steps - once, steps)
 
 
 def _check(
-    listing: Listing,
-    manifest: Manifest,
-    once: Table | None,
-    steps: int | None,
-    repeated: tuple[Table, int] | None,
-    seconds: float | Work,
-    seed: int,
-    foreign: bool,
+    listing: Listing, manifest: Manifest, text: _Text, work: Work, seed: int, foreign: bool
 ) -> Report:
-    """The text is `once`, which is U or so many `steps`, and then a step that is `repeated`.
+    """With the control at 0, `once` must do nothing, and `step` must be U alone.
 
-    With the control at 0, the first must do nothing. The second must be U alone, as it is repeated
-    an even number of times and U² = I.
+    That is enough, as a controlled step is repeated an even number of times and U² = I.
     """
     if not isinstance(manifest.model, Formula):
         manifest = replace(manifest, model=walked(manifest.model))
@@ -72,35 +94,51 @@ def _check(
             hint="compile again, for a manifest that was not edited",
         )
     ones = (width - 1,) if manifest.options.controlled else ()
-    work, checks = as_work(seconds), list[Checked]()
-    share = work.left / ((once is not None) + (repeated is not None)) / (1 + len(ones))
+    tables, checks = [each for each in (text.once, text.step) if each is not None], list[Checked]()
+    tolerance = Tolerance.of(manifest, text.uses, max(map(len, tables)))
+    share = work.left / len(tables) / (1 + len(ones))
+
+    def piece(table: Table, ones: tuple[int, ...] = ()) -> Piece:
+        return Piece(table, width, manifest, oracle, work, tolerance, ones)
 
     def check(table: Table, ones: tuple[int, ...], steps: int | None, repeats: int) -> float:
-        piece = Piece(table, width, manifest, oracle, work, ones)
-        checks.append(piece.check(steps, repeats, share, seed, foreign))
+        checks.append(piece(table, ones).check(steps, repeats, share, seed, foreign))
         return checks[-1].phase * repeats
 
-    phase = 0.0 if once is None else check(once, ones, steps, 1)
-    if repeated:
-        phase += check(repeated[0], ones, 1, repeated[1])
+    phase = 0.0 if text.once is None else check(text.once, ones, text.steps, 1)
+    if text.step is not None:
+        phase += check(text.step, ones, 1, text.repeats)
     if ones and _merged(checks).ok:
         missing = -phase
-        if repeated:
-            missing += check(repeated[0], (), None, 1) * repeated[1]
+        if text.step is not None:
+            missing += check(text.step, (), None, 1) * text.repeats
             checks[-1] = _as_control(checks[-1])
-        idle = gates.join(gates.EMPTY if once is None else once, gates.gphase(missing))
-        if once is not None or abs(math.remainder(missing, math.tau)) > _NO_PHASE:
-            checks.append(Piece(idle, width, manifest, oracle, work).check_idle(share, seed))
+        idle = gates.join(gates.EMPTY if text.once is None else text.once, gates.gphase(missing))
+        if text.once is not None or abs(math.remainder(missing, math.tau)) > tolerance.noise:
+            checks.append(piece(idle).check_idle(share, seed))
     report = _merged(checks)
-    if repeated and report.proved:
-        claim = f"the text repeats that step, so block = T_{manifest.options.steps}(Q / scale)"
-        follows = proved("chebyshev", claim, oracle.space.state_count, "columns")
-        report = replace(report, findings=(*report.findings, follows))
-    return _with_phase(report, checks[0].phase or phase, phase, bool(repeated), foreign)
+    if text.step is not None and report.proved:
+        report = _with_chebyshev(report, text.uses, oracle.space.state_count, tolerance)
+    if foreign:
+        whole = math.remainder(phase, math.tau)
+        return replace(report, global_phase=whole if abs(whole) > tolerance.noise / 4 else None)
+    return _without_phase(report, checks[0].phase or phase, text.step is not None)
+
+
+def _with_chebyshev(report: Report, steps: int, columns: int, tolerance: Tolerance) -> Report:
+    """Adds what follows for the whole walk from a proof of its step."""
+    claim = f"the text repeats that step, so block = T_{steps}(Q / scale)"
+    follows, notes = proved("chebyshev", claim, columns, "columns"), report.notes
+    each = min(max(report[check].deviation for check in ("block", "reflection")), tolerance.noise)
+    if each > 1 / steps * _MOST_DRIFT:
+        detail = f"the text repeats that step {steps:,} times; each may be off by {each:.1e}"
+        follows = Finding("chebyshev", "passed", detail)
+        notes += ("no proof: over so many steps, the rounding of floating point adds up too far",)
+    return replace(report, findings=(*report.findings, follows), notes=notes)
 
 
 def _merged(checks: list[Checked]) -> Report:
-    """Of findings of one name, the one that says least."""
+    """Keeps the weakest finding of each check, and notes why there is no proof."""
     by_name: dict[str, list[Finding]] = {}
     for finding in (finding for each in checks for finding in each.findings):
         by_name.setdefault(finding.check, []).append(finding)
@@ -123,18 +161,14 @@ def _as_control(checked: Checked) -> Checked:
     return replace(checked, findings=[replace(weakest, check="control", detail=detail)])
 
 
-def _with_phase(
-    report: Report, each: float, whole: float, is_repeated: bool, foreign: bool
-) -> Report:
-    whole = math.remainder(whole, math.tau)
-    if foreign:
-        return replace(report, global_phase=whole if abs(whole) > _NO_PHASE else None)
-    if not each:
+def _without_phase(report: Report, phase: float, is_repeated: bool) -> Report:
+    """Fails a text of our own that is right only up to this global phase."""
+    if not phase:
         return report
     block, *others = report.findings
     step = " in each step" if is_repeated else ""
     detail = (
-        f"expected a global phase of 0{step}, found {each:.9g} rad; but for that, {block.detail}"
+        f"expected a global phase of 0{step}, found {phase:.9g} rad; but for that, {block.detail}"
     )
     failure = replace(block, status="failed", detail=detail, exhaustive=False, proved=False)
     return Report((failure, *others))

@@ -11,7 +11,7 @@ from qasmgen.judge.check.comparison import finding, widest_gap
 from qasmgen.judge.check.probes import selecting
 from qasmgen.judge.check.report import Finding
 from qasmgen.judge.check.sampling import Budget, Outcome, sample
-from qasmgen.judge.check.subject import TOLERANCE, Subject
+from qasmgen.judge.check.subject import Subject
 
 CLAIM = "nothing happens with the control at 0"
 
@@ -25,7 +25,7 @@ def check_idle(subject: Subject, suspects: Sequence[Bits], budget: Budget, seed:
     def trial(codes: Bits, _numbers: range) -> tuple[int, Sequence[Outcome]]:
         start = subject.start(codes)
         end, peak = subject.plan.trace(start, budget.work, None if is_small else selecting(codes))
-        gap = widest_gap(start, end, TOLERANCE, subject.allowance)
+        gap = widest_gap(start, end, subject.tolerance.noise, subject.allowance)
         entry = "with the control at 0, the amplitude"
         return peak, [
             gap.success() if gap.is_tolerable else faults.wrong_entry(subject, start, gap, entry)

@@ -18,7 +18,8 @@ from qasmgen.judge.check.comparison import proved
 from qasmgen.judge.check.proof.network import prove_outer
 from qasmgen.judge.check.proof.unproved import Unproved
 from qasmgen.judge.check.report import Finding
-from qasmgen.judge.check.subject import TOLERANCE, Subject
+from qasmgen.judge.check.subject import Subject
+from qasmgen.judge.check.tolerance import TOLERANCE
 from qasmgen.judge.simulator.branches import FIRST_QUBIT
 from qasmgen.judge.simulator.decoding import decode, without_swaps
 from qasmgen.judge.simulator.instructions import ONE

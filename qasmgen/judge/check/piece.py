@@ -14,12 +14,13 @@ from qasmgen.judge.check.columns import check_columns, check_non_states, check_r
 from qasmgen.judge.check.comparison import proved
 from qasmgen.judge.check.off_block import check_off_block
 from qasmgen.judge.check.oracle.columns import Oracle
-from qasmgen.judge.check.proof.block import TOLERANCE, Claim, prove
+from qasmgen.judge.check.proof.block import Claim, prove
 from qasmgen.judge.check.proof.middle import Proof
 from qasmgen.judge.check.proof.unproved import Unproved
 from qasmgen.judge.check.report import Finding
 from qasmgen.judge.check.sampling import Budget, budget_of
 from qasmgen.judge.check.subject import Subject
+from qasmgen.judge.check.tolerance import Tolerance
 from qasmgen.judge.work import Work
 from qasmgen.output.manifest.record import Manifest
 
@@ -46,6 +47,7 @@ class Piece:
     oracle: Oracle
     work: Work
     """The proof may spend all of it. Samples get a part of their share even so."""
+    tolerance: Tolerance
     ones: tuple[int, ...] = ()
 
     def check(
@@ -62,7 +64,8 @@ class Piece:
             budget = replace(budget_of(rest, self.work), enough=budget_of(seconds).enough)
             checked = self._simulated(steps, repeats, stop.suspects, budget, seed, foreign)
             return replace(checked, obstacle=stop.reason)
-        findings = proving.findings_of(proof, self.manifest, self.oracle.space, bool(steps))
+        space, tolerance = self.oracle.space, self.tolerance
+        findings = proving.findings_of(proof, self.manifest, space, tolerance, bool(steps))
         return Checked(findings, proof.phase)
 
     def check_idle(self, seconds: float, seed: int) -> Checked:
@@ -73,16 +76,18 @@ class Piece:
             budget = budget_of(_LEAST_SHARE_FOR_SAMPLES * seconds, self.work)
             found = idle.check_idle(self._subject(None), stop.suspects, budget, seed)
             return Checked([found], obstacle=stop.reason)
-        things = "values of sys and anc"
-        return Checked([proved("control", idle.CLAIM, total, things, bound, TOLERANCE)])
+        things, allowed = "values of sys and anc", self.tolerance.reflection
+        return Checked([proved("control", idle.CLAIM, total, things, bound, allowed)])
 
     def _proof(self, claim: Claim) -> Proof:
-        return prove(self.table, self.width, self.manifest, claim, self.ones, self.work)
+        return prove(
+            self.table, self.width, self.manifest, claim, self.ones, self.work, self.tolerance
+        )
 
     def _subject(self, steps: int | None) -> Subject:
         switch = gates.x(np.array(self.ones, dtype=np.int64))
         table = gates.join(switch, self.table, switch) if self.ones else self.table
-        return Subject(table, self.width, self.manifest, steps)
+        return Subject(table, self.width, self.manifest, steps, self.tolerance)
 
     def _simulated(
         self,

@@ -13,7 +13,7 @@ from qasmgen.base.arrays import Bits, Ints
 from qasmgen.judge.check import faults
 from qasmgen.judge.check.comparison import widest_gap
 from qasmgen.judge.check.sampling import Outcome
-from qasmgen.judge.check.subject import TOLERANCE, Subject
+from qasmgen.judge.check.subject import Subject
 from qasmgen.judge.simulator.branches import Branches, squares
 from qasmgen.judge.simulator.plan import Collapse, Plan
 from qasmgen.judge.work import Work
@@ -50,7 +50,7 @@ class Probe:
         end, peak = subject.plan.trace(subject.entering(start), self._work, collapse, thin=thin)
         # Rounding is in proportion to the part of the state that was kept.
         norms = np.where(fits, np.sqrt(end.weights(len(codes))), 1.0)
-        tolerances = TOLERANCE * norms
+        tolerances = subject.tolerance.noise * norms
         gap = faults.dirt(subject, end, tolerances, subject.allowance)
         outcomes = [gap.success() if gap.is_tolerable else faults.dirty_work(subject, start, gap)]
         if inverse := self._inverse:

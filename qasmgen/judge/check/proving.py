@@ -12,20 +12,23 @@ from qasmgen.judge.check.columns import check_columns
 from qasmgen.judge.check.comparison import proved
 from qasmgen.judge.check.off_block import probe_suspects
 from qasmgen.judge.check.oracle.columns import Oracle
-from qasmgen.judge.check.proof.block import TOLERANCE
 from qasmgen.judge.check.proof.middle import Proof
 from qasmgen.judge.check.report import Finding
 from qasmgen.judge.check.sampling import Budget
 from qasmgen.judge.check.subject import Subject
+from qasmgen.judge.check.tolerance import Tolerance
 from qasmgen.judge.simulator.limits import TooLarge
 from qasmgen.model.space import Space
 from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.listing import WrongCorrection
 
 
-def findings_of(proof: Proof, manifest: Manifest, space: Space, is_step: bool) -> list[Finding]:
+def findings_of(
+    proof: Proof, manifest: Manifest, space: Space, tolerance: Tolerance, is_step: bool
+) -> list[Finding]:
+    """The findings that a proof of a block, or of one step of its walk, amounts to."""
     codes = 1 << space.width + manifest.qubits.get("anc", 0), "values of sys and anc"
-    bound, allowed = manifest.scale * proof.block, TOLERANCE + manifest.error
+    bound, allowed = manifest.scale * proof.block, tolerance.noise + manifest.error
     findings = [proved("block", "scale × block = Q", space.state_count, "columns", bound, allowed)]
     if unused := (1 << space.width) - space.state_count:
         findings.append(
@@ -36,7 +39,7 @@ def findings_of(proof: Proof, manifest: Manifest, space: Space, is_step: bool) -
     return [
         *findings,
         proved("work", "returns to 0", *codes),
-        proved("reflection", "U² = I", *codes, proof.reflection, TOLERANCE),
+        proved("reflection", "U² = I", *codes, proof.reflection, tolerance.reflection),
     ]
 
 

@@ -8,13 +8,14 @@ from qasmgen.base import progress
 from qasmgen.base.arrays import Bits
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
+from qasmgen.judge.check.tolerance import TOLERANCE, Tolerance, tolerance_for
 from qasmgen.judge.simulator.branches import Branches, words_for
 from qasmgen.judge.simulator.plan import Plan, plan_gates
 from qasmgen.model.chain import EnergyChain, TrotterProposal
 from qasmgen.model.formula import Formula
 from qasmgen.output.manifest.record import Manifest
 
-TOLERANCE = 1e-9
+__all__ = ["TOLERANCE", "Subject", "tolerance_for"]
 
 _WIDEST_SPREAD = 18
 
@@ -27,8 +28,16 @@ class Subject:
     block, then the gates are the product of the two reflections that they should be.
     """
 
-    def __init__(self, table: Table, width: int, manifest: Manifest, steps: int | None) -> None:
+    def __init__(
+        self,
+        table: Table,
+        width: int,
+        manifest: Manifest,
+        steps: int | None,
+        tolerance: Tolerance | None = None,
+    ) -> None:
         self.table, self.width = table, width
+        self.tolerance = tolerance or Tolerance.of(manifest, 1, len(table))
         self.manifest, self.steps = manifest, steps
         self.sys = np.arange(manifest.qubits.get("sys", 0))
         self.anc = len(self.sys) + np.arange(manifest.qubits.get("anc", 0))
@@ -58,23 +67,18 @@ class Subject:
 
         Rounded weights are no part of this: they leave `work` clean and U a reflection.
         """
-        return self._approximation + self.plan.slack
+        return self.tolerance.approximation + self.plan.slack
 
     @property
     def block_allowance(self) -> float:
         """How far a column of the simulated block may be from that of Q / scale."""
-        return self.manifest.error / self.manifest.scale + self.plan.slack
+        return self.tolerance.rounding + self.plan.slack
 
     @property
     def block_norm(self) -> int:
         """Each move rounds its own entries, so `error` then bounds the sum of a column's errors."""
         by_moves = self.manifest.options.method in ("coin", "hadamard")
         return 1 if by_moves and not self.allowance else 2
-
-    @property
-    def _approximation(self) -> float:
-        is_approximate = self.manifest.options.basis == "clifford+t"
-        return self.manifest.error / self.manifest.scale if is_approximate else 0.0
 
     def start(self, codes: Bits) -> Branches:
         """One state for each row, which gives the first qubits. The others are 0."""
@@ -92,7 +96,8 @@ class Subject:
 
     def of_gates(self, table: Table) -> "Subject":
         """Part of a step, to be checked as a reflection on the same qubits."""
-        part = Subject(table, self.width, replace(self.manifest, is_reflection=True), None)
+        manifest = replace(self.manifest, is_reflection=True)
+        part = Subject(table, self.width, manifest, None, self.tolerance)
         part.column_peak = self.column_peak
         return part
 
@@ -103,7 +108,7 @@ class Subject:
         projected = [*self.pinned, *self.anc]
         with progress.task("Fusing gates"):
             return plan_gates(
-                table, self.width, projected=projected, approximation=self._approximation
+                table, self.width, projected=projected, approximation=self.tolerance.approximation
             )
 
 

@@ -13,7 +13,7 @@ from qasmgen.base.arrays import unpack
 from qasmgen.judge.check import faults
 from qasmgen.judge.check.comparison import Gap, widest_gap
 from qasmgen.judge.check.sampling import Budget, Outcome
-from qasmgen.judge.check.subject import TOLERANCE, Subject
+from qasmgen.judge.check.subject import Subject
 from qasmgen.judge.simulator.branches import Branches
 from qasmgen.judge.simulator.limits import TooLarge
 
@@ -71,10 +71,11 @@ def _random_gaps(subject: Subject, start: Branches, budget: Budget) -> list[Gap]
 def _gaps(subject: Subject, start: Branches, budget: Budget, each: float, norm: float) -> list[Gap]:
     """One use of U may move `each` amplitude by so much, or a state by so much in `norm`."""
     once, _ = subject.plan.trace(subject.entering(start), budget.work, None, _ROOM)
-    gaps = [faults.dirt(subject, once, TOLERANCE + each, norm)]
+    noise = subject.tolerance.noise
+    gaps = [faults.dirt(subject, once, noise + each, norm)]
     if subject.must_reflect:
         twice, _ = subject.plan.trace(subject.entering(once), budget.work, None, _ROOM)
-        gaps.append(widest_gap(start, twice, TOLERANCE + 2 * each, 2 * norm))
+        gaps.append(widest_gap(start, twice, noise + 2 * each, 2 * norm))
     return gaps
 
 

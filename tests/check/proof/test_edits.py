@@ -10,6 +10,7 @@ from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op
 from qasmgen.judge.check.encoding import check_block, check_walk
 from qasmgen.judge.check.proof.block import prove
 from qasmgen.judge.check.proof.unproved import Unproved
+from qasmgen.judge.check.tolerance import Tolerance
 from qasmgen.judge.work import Work
 from qasmgen.output.qasm.expansion import flat_table
 from qasmgen.output.qasm.listing import Listing
@@ -86,7 +87,7 @@ def test_the_prover_agrees_with_exhaustive_simulation(model, options, count):
         mutant = edited(table, judge.width, rng)
         truth, claim = judge(mutant), "step" if is_walk else "block"
         try:
-            phase = prove(mutant, judge.width, manifest, claim, (), Work(1e6)).phase
+            phase = prove(mutant, judge.width, manifest, claim, (), Work(1e6), Tolerance()).phase
         except Unproved:
             phase = None
         else:

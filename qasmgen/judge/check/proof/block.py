@@ -14,14 +14,13 @@ from qasmgen.judge.check.proof.network import prove_outer
 from qasmgen.judge.check.proof.rare import near_the_ends
 from qasmgen.judge.check.proof.shares import Shares
 from qasmgen.judge.check.proof.unproved import Unproved
+from qasmgen.judge.check.tolerance import Tolerance
 from qasmgen.judge.work import Work
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.moves import Moves
 from qasmgen.output.manifest.record import Manifest
 
 Claim: TypeAlias = Literal["block", "step", "identity"]
-
-TOLERANCE = 1e-9
 
 
 def prove(
@@ -31,6 +30,7 @@ def prove(
     claim: Claim,
     ones: tuple[int, ...],
     work: Work,
+    tolerance: Tolerance,
 ) -> Proof:
     """The qubits past `sys` and `anc` enter and leave as 0, or as 1 if they are in `ones`."""
     chain, sys, anc = manifest.model, manifest.qubits["sys"], manifest.qubits.get("anc", 0)
@@ -47,16 +47,16 @@ def prove(
     head = prove_outer(parts.head, width, sys, anc, work, ones, reflects=claim == "step")
     tail = prove_outer(parts.tail, width, sys, anc, work, ones, reflects=False)
     phase, slack = head[0] + tail[0], head[1] + tail[1] + parts.slack
-    allowed = (TOLERANCE + manifest.error) / manifest.scale
+    allowed = (tolerance.noise + manifest.error) / manifest.scale
     shares = Shares(chain, chain.proposal, manifest.scale)
-    middle = Middle(parts, shares, Layout(sys, index, anc, width, ones), work)
+    middle = Middle(parts, shares, Layout(sys, index, anc, width, ones), work, tolerance)
     try:
         is_idle = claim == "identity"
         proof = middle.prove_identity(phase) if is_idle else middle.prove_encoding(phase, allowed)
     except Unproved as stop:
         raise Unproved(stop.reason, [_before_v(parts, code) for code in stop.suspects]) from None
     proof = replace(proof, block=proof.block + slack, reflection=proof.reflection + 2 * slack)
-    if not (proof.block <= allowed and proof.reflection <= TOLERANCE):
+    if not (proof.block <= allowed and proof.reflection <= tolerance.reflection):
         raise Unproved("the rounding of its angles adds up to more than the tolerance")
     return proof
 

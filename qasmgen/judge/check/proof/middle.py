@@ -22,10 +22,10 @@ from qasmgen.judge.check.proof.shares import Shares
 from qasmgen.judge.check.proof.steps import Lifted, joined
 from qasmgen.judge.check.proof.sums import with_sums
 from qasmgen.judge.check.proof.unproved import Doubt, Unproved
+from qasmgen.judge.check.tolerance import Tolerance
 from qasmgen.judge.work import Work
 
 _FAINT = 1e-15
-_NO_PHASE = 1e-10
 _WRONG_BLOCK = "a column of the block does not match Q / scale"
 
 
@@ -45,6 +45,7 @@ class Middle:
     shares: Shares
     layout: Layout
     work: Work
+    tolerance: Tolerance
 
     def prove_encoding(self, outer_phase: float, allowed: float) -> Proof:
         """That e^(i·outer_phase) V† M V is a reflection, with Q / scale as its block."""
@@ -64,7 +65,7 @@ class Middle:
                     entries = self._entries(lanes, trace, finals[:, lane], lane)
                     if phase is None:
                         phase = math.remainder(entries.phase + outer_phase, math.tau)
-                        phase *= abs(phase) > _NO_PHASE
+                        phase *= abs(phase) > self.tolerance.operator / 4
                     error, cell = entries.error(phase - outer_phase)
                     if error > allowed:
                         # The first lane may itself have given the wrong phase.

@@ -23,6 +23,7 @@ from qasmgen.judge.check.proof.lifting import lift
 from qasmgen.judge.check.proof.logic import FALSE, TRUE, Logic
 from qasmgen.judge.check.proof.machine import paths_needed, run
 from qasmgen.judge.check.proof.unproved import MOST_SUSPECTS, Doubt, Refuted, Unproved
+from qasmgen.judge.check.words import as_rotations
 from qasmgen.judge.work import Work
 
 _NODES = 1 << 24
@@ -99,6 +100,7 @@ class Network:
         self, table: Table, where: int = TRUE, further: Mapping[int, float] | None = None
     ) -> Effect:
         """What the gates do to the inputs in `where`, with these `further` phases added."""
+        table, moved = as_rotations(table, self._leeway) if self._leeway else (table, 0.0)
         logic, lifted = self.logic, lift(table)
         if paths_needed(lifted):
             raise Unproved("there are rotations where only logic and phases were expected")
@@ -114,7 +116,7 @@ class Network:
         cells = {logic.both(where, f): float(angle[0]) for f, angle in phases.cells.items()}
         cells.pop(FALSE, None)
         outputs = np.concatenate(trace.wires).tolist()
-        return Effect(outputs, cells, trace.slack + phases.slack + phases.spread)
+        return Effect(outputs, cells, moved + trace.slack + phases.slack + phases.spread)
 
     def are_zero(self, qubits: Iterable[int]) -> int:
         """The function that holds where all of these qubits enter as 0."""

@@ -1,0 +1,52 @@
+"""How far a circuit may be from its claims."""
+
+from dataclasses import dataclass
+
+from qasmgen.output.manifest.record import Manifest
+
+TOLERANCE = 1e-9
+"""The allowance for floating point in a whole text."""
+
+_LEAST_NOISE, _NOISE_PER_GATE = 1e-13, 1e-15
+
+
+def tolerance_for(uses: int, gates: int) -> float:
+    """One use's share of `TOLERANCE`, but no less than the rounding of so many gates."""
+    floor = min(_LEAST_NOISE + _NOISE_PER_GATE * gates, TOLERANCE)
+    return max(1 / max(uses, 1) * TOLERANCE, floor)
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """The distances, in norm, that are allowed to one use of a block encoding U."""
+
+    noise: float = TOLERANCE
+    """The allowance for floating point."""
+    rounding: float = 0.0
+    """What the manifest's `error` allows to a column of the block."""
+    approximation: float = 0.0
+    """What it allows to all of U, if rotations were approximated in Clifford+T."""
+
+    @classmethod
+    def of(cls, manifest: Manifest, uses: int, gates: int) -> "Tolerance":
+        """The manifest's `error` adds up the approximations of all uses, so each gets a share."""
+        error, is_approximate = (
+            manifest.error / manifest.scale,
+            manifest.options.basis == "clifford+t",
+        )
+        return cls(tolerance_for(uses, gates), error, 1 / max(uses, 1) * error * is_approximate)
+
+    @property
+    def block(self) -> float:
+        """The bound on a column of the block, against that of Q / scale."""
+        return self.noise + self.rounding
+
+    @property
+    def operator(self) -> float:
+        """The bound on U, against an operator that meets its claims exactly."""
+        return self.noise + self.approximation
+
+    @property
+    def reflection(self) -> float:
+        """The bound on U − U†."""
+        return self.noise + 2 * self.approximation
