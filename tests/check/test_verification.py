@@ -232,9 +232,8 @@ def test_registers_may_be_one_or_in_another_order():
     reordered = text.replace("".join(declarations), "".join(declarations[::-1]))
     single = re.sub(r"(sys|anc|work)\[(\d+)\]", lambda m: f"q[{starts[m[1]] + int(m[2])}]", text)
     width = sum(manifest.qubits.values())
-    for declared, is_right in ((width, True), (width + 1, False)):
-        report = verify(single.replace("".join(declarations), f"qreg q[{declared}];\n"), manifest)
-        assert failed(report) == ([] if is_right else ["registers"])
+    assert verify(single.replace("".join(declarations), f"qreg q[{width}];\n"), manifest).ok
+    assert failed(verify(text.replace("] anc;", "0] anc;"), manifest)) == ["registers"]
     assert verify(reordered, manifest).ok
 
 

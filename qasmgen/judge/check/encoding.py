@@ -9,7 +9,7 @@ from qasmgen.ir.gates import Table
 from qasmgen.judge.check.comparison import proved
 from qasmgen.judge.check.oracle.choice import oracle_for
 from qasmgen.judge.check.piece import Checked, Piece
-from qasmgen.judge.check.report import Finding, Report
+from qasmgen.judge.check.report import Finding, Report, weakest
 from qasmgen.judge.check.steps import first_and_repeated, repeated_step, without_basis
 from qasmgen.judge.check.tolerance import Tolerance
 from qasmgen.judge.work import Work, as_work
@@ -19,7 +19,6 @@ from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.expansion import flat_table
 from qasmgen.output.qasm.listing import Listing
 
-_SEVERITY = ("failed", "inconclusive", "skipped", "passed")
 _MOST_DRIFT = 1e-3
 """The most that rounding may add up to over all steps of a walk that is called proved."""
 
@@ -139,26 +138,17 @@ def _with_chebyshev(report: Report, steps: int, columns: int, tolerance: Toleran
 
 def _merged(checks: list[Checked]) -> Report:
     """Keeps the weakest finding of each check, and notes why there is no proof."""
-    by_name: dict[str, list[Finding]] = {}
-    for finding in (finding for each in checks for finding in each.findings):
-        by_name.setdefault(finding.check, []).append(finding)
-    report = Report(tuple(_weakest(findings) for findings in by_name.values()))
+    report = Report(tuple(weakest([finding for each in checks for finding in each.findings])))
     obstacles = [each.obstacle for each in checks if each.obstacle]
     if report.proved or report.verdict == "failed" or not obstacles:
         return report
     return replace(report, notes=(f"no proof: {obstacles[0]}",))
 
 
-def _weakest(findings: list[Finding]) -> Finding:
-    return min(
-        findings, key=lambda each: (_SEVERITY.index(each.status), each.proved, each.exhaustive)
-    )
-
-
 def _as_control(checked: Checked) -> Checked:
-    weakest = _weakest(checked.findings)
-    detail = f"with the control at 0, each pair of steps must be U² = I; {weakest.detail}"
-    return replace(checked, findings=[replace(weakest, check="control", detail=detail)])
+    (worst,) = weakest([replace(finding, check="control") for finding in checked.findings])
+    detail = f"with the control at 0, each pair of steps must be U² = I; {worst.detail}"
+    return replace(checked, findings=[replace(worst, detail=detail)])
 
 
 def _without_phase(report: Report, phase: float, is_repeated: bool) -> Report:

@@ -48,19 +48,6 @@ def as_rotations(table: Table, leeway: float = 0.0, shortest: int = 2) -> tuple[
     return result, float(np.array(distances)[which].sum())
 
 
-def undoes(back: Table, forth: Table) -> bool:
-    """Whether `back` is the adjoint of `forth` gate by gate, but for a global phase."""
-    undone = gates.inverse(back)
-    if np.array_equal(undone, forth):
-        return True
-    plain = (as_rotations(table, shortest=1)[0] for table in (undone, forth))
-    one, other = (table[table["op"] != Op.GPHASE] for table in plain)
-    if len(one) != len(other) or (one[["op", "qubits"]] != other[["op", "qubits"]]).any():
-        return False
-    turns = (one["angle"] - other["angle"]) / math.tau
-    return bool(np.abs(turns - turns.round() * (ARITY[one["op"]] == 1)).sum() < 1e-10)
-
-
 class _Reader:
     """Reads runs on qubit 0. Any reading is sound, since its distance is measured."""
 
