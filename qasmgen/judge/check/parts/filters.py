@@ -144,6 +144,7 @@ class Filters:
 
     def _response(self, name: str, sieve: Filter) -> Response:
         if (name, sieve) not in self._responses:
+            part = self._inspection.parts[name]
             if sieve.halves:
                 scan, is_back = self._scan(sieve), name != sieve.part
                 steps = [self._half_step(scan, sieve.suffix, is_back)]
@@ -154,5 +155,5 @@ class Filters:
                     steps.append((steps[0][0], ends))
             else:
                 steps = [(self._encodings.step(sieve), self.ancillas(sieve))] * 2
-            self._responses[name, sieve] = response_of(self._inspection, name, steps, sieve)
+            self._responses[name, sieve] = response_of(self._inspection, part, steps, sieve)
         return self._responses[name, sieve]

@@ -16,6 +16,7 @@ from qasmgen.base.arrays import Complexes, Floats, Ints
 from qasmgen.ir.steps import Filter
 from qasmgen.judge.check import wording
 from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.parts.cutting import Part
 from qasmgen.judge.check.parts.inspection import Checked, Inspection
 from qasmgen.judge.check.programs.machine import Mismatch
 from qasmgen.judge.check.programs.polynomial import slope, values_at
@@ -68,7 +69,7 @@ class Response:
 
 
 def response_of(
-    inspection: Inspection, name: str, steps: Sequence[tuple[Checked, Ints]], sieve: Filter
+    inspection: Inspection, part: Part, steps: Sequence[tuple[Checked, Ints]], sieve: Filter
 ) -> Response:
     """The two `steps` alternate. Each has the block a + (1 − a) b where its qubits start as 0."""
     count = min(2 * sieve.degree + 1, max(_MOST_PRODUCTS // sieve.degree, _FEWEST_POINTS))
@@ -77,7 +78,7 @@ def response_of(
         angles[1:4] = np.arcsin(sieve.width) * np.array([0.3, 0.6, 0.9])
     cosine, sine = np.cos(angles), np.sin(angles)
     inside, outside = np.eye(2, dtype=np.complex128)[:, :, None]
-    text = inspection.inside(part := inspection.parts[name])
+    text, name = inspection.inside(part), part.name
     for done in range(sieve.degree):
         (step, tested), place = steps[done % 2], f"before step {done + 1:,} of `{name}`"
         inside = inside * cmath.exp(1j * text.zero_phase(text.before(step), tested, place))

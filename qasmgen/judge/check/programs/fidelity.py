@@ -1,12 +1,13 @@
-"""Holds the state of a direct start to the model: its fidelity, and that it avoids what is
-forbidden.
-"""
+"""Compares the state of a direct start with the model: its fidelity, and what it must avoid."""
 
 import math
 
 import numpy as np
 
 from qasmgen.analysis.elimination import TooWideError, networks
+from qasmgen.analysis.elimination.means import Sum
+from qasmgen.analysis.elimination.order import order_of
+from qasmgen.analysis.elimination.tree import BucketTree
 from qasmgen.base.arrays import Bits, Floats
 from qasmgen.ir.signals import amplitudes
 from qasmgen.ir.steps import PrepareDirect
@@ -17,9 +18,12 @@ from qasmgen.model.bit_tables import BitModel, ScopedTable, aligned, bit_model, 
 
 _DRAWS = 4096
 _FAINTEST = 1e-14
+_NEVER = 1e-18
+"""The probability of an amplitude that is 0 but for rounding."""
 
 
 def check_fidelity(claims: Claims, step: PrepareDirect, rng: np.random.Generator) -> Finding:
+    """If the finding is a proof, its deviation is an upper bound on 1 − ⟨q|π⟩²."""
     model, tables = bit_model(claims.chain, step.largest), amplitudes(step.turns)
     if len(model.hidden) != step.hidden:
         raise Mismatch(f"the model has {len(model.hidden)} bits of running sums, not {step.hidden}")
@@ -30,18 +34,40 @@ def check_fidelity(claims: Claims, step: PrepareDirect, rng: np.random.Generator
         tree = networks.tree_over(model.width, target + tables, last_first)
     except TooWideError:
         return _drawn(model, step, target, logs, rng)
-    allowed = [(scope, np.where(t == -np.inf, t, 0.0)) for scope, t in target if t.min() == -np.inf]
-    if allowed and (lost := -math.expm1(tree.log_sum(logs + allowed))) > networks.RESOLUTION:
-        raise Mismatch(f"the start gives forbidden states a probability of {lost:.3g}")
+    # The mean number of tables that forbid a state bounds its chance, and loses no digits.
+    bans = [(scope, 1.0 * (table == -np.inf)) for scope, table in target if table.min() == -np.inf]
+    if bans and not (lost := Sum(tree, logs, bans).moments()[0]) <= _NEVER:
+        raise Mismatch(f"the start gives forbidden states a probability of up to {lost:.3g}")
     found = networks.infidelity(tree, target, tree.log_sum(target), tables)
     if not found <= step.infidelity + networks.RESOLUTION:
         raise Mismatch(
             f"the start should have a fidelity of {1 - step.infidelity:.10g}, and has "
             f"{1 - found:.10g}"
         )
-    detail = f"variable elimination gives the start a fidelity of {1 - found:.10g}"
-    detail += ", and no forbidden state" * bool(allowed)
-    return Finding("fidelity", "passed", detail, 1, True, found, step.infidelity, proved=True)
+    detail = f"variable elimination on the model gives the start a fidelity of {1 - found:.10g}"
+    detail += ", and no forbidden state" * bool(bans)
+    bound = found + networks.RESOLUTION
+    if found < networks.RESOLUTION and claims.outline.error**2 < bound:
+        bound = min(bound, _turn_by_turn(model, target, tables) ** 2)
+    allowed = step.infidelity + 2 * networks.RESOLUTION
+    return Finding("fidelity", "passed", detail, 1, True, bound, allowed, proved=True)
+
+
+def _turn_by_turn(model: BitModel, target: list[ScopedTable], tables: list[ScopedTable]) -> float:
+    """A bound on ‖q − π‖ that stays sharp far below the resolution of the fidelity.
+
+    It puts each turn in the place of the model's own conditional table, and adds up the changes.
+    """
+    by_bit, distance = {scope[0]: (scope, table) for scope, table in tables}, 0.0
+    try:
+        scopes = [scope for scope, _ in target + tables]
+        tree = BucketTree(order_of([2] * model.width, scopes, reversed(by_bit)))
+        for scope, law in tree.joint_laws(target):
+            turned = np.sqrt(law.sum(axis=0)) * aligned(by_bit[scope[0]], scope)
+            distance += float(np.linalg.norm(np.sqrt(law) - turned))
+    except TooWideError:
+        return math.inf
+    return distance
 
 
 def support(tables: list[ScopedTable], width: int, most: int) -> tuple[Bits, Floats] | None:

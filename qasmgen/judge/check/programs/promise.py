@@ -16,6 +16,7 @@ from qasmgen.judge.check.programs.readings import check_rule
 from qasmgen.judge.check.report import Finding
 from qasmgen.judge.simulator.limits import TooLarge
 from qasmgen.judge.work import Work
+from qasmgen.model.chain import beta_of
 
 _ROUNDING = 1e-9
 
@@ -26,22 +27,27 @@ def check_promise(
     """The checks that need only the manifest, and a note on what had to be taken as given."""
     if claims.phase_bits:
         return [], []
-    findings, hit = [], 1.0
+    findings, hit, start, estimate = [], 1.0, claims.direct, claims.estimate
     try:
-        if claims.direct and not (claims.estimate and claims.estimate.is_logarithm):
-            findings.append(check_fidelity(claims, claims.direct, rng))
-        if claims.estimate:
-            rule, hit = check_rule(claims, claims.estimate)
+        if start and not (estimate and estimate.is_logarithm and not claims.runs):
+            findings.append(check_fidelity(claims, start, rng))
+        if estimate:
+            rule, hit = check_rule(claims, estimate)
             findings.append(rule)
     except Mismatch as mismatch:
         return [Finding("promise", "failed", f"{mismatch}{_suspects(claims)}")], []
-    if claims.estimate and not claims.runs:
+    if estimate and not claims.runs:
         return findings, []
-    whole = _of_the_whole(claims, work, hit)
-    if whole.status == "skipped" and (claims.runs or claims.sought):
-        # The gap of a large chain is beyond any check, so a proof of the text takes it as given.
-        return findings, [f"the promise was not checked: {whole.detail}"]
-    return [*findings, whole], []
+    if start and not claims.runs and claims.sought is None:
+        whole = _by_fidelity(claims, start, findings[0])
+        if not whole.proved and is_small(claims.chain.space):
+            whole = _of_the_whole(claims, work, hit)
+        return [*findings, whole], []
+    if (whole := _of_the_whole(claims, work, hit)).status != "skipped":
+        return [*findings, whole], []
+    # No check can reach the gap of a large chain, so a proof of the text takes it as given.
+    kept = [f for f in findings if f.proved or f.check not in claims.outline.assumed]
+    return kept, [f"the promise was not checked: {whole.detail}"]
 
 
 def _of_the_whole(claims: Claims, work: Work, hit: float) -> Finding:
@@ -51,8 +57,6 @@ def _of_the_whole(claims: Claims, work: Work, hit: float) -> Finding:
     if isinstance(step := claims.steps[0], ir.Reflect):
         return _reflection(claims, step, is_known)
     if not is_known:
-        if claims.direct and not claims.runs and claims.sought is None:
-            return _by_fidelity(claims, claims.direct)
         return _trusted(claims, "the chain is too large to work out what the program gives")
     try:
         state, drift = prediction.final_state(claims, work)
@@ -86,18 +90,23 @@ def _of_the_whole(claims: Claims, work: Work, hit: float) -> Finding:
     return _judged(claims, detail, distance, success >= outline.success - _ROUNDING)
 
 
-def _by_fidelity(claims: Claims, step: ir.PrepareDirect) -> Finding:
-    error, distance = claims.outline.error, math.sqrt(step.infidelity)
-    if error**2 < 4 * RESOLUTION:
-        return Finding(
-            "promise",
-            "skipped",
-            f"the fidelity shows a distance only down to {2 * RESOLUTION**0.5:g}",
-        )
+def _by_fidelity(claims: Claims, step: ir.PrepareDirect, fidelity: Finding) -> Finding:
+    """A fidelity F puts the total variation distance between 1 − √F and √(1 − F)."""
+    error, distance = claims.outline.error, math.sqrt(min(fidelity.deviation, 1))
+    if step.beta != beta_of(claims.chain):
+        return Finding("promise", "failed", f"the start is for β = {step.beta}, unlike the model")
+    if not fidelity.proved:
+        return Finding("promise", "skipped", "it rests on a fidelity that was only estimated")
+    least = 1 - math.sqrt(min(1 - distance**2 + 2 * RESOLUTION, 1))
     if not claims.read_width:
-        distance = 2 * math.sin(math.asin(min(distance, 1)) / 2)
+        distance, least = 2 * math.sin(math.asin(distance) / 2), math.sqrt(2 * least)
+    if least > error:
+        detail = f"that fidelity leaves a distance of at least {least:.3g} from π"
+        return _judged(claims, f"{detail} (at most {error:g})", least, False)
     detail = f"that fidelity keeps the distance from π within {distance:.3g} (at most {error:g})"
-    return _judged(claims, detail, distance, step.beta == getattr(claims.chain, "beta", None))
+    if distance > error + _ROUNDING:
+        return Finding("promise", "skipped", f"{detail}, which is too weak a bound")
+    return _judged(claims, detail, distance, True)
 
 
 def _reflection(claims: Claims, step: ir.Reflect, is_known: bool) -> Finding:

@@ -46,6 +46,8 @@ def ideal_angle(claims: Claims, step: EstimateMean) -> float:
     start = claims.direct
     tables = signals.signal(step, claims.chain, claims.manifest.observable, start)
     if start and isinstance(step.source, StartState):
+        if start.unturns and any(max(s, default=0) >= claims.chain.space.width for s, _ in tables):
+            raise Mismatch("the signal reads running sums that the start has cleared")
         total = Sum.of(
             len(start.turns), networks.log_chances(signals.amplitudes(start.turns)), tables
         )
