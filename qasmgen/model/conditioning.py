@@ -29,15 +29,15 @@ def conditioned(chain: EnergyChain, known: Mapping[int, int]) -> EnergyChain:
     if not known:
         return chain
     before = chain.space
-    if len(known) == len(before.moduli):
-        raise QasmgenError(
-            "every variable is given, so there is nothing left to sample",
-            hint="leave one out; for the energy of one state, use analyze --state",
-        )
     places, code = np.zeros(before.width, dtype=np.int64), np.zeros(before.width, dtype=np.bool_)
     for variable, number in known.items():
         bits = list(before.bits_of(variable))
         places[bits], code[bits] = -1, unpack(np.array(number), len(bits))
+    if len(known) == len(before.moduli):
+        cause = "every variable is given, so there is nothing left to sample"
+        if fault := before.fault(code):
+            cause = f"the values given are impossible: {fault}"
+        raise QasmgenError(cause, hint="leave at least one variable out")
     places[places == 0] = np.arange(np.count_nonzero(places == 0))
     space = _remaining_space(before, known, places, code)
     check_satisfiable(space)

@@ -214,7 +214,9 @@ class Space:
                 first, last = self.labels[each.variables[0]], self.labels[each.variables[-1]]
                 return f"{first} to {last} must hold {each.text}"
         for broken in (each for each in self.requirements if not each.holds(code[None])[0]):
-            return f"it breaks the constraint {broken.name}" if broken.name else "it is forbidden"
+            return (
+                f"the {f'constraint {broken.name}' if broken.name else 'model'} forbids this state"
+            )
         return None
 
     def random_states(self, count: int, rng: "np.random.Generator") -> Bits:

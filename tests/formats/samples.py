@@ -6,6 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from qasmgen.base.arrays import unpack
+from qasmgen.model.enumeration import state_codes
+
 
 def spin(bit):
     return 1 - 2 * bit
@@ -122,6 +125,13 @@ def energies(chain, codes=None):
     """The exact energy of each code, or of all of them."""
     bits = np.array(states(chain.space.width) if codes is None else codes, dtype=bool)
     return [chain.energy.value(level) for level in chain.energy.levels(bits)]
+
+
+def energy_by_values(chain):
+    """The energy of each allowed state, by the tuple of its variables' values."""
+    codes = unpack(state_codes(chain.space), chain.space.width)
+    values = (tuple(chain.space.assignment(code).values()) for code in codes)
+    return dict(zip(values, energies(chain, codes), strict=True))
 
 
 def expected(name, chain):

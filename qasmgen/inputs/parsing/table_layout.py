@@ -102,6 +102,8 @@ def _header_and_body(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     first = rows.index(next(row for row in numeric if len(row.cells) >= width - 1))
     body = rows[first:]
     header = rows[first - 1] if first else None
+    if header and header.cells[-len(body) :] == [row.cells[0] for row in body]:
+        return header, body
     has_own_header = len(body) > width - (not is_number(body[-1].cells[0]))
     is_title = header and (len(header.cells) < width - 1 or _has_corner(body) or has_own_header)
     return None if is_title else header, body

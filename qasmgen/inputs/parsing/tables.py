@@ -144,7 +144,7 @@ def _delimiter(lines: list[bytes]) -> str:
         filled = list(filter(None, cells))
         numeric = sum(is_number(cell) or bool(_COMMA_DECIMAL.fullmatch(cell)) for cell in filled)
         splits = any(delimiter.encode() in line for line in last)
-        return (numeric * 2 > len(filled)) * (1 + splits), splits
+        return (numeric * 2 >= max(len(filled), 1)) * (1 + splits), splits
 
     return max(_DELIMITERS, key=score)
 

@@ -89,7 +89,8 @@ def _values(name: str, body: _Piece) -> tuple[str, ...]:
     found = _TYPE.fullmatch(body.text)
     if not found or found[1].lower() != "discrete":
         hint = "declare it as: type discrete [ 2 ] { yes, no };"
-        raise body.error(f"the variable {quoted(name)} has no finite list of values", hint)
+        fault = "is continuous" if "continuous" in body.text.lower() else "has no list of values"
+        raise body.error(f"the variable {quoted(name)} {fault}", hint)
     values, size = _names(found[3]), int(found[2] or 0)
     if size == 1:
         values = [found[3].strip().strip('"')]
