@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
 
 import numpy as np
 
 from qasmgen.base.arrays import Bits, Ints, pack
 from qasmgen.base.errors import QasmgenError
-from qasmgen.model.moves import Flip, Move, Permute
+from qasmgen.model.moves import Flip, Move, Permute, apply_move
 from qasmgen.model.space import Space
 from qasmgen.model.ties import TiedGroup, tied_groups
 
@@ -15,6 +16,7 @@ _MOST_BRIDGES = 1024
 _BRIDGES_AT_ONCE = 128
 _MOST_PAIRS = 1024
 _MOST_COMPARED = 1 << 20
+_MOST_EXPLORED = 1 << 22
 _WIDEST_TABLE = 12
 
 
@@ -35,7 +37,23 @@ def bridges(space: Space, moves: Sequence[Move]) -> list[Move]:
             for bridge in new:
                 pieces.merge(bridge)
                 found[bridge] = None
+    if not all(group.is_complete for group in tied_groups(space)):
+        found |= dict.fromkeys(_exchanges(space))
     return list(found)
+
+
+def _exchanges(space: Space) -> Iterator[Move]:
+    """Flips of two bits of equal weight in a wide linear equation, which no single flip keeps."""
+    for each in space.requirements:
+        if (terms := each.linear_terms) is None or each.lowest != each.highest:
+            continue
+        by_size = defaultdict(list)
+        for bit, weight in zip(terms.bits.ravel(), terms.weights.tolist(), strict=True):
+            if space.moduli[v := int(space.holders(bit))] == 2 and not space.is_arranged(v):
+                by_size[abs(weight)].append(int(bit))
+        for bits in by_size.values():
+            are_few = len(bits) ** 2 <= 2 * _MOST_BRIDGES
+            yield from map(Flip, combinations(bits, 2) if are_few else pairwise(bits))
 
 
 def joins_groups(space: Space, moves: Sequence[Move]) -> bool:
@@ -51,7 +69,27 @@ def joins_groups(space: Space, moves: Sequence[Move]) -> bool:
                 pieces.merge(Flip(tuple(np.intersect1d(move.bits, pieces.group.bits).tolist())))
             if pieces.labels.any():
                 raise _in_pieces(space, pieces.group.bits, *pieces.nearest()[0])
+    if not is_shown:
+        _check_not_trapped(space, moves)
     return is_shown
+
+
+def _check_not_trapped(space: Space, moves: Sequence[Move]) -> None:
+    """Refuses moves that lead from a random state to only a few others."""
+    try:
+        states = space.random_states(16, np.random.default_rng(0))
+    except QasmgenError:
+        return
+    seen, newest = {states[0].tobytes()}, states[:1]
+    while len(newest):
+        if len(seen) * len(moves) * space.width > _MOST_EXPLORED:
+            return
+        images = np.vstack([apply_move(move, newest) for move in moves])
+        new = {row.tobytes(): row for row in images[space.are_states(images)]}
+        newest = np.array([row for key, row in new.items() if key not in seen])
+        seen.update(new)
+    for other in (state for state in states if state.tobytes() not in seen):
+        raise _in_pieces(space, np.arange(space.width), states[0], other)
 
 
 class _Pieces:
@@ -110,8 +148,7 @@ def _under_moves(space: Space, moves: Sequence[Move]) -> Iterator[tuple[_Pieces,
 def _between(space: Space, bits: Ints, first: Bits, second: Bits) -> Move | None:
     """A flip if every code of the changed variables is a value, and else an exchange of the two."""
     changed = np.unique(space.holders(bits[first != second])).tolist()
-    is_free = not any(v in each.variables for each in space.constraints for v in changed)
-    if is_free and all(space.moduli[variable].bit_count() == 1 for variable in changed):
+    if all(space.moduli[v].bit_count() == 1 and not space.is_arranged(v) for v in changed):
         return Flip(tuple(bits[first != second].tolist()))
     columns = np.flatnonzero(np.isin(space.holders(bits), changed))
     if len(columns) > _WIDEST_TABLE:

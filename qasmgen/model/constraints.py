@@ -11,7 +11,7 @@ import numpy as np
 
 from qasmgen.base.arrays import Bits, Ints, pack
 from qasmgen.model.builder import EnergyBuilder
-from qasmgen.model.energy import Energy
+from qasmgen.model.energy import Energy, Terms
 from qasmgen.model.weights import Number, exact
 
 
@@ -53,6 +53,12 @@ class Requirement:
     def always_holds(self) -> bool:
         lowest, highest = self.energy.level_range
         return self.lowest <= lowest and highest <= self.highest
+
+    @property
+    def linear_terms(self) -> Terms | None:
+        """The terms, if each is a weight times one bit."""
+        is_linear = [terms.bits.shape[1:] for terms in self.energy.groups] == [(1, 1)]
+        return self.energy.groups[0] if is_linear else None
 
     def holds(self, codes: Bits) -> Bits:
         levels = self.energy.levels(codes)

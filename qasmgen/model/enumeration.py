@@ -30,6 +30,17 @@ def has_at_most(space: Space, states: int) -> bool:
     return space.state_count <= (min(states, _MOST_SORTED) if space.requirements else states)
 
 
+def why_unlisted(space: Space, states: int) -> str | None:
+    """Why `has_at_most` fails for a power of 2, in words about a chain. None if it holds."""
+    if has_at_most(space, states):
+        return None
+    if space.known_state_count is None:
+        return "its allowed states are too hard to list"
+    if space.state_count <= states and space.width > _WIDEST_CODE:
+        return f"its states take more than {_WIDEST_CODE} bits"
+    return f"it has more than 2^{states.bit_length() - 1} states"
+
+
 def state_codes(space: Space, start: int = 0, stop: int | None = None) -> Ints:
     """The codes of the states numbered from `start` up to `stop`."""
     ranks = np.arange(start, space.state_count if stop is None else min(stop, space.state_count))

@@ -24,7 +24,7 @@ from qasmgen.model.chain import (
     TrotterProposal,
     UnitaryProposal,
 )
-from qasmgen.model.enumeration import has_at_most, state_codes, state_levels
+from qasmgen.model.enumeration import state_codes, state_levels, why_unlisted
 from qasmgen.model.layden import averaged_proposal
 from qasmgen.model.moves import Flip, Move, Moves
 from qasmgen.model.scan_matrices import dense_scan_transitions, scan_transitions
@@ -45,15 +45,15 @@ _ROUNDING_OF_A_SQUARE = 1e-28
 
 def obstacle(chain: Chain) -> str | None:
     """Why this chain's matrices cannot be listed, if they cannot."""
-    if not has_at_most(chain.space, MOST_STATES):
-        return "it has more than 2^20 states"
+    if reason := why_unlisted(chain.space, MOST_STATES):
+        return reason
     if isinstance(chain, MatrixChain) or isinstance(
         chain.proposal, UnitaryProposal | ListedProposal
     ):
         return None
     if isinstance(chain.proposal, SystematicScan):
         too_many = chain.space.state_count > MOST_DENSE_STATES
-        return "that of a systematic scan is dense, with more than 2^12 rows" if too_many else None
+        return "its systematic scan has a dense matrix of over 2^12 rows" if too_many else None
     if isinstance(chain.proposal, TrotterProposal):
         too_wide = chain.space.width > WIDEST_TROTTER
         return f"its quantum proposal acts on more than {WIDEST_TROTTER} bits" if too_wide else None
@@ -170,10 +170,9 @@ def couplings(leaving: "csr_array") -> "csr_array":
 
 def stationary_amplitudes(chain: Chain) -> Floats:
     """|π⟩, whose amplitudes are √π."""
-    if not has_at_most(chain.space, MOST_STATES):
-        raise QasmgenError(
-            "this lists every state, and the chain has more than 2^20", hint="use a smaller model"
-        )
+    if reason := why_unlisted(chain.space, MOST_STATES):
+        cause = f"qasmgen would have to list the chain's states, and {reason}"
+        raise QasmgenError(cause, hint="use a smaller model")
     if isinstance(chain, MatrixChain):
         logarithms = balanced_logarithms(departures(chain))
     else:

@@ -161,6 +161,9 @@ class Space:
     def is_spin(self, variable: int) -> bool:
         return self.domain(variable) == SPIN
 
+    def is_arranged(self, variable: int) -> bool:
+        return any(variable in each.variables for each in self.constraints)
+
     def bits_of(self, variable: int) -> tuple[int, ...]:
         return tuple(range(self.starts[variable], self.starts[variable + 1]))
 

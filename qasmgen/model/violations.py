@@ -28,13 +28,13 @@ def violations(space: Space) -> Energy:
         if requirement.highest == energy.level_range[0]:
             builder.add_energy(Energy(energy.groups))
             builder.add_constant(-requirement.highest)
-        elif [terms.bits.shape[1:] for terms in energy.groups] != [(1, 1)]:
+        elif (terms := requirement.linear_terms) is None:
             builder.add_energy(_forbidden_entries(space, requirement))
         elif requirement.lowest == requirement.highest:
-            _add_square(builder, energy.groups[0], requirement.lowest)
+            _add_square(builder, terms, requirement.lowest)
         else:
-            _add_covers(builder, energy.groups[0], 1, requirement.highest, requirement.name)
-            _add_covers(builder, energy.groups[0], -1, -requirement.lowest, requirement.name)
+            _add_covers(builder, terms, 1, requirement.highest, requirement.name)
+            _add_covers(builder, terms, -1, -requirement.lowest, requirement.name)
     return builder.build()
 
 

@@ -36,6 +36,7 @@ def gap_of(chain):
         ("from_state;to_state;p\n" + WEATHER.replace(",", ";").replace(".", ","), {}, SKIES, 0.6),
         ("Today,Tomorrow,Share\n" + WEATHER, {"format": "matrix"}, SKIES, 0.6),
         (WEATHER, {"format": "matrix"}, SKIES, 0.6),
+        ("From,To,Prob,Note\n" + WEATHER.replace("\n", ",x\n", 2) + "Total,,2\n", {}, SKIES, 0.6),
         (COUNTS, {"normalize": "rows"}, SKIES, 0.6),
         ("2 4\n0 0.5:0 0.5:1\n1 0.25:0 0.75:1\n", {}, (0, 1), 0.75),
         ("2 4\n0 5E-1:0:go 0.5:1:go\n1 0.25:0 0.75:1\n", {}, (0, 1), 0.75),

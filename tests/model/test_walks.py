@@ -186,6 +186,14 @@ def test_a_chain_in_pieces_is_refused_with_two_states(others):
     assert qasmgen.compile(qasmgen.loads(text + "move flip(a, c)"), emit="walk").qasm
 
 
+def test_a_wide_equation_gets_exchanges_or_is_refused():
+    chain = qasmgen.loads("bits x[40]\nrequire sum(x) == 20")
+    assert sum(len(move.bits) == 2 for move in chain.proposal.moves) == 40 * 39 // 2
+    frozen = qasmgen.loads("bits x[40]\nrequire sum(x) == 20\nmove flip(v) for v in x")
+    with pytest.raises(qasmgen.QasmgenError, match=r"in pieces.*x\[39\]=.*x\[39\]="):
+        check_joined(frozen.space, frozen.proposal)
+
+
 def test_a_connection_that_is_not_shown_gets_a_warning():
     chain = qasmgen.loads("bits x[60]\nrequire 20 <= sum(x) <= 30")
     with pytest.warns(qasmgen.QasmgenWarning, match="cannot tell whether the moves connect"):

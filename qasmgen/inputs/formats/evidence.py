@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Mapping
 from typing import Any
+from unicodedata import normalize
 
 from qasmgen.base.errors import QasmgenError
 from qasmgen.inputs.parsing.labels import nearest_hint
@@ -104,6 +105,8 @@ def _number_of(space: Space, variable: int, value: Any) -> int:
     names = [str(each) for each in domain[:_LONGEST_LISTED]]
     if text in names:
         return names.index(text)
+    if (plain := [_squeezed(name) for name in names]).count(_squeezed(text)) == 1:
+        return plain.index(_squeezed(text))
     for candidate in (whole, value if isinstance(value, Hashable) else None):
         if (isinstance(candidate, int) or len(domain) <= _LONGEST_LISTED) and candidate in domain:
             return domain.index(candidate)
@@ -114,4 +117,4 @@ def _number_of(space: Space, variable: int, value: Any) -> int:
 
 
 def _squeezed(label: Hashable) -> str:
-    return "".join(str(plain_label(label)).split())
+    return "".join(normalize("NFC", str(plain_label(label))).split())

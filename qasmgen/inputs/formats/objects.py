@@ -57,7 +57,7 @@ def _format_of(source: object) -> str:
     for name, attributes in _ATTRIBUTES.items():
         if all(hasattr(source, attribute) for attribute in attributes):
             return name
-    if hasattr(source, "iloc") and len(getattr(source, "columns", ())) == 3:
+    if hasattr(source, "iloc") and len(getattr(source, "columns", ())) >= 3 and len(source) > 1:
         return "matrix"
     return "energies" if is_vector(numeric_array(source)) else "matrix"
 

@@ -30,6 +30,8 @@ def recognise(source: Source, settings: Settings) -> str:
     """Names the file's format. An option that only one format takes is a hint too."""
     if source.is_npy:
         return "energies" if is_vector(read_npy(source.data)) else "matrix"
+    if source.suffix == ".evid":
+        raise QasmgenError("this is a file of evidence", hint="pass it as --evidence FILE")
     if source.suffix == ".chain":
         return "chain"
     wants_matrix = settings.normalize or settings.reversibilize

@@ -81,7 +81,7 @@ def _by_columns(matrix: Matrix, normalize: str | None) -> tuple[csc_array, Round
         if matrix.is_by_rows and abs(sums[worst] - 1) > allowed[worst]:
             raise QasmgenError(
                 f"the transitions out of {quoted(matrix.labels[worst])} sum to {sums[worst]:.6g}",
-                hint="for counts of transitions, add --normalize rows",
+                hint="list them all, under one spelling; for counts, add --normalize rows",
             )
         if abs(sums[worst] - 1) > allowed[worst]:
             raise QasmgenError(

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from itertools import product
 from numbers import Integral
 from typing import Any, cast
+from unicodedata import normalize
 
 import numpy as np
 
@@ -72,6 +73,16 @@ def warn_if_out_of_order(labels: Collection[Any], things: str) -> None:
     listed = list(labels)
     if all(isinstance(label, Integral) for label in listed) and listed != sorted(listed):
         warn(f"{things} are labelled {_some(listed)}, but are taken in the order listed; sort them")
+
+
+def warn_of_lookalikes(names: Iterable[str]) -> None:
+    """Warns of two labels that differ only in case, leading zeros or the coding of accents."""
+    spellings: dict[str, str] = {}
+    for name in sorted(names):
+        first = spellings.setdefault(normalize("NFKC", name).casefold().lstrip("0"), name)
+        if first != name:
+            warn(f"the labels {quoted(first)} and {quoted(name)} look alike, and are kept apart")
+            return
 
 
 def _are_digits(keys: list[str]) -> bool:

@@ -1,7 +1,6 @@
 """Edge lists: lines `u v weight` with no size line, whose labels are numbers or any text."""
 
 import re
-import unicodedata
 from fractions import Fraction
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.formats.readers.entries import Entries, warn_of_repeats
 from qasmgen.inputs.parsing.cells import exact_number_in, is_number, is_padded
+from qasmgen.inputs.parsing.labels import warn_of_lookalikes
 from qasmgen.inputs.parsing.limits import MOST_VARIABLES, check_limit
 from qasmgen.inputs.parsing.scanning import Lines, quoted
 from qasmgen.inputs.parsing.source import Source
@@ -134,13 +134,7 @@ def _labels(rows: list[Row], *, may_be_negative: bool) -> list[Label]:
         return [numbers[text] for text in texts]
     if len(numbers) > len(names) > 0:
         warn(f"most labels are numbers, and {quoted(min(names))} is not; it is one more variable")
-    spellings: dict[str, str] = {}
-    for name in sorted(rows_by_text):
-        looks = str(numbers.get(name, unicodedata.normalize("NFKC", name).casefold()))
-        first = spellings.setdefault(looks, name)
-        if first != name:
-            warn(f"the labels {quoted(first)} and {quoted(name)} look alike, and are two variables")
-            break
+    warn_of_lookalikes(rows_by_text)
     return list(texts)
 
 

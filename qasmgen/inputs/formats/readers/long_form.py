@@ -10,13 +10,14 @@ from scipy.sparse import coo_array
 
 from qasmgen.base.errors import QasmgenError
 from qasmgen.inputs.parsing.cells import is_number
-from qasmgen.inputs.parsing.labels import as_labels
+from qasmgen.inputs.parsing.labels import as_labels, warn_of_lookalikes
 from qasmgen.inputs.parsing.limits import MOST_MATRIX_STATES, check_limit
 from qasmgen.inputs.parsing.table_layout import names_in
 from qasmgen.inputs.parsing.tables import Row
 from qasmgen.model.space import Label
 
 _ENDS = (("from", "to"), ("source", "target"), ("state", "next"), ("state", "nextstate"))
+_WEIGHT = re.compile(r"p|prob\w*|chance|count|weight")
 _Labelled = tuple[Any, tuple[Label, ...]]
 
 
@@ -24,8 +25,10 @@ def long_columns(headings: Sequence[object]) -> list[int] | None:
     """The columns of sources, of targets and of weights, if these headings are of such a table."""
     names = [re.sub(r"[\W_]|state$(?<!^state)(?<!nextstate)", "", str(h).lower()) for h in headings]
     for ends in _ENDS:
-        if len(names) == 3 and set(ends) < set(names):
-            return [*map(names.index, ends), *(n for n in range(3) if names[n] not in ends)]
+        others = [place for place, name in enumerate(names) if name not in ends]
+        weights = others if len(others) == 1 else [n for n in others if _WEIGHT.fullmatch(names[n])]
+        if set(ends) < set(names) and len(weights) == 1:
+            return [*map(names.index, ends), *weights]
     return None
 
 
@@ -37,16 +40,19 @@ def long_rows(rows: list[Row]) -> _Labelled | None:
         start, columns = int(bool(rows) and not is_number(rows[0].cells[-1])), [0, 1, 2]
         if len(rows) < 2 or not all(_are_names_and_weight(row.cells) for row in rows[start:]):
             return None
-    for row in (row for row in rows[start:] if len(row.cells) != 3):
-        raise row.error("expected two states and a weight", "give each row three cells")
-    ordered = [replace(row, cells=[row.cells[n] for n in columns]) for row in rows[start:]]
+    body = rows[start : -1 if rows[-1].cells[:2] in (["Total", ""], ["Sum", ""]) else None]
+    widest = len(rows[start - 1].cells)
+    for row in body:
+        if not max(columns) < len(row.cells) <= widest or not all(row.cells[n] for n in columns):
+            raise row.error("expected two states and a weight", "fill in each of the three")
+    ordered = [replace(row, cells=[row.cells[n] for n in columns]) for row in body]
     ends = names_in([cell for row in ordered for cell in row.cells[:2]])
     return _entries(ends, [row.numbers(2)[0] for row in ordered])
 
 
 def long_frame(frame: Any) -> _Labelled | None:
     """The matrix and its labels, if a DataFrame is such a table."""
-    if not hasattr(frame, "iloc") or len(getattr(frame, "columns", ())) != 3 or not len(frame):
+    if not hasattr(frame, "iloc") or len(getattr(frame, "columns", ())) < 3 or not len(frame):
         return None
     if not (columns := long_columns(frame.columns)):
         if not _are_names_and_weight(list(map(str, frame.iloc[0]))):
@@ -65,6 +71,7 @@ def _entries(ends: list[Any], weights: list[Any]) -> _Labelled:
     names = list(dict.fromkeys(ends))
     names = sorted(names) if all(isinstance(name, int) for name in names) else names
     check_limit(len(names), MOST_MATRIX_STATES, "states")
+    warn_of_lookalikes(name for name in names if isinstance(name, str))
     labels, place = as_labels(names), {name: number for number, name in enumerate(names)}
     numbers = np.array([place[end] for end in ends]).reshape(-1, 2)
     try:
