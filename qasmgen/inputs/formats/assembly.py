@@ -13,6 +13,7 @@ from qasmgen.inputs.formats.problem import Problem, negative
 from qasmgen.inputs.formats.recognition import recognise
 from qasmgen.inputs.formats.registry import FORMATS, reader_of
 from qasmgen.inputs.formats.settings import Settings
+from qasmgen.inputs.parsing.limits import MOST_PROPOSAL_BITS
 from qasmgen.inputs.parsing.scanning import counted
 from qasmgen.inputs.parsing.source import Source, open_source
 from qasmgen.model.acceptance import NAMED_RULES, Metropolis, Tabulated
@@ -148,7 +149,7 @@ def _with_proposal(chain: EnergyChain, settings: Settings) -> EnergyChain:
             hint="give a file with a matrix, or --proposal quantum, layden or uniform",
         )
     with _opened(settings.proposal) as given:
-        proposal = proposal_from(read_matrix(given), chain.space)
+        proposal = proposal_from(read_matrix(given, 4**MOST_PROPOSAL_BITS), chain.space)
     origin = replace(chain.origin, paths=chain.origin.paths + _paths(given))
     return replace(chain, proposal=proposal, origin=origin)
 

@@ -4,6 +4,8 @@ from qasmgen.base.errors import QasmgenError
 
 MOST_BYTES = 1 << 26
 """The size of a file, once it is decompressed."""
+MOST_ARRAY_BYTES = (1 << 27) + (1 << 12)
+"""The size of a `.npy` file: a dense proposal on 12 bits fits, with its header."""
 MOST_WORDS = 10_000_000
 MOST_VARIABLES = 1_000_000
 MOST_TERMS = 5_000_000

@@ -13,7 +13,7 @@ from pathlib import PurePath
 from typing import BinaryIO
 
 from qasmgen.base.errors import QasmgenError
-from qasmgen.inputs.parsing.limits import MOST_BYTES, MOST_TERMS, check_limit
+from qasmgen.inputs.parsing.limits import MOST_ARRAY_BYTES, MOST_BYTES, MOST_TERMS, check_limit
 from qasmgen.inputs.parsing.scanning import Lines, scan
 
 _NPY_MAGIC = b"\x93NUMPY"
@@ -115,7 +115,7 @@ def _read(path: str) -> bytes:
                 raise QasmgenError("standard input is closed", hint="give the path of a file")
             return _bounded(sys.stdin.buffer)
         with open(path, "rb") as file:
-            if os.fstat(file.fileno()).st_size > MOST_BYTES:
+            if os.fstat(file.fileno()).st_size > _most_bytes(file.peek()):
                 raise _too_large()
             return _bounded(file)
     except (OSError, ValueError) as error:
@@ -124,17 +124,21 @@ def _read(path: str) -> bytes:
 
 
 def _bounded(stream: BinaryIO) -> bytes:
-    collected = io.BytesIO()
+    collected, most = io.BytesIO(), 0
     while block := stream.read(_BLOCK):
         collected.write(block)
-        if collected.tell() > MOST_BYTES:
+        if collected.tell() > (most := most or _most_bytes(block)):
             raise _too_large()
     return collected.getvalue()
 
 
+def _most_bytes(start: bytes) -> int:
+    return MOST_ARRAY_BYTES if start.startswith(_NPY_MAGIC) else MOST_BYTES
+
+
 def _too_large() -> QasmgenError:
     return QasmgenError(
-        f"the content is larger than the limit of {MOST_BYTES >> 20} MiB",
+        f"the content is larger than the limit of {MOST_BYTES >> 20} MiB, or twice that as .npy",
         hint="use a smaller instance",
     )
 

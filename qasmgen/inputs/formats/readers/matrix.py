@@ -38,7 +38,9 @@ class Matrix:
     """Whether its format says that row x lists the transitions out of x."""
 
     @classmethod
-    def of(cls, array: Any, labels: tuple[Label, ...] | None = None) -> "Matrix":
+    def of(
+        cls, array: Any, labels: tuple[Label, ...] | None = None, most: int = MOST_TERMS
+    ) -> "Matrix":
         given, is_sparse = array, issparse(array)
         if not is_sparse:
             array = numeric_array(array)
@@ -49,7 +51,7 @@ class Matrix:
         if frame := frame_labels(given):
             labels, array = as_labels(frame[0]), array[:, frame[1]]
         count = array.nnz if is_sparse else np.count_nonzero(array)
-        check_limit(int(count), MOST_TERMS, "entries")
+        check_limit(int(count), most, "entries")
         with np.errstate(all="ignore"):
             entries = csc_array(array.astype(complex if array.dtype.kind == "c" else float))
             if not (np.abs(entries.data) < _LARGEST_ENTRY).all():
@@ -69,13 +71,17 @@ class Matrix:
         return cls(entries, labels or tuple(range(size)), epsilon=epsilon)
 
 
-def read_matrix(source: Any) -> Matrix:
+def read_matrix(source: Any, most_entries: int = MOST_TERMS) -> Matrix:
     """Reads a file's `Source`, an array, a DataFrame or a sparse matrix."""
     if not isinstance(source, Source):
         listed = long_frame(source)
-        return replace(Matrix.of(*listed), is_by_rows=True) if listed else Matrix.of(source)
+        return (
+            replace(Matrix.of(*listed), is_by_rows=True)
+            if listed
+            else Matrix.of(source, None, most_entries)
+        )
     if source.is_npy:
-        return Matrix.of(read_npy(source.data))
+        return Matrix.of(read_npy(source.data), None, most_entries)
     if FORMATS["matrix"].search(source.data):
         size, rows, columns, values = read_matrix_market(source)
         entries = coo_array((values, (rows, columns)), shape=(size, size))
