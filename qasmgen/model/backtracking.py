@@ -10,7 +10,7 @@ from qasmgen.model.constraints import Requirement
 from qasmgen.model.energy import Terms
 
 _MOST_CELLS = 1 << 25
-"""Partial codes times bits, at any one time."""
+"""The limit on the number of partial codes times their length, at any one time."""
 _MOST_WORK = 1 << 30
 
 
@@ -19,7 +19,7 @@ def all_solutions(bits: Ints, requirements: Sequence[Requirement]) -> Bits | Non
 
     `bits` ascend, and include every bit that a requirement reads. The result has a column for each.
     """
-    search, work = _Search(bits, requirements), 0
+    search, work = _PartialCodes(bits, requirements), 0
     for place in range(len(bits)):
         cells = 2 * search.size * (place + 1)
         if cells > _MOST_CELLS or (work := work + cells) > _MOST_WORK:
@@ -31,15 +31,15 @@ def all_solutions(bits: Ints, requirements: Sequence[Requirement]) -> Bits | Non
 def some_solutions(
     bits: Ints, requirements: Sequence[Requirement], count: int, rng: "np.random.Generator"
 ) -> Bits:
-    """At most `count` of them, by dropping partial codes at random. It may find none."""
-    search = _Search(bits, requirements)
+    """Finds at most `count` solutions, and perhaps none, by dropping partial codes at random."""
+    search = _PartialCodes(bits, requirements)
     for _ in bits:
         search.keep(rng.permutation(search.extend())[:count])
     return search.by_bit.T
 
 
-class _Search:
-    """A term is added to its requirement's total when its last bit is set."""
+class _PartialCodes:
+    """The codes set so far. A term joins its requirement's total when its last bit is set."""
 
     def __init__(self, bits: Ints, requirements: Sequence[Requirement]) -> None:
         self._requirements = requirements

@@ -92,7 +92,7 @@ def _check_not_trapped(space: Space, moves: Sequence[Move]) -> None:
         raise _in_pieces(space, np.arange(space.width), states[0], other)
 
 
-class _Pieces:
+class _GroupPieces:
     """The rows of a group, labelled by the piece that the moves so far confine each to."""
 
     def __init__(self, group: TiedGroup) -> None:
@@ -131,14 +131,14 @@ class _Pieces:
         return [(self._rows[sources[first]], self._rows[second]) for first, second in pairs]
 
 
-def _under_moves(space: Space, moves: Sequence[Move]) -> Iterator[tuple[_Pieces, list[Move]]]:
+def _under_moves(space: Space, moves: Sequence[Move]) -> Iterator[tuple[_GroupPieces, list[Move]]]:
     """Each group's pieces under the moves within it, and the moves that reach beyond it."""
     by_bit = defaultdict(list)
     for move in moves:
         for bit in move.bits:
             by_bit[bit].append(move)
     for group in tied_groups(space):
-        pieces, bits = _Pieces(group), set(group.bits.tolist())
+        pieces, bits = _GroupPieces(group), set(group.bits.tolist())
         touching = dict.fromkeys(move for bit in group.bits.tolist() for move in by_bit[bit])
         for move in (move for move in touching if bits.issuperset(move.bits)):
             pieces.merge(move)

@@ -22,7 +22,7 @@ from qasmgen.model.weights import (
 
 
 class EnergyBuilder:
-    """Each `add_…` takes many terms of one shape, as arrays with one row to a term."""
+    """Builds an `Energy`. Each `add_…` takes many terms of one shape, with a row for each term."""
 
     def __init__(self) -> None:
         self._batches: list[tuple[Ints, Bits, Weights]] = []
@@ -54,7 +54,7 @@ class EnergyBuilder:
             self._add(rows[:, None, :], np.ones((len(rows), 1), np.bool_), Weights.of(weights))
 
     def add_spin_products(self, bits: ArrayLike, weights: AnyWeights) -> None:
-        """The weight times the product of s = 1 − 2·bit over the row's bits, all distinct."""
+        """Adds the weight times the product of s = 1 − 2·bit over the row's distinct bits."""
         amounts = Weights.of(weights)
         self._offset += amounts.total()
         self.add_parities(bits, amounts.times(-2))
@@ -119,7 +119,7 @@ class EnergyBuilder:
 
 
 def _merged(batches: list[Terms]) -> Terms:
-    """The same terms in sorted order, each once, and none of weight 0."""
+    """Sorts the terms, adds up equal ones, and drops those of weight 0."""
     terms = Terms(
         np.concatenate([batch.bits for batch in batches]),
         np.concatenate([batch.values for batch in batches]),

@@ -63,7 +63,7 @@ class MatrixProposal:
 
 @dataclass(frozen=True)
 class LaydenProposal:
-    """The average of quantum evolutions that `layden.py` defines."""
+    """The quantum-enhanced proposal of Layden and others, averaged over its settings."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +92,7 @@ Proposal: TypeAlias = Moves | UnitaryProposal | TrotterProposal | ListedProposal
 
 
 class _Matrices:
-    """Rows and columns are the states, in ascending order of their codes."""
+    """A chain's matrices. Their rows and columns are its states, in ascending order of code."""
 
     def transition_matrix(self) -> "csc_array":
         """P as a SciPy array: P[y, x] is the chance of going from x to y, so columns sum to 1.
@@ -127,7 +127,7 @@ class _Matrices:
 
 @dataclass(frozen=True, eq=False)
 class EnergyChain(_Matrices):
-    """Propose a state, then accept it with a chance that depends on the change in energy."""
+    """A chain that proposes a state, and accepts it with a chance set by the change in energy."""
 
     space: Space
     energy: Energy
@@ -191,7 +191,7 @@ def beta_of(chain: Chain) -> float | None:
 
 
 def moves_of(chain: Chain) -> Moves | None:
-    """None for an explicit matrix, a unitary proposal and a scan."""
+    """The chain's moves. A matrix, a unitary proposal and a scan have none."""
     if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves):
         return chain.proposal
     return None

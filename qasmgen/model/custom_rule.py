@@ -16,7 +16,7 @@ from qasmgen.model.moves import Move, Moves
 from qasmgen.model.steps import step_range
 
 MOST_STEPS = 1 << 16
-"""Distinct rises in energy at which the function is called."""
+"""The limit on the distinct rises in energy at which the function is called."""
 _WIDEST_NEIGHBOURHOOD = 16
 _WIDEST_FOR_ALL_PAIRS = 8
 _MOST_ENUMERATED = 1 << 22
@@ -24,7 +24,7 @@ _RELATIVE_SLACK, _ABSOLUTE_SLACK = 1e-9, 1e-15
 
 
 def tabulate(function: Callable[..., Any], chain: EnergyChain) -> Tabulated:
-    """`function` takes Δ, or Δ and β."""
+    """Evaluates an acceptance function f(Δ) or f(Δ, β) at every step that the chain can make."""
     rises = np.unique(chain.energy.in_real_units(_possible_rises(chain)))
     steps = np.concatenate([-rises[:0:-1], rises])
     beta = (chain.beta,) if _takes_beta(function) else ()
@@ -103,7 +103,7 @@ def _all_pairs(chain: EnergyChain) -> Iterator[Exact]:
 
 
 def _local_steps(energy: Energy, moves: Moves) -> Iterator[Exact]:
-    """For wide weights: each move's steps, over every value of the bits that its terms read."""
+    """Lists each move's changes in level, over every value of the bits that its terms read."""
     readers: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for index, group in enumerate(energy.groups):
         for term, support in enumerate(group.supports.tolist()):

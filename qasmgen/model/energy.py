@@ -55,7 +55,7 @@ class Terms:
         return np.delete(np.arange(len(self)), follows[ascends])
 
     def largest_by_table(self, amounts: Exact) -> Exact:
-        """Each table's largest of `amounts`, which has a row for each term, or 0 if more."""
+        """For each table, the largest of its terms' rows of `amounts`, but at least 0."""
         if len(self.table_starts) < len(self):
             amounts = np.maximum.reduceat(amounts, self.table_starts)
         return np.maximum(amounts, 0)
@@ -112,7 +112,7 @@ class Energy:
         return self.offset + self.unit * int(level)
 
     def in_real_units(self, level_steps: Exact) -> Floats:
-        """Differences of level as differences of energy."""
+        """Converts differences of level to differences of energy."""
         if level_steps.dtype == object:
             exact = level_steps * self.unit.numerator / self.unit.denominator
             return np.asarray(exact, dtype=np.float64)

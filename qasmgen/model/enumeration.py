@@ -55,7 +55,7 @@ def codes_at(space: Space, ranks: Ints) -> Ints:
 
 
 def _untied_codes(space: Space, ranks: Ints) -> Ints:
-    """The same, with every variable that a requirement ties left at 0."""
+    """The codes of the states at these ranks, with each variable that is tied left at 0."""
     constraints = {constraint.variables.start: constraint for constraint in space.constraints}
     codes = np.zeros_like(ranks)
     for variable in sorted({*space.free_variables, *constraints} - {*space.tied_variables}):
@@ -81,7 +81,7 @@ def _allowed_codes(space: Space) -> Ints:
 
 
 def level_batches(space: Space, energy: Energy) -> Iterator[tuple[Ints, Exact]]:
-    """Codes and their levels, a batch at a time, until every state has come."""
+    """Yields the codes of all states and their energy levels, a batch at a time."""
     for start in range(0, space.state_count, _STATES_AT_ONCE):
         codes = state_codes(space, start, start + _STATES_AT_ONCE)
         yield codes, energy.levels(unpack(codes, space.width))
@@ -89,7 +89,7 @@ def level_batches(space: Space, energy: Energy) -> Iterator[tuple[Ints, Exact]]:
 
 @lru_cache(maxsize=1)
 def state_levels(space: Space, energy: Energy) -> Exact:
-    """Every state's level. Cached, since each matrix and each β needs it, and so read-only."""
+    """The energy level of every state. The array is cached, and so is read-only."""
     levels = np.concatenate([levels for _, levels in level_batches(space, energy)])
     levels.flags.writeable = False
     return levels

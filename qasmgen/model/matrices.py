@@ -162,14 +162,14 @@ def off_diagonal(matrix: "csr_array") -> "csr_array":
 
 
 def couplings(leaving: "csr_array") -> "csr_array":
-    """Q off its diagonal, from `departures`."""
+    """The entries of Q off its diagonal, computed from `departures`."""
     products: csr_array = leaving.multiply(leaving.T).tocsr()
     np.sqrt(products.data, out=products.data)
     return products
 
 
 def stationary_amplitudes(chain: Chain) -> Floats:
-    """|π⟩, whose amplitudes are √π."""
+    """The state |π⟩, whose amplitudes are √π."""
     if reason := why_unlisted(chain.space, MOST_STATES):
         cause = f"qasmgen would have to list the chain's states, and {reason}"
         raise QasmgenError(cause, hint="use a smaller model")
@@ -274,6 +274,6 @@ def _code_count(chain: Chain) -> int:
 
 def _too_large(reason: str) -> QasmgenError:
     return QasmgenError(
-        f"this needs the chain's whole matrix, and {reason}",
+        f"qasmgen needs the chain's whole matrix for this, and {reason}",
         hint="use a smaller model; --method coin and --method szegedy need no matrix",
     )

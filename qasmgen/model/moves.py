@@ -122,7 +122,7 @@ class Moves:
 
     @classmethod
     def of(cls, weighted: Iterable[tuple[Move, float]]) -> "Moves":
-        """Merge equal moves, pair each with its inverse, and divide weights by their total."""
+        """Merges equal moves, pairs each with its inverse, and divides weights by their total."""
         totals: dict[Move, float] = defaultdict(float)
         for move, weight in weighted:
             if not 0 <= weight < np.inf:
@@ -159,7 +159,7 @@ class Moves:
 
 
 class _SingleFlips(Moves):
-    """Makes its `Flip` objects only when asked: a million of them take seconds."""
+    """A flip of each bit. The `Flip` objects are made on demand, as a million take seconds."""
 
     paired_count = 0
 

@@ -1,4 +1,4 @@
-"""Keeps what is worked out from an energy with that energy, for all methods and temperatures."""
+"""Caches results on the energy that they come from, so all methods and temperatures share them."""
 
 from collections.abc import Callable
 from functools import wraps

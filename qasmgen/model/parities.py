@@ -1,4 +1,4 @@
-"""The same energy with short clauses and full tables written as parities, which need no AND."""
+"""Rewrites an energy's short clauses and full tables as parities, which need no AND gate."""
 
 from fractions import Fraction
 
@@ -35,7 +35,7 @@ def _is_full(terms: Terms) -> bool:
 
 
 def _add_pairs(builder: EnergyBuilder, terms: Terms) -> None:
-    """A literal is (1 ± s) / 2."""
+    """Adds products of two literals, each of which is (1 ± s) / 2."""
     signs = np.where(terms.values, -1, 1)
     builder.add_constant(Fraction(int(terms.weights.sum()), 4))
     for chosen in ([0], [1], [0, 1]):

@@ -65,7 +65,7 @@ def reversible_transitions(
     reversibilize: bool,
     lazy: bool,
 ) -> tuple[csc_array, bool]:
-    """P, or its mean with its time reversal, and whether it is that mean.
+    """Returns P or its mean with its time reversal, and whether it took the mean.
 
     The mean is taken on request, or where P is reversible up to the rounding of its entries.
     """

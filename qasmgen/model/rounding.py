@@ -43,7 +43,7 @@ def largest_step(chain: EnergyChain) -> int:
 def fitted(
     chain: EnergyChain, precision: float, fits: Callable[[EnergyChain], bool]
 ) -> Rounded | None:
-    """The chain as it is if that fits and its weights lie on a grid, or else rounded."""
+    """Rounds the chain's weights unless they lie on a grid that `fits`. None if nothing fits."""
     is_real = (
         chain.energy.unit.denominator > _FINEST_DECIMAL_GRID
         and largest_step(chain).bit_length() > _WIDEST_UNROUNDED_REAL
@@ -57,7 +57,7 @@ def fitted(
 def precision_hint(
     chain: EnergyChain, precision: float, fits: Callable[[EnergyChain], bool]
 ) -> str:
-    """Words that offer the finest power of ten that would do, to follow another way out."""
+    """The end of a hint, which offers the finest power of ten as a `--precision` that fits."""
     exponents = range(min(math.floor(math.log10(precision)) + 1, 0), 0)
     enough = None
     for exponent in reversed(exponents):
@@ -68,7 +68,7 @@ def precision_hint(
 
 
 def rounded(chain: EnergyChain, precision: float) -> Rounded:
-    """On the coarsest binary grid that keeps the error within `precision`."""
+    """Rounds the weights to the coarsest binary grid that keeps Q within `precision`."""
     if isinstance(chain.acceptance, Tabulated) or not chain.energy.groups:
         return Rounded(chain)
     if not chain.beta:
@@ -108,7 +108,7 @@ def _on_grid(energy: Energy, grid: Fraction) -> tuple[Energy, Energy]:
 
 
 def _reduced(energy: Energy) -> Energy:
-    """With no weight of 0, and none with a factor common to all."""
+    """Drops the terms of weight 0, and moves the weights' common factor into the unit."""
     weights = narrowed(np.concatenate([terms.weights for terms in energy.groups]))
     if not (common := common_factor(weights)):
         return Energy(offset=energy.offset)

@@ -18,12 +18,12 @@ from qasmgen.model.space import Space
 Classes = tuple[tuple[int, ...], ...]
 
 _RECOLOURING_WORK = 1_000_000
-"""The neighbours that may be visited in looking for fewer classes."""
+"""How many neighbours the search for fewer classes may visit."""
 _MOST_RECOLOURINGS = 200
 
 
 def scanned(chain: EnergyChain, *, systematic: bool) -> EnergyChain:
-    """The heat-bath chain on the same energy. Refuses what was named and a scan cannot follow."""
+    """Makes the heat-bath chain on the same energy, unless the user chose moves that it lacks."""
     if refusal := obstacle(chain):
         raise refusal
     weights, count = _weights(chain), len(chain.space.labels)
@@ -77,7 +77,7 @@ def _weights(chain: EnergyChain) -> Floats | None:
 
 
 def fault_in_classes(space: Space, energy: Energy, classes: Sequence[Sequence[int]]) -> str | None:
-    """What keeps these from being the classes of a systematic scan, if anything does."""
+    """Says what these sets of variables must do to be the classes of a scan, or gives None."""
     if sorted(concatenated(*classes)) != list(range(len(space.labels))) or not all(classes):
         return "list each variable once, in classes that are not empty"
     class_of = np.empty(len(space.labels), dtype=np.int64)
@@ -92,9 +92,9 @@ def fault_in_classes(space: Space, energy: Energy, classes: Sequence[Sequence[in
 
 
 def colour_classes(space: Space, energy: Energy) -> Classes:
-    """Few classes, with no term holding two variables of one, and the dearest first and last.
+    """Splits the variables into few classes, so that no term reads two variables of one class.
 
-    A step of the walk turns the first and the last class twice, and the others four times.
+    The two costliest classes go first and last: a step rotates those twice, and others four times.
     """
     neighbours: list[set[int]] = [set() for _ in space.labels]
     loads = [1] * len(neighbours)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def redraw_factor(chain: EnergyChain, variables: Sequence[int]) -> "csr_array":
-    """B, where Π = B Bᵀ is the discriminant of redrawing `variables` given the others.
+    """The matrix B, where Π = B Bᵀ is the discriminant of redrawing `variables` given the others.
 
     B has a column for each value of the other variables: the square roots of the conditional law.
     """
@@ -71,7 +71,7 @@ def scan_transitions(chain: EnergyChain, scan: RandomScan | SystematicScan) -> "
 
 
 def systematic_product(chain: EnergyChain, scan: SystematicScan) -> Callable[[Floats], Floats]:
-    """v ↦ Q v = Π_1 ⋯ Π_χ ⋯ Π_1 v, without forming Q, which is dense."""
+    """The map v ↦ Q v = Π_1 ⋯ Π_χ ⋯ Π_1 v, without forming Q, which is dense."""
     factors = [redraw_factor(chain, members) for members in scan.classes]
 
     def product(vector: Floats) -> Floats:

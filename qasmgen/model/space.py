@@ -13,10 +13,7 @@ from qasmgen.base.arrays import Bits, Ints, bits_for, pack, unpack
 from qasmgen.base.errors import QasmgenError
 from qasmgen.model.backtracking import all_solutions, some_solutions
 from qasmgen.model.constraints import Arrangement, Requirement
-from qasmgen.model.constraints import FixedOnes as FixedOnes
-from qasmgen.model.constraints import Permutation as Permutation
 
-Constraint: TypeAlias = Arrangement
 Label: TypeAlias = Any
 """A variable's name as the user wrote it: any hashable object."""
 Domain: TypeAlias = Sequence[Hashable]
@@ -40,7 +37,7 @@ class Space:
     constraints: tuple[Arrangement, ...] = ()
     requirements: tuple[Requirement, ...] = ()
     domains: tuple[Domain, ...] = ()
-    """Empty where every variable's values are its numbers."""
+    """Each variable's values. It is empty if they are all just the numbers from 0."""
     given: tuple[tuple[Label, Hashable], ...] = ()
     """The label and value of each variable that was observed, and so is not in the space."""
 

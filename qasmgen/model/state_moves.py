@@ -25,7 +25,7 @@ def default_move_count(space: Space) -> int:
 
 
 def default_moves(space: Space) -> Moves:
-    """Choose a variable uniformly, and give it one of its other values, uniformly.
+    """The moves that choose a variable uniformly, and give it one of its other values.
 
     A variable under a constraint is instead swapped with another under the same constraint.
     Where forbidden states cut the others off from each other, further moves join them.

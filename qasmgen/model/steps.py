@@ -36,7 +36,7 @@ class Fields:
 
 
 def local_fields(energy: Energy, flipped_bits: Ints, width: int) -> Fields:
-    """Takes memory in proportion to `field_size(energy)`."""
+    """The local field of each flipped bit. Its memory is in proportion to `field_size`."""
     count = len(flipped_bits)
     move_of_bit = np.full(width, -1)
     move_of_bit[flipped_bits] = np.arange(count)
@@ -91,7 +91,7 @@ def _all_but_one(count: int) -> Ints:
 
 @once_per_energy
 def step_range(energy: Energy, moves: Moves, width: int) -> StepRange:
-    """Exact for a small chain, and otherwise a bound."""
+    """The largest change in level that a move makes: exact for a small chain, else a bound."""
     if not energy.groups:
         return StepRange(0)
     if width < 20 and (len(moves) << width) <= _MOST_ENUMERATED:
@@ -103,7 +103,7 @@ def step_range(energy: Energy, moves: Moves, width: int) -> StepRange:
 
 @once_per_energy
 def step_bound(energy: Energy, moves: Moves, width: int) -> StepRange:
-    """From the weights that each move touches."""
+    """Bounds the change in level by the spread of the tables that each move touches."""
     rises, falls, stride = _single_flip_bounds(energy, width)
     if moves.flipped_bits is not None:
         largest = int(np.maximum(rises, falls)[moves.flipped_bits].max())
@@ -116,7 +116,7 @@ def step_bound(energy: Energy, moves: Moves, width: int) -> StepRange:
 
 
 def all_steps(energy: Energy, moves: Moves, width: int) -> Exact:
-    """The change in level for each move and each code. Dense."""
+    """The change in level for each move and each of the 2^width codes."""
     codes = unpack(np.arange(1 << width), width)
     levels = energy.levels(codes)
     places = 1 << np.arange(width)
@@ -124,7 +124,7 @@ def all_steps(energy: Energy, moves: Moves, width: int) -> Exact:
 
 
 def common_factor(weights: Exact) -> int:
-    """The greatest common divisor, or 0 of none. The first few weights mostly settle it."""
+    """The weights' greatest common divisor, or 0 if there are none."""
     return 1 if np.gcd.reduce(weights[:64], initial=0) == 1 else math.gcd(*weights.tolist())
 
 

@@ -53,7 +53,7 @@ def walked(chain: Chain) -> Chain:
 
 
 def _explicit(chain: EnergyChain) -> MatrixChain:
-    """A code that is no state stays where it is."""
+    """The chain as a matrix over all codes, in which a code that is no state stays put."""
     from scipy.sparse import csc_array
 
     size, codes = 1 << chain.space.width, state_codes(chain.space)

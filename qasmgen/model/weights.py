@@ -21,7 +21,7 @@ _ROOM_IN_INT64 = 1 << 60
 
 
 def exact(number: object) -> Fraction:
-    """A float means the shortest decimal that prints as it, or a short binary fraction."""
+    """The number as a fraction. A float means its shortest decimal, or a short binary fraction."""
     return Fraction(*_ratio(number))
 
 
@@ -47,7 +47,7 @@ def _ratio(number: object) -> tuple[int, int]:
 
 
 def narrowed(integers: Exact) -> Exact:
-    """The same integers: as int64 if no sum of them can overflow, and as Python ints otherwise."""
+    """Stores integers as int64 if no sum of them can overflow, and as Python ints otherwise."""
     if integers.dtype == object and np.abs(integers.flat[:64]).sum() >= _ROOM_IN_INT64:
         return integers
     rough = integers if integers.dtype == object else integers.astype(np.float64)

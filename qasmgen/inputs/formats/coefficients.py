@@ -10,7 +10,7 @@ from qasmgen.base.arrays import Ints
 from qasmgen.base.errors import QasmgenError
 from qasmgen.inputs.formats.problem import Problem
 from qasmgen.inputs.formats.readers.bqm import quadratic_problem
-from qasmgen.inputs.formats.readers.entries import Entries
+from qasmgen.inputs.formats.readers.entries import Triples
 from qasmgen.inputs.parsing.labels import as_labels, frame_labels
 from qasmgen.inputs.parsing.limits import MOST_TERMS, MOST_VARIABLES, check_limit
 from qasmgen.inputs.parsing.npy import exact_array
@@ -34,9 +34,9 @@ class Coefficients:
         pairs = np.array([(place[u], place[v]) for u, v, _ in triples], dtype=np.int64)
         return cls(ordered, pairs.reshape(-1, 2), [weight for _, _, weight in triples])
 
-    def entries(self) -> Entries:
+    def entries(self) -> Triples:
         check_limit(len(self.weights), MOST_TERMS, "terms")
-        return Entries(self.pairs, Weights.of(self.weights))
+        return Triples(self.pairs, Weights.of(self.weights))
 
 
 def qubo_problem(q: Any, offset: Any = 0) -> Problem:

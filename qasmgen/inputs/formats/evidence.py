@@ -5,9 +5,11 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 from unicodedata import normalize
 
+import numpy as np
+
 from qasmgen.base.errors import QasmgenError
 from qasmgen.inputs.parsing.labels import nearest_hint
-from qasmgen.inputs.parsing.scanning import quoted
+from qasmgen.inputs.parsing.scanning import Words, quoted
 from qasmgen.inputs.parsing.source import Source
 from qasmgen.model.space import Space, plain_label
 
@@ -34,65 +36,51 @@ def numbers_given(space: Space, given: Mapping[Any, Any]) -> dict[int, int]:
         if (variable := places.get(name, places.get(_squeezed(name)))) is None:
             hint = nearest_hint(str(name), map(_squeezed, space.labels), "variables")
             raise QasmgenError(f"the model has no variable {quoted(str(name))}", hint=hint)
-        number = _number_of(space, variable, value)
-        if known.setdefault(variable, number) != number:
-            raise QasmgenError(f"{name} is given two different values", hint="keep one of them")
+        known = merged(space, known, {variable: _number_of(space, variable, value)})
     return known
 
 
 def read_evidence(source: Source, space: Space) -> dict[int, int]:
     """Reads lines of `NAME=VALUE`, or the UAI format: a count, then each variable and its value."""
-    lines = source.text.split("\n")
-    if "=" in source.text:
-        known: dict[int, int] = {}
-        for place, line in enumerate(lines, 1):
-            try:
-                text = "" if line.lstrip().startswith("#") else line
-                known = merged(space, known, numbers_given(space, parse_given(text)))
-            except ValueError:
-                hint = "write NAME=VALUE, as in xray=yes"
-                raise QasmgenError(
-                    "this is no observation", hint=hint, line=place, excerpt=line
-                ) from None
-            except QasmgenError as refusal:
-                refusal.line, refusal.excerpt = place, line
-                raise
-        return known
-    words = [(w, n) for n, line in enumerate(lines, 1) for w in line.partition("#")[0].split()]
-    for word, place in words:
-        if not (word.isascii() and word.isdigit() and len(word) < 19):
-            hint = "give a count and then pairs of numbers, or lines such as xray=yes"
-            raise QasmgenError(f"{quoted(word)} is not a whole number", hint=hint, line=place)
-    return _by_number(space, [int(word) for word, _ in words], [place for _, place in words])
+    if "=" not in source.text:
+        return _by_number(space, source.lines.words())
+    known: dict[int, int] = {}
+    for place, line in enumerate(source.text.split("\n"), 1):
+        try:
+            pairs = parse_given("" if line.lstrip().startswith("#") else line)
+            known = merged(space, known, numbers_given(space, pairs))
+        except ValueError:
+            cause, hint = "this line is not an observation", "write NAME=VALUE, as in xray=yes"
+            raise QasmgenError(cause, hint=hint, line=place, excerpt=line) from None
+        except QasmgenError as refusal:
+            refusal.line, refusal.excerpt = place, line
+            raise
+    return known
 
 
 def merged(space: Space, first: dict[int, int], second: dict[int, int]) -> dict[int, int]:
-    for variable in first.keys() & second.keys():
-        if first[variable] != second[variable]:
+    """Adds the second set of observations to the first. They must agree."""
+    for variable, number in second.items():
+        if first.setdefault(variable, number) != number:
             cause = f"{space.labels[variable]} is given two different values"
             raise QasmgenError(cause, hint="keep one of them")
-    return first | second
+    return first
 
 
-def _by_number(space: Space, numbers: list[int], lines: list[int]) -> dict[int, int]:
+def _by_number(space: Space, words: Words) -> dict[int, int]:
+    hint = "give one case: a count, then a variable and its value for each; or lines like xray=yes"
+    words.refuse(np.asarray(words.initials - ord("0") > 9), "{} is not a whole number", hint)
+    numbers, known = words.integers().tolist(), dict[int, int]()
     # An older file starts with its number of cases, so with one case it has an even length.
     start = int(len(numbers) % 2 == 0 and numbers[:1] == [1])
-    if numbers[start:] and len(numbers) - start != 1 + 2 * numbers[start]:
-        raise QasmgenError(
-            f"the file announces {numbers[start]:,} observations, and {len(numbers) - start - 1:,} "
-            "numbers follow",
-            hint="give one case: a count, and then a variable and a value for each observation",
-            line=lines[start],
-        )
-    known: dict[int, int] = {}
+    if numbers and (rest := len(numbers) - start - 1) != 2 * numbers[start]:
+        cause = f"the file announces {numbers[start]:,} observations, and {rest:,} numbers follow"
+        raise words.error(start, cause, hint)
     for place in range(start + 1, len(numbers), 2):
         variable, value = numbers[place : place + 2]
         if variable >= len(space.moduli) or value >= space.moduli[variable]:
-            raise QasmgenError(
-                f"the model has no variable {variable} with a value {value}",
-                hint="count both from 0, and check that the file belongs to this model",
-                line=lines[place],
-            )
+            cause = f"the model has no variable {variable} with a value {value}"
+            raise words.error(place, cause, "count both from 0, and check that the model is right")
         known = merged(space, known, {variable: value})
     return known
 

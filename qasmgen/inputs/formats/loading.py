@@ -48,9 +48,9 @@ def load(source: Any, settings: Settings) -> Chain:
     """Read a Markov chain. Each keyword means what the option of the same name does.
 
     `source` is a path, "-" for standard input, a transition matrix (NumPy, SciPy or pandas), a
-    vector of 2^n energies, a dimod model, or a NetworkX graph, which is read as Max-Cut.
-    `accept` may be a function f(delta) or f(delta, beta). `proposal` is a path, a matrix or
-    "quantum".
+    vector of 2^n energies, a dimod or pgmpy model, or a NetworkX graph, which is read as Max-Cut.
+    `accept` may be a function f(delta) or f(delta, beta). `proposal` is a path, a matrix,
+    "quantum", "layden" or "uniform". `given` maps the labels of observed variables to values.
 
     >>> qasmgen.load([[0.9, 0.1], [0.3, 0.7]]).gibbs_distribution().round(2).tolist()
     [0.75, 0.25]

@@ -69,11 +69,8 @@ def _states_among_codes(space: Space) -> Bits:
 
 
 def _as_moves(chances: Floats, is_state: Bits) -> Proposal:
-    """A symmetric matrix as weighted permutations, which every method takes, if few will do."""
-    try:
-        return decompose(_over_all_codes(chances, is_state))
-    except QasmgenError:
-        return MatrixProposal(chances)
+    """Splits a symmetric matrix into permutations, which every method takes, if few will do."""
+    return decompose(_over_all_codes(chances, is_state)) or MatrixProposal(chances)
 
 
 def _among_states(matrix: Matrix, is_state: Bits) -> NDArray[Any]:

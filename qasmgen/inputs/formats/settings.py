@@ -55,7 +55,7 @@ _PATH = such_that("a path", lambda path: isinstance(path, str | os.PathLike))
 
 
 class ChainSettings(Record):
-    """What makes a Markov chain of an energy. `None` means that the user did not choose."""
+    """The settings that turn an energy into a chain. `None` means the user did not choose."""
 
     beta: Annotated[
         float | None,
@@ -79,10 +79,10 @@ class ChainSettings(Record):
     lazy: Annotated[bool, Option("stay put half of the time: the chain (I + P) / 2", SWITCH)] = (
         False
     )
-    negate: Annotated[bool, Option("use minus the input's energy", SWITCH)] = False
+    negate: Annotated[bool, Option("reverse the sign of the input's energy", SWITCH)] = False
     given: Annotated[
         Mapping[Any, Any] | str | None,
-        Option("observed values; their variables take no qubits", _GIVEN, "A=a,B=b"),
+        Option("condition on observed values; those take no qubits", _GIVEN, "A=a,B=b"),
     ] = None
     evidence: Annotated[
         Any, Option("a file of observed values: UAI's .evid, or lines of A=a", _PATH, "FILE")
@@ -90,8 +90,8 @@ class ChainSettings(Record):
     proposal: Annotated[
         Any,
         Option(
-            "propose by a stochastic or unitary matrix, by one quantum evolution, by Layden's "
-            "average of many, or any state alike",
+            "what proposes the next state: a stochastic or unitary matrix, one quantum evolution, "
+            "Layden's average of such evolutions, or a uniform draw",
             or_word(ANYTHING, "quantum", "layden", "uniform"),
             "FILE|quantum|layden|uniform",
         ),

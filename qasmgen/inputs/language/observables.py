@@ -16,8 +16,8 @@ from qasmgen.inputs.language.evaluation import evaluate
 from qasmgen.inputs.language.limits import metered
 from qasmgen.inputs.language.operators import added, multiplied
 from qasmgen.inputs.language.polynomials import Polynomials
-from qasmgen.inputs.language.rationals import Numbers
-from qasmgen.inputs.language.scope import Scope
+from qasmgen.inputs.language.rationals import Rationals
+from qasmgen.inputs.language.scope import Bindings
 from qasmgen.inputs.language.syntax import Tree, parse
 from qasmgen.inputs.language.terms import TermList
 from qasmgen.inputs.language.values import Lists, Value, as_polynomials, joined
@@ -34,7 +34,7 @@ _ENERGY, _TEXT = "energy_", "text_"
 
 
 def observable_of(chain: Chain, text: str) -> Energy:
-    """The expression as a sum of terms. A condition is 1 where it holds, and 0 elsewhere."""
+    """Reads the expression as a sum of terms. A condition is 1 where it holds, and 0 elsewhere."""
     if isinstance(chain, MatrixChain):
         return _read(Space.of_domains(["state"], [chain.state_labels]), None, text)
     assert isinstance(chain, EnergyChain)
@@ -67,7 +67,7 @@ def _read(space: Space, energy: Energy | None, text: str) -> Energy:
         raise QasmgenError(f"in --of, {error.cause}", hint=hint, excerpt=text) from None
 
 
-def _scope_of(space: Space, words: set[str]) -> Scope:
+def _scope_of(space: Space, words: set[str]) -> Bindings:
     """Binds those of the model's names that are among `words`."""
     declarations = Declarations()
     kinds = ((max(size, 2), space.is_spin(v)) for v, size in enumerate(space.moduli))
@@ -80,10 +80,13 @@ def _scope_of(space: Space, words: set[str]) -> Scope:
             return every.take(np.array(variables))
         return joined([_value(every.take(np.array([v])), space.domain(v)) for v in variables])
 
-    scope, arrays = Scope(declarations), defaultdict[str, dict[tuple[int, ...], Value | int]](dict)
+    scope, arrays = (
+        Bindings(declarations),
+        defaultdict[str, dict[tuple[int, ...], Value | int]](dict),
+    )
     constants = ((label, value) for label, value in space.given if isinstance(value, int))
     places: list[tuple[object, Value | int]] = [(label, v) for v, label in enumerate(space.labels)]
-    for label, place in places + [(label, Numbers.constant(n, 1)) for label, n in constants]:
+    for label, place in places + [(label, Rationals.constant(n, 1)) for label, n in constants]:
         if (found := _ELEMENT.fullmatch(str(label))) and found[1] in words:
             arrays[found[1]][tuple(map(int, found[2].split(",")))] = place
         elif label in words and not str(label).isdigit():
@@ -117,13 +120,13 @@ def _value(variable: Variables, domain: Domain) -> Value:
     if _is_plain(domain):
         return variable
     if isinstance(domain, range):
-        return added([variable, Numbers.constant(domain.start, 1)])
-    cases = (variable.have_values(Numbers.constant(number, 1)) for number in range(len(domain)))
-    sizes = (Numbers.constant(exact(value), 1) for value in domain)
+        return added([variable, Rationals.constant(domain.start, 1)])
+    cases = (variable.have_values(Rationals.constant(number, 1)) for number in range(len(domain)))
+    sizes = (Rationals.constant(exact(value), 1) for value in domain)
     return added(list(map(multiplied, cases, sizes)))
 
 
-def _name_values(tree: Tree, strings: list[str], scope: Scope, space: Space) -> None:
+def _name_values(tree: Tree, strings: list[str], scope: Bindings, space: Space) -> None:
     """Binds each quoted value to its number, for the variable that it is compared with."""
     for comparison in tree.find_data("comparison"):
         sides = comparison.children[::2]
@@ -136,7 +139,7 @@ def _name_values(tree: Tree, strings: list[str], scope: Scope, space: Space) -> 
         raise QasmgenError("a quoted value stands alone", hint='compare it, as in lung == "yes"')
 
 
-def _number_of(text: str, other: Tree, scope: Scope, space: Space) -> Numbers:
+def _number_of(text: str, other: Tree, scope: Bindings, space: Space) -> Rationals:
     try:
         compared = evaluate(other, scope)
     except QasmgenError:
@@ -150,24 +153,28 @@ def _number_of(text: str, other: Tree, scope: Scope, space: Space) -> Numbers:
     numbers = {names.index(text) for names in named if text in names}
     if len(numbers) != 1:
         hint = nearest_hint(text, [name for names in named for name in names], "values")
-        cause = "stands for different numbers in different variables" if numbers else "is no value"
+        cause = (
+            "stands for different numbers in different variables"
+            if numbers
+            else "is not a possible value"
+        )
         raise QasmgenError(f'"{text}" {cause} here', hint="name each variable" if numbers else hint)
     number = numbers.pop()
     value = next(d[number] for d, names in zip(domains, named, strict=True) if text in names)
     is_numeric = all(isinstance(each, Real) for domain in domains for each in domain)
-    return Numbers.constant(Fraction(str(value)) if is_numeric else number, 1)
+    return Rationals.constant(Fraction(str(value)) if is_numeric else number, 1)
 
 
 def _polynomial_of(energy: Energy) -> Polynomials:
-    parts = [Polynomials.constants(Numbers.constant(energy.offset, 1))]
+    parts = [Polynomials.constants(Rationals.constant(energy.offset, 1))]
     for terms in energy.groups:
         bits, rows = terms.bits.astype(np.int64), np.zeros(len(terms), np.int64)
-        weights = Numbers(terms.weights) * Numbers.constant(energy.unit, len(terms))
+        weights = Rationals(terms.weights) * Rationals.constant(energy.unit, len(terms))
         if terms.parity_length == 1:
             factors = atoms.packed(atoms.LITERAL, bits[:, :, 0], terms.values.astype(np.int64))
         elif terms.factors == 1:
             # An odd parity is (1 − the product of the spins) / 2.
-            weights = weights * Numbers.constant(Fraction(-1, 2), len(terms))
+            weights = weights * Rationals.constant(Fraction(-1, 2), len(terms))
             parts.append(Polynomials.constants(-weights.totals(rows, 1)))
             factors = atoms.packed(atoms.SPIN, bits[:, 0])
         else:

@@ -1,4 +1,4 @@
-"""Tells a `.chain` file from its content, without loading the parser."""
+"""Recognises a `.chain` file by its content, without loading the parser."""
 
 import re
 

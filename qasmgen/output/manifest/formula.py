@@ -32,7 +32,7 @@ def formula_to_json(formula: Formula) -> Json:
 
 
 def formula_from_json(model: Field) -> tuple[Formula, int]:
-    """The last step, and the number of qubits that it acts on."""
+    """Reads the formula, which is the last step, and the number of qubits that it acts on."""
     formulas: list[Formula] = []
     widths: list[int] = []
     for step in model["steps"].items():

@@ -119,7 +119,7 @@ def _scope(head: _Piece, domains: dict[str, tuple[str, ...]]) -> list[str]:
 
 
 def _table(body: _Piece, names: list[str], domains: dict[str, tuple[str, ...]]) -> Floats:
-    """The variable's own axis comes first. Each row is divided by its sum, which must be near 1."""
+    """Reads a table, with the child's axis first. Each row is divided by its sum, near 1."""
     child, *parents = names
     table, default = np.full([len(domains[name]) for name in names], np.nan), np.nan
     for entry in (body.part(found) for found in re.finditer(r"[^;]*[^;\s]", body.text)):

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from qasmgen.base.arrays import Ints
 from qasmgen.base.errors import QasmgenError
 from qasmgen.inputs.formats.problem import Problem
-from qasmgen.inputs.formats.readers.entries import Entries
+from qasmgen.inputs.formats.readers.entries import Triples
 from qasmgen.inputs.parsing.labels import as_labels
 from qasmgen.inputs.parsing.limits import MOST_TERMS, MOST_VARIABLES, MOST_WORDS, check_limit
 from qasmgen.inputs.parsing.scanning import counted, quoted
@@ -38,17 +37,13 @@ def read_bqm(source: Source) -> Problem:
         raise _malformed("'variable_type' is neither SPIN nor BINARY")
     if type(offset) not in (int, float):
         raise _malformed("'offset' is not a number")
-    entries = model_entries(linear, np.array(ends, dtype=np.int64).T, quadratic)
+    pairs = np.hstack([np.tile(np.arange(len(names)), (2, 1)), np.array(ends, dtype=np.int64)]).T
+    entries = Triples(pairs, Weights.of([*linear, *quadratic]))
     return quadratic_problem("dimod BQM", as_labels(names), entries, vartype, offset)
 
 
-def model_entries(linear: Sequence[Number], pairs: Ints, quadratic: Sequence[Number]) -> Entries:
-    diagonal = np.arange(len(linear)).repeat(2).reshape(-1, 2)
-    return Entries(np.concatenate([diagonal, pairs]), Weights.of([*linear, *quadratic]))
-
-
 def quadratic_problem(
-    title: str, labels: Sequence[Label], entries: Entries, vartype: str, offset: Number = 0
+    title: str, labels: Sequence[Label], entries: Triples, vartype: str, offset: Number = 0
 ) -> Problem:
     on_spins = vartype == "SPIN"
     interactions = counted(int((~entries.on_diagonal).sum()), "interaction")

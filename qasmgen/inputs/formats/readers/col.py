@@ -7,7 +7,7 @@ import numpy as np
 from qasmgen.base.arrays import Ints, bits_for
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.formats.problem import Problem
-from qasmgen.inputs.formats.readers.entries import Entries, pair_keys
+from qasmgen.inputs.formats.readers.entries import Triples, pair_keys
 from qasmgen.inputs.formats.readers.maxcut import graph_in
 from qasmgen.inputs.parsing.headers import Header, problem_line
 from qasmgen.inputs.parsing.limits import MOST_MOVES, check_limit
@@ -28,7 +28,7 @@ def read_col(source: Source, colors: int | None) -> Problem:
     return graph_colouring(vertices, entries, colors)
 
 
-def graph_colouring(vertices: Iterable[Label], edges: Entries, colors: int | None) -> Problem:
+def graph_colouring(vertices: Iterable[Label], edges: Triples, colors: int | None) -> Problem:
     """The colourings of a graph whose edges may have weights, which are not used."""
     if (edges.weights.numerators != edges.weights.denominator).any():
         warn("the edges' weights are ignored: a colouring counts each edge once")

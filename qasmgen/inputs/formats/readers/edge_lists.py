@@ -6,13 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from qasmgen.base.errors import QasmgenError, warn
-from qasmgen.inputs.formats.readers.entries import Entries, warn_of_repeats
+from qasmgen.inputs.formats.readers.entries import Triples, warn_of_repeats
 from qasmgen.inputs.parsing.cells import exact_number_in, is_number, is_padded
 from qasmgen.inputs.parsing.labels import warn_of_lookalikes
 from qasmgen.inputs.parsing.limits import MOST_VARIABLES, check_limit
 from qasmgen.inputs.parsing.scanning import Lines, quoted
 from qasmgen.inputs.parsing.source import Source
-from qasmgen.inputs.parsing.tables import Row, split_table
+from qasmgen.inputs.parsing.tables import TextRow, split_table
 from qasmgen.model.space import Label
 from qasmgen.model.weights import Weights
 
@@ -24,7 +24,7 @@ _COLUMNS = (("source", "target"), ("from", "to"), ("node1", "node2"))
 _MOST_TITLE_ROWS = 10
 
 
-def numbered_entries(body: Lines) -> tuple[list[int], Entries]:
+def numbered_entries(body: Lines) -> tuple[list[int], Triples]:
     """Reads lines `i j w` of three numbers. Gives the labels that appear, in order, too."""
     if not len(body):
         raise _nothing_listed()
@@ -35,10 +35,10 @@ def numbered_entries(body: Lines) -> tuple[list[int], Entries]:
     labels, pairs = np.unique(named, return_inverse=True)
     check_limit(len(labels), MOST_VARIABLES, "variables")
     warn_of_repeats(pairs.reshape(named.shape), columns[0].line)
-    return labels.tolist(), Entries(pairs.reshape(named.shape), weights.weights())
+    return labels.tolist(), Triples(pairs.reshape(named.shape), weights.weights())
 
 
-def labelled_entries(source: Source, *, needs_weights: bool) -> tuple[list[Label], Entries]:
+def labelled_entries(source: Source, *, needs_weights: bool) -> tuple[list[Label], Triples]:
     """Reads edges with any labels. A weight may be in a dict, and is 1 if it is missing."""
     body = source.lines.without_comments()
     if len(body) and (body.widths == 3).all() and _are_numbered(body):
@@ -64,7 +64,7 @@ def labelled_entries(source: Source, *, needs_weights: bool) -> tuple[list[Label
     place = {label: index for index, label in enumerate(labels)}
     pairs = np.array([place[name] for name in names]).reshape(-1, 2)
     warn_of_repeats(pairs, lambda index: rows[index].line)
-    return labels, Entries(pairs, Weights.of(map(_weight, rows)))
+    return labels, Triples(pairs, Weights.of(map(_weight, rows)))
 
 
 def _delimiter(line: str) -> str:
@@ -75,14 +75,16 @@ def _delimiter(line: str) -> str:
     return next((mark for mark in ";\t," if mark in bare), "")
 
 
-def _spaced_rows(lines: Lines) -> list[Row]:
+def _spaced_rows(lines: Lines) -> list[TextRow]:
     """Splits lines at spaces, but keeps a tuple, a quoted label or a dict as one cell."""
     numbered = enumerate(lines.all_words.data.decode().split("\n"), 1)
-    rows = (Row(line, [word.strip('"') for word in _WORD.findall(text)]) for line, text in numbered)
+    rows = (
+        TextRow(line, [word.strip('"') for word in _WORD.findall(text)]) for line, text in numbered
+    )
     return [row for row in rows if row.cells]
 
 
-def _without_comments(rows: list[Row]) -> list[Row]:
+def _without_comments(rows: list[TextRow]) -> list[TextRow]:
     """The word c starts a comment, unless labels are text and its line reads as an edge."""
     rows = [row for row in rows if not row.cells[0].startswith("%")]
     others = [row for row in rows if row.cells[0][:1] not in ("c", "C")]
@@ -97,7 +99,7 @@ def _without_comments(rows: list[Row]) -> list[Row]:
     ]
 
 
-def _without_header(rows: list[Row]) -> list[Row]:
+def _without_header(rows: list[TextRow]) -> list[TextRow]:
     """Drops a title and a header, and puts named columns in the order source, target, weight."""
     for place, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         names = [re.sub(r"[\W_]", "", cell.lower()) for cell in row.cells]
@@ -108,7 +110,7 @@ def _without_header(rows: list[Row]) -> list[Row]:
                 raise row.error("no column is headed 'weight'", "rename one, or keep just two")
             wanted = [names.index(name) for name in (*ends, "weight") if name in names]
             return [
-                Row(each.line, [each.cells[at] for at in wanted if at < len(each.cells)])
+                TextRow(each.line, [each.cells[at] for at in wanted if at < len(each.cells)])
                 for each in rows[place + 1 :]
             ]
     if len(rows) > 1 and len(rows[0].cells) == 3 and all(map(str.isalpha, rows[0].cells)):
@@ -117,7 +119,7 @@ def _without_header(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _labels(rows: list[Row], *, may_be_negative: bool) -> list[Label]:
+def _labels(rows: list[TextRow], *, may_be_negative: bool) -> list[Label]:
     """Lists both ends of each edge, as text unless all are integers with no leading 0."""
     rows_by_text = {cell: row for row in reversed(rows) for cell in row.cells[:2]}
     numbers: dict[str, Label] = {}
@@ -138,7 +140,7 @@ def _labels(rows: list[Row], *, may_be_negative: bool) -> list[Label]:
     return list(texts)
 
 
-def _weight(row: Row) -> Fraction:
+def _weight(row: TextRow) -> Fraction:
     text = row.cells[2] if len(row.cells) > 2 else "1"
     if text.startswith("{") and text.endswith("}"):
         found = _WEIGHT.search(text)

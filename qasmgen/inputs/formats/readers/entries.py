@@ -16,7 +16,7 @@ from qasmgen.model.weights import Number, Weights, narrowed
 
 
 @dataclass(frozen=True, eq=False)
-class Entries:
+class Triples:
     pairs: Ints
     """Each entry's two variables, counted from 0."""
     weights: Weights
@@ -28,11 +28,11 @@ class Entries:
     def on_diagonal(self) -> Bits:
         return np.asarray(self.pairs[:, 0] == self.pairs[:, 1])
 
-    def with_both_triangles(self) -> "Entries":
+    def with_both_triangles(self) -> "Triples":
         """Completes a symmetric matrix: an entry whose mirror is not listed counts twice."""
         is_alone = ~self.on_diagonal & (_mirror_places(self.pairs) < 0)
         numerators = self.weights.numerators * np.where(is_alone, 2, 1)
-        return Entries(self.pairs, Weights(narrowed(numerators), self.weights.denominator))
+        return Triples(self.pairs, Weights(narrowed(numerators), self.weights.denominator))
 
     def warn_if_symmetric(self) -> None:
         """Warns that Σ J s s over a symmetric J counts each pair twice."""
@@ -67,7 +67,7 @@ class Entries:
 
 def sized_entries(
     lines: Lines, things: str, *, first: int = 1, is_triangle: bool = False
-) -> tuple[int, Entries]:
+) -> tuple[int, Triples]:
     """Reads `n m` and then m lines `i j w` that count from `first`. Gives n and the entries."""
     if not len(lines):
         raise QasmgenError("the file holds only comments", hint="expected a line 'n m'")
@@ -81,7 +81,7 @@ def sized_entries(
 
 def declared_entries(
     body: Lines, header: Header, first: int, *, is_triangle: bool = False
-) -> Entries:
+) -> Triples:
     """Reads lines `i j w`. If `is_triangle`, (j, i) mirrors (i, j) and does not repeat it."""
     *labels, written = body.columns("i j w")
     header.check_ending(body, sum(header.counts))
@@ -94,7 +94,7 @@ def declared_entries(
         if (differs := differs & (pairs[:, 0] < pairs[:, 1])).any():
             one, other = (written.line(i) for i in (differs.argmax(), mirrors[differs.argmax()]))
             warn(f"lines {one} and {other} give Q[i, j] ≠ Q[j, i]; each counts once in xᵀQx")
-    return Entries(pairs, weights)
+    return Triples(pairs, weights)
 
 
 def pair_keys(pairs: Ints) -> Ints:

@@ -13,7 +13,7 @@ from qasmgen.inputs.parsing.cells import is_number
 from qasmgen.inputs.parsing.labels import as_labels, warn_of_lookalikes
 from qasmgen.inputs.parsing.limits import MOST_MATRIX_STATES, check_limit
 from qasmgen.inputs.parsing.table_layout import names_in
-from qasmgen.inputs.parsing.tables import Row
+from qasmgen.inputs.parsing.tables import TextRow
 from qasmgen.model.space import Label
 
 _ENDS = (("from", "to"), ("source", "target"), ("state", "next"), ("state", "nextstate"))
@@ -32,7 +32,7 @@ def long_columns(headings: Sequence[object]) -> list[int] | None:
     return None
 
 
-def long_rows(rows: list[Row]) -> _Labelled | None:
+def long_rows(rows: list[TextRow]) -> _Labelled | None:
     """The matrix and its labels, if the rows have such a header or each start with two names."""
     headers = ((place, long_columns(row.cells)) for place, row in enumerate(rows[:10], 1))
     start, columns = next(((place, found) for place, found in headers if found), (0, None))
@@ -67,7 +67,7 @@ def _are_names_and_weight(cells: list[str]) -> bool:
 
 
 def _entries(ends: list[Any], weights: list[Any]) -> _Labelled:
-    """`ends` has each row's source and then its target. Rows that repeat add up, as counts do."""
+    """Makes the matrix. `ends` has each row's source and target, and repeated rows add up."""
     names = list(dict.fromkeys(ends))
     names = sorted(names) if all(isinstance(name, int) for name in names) else names
     check_limit(len(names), MOST_MATRIX_STATES, "states")

@@ -7,7 +7,7 @@ import numpy as np
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.formats.problem import Problem
 from qasmgen.inputs.formats.readers.edge_lists import labelled_entries
-from qasmgen.inputs.formats.readers.entries import Entries, sized_entries, warn_of_repeats
+from qasmgen.inputs.formats.readers.entries import Triples, sized_entries, warn_of_repeats
 from qasmgen.inputs.parsing.headers import Header
 from qasmgen.inputs.parsing.scanning import Lines, counted
 from qasmgen.inputs.parsing.source import Source
@@ -19,7 +19,7 @@ def read_maxcut(source: Source) -> Problem:
     return maxcut_problem(*graph_in(source))
 
 
-def graph_in(source: Source) -> tuple[Iterable[Label], Entries]:
+def graph_in(source: Source) -> tuple[Iterable[Label], Triples]:
     """The vertices and the edges of a file with a size line, or of a bare list of edges."""
     lines = source.lines.without_comments()
     if not _has_header(lines):
@@ -32,7 +32,7 @@ def graph_in(source: Source) -> tuple[Iterable[Label], Entries]:
     return range(first, first + size), edges
 
 
-def maxcut_problem(vertices: Iterable[Label], edges: Entries) -> Problem:
+def maxcut_problem(vertices: Iterable[Label], edges: Triples) -> Problem:
     space = Space.of_bits(vertices)
     sizes = f"{counted(len(space.labels), 'vertex', 'vertices')}, {counted(len(edges), 'edge')}"
     return Problem(space, edges.minus_cut(), f"Max-Cut, {sizes}", "−cut")
@@ -72,8 +72,8 @@ def _first_vertex(lines: Lines) -> int:
     return 0 if labels.min() == 0 and labels.max() < size else 1
 
 
-def _unit_edges(lines: Lines, first: int) -> tuple[int, Entries]:
+def _unit_edges(lines: Lines, first: int) -> tuple[int, Triples]:
     header, body = Header.of(lines[:1].words()), lines[1:]
     pairs = np.stack([header.indices(column, first) for column in body.columns("i j")], axis=1)
     warn_of_repeats(pairs, body.column(0).line)
-    return header.size, Entries(pairs, Weights(np.ones(len(pairs), dtype=np.int64)))
+    return header.size, Triples(pairs, Weights(np.ones(len(pairs), dtype=np.int64)))

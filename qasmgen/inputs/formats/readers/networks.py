@@ -1,4 +1,4 @@
-"""A product of tables as an energy, E = −ln of the product, in which a 0 forbids a state."""
+"""Turns a product of tables into the energy E = −ln of the product. A 0 forbids a state."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -21,7 +21,7 @@ _DECIMALS = 12
 def network_problem(
     title: str, space: Space, tables: Iterable[tuple[Sequence[int], Floats]]
 ) -> Problem:
-    """Each table has an axis for each of its variables, and no entry below 0."""
+    """Makes a model of tables that each have an axis for each variable, and no entry below 0."""
     with np.errstate(divide="ignore"):
         factors = [(scope, 0.0 - np.log(table).round(_DECIMALS)) for scope, table in tables]
     check_limit(sum(table.size for _, table in factors), MOST_TERMS, "table entries")
@@ -30,7 +30,7 @@ def network_problem(
 
 
 def pgmpy_problem(model: Any) -> Problem:
-    """A discrete Bayesian network, Markov network or factor graph of pgmpy."""
+    """Reads a discrete Bayesian network, Markov network or factor graph of pgmpy."""
     is_bayesian = hasattr(model, "get_cpds")
     factors = model.get_cpds() if is_bayesian else model.get_factors()
     domains: dict[Any, tuple[Any, ...]] = {}

@@ -13,7 +13,7 @@ from qasmgen.inputs.formats.readers.edge_lists import (
     labelled_entries,
     numbered_entries,
 )
-from qasmgen.inputs.formats.readers.entries import Entries, declared_entries
+from qasmgen.inputs.formats.readers.entries import Triples, declared_entries
 from qasmgen.inputs.formats.readers.matrix_market import read_matrix_market
 from qasmgen.inputs.formats.readers.maxcut import graph_in
 from qasmgen.inputs.formats.registry import FORMATS
@@ -108,7 +108,7 @@ def read_coo(source: Source) -> Problem:
     return quadratic_problem("dimod COO", labels, entries, vartypes.pop())
 
 
-def _dense(source: Source, *, prefers_list: bool) -> tuple[Sequence[Label], Entries] | None:
+def _dense(source: Source, *, prefers_list: bool) -> tuple[Sequence[Label], Triples] | None:
     """The labels and entries of a square matrix, or None if the file is a list.
 
     Three lines of three numbers can be either, and then `prefers_list` decides.
@@ -118,7 +118,7 @@ def _dense(source: Source, *, prefers_list: bool) -> tuple[Sequence[Label], Entr
         return given.names, given.entries()
     if FORMATS["matrix"].search(source.data):
         size, rows, columns, values = read_matrix_market(source, exactly=True)
-        return range(1, size + 1), Entries(np.column_stack([rows, columns]), Weights.of(values))
+        return range(1, size + 1), Triples(np.column_stack([rows, columns]), Weights.of(values))
     lines = source.lines.without_comments()
     if may_be_a_matrix(lines) and not declared_vartypes(source):
         if prefers_list:
