@@ -47,10 +47,10 @@ def _exchanges(space: Space) -> Iterator[Move]:
     for each in space.requirements:
         if (terms := each.linear_terms) is None or each.lowest != each.highest:
             continue
-        by_size = defaultdict(list)
-        for bit, weight in zip(terms.bits.ravel(), terms.weights.tolist(), strict=True):
-            if space.moduli[v := int(space.holders(bit))] == 2 and not space.is_arranged(v):
-                by_size[abs(weight)].append(int(bit))
+        by_size = defaultdict[int, list[int]](list)
+        for variable, weight in zip(space.holders(terms.bits.ravel()), terms.weights, strict=True):
+            if space.moduli[variable] == 2 and not space.is_arranged(int(variable)):
+                by_size[abs(weight)] += space.bits_of(variable)
         for bits in by_size.values():
             are_few = len(bits) ** 2 <= 2 * _MOST_BRIDGES
             yield from map(Flip, combinations(bits, 2) if are_few else pairwise(bits))

@@ -217,7 +217,7 @@ class _Tabulator:
         return Factors(scope, levels, np.zeros(levels.shape, dtype=np.bool_))
 
     def _advance(self, inputs: list[int], after: Exact, allowed: Bits) -> tuple[list[int], Exact]:
-        """Adds a hidden variable that holds `after`, unless it is constant. Gives its values too."""
+        """Adds a hidden variable for `after`, unless it is constant. Gives its values too."""
         shape = [self.moduli[variable] for variable in inputs]
         values = np.unique(after[allowed])
         if len(values) <= 1:

@@ -48,7 +48,7 @@ def dense_scan_transitions(chain: EnergyChain, scan: RandomScan | SystematicScan
         return np.where(columns[:, None] == columns, roots**2, 0.0)
 
     if isinstance(scan, RandomScan):
-        return reduce(np.add, (w * redraw([variable]) for variable, w in enumerate(scan.weights)))
+        return np.asarray(sum(w * redraw([variable]) for variable, w in enumerate(scan.weights)))
     return reduce(np.matmul, map(redraw, (*scan.classes, *scan.classes[-2::-1])))
 
 

@@ -141,7 +141,7 @@ def _listed(space: Space, tables: list[_Table]) -> TiedGroup | None:
                 for v in scope
                 if v in column
             )
-            is_kept &= table.any(axis=unset)[tuple(at)]
+            is_kept &= np.asarray(table.any(axis=unset))[tuple(at)]
         rows, new = np.nonzero(is_kept)
         if len(rows) > min(_MOST_LISTED, _MOST_CELLS // len(column)):
             return None

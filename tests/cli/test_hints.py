@@ -8,15 +8,23 @@ import pytest
 
 from qasmgen.cli.main import main
 
+pytestmark = pytest.mark.slow
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 @pytest.fixture(autouse=True)
 def _folder(tmp_path, monkeypatch):
-    for name in ("small.cnf", "graph.txt"):
+    for name in ("small.cnf", "graph.txt", "clinic.bif"):
         shutil.copy(EXAMPLES / name, tmp_path)
     (tmp_path / "p.csv").write_text("0.5,0.5\n0.25,0.75\n")
+    (tmp_path / "wide.chain").write_text("bits x[30]\nrequire sum(x) <= 8\nenergy x[0]\n")
     monkeypatch.chdir(tmp_path)
+
+
+def test_a_constraint_too_wide_for_a_walk_is_sampled_directly(capsys):
+    assert main(["compile", "wide.chain"]) == 2
+    assert (way_out := "--emit sample --start direct") in capsys.readouterr().err
+    assert main(f"compile wide.chain {way_out}".split()) == 0
 
 
 def followed(words, hint):
@@ -41,6 +49,9 @@ def followed(words, hint):
         "compile graph.txt --emit reflect --method hadamard",
         "compile graph.txt --scan systematic --method coin",
         "compile p.csv --method coin",
+        "compile clinic.bif --method heat-bath",
+        "compile clinic.bif --method hadamard",
+        "compile clinic.bif --proposal quantum",
         "compile p.csv --method heat-bath",
         "compile small.cnf --emit walk --steps 1000 --layout flat --max-gates 5000",
         "compile small.cnf --max-gates 50",

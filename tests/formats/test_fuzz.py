@@ -15,6 +15,7 @@ from qasmgen.inputs.formats.registry import FORMATS
 from qasmgen.model.chain import MatrixChain
 from tests.formats.samples import CSV, MATRIX_MARKET, NETWORKS, ROWS, SAMPLES, npy
 
+pytestmark = pytest.mark.slow
 ROUNDS = int(os.environ.get("QASMGEN_FUZZ_ROUNDS", "60"))
 SEEDS = {name: (text.encode(), settings) for name, (text, settings, _) in SAMPLES.items()} | {
     **{name: (text.encode(), {}) for name, text in NETWORKS.items()},

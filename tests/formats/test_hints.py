@@ -11,7 +11,8 @@ from tests.formats.samples import SAMPLES, npy
 
 FORMULA = "bits x\nenergy x\naccept min(1, exp(-beta * delta))"
 WIDE = "p cnf 13 1\n1 0"
-EVEN = np.full((2, 2), 0.5)
+EVEN, UNEVEN = np.full((2, 2), 0.5), np.array([[0.5, 0.5], [0.1, 0.9]])
+COUNTS = "From,To,Count\na,a,9\na,b,1\nb,a,5\nb,b,5"
 
 
 # The input, the settings that fail or warn, the hint's words, and the settings that follow them.
@@ -33,6 +34,15 @@ EVEN = np.full((2, 2), 0.5)
         ("bits x\nenergy x", {"define": {"n": 2}}, "leave -D out", {"define": None}),
         (npy([0, 1]), {"format": "cnf"}, "--format energies", {"format": "energies"}),
         ("a b\nb d", {}, "--format maxcut", {"format": "maxcut"}),
+        ("a,a,0.5\na,b,0.5\nb,a,1", {}, "--format matrix", {"format": "matrix"}),
+        (COUNTS, {"format": "matrix"}, "--normalize rows", {"normalize": "rows"}),
+        (COUNTS, {"normalize": "columns"}, "--normalize rows", {"normalize": "rows"}),
+        (FORMULA + "\nbits y", {"given": "y=1"}, "--accept metropolis", {"accept": "metropolis"}),
+        ("bits x, yy", {"given": "y=1"}, "did you mean yy", {"given": "yy=1"}),
+        ("bits x\nenergy x", {"proposal": "even"}, "uniform", {"proposal": "uniform"}),
+        ("bits x\nenergy x", {"proposal": "even"}, "layden", {"proposal": "layden"}),
+        ("bits x", {"proposal": [[0, 1], [0, 1]]}, "way back", {"proposal": [[0, 1], [0.1, 0.9]]}),
+        ("bits x", {"proposal": UNEVEN, "accept": abs}, "--accept glauber", {"accept": "glauber"}),
         ("# ObjectiveOffset 1\n1 1\n1 1 2", {"format": "biqmac"}, "--format qs", {"format": "qs"}),
     ],
 )

@@ -3,7 +3,9 @@
 import itertools
 import json
 import math
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -118,6 +120,13 @@ def test_ranges_come_from_the_spread_of_each_table():
     moves = Moves.single_flips(10)
     bound = step_bound(energy, moves, 10)
     assert all_steps(energy, moves, 10).max() <= bound.largest * bound.stride < 1000
+
+
+def test_only_readers_name_the_kinds_of_constraint():
+    package = Path(qasmgen.__file__).parent
+    asking = re.compile(r"isinstance\(.*\b(FixedOnes|Permutation)\b|\bFixedOnes[(.]")
+    found = {path.name for path in package.rglob("*.py") if asking.search(path.read_text())}
+    assert found == {"constraints.py", "variables.py", "space.py"}
 
 
 def test_a_long_clause_and_a_knapsack_are_chains_of_small_tables():

@@ -53,7 +53,7 @@ def object_format(source: object, settings: Settings) -> str:
     return name
 
 
-def _format_of(source: object) -> str:
+def _format_of(source: Any) -> str:
     for name, attributes in _ATTRIBUTES.items():
         if all(hasattr(source, attribute) for attribute in attributes):
             return name

@@ -15,7 +15,7 @@ from qasmgen.inputs.language.evaluation import numbers_of
 from qasmgen.inputs.language.functions import REAL_FUNCTIONS
 from qasmgen.inputs.language.limits import check_count
 from qasmgen.inputs.language.operators import SYMBOLS
-from qasmgen.inputs.language.scope import Bindings
+from qasmgen.inputs.language.scope import Frame
 from qasmgen.inputs.language.syntax import Tree, point_at, pointing_at, suggestion, words_of
 from qasmgen.inputs.parsing.scanning import quoted
 from qasmgen.model.acceptance import NAMED_RULES, Acceptance
@@ -31,7 +31,7 @@ _OF_ONE = REAL_FUNCTIONS | {"abs": np.abs}
 _OF_MANY = {"min": np.minimum, "max": np.maximum}
 
 
-def rule_from(tree: Tree, scope: Bindings) -> Rule:
+def rule_from(tree: Tree, scope: Frame) -> Rule:
     """Reads a rule. A formula is tabulated later, once the energy, moves and β are known."""
     if tree.data == "name":
         name = words_of(tree)[0]
@@ -54,7 +54,7 @@ def rule_from(tree: Tree, scope: Bindings) -> Rule:
     return tabulated
 
 
-def _compiled(tree: Tree, scope: Bindings) -> _Formula:
+def _compiled(tree: Tree, scope: Frame) -> _Formula:
     if not any(node.children[0] in _INPUTS for node in tree.find_data("name")):
         with pointing_at(tree):
             constant = numbers_of(tree, scope).doubles()[0]

@@ -10,7 +10,7 @@ from qasmgen.inputs.language import atoms
 from qasmgen.inputs.language.limits import MOST_ROWS, allocate, check_count, spend
 from qasmgen.inputs.language.polynomials import Polynomials
 from qasmgen.inputs.language.ragged import spread, starts_of
-from qasmgen.inputs.language.rationals import Rationals
+from qasmgen.inputs.language.rationals import Ratios
 from qasmgen.inputs.language.values import Value, as_polynomials
 from qasmgen.inputs.language.variables import Declarations, Variables
 
@@ -22,11 +22,11 @@ _CODE_FIELD = 40
 def by_cases(
     declarations: Declarations,
     arguments: Sequence[Value],
-    function: Callable[[Ints, list[Rationals]], Value],
+    function: Callable[[Ints, list[Ratios]], Value],
 ) -> Value:
     """Applies `function` case by case. It gets each case's row and the arguments' values there."""
     size = len(arguments[0])
-    if len(numbers := [a for a in arguments if isinstance(a, Rationals)]) == len(arguments):
+    if len(numbers := [a for a in arguments if isinstance(a, Ratios)]) == len(arguments):
         return function(np.arange(size), numbers)
     polynomials = [as_polynomials(argument) for argument in arguments]
     cases = _Combinations(declarations, polynomials)
@@ -81,7 +81,7 @@ class _Combinations:
         literals = atoms.packed(atoms.LITERAL, bits, wanted) * (bits >= 0)
         return Polynomials.conjunctions(len(bits), np.arange(len(bits)), literals)
 
-    def values_of(self, polynomials: Polynomials) -> Rationals:
+    def values_of(self, polynomials: Polynomials) -> Ratios:
         terms, cases = self._meetings(polynomials)
         codes, products = self._codes[cases], np.ones(len(cases), dtype=np.int64)
         for column in polynomials.factors.T:
@@ -93,7 +93,7 @@ class _Combinations:
             )
             choices = [np.ones_like(first), first == details[terms], 1 - 2 * first, first == second]
             products *= np.choose(kinds[terms], choices)
-        return (polynomials.weights.take(terms) * Rationals(products)).totals(cases, len(self.rows))
+        return (polynomials.weights.take(terms) * Ratios(products)).totals(cases, len(self.rows))
 
     def _meetings(self, polynomials: Polynomials) -> tuple[Ints, Ints]:
         """Pairs of a term and a case of its row, which include all where the term is not 0.

@@ -11,8 +11,8 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.inputs.language import operators
 from qasmgen.inputs.language.cases import by_cases
 from qasmgen.inputs.language.functions import FUNCTIONS
-from qasmgen.inputs.language.rationals import Rationals
-from qasmgen.inputs.language.scope import Bindings
+from qasmgen.inputs.language.rationals import Ratios
+from qasmgen.inputs.language.scope import Frame
 from qasmgen.inputs.language.syntax import Tree, point_at, pointing_at, suggestion, words_of
 from qasmgen.inputs.language.values import (
     Lists,
@@ -27,7 +27,7 @@ from qasmgen.inputs.parsing.limits import MOST_DIGITS
 from qasmgen.inputs.parsing.scanning import counted, quoted
 
 
-def evaluate(tree: Tree, scope: Bindings) -> Value:
+def evaluate(tree: Tree, scope: Frame) -> Value:
     try:
         return _RULES[tree.data](tree, scope)
     except QasmgenError as error:
@@ -35,17 +35,17 @@ def evaluate(tree: Tree, scope: Bindings) -> Value:
         raise
 
 
-def numbers_of(tree: Tree, scope: Bindings) -> Rationals:
+def numbers_of(tree: Tree, scope: Frame) -> Ratios:
     with pointing_at(tree):
         return as_numbers(evaluate(tree, scope))
 
 
-def condition_of(tree: Tree, scope: Bindings) -> Value:
+def condition_of(tree: Tree, scope: Frame) -> Value:
     with pointing_at(tree):
         return as_conditions(evaluate(tree, scope))
 
 
-def enter(loops: Sequence[Tree], scope: Bindings) -> Bindings:
+def enter(loops: Sequence[Tree], scope: Frame) -> Frame:
     """Makes the scope inside a run of `for` and `if` clauses, with a row for each iteration."""
     for loop in loops:
         source = loop.children[-1]
@@ -72,28 +72,28 @@ def _unpacked(items: Value, count: int) -> list[Value]:
     return [lists.items.take(lists.starts + place) for place in range(count)]
 
 
-def _number(tree: Tree, scope: Bindings) -> Value:
+def _number(tree: Tree, scope: Frame) -> Value:
     text = words_of(tree)[0]
     digits, _, exponent = text.lower().partition("e")
     if len(digits) > 2 * MOST_DIGITS + 1 or len(exponent) > 4:
         raise QasmgenError("this number has too many digits", hint="round or rescale it")
-    return Rationals.constant(int(text) if text.isdigit() else Fraction(text), len(scope))
+    return Ratios.constant(int(text) if text.isdigit() else Fraction(text), len(scope))
 
 
-def _list(tree: Tree, scope: Bindings) -> Value:
+def _list(tree: Tree, scope: Frame) -> Value:
     return Lists.across([evaluate(child, scope) for child in tree.children], len(scope))
 
 
-def _comprehension(tree: Tree, scope: Bindings) -> Value:
+def _comprehension(tree: Tree, scope: Frame) -> Value:
     inner = enter(tree.children[1:], scope)
     lengths = np.bincount(inner.rows_in(scope), minlength=len(scope))
     return Lists.cut(evaluate(tree.children[0], inner), lengths)
 
 
-def _element(tree: Tree, scope: Bindings) -> Value:
+def _element(tree: Tree, scope: Frame) -> Value:
     whole, *indices = (evaluate(child, scope) for child in tree.children)
 
-    def picked(rows: Ints, places: list[Rationals]) -> Value:
+    def picked(rows: Ints, places: list[Ratios]) -> Value:
         value = whole.take(rows)
         for place, written in zip(places, tree.children[1:], strict=True):
             with pointing_at(written):
@@ -105,7 +105,7 @@ def _element(tree: Tree, scope: Bindings) -> Value:
     return by_cases(scope.declarations, indices, picked)
 
 
-def _call(tree: Tree, scope: Bindings) -> Value:
+def _call(tree: Tree, scope: Frame) -> Value:
     name, arguments = words_of(tree)[0], tree.children[1:]
     if name not in FUNCTIONS:
         hint = suggestion(name, FUNCTIONS, f"the functions are {', '.join(FUNCTIONS)}")
@@ -119,7 +119,7 @@ def _call(tree: Tree, scope: Bindings) -> Value:
     return function.body(scope.declarations, [evaluate(each, scope) for each in arguments])
 
 
-def _operand(tree: Tree, scope: Bindings, sign: str = "+") -> Value:
+def _operand(tree: Tree, scope: Frame, sign: str = "+") -> Value:
     value = evaluate(tree, scope)
     if isinstance(value, Lists):
         with pointing_at(tree):
@@ -127,12 +127,12 @@ def _operand(tree: Tree, scope: Bindings, sign: str = "+") -> Value:
     return operators.negated(value) if sign == "-" else value
 
 
-def _sum(tree: Tree, scope: Bindings) -> Value:
+def _sum(tree: Tree, scope: Frame) -> Value:
     signed = zip(tree.children[::2], ["+", *words_of(tree)], strict=True)
     return operators.added([_operand(part, scope, sign) for part, sign in signed])
 
 
-def _from_the_left(tree: Tree, scope: Bindings) -> Value:
+def _from_the_left(tree: Tree, scope: Frame) -> Value:
     value = _operand(tree.children[0], scope)
     for symbol, operand in zip(words_of(tree), tree.children[2::2], strict=True):
         with pointing_at(symbol):
@@ -140,7 +140,7 @@ def _from_the_left(tree: Tree, scope: Bindings) -> Value:
     return value
 
 
-def _comparison(tree: Tree, scope: Bindings) -> Value:
+def _comparison(tree: Tree, scope: Frame) -> Value:
     """a < b < c means a < b and b < c."""
     sides, links = [_operand(side, scope) for side in tree.children[::2]], []
     for symbol, left, right in zip(words_of(tree), sides, sides[1:], strict=False):
@@ -149,25 +149,25 @@ def _comparison(tree: Tree, scope: Bindings) -> Value:
     return reduce(operators.both, links)
 
 
-def _all_hold(tree: Tree, scope: Bindings, transform: Callable[[Value], Value]) -> Value:
+def _all_hold(tree: Tree, scope: Frame, transform: Callable[[Value], Value]) -> Value:
     """Evaluates `and` with a short circuit: rows where a number was false skip what follows."""
     is_open, inner = np.ones(len(scope), dtype=np.bool_), scope
-    so_far: Value = Rationals.constant(1, len(scope))
+    so_far: Value = Ratios.constant(1, len(scope))
     for operand in tree.children:
         condition = transform(condition_of(operand, inner))
-        if not isinstance(condition, Rationals):
+        if not isinstance(condition, Ratios):
             so_far = operators.both(so_far, condition)
         elif not condition.truths.all():
             is_open[is_open] = condition.truths
             so_far = so_far.take(np.flatnonzero(condition.truths))
             inner = scope.within(np.flatnonzero(is_open))
-    return operators.interleaved(is_open, so_far, Rationals.constant(0, len(scope) - len(inner)))
+    return operators.interleaved(is_open, so_far, Ratios.constant(0, len(scope) - len(inner)))
 
 
-def _conditional(tree: Tree, scope: Bindings) -> Value:
+def _conditional(tree: Tree, scope: Frame) -> Value:
     when_true, test, when_false = tree.children
     condition = condition_of(test, scope)
-    if isinstance(condition, Rationals):
+    if isinstance(condition, Ratios):
         holds = condition.truths
         first = evaluate(when_true, scope.within(np.flatnonzero(holds)))
         second = evaluate(when_false, scope.within(np.flatnonzero(~holds)))
@@ -175,7 +175,7 @@ def _conditional(tree: Tree, scope: Bindings) -> Value:
     return operators.selected(condition, _operand(when_true, scope), _operand(when_false, scope))
 
 
-_RULES: dict[str, Callable[[Tree, Bindings], Value]] = {
+_RULES: dict[str, Callable[[Tree, Frame], Value]] = {
     "number": _number,
     "name": lambda tree, scope: scope.look_up(words_of(tree)[0]),
     "list": _list,

@@ -18,7 +18,7 @@ from qasmgen.inputs.language.operators import (
     rounded_to_doubles,
 )
 from qasmgen.inputs.language.ragged import spread
-from qasmgen.inputs.language.rationals import Rationals
+from qasmgen.inputs.language.rationals import Ratios
 from qasmgen.inputs.language.values import (
     Lists,
     Value,
@@ -58,14 +58,14 @@ def _pointwise(function: Callable[..., Value]) -> Body:
 
 def _range(_: Declarations, arguments: list[Value]) -> Value:
     given, size = [as_numbers(argument) for argument in arguments], len(arguments[0])
-    wholes = [Rationals(numbers.wholes("an argument of range")) for numbers in given]
+    wholes = [Ratios(numbers.wholes("an argument of range")) for numbers in given]
     if len(wholes) == 1:
-        wholes.insert(0, Rationals.constant(0, size))
-    start, stop, step = [*wholes, Rationals.constant(1, size)][:3]
+        wholes.insert(0, Ratios.constant(0, size))
+    start, stop, step = [*wholes, Ratios.constant(1, size)][:3]
     step.require(step.truths, "the step", "use a step other than 0")
     lengths = np.maximum(-((start - stop) // step).numerators, 0)
     rows, places = spread(lengths, "loop iterations")
-    offsets = Rationals(places) * step.take(rows) if len(given) == 3 else Rationals(places)
+    offsets = Ratios(places) * step.take(rows) if len(given) == 3 else Ratios(places)
     items = start.take(rows) + offsets if len(given) > 1 else offsets
     return Lists.cut(items, lengths.astype(np.int64))
 
@@ -80,9 +80,7 @@ def _items(arguments: list[Value]) -> Lists:
 def _sum(_: Declarations, arguments: list[Value]) -> Value:
     lists = _items(arguments)
     rows, items = np.repeat(np.arange(len(lists)), lists.lengths), lists.items
-    return (items if isinstance(items, Rationals) else as_polynomials(items)).totals(
-        rows, len(lists)
-    )
+    return (items if isinstance(items, Ratios) else as_polynomials(items)).totals(rows, len(lists))
 
 
 def _folded(lists: Lists, combine: Callable[[Value, Value], Value]) -> Value:
@@ -96,7 +94,7 @@ def _folded(lists: Lists, combine: Callable[[Value, Value], Value]) -> Value:
         items = interleaved(has_partner, pairs, lists.items.take(firsts[~has_partner]))
         lists = Lists.cut(items, halved)
     is_full = lists.lengths > 0
-    ones = Rationals.constant(1, int((~is_full).sum()))
+    ones = Ratios.constant(1, int((~is_full).sum()))
     return interleaved(is_full, lists.items.take(lists.starts[is_full]), ones)
 
 
@@ -118,7 +116,7 @@ def _extreme(pick: np.ufunc, declarations: Declarations, arguments: list[Value])
     return _folded(lists, lambda left, right: of_two(declarations, [left, right]))
 
 
-def _round(numbers: Rationals, digits: Rationals | None = None) -> Value:
+def _round(numbers: Ratios, digits: Ratios | None = None) -> Value:
     size = len(numbers)
     places = np.zeros(1, np.int64) if digits is None else digits.wholes("the number of digits")
     most = int(places.max(initial=0))
@@ -126,13 +124,13 @@ def _round(numbers: Rationals, digits: Rationals | None = None) -> Value:
         raise QasmgenError(
             "round needs one fixed number of digits", hint=f"give one from 0 to {MOST_DIGITS}"
         )
-    unit = Rationals.constant(Fraction(1, 10**most), size)
-    return (numbers + Rationals.constant(Fraction(1, 2 * 10**most), size)) // unit * unit
+    unit = Ratios.constant(Fraction(1, 10**most), size)
+    return (numbers + Ratios.constant(Fraction(1, 2 * 10**most), size)) // unit * unit
 
 
 FUNCTIONS = {
     "range": Function(_range, "range(stop) or range(start, stop, step)", most=3),
-    "len": Function(lambda _, given: Rationals(as_lists(given[0]).lengths), "len(list)"),
+    "len": Function(lambda _, given: Ratios(as_lists(given[0]).lengths), "len(list)"),
     "sum": Function(_sum, "sum(x[i] for i in range(n))", most=np.inf),
     "prod": Function(lambda _, given: _folded(_items(given), multiplied), "prod(x)", most=np.inf),
     "all": Function(_all, "all(x[i] for i in range(n))", most=np.inf),

@@ -16,8 +16,8 @@ from qasmgen.inputs.language.evaluation import evaluate
 from qasmgen.inputs.language.limits import metered
 from qasmgen.inputs.language.operators import added, multiplied
 from qasmgen.inputs.language.polynomials import Polynomials
-from qasmgen.inputs.language.rationals import Rationals
-from qasmgen.inputs.language.scope import Bindings
+from qasmgen.inputs.language.rationals import Ratios
+from qasmgen.inputs.language.scope import Frame
 from qasmgen.inputs.language.syntax import Tree, parse
 from qasmgen.inputs.language.terms import TermList
 from qasmgen.inputs.language.values import Lists, Value, as_polynomials, joined
@@ -67,7 +67,7 @@ def _read(space: Space, energy: Energy | None, text: str) -> Energy:
         raise QasmgenError(f"in --of, {error.cause}", hint=hint, excerpt=text) from None
 
 
-def _scope_of(space: Space, words: set[str]) -> Bindings:
+def _scope_of(space: Space, words: set[str]) -> Frame:
     """Binds those of the model's names that are among `words`."""
     declarations = Declarations()
     kinds = ((max(size, 2), space.is_spin(v)) for v, size in enumerate(space.moduli))
@@ -81,12 +81,12 @@ def _scope_of(space: Space, words: set[str]) -> Bindings:
         return joined([_value(every.take(np.array([v])), space.domain(v)) for v in variables])
 
     scope, arrays = (
-        Bindings(declarations),
+        Frame(declarations),
         defaultdict[str, dict[tuple[int, ...], Value | int]](dict),
     )
     constants = ((label, value) for label, value in space.given if isinstance(value, int))
     places: list[tuple[object, Value | int]] = [(label, v) for v, label in enumerate(space.labels)]
-    for label, place in places + [(label, Rationals.constant(n, 1)) for label, n in constants]:
+    for label, place in places + [(label, Ratios.constant(n, 1)) for label, n in constants]:
         if (found := _ELEMENT.fullmatch(str(label))) and found[1] in words:
             arrays[found[1]][tuple(map(int, found[2].split(",")))] = place
         elif label in words and not str(label).isdigit():
@@ -120,13 +120,13 @@ def _value(variable: Variables, domain: Domain) -> Value:
     if _is_plain(domain):
         return variable
     if isinstance(domain, range):
-        return added([variable, Rationals.constant(domain.start, 1)])
-    cases = (variable.have_values(Rationals.constant(number, 1)) for number in range(len(domain)))
-    sizes = (Rationals.constant(exact(value), 1) for value in domain)
+        return added([variable, Ratios.constant(domain.start, 1)])
+    cases = (variable.have_values(Ratios.constant(number, 1)) for number in range(len(domain)))
+    sizes = (Ratios.constant(exact(value), 1) for value in domain)
     return added(list(map(multiplied, cases, sizes)))
 
 
-def _name_values(tree: Tree, strings: list[str], scope: Bindings, space: Space) -> None:
+def _name_values(tree: Tree, strings: list[str], scope: Frame, space: Space) -> None:
     """Binds each quoted value to its number, for the variable that it is compared with."""
     for comparison in tree.find_data("comparison"):
         sides = comparison.children[::2]
@@ -139,7 +139,7 @@ def _name_values(tree: Tree, strings: list[str], scope: Bindings, space: Space) 
         raise QasmgenError("a quoted value stands alone", hint='compare it, as in lung == "yes"')
 
 
-def _number_of(text: str, other: Tree, scope: Bindings, space: Space) -> Rationals:
+def _number_of(text: str, other: Tree, scope: Frame, space: Space) -> Ratios:
     try:
         compared = evaluate(other, scope)
     except QasmgenError:
@@ -162,19 +162,19 @@ def _number_of(text: str, other: Tree, scope: Bindings, space: Space) -> Rationa
     number = numbers.pop()
     value = next(d[number] for d, names in zip(domains, named, strict=True) if text in names)
     is_numeric = all(isinstance(each, Real) for domain in domains for each in domain)
-    return Rationals.constant(Fraction(str(value)) if is_numeric else number, 1)
+    return Ratios.constant(Fraction(str(value)) if is_numeric else number, 1)
 
 
 def _polynomial_of(energy: Energy) -> Polynomials:
-    parts = [Polynomials.constants(Rationals.constant(energy.offset, 1))]
+    parts = [Polynomials.constants(Ratios.constant(energy.offset, 1))]
     for terms in energy.groups:
         bits, rows = terms.bits.astype(np.int64), np.zeros(len(terms), np.int64)
-        weights = Rationals(terms.weights) * Rationals.constant(energy.unit, len(terms))
+        weights = Ratios(terms.weights) * Ratios.constant(energy.unit, len(terms))
         if terms.parity_length == 1:
             factors = atoms.packed(atoms.LITERAL, bits[:, :, 0], terms.values.astype(np.int64))
         elif terms.factors == 1:
             # An odd parity is (1 − the product of the spins) / 2.
-            weights = weights * Rationals.constant(Fraction(-1, 2), len(terms))
+            weights = weights * Ratios.constant(Fraction(-1, 2), len(terms))
             parts.append(Polynomials.constants(-weights.totals(rows, 1)))
             factors = atoms.packed(atoms.SPIN, bits[:, 0])
         else:

@@ -12,7 +12,7 @@ from qasmgen.base.arrays import Bits, Exact, Floats
 from qasmgen.inputs.language.cases import by_cases
 from qasmgen.inputs.language.polynomials import Polynomials
 from qasmgen.inputs.language.ragged import inverse
-from qasmgen.inputs.language.rationals import Rationals
+from qasmgen.inputs.language.rationals import Ratios
 from qasmgen.inputs.language.values import Value, as_conditions, as_numbers, as_polynomials, joined
 from qasmgen.inputs.language.variables import Declarations, Variables
 
@@ -28,33 +28,33 @@ _LONGEST_EXACT_DECAY = 160
 
 
 def added(parts: Sequence[Value]) -> Value:
-    if len(numbers := [part for part in parts if isinstance(part, Rationals)]) == len(parts):
+    if len(numbers := [part for part in parts if isinstance(part, Ratios)]) == len(parts):
         return reduce(operator.add, numbers)
     return Polynomials.added([as_polynomials(part) for part in parts])
 
 
 def negated(value: Value) -> Value:
-    return -value if isinstance(value, Rationals) else -as_polynomials(value)
+    return -value if isinstance(value, Ratios) else -as_polynomials(value)
 
 
 def multiplied(left: Value, right: Value) -> Value:
-    if isinstance(left, Rationals):
-        return left * right if isinstance(right, Rationals) else as_polynomials(right).scaled(left)
-    if isinstance(right, Rationals):
+    if isinstance(left, Ratios):
+        return left * right if isinstance(right, Ratios) else as_polynomials(right).scaled(left)
+    if isinstance(right, Ratios):
         return as_polynomials(left).scaled(right)
     return as_polynomials(left) * as_polynomials(right)
 
 
 def denied(value: Value) -> Value:
     condition = as_conditions(value)
-    if isinstance(condition, Rationals):
-        return Rationals.of_truths(~condition.truths)
+    if isinstance(condition, Ratios):
+        return Ratios.of_truths(~condition.truths)
     return condition.complement()
 
 
 def both(left: Value, right: Value) -> Value:
     first, second = as_conditions(left), as_conditions(right)
-    if isinstance(first, Rationals) and isinstance(second, Rationals):
+    if isinstance(first, Ratios) and isinstance(second, Ratios):
         return first * second
     return as_polynomials(first) * as_polynomials(second)
 
@@ -77,9 +77,9 @@ def applied(declarations: Declarations, symbol: str, left: Value, right: Value) 
     """Applies a binary operator other than `+`, `-`, `and` and `or`."""
     if symbol == "*":
         return multiplied(left, right)
-    if not isinstance(left, Rationals) and isinstance(right, Rationals):
+    if not isinstance(left, Ratios) and isinstance(right, Ratios):
         if symbol == "/":
-            return multiplied(left, Rationals.constant(1, len(right)) / right)
+            return multiplied(left, Ratios.constant(1, len(right)) / right)
         if symbol == "**" and _are_whole(right) and (right.numerators >= 0).all():
             return _raised(as_polynomials(left), _exponents(right))
     if symbol in ("==", "!=") and (equality := _direct_equality(left, right)) is not None:
@@ -87,17 +87,17 @@ def applied(declarations: Declarations, symbol: str, left: Value, right: Value) 
     return by_cases(declarations, [left, right], lambda _, pair: _on_numbers(symbol, *pair))
 
 
-def rounded_to_doubles(function: Callable[..., Floats], *arguments: Rationals) -> Rationals:
+def rounded_to_doubles(function: Callable[..., Floats], *arguments: Ratios) -> Ratios:
     with np.errstate(all="ignore"):
-        return Rationals.of_doubles(function(*(argument.doubles() for argument in arguments)))
+        return Ratios.of_doubles(function(*(argument.doubles() for argument in arguments)))
 
 
-def _on_numbers(symbol: str, left: Rationals, right: Rationals) -> Value:
+def _on_numbers(symbol: str, left: Ratios, right: Ratios) -> Value:
     if symbol in ("/", "//", "%"):
-        result: Rationals = SYMBOLS[symbol](left, right)
+        result: Ratios = SYMBOLS[symbol](left, right)
         return result
     if symbol != "**":
-        return Rationals.of_truths(SYMBOLS[symbol]((left - right).numerators, 0))
+        return Ratios.of_truths(SYMBOLS[symbol]((left - right).numerators, 0))
     if not _are_whole(right):
         return rounded_to_doubles(np.power, left, right)
     sizes = abs(_exponents(right))
@@ -108,15 +108,15 @@ def _on_numbers(symbol: str, left: Rationals, right: Rationals) -> Value:
     if not is_inverse.any():
         return powers
     rows = np.flatnonzero(is_inverse)
-    inverses = Rationals.constant(1, len(rows)) / as_numbers(powers.take(rows))
+    inverses = Ratios.constant(1, len(rows)) / as_numbers(powers.take(rows))
     return interleaved(is_inverse, inverses, powers.take(np.flatnonzero(~is_inverse)))
 
 
-def _are_whole(numbers: Rationals) -> bool:
+def _are_whole(numbers: Ratios) -> bool:
     return not (numbers.with_room_for(numbers.denominator) % numbers.denominator).any()
 
 
-def _exponents(numbers: Rationals) -> Exact:
+def _exponents(numbers: Ratios) -> Exact:
     wholes = numbers.wholes("the exponent")
     numbers.require(abs(wholes) <= _LARGEST_EXPONENT, "the exponent", "keep it within ±1e9")
     return wholes
@@ -126,7 +126,7 @@ def _raised(base: Value, exponents: Exact) -> Value:
     """Raises to whole powers by repeated squaring, in only the rows that need each square."""
 
     def or_one(chosen: Bits, value: Value) -> Value:
-        return interleaved(chosen, value, Rationals.constant(1, len(chosen) - len(value)))
+        return interleaved(chosen, value, Ratios.constant(1, len(chosen) - len(value)))
 
     is_odd, goes_on = exponents & 1 == 1, exponents > 1
     lowest = or_one(is_odd, base.take(np.flatnonzero(is_odd)))
@@ -141,7 +141,7 @@ def _direct_equality(left: Value, right: Value) -> Polynomials | None:
     """Equality as a single term: of a variable and a number, or of two variables of one kind."""
     if isinstance(right, Variables):
         left, right = right, left
-    if isinstance(left, Variables) and isinstance(right, Rationals):
+    if isinstance(left, Variables) and isinstance(right, Ratios):
         return left.have_values(right)
     if isinstance(left, Variables) and isinstance(right, Variables) and left.are_like(right).all():
         return left.match(right)

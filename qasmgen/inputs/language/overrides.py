@@ -10,7 +10,7 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.inputs.language.evaluation import evaluate
 from qasmgen.inputs.language.limits import MOST_TOKENS, check_nesting
 from qasmgen.inputs.language.rationals import check_bits
-from qasmgen.inputs.language.scope import Bindings
+from qasmgen.inputs.language.scope import Frame
 from qasmgen.inputs.language.syntax import parse, suggestion
 from qasmgen.inputs.language.values import Value
 from qasmgen.inputs.parsing.scanning import quoted
@@ -26,7 +26,7 @@ def check_names(define: Mapping[str, Any], parameters: list[str]) -> None:
             )
 
 
-def override(name: str, given: Any, scope: Bindings) -> Value:
+def override(name: str, given: Any, scope: Frame) -> Value:
     """Evaluates a value given for a param. A string is read as an expression."""
     try:
         return evaluate(parse(_as_text(given, 0), "expression"), scope)

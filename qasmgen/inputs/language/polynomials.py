@@ -10,7 +10,7 @@ from qasmgen.base.arrays import Bits, Ints
 from qasmgen.inputs.language import atoms
 from qasmgen.inputs.language.limits import MOST_ROWS, allocate, check_count, spend
 from qasmgen.inputs.language.ragged import spread, starts_of
-from qasmgen.inputs.language.rationals import Rationals
+from qasmgen.inputs.language.rationals import Ratios
 
 _WORK_OF_SORTING = 8
 
@@ -25,12 +25,12 @@ class Polynomials:
     size: int
     owners: Ints
     factors: Ints
-    weights: Rationals
+    weights: Ratios
     is_condition: bool = False
     """Whether every row is known to be 0 or 1 in every state."""
 
     @classmethod
-    def constants(cls, numbers: Rationals) -> "Polynomials":
+    def constants(cls, numbers: Ratios) -> "Polynomials":
         owners = np.flatnonzero(numbers.truths)
         is_condition = bool((numbers.numerators[owners] == numbers.denominator).all())
         factors = np.zeros((len(owners), 0), dtype=np.int64)
@@ -39,7 +39,7 @@ class Polynomials:
     @classmethod
     def conjunctions(cls, size: int, owners: Ints, factors: Ints) -> "Polynomials":
         """Makes conditions that are each one product of literals or matches, or else 0."""
-        ones = Rationals.constant(1, len(owners))
+        ones = Ratios.constant(1, len(owners))
         return cls(size, owners, atoms.simplified(factors)[0], ones, is_condition=True)
 
     @classmethod
@@ -81,7 +81,7 @@ class Polynomials:
         """Sums rows: row i is added to the total `rows[i]`. The totals must ascend."""
         return Polynomials(size, rows[self.owners], self.factors, self.weights)
 
-    def scaled(self, numbers: Rationals) -> "Polynomials":
+    def scaled(self, numbers: Ratios) -> "Polynomials":
         weights = self.weights * numbers.take(self.owners)
         return Polynomials(self.size, self.owners, self.factors, weights)
 
@@ -89,7 +89,7 @@ class Polynomials:
         return Polynomials(self.size, self.owners, self.factors, -self.weights)
 
     def complement(self) -> "Polynomials":
-        ones = Polynomials.constants(Rationals.constant(1, self.size))
+        ones = Polynomials.constants(Ratios.constant(1, self.size))
         return replace(Polynomials.added([ones, -self]), is_condition=self.is_condition)
 
     def __mul__(self, other: "Polynomials") -> "Polynomials":
@@ -133,7 +133,7 @@ class Polynomials:
         return replace(ordered.terms(is_first), weights=totals).terms(totals.truths)
 
 
-def _stacked(parts: Sequence[Polynomials]) -> tuple[Ints, Rationals]:
+def _stacked(parts: Sequence[Polynomials]) -> tuple[Ints, Ratios]:
     count = sum(len(part.owners) for part in parts)
     degree = max(part.factors.shape[1] for part in parts)
     check_count(count, MOST_ROWS, "terms")
@@ -143,4 +143,4 @@ def _stacked(parts: Sequence[Polynomials]) -> tuple[Ints, Rationals]:
         height, width = part.factors.shape
         factors[start : start + height, degree - width :] = part.factors
         start += height
-    return factors, Rationals.joined([part.weights for part in parts])
+    return factors, Ratios.joined([part.weights for part in parts])

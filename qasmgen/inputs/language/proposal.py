@@ -9,7 +9,7 @@ from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.inputs.language.evaluation import evaluate
 from qasmgen.inputs.language.limits import check_count
 from qasmgen.inputs.language.moves import MOVE_KINDS, joint_codes
-from qasmgen.inputs.language.scope import Bindings
+from qasmgen.inputs.language.scope import Frame
 from qasmgen.inputs.language.syntax import Tree, point_at, suggestion, words_of
 from qasmgen.inputs.language.variables import Declarations
 from qasmgen.inputs.parsing.limits import MOST_MOVES, MOST_PROPOSAL_BITS
@@ -36,7 +36,7 @@ class MoveList:
     def is_stated(self) -> bool:
         return bool(self._statements)
 
-    def add(self, call: Tree, weights: Floats, scope: Bindings) -> None:
+    def add(self, call: Tree, weights: Floats, scope: Frame) -> None:
         """Adds a `move` statement, which makes one move for each row of the scope."""
         name, written = words_of(call)[0], call.children[1:]
         if name not in MOVE_KINDS:

@@ -23,7 +23,7 @@ _WORK_OF_A_DOUBLE = 1200
 
 
 @dataclass(frozen=True, eq=False)
-class Rationals:
+class Ratios:
     """One rational number to a row, over a common denominator. True is 1 and false is 0."""
 
     numerators: Exact
@@ -33,16 +33,16 @@ class Rationals:
         check_bits(self.denominator.bit_length())
 
     @classmethod
-    def constant(cls, number: int | Fraction, size: int) -> "Rationals":
+    def constant(cls, number: int | Fraction, size: int) -> "Ratios":
         kind = _kind_for(abs(number.numerator), size)
         return cls(np.full(size, number.numerator, dtype=kind), number.denominator)
 
     @classmethod
-    def of_truths(cls, truths: Bits) -> "Rationals":
+    def of_truths(cls, truths: Bits) -> "Ratios":
         return cls(truths.astype(np.int64))
 
     @classmethod
-    def of_doubles(cls, doubles: Floats) -> "Rationals":
+    def of_doubles(cls, doubles: Floats) -> "Ratios":
         if not np.isfinite(doubles).all():
             raise QasmgenError(
                 "the result is not a finite real number", hint="check the arguments' sign and size"
@@ -54,7 +54,7 @@ class Rationals:
         return cls(weights.numerators, weights.denominator).take(np.searchsorted(distinct, doubles))
 
     @classmethod
-    def joined(cls, parts: Sequence["Rationals"]) -> "Rationals":
+    def joined(cls, parts: Sequence["Ratios"]) -> "Ratios":
         denominator = 1
         for part in parts:
             denominator = math.lcm(denominator, part.denominator)
@@ -76,9 +76,9 @@ class Rationals:
     def at(self, row: int) -> Fraction:
         return Fraction(int(self.numerators[row]), self.denominator)
 
-    def take(self, rows: Ints | Bits) -> "Rationals":
+    def take(self, rows: Ints | Bits) -> "Ratios":
         spend(len(rows) * (8 if self.numerators.dtype == object else 1))
-        return Rationals(self.numerators[rows], self.denominator)
+        return Ratios(self.numerators[rows], self.denominator)
 
     def with_room_for(self, bound: int) -> Exact:
         """The numerators, in a type that holds results up to `bound`."""
@@ -97,27 +97,27 @@ class Rationals:
             raise QasmgenError("a number is above 1e308", hint="use smaller numbers") from None
         return np.asarray(quotients, dtype=np.float64)
 
-    def __neg__(self) -> "Rationals":
-        return Rationals(-self.with_room_for(0), self.denominator)
+    def __neg__(self) -> "Ratios":
+        return Ratios(-self.with_room_for(0), self.denominator)
 
-    def __add__(self, other: "Rationals") -> "Rationals":
+    def __add__(self, other: "Ratios") -> "Ratios":
         return self.combined(other, np.add)
 
-    def __sub__(self, other: "Rationals") -> "Rationals":
+    def __sub__(self, other: "Ratios") -> "Ratios":
         return self.combined(other, np.subtract)
 
-    def __mod__(self, other: "Rationals") -> "Rationals":
+    def __mod__(self, other: "Ratios") -> "Ratios":
         return self.combined(_divisor(other), np.mod)
 
-    def __floordiv__(self, other: "Rationals") -> "Rationals":
-        return Rationals(self.combined(_divisor(other), np.floor_divide).numerators)
+    def __floordiv__(self, other: "Ratios") -> "Ratios":
+        return Ratios(self.combined(_divisor(other), np.floor_divide).numerators)
 
-    def __mul__(self, other: "Rationals") -> "Rationals":
+    def __mul__(self, other: "Ratios") -> "Ratios":
         bound = self.bound * other.bound
         products = self.with_room_for(bound) * other.with_room_for(bound)
         return _reduced(products, self.denominator * other.denominator)
 
-    def __truediv__(self, other: "Rationals") -> "Rationals":
+    def __truediv__(self, other: "Ratios") -> "Ratios":
         """Divides exactly, or rounds to doubles where the common denominator would be huge."""
         top, bottom, _ = _aligned(self, _divisor(other))
         spend(len(top) * (12 if top.dtype != object else 40 + self.bound.bit_length() // 2))
@@ -127,17 +127,17 @@ class Rationals:
         for divisor in map(int, distinct):
             grid = math.lcm(grid, divisor)
             if grid > _FINEST_COMMON_GRID and len(distinct) > 1:
-                return Rationals.of_doubles(Rationals(top).doubles() / Rationals(bottom).doubles())
-        return Rationals(top, grid) * Rationals(grid // Rationals(bottom).with_room_for(grid))
+                return Ratios.of_doubles(Ratios(top).doubles() / Ratios(bottom).doubles())
+        return Ratios(top, grid) * Ratios(grid // Ratios(bottom).with_room_for(grid))
 
-    def combined(self, other: "Rationals", operation: Callable[[Any, Any], Any]) -> "Rationals":
+    def combined(self, other: "Ratios", operation: Callable[[Any, Any], Any]) -> "Ratios":
         """Applies an operation such as +, % or max to numerators over a common denominator."""
         left, right, denominator = _aligned(self, other)
-        return Rationals(operation(left, right), denominator)
+        return Ratios(operation(left, right), denominator)
 
-    def totals(self, rows: Ints, size: int) -> "Rationals":
+    def totals(self, rows: Ints, size: int) -> "Ratios":
         numerators = self.with_room_for(self.bound * len(self))
-        return Rationals(sum_by(rows, numerators, size), self.denominator)
+        return Ratios(sum_by(rows, numerators, size), self.denominator)
 
     def wholes(self, what: str) -> Exact:
         if self.denominator == 1:
@@ -173,7 +173,7 @@ def _kind_for(bound: int, size: int) -> type:
     return object
 
 
-def _aligned(left: Rationals, right: Rationals) -> tuple[Exact, Exact, int]:
+def _aligned(left: Ratios, right: Ratios) -> tuple[Exact, Exact, int]:
     denominator = math.lcm(left.denominator, right.denominator)
     factors = denominator // left.denominator, denominator // right.denominator
     bound = left.bound * factors[0] + right.bound * factors[1]
@@ -183,17 +183,17 @@ def _aligned(left: Rationals, right: Rationals) -> tuple[Exact, Exact, int]:
     return first * factors[0], second * factors[1], denominator
 
 
-def _reduced(numerators: Exact, denominator: int) -> Rationals:
+def _reduced(numerators: Exact, denominator: int) -> Ratios:
     if denominator == 1:
-        return Rationals(numerators)
+        return Ratios(numerators)
     spend(4 * len(numerators))
     shared = int(np.gcd.reduce(numerators, initial=0))
     if shared == 0:
-        return Rationals(numerators)
+        return Ratios(numerators)
     common = math.gcd(shared, denominator)
-    return Rationals(numerators // common, denominator // common)
+    return Ratios(numerators // common, denominator // common)
 
 
-def _divisor(numbers: Rationals) -> Rationals:
+def _divisor(numbers: Ratios) -> Ratios:
     numbers.require(numbers.truths, "the divisor", "leave that case out with an if")
     return numbers

@@ -15,9 +15,9 @@ from qasmgen.inputs.language.limits import LARGEST_MODULUS, check_nesting, meter
 from qasmgen.inputs.language.operators import denied, multiplied
 from qasmgen.inputs.language.overrides import check_names, override
 from qasmgen.inputs.language.proposal import MoveList
-from qasmgen.inputs.language.rationals import Rationals
+from qasmgen.inputs.language.rationals import Ratios
 from qasmgen.inputs.language.requirements import requirements_of
-from qasmgen.inputs.language.scope import Bindings
+from qasmgen.inputs.language.scope import Frame
 from qasmgen.inputs.language.syntax import Tree, parse, pointing_at, words_of
 from qasmgen.inputs.language.terms import TermList
 from qasmgen.inputs.language.values import Lists, Value, as_polynomials
@@ -61,7 +61,7 @@ class _Model:
 
     def __init__(self, define: Mapping[str, Any]) -> None:
         self._define = define
-        self._scope = Bindings(Declarations())
+        self._scope = Frame(Declarations())
         self._terms, self._requirements = TermList(), list[Requirement]()
         self._proposal = MoveList(self._scope.declarations)
         self._rule: Rule = lambda chain: chain.acceptance
@@ -173,11 +173,11 @@ class _Model:
         self._settled_on[statement.data] = statement.meta.line
 
 
-def _weights(tree: Tree | None, scope: Bindings) -> Rationals:
-    return Rationals.constant(1, len(scope)) if tree is None else numbers_of(tree, scope)
+def _weights(tree: Tree | None, scope: Frame) -> Ratios:
+    return Ratios.constant(1, len(scope)) if tree is None else numbers_of(tree, scope)
 
 
-def _non_negative(numbers: Rationals, what: str, place: Tree) -> Floats:
+def _non_negative(numbers: Ratios, what: str, place: Tree) -> Floats:
     with pointing_at(place):
         numbers.require(numbers.numerators >= 0, what, "use 0 or more")
         return numbers.doubles()

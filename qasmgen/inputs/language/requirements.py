@@ -11,7 +11,7 @@ from qasmgen.inputs.language.evaluation import condition_of, evaluate
 from qasmgen.inputs.language.limits import check_count
 from qasmgen.inputs.language.operators import denied
 from qasmgen.inputs.language.polynomials import Polynomials
-from qasmgen.inputs.language.scope import Bindings
+from qasmgen.inputs.language.scope import Frame
 from qasmgen.inputs.language.syntax import Tree, words_of
 from qasmgen.inputs.language.terms import TermList
 from qasmgen.inputs.language.values import as_polynomials
@@ -23,7 +23,7 @@ _MOST_TABULATED = 6
 _MOST_SUMS = 20_000
 
 
-def requirements_of(condition: Tree, scope: Bindings, name: str) -> Iterator[Requirement]:
+def requirements_of(condition: Tree, scope: Frame, name: str) -> Iterator[Requirement]:
     """The requirements that a condition states, over all the rows of a scope."""
     symbols = words_of(condition) if condition.data == "comparison" else []
     if symbols and "!=" not in symbols:

@@ -10,7 +10,7 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.inputs.language import atoms
 from qasmgen.inputs.language.limits import check_count, spend
 from qasmgen.inputs.language.polynomials import Polynomials
-from qasmgen.inputs.language.rationals import Rationals
+from qasmgen.inputs.language.rationals import Ratios
 from qasmgen.inputs.parsing.limits import MOST_DIGITS, MOST_TERMS
 from qasmgen.model.builder import EnergyBuilder
 from qasmgen.model.energy import Energy
@@ -51,7 +51,7 @@ class TermList:
         self._parts.append(part)
 
 
-def _add_to(builder: EnergyBuilder, factors: Ints, weights: Rationals) -> None:
+def _add_to(builder: EnergyBuilder, factors: Ints, weights: Ratios) -> None:
     shapes = 4 * np.count_nonzero(factors, axis=1) + atoms.kinds(factors.max(axis=1, initial=0))
     for shape in np.flatnonzero(np.bincount(shapes)).tolist():
         (degree, kind), chosen = divmod(shape, 4), shapes == shape
@@ -86,6 +86,6 @@ def _last_factor_as_literals(mixed: Polynomials) -> Polynomials:
         first = atoms.packed(atoms.LITERAL, atoms.bits(last), value)
         second = atoms.packed(atoms.LITERAL, atoms.details(last), value) * is_match
         factors, kept = atoms.simplified(np.column_stack([mixed.factors[:, :-1], first, second]))
-        weights = mixed.weights * Rationals(signs)
+        weights = mixed.weights * Ratios(signs)
         halves.append(replace(mixed, factors=factors, weights=weights).terms(kept))
     return Polynomials.added(halves)

@@ -11,7 +11,7 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.inputs.language.limits import MOST_ROWS, check_count, check_nesting, spend
 from qasmgen.inputs.language.polynomials import Polynomials
 from qasmgen.inputs.language.ragged import spread, starts_of
-from qasmgen.inputs.language.rationals import Rationals
+from qasmgen.inputs.language.rationals import Ratios
 from qasmgen.inputs.language.variables import Variables
 
 NO_ROWS = np.zeros(0, dtype=np.int64)
@@ -60,7 +60,7 @@ class Lists:
             rows = rows[inner]
         return Lists.cut(items, np.bincount(rows, minlength=len(self)))
 
-    def at(self, index: Rationals) -> "Value":
+    def at(self, index: Ratios) -> "Value":
         places = index.wholes("the index")
         is_inside = (places >= 0) & (places < self.lengths)
         if not is_inside.all():
@@ -70,21 +70,21 @@ class Lists:
         return self.items.take(self.starts + places.astype(np.int64))
 
 
-Value: TypeAlias = Rationals | Variables | Polynomials | Lists
+Value: TypeAlias = Ratios | Variables | Polynomials | Lists
 
 
 def as_lists(value: Value) -> Lists:
     if isinstance(value, Lists):
         return value
     _refuse(value, "a list", "use range(n), [a, b, c] or an array of variables")
-    return Lists(NO_ROWS, NO_ROWS, Rationals(NO_ROWS))
+    return Lists(NO_ROWS, NO_ROWS, Ratios(NO_ROWS))
 
 
-def as_numbers(value: Value) -> Rationals:
-    if isinstance(value, Rationals):
+def as_numbers(value: Value) -> Ratios:
+    if isinstance(value, Ratios):
         return value
     _refuse(value, "a number", "only numbers, parameters and loop indices are known here")
-    return Rationals(NO_ROWS)
+    return Ratios(NO_ROWS)
 
 
 def as_polynomials(value: Value) -> Polynomials:
@@ -97,10 +97,10 @@ def as_polynomials(value: Value) -> Polynomials:
     return Polynomials.constants(as_numbers(value))
 
 
-def as_conditions(value: Value) -> Rationals | Polynomials:
+def as_conditions(value: Value) -> Ratios | Polynomials:
     """Converts a value to one that is 0 or 1 in every row. Any number but 0 counts as true."""
-    if isinstance(value, Rationals):
-        return Rationals.of_truths(value.truths)
+    if isinstance(value, Ratios):
+        return Ratios.of_truths(value.truths)
     polynomials = as_polynomials(value)
     if len(value) and not polynomials.is_condition:
         raise QasmgenError(
@@ -112,14 +112,14 @@ def as_conditions(value: Value) -> Rationals | Polynomials:
 
 def joined(parts: Sequence[Value]) -> Value:
     """Concatenates columns: the rows of each part, one part after another."""
-    parts = [part for part in parts if len(part)] or [Rationals(NO_ROWS)]
+    parts = [part for part in parts if len(part)] or [Ratios(NO_ROWS)]
     if len(parts) == 1:
         return parts[0]
     size = sum(map(len, parts))
     check_count(size, MOST_ROWS, "items")
     spend(size)
-    if len(numbers := [part for part in parts if isinstance(part, Rationals)]) == len(parts):
-        return Rationals.joined(numbers)
+    if len(numbers := [part for part in parts if isinstance(part, Ratios)]) == len(parts):
+        return Ratios.joined(numbers)
     if len(variables := [part for part in parts if isinstance(part, Variables)]) == len(parts):
         return replace(variables[0], firsts=np.concatenate([part.firsts for part in variables]))
     if len(lists := [part for part in parts if isinstance(part, Lists)]) == len(parts):

@@ -11,7 +11,7 @@ from qasmgen.inputs.language import atoms
 from qasmgen.inputs.language.limits import allocate, check_count, spend
 from qasmgen.inputs.language.polynomials import Polynomials
 from qasmgen.inputs.language.ragged import spread
-from qasmgen.inputs.language.rationals import Rationals
+from qasmgen.inputs.language.rationals import Ratios
 from qasmgen.inputs.parsing.limits import MOST_VARIABLES
 from qasmgen.inputs.parsing.scanning import counted
 from qasmgen.model.constraints import Arrangement, FixedOnes, Permutation
@@ -139,9 +139,9 @@ class Variables:
         kinds = np.where(are_spins, atoms.SPIN, atoms.LITERAL)[owners]
         factors = atoms.packed(kinds, self.firsts[owners] + digits, (~are_spins)[owners] * 1)
         are_bits = bool((moduli == 2).all() and not are_spins.any())
-        return Polynomials(len(self), owners, factors[:, None], Rationals(1 << digits), are_bits)
+        return Polynomials(len(self), owners, factors[:, None], Ratios(1 << digits), are_bits)
 
-    def have_values(self, values: Rationals) -> Polynomials:
+    def have_values(self, values: Ratios) -> Polynomials:
         widths, moduli, are_spins = self.facts()
         numerators = values.with_room_for(2 * max(values.denominator, values.bound))
         wholes = numerators // values.denominator

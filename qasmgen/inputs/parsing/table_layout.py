@@ -19,7 +19,7 @@ from qasmgen.inputs.parsing.table_margins import (
     without_remarks,
     without_totals,
 )
-from qasmgen.inputs.parsing.tables import TextRow
+from qasmgen.inputs.parsing.tables import Row
 from qasmgen.model.space import Label
 
 SUM_TOLERANCE = 0.0201
@@ -41,7 +41,7 @@ class Square:
         return np.array([[values[cell] for cell in row] for row in self.cells], dtype=object)
 
 
-def square_in(rows: list[TextRow]) -> Square:
+def square_in(rows: list[Row]) -> Square:
     if not rows:
         raise QasmgenError("the table has no row of numbers", hint=_NOT_SQUARE)
     rows = without_totals(rows)
@@ -54,7 +54,7 @@ def square_in(rows: list[TextRow]) -> Square:
         raise refusal
 
 
-def _square_in(rows: list[TextRow]) -> Square:
+def _square_in(rows: list[Row]) -> Square:
     header, body = _header_and_body(rows)
     width = len(body[-1].cells)
     has_text_labels = not is_number(body[-1].cells[0])
@@ -93,7 +93,7 @@ def sum_defects(matrix: Any) -> tuple[float, float]:
     return by_rows, by_columns
 
 
-def _header_and_body(rows: list[TextRow]) -> tuple[TextRow | None, list[TextRow]]:
+def _header_and_body(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     """Splits off the body, which starts at the first row of numbers, and the header above it."""
     numeric = [row for row in rows if _is_mostly_numbers(row)]
     if not numeric:
@@ -109,18 +109,18 @@ def _header_and_body(rows: list[TextRow]) -> tuple[TextRow | None, list[TextRow]
     return None if is_title else header, body
 
 
-def _is_mostly_numbers(row: TextRow) -> bool:
+def _is_mostly_numbers(row: Row) -> bool:
     sample = row.cells[1:9]
     return 2 * sum(map(is_number, sample)) > len(sample)
 
 
-def _has_corner(body: list[TextRow]) -> bool:
+def _has_corner(body: list[Row]) -> bool:
     """Whether the first row lacks a number where the last has one."""
     first, last = body[0].cells, body[-1].cells
     return len(first) == len(last) - 1 or (is_number(last[0]) and not is_number(first[0]))
 
 
-def _starts_with_numeric_header(body: list[TextRow], has_text_labels: bool) -> bool:
+def _starts_with_numeric_header(body: list[Row], has_text_labels: bool) -> bool:
     size, first = len(body) - 1, body[0]
     columns = names_in(first.cells[-size:])
     if size < 2 or not _can_head(first, size) or len(set(columns)) < size:
@@ -135,7 +135,7 @@ def _starts_with_numeric_header(body: list[TextRow], has_text_labels: bool) -> b
     return _is_stochastic_within(body)
 
 
-def _is_stochastic_within(body: list[TextRow]) -> bool:
+def _is_stochastic_within(body: list[Row]) -> bool:
     """Whether a first row that equals the first column holds labels: the rest must sum to 1."""
     if any(len(row.cells) != len(body) for row in body):
         return False
@@ -148,7 +148,7 @@ def _is_stochastic_within(body: list[TextRow]) -> bool:
     return True
 
 
-def _can_head(row: TextRow, size: int) -> bool:
+def _can_head(row: Row, size: int) -> bool:
     return len(row.cells) in (size, size + 1) and all(row.cells[-size:])
 
 

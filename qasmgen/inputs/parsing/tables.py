@@ -32,7 +32,7 @@ _MARKDOWN_RULE = re.compile(rb"(?m)^[ \t]*\|?(?:[ \t]*:?-+:?[ \t]*\|)+[ \t:-]*$"
 
 
 @dataclass(frozen=True, slots=True)
-class TextRow:
+class Row:
     line: int
     cells: list[str]
     """The trimmed cells, up to the last filled one. Decimal commas have become points."""
@@ -50,7 +50,7 @@ class TextRow:
         return values
 
 
-def split_table(text: bytes, most_cells: int = MOST_TERMS, delimiter: str = "") -> list[TextRow]:
+def split_table(text: bytes, most_cells: int = MOST_TERMS, delimiter: str = "") -> list[Row]:
     """Splits a table into rows, and drops `#` comments, empty rows and empty columns."""
     data = _plain(text)
     delimiter = delimiter or _delimiter(_last_lines(data))
@@ -59,7 +59,7 @@ def split_table(text: bytes, most_cells: int = MOST_TERMS, delimiter: str = "") 
     check_limit(count_words(data.replace(delimiter.encode(), b" ")), most_cells, "cells")
     rows = _rows(data, delimiter)
     if _LABEL_HASH.encode() in data:
-        rows = [TextRow(row.line, [c.replace(_LABEL_HASH, "#") for c in row.cells]) for row in rows]
+        rows = [Row(row.line, [c.replace(_LABEL_HASH, "#") for c in row.cells]) for row in rows]
     if len(rows) > 1:
         rows = _without_empty_columns(rows)
     has_commas = any("," in "".join(row.cells) for row in rows)
@@ -117,7 +117,7 @@ def _sampled_rows(lines: list[bytes], delimiter: str) -> list[list[str]]:
     return [row.cells for line in lines for row in _rows(line, delimiter)]
 
 
-def _rows(data: bytes, delimiter: str) -> list[TextRow]:
+def _rows(data: bytes, delimiter: str) -> list[Row]:
     spaced = data.replace(b"\t", b" ") if delimiter == " " else data
     lines = (line.decode(errors="ignore").lstrip(" ") for line in io.BytesIO(spaced))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -128,7 +128,7 @@ def _rows(data: bytes, delimiter: str) -> list[TextRow]:
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not cells[0].startswith("#"):
-                rows.append(TextRow(reader.line_num, cells))
+                rows.append(Row(reader.line_num, cells))
     except csv.Error as error:
         cause = f"this is not a table ({error})"
         raise QasmgenError(cause, hint="check its quotes", line=reader.line_num) from error
@@ -149,16 +149,14 @@ def _delimiter(lines: list[bytes]) -> str:
     return max(_DELIMITERS, key=score)
 
 
-def _without_empty_columns(rows: list[TextRow]) -> list[TextRow]:
+def _without_empty_columns(rows: list[Row]) -> list[Row]:
     if all(all(row.cells) for row in rows):
         return rows
     filled = {place for row in rows for place, cell in enumerate(row.cells) if cell}
-    return [
-        TextRow(row.line, [c for at, c in enumerate(row.cells) if at in filled]) for row in rows
-    ]
+    return [Row(row.line, [c for at, c in enumerate(row.cells) if at in filled]) for row in rows]
 
 
-def _with_decimal_points(rows: list[TextRow], delimiter: str) -> list[TextRow]:
+def _with_decimal_points(rows: list[Row], delimiter: str) -> list[Row]:
     commas = [(row, cell) for row in rows for cell in row.cells if _COMMA_DECIMAL.fullmatch(cell)]
     if not commas and delimiter != ";":
         return rows
@@ -173,7 +171,7 @@ def _with_decimal_points(rows: list[TextRow], delimiter: str) -> list[TextRow]:
         cause = f"{quoted(cell)} could be a decimal, or have a thousands separator"
         raise row.error(cause, "remove the separators, or add a 0 to one decimal")
     return [
-        TextRow(
+        Row(
             row.line, [c.replace(",", ".") if _COMMA_DECIMAL.fullmatch(c) else c for c in row.cells]
         )
         for row in rows

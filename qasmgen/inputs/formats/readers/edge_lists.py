@@ -12,7 +12,7 @@ from qasmgen.inputs.parsing.labels import warn_of_lookalikes
 from qasmgen.inputs.parsing.limits import MOST_VARIABLES, check_limit
 from qasmgen.inputs.parsing.scanning import Lines, quoted
 from qasmgen.inputs.parsing.source import Source
-from qasmgen.inputs.parsing.tables import TextRow, split_table
+from qasmgen.inputs.parsing.tables import Row, split_table
 from qasmgen.model.space import Label
 from qasmgen.model.weights import Weights
 
@@ -75,16 +75,14 @@ def _delimiter(line: str) -> str:
     return next((mark for mark in ";\t," if mark in bare), "")
 
 
-def _spaced_rows(lines: Lines) -> list[TextRow]:
+def _spaced_rows(lines: Lines) -> list[Row]:
     """Splits lines at spaces, but keeps a tuple, a quoted label or a dict as one cell."""
     numbered = enumerate(lines.all_words.data.decode().split("\n"), 1)
-    rows = (
-        TextRow(line, [word.strip('"') for word in _WORD.findall(text)]) for line, text in numbered
-    )
+    rows = (Row(line, [word.strip('"') for word in _WORD.findall(text)]) for line, text in numbered)
     return [row for row in rows if row.cells]
 
 
-def _without_comments(rows: list[TextRow]) -> list[TextRow]:
+def _without_comments(rows: list[Row]) -> list[Row]:
     """The word c starts a comment, unless labels are text and its line reads as an edge."""
     rows = [row for row in rows if not row.cells[0].startswith("%")]
     others = [row for row in rows if row.cells[0][:1] not in ("c", "C")]
@@ -99,7 +97,7 @@ def _without_comments(rows: list[TextRow]) -> list[TextRow]:
     ]
 
 
-def _without_header(rows: list[TextRow]) -> list[TextRow]:
+def _without_header(rows: list[Row]) -> list[Row]:
     """Drops a title and a header, and puts named columns in the order source, target, weight."""
     for place, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         names = [re.sub(r"[\W_]", "", cell.lower()) for cell in row.cells]
@@ -110,7 +108,7 @@ def _without_header(rows: list[TextRow]) -> list[TextRow]:
                 raise row.error("no column is headed 'weight'", "rename one, or keep just two")
             wanted = [names.index(name) for name in (*ends, "weight") if name in names]
             return [
-                TextRow(each.line, [each.cells[at] for at in wanted if at < len(each.cells)])
+                Row(each.line, [each.cells[at] for at in wanted if at < len(each.cells)])
                 for each in rows[place + 1 :]
             ]
     if len(rows) > 1 and len(rows[0].cells) == 3 and all(map(str.isalpha, rows[0].cells)):
@@ -119,7 +117,7 @@ def _without_header(rows: list[TextRow]) -> list[TextRow]:
     return rows
 
 
-def _labels(rows: list[TextRow], *, may_be_negative: bool) -> list[Label]:
+def _labels(rows: list[Row], *, may_be_negative: bool) -> list[Label]:
     """Lists both ends of each edge, as text unless all are integers with no leading 0."""
     rows_by_text = {cell: row for row in reversed(rows) for cell in row.cells[:2]}
     numbers: dict[str, Label] = {}
@@ -140,7 +138,7 @@ def _labels(rows: list[TextRow], *, may_be_negative: bool) -> list[Label]:
     return list(texts)
 
 
-def _weight(row: TextRow) -> Fraction:
+def _weight(row: Row) -> Fraction:
     text = row.cells[2] if len(row.cells) > 2 else "1"
     if text.startswith("{") and text.endswith("}"):
         found = _WEIGHT.search(text)

@@ -13,7 +13,7 @@ from qasmgen.inputs.parsing.cells import is_number
 from qasmgen.inputs.parsing.labels import as_labels, warn_of_lookalikes
 from qasmgen.inputs.parsing.limits import MOST_MATRIX_STATES, check_limit
 from qasmgen.inputs.parsing.table_layout import names_in
-from qasmgen.inputs.parsing.tables import TextRow
+from qasmgen.inputs.parsing.tables import Row
 from qasmgen.model.space import Label
 
 _ENDS = (("from", "to"), ("source", "target"), ("state", "next"), ("state", "nextstate"))
@@ -32,7 +32,7 @@ def long_columns(headings: Sequence[object]) -> list[int] | None:
     return None
 
 
-def long_rows(rows: list[TextRow]) -> _Labelled | None:
+def long_rows(rows: list[Row]) -> _Labelled | None:
     """The matrix and its labels, if the rows have such a header or each start with two names."""
     headers = ((place, long_columns(row.cells)) for place, row in enumerate(rows[:10], 1))
     start, columns = next(((place, found) for place, found in headers if found), (0, None))
