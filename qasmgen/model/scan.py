@@ -40,11 +40,13 @@ def scanned(chain: EnergyChain, *, systematic: bool) -> EnergyChain:
 
 def obstacle(chain: EnergyChain) -> QasmgenError | None:
     """Why the chain has no heat-bath form, if it has none."""
-    named, instead = chain.origin.named, "use --method coin without --scan systematic"
+    named = chain.origin.named
+    without_scan = ", and leave --scan out" * ("scan" in named)
+    instead = f"use --method coin{without_scan}"
     if chain.space.constraints or chain.space.requirements:
         return QasmgenError(
-            "a heat-bath chain redraws one variable at a time, which the constraint on the states "
-            "does not allow",
+            "qasmgen's heat-bath chains redraw one variable at a time, and take no constraint on "
+            "the states",
             hint=instead,
         )
     if "accept" in named and not isinstance(chain.acceptance, Glauber):
@@ -55,7 +57,7 @@ def obstacle(chain: EnergyChain) -> QasmgenError | None:
     if "proposal" in named or not isinstance(chain.proposal, Moves | Scan):
         return QasmgenError(
             "a heat-bath chain draws from conditional laws, so it takes no proposal",
-            hint="leave --proposal out, or use --method szegedy without --scan systematic",
+            hint=f"leave --proposal out, or use --method szegedy{without_scan}",
         )
     if "moves" in named and isinstance(chain.proposal, Moves) and _weights(chain) is None:
         return QasmgenError(

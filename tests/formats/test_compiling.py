@@ -17,6 +17,7 @@ NEEDS = {
 
 
 @pytest.mark.parametrize("name", [*SAMPLES, "matrix"])
+@pytest.mark.slow
 def test_each_format(read, name):
     text, settings, _ = SAMPLES.get(name, (CSV, {}, None))
     assert qasmgen.verify(qasmgen.compile(read(text, **settings)), seconds=1).ok

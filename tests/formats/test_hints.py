@@ -38,7 +38,7 @@ COUNTS = "From,To,Count\na,a,9\na,b,1\nb,a,5\nb,b,5"
         (COUNTS, {"format": "matrix"}, "--normalize rows", {"normalize": "rows"}),
         (COUNTS, {"normalize": "columns"}, "--normalize rows", {"normalize": "rows"}),
         (FORMULA + "\nbits y", {"given": "y=1"}, "--accept metropolis", {"accept": "metropolis"}),
-        ("bits x, yy", {"given": "y=1"}, "did you mean yy", {"given": "yy=1"}),
+        ("bits x, yy\nenergy x", {"given": "y=1"}, "did you mean yy", {"given": "yy=1"}),
         ("bits x\nenergy x", {"proposal": "even"}, "uniform", {"proposal": "uniform"}),
         ("bits x\nenergy x", {"proposal": "even"}, "layden", {"proposal": "layden"}),
         ("bits x", {"proposal": [[0, 1], [0, 1]]}, "way back", {"proposal": [[0, 1], [0.1, 0.9]]}),

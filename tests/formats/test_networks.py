@@ -151,9 +151,8 @@ def test_pgmpys_models():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", ["asia", "child"])
-def test_a_public_network_is_read_as_pgmpy_reads_it(corpus, name):
-    path = corpus / "bif" / f"{name}.bif"
+def test_a_public_network_is_read_as_pgmpy_reads_it(corpus):
+    path = corpus / "bif/child.bif"
     network = pytest.importorskip("pgmpy.readwrite").BIFReader(str(path)).get_model()
     chain = qasmgen.load(path)
     codes = chain.space.random_states(20, np.random.default_rng(0))

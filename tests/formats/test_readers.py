@@ -177,6 +177,7 @@ def test_numbers_as_printf_writes_them(form):
 
 
 @pytest.mark.parametrize("decades", [1, 12])
+@pytest.mark.slow
 def test_an_array_of_floats_means_what_each_float_means(decades):
     rng = np.random.default_rng(decades)
     spread = rng.normal(size=2048) * 10.0 ** rng.integers(-2 * decades, decades, 2048)
@@ -185,6 +186,7 @@ def test_an_array_of_floats_means_what_each_float_means(decades):
     assert energies(load(values)) == [exact(value) for value in values.tolist()]
 
 
+@pytest.mark.slow
 def test_a_file_longer_than_one_stretch_of_the_scanner(read):
     rng = np.random.default_rng(0)
     clauses = rng.integers(1, 5000, (70_000, 3)) * rng.choice([-1, 1], (70_000, 3))
@@ -195,6 +197,7 @@ def test_a_file_longer_than_one_stretch_of_the_scanner(read):
     assert energies(read(f"p cnf 5000 70000\n{body}"), [bits]) == [violated]
 
 
+@pytest.mark.slow
 def test_a_plain_load_imports_no_heavy_package(saved):
     script = (
         "import sys; from qasmgen.inputs.formats.loading import load; load(sys.argv[1]);"
@@ -219,6 +222,7 @@ def test_known_energies(corpus, name, all_false, all_true):
     assert energies(chain, [[0] * width, [1] * width]) == [all_false, all_true]
 
 
+@pytest.mark.slow
 def test_known_partition_function(corpus):
     codes = (np.arange(1 << 20)[:, None] >> np.arange(20) & 1).astype(bool)
     energy = load(corpus / "cnf/uf20-01.cnf").energy

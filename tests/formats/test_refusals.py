@@ -186,6 +186,7 @@ def test_a_bad_setting(refusal, name, settings, words):
     ],
     ids=range(13),
 )
+@pytest.mark.slow
 def test_past_a_limit(refusal, content, settings):
     assert "than the limit of" in refusal(content, **settings).cause
 

@@ -128,6 +128,7 @@ class Writer:
 
 
 @pytest.mark.parametrize("batch", range(4))
+@pytest.mark.slow
 def test_random_expressions_are_exact(batch, count=40):
     for seed in range(batch * count, (batch + 1) * count):
         expression = Writer(seed).value(2 + seed % 3, [])

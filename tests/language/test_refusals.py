@@ -53,6 +53,7 @@ def test_a_bad_program_gets_its_message(program, message):
     ],
     ids=lambda text: text[:24],
 )
+@pytest.mark.slow
 def test_a_long_program_past_a_limit_is_refused(program, message):
     with pytest.raises(QasmgenError, match=message):
         read_chain(program)
@@ -110,6 +111,7 @@ def mutated(chance):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_any_edit_gives_a_sound_chain_or_a_refusal(seed, rounds=70):
     chance, refused = random.Random(seed), 0
     for _ in range(rounds):

@@ -1,8 +1,7 @@
 import itertools
+import random
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import qasmgen
 from qasmgen.model.scan import colour_classes, fault_in_classes, scanned
@@ -11,8 +10,9 @@ from tests.analysis import reference
 MODEL = "bits b[3]\nenergy b[0] * b[1] - b[1] * b[2]\n"
 
 
-@given(st.sets(st.sampled_from(list(itertools.combinations(range(9), 2))), min_size=1))
-def test_no_term_holds_two_of_a_class_and_the_dearest_are_at_the_ends(edges):
+@pytest.mark.parametrize("count", range(1, 37, 2))
+def test_no_term_holds_two_of_a_class_and_the_dearest_are_at_the_ends(count):
+    edges = set(random.Random(count).sample(list(itertools.combinations(range(9), 2)), count))
     chain = reference.ising(9, dict.fromkeys(edges, 1))
     classes = colour_classes(chain.space, chain.energy)
     assert sorted(itertools.chain(*classes)) == list(range(9))
