@@ -122,6 +122,13 @@ def test_ranges_come_from_the_spread_of_each_table():
     assert all_steps(energy, moves, 10).max() <= bound.largest * bound.stride < 1000
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_table_in_a_file_is_sized_by_its_spread(sign):
+    text = f"ints c[2] mod 3\nenergy {sign} * [1000, 1007, 1002][v] for v in c"
+    energy = qasmgen.loads(text).energy
+    assert sorted(map(energy.value, energy.level_range)) == sorted([2000 * sign, 2014 * sign])
+
+
 def test_only_readers_name_the_kinds_of_constraint():
     package = Path(qasmgen.__file__).parent
     asking = re.compile(r"isinstance\(.*\b(FixedOnes|Permutation)\b|\bFixedOnes[(.]")

@@ -30,9 +30,21 @@ def by_cases(
         return function(np.arange(size), numbers)
     polynomials = [as_polynomials(argument) for argument in arguments]
     cases = _Combinations(declarations, polynomials)
-    results = as_polynomials(function(cases.rows, [cases.values_of(p) for p in polynomials]))
-    total = (cases.indicators() * results).totals(cases.rows, size)
-    return replace(total, is_condition=results.is_condition)
+    results = function(cases.rows, [cases.values_of(p) for p in polynomials])
+    shared = _shared_part(results, cases.rows, size)
+    entries = results - shared.take(cases.rows) if isinstance(results, Ratios) else results
+    table = (cases.indicators() * as_polynomials(entries)).totals(cases.rows, size)
+    total = Polynomials.added([Polynomials.constants(shared), table])
+    return replace(total, is_condition=as_polynomials(results).is_condition)
+
+
+def _shared_part(entries: Value, rows: Ints, size: int) -> Ratios:
+    """Each table's entry nearest 0, if all have one sign. As a constant, it widens no register."""
+    if not isinstance(entries, Ratios) or not size:
+        return Ratios.constant(0, size)
+    starts = np.searchsorted(rows, np.arange(size))
+    least, most = (end.reduceat(entries.numerators, starts) for end in (np.minimum, np.maximum))
+    return Ratios(np.maximum(least, 0) + np.minimum(most, 0), entries.denominator)
 
 
 class _Combinations:
