@@ -25,6 +25,14 @@ class TooFewParents(QasmgenError):
     """The constraints tie some bit to more others than a rotation may read."""
 
 
+def too_few_parents(most: int) -> TooFewParents:
+    return TooFewParents(
+        f"a rotation would have to read more than {most} bits to avoid the states that the model "
+        "forbids",
+        hint="raise --parents if you gave it, or fix some variables with --given",
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class BitNetwork:
     """A Bayesian network over bits. It is exact if no coupling of the model was dropped."""
@@ -196,11 +204,7 @@ def _split(
     mean = mean / np.maximum(weights.sum(dropped, keepdims=True), np.finfo(float).tiny)
     never, always = ((odds == end).any(dropped, keepdims=True) for end in (-np.inf, np.inf))
     if (never * 1 + always + is_soft.any(dropped, keepdims=True)).max() > 1:
-        raise TooFewParents(
-            f"a rotation would have to read more than {len(kept)} bits to avoid the states "
-            "that the model forbids",
-            hint="raise --parents, or fix some variables with --given",
-        )
+        raise too_few_parents(len(kept))
     halves = np.stack([np.where(always, -np.inf, -mean / 2), np.where(never, -np.inf, mean / 2)])
     scope = (bit, *(other for other in others if other in kept))
     rest = middle + is_soft * (soft - mean) * (means[bit] - 0.5)

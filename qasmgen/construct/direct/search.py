@@ -7,7 +7,7 @@ from contextlib import suppress
 from qasmgen.analysis.elimination import networks
 from qasmgen.analysis.elimination.order import TooWideError
 from qasmgen.base.errors import QasmgenError
-from qasmgen.construct.direct.conditionals import BitNetwork, TooFewParents
+from qasmgen.construct.direct.conditionals import BitNetwork, TooFewParents, too_few_parents
 from qasmgen.construct.direct.fitting import Fit, Fitter
 from qasmgen.construct.direct.pruning import Pruner
 from qasmgen.construct.direct.routing import Device, local_orders
@@ -21,10 +21,10 @@ _MOST_CELLS = 1 << 23
 _PARENT_STEPS = (8, 10, 12, 14, 16, MOST_PARENTS)
 _MOST_DROPPED = 0.3
 """The share of the infidelity that dropped couplings may take, before more parents are tried."""
+_HOPELESS = 0.6
 _FITTED_PRUNING, _GOOD_FIT = 0.03, 0.1
 """For a fitted start: the infidelity that pruning may add, and the one that ends the search."""
-_USELESS_VARIANCE = 6.0
-"""A network's fidelity is about e^(−v/4), where v is the variance of ln(π / q)."""
+_LEAST_GAIN, _MANY_TABLES = 0.85, 1000
 _LARGE, _MARGIN = 200, 0.04
 """Past so many turns, this share of the budget is kept back to save a second elimination."""
 
@@ -46,7 +46,7 @@ def within(
         if not may_estimate:
             raise
         orders = [None, fitter.sweep()]
-    drafts, nearest = list[tuple[Fit, Pruner, float, BitNetwork]](), 1.0
+    drafts, nearest = list[tuple[Fit, Pruner, float, BitNetwork]](), math.inf
     for order in orders:
         with suppress(TooFewParents):
             network, dropped = _near_network(fitter, order, most, allowed, is_first=not drafts)
@@ -66,51 +66,55 @@ def within(
                 raise
             # An exact network that is not pruned needs no sum to show its fidelity.
             return Fit(*fitter.pruner(network, 0.0).turns(0.0), 0.0, is_certain=True)
-    if nearest == 1.0:
-        fitter.network(orders[0], _limits(fitter, most)[-1])
+    if nearest > 1:
+        raise too_few_parents(_limits(fitter, most)[-1])
     raise TooFar(
-        f"with at most {_limits(fitter, most)[-1]} parents for each rotation, a direct start is "
-        f"about {math.sqrt(nearest):.2g} from the Gibbs state, and {distance:.2g} is allowed",
-        hint="use --start fitted, or raise --error" + " or --parents" * (most is not None),
+        f"the nearest direct start that was found is about {math.sqrt(nearest):.2g} from |π⟩, "
+        f"and this program allows {distance:.2g}",
+        hint="use --start fitted, which the walk corrects, or raise --error"
+        + " or --parents" * (most is not None),
     )
 
 
-def nearest(fitter: Fitter, most: int | None, dearest: float) -> Fit | float:
+def nearest(fitter: Fitter, most: int | None, dearest: float, fidelity: float) -> Fit | float:
     """A fit for the walk to finish. More parents are tried until it is good, or past `dearest`.
 
-    If no network is of any use, the result is the least variance of ln(π / q) that was seen.
+    A network's fidelity is about e^(−v / 4), where v is the variance of ln(π / q). If none comes
+    near `fidelity`, the result is the least v that was seen.
     """
-    fits, least = list[Fit](), math.inf
-    limits = _limits(fitter, most, (2, 4, 6, *_PARENT_STEPS[:3]))
+    fits, least, useful = list[Fit](), math.inf, -5 * math.log(fidelity)
+    limits, orders = _limits(fitter, most, (2, 4, 6, *_PARENT_STEPS[:3])), [None, fitter.sweep()]
     for place, limit in enumerate(limits, 1):
+        if fits and 2 * fits[-1].price > dearest:
+            break
         try:
-            found = [fitter.network(order, limit) for order in (None, fitter.sweep())]
+            found = [fitter.network(order, limit) for order in orders]
         except TooFewParents:
             if place == len(limits):
                 raise
             continue
         variances = [float(fitter.log_ratios(each).var()) for each in found]
-        network, before, least = found[variances.index(min(variances))], least, min(variances)
-        if least > _USELESS_VARIANCE:
-            # The gain from this step foretells that of the steps that are left.
-            gain = min(least / before, 1) if before < math.inf else 0.25
-            if least * gain ** (len(limits) - place) > _USELESS_VARIANCE:
+        best, gain = variances.index(min(variances)), min(variances) / max(least, 1e-30)
+        network, least = found[best], min(least, *variances)
+        if len(fitter.target) > _MANY_TABLES:
+            orders = [orders[best]]
+        if least <= useful:
+            turns, price = fitter.pruner(network, _FITTED_PRUNING).turns(_FITTED_PRUNING)
+            if fits and price > dearest:
                 break
-            continue
-        if fits and 2 * fits[-1].price > dearest:
-            break
-        turns, price = fitter.pruner(network, _FITTED_PRUNING).turns(_FITTED_PRUNING)
-        if fits and price > dearest:
-            break
-        fits.append(Fit(turns, price, fitter.estimated_infidelity(turns), False))
-        if network.is_exact or fits[-1].infidelity < _GOOD_FIT:
+            fits.append(Fit(turns, price, fitter.estimated_infidelity(turns), False))
+            if network.is_exact or fits[-1].infidelity < _GOOD_FIT:
+                break
+        # On a large model, the gain from this step foretells that of the steps that are left.
+        is_hopeless = least * gain ** (len(limits) - place) > useful and place < len(limits)
+        if fitter.model.width > 2 * limits[-1] and (is_hopeless or gain > _LEAST_GAIN):
             break
     if not fits:
         return least
-    best = min(fits, key=lambda fit: fit.infidelity)
+    fit = min(fits, key=lambda each: each.infidelity)
     with suppress(TooWideError):
-        return Fit(best.turns, best.price, fitter.exact_infidelity(best.turns), is_certain=True)
-    return best
+        return Fit(fit.turns, fit.price, fitter.exact_infidelity(fit.turns), is_certain=True)
+    return fit
 
 
 def _limits(fitter: Fitter, most: int | None, steps: tuple[int, ...] = _PARENT_STEPS) -> list[int]:
@@ -126,7 +130,7 @@ def _near_network(
     """The network with the fewest parents that leaves most of the error for pruning."""
     found = list(_growing(fitter, order, _limits(fitter, most)[: None if is_first else 3], allowed))
     if not found:
-        raise TooFewParents("the constraints need more parents")
+        raise too_few_parents(most or 0)
     return min(found, key=lambda each: each[1])
 
 
@@ -141,9 +145,9 @@ def _growing(
             yield network, dropped
             # On a large model the gain from each step foretells the next.
             hope = dropped * min(dropped / before, 1) ** (2 * (len(limits) - 1 - place))
-            if dropped <= _MOST_DROPPED * allowed or (
-                place and hope > allowed > 0 and fitter.model.width > 2 * limits[-1]
-            ):
+            is_hopeless = (place and hope > allowed > 0) or dropped > _HOPELESS
+            is_large = fitter.model.width > 2 * limits[-1]
+            if dropped <= _MOST_DROPPED * allowed or (is_large and is_hopeless):
                 return
             before = dropped
 

@@ -104,17 +104,18 @@ def _fitted(target: _Distribution, options: Options) -> tuple[PrepareDirect, boo
     chain, beta, largest = target.chain, target.chain.beta, _LARGEST_TABLES[0]
     for attempt in range(_MOST_TEMPERATURES):
         fitter, factor = fitter_for(chain, beta, options, largest), _WARMER
+        least = _LEAST_WARM_FIDELITY if attempt else _LEAST_FIDELITY
         with progress.task("Fitting a start"):
-            fit = search.nearest(fitter, options.parents, filter_price(chain, options))
+            fit = search.nearest(fitter, options.parents, filter_price(chain, options), least)
         if isinstance(fit, Fit):
-            least = _LEAST_WARM_FIDELITY if attempt else _LEAST_FIDELITY
             if not fit.is_certain and 1 - fit.infidelity >= least:
                 fit = _second_opinion(chain, fitter, fit, options)
             if 1 - fit.infidelity >= least:
                 return _step(fitter, fit, largest, clears=True), fit.is_certain
         else:
-            # The variance of ln(π / q) grows about as β³, and a good fit has less than 1.
-            factor = min(factor, max(fit ** (-1 / 3), 0.01))
+            # A good fit has a variance of 0.6. It grows as β⁴ or faster on a sparse model, and as
+            # β² on a dense one, for which the first try therefore falls short.
+            factor = min(factor, max((0.6 / fit) ** (0.5 if attempt else 0.25), 0.01))
         beta = float(f"{beta * factor:.3g}") * (attempt < _MOST_TEMPERATURES - 2)
     raise QasmgenError(
         "qasmgen found no fitted state near this model at any temperature",
