@@ -13,7 +13,8 @@ from qasmgen.ir import gates
 from qasmgen.ir.counts import gate_counts
 from qasmgen.ir.nodes import Circuit
 from qasmgen.ir.scratch import Scratch
-from qasmgen.model.space import FixedOnes, Permutation, Space
+from qasmgen.model.constraints import FixedOnes, Permutation
+from qasmgen.model.space import Space
 from tests.dense import apply_table
 from tests.flatten import flat_tables
 from tests.programs.models import EXAMPLES, distance, labelled_matrix

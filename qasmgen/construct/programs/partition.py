@@ -19,6 +19,7 @@ from qasmgen.construct.direct.fitting import Fitter
 from qasmgen.construct.programs.direct_starts import fitter_for, least_log_partition
 from qasmgen.construct.programs.mean import (
     BIAS_SHARE,
+    ROUNDING_SHARE,
     by_series,
     known_already,
     outcome,
@@ -77,7 +78,10 @@ def plan(chain: Chain, options: Options) -> Plan:
         raise _needs_estimate(too_wide)
     else:
         found = _fitted(chain, options, exact)
-    drift, assumed = math.sqrt(1 - confidence) / 1000, ["weights"] * (not found.is_certain)
+    drift, assumed = (
+        ROUNDING_SHARE * math.sqrt(1 - confidence),
+        ["weights"] * (not found.is_certain),
+    )
     step = with_window(found.step, found.angle, confidence, drift)
     parents = max(len(turn.parents) for turn in found.start.turns)
     return Plan(

@@ -22,6 +22,8 @@ from qasmgen.model.formula import Formula
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """Building, pricing and the manifest all read `steps`."""
+
     model: Chain | Formula
     options: Options
     steps: tuple[ir.Step, ...]
@@ -30,8 +32,9 @@ class Plan:
     notes: tuple[str, ...] = ()
     """Lines for the summary."""
     rounding_room: float = 1.0
-    """How far the rounding of all the blocks together may move the state."""
+    """How far all rounding together may move the final state before the promise breaks."""
     too_long: QasmgenError | None = None
+    """The refusal to write the program, if it has too many temperatures or rounds."""
     observable: Energy | None = None
 
     def fields(self) -> dict[str, Any]:
@@ -85,7 +88,7 @@ class Plan:
 
     @property
     def record(self) -> dict[str, Any]:
-        """The manifest's `algorithm`, but for the places of the parts and the list of steps."""
+        """The manifest's `algorithm`, without the places of the parts and the list of steps."""
         halves = sum(run.steps for run in self.runs)
         counted = {"half_steps": halves} if isinstance(self.kind, HalfSteps) else {}
         if "start" in self.claims:
@@ -99,6 +102,7 @@ class Plan:
         return self.kind.ancillas(block) if is_filtered else block.ancillas
 
     def bit_registers(self, wires: Wires) -> dict[str, int]:
+        """The sizes of `out` and `fail`. An empty register is left out."""
         read = ir.read_width(self.steps, len(wires.sys))
         fail = sum(isinstance(step, ir.Postselect) for step in self.steps) + sum(
             run.times * self.kind.fail_bits(Filter.of(run.filter), wires, conjugates=run.is_phase)
@@ -107,9 +111,14 @@ class Plan:
         )
         return {name: size for name, size in (("out", read), ("fail", fail)) if size}
 
+    def rounding_drift(self, blocks: Sequence[Block]) -> float:
+        """How far the rounding in these blocks may move the final state, in norm."""
+        return self._slope / blocks[-1].scale * max(block.error for block in blocks)
+
     def build(self, blocks: Sequence[Block], wires: Wires) -> Node:
         """The whole circuit, from one block for each of `betas`."""
-        self._check_rounding(blocks)
+        slope, error = self._slope / blocks[-1].scale, max(block.error for block in blocks)
+        limits.check_rounding(slope, error, self.rounding_room, self.options)
         site = self._site(blocks, wires)
         return seq(*(circuit_of(step, site) for step in self.steps))
 
@@ -134,11 +143,13 @@ class Plan:
             self.model, self.observable, self.steps, self.kind, blocks, wires, skips_filters
         )
 
-    def _check_rounding(self, blocks: Sequence[Block]) -> None:
-        """A phase on |π⟩ has P², and a factor e^(iφ) − 1 of modulus up to 2."""
-        slope = sum(
+    @cached_property
+    def _slope(self) -> float:
+        """How much the filters magnify an error in their block.
+
+        A phase on |π⟩ has P², and a factor e^(iφ) − 1 of modulus up to 2.
+        """
+        return sum(
             run.times * Filter.of(run.filter).polynomial.slope * (4 if run.is_phase else 1)
             for run in self.runs
         )
-        error = max(block.error for block in blocks)
-        limits.check_rounding(slope / blocks[-1].scale, error, self.rounding_room, self.options)

@@ -43,7 +43,9 @@ def plan(chain: Chain, options: Options) -> Plan:
         check = check_reach if is_direct else coolable
         sought = low_energy(chain, options, lambda: check(chain, options))
     # A direct start is amplified as it is, so it must be right on the rare states too.
-    start = start_for(chain, options, allowance * (math.sqrt(sought.chance) if is_direct else 1))
+    start = start_for(
+        chain, options, allowance * (0.85 * math.sqrt(sought.chance) if is_direct else 1)
+    )
     wanted = _LEAST_AMPLITUDE / max(start.amplitude, math.sqrt(0.5)) + 2 * allowance
     search = Amplification.plan(sought.chance, wanted, is_exact=options.overlap is None)
     source: ir.GibbsState | ir.StartState = ir.StartState()
@@ -78,6 +80,6 @@ def plan(chain: Chain, options: Options) -> Plan:
             *forbidden_text(chain, options),
             *assumptions(assumed, options),
         ),
-        start.rounding_room,
+        allowance / 5 if is_direct else start.rounding_room,
         start.too_long or too_long,
     )

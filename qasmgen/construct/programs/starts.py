@@ -1,4 +1,4 @@
-"""How a program comes by |π⟩: directly, by correcting a fitted state, or by annealing."""
+"""How a program prepares |π⟩: directly, by correcting a fitted state, or by annealing."""
 
 import math
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ from qasmgen.model.chain import Chain, EnergyChain, MatrixChain
 
 @dataclass(frozen=True, eq=False)
 class Start:
+    """The steps that take all zeros to |π⟩, and what they promise. Fields are as in `Plan`."""
+
     steps: tuple[Step, ...]
     summary: str
     claims: dict[str, Any]
@@ -49,11 +51,12 @@ def start_for(chain: Chain, options: Options, error: float, *, is_coherent: bool
 
 
 def _direct(chain: Chain, options: Options, error: float, *, clears: bool) -> Start:
-    room = min(options.precision, error / 2) * (options.basis == "clifford+t") + 1e-3 * error
-    # A distance √(1 − F) is the sine of an angle, whose chord is the distance in norm.
-    sine = math.sin(2 * math.asin((error - room) / 2)) if clears else error - room
+    spare = min(options.precision, error / 2) * (options.basis == "clifford+t") + 1e-3 * error
+    # √(1 − F) is the sine of the angle to |π⟩, whose chord is the distance in norm.
+    sine = math.sin(2 * math.asin((error - spare) / 2)) if clears else error - spare
     step, is_certain = direct_starts.within(chain, options, min(sine, 0.9), clears=clears)
     distance = math.sqrt(step.infidelity)
+    distance = 2 * math.sin(math.asin(distance) / 2) if clears else distance
     how_near = f"within {distance:.3g} of |π⟩" if step.infidelity else "exact"
     parents = max(len(turn.parents) for turn in step.turns)
     manner = "exactly" if is_certain else "as closely, by drawing from the same tables"
@@ -62,7 +65,7 @@ def _direct(chain: Chain, options: Options, error: float, *, clears: bool) -> St
         f"start: direct, {how_near}; {parents_text(parents)}",
         {"start": "direct", "fidelity": 1 - step.infidelity},
         [] if is_certain else ["fidelity"],
-        room,
+        max(error - distance, spare),
         notes=(f"no walk is needed, and a laptop can sample this model {manner}",),
     )
 
