@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import qasmgen
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.reader import read_qasm
+from tests.dense import apply_table
 from tests.programs.models import SMALL, Model, columns
 
 PAIR = Model(2, ((1, (0,)), (-2, (0, 1))), 0.7)
@@ -64,4 +67,22 @@ def test_an_explicit_matrix_is_reflected_about_its_stationary_state():
     amplitudes = np.sqrt(flows.sum(axis=0) / flows.sum())
     wanted = 2 * np.outer(amplitudes, amplitudes) - np.eye(3)
     assert np.linalg.norm(columns(program)[0, 0, 0, :3, :3] - wanted, 2) <= 1e-3
+    assert qasmgen.verify(program).ok
+
+
+@pytest.mark.parametrize("settings", [{"accept": "metropolis"}, {"scan": "systematic"}])
+def test_a_controlled_reflection_does_nothing_where_its_control_is_zero(settings):
+    chain = qasmgen.loads(PAIR.text, **settings)
+    plain, program = (
+        qasmgen.compile(chain, emit="reflect", error=1e-3, controlled=is_on, basis="cx")
+        for is_on in (False, True)
+    )
+    width, amplitudes = sum(program.qubits.values()), np.sqrt(PAIR.gibbs())
+    on = (1 << width - program.qubits["clock"]) + np.arange(4)
+    inputs = np.eye(1 << width)[:, [*range(4), *on]]
+    images = apply_table(flat_table(read_qasm(program.qasm)), inputs)
+    wanted = 2 * np.outer(amplitudes, amplitudes) - np.eye(4)
+    assert np.abs(images[:, :4] - inputs[:, :4]).max() < 1e-9
+    assert np.linalg.norm(images[on, 4:] - wanted, 2) <= 1e-3
+    assert program.gates["cx"] <= plain.gates["cx"] + 20
     assert qasmgen.verify(program).ok

@@ -92,7 +92,9 @@ class Fitter:
         """1 − F from draws of q, plus two standard errors. Without ln Z, a large one errs low."""
         logs = networks.log_chances(tables := amplitudes(turns))
         codes = self._draws(logs)
-        negatives = total_at([(scope, 1.0 * (table < 0)) for scope, table in tables], codes)
+        negatives = total_at(
+            [(scope, np.where(table < 0, 1.0, 0.0)) for scope, table in tables], codes
+        )
         excess = total_at(self.target, codes) - total_at(logs, codes)
         roots = np.exp((excess - excess.max()) / 2) * (-1) ** negatives
         overlap = _least_overlap(roots)

@@ -144,7 +144,10 @@ def series_mean(step: EstimateMean, total: Sum | DrawnSum) -> float:
 
 def _signals(tables: list[ScopedTable], total: Sum | None, error: float) -> Iterator[_Signal]:
     """The observable as one table, as a series, or both. `total` is `None` for a wide model."""
-    read, moments = {bit for scope, _ in tables for bit in scope}, total and total.moments()
+    read, moments = (
+        {bit for scope, _ in tables for bit in scope},
+        total.moments() if total else None,
+    )
     if len(read) <= observation.WIDEST_TABLE:
         lowest, highest = observation.bounds([observation.as_one_table(tables)])
         middle, half = (lowest + highest) / 2, max((highest - lowest) / 2, error / 4)
