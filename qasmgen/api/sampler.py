@@ -87,16 +87,16 @@ class Sampler(_Base):  # type: ignore[misc]
         return backend() if callable(backend) else backend
 
     def _compile(self, chain: Any, options: dict[str, Any]) -> Program:
-        defaults: dict[str, Any] = {"emit": "sample", "basis": "cx"}
-        if self._sampler is None and options.keys().isdisjoint(("start", "method", "schedule")):
-            # The simulator runs a direct start at any width, and a walk only on a small model.
-            with suppress(QasmgenError):
-                return compile(chain, **defaults | options, start="direct")
+        """Prefers a direct start, which runs at any width and can be fitted to a device."""
+        options = {"emit": "sample", "basis": "cx"} | options
+        direct: dict[str, Any] = {"start": "direct"}
         if getattr(self._backend, "coupling_map", None):
-            defaults["couplings"] = self._backend
+            direct["couplings"] = self._backend
         elif self._sampler is not None and self._backend is None:
-            defaults["measure"] = "last"  # StatevectorSampler cannot measure midway
-        return compile(chain, **defaults | options)
+            options.setdefault("measure", "last")  # StatevectorSampler cannot measure midway
+        with suppress(QasmgenError):
+            return compile(chain, **direct | options)
+        return compile(chain, **options)
 
     def _run(self, program: Program, shots: int, seed: int) -> Any:
         if self._sampler is None:

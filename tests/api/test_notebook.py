@@ -4,10 +4,12 @@ from pathlib import Path
 
 import nbclient
 import nbformat
+import pytest
 
 ROOT = Path(__file__).parents[2]
 
 
+@pytest.mark.slow
 def test_the_notebook_is_stored_bare_and_shows_tables_and_pictures(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
@@ -17,7 +19,7 @@ def test_the_notebook_is_stored_bare_and_shows_tables_and_pictures(tmp_path, mon
     assert not any(cell.outputs or cell.execution_count for cell in cells)
     nbclient.NotebookClient(notebook, timeout=None, startup_timeout=10**4).execute(cwd=tmp_path)
     shown = {cell.source.splitlines()[-1]: cell.outputs[-1].data for cell in cells}
-    for name in ("facts", "table", "program", "report", "samples", "cost"):
+    for name in ("facts", "table", "program", "report", "samples", "direct", "decoded", "cost"):
         assert "<table>" in shown[name]["text/html"]
-    for name in ("facts", "table", "samples", "cost"):
+    for name in ("facts", "table", "samples", "estimates", "cost"):
         assert "image/png" in shown[f"{name}.plot()"]

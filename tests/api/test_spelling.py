@@ -75,7 +75,7 @@ def test_a_warning_is_respelled_too():
 
 
 def test_every_symbol_in_a_message_has_a_stand_in():
-    printed = (text for path, text in messages() if path.parts[0] not in ("plots", "parsing"))
+    printed = (text for path, text in messages() if {"plots", "parsing"}.isdisjoint(path.parts))
     symbols = {symbol for text in printed for symbol in text if symbol.isprintable()}
     assert {symbol for symbol in symbols if not symbol.isascii()} - STAND_INS.keys() == set()
 

@@ -130,6 +130,7 @@ def test_the_ir_can_be_printed_after_each_pass(call, name):
         ("verify small.cnf", "small.cnf.json: cannot read"),
         ("verify out/small.qasm --seconds 0", "--seconds"),
         ("run out/small.qasm", "measures nothing"),
+        ("decode out/small.qasm small.cnf", "measures nothing"),
         ("analyze small.cnf --state 12", "holds '2'"),
         ("compare small.cnf --plot a.txt", ".png"),
     ],
@@ -171,6 +172,7 @@ def test_a_file_name_stays_text(call):
     assert statements("odd.qasm") == statements("out/small.qasm")
 
 
+@pytest.mark.slow
 def test_analyze(call):
     facts = json.loads(call("analyze small.cnf --json").out)
     assert (facts["states"], facts["ground_energy"], facts["ground_states"]) == (32, 0, 3)
@@ -186,6 +188,7 @@ def test_analyze(call):
     assert json.loads(call("analyze small.cnf --state 01100 --json").out)["energy"] == 0
 
 
+@pytest.mark.slow
 def test_each_row_of_compare_is_what_compile_gives(call):
     rows = json.loads(call("compare graph.txt --json --plot a.png").out)["methods"]
     assert len({row["qubits"] for row in rows if row["method"] == "coin"}) > 1
@@ -197,14 +200,17 @@ def test_each_row_of_compare_is_what_compile_gives(call):
     assert Path("a.png").read_bytes()[1:4] == b"PNG"
 
 
+@pytest.mark.slow
 def test_compare_says_why_a_method_does_not_fit(call):
     assert "spectral takes at most 256 states" in call("compare ring.chain -D n=30").out
 
 
+@pytest.mark.slow
 def test_a_negative_fraction_is_a_value(call):
     call("compile graph.txt --emit search --below -9/2")
 
 
+@pytest.mark.slow
 def test_run(call):
     call("compile small.cnf --emit search --below 0")
     found = json.loads(call("run out/small.qasm --json --shots 50 --plot a.png").out)
@@ -214,6 +220,7 @@ def test_run(call):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_an_interrupt_leaves_the_earlier_output(call, folder, how):
     call("compile small.cnf")
     before = contents(folder)
@@ -232,20 +239,89 @@ def test_an_interrupt_leaves_the_earlier_output(call, folder, how):
     assert contents(folder) == before
 
 
-def test_a_plain_compile_imports_no_heavy_library():
-    script = (
-        "from qasmgen.cli.main import main; import sys; main(sys.argv[1:]); print(*sys.modules)"
+@pytest.mark.slow
+def test_small_jobs_import_no_heavy_library():
+    lines = (
+        "compile small.cnf",
+        "compile small.cnf --emit sample --layout nested",
+        "run out/small.qasm",
     )
-    words = [sys.executable, "-c", script, "compile", "small.cnf"]
-    loaded = set(subprocess.check_output(words, text=True).split())
+    script = f"""
+import sys
+from qasmgen.cli.main import main
+assert not any(main(line.split()) for line in {lines})
+print(*sys.modules)
+"""
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "numpy" in loaded
     assert not loaded & {"scipy", "numba", "lark", "rich", "matplotlib", "qiskit", "dimod"}
 
 
+@pytest.mark.slow
 def test_a_narrow_encoding_gets_plain_stand_ins():
     words = [*COMMAND, "analyze", "graph.txt"]
     narrow = os.environ | {"PYTHONIOENCODING": "cp1252"}
     assert b"E = -cut" in subprocess.check_output(words, env=narrow)
+
+
+def test_decode(call):
+    call("compile small.cnf --emit sample")
+    Path("counts.json").write_text('{"00110": 3, "10010": 1}')
+    line = "decode out/small.qasm counts.json"
+    assert "--order qiskit" in call(line, status=2).err
+    found = json.loads(call(f"{line} --order qiskit --json").out)
+    assert (found["shots"], found["success"], found["counts"]) == (4, 1, {"01100": 3, "01001": 1})
+    first = {"values": {"1": 0, "2": 1, "3": 1, "4": 0, "5": 0}, "energy": 0, "count": 3}
+    assert first.items() <= found["samples"][0].items()
+    assert found == qasmgen.decode("out/small.qasm", "counts.json", order="qiskit").to_dict()
+    for text, cause in (("{", "counts.json:1: this is not JSON"), ('{"0": 1, "0": 2}', "twice")):
+        Path("counts.json").write_text(text)
+        assert cause in call(line, status=2).err
+
+
+class Panic(BaseException):
+    """Like the exception of a library that is written in Rust."""
+
+
+@pytest.mark.parametrize("failure", [ZeroDivisionError, RecursionError, Panic])
+def test_an_internal_error_is_no_verdict(call, monkeypatch, failure):
+    def fail(*_arguments, **_keywords):
+        raise failure("broken")
+
+    call("compile small.cnf")
+    monkeypatch.setattr("qasmgen.judge.check.verification.verify_text", fail)
+    printed = call("verify out/small.qasm --json", status=2)
+    assert f"{failure.__name__}: broken" in json.loads(printed.out)["refusal"]["cause"]
+    assert "Traceback" not in printed.err
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [('include "stdgates.inc";', "", "includes no file"), ("3.0;", "2.0;", "declares OpenQASM 2")],
+)
+def test_a_text_that_no_importer_would_load_is_refused(call, old, new, cause):
+    call("compile small.cnf -o a.qasm")
+    Path("a.qasm").write_text(Path("a.qasm").read_text().replace(old, new, 1))
+    assert cause in call("verify a.qasm", status=2).err
+
+
+@pytest.mark.parametrize("module", ["qasmgen.cli.status", "numpy"])
+def test_an_interrupt_during_the_imports_takes_one_line(module):
+    """An extension module that is interrupted while it loads raises `ImportError`."""
+    script = f"""
+import runpy, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+class Finder:
+    def find_spec(name, *_):
+        try:
+            name == {module!r} and signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt as interrupt:
+            raise ImportError if name == "numpy" else interrupt
+sys.meta_path.insert(0, Finder)
+runpy.run_module("qasmgen")
+"""
+    done = subprocess.run([sys.executable, "-c", script, "run", "a.qasm"], capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"interrupted\n")
 
 
 def test_the_version_is_printed(capsys):

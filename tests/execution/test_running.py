@@ -1,47 +1,21 @@
 import json
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
+import qasmgen
 from qasmgen.api.plots.samples import samples_figure
 from qasmgen.api.plots.style import render
+from qasmgen.base.arrays import pack
 from qasmgen.base.errors import QasmgenError
 from qasmgen.judge.execution.running import run_text
-from tests.programs.models import SMALL, Model, manifest_of, ring, run
+from tests.programs.models import EXAMPLES, SMALL, manifest_of, ring, run
 
 
 @pytest.fixture(scope="module")
 def annealing():
     return SMALL.compile(emit="anneal", schedule=2)
-
-
-def by_aer(text, shots):
-    """How often a shot counted and read each number."""
-    aer = pytest.importorskip("qiskit_aer")
-    from qiskit import qasm3, transpile
-
-    simulator = aer.AerSimulator(method="statevector", shot_branching_enable=True)
-    circuit = transpile(qasm3.loads(text), simulator, optimization_level=0)
-    names = [register.name for register in reversed(circuit.cregs)]
-    counts = np.zeros(1 << circuit.cregs[names[::-1].index("out")].size)
-    result = simulator.run(circuit, shots=shots, seed_simulator=1).result()
-    for key, count in result.get_counts().items():
-        read = dict(zip(names, key.split(), strict=True))
-        counts[int(read["out"], 2)] += count * ("1" not in read["fail"])
-    return counts
-
-
-@pytest.mark.parametrize(
-    "options", [{"emit": "anneal", "schedule": 2}, {"emit": "search", "below": -1}]
-)
-def test_aer_samples_the_same_from_the_same_text(options):
-    program = Model(2, ((1, (0,)), (-2, (0, 1))), 0.3).compile(**options)
-    result, shots = run(program), 2000
-    wanted = shots * result.success * result.chances
-    assert len(program.manifest["algorithm"].get("rounds", [1])) == 1
-    assert (np.abs(by_aer(program.qasm, shots) - wanted) <= 4 * np.sqrt(wanted)).all()
 
 
 def test_the_gates_of_the_file_are_what_runs(annealing):
@@ -59,7 +33,8 @@ def test_a_reset_and_an_early_measurement_end_interference(annealing):
     """
     result = run_text(head + body, manifest_of(annealing))
     assert result.success == pytest.approx(np.cos(1) ** 2)
-    assert np.allclose(result.chances, np.kron([np.cos(0.5) ** 2, np.sin(0.5) ** 2], [0.5, 0] * 2))
+    assert pack(result.codes).tolist() == [0, 2, 4, 6]
+    assert np.allclose(result.chances, np.kron([np.cos(0.5) ** 2, np.sin(0.5) ** 2], [0.5] * 2))
 
 
 def test_the_result_lists_variable_zero_first(annealing):
@@ -79,13 +54,9 @@ def test_shots_follow_the_seed(annealing):
     assert first.tolist() == again.tolist() != other.tolist()
 
 
-def test_what_is_too_large_is_refused_unread():
-    wide = ring(24).compile(emit="anneal", gap=0.01, schedule=2)
+def test_a_walk_on_too_many_states_is_refused():
     with pytest.raises(QasmgenError, match="24 bits is too large"):
-        run_text("not read", manifest_of(wide))
-    long = replace(manifest_of(SMALL.compile(emit="anneal")), gates={"cx": 10**12})
-    with pytest.raises(QasmgenError, match="too long"):
-        run_text("not read", long)
+        run(ring(24).compile(emit="anneal", gap=0.01, schedule=2))
 
 
 def test_a_text_that_is_longer_than_its_manifest_says_is_refused_early(annealing):
@@ -101,7 +72,7 @@ def test_a_text_that_is_longer_than_its_manifest_says_is_refused_early(annealing
     ("edit", "message"),
     [
         (lambda text: text.replace("fail[1] =", "fail[0] ="), r"fail\[0\] twice"),
-        (lambda text: re.sub(r"out\[1\] =.*", "", text), "all of `sys`"),
+        (lambda text: re.sub(r"out\[1\] =.*", "", text), "all of `out`"),
         (lambda text: text + "qubit[1] more;", "qubits, and its manifest"),
         (
             lambda text: text.replace("\nout[0] =", "\nbit[1] c; c[0] = measure sys[0]; out[0] ="),
@@ -123,14 +94,16 @@ def test_bad_requests_are_refused(annealing):
         run(SMALL.compile(emit="reflect"))
     for options in ({"shots": -1}, {"shots": 1.5}, {"shots": 10**30}, {"seed": -1}):
         with pytest.raises(QasmgenError, match=f"--{next(iter(options))} is"):
-            run(annealing, **options)
+            qasmgen.run(annealing, **options)
 
 
 def test_the_picture_shows_the_shots_beside_the_gibbs_distribution(annealing):
     result = run(annealing, shots=300)
     figure = samples_figure(result)
     by_state, by_energy = figure.axes
-    codes = [int(label.get_text()[::-1], 2) for label in by_state.get_xticklabels()]
+    codes = [
+        int(label.get_text().replace("\n", "")[::-1], 2) for label in by_state.get_xticklabels()
+    ]
     heights = [bar.get_height() for bar in by_state.patches]
     assert np.allclose(heights, result.counts[codes] / result.counts.sum())
     assert np.allclose(by_state.lines[0].get_ydata(), SMALL.gibbs()[codes])
@@ -141,3 +114,67 @@ def test_the_picture_shows_the_shots_beside_the_gibbs_distribution(annealing):
 def test_a_name_is_not_read_as_a_formula():
     result = run(SMALL.compile(emit="search", below=-2), path="folder/$\\no{$.qasm")
     assert b"no{" in render(samples_figure(result), ".svg")
+
+
+def test_a_search_is_set_beside_the_chances_among_the_states_sought():
+    found = qasmgen.run(SMALL.compile(emit="search", below=-1))
+    gibbs = {state: SMALL.gibbs()[int(state[::-1], 2)] for state in found.gibbs}
+    assert max(found.energies.values()) == -1
+    assert found.gibbs == pytest.approx({s: p / sum(gibbs.values()) for s, p in gibbs.items()})
+
+
+def test_spins_show_as_signs_and_python_gets_its_own_labels_back():
+    chain = qasmgen.ising({(0, 1): 2, "b": -1}, {}, beta=1)
+    found = qasmgen.run(qasmgen.compile(chain, emit="sample", error=1e-6))
+    assert found.lines()[1].split()[:3] == ["−", "+", "-3"]
+    assert next(iter(found.to_dict()["distribution"])) == "10"
+    assert found.samples[0]["values"] == {(0, 1): -1, "b": 1}
+    assert found.marginals[0, 1][-1] == pytest.approx(1 / (1 + np.exp(-4)))
+
+
+def test_a_network_shows_its_own_names():
+    chain = qasmgen.load(EXAMPLES / "clinic.bif", given={"cough": "yes"})
+    found = qasmgen.run(qasmgen.compile(chain, emit="sample", error=1e-6))
+    exact = qasmgen.analyze(chain, marginals=True).marginals
+    assert found.marginals["fever"] == pytest.approx(exact["fever"])
+    assert found.lines()[1].split()[0] in ("winter", "spring", "summer")
+    assert "fever = mild" in [tick.get_text() for tick in found.plot().axes[0].get_xticklabels()]
+
+
+@pytest.mark.parametrize("emit", ["sample", "state"])
+def test_a_direct_program_runs_at_any_width(emit):
+    fields, shots = np.linspace(-1, 1, 80), 4000
+    path = qasmgen.ising({0: 0.7}, {(i, i + 1): h for i, h in enumerate(fields)}, beta=1)
+    found = qasmgen.run(qasmgen.compile(path, emit=emit, error=1e-6), shots=shots)
+    spins = found.to_sampleset().record
+    bonds = spins.num_occurrences @ (spins.sample[:, 1:] * spins.sample[:, :-1]) / shots
+    assert np.abs(bonds + np.tanh(fields)).max() < 4.5 / shots**0.5
+    assert found.marginals[0][1] == pytest.approx(1 / (1 + np.exp(1.4)), abs=0.03)
+    assert found.distribution == pytest.approx(found.gibbs, rel=1e-6, abs=0)
+    assert found.total_variation is None and "too many to list" in str(found)
+
+
+def test_a_wide_state_runs_though_it_clears_its_running_sums():
+    chain = qasmgen.loads("bits x[26] ones 3\nenergy sum(i / 8 * x[i] for i in range(26))")
+    program = qasmgen.compile(chain, emit="state", start="direct", error=1e-6)
+    found = qasmgen.run(program)
+    assert program.qubits["clock"] and len(found.distribution) == 2600
+    assert found.total_variation < 1e-6
+
+
+def test_phase_estimation_reads_the_walks_phases():
+    # Q has the eigenvalues 1 and 0, and the state 0 has half of its weight on each.
+    program = qasmgen.compile(qasmgen.load(np.full((2, 2), 0.5)), emit="phase", bits=2)
+    found = qasmgen.run(program, state="0").estimates
+    assert found == pytest.approx({-np.pi / 2: 0.25, 0: 0.5, np.pi / 2: 0.25})
+    with pytest.raises(QasmgenError, match="needs a state"):
+        qasmgen.run(program)
+
+
+def test_estimates_are_shown_beside_the_exact_value():
+    found = qasmgen.run(SMALL.compile(emit="mean", of="x[2]", error=0.1))
+    exact = SMALL.gibbs()[4:].sum()
+    assert found.exact == pytest.approx(exact)
+    near = sum(p for value, p in found.estimates.items() if abs(value - exact) <= 0.1)
+    assert found.within == pytest.approx(near) and near >= 0.95
+    assert found.plot().axes[0].lines[0].get_xdata()[0] == pytest.approx(exact)

@@ -12,6 +12,8 @@ from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Circuit, Named, Repeat, seq
 from tests.qasm.samples import circuit_unitary, random_table, table_of
 
+pytestmark = pytest.mark.slow
+
 AXES = [Op.RX, Op.RY, Op.RZ]
 
 

@@ -162,7 +162,7 @@ def test_to_qiskit_is_the_text_and_verifies_after_qiskit_rewrites_it(tmp_path):
 def test_the_default_layout_needs_subroutines_only_for_a_long_text():
     long = Circuit(TWICE.registers, Repeat(STEP, fit.MOST_FLAT_FOR_PORTABILITY))
     cases = [(TWICE, "generic"), (long, "generic"), (long, "qasm2")]
-    layouts = [fit.default_layout(*case, repeats_walk=True) for case in cases]
+    layouts = [fit.layout_for(*case, None, repeats_walk=True) for case in cases]
     assert layouts == ["flat", "nested", "flat"]
 
 

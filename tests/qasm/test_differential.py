@@ -9,7 +9,8 @@ from qiskit.quantum_info import Operator
 
 from tests.qasm.samples import PREAMBLE, text_unitary
 
-pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")  # within Qiskit's importer
+# Qiskit's importer calls what Qiskit has deprecated.
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::DeprecationWarning")]
 
 WIDTH = 4
 GATES = {  # angles, qubits

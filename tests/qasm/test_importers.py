@@ -9,6 +9,8 @@ from qasmgen.output.qasm.expansion import gate_count
 from qasmgen.output.qasm.reader import IMPORTERS, read_qasm
 from tests.qasm.samples import PREAMBLE, circuit_unitary, sample_circuit, text_of, text_unitary
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("layout", ["flat", "nested"])
 @pytest.mark.parametrize(

@@ -102,6 +102,8 @@ def test_a_busy_worker_ends_when_its_parent_is_killed(tmp_path):
     script = f"""
 import sys; sys.path[:] = {sys.path!r}
 from {__name__} import spinning, worker
+
+pytestmark = pytest.mark.slow
 worker.BASE_SECONDS = 600
 worker.Importer("endless", (), spinning)({str(pipe)!r})
 """

@@ -7,6 +7,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from qasmgen.cli.main import main
@@ -23,19 +24,42 @@ class Vendor:
     layouts: tuple[str, ...] = ("flat", "nested")
     file: str | None = None
     """The name that the section's lines read, if it is not the target's."""
+    edit: tuple[str, str] = ("", "")
+    """A replacement in those lines, for a variant that the page does not spell out."""
+
+
+_UNROLLED = """import openqasm3, pyqasm
+module = pyqasm.loads(openqasm3.parse(Path("out/generic.qasm").read_text()))
+module.unroll()
+circuit = qasm3.loads(pyqasm.dumps(module))"""
+_LOAD = 'circuit = qasm3.load("out/generic.qasm")'
+_IDENTITIES = '"".join(f"i {name}[{index}];\\n" for name, index in qubits("out/braket.qasm"))'
 
 
 VENDORS = {
     "qiskit": Vendor("Qiskit", "qiskit_qasm3_import"),
-    "qiskit-fast": Vendor("Qiskit's fast importer", "qiskit", layouts=("flat",)),
+    "qiskit-fast": Vendor(
+        "Qiskit", "qiskit", layouts=("flat",), edit=("load(", "load_experimental(")
+    ),
     "cirq": Vendor("Cirq", "cirq"),
     "qdk": Vendor("QDK", "qdk"),
-    "pyqasm": Vendor("pyqasm and openqasm3", "pyqasm"),
+    "pyqasm": Vendor("Qiskit", "pyqasm", edit=(_LOAD, _UNROLLED)),
     "braket": Vendor("Amazon Braket", "braket", "braket"),
-    "braket-service": Vendor("Amazon Braket's service", "braket", "braket-service", ("flat",)),
+    "braket-service": Vendor(
+        "Amazon Braket", "braket", "braket-service", ("flat",), "braket", (_IDENTITIES, '"i q;\\n"')
+    ),
     "qdk-qasm2": Vendor("QDK", "qdk", "qasm2", file="generic"),
     "pennylane": Vendor("PennyLane", "pennylane", "pennylane"),
     "pytket": Vendor("pytket", "pytket", "qasm2"),
+}
+
+
+SAMPLING = {
+    "qiskit": ("Qiskit", "Sampling in Qiskit"),
+    "cirq": ("Cirq", "Sampling in Cirq"),
+    "qdk": ("QDK", "Sampling in the QDK"),
+    "qir": ("QDK", "Sampling through QIR"),
+    "braket": ("Amazon Braket", "Sampling in Braket"),
 }
 
 
@@ -45,9 +69,10 @@ class Page:
         Path("out").mkdir()
         self.run("The example", "python")
 
-    def run(self, section, *languages):
+    def run(self, section, *languages, edit=("", "")):
         """Runs the blocks of a section, and gives the names that they leave."""
-        blocks = re.findall(r"^```(\w+)\n(.*?)^```", SECTIONS[section], flags=re.M | re.S)
+        assert edit[0] in SECTIONS[section]
+        blocks = re.findall(r"^```(\w+)\n(.*?)^```", SECTIONS[section].replace(*edit), re.M | re.S)
         for language, code in blocks:
             if language in (languages or ("sh", "python")):
                 {"python": self._python, "sh": self._shell}[language](code)
@@ -70,7 +95,14 @@ class Page:
         Path(f"out/{vendor.file or vendor.target}.qasm.json").write_text(
             json.dumps({"qubits": registers})
         )
-        return self.run(vendor.section, "python").pop("state")
+        return self.run(vendor.section, "python", edit=vendor.edit).pop("state")
+
+    def samples(self, tool):
+        """Runs a section on sampling, after the imports of the section that it continues."""
+        opening, section = SAMPLING[tool]
+        self._python("\n".join(re.findall(r"^(?:from|import) .*", SECTIONS[opening], re.M)))
+        np.random.seed(1)  # Braket's simulator takes no seed of its own.
+        return self.run(section)["samples"]
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from qasmgen.ir.nodes import Circuit, Measure, seq
 from qasmgen.output.qasm.targets import TARGETS
 from tests.qasm.samples import circuit_unitary, random_table, sample_circuit, text_of
 
-pytestmark = pytest.mark.filterwarnings("ignore:This is an experimental")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:This is an experimental")]
 
 
 def state_of(circuit, page, vendor, layout="flat"):

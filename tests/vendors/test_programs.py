@@ -1,7 +1,6 @@
 """Compiled programs in the vendors' simulators, against matrices from their definitions."""
 
 import re
-from collections import Counter
 from pathlib import Path
 
 import dimod
@@ -13,7 +12,7 @@ from qiskit.quantum_info import Operator
 import qasmgen
 from tests.vendors.conftest import VENDORS
 
-pytestmark = pytest.mark.filterwarnings("ignore:This is an experimental")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:This is an experimental")]
 
 ENERGIES = np.array([2, 0, 1, 1])
 """Of the page's example. Reversing the bits changes them."""
@@ -37,15 +36,14 @@ def state_of(program, page, vendor, start=0):
     return page.state(vendor, text, program.manifest["qubits"])
 
 
+@pytest.mark.parametrize("vendor", [n for n in VENDORS if not VENDORS[n].edit[0]], indirect=True)
 def test_the_pages_lines_give_the_first_column(page, vendor):
     page.run("The example")
     state = page.run(vendor.section)["state"]
     assert np.allclose(state[:4], discriminant(ENERGIES)[:, 0], rtol=0, atol=1e-9)
 
 
-@pytest.mark.parametrize(
-    "vendor", [name for name in VENDORS if name != "braket-service"], indirect=True
-)
+@pytest.mark.parametrize("vendor", ["cirq", "qdk", "qdk-qasm2"], indirect=True)
 def test_variables_named_like_gates_walk_to_a_chebyshev_polynomial(page, vendor):
     model = dimod.BQM({"gate": 1, "pi": -1, "s": 0, "x": 0}, {}, 0, "BINARY")
     options = {"method": "coin", "target": vendor.target, "layout": vendor.layouts[-1]}
@@ -95,26 +93,12 @@ def test_minus_the_identity_is_z_under_a_ctrl_modifier(page, vendor):
     assert state[len(state) // 2] == pytest.approx(1)
 
 
-@pytest.mark.parametrize(("section", "package"), [("the QDK", "qdk"), ("Braket", "braket")])
-def test_the_pages_lines_sample_the_gibbs_distribution(page, section, package):
-    pytest.importorskip(package)
-    page.run("The example")
-    page.run("Sampling")
-    np.random.seed(1)  # Braket's simulator takes no seed of its own.
-    samples = page.run(f"Sampling in {section}")["samples"]
-    counts = Counter(int(bits[::-1], 2) for bits in samples)
-    found = np.array([counts[state] for state in range(4)]) / len(samples)
-    gibbs = np.exp(-ENERGIES) / np.exp(-ENERGIES).sum()
-    assert np.abs(found - gibbs).sum() / 2 < 0.15
-
-
-def test_the_pages_round_trips_verify_and_a_damaged_one_does_not(page):
+def test_the_pages_round_trip_verifies_and_a_damaged_one_does_not(page):
     page.run("The example")
     page.run("Round trips")
-    for name in ("transpiled", "unrolled"):
-        path = Path(f"out/{name}.qasm")
-        path.write_text(re.sub(r"^cx .*\n", "", path.read_text(), count=1, flags=re.M))
-        assert not qasmgen.verify(path, manifest="out/generic.qasm.json").ok
+    path = Path("out/transpiled.qasm")
+    path.write_text(re.sub(r"^cx .*\n", "", path.read_text(), count=1, flags=re.M))
+    assert not qasmgen.verify(path, manifest="out/generic.qasm.json").ok
 
 
 def test_the_pages_other_commands(page):

@@ -7,7 +7,7 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import Options
 from qasmgen.ir.counts import gate_counts
 from qasmgen.ir.gates import Op
-from qasmgen.ir.nodes import Circuit, Gates
+from qasmgen.ir.nodes import Circuit, Gates, Measure
 from qasmgen.ir.traversal import distinct_nodes
 from qasmgen.output.qasm.targets import TARGETS
 
@@ -34,10 +34,6 @@ def erases(circuit: Circuit) -> bool:
     """Whether the circuit undoes any AND by measurement."""
     tables = (node for node in distinct_nodes(circuit.body) if isinstance(node, Gates))
     return any(node.tally[Op.ERASE] for node in tables)
-
-
-def default_layout(circuit: Circuit, target: str, *, repeats_walk: bool) -> str:
-    return layout_for(circuit, target, None, repeats_walk=repeats_walk)
 
 
 def layout_for(circuit: Circuit, target: str, wanted: str | None, *, repeats_walk: bool) -> str:
@@ -67,10 +63,10 @@ def check_uncompute(target: str, uncompute: str) -> None:
 def check_target(circuit: Circuit, target: str, layout: str) -> None:
     if TARGETS[target].erasure is None and erases(circuit):
         check_uncompute(target, "measure")
-    if circuit.bit_registers and TARGETS[target].measurement is None:
+    if TARGETS[target].measurement is None and not _measures_only_sys(circuit):
         raise QasmgenError(
             f"this program measures single qubits, which the importer of {target} cannot read",
-            hint="use --target generic, or an --emit that does not measure",
+            hint="use --target generic, or --emit state, which measures nothing",
         )
     if layout == "nested" and (obstacle := _obstacle_to_nesting(circuit, target)):
         raise QasmgenError(f"--target {target} {obstacle}", hint="use --layout flat")
@@ -96,6 +92,12 @@ def written_counts(circuit: Circuit, target: str) -> dict[str, int]:
     erasures = counts.pop(Op.ERASE, 0)
     counts += Counter({Op.H: erasures, Op.CZ: erasures})
     return {TARGETS[target].gate_names[op]: counts[op] for op in sorted(counts)}
+
+
+def _measures_only_sys(circuit: Circuit) -> bool:
+    whole = "out", list(range(circuit.registers.get("sys", 0)))
+    measured = (node for node in distinct_nodes(circuit.body) if isinstance(node, Measure))
+    return all((node.register, node.qubits.tolist()) == whole for node in measured)
 
 
 def _needs_subroutines(circuit: Circuit, target: str) -> bool:

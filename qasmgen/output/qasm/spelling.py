@@ -67,7 +67,9 @@ class Speller:
         return [self.qubit_names[qubit] for qubit in item.qubits.tolist()]
 
     def _measurements(self, node: Measure) -> Iterator[str]:
-        assert self._target.measurement is not None
+        if self._target.measurement is None:
+            yield "out = measure sys;"
+            return
         register, first = node.register, node.first_bit
         if self._merged_bits:
             register, first = "out", first + self._merged_bits[register]

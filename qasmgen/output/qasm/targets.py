@@ -32,7 +32,7 @@ class Dialect:
     qubit_register: str = "qubit[{size}] {name};"
     bit_register: str = "bit[{size}] {name};"
     measurement: str | None = "{bit} = measure {qubit};"
-    """The statement that measures one qubit, or `None` if the importer cannot read one."""
+    """The statement that measures one qubit, or `None` if only a whole register can be measured."""
     definition: Literal["gate", "def"] | None = "gate"
     """The keyword that defines a unitary part. `None` if the text must be flat."""
     erasure: Erasure | None = None
