@@ -184,7 +184,7 @@ def decode(
             results = _read_json(file) if file else counts
             return result_of(decode_results(results, readout, model, order, path), top)
         except QasmgenError as refusal:
-            refusal.path = refusal.path or (file and str(file))
+            refusal.path = str(file) if file else None
             raise
 
 

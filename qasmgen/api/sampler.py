@@ -70,7 +70,8 @@ class Sampler(_Base):  # type: ignore[misc]
         rng = np.random.default_rng(None if seed is None else whole(0).checked("seed", seed))
         if not len(bqm.variables):
             return self._dimod.SampleSet.from_samples_bqm((np.empty((reads, 0)), []), bqm)
-        program = self._compile(load(bqm, beta=beta), options)
+        # Any rule has the same samples, and this one has no period to warn of at beta 0.
+        program = self._compile(load(bqm, beta=beta, accept="glauber"), options)
         shots = _shots_for(reads, program.to_dict()["algorithm"]["success"])
         found = self._run(program, shots, int(rng.integers(1 << 31))).to_sampleset()
         rows = rng.permutation(np.repeat(found.record.sample, found.record.num_occurrences, axis=0))

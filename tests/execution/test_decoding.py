@@ -9,9 +9,14 @@ import pytest
 import qasmgen
 from qasmgen import QasmgenError
 from qasmgen.judge.execution.truth import shot_noise
-from tests.programs.models import EXAMPLES
 
 CHAIN = qasmgen.ising({("a", 0): 1.0, "b": -0.5, 7: 0.25}, {("b", 7): 0.5})
+NETWORK = """network weather { }
+variable season { type discrete [ 3 ] { winter, spring, summer }; }
+variable snow { type discrete [ 2 ] { yes, no }; }
+probability ( season ) { table 0.4, 0.3, 0.3; }
+probability ( snow | season ) { (winter) 0.5, 0.5; (spring) 0.1, 0.9; (summer) 0, 1; }
+"""
 
 
 @pytest.fixture(scope="module")
@@ -132,12 +137,12 @@ def test_samples_become_a_table_and_a_sampleset(direct):
 
 
 def test_a_code_that_is_no_state_does_not_count():
-    chain = qasmgen.load(EXAMPLES / "clinic.bif", given={"cough": "yes", "fever": "high"})
-    counts = {"01" + "011": 3, "11" + "011": 1}
+    chain = qasmgen.loads(NETWORK)
+    counts = {"01" + "1": 6, "11" + "1": 1, "01" + "0": 1}
     found = qasmgen.decode(qasmgen.compile(chain, emit="sample"), counts, order="braket")
-    values = {"season": "summer", "flu": "yes", "allergy": "no", "congested": "no"}
+    values = {"season": "summer", "snow": "no"}
     assert found.success == 0.75 and [each["values"] for each in found.samples] == [values]
-    assert "1 gave a state that the model forbids" in str(found)
+    assert "2 gave a state that the model forbids" in str(found)
     sampleset = found.to_sampleset()
     assert sampleset.info["values"]["season"][sampleset.first.sample["season"]] == "summer"
 

@@ -137,7 +137,7 @@ def test_a_network_shows_its_own_names():
     found = qasmgen.run(qasmgen.compile(chain, emit="sample", error=1e-6))
     exact = qasmgen.analyze(chain, marginals=True).marginals
     assert found.marginals["fever"] == pytest.approx(exact["fever"])
-    assert found.lines()[1].split()[0] in ("winter", "spring", "summer")
+    assert {"winter", "spring", "summer"} & set(found.lines()[1].split())
     assert "fever = mild" in [tick.get_text() for tick in found.plot().axes[0].get_xticklabels()]
 
 

@@ -150,6 +150,7 @@ def test_a_program_verifies_in_parts_and_samples_as_the_unitary_one(layout):
     assert qasmgen.run(program).to_dict()["distribution"] == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_to_qiskit_is_the_text_and_verifies_after_qiskit_rewrites_it(tmp_path):
     program = qasmgen.compile(qasmgen.loads(FORMULA), method="coin", uncompute="measure")
     program.write(tmp_path / "ours.qasm")

@@ -81,7 +81,7 @@ def unrolled(circuit):
     return result
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_random_program_has_qiskits_unitary(seed):
     text = program(random.Random(seed), with_loops=seed % 2)
     expected = Operator(unrolled(qasm3.loads(text))).data

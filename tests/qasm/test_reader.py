@@ -12,6 +12,7 @@ from qasmgen.output.qasm import reader
 from qasmgen.output.qasm.expansion import flat_table, gate_count
 from qasmgen.output.qasm.listing import Measurement, Reset
 from qasmgen.output.qasm.reader import read_qasm
+from qasmgen.output.qasm.reading import syntax
 from qasmgen.output.qasm.reading.library import NAMES
 from qasmgen.output.qasm.targets import STANDARD_NAMES
 from tests.qasm.samples import PREAMBLE, text_unitary
@@ -186,3 +187,17 @@ def test_the_line_is_right_deep_in_a_long_text():
 def test_a_whole_text_is_refused(text, cause):
     with pytest.raises(QasmgenError, match=cause):
         read_qasm(text)
+
+
+@pytest.mark.parametrize(
+    ("rule", "piece"),
+    [
+        *(("statement", s) for s in ("OPENQASM 3.0", 'include "stdgates.inc"', "reset w_0")),
+        *(("statement", s) for s in ("qubit[3] sys", "bit[1] c", "qreg q[2]", "creg c[2]")),
+        *(("statement", s) for s in ("c[1] = measure q[0]", "measure q[0] -> c", "reset q[1]")),
+        *(("header", s) for s in ("gate step a_0, b", "def step(qubit a, qubit b_1)")),
+        *(("operation", s) for s in ("step_x2", "inverse", "ry(0.25)")),
+    ],
+)
+def test_the_patterns_give_the_trees_of_the_grammar(rule, piece):
+    assert syntax._by_pattern(piece, rule) == syntax.by_grammar(piece, rule)

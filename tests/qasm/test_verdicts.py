@@ -4,6 +4,8 @@ import pytest
 
 import qasmgen
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def verified(tmp_path):

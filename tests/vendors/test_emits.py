@@ -12,6 +12,7 @@ import qasmgen
 from qasmgen.output.qasm.expansion import flat_table
 from qasmgen.output.qasm.reader import read_qasm
 from tests.dense import apply_table
+from tests.vendors.conftest import VENDORS
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:This is an experimental")]
 
@@ -89,11 +90,17 @@ def test_pennylane_runs_a_sampler_that_measures_all_of_sys():
 
 
 @pytest.mark.parametrize("options", [{"emit": "mean", "of": "energy"}, {"emit": "partition"}])
-def test_pytket_reads_an_estimate(options):
-    qasm = pytest.importorskip("pytket.qasm")
+def test_pytket_makes_the_state_that_an_estimate_measures(page, options):
+    pytest.importorskip("pytket")
     program = qasmgen.compile(CHAIN, target="qasm2", error=0.5, **options)
-    circuit = qasm.circuit_from_qasm_str(program.qasm)
-    assert circuit.n_gates == sum(program.gates.values()) + len(circuit.bits)
+    gates, *measured = program.qasm.split("\nmeasure clock[")
+    state = page.state(VENDORS["pytket"], re.sub("creg.*", "", gates), program.qubits)
+    clock = np.arange(len(state)) >> sum(program.qubits.values()) - program.qubits["clock"]
+    found = Counter()
+    for number, chance in zip(clock, np.abs(state) ** 2, strict=True):
+        found["".join(str(number >> int(m.split("]")[0]) & 1) for m in measured)] += chance
+    wanted = qasmgen.run(program).distribution
+    assert {bits: found[bits] for bits in wanted} == pytest.approx(wanted)
 
 
 def test_pytket_reads_wide_bit_registers_and_corrections(page):

@@ -115,12 +115,12 @@ class StateOutcomes(Outcomes):
         """Each outcome with its values under the user's own labels, likeliest first."""
         places = self.likeliest
         values, energies = self.values(places), self.energies(places)
-        columns = {
+        columns: dict[str, list[Any]] = {
             "state": self.bit_strings(places),
             "values": [
                 dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)
             ],
-            "energy": list(map(cache(json_number), energies)) or [None] * len(places),
+            "energy": [json_number(e) for e in energies] if energies else [None] * len(places),
             "probability": self.chances[places].tolist(),
             "count": self.counts[places].tolist(),
         }

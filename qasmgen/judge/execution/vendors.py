@@ -119,7 +119,7 @@ def _of_mapping(entries: dict[Any, Any], readout: Readout, order: Order | None) 
     if {"measurements", "measuredQubits"} <= entries.keys():
         _check_order(order, "braket", "Braket")
         return _of_braket(entries["measurements"], entries["measuredQubits"], readout)
-    if any(isinstance(value, Real | str | None) for value in entries.values()):
+    if not entries or any(isinstance(value, Real | str | None) for value in entries.values()):
         return _of_strings(entries.items(), readout, order)
     return _of_registers(entries, readout)
 

@@ -15,14 +15,14 @@ from qasmgen.output.qasm.reading.measuring import meaning_of
 from qasmgen.output.qasm.reading.registers import Registers
 from qasmgen.output.qasm.reading.runs import Meaning, RunReader
 from qasmgen.output.qasm.reading.scope import Context, Scope, argument_finder
-from qasmgen.output.qasm.reading.source import Braces, Source
+from qasmgen.output.qasm.reading.source import Braces, QasmText
 from qasmgen.output.qasm.reading.syntax import UnknownSyntax, brief, parse
 from qasmgen.output.qasm.targets import SCRAP
 
 _OWN_SCRAP = re.compile(rf"\s*+bit\[1\] {SCRAP};")
 
 
-def define(braces: Braces, source: Source, context: Context, bits: Registers) -> None:
+def define(braces: Braces, source: QasmText, context: Context, bits: Registers) -> None:
     header = parse(source.text[slice(*braces.header)], "header")
     name = str(header.children[0])
     if header.data == "subroutine":

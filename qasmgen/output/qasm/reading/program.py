@@ -16,14 +16,14 @@ from qasmgen.output.qasm.reading.modifiers import Modifiers
 from qasmgen.output.qasm.reading.registers import Registers
 from qasmgen.output.qasm.reading.runs import Meaning, RunReader
 from qasmgen.output.qasm.reading.scope import Context, Scope
-from qasmgen.output.qasm.reading.source import Braces, Source, Span
+from qasmgen.output.qasm.reading.source import Braces, QasmText, Span
 from qasmgen.output.qasm.reading.syntax import brief
 from qasmgen.output.qasm.targets import SCRAP
 
 
 def read_program(text: str) -> Listing:
     with progress.task("Reading", len(text)) as advance:
-        return _Program(Source(text, advance)).read()
+        return _Program(QasmText(text, advance)).read()
 
 
 def listing_of(qubits: Registers, bits: Registers, steps: list[Step], context: Context) -> Listing:
@@ -34,7 +34,7 @@ def listing_of(qubits: Registers, bits: Registers, steps: list[Step], context: C
 
 
 class _Program:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: QasmText) -> None:
         self._source = source
         self._allowance = Allowance()
         self._context = Context(self._allowance, Modifiers(self._allowance))

@@ -29,7 +29,7 @@ class Braces:
     body: Span
 
 
-class Source:
+class QasmText:
     def __init__(self, text: str, advance: Advance) -> None:
         self._advance = advance
         self._reached = 0
