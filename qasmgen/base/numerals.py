@@ -1,4 +1,4 @@
-"""Exact numbers on their way in and out, so that what is printed can be typed back in.
+"""Reads and prints exact numbers, so that a printed value can be typed back in.
 
 A printed energy is never below the true one: given to `--below`, it still takes in that state.
 """
@@ -18,13 +18,13 @@ _UNITS = {"years": 31_557_600, "days": 86_400, "hours": 3_600, "minutes": 60, "s
 
 
 def float_ratio(number: float) -> tuple[int, int]:
-    """What a float means: the shortest decimal that prints as it, or a shorter binary fraction."""
+    """The fraction that a float stands for: its shortest decimal, or a shorter binary fraction."""
     binary, decimal = number.as_integer_ratio(), Decimal(repr(float(number))).as_integer_ratio()
     return binary if binary[1] <= decimal[1] else decimal
 
 
 def decimal_text(value: Fraction) -> str:
-    """The exact decimal, or where none ends, as for 1/3, one that is rounded up."""
+    """Writes a fraction as its exact decimal, or rounded up if that never ends, as for 1/3."""
     for digits in (_MOST_DIGITS, _ROUNDED_DIGITS):
         context = Context(prec=digits, rounding=ROUND_CEILING)
         decimal = context.divide(value.numerator, value.denominator).normalize(context)

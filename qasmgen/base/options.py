@@ -87,10 +87,10 @@ def _pairs(value: Any) -> tuple[tuple[int, int], ...]:
 _SHARE = real("above 0 and at most 1", lambda share: 0 < share <= 1)
 SEED = Option("the seed of the random numbers", whole(0), "S", format=2)
 SECONDS = Option(
-    "the work allowed to Monte Carlo, in seconds of a typical machine",
+    "how much work Monte Carlo may do, in seconds on a typical machine",
     real("of at least 0", lambda seconds: seconds >= 0),
     "S",
-    section="Monte Carlo, where the states cannot be listed",
+    section="Monte Carlo, for a model too large to list",
     format=2,
 )
 MAX_QUBITS = Option(
@@ -99,7 +99,7 @@ MAX_QUBITS = Option(
 MAX_GATES = Option("refuse a circuit whose text has more than N gates", whole(1), "N")
 BASIS = Option("the gate set", one_of(Basis))
 UNCOMPUTE = Option(
-    "undo each AND by gates, or by a measurement that saves its Toffoli",
+    "clear each AND's work qubit by gates, or by a measurement that saves a Toffoli",
     one_of(Uncompute),
     format=2,
 )
@@ -165,8 +165,8 @@ class Options(Record):
     start: Annotated[
         StartName | None,
         Option(
-            "prepare the distribution directly, correct a fitted state by the walk, or anneal from "
-            "the uniform state (default: uniform for anneal and search, and otherwise auto)",
+            "direct: rotations only; fitted: a nearby state, corrected by the walk; uniform: "
+            "anneal from the uniform state (default: uniform for anneal and search, else auto)",
             one_of(StartName),
             section="how the program starts",
             format=3,
@@ -174,12 +174,14 @@ class Options(Record):
     ] = None
     parents: Annotated[
         int | None,
-        Option("the most bits that one rotation of the start may read", whole(0), "K", format=3),
+        Option(
+            "the most qubits that may control one rotation of the start", whole(0), "K", format=3
+        ),
     ] = None
     couplings: Annotated[
         Converted[Any, tuple[tuple[int, int], ...] | None],
         Option(
-            "the coupled qubits of a device; a direct start is chosen to need few swaps on it",
+            "the pairs of qubits that a device couples; the direct start is chosen to suit them",
             Values("pairs of qubits, such as 0-1,1-2, or a Qiskit backend", _pairs),
             "0-1,1-2,…",
             format=3,
@@ -191,7 +193,7 @@ class Options(Record):
             "a lower bound on the chain's spectral gap",
             or_word(real("above 0 and at most 2", lambda gap: 0 < gap <= 2), ESTIMATE),
             "G|estimate",
-            section="values taken on trust, where the states cannot be listed",
+            section="values to assume for a model too large to list",
         ),
     ] = None
     schedule: Annotated[
@@ -220,7 +222,7 @@ class Options(Record):
     max_qubits: Annotated[int | None, MAX_QUBITS] = None
     optimize: Annotated[
         Optimize,
-        Option("keep the extra qubits few, or spend any number to save gates", one_of(Optimize)),
+        Option("qubits: use few extra qubits; gates: use as many as save gates", one_of(Optimize)),
     ] = "qubits"
     max_gates: Annotated[int, MAX_GATES] = 100_000_000
     basis: Annotated[Basis, BASIS] = "toffoli"
@@ -228,7 +230,7 @@ class Options(Record):
     precision: Annotated[float, PRECISION] = 1e-9
     target: Annotated[
         Target,
-        Option("the dialect of OpenQASM", one_of(Target), section="the text"),
+        Option("the dialect of OpenQASM", one_of(Target), section="the OpenQASM text"),
     ] = "generic"
     layout: Annotated[
         Layout | None,
@@ -241,7 +243,7 @@ class Options(Record):
     measure: Annotated[
         MeasureTime,
         Option(
-            "measure as soon as possible, or after the last gate, which takes more qubits",
+            "early: measure each qubit when it is ready; last: after all gates, on more qubits",
             one_of(MeasureTime),
             format=3,
         ),

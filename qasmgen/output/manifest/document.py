@@ -71,7 +71,7 @@ def manifest_to_text(manifest: Manifest) -> str:
 
 
 def manifest_from_text(text: str, path: str | None = None) -> Manifest:
-    """Any text gives a manifest that is sound in every part, or a refusal."""
+    """Reads a manifest and checks every value in it, or raises `QasmgenError`."""
     try:
         top = Field(_parsed(text))
         found = top["format"].whole(1)
@@ -89,7 +89,7 @@ def manifest_from_text(text: str, path: str | None = None) -> Manifest:
 
 
 def _least_format(manifest: Manifest) -> int:
-    """1, unless a reader of format 1 would refuse the manifest or misread it."""
+    """The oldest format whose readers would neither refuse the manifest nor misread it."""
     model, options = manifest.model, manifest.options
     is_new = (
         options.target == "braket-service",
@@ -104,7 +104,7 @@ def _least_format(manifest: Manifest) -> int:
 
 
 def _options_to_json(options: Options) -> Json:
-    """Those that came after format 1 are left out where they have their default."""
+    """Options that came after format 1 are left out where they have their default."""
     entry = {
         name: getattr(options, name)
         for name, first in _OPTION_FORMATS.items()

@@ -10,7 +10,7 @@ from qasmgen.model.formula import Formula
 from qasmgen.model.space import Label
 
 FORMAT = 3
-"""The newest. A manifest states the oldest format whose readers get it right."""
+"""The newest format. A manifest states the oldest format whose readers get it right."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class Manifest:
     model: Chain | Formula
     """What the block encodes, unrounded: a chain's Q, or a matrix of the algebra."""
     options: Options
-    """As resolved: the layout is never `None`, and the method is `auto` only without a walk."""
+    """The options as resolved: there is a layout, and the method is `auto` only without a walk."""
     method: str
     """`options.method` for a walk, "none" without one, and "algebra" for a formula."""
     strategy: str
@@ -28,7 +28,7 @@ class Manifest:
     is_reflection: bool
     qubits: dict[str, int]
     gates: dict[str, int]
-    """By the names that the text uses, as if flat."""
+    """The count of each gate, by its name in the text, with every call written out."""
     depth: int
     variables: tuple[Label, ...]
     algorithm: dict[str, Any] = field(default_factory=dict)
