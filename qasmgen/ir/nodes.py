@@ -76,6 +76,8 @@ class Named:
 
     name: str
     body: "Node"
+    is_open: bool = False
+    """Whether gates may cancel across its ends. `verify` must then never check it alone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,6 +184,11 @@ def seq(*parts: Node | Table) -> Node:
     """A node that runs these nodes and gate tables in order."""
     nodes = [Gates(gates.join(p)) if isinstance(p, np.ndarray) else p for p in parts]
     return nodes[0] if len(nodes) == 1 else Sequence(tuple(nodes))
+
+
+def labelled(name: str, *parts: Node | Table) -> Node:
+    """An open `Named` part: its name serves only the reader and the breakdown of `estimate`."""
+    return Named(name, seq(*parts), is_open=True)
 
 
 def within(frame: Node | Table, *action: Node | Table) -> Node:

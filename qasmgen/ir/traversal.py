@@ -1,13 +1,11 @@
 """Visits and rewrites the nodes of a circuit. A node that is shared stays shared."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from qasmgen.ir.nodes import (
     Adjoint,
     Borrow,
-    Circuit,
     Controlled,
     Gates,
     Named,
@@ -17,7 +15,6 @@ from qasmgen.ir.nodes import (
     Uncontrolled,
     Within,
 )
-from qasmgen.ir.scratch import Scratch
 
 
 def children(node: Node) -> tuple[Node, ...]:
@@ -66,26 +63,11 @@ def first_qubit(root: Node) -> int:
 
 
 def rewrite(root: Node, rule: Callable[[Node], Node]) -> Node:
-    """Apply `rule` to every node, children first."""
-    return _rewrite(root, math.inf, lambda node, _room: rule(node), {})
+    """Applies `rule` to every node, children first."""
+    return _rewritten(root, rule, {})
 
 
-def rewrite_with_work(circuit: Circuit, rule: Callable[[Node, Scratch, float], Node]) -> Circuit:
-    """Like `rewrite`, for a rule that borrows work qubits. It is told how many are still free."""
-    scratch = Scratch(max(circuit.next_placeholder, circuit.width))
-    room = math.inf if circuit.work_limit is None else circuit.work_limit
-    body = _rewrite(circuit.body, room, lambda node, free: rule(node, scratch, free), {})
-    return replace(circuit, body=body, next_placeholder=scratch.next)
-
-
-def _rewrite(
-    node: Node,
-    room: float,
-    rule: Callable[[Node, float], Node],
-    done: dict[tuple[Node, float], Node],
-) -> Node:
-    if (node, room) not in done:
-        inner = room - len(node.qubits) if isinstance(node, Borrow) else room
-        rebuilt = map_children(node, lambda child: _rewrite(child, inner, rule, done))
-        done[node, room] = rule(rebuilt, room)
-    return done[node, room]
+def _rewritten(node: Node, rule: Callable[[Node], Node], done: dict[Node, Node]) -> Node:
+    if node not in done:
+        done[node] = rule(map_children(node, lambda child: _rewritten(child, rule, done)))
+    return done[node]

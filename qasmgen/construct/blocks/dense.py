@@ -11,7 +11,7 @@ from qasmgen.base.arrays import NOISE, Complexes, Floats, Ints, bits_for, vanish
 from qasmgen.construct.blocks.construction import Construction
 from qasmgen.construct.blocks.operator import Operator
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import Multiplex, Named, Node, Unitary, seq, within
+from qasmgen.ir.nodes import Multiplex, Node, Unitary, labelled, seq, within
 from qasmgen.ir.scratch import Scratch
 
 
@@ -38,10 +38,10 @@ class Dense(Construction):
 
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
         left, _, right = self._svd
-        unrotate = Named("right_basis", Unitary(sys, right.conj().T))
+        unrotate = labelled("right_basis", Unitary(sys, right.conj().T))
         if left is right:
-            return within(Named("eigenbasis", Unitary(sys, left.conj().T)), self._core(sys, anc))
-        return seq(unrotate, self._core(sys, anc), Named("left_basis", Unitary(sys, left)))
+            return within(labelled("eigenbasis", Unitary(sys, left.conj().T)), self._core(sys, anc))
+        return seq(unrotate, self._core(sys, anc), labelled("left_basis", Unitary(sys, left)))
 
     def split_basis(self, sys: Ints, anc: Ints, scratch: Scratch) -> tuple[Node | None, Node]:
         left, _, right = self._svd
@@ -55,7 +55,7 @@ class Dense(Construction):
             return self.circuit(sys, anc, scratch)
         left, _, right = self._svd
         either = np.kron(np.diag([1, 0]), right.conj().T) + np.kron(np.diag([0, 1]), left.conj().T)
-        bases = Named("singular_bases", Unitary(np.append(sys, backward), either))
+        bases = labelled("singular_bases", Unitary(np.append(sys, backward), either))
         flip = gates.x(backward)
         return seq(within(bases, self._core(sys, anc), flip), flip)
 
@@ -63,7 +63,7 @@ class Dense(Construction):
         values = self._svd[1]
         # The arccosine would turn rounding noise at ±1 into an angle of 1e-8.
         angles = 2 * np.arccos(np.where(np.abs(values) > 1 - NOISE, np.sign(values), values))
-        return Named("values", seq(gates.z(anc), Multiplex("y", sys, int(anc[0]), angles)))
+        return labelled("values", seq(gates.z(anc), Multiplex("y", sys, int(anc[0]), angles)))
 
     @cached_property
     def _svd(self) -> tuple[Complexes, Floats, Complexes]:

@@ -11,7 +11,7 @@ from qasmgen.base.arrays import Ints, unpack
 from qasmgen.construct.blocks.construction import Construction, split
 from qasmgen.construct.blocks.products import Tensor
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import ACTIVE, Named, Node, select, seq, within
+from qasmgen.ir.nodes import ACTIVE, Node, labelled, select, seq, within
 from qasmgen.ir.scratch import Scratch
 
 Isometry: TypeAlias = Callable[[Ints, Ints, Scratch], Node]
@@ -53,7 +53,7 @@ class Hadamard(Construction):
 
 def copy_state(sys: Ints, label: Ints, scratch: Scratch) -> Node:
     """The isometry of the general Hadamard product: label(x) = x."""
-    return Named("copy", seq(gates.cx(sys, label)))
+    return labelled("copy", seq(gates.cx(sys, label)))
 
 
 def look_up(labels: Ints) -> Isometry:
@@ -63,4 +63,4 @@ def look_up(labels: Ints) -> Isometry:
 
 def _write_labels(labels: Ints, sys: Ints, label: Ints, scratch: Scratch) -> Node:
     writes = gates.where(unpack(labels, len(label)), gates.cx(ACTIVE, label))
-    return Named("energy", select(sys, len(labels), (np.arange(len(labels)), writes)))
+    return labelled("energy", select(sys, len(labels), (np.arange(len(labels)), writes)))

@@ -9,7 +9,7 @@ import numpy as np
 from qasmgen.base.arrays import Floats, Ints, bits_for
 from qasmgen.construct.blocks.construction import Construction, split
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import Borrow, Controlled, Named, Node, Prepare, seq, within
+from qasmgen.ir.nodes import Borrow, Controlled, Node, Prepare, labelled, seq, within
 from qasmgen.ir.scratch import Scratch
 
 
@@ -56,8 +56,8 @@ class Sum(Construction):
         if len(cases) == 1:
             return cases[0]
         shares = np.abs(self.weights) * [term.scale for term in self.terms] / self.scale
-        prepare = Named("prepare", Prepare(index, np.sqrt(shares)))
-        return within(prepare, Named("select", _select(index, cases, None, scratch)))
+        prepare = labelled("prepare", Prepare(index, np.sqrt(shares)))
+        return within(prepare, labelled("select", _select(index, cases, None, scratch)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ class Averaged(Construction):
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
         index, rest = split(anc, bits_for(len(self.chances)))
         cases = self.by_case.circuit(np.append(sys, index), rest, scratch)
-        return within(Named("prepare", Prepare(index, np.sqrt(self.chances))), cases)
+        return within(labelled("prepare", Prepare(index, np.sqrt(self.chances))), cases)
 
 
 def _select(index: Ints, cases: Sequence[Node], control: int | None, scratch: Scratch) -> Node:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qasmgen.base.arrays import Ints, unpack
+from qasmgen.base.arrays import Exact, Ints, unpack
 from qasmgen.construct.circuits.arithmetic import add_constants, signed_digits
 from qasmgen.construct.circuits.conjunction import conjunctions
 from qasmgen.construct.circuits.increment import carries_wanted, increment_toffolis
@@ -29,15 +29,18 @@ def indicators(terms: Terms, sys: Ints, flags: Ints, idle: int = NO_QUBIT) -> tu
 
     With one flag, a term of three or more factors borrows `idle`.
     """
+    frames, factors = literals(terms, sys)
+    if terms.factors == 1:
+        return frames, factors[:, 0]
+    return gates.each(frames, flagged(factors, flags, idle)), np.full(len(terms), flags[0])
+
+
+def literals(terms: Terms, sys: Ints) -> tuple[Table, Ints]:
+    """For each term, a frame, and the qubits where it leaves whether each factor holds."""
     qubits = sys[terms.bits]
     factors = qubits[:, :, -1]
-    literals = gates.each(
-        gates.cx(qubits[:, :, :-1], factors[:, :, None]),
-        gates.where(~terms.values, gates.x(factors)),
-    )
-    if terms.factors == 1:
-        return literals, factors[:, 0]
-    return gates.each(literals, flagged(factors, flags, idle)), np.full(len(terms), flags[0])
+    parities = gates.cx(qubits[:, :, :-1], factors[:, :, None])
+    return gates.each(parities, gates.where(~terms.values, gates.x(factors))), factors
 
 
 def flagged(controls: Ints, flags: Ints, idle: int) -> Table:
@@ -67,16 +70,18 @@ def add_levels(energy: Energy, sys: Ints, total: Ints, scratch: Scratch) -> Node
     """Add the level of `sys` to `total`, modulo its size."""
     flags = scratch.take(flags_wanted(energy))
     carries = scratch.take_up_to(carries_wanted(len(total)), beside=len(total) + len(flags))
+    runs = (
+        add_terms(*indicators(terms, sys, flags), terms.weights, total, carries)
+        for terms in _in_batches(energy)
+    )
+    return Borrow(np.append(flags, carries), seq(gates.join(*runs)))
 
-    def runs(terms: Terms) -> Table:
-        frames, holds = indicators(terms, sys, flags)
-        adders = add_constants(terms.weights, total, ACTIVE, carries)
-        adders["qubits"] = np.where(
-            adders["qubits"] == ACTIVE, holds[:, None, None], adders["qubits"]
-        )
-        return gates.join(gates.each(frames, adders, gates.inverse(frames)))
 
-    return Borrow(np.append(flags, carries), seq(gates.join(*map(runs, _in_batches(energy)))))
+def add_terms(frames: Table, holds: Ints, weights: Exact, total: Ints, carries: Ints) -> Table:
+    """Adds each weight to `total` if its term holds. `indicators` gives `frames` and `holds`."""
+    adders = add_constants(weights, total, ACTIVE, carries)
+    adders["qubits"] = np.where(adders["qubits"] == ACTIVE, holds[:, None, None], adders["qubits"])
+    return gates.join(gates.each(frames, adders, gates.inverse(frames)))
 
 
 def energy_phase(energy: Energy, sys: Ints, angle: float, scratch: Scratch) -> Node:

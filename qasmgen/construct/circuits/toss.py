@@ -18,7 +18,8 @@ from qasmgen.base.options import Options
 from qasmgen.construct.circuits.conjunction import toggle
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
-from qasmgen.ir.nodes import Multiplex, Node, Toggle, seq, within
+from qasmgen.ir.multiplexor import preparation
+from qasmgen.ir.nodes import Node, Toggle, seq, within
 from qasmgen.model.acceptance import Glauber, Metropolis
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.energy import Energy
@@ -135,7 +136,7 @@ class Toss:
             chances = self._chances(self._links[0])
             angles = angles_for(certain * np.append(chances, np.ones_like(chances)))
             controls = np.append(step[self._links[0]], downhill)
-            return within(frame, Multiplex("y", controls, int(coins[0]), angles))
+            return within(frame, preparation(controls, int(coins[0]), angles))
         passed = np.append(downhill, coins).tolist()
         turns: list[Node | Table] = []
         if self._kept_digits is not None:
@@ -167,7 +168,7 @@ class Toss:
         if negated is not None:
             controls, steps = np.append(controls, negated), np.append(steps, -steps)
         angles = angles_for(self.chain.accept_chance(self._real(steps)))
-        return within(frame, Multiplex("y", controls, int(coins[-1]), angles))
+        return within(frame, preparation(controls, int(coins[-1]), angles))
 
 
 def _flag_small(high_digits: Ints, uphill: int, coins: Ints) -> Node:
@@ -183,7 +184,7 @@ def _turn(digits: Ints, before: int, coin: int, chances: Floats) -> Node:
     """If `before` is 1, turn `coin` to 1 with the chance that the digits look up."""
     if len(digits) != 1 or chances[0] != 1:
         angles = angles_for(np.append(0 * chances, chances))
-        return Multiplex("y", np.append(digits, before), coin, angles)
+        return seq(preparation(np.append(digits, before), coin, angles))
     half = gates.ry(angles_for(chances[1]) / 2, coin)
     return seq(within(half, gates.ccx(before, digits[0], coin)), gates.cx(before, coin))
 

@@ -6,34 +6,12 @@ from typing import TypeAlias
 
 from qasmgen.base.arrays import Ints
 from qasmgen.construct.blocks.block import Block
-from qasmgen.construct.methods.forecast import price
+from qasmgen.construct.methods.forecast import Size
 from qasmgen.ir.nodes import Node
+from qasmgen.ir.prices import STANDARD, Prices
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.chain import Chain, EnergyChain
 from qasmgen.model.moves import Moves
-
-
-@dataclass(frozen=True)
-class Size:
-    """What a circuit takes in the `toffoli` basis, worked out without building it."""
-
-    work: int = 0
-    toffolis: float = 0
-    cx: float = 0
-    rotations: float = 0
-
-    def __add__(self, other: "Size") -> "Size":
-        """Of the one circuit after the other, on the same work qubits."""
-        return Size(
-            max(self.work, other.work),
-            self.toffolis + other.toffolis,
-            self.cx + other.cx,
-            self.rotations + other.rotations,
-        )
-
-    @property
-    def price(self) -> float:
-        return price(cx=self.cx, toffolis=self.toffolis, rotations=self.rotations)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,15 +26,15 @@ class Encoding(Block):
     error: float = 0.0
     least_work: int = 0
     """The fewest work qubits that it can do with."""
-    forecast: Callable[[int], float] = lambda _work: 0.0
-    """Its rough price with so many work qubits, to rule it out unbuilt beside a cheaper one."""
+    size: Callable[[int, bool], Size] = lambda _work, _measures: Size()
+    """Predicts its gates, from a limit on work qubits and whether ANDs are measured."""
+    is_size_close: bool = False
+    """Whether `size` counts gate by gate. Otherwise it gives only their order of magnitude."""
     is_reflection: bool = True
-    size: Callable[[int, bool], Size] | None = None
-    """From a limit on work qubits, and whether ANDs are undone by measurement: a close count."""
 
-    def price(self, work: int, measures: bool = False) -> float:
-        """By `size` where the method can count, and otherwise by `forecast`."""
-        return self.size(work, measures).price if self.size else self.forecast(work)
+    def forecast(self, work: int, prices: Prices = STANDARD, measures: bool = False) -> float:
+        """Predicts its price, so that a dear strategy can be ruled out without being built."""
+        return self.size(work, measures).price(prices)
 
     def circuit(self, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
         return self.build(sys, anc, scratch)

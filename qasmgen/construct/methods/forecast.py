@@ -1,29 +1,34 @@
-"""Rough prices, by which constructions are compared before they are built."""
+"""Gate counts that are predicted without building the circuit."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 
 from qasmgen.base.arrays import bits_for
-from qasmgen.ir import counts
-from qasmgen.ir.gates import Op
+from qasmgen.ir.prices import STANDARD, Prices
 
-DEAREST_GATE = 30
 UNLIMITED = 1 << 40
-"""More work qubits than anything can use."""
+"""More work qubits than any circuit can use."""
 
 
-def price(*, cx: float = 0, toffolis: float = 0, rotations: float = 0) -> float:
-    """In CX gates. On an error-corrected machine a Toffoli costs more, and a rotation more yet."""
-    return cx + 10 * toffolis + DEAREST_GATE * rotations
+@dataclass(frozen=True)
+class Size:
+    """The work qubits and gates of a circuit in the `toffoli` basis."""
 
+    work: int = 0
+    toffolis: float = 0
+    cx: float = 0
+    rotations: float = 0
 
-def price_of(gates: Mapping[Op, int], measures: bool = False) -> float:
-    """With `measures`, an UNAND costs only the CZ that follows its measurement."""
-    measured = gates.get(Op.UNAND, 0) * measures
-    return price(
-        cx=counts.two_qubit_gates(gates) + measured,
-        toffolis=counts.toffolis(gates) - measured,
-        rotations=counts.rotations(gates),
-    )
+    def __add__(self, other: "Size") -> "Size":
+        """The size of one circuit followed by the other, on the same work qubits."""
+        return Size(
+            max(self.work, other.work),
+            self.toffolis + other.toffolis,
+            self.cx + other.cx,
+            self.rotations + other.rotations,
+        )
+
+    def price(self, prices: Prices = STANDARD) -> float:
+        return prices.total(cx=self.cx, toffolis=self.toffolis, rotations=self.rotations)
 
 
 def select_toffolis(cases: int, work: int, measures: bool = False) -> float:

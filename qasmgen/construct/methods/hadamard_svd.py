@@ -22,8 +22,8 @@ from qasmgen.construct.blocks.sums import Averaged, Sum
 from qasmgen.construct.circuits.energy import add_levels, least_adder_work
 from qasmgen.construct.circuits.moves import apply_moves, helpers_needed, invert_index
 from qasmgen.construct.methods.encoding import Encoding, Family, at_each_beta, with_moves
-from qasmgen.construct.methods.forecast import price
-from qasmgen.ir.nodes import Named, Node
+from qasmgen.construct.methods.forecast import Size
+from qasmgen.ir.nodes import Node, labelled
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.chain import Chain, EnergyChain
 from qasmgen.model.enumeration import has_at_most, state_levels
@@ -62,7 +62,7 @@ def encodings(chain: Chain, precision: float) -> list[Encoding]:
             scale=block.scale,
             error=fit.error,
             least_work=max(adder_work, helpers_needed(moves) + 1),
-            forecast=lambda _work: price(rotations=4**label_width),
+            size=lambda _work, _measures: Size(rotations=4**label_width),
         )
     ]
 
@@ -71,10 +71,10 @@ def _discriminant(chain: EnergyChain, moves: Moves) -> Construction:
     width = chain.space.width
 
     def write_energy(sys: Ints, label: Ints, scratch: Scratch) -> Node:
-        return Named("energy", add_levels(chain.energy, sys[:width], label, scratch))
+        return labelled("energy", add_levels(chain.energy, sys[:width], label, scratch))
 
     def select_move(sys: Ints, scratch: Scratch) -> Node:
-        return Named("select", apply_moves(moves, sys[width:], sys[:width], scratch))
+        return labelled("select", apply_moves(moves, sys[width:], sys[:width], scratch))
 
     def invert_move(control: int, sys: Ints) -> Node:
         return invert_index(moves, sys[width:], control)

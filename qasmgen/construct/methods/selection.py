@@ -90,7 +90,7 @@ def families(
         for each in stand_ins
     ]
     shared = [strategy for strategy in offers[-1] if all(strategy in each for each in offers)]
-    mixed = [tuple(min(each.values(), key=lambda e: e.price(UNLIMITED)) for each in offers)]
+    mixed = [tuple(min(each.values(), key=lambda e: e.forecast(UNLIMITED)) for each in offers)]
     return [tuple(each[strategy] for each in offers) for strategy in shared] or mixed
 
 

@@ -5,7 +5,7 @@ Toffoli), in Y, or in none of them. Two gates commute if they are diagonal in th
 every qubit that they share. A control also passes an X gate, which inverts it; and a NOT on both
 values of a control is a NOT without that control.
 
-Named parts are left whole, so that both layouts have the same gates.
+This pass works on each table alone. `seams.py` cancels across the ends of named parts.
 """
 
 from dataclasses import replace
@@ -38,6 +38,8 @@ _TARGET_BASIS = {
 
 def _product(first: Op, second: Op) -> int:
     """The op that two on the same qubits amount to, their angles added; −1 if there is none."""
+    if first == Op.ZERO:
+        return -1
     if first in _EIGHTHS and second in _EIGHTHS:
         turn = (_EIGHTHS[first] + _EIGHTHS[second]) % 8
         return next((op for op, eighths in _EIGHTHS.items() if eighths == turn), -1)
@@ -57,18 +59,21 @@ _WITH_FEWER_CONTROLS = np.array(
 
 def cancel(circuit: Circuit) -> Circuit:
     def rule(node: Node) -> Node:
-        return Gates(_simplified(node.table, circuit.width)) if isinstance(node, Gates) else node
+        if not isinstance(node, Gates):
+            return node
+        return Gates(gates.close_gaps(with_gaps(node.table, circuit.width)))
 
     return replace(circuit, body=rewrite(circuit.body, rule))
 
 
-def _simplified(table: Table, width: int) -> Table:
+def with_gaps(table: Table, width: int) -> Table:
+    """Simplifies a table, and leaves a gap in the row of each gate that is removed."""
     table, rules = gates.join(table), (_BASES, _PRODUCTS.ravel(), _WITH_FEWER_CONTROLS)
     while True:
         earlier = np.full(4 * len(table) + 2 * width, -1, dtype=np.int32)
         rows, angles = table.view(np.int32), table.view(np.float64)
         if not _merge(len(table), rows, angles, earlier, np.array([width]), *rules):
-            return gates.close_gaps(table)
+            return table
 
 
 def _merge_rows(

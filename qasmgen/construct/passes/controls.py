@@ -59,7 +59,8 @@ class _Pusher:
             case nodes.Uncontrolled():
                 return self.controlled(node.body, None)
             case nodes.Named():
-                return nodes.Named(f"controlled_{node.name}", self.controlled(node.body, control))
+                body = self.controlled(node.body, control)
+                return replace(node, name=f"controlled_{node.name}", body=body)
             case nodes.Multiplex():
                 angles = np.append(np.zeros_like(node.angles), node.angles)
                 return replace(node, controls=np.append(node.controls, control), angles=angles)

@@ -54,7 +54,7 @@ def _extracted(node: Node, done: dict[Node, tuple[Node, float]]) -> tuple[Node, 
             phase *= node.times
         case Named() if phase:
             body, phase = _settled(done[node.body][0], phase)
-            bare = Named(node.name, body)
+            bare = replace(node, body=body)
     done[node] = bare, math.remainder(phase, math.tau)
     return done[node]
 

@@ -12,6 +12,7 @@ from qasmgen.construct.passes.multiplex import decompose_multiplexors
 from qasmgen.construct.passes.phase import settle_phase
 from qasmgen.construct.passes.prepare import decompose_preparations
 from qasmgen.construct.passes.reuse import reuse_ancillas
+from qasmgen.construct.passes.seams import cancel_at_seams
 from qasmgen.construct.passes.select import unroll_selects
 from qasmgen.construct.passes.synthesis import synthesise_unitaries
 from qasmgen.construct.passes.toggle import decompose_toggles
@@ -47,6 +48,7 @@ def passes(
         ("phase", settle_phase),
         ("unfold", unfold),
         ("cancel", cancel),
+        ("seams", cancel_at_seams),
         ("adjoint", write_adjoints),
         ("uncompute", partial(measure_ands, kept=kept) if measures else _unchanged),
         ("wrapping", survive_wrapping if wraps and keeps_angles else _unchanged),

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from qasmgen.base.arrays import Ints
-from qasmgen.construct.circuits.preparation import prepare_by_halves
+from qasmgen.construct.circuits.preparation import prepare
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
 from qasmgen.ir.nodes import Circuit, Node, Prepare, seq
@@ -25,7 +25,7 @@ def _decompose(node: Node) -> Node:
         return seq(_uniform(node.qubits, len(amplitudes)))
     if not len(node.qubits):
         return seq(gates.gphase(np.pi))
-    return prepare_by_halves(node.qubits, amplitudes)
+    return seq(prepare(node.qubits, node.qubits[:0], amplitudes[None]))
 
 
 def _uniform(qubits: Ints, count: int) -> Table:

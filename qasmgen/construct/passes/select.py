@@ -12,8 +12,7 @@ from qasmgen.construct.circuits.unary import ALWAYS, in_order, iterate
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.nodes import Borrow, Circuit, Gates, Node, Select, seq, within
-from qasmgen.ir.scratch import Scratch
-from qasmgen.ir.traversal import rewrite_with_work
+from qasmgen.ir.scratch import Scratch, rewrite_with_work
 
 
 def unroll_selects(circuit: Circuit) -> Circuit:

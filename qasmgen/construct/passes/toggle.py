@@ -8,8 +8,7 @@ from qasmgen.construct.circuits.conjunction import toggle
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
 from qasmgen.ir.nodes import Borrow, Circuit, Node, Toggle, seq, within
-from qasmgen.ir.scratch import Scratch
-from qasmgen.ir.traversal import rewrite_with_work
+from qasmgen.ir.scratch import Scratch, rewrite_with_work
 
 
 def decompose_toggles(circuit: Circuit, *, measures: bool = False) -> Circuit:

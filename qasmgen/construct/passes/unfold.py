@@ -24,7 +24,11 @@ def unfold(circuit: Circuit) -> Circuit:
 
 
 def write_adjoints(circuit: Circuit) -> Circuit:
-    return replace(circuit, body=_joined(_Unfolder(True).parts(circuit.body, False)))
+    return replace(circuit, body=with_adjoints_written(circuit.body))
+
+
+def with_adjoints_written(node: Node) -> Node:
+    return _joined(_Unfolder(True).parts(node, False))
 
 
 class _Unfolder:
@@ -56,7 +60,9 @@ class _Unfolder:
                 return [Adjoint(part) for part in self.parts(node, False)]
             case Named():
                 body = self.parts(node.body, undone)
-                return [Named(node.name + "_dg" * undone, _joined(body))] if body else []
+                return (
+                    [Named(node.name + "_dg" * undone, _joined(body), node.is_open)] if body else []
+                )
             case Repeat():
                 body = self.parts(node.body, undone)
                 if node.times <= 1 or not body:

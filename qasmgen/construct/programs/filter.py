@@ -7,10 +7,13 @@ That a is about half the gap, so unlike the lazy chain it costs next to no steps
 
 import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from qasmgen.construct.programs.chebyshev import Chebyshev
-from qasmgen.construct.programs.gaps import Gap
 from qasmgen.ir import steps
+
+if TYPE_CHECKING:
+    from qasmgen.construct.programs.gaps import Gap
 
 _WIDEST = 1 - 1e-15
 
@@ -26,7 +29,7 @@ class Filter:
         return cls(Chebyshev(planned.degree, planned.width), planned.laziness, planned.halves)
 
     @classmethod
-    def design(cls, gap: Gap, leak: float) -> "Filter":
+    def design(cls, gap: "Gap", leak: float) -> "Filter":
         """The shortest that leaves at most `leak` of any other eigenvector of a block."""
         plain_width = _width(min(gap.one_sided, gap.two_sided))
         excess = max(gap.one_sided - gap.two_sided, 0.0) / 2
@@ -38,7 +41,7 @@ class Filter:
         return cls(centred, excess / (1 + excess))
 
     @classmethod
-    def of_singular_values(cls, gap: Gap, leak: float) -> "Filter":
+    def of_singular_values(cls, gap: "Gap", leak: float) -> "Filter":
         """The same for A, where Q = A†A: its other singular values are at most √(1 − gap)."""
         return cls(Chebyshev.shortest(min(math.sqrt(gap.one_sided), _WIDEST), leak), halves=True)
 

@@ -8,7 +8,7 @@ eigenvalue 0 of Q with no further qubit, and two classes need no `anc` at all.
 """
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -18,7 +18,6 @@ from qasmgen.base.options import Options
 from qasmgen.construct.blocks.block import Block
 from qasmgen.construct.methods.heat_bath.systematic import Halves, SystematicEncoding
 from qasmgen.construct.programs.filter import Filter
-from qasmgen.construct.programs.gaps import Gap
 from qasmgen.construct.programs.steps import Conjugation, WholeSteps, phase_use
 from qasmgen.construct.programs.wires import FailBits, Use, Wires
 from qasmgen.construct.programs.zero_phase import work_for, zero_phase
@@ -26,6 +25,9 @@ from qasmgen.ir import gates
 from qasmgen.ir.nodes import Adjoint, Named, Node, Toggle, seq
 from qasmgen.model.chain import Chain, EnergyChain, SystematicScan
 from qasmgen.model.formula import Formula
+
+if TYPE_CHECKING:
+    from qasmgen.construct.programs.gaps import Gap
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,7 @@ class HalfSteps:
     def least_work(self) -> int:
         return work_for(max(len(self.first_bits), len(self.last_bits)))
 
-    def design(self, gap: Gap, leak: float) -> Filter:
+    def design(self, gap: "Gap", leak: float) -> Filter:
         return Filter.of_singular_values(gap, leak)
 
     def ancillas(self, block: Block) -> int:

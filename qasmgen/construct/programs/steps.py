@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qasmgen.base.arrays import Ints
 from qasmgen.construct.blocks.block import Block
 from qasmgen.construct.programs.filter import Filter
-from qasmgen.construct.programs.gaps import Gap
 from qasmgen.construct.programs.wires import FailBits, Use, Wires
 from qasmgen.construct.programs.zero_phase import zero_phase
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Adjoint, Controlled, Named, Node, seq, within
+
+if TYPE_CHECKING:
+    from qasmgen.construct.programs.gaps import Gap
 
 TYPICAL_ANGLE = 1.0
 
@@ -45,10 +48,13 @@ class WholeSteps:
     """What a filter costs beside its steps, in steps."""
     least_work = 0
 
-    def design(self, gap: Gap, leak: float) -> Filter:
+    def design(self, gap: "Gap", leak: float) -> Filter:
         # A shift stretches the gap, and moves the eigenvalue 0 of Q down towards −1.
         return Filter.design(
-            Gap(gap.one_sided / (1 - self.shift), 0.0) if self.shift else gap, leak
+            replace(gap, one_sided=gap.one_sided / (1 - self.shift), two_sided=0.0)
+            if self.shift
+            else gap,
+            leak,
         )
 
     def ancillas(self, block: Block) -> int:

@@ -8,12 +8,13 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import Options
 from qasmgen.construct.blocks.block import Block
 from qasmgen.construct.methods.encoding import Family
-from qasmgen.construct.methods.forecast import DEAREST_GATE, UNLIMITED, price_of
+from qasmgen.construct.methods.forecast import UNLIMITED
 from qasmgen.construct.passes.pipeline import Observer, lower
 from qasmgen.construct.programs.plan import Plan
 from qasmgen.construct.programs.wires import Wires
 from qasmgen.ir.counts import gate_counts, two_qubit_gates
 from qasmgen.ir.nodes import Circuit
+from qasmgen.ir.prices import PRICES, STANDARD, Prices
 from qasmgen.ir.scratch import Scratch
 from qasmgen.output.qasm.targets import TARGETS
 
@@ -24,7 +25,6 @@ _SHARP_RIVALRY = 1.3
 _MOST_RECOUNTED = 8
 """With more temperatures, such a count decides alone."""
 _DEAREST_RIVAL = 5e6
-_CX_TO_A_T = 100
 
 
 class TooManyGates(QasmgenError):
@@ -36,7 +36,8 @@ class TooDear(QasmgenError):
 
 
 def build(plan: Plan, blocks: Sequence[Block], work_limit: int | None, options: Options) -> Circuit:
-    scratch = Scratch(0, work_limit, measures=options.uncompute == "measure", basis=options.basis)
+    measures = options.uncompute == "measure"
+    scratch = Scratch(0, work_limit, measures=measures, prices=PRICES[options.basis])
     ancillas = max(map(plan.ancillas, blocks))
     registers = {"sys": blocks[0].qubits, "anc": ancillas, "clock": plan.clock}
     sys, anc, clock = map(scratch.take, registers.values())
@@ -76,20 +77,25 @@ class Chooser:
     def within(self, width: int | None) -> Attempt | None:
         """The cheapest circuit of at most `width` qubits, if a strategy expects to have one."""
         fitting = [f for f in self.families if width is None or self.least_width(f) <= width]
-        forecasts = {
-            family: self._forecast(family, self._room(family, width)) for family in fitting
-        }
+        prices = PRICES[self.options.basis]
+        forecasts = {f: self._forecast(f, self._room(f, width), prices) for f in fitting}
         found: list[Attempt] = []
         for family in sorted(fitting, key=forecasts.__getitem__):
             if found:
                 best = found[0].family
-                is_sharp = self.options.basis == "toffoli" and best[0].size and family[0].size
+                is_sharp = (
+                    self.options.basis == "toffoli"
+                    and best[0].is_size_close
+                    and family[0].is_size_close
+                )
                 rivalry = _SHARP_RIVALRY if is_sharp else _RIVALRY
                 if is_sharp and len(family) > _MOST_RECOUNTED:
                     break
-                affordable = min(rivalry * forecasts[best], _DEAREST_RIVAL / len(family))
-                if forecasts[family] > min(affordable, self.options.max_gates, self.dearest):
+                if forecasts[family] > rivalry * forecasts[best]:
                     break
+                affordable = min(_DEAREST_RIVAL / len(family), self.options.max_gates, self.dearest)
+                if self._forecast(family, self._room(family, width)) > affordable:
+                    continue
             attempt = self._attempt(family, width)
             if width is None or attempt.circuit.width <= width:
                 found.append(attempt)
@@ -127,14 +133,16 @@ class Chooser:
                 return Attempt(family, built, circuit)
             room = max(room - (circuit.width - width), least)
 
-    def _forecast(self, family: Family, room: int | None) -> float:
+    def _forecast(self, family: Family, room: int | None, prices: Prices = STANDARD) -> float:
         """Of one block, at the middle temperature."""
         measures = self.options.uncompute == "measure"
-        return family[len(family) // 2].price(UNLIMITED if room is None else room, measures)
+        return family[len(family) // 2].forecast(
+            UNLIMITED if room is None else room, prices, measures
+        )
 
     def _check_size(self, family: Family, room: int | None) -> None:
         forecast = self._forecast(family, room)
-        fewest = forecast / DEAREST_GATE
+        fewest = forecast / STANDARD.rotation
         if fewest > self.options.max_gates:
             raise too_many_gates(math.floor(fewest), self.options, is_counted=False)
         if forecast > self.dearest:
@@ -147,10 +155,10 @@ class Chooser:
 
 def cost_of(attempt: Attempt, options: Options) -> float:
     """What "cheapest" means: the fewest CX or T in those bases, and otherwise the least price."""
-    counts = gate_counts(attempt.circuit.body)
+    counts, prices = gate_counts(attempt.circuit.body), PRICES[options.basis]
     if options.basis == "clifford+t":
-        return t_count(attempt.circuit, options.precision) + two_qubit_gates(counts) / _CX_TO_A_T
-    return two_qubit_gates(counts) if options.basis == "cx" else price_of(counts)
+        return t_count(attempt.circuit, options.precision) + prices.cx * two_qubit_gates(counts)
+    return two_qubit_gates(counts) if options.basis == "cx" else prices.of_gates(counts)
 
 
 def t_count(circuit: Circuit, error: float) -> int:
@@ -166,7 +174,9 @@ def too_many_gates(
 ) -> TooManyGates:
     """`count` is a lower bound, unless it `is_counted`."""
     way_out = "use --layout nested" if nesting_helps else "choose another method"
-    limit = f"give --max-gates {count if is_counted else DEAREST_GATE * (count + 1)}"
+    limit = (
+        f"give --max-gates {count if is_counted else math.ceil(STANDARD.rotation) * (count + 1)}"
+    )
     return TooManyGates(
         f"this would write {'' if is_counted else 'over '}{count:,} gates, "
         f"and the limit is {options.max_gates:,}",

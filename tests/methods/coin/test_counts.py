@@ -10,7 +10,8 @@ import qasmgen
 from benchmarks.instances import BETA, Instances, all_to_all, random_sat
 from benchmarks.sizes import count, rotations, toffolis
 from qasmgen.construct.methods import selection
-from qasmgen.construct.methods.forecast import UNLIMITED, price
+from qasmgen.construct.methods.forecast import UNLIMITED
+from qasmgen.ir.prices import STANDARD
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.moves import Moves
 from qasmgen.model.space import Space
@@ -61,7 +62,7 @@ def test_more_qubits_never_give_a_dearer_step(uncompute, tmp_path):
     counts = [(rotations(program), toffolis(program)) for program in programs]
     assert counts == sorted(counts, reverse=True)
     assert len(set(counts)) > 12
-    prices = [price(rotations=turns, toffolis=ands) for turns, ands in counts]
+    prices = [STANDARD.total(rotations=turns, toffolis=ands) for turns, ands in counts]
     assert prices == sorted(prices, reverse=True)
 
 

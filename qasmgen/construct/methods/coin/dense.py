@@ -17,8 +17,7 @@ from qasmgen.construct.circuits.ones import add_ones, plan_batches
 from qasmgen.construct.methods.coin.field import Field
 from qasmgen.construct.methods.coin.gathering import Gathered, swap_out
 from qasmgen.construct.methods.coin.signs import Signs
-from qasmgen.construct.methods.encoding import Size
-from qasmgen.construct.methods.forecast import select_toffolis
+from qasmgen.construct.methods.forecast import Size, select_toffolis
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import ACTIVE, Borrow, select, seq
 from qasmgen.ir.scratch import Scratch

@@ -54,11 +54,11 @@ def families(
         for name, strategy, own_toss in _by_adders(toss, moves, most_work):
             found += families_of(name, strategy, moves, own_toss, betas)
         if any(table.bits > _SMALL_TABLE for _, table in tables):
-            dearest = _DEAREST_TABLE * min(family[0].price(UNLIMITED) for family in found)
+            dearest = _DEAREST_TABLE * min(family[0].forecast(UNLIMITED) for family in found)
             tables = [
                 (name, table)
                 for name, table in tables
-                if table.bits <= _SMALL_TABLE or table.size(UNLIMITED, False).price < dearest
+                if table.bits <= _SMALL_TABLE or table.size(UNLIMITED, False).price() < dearest
             ]
     for name, table in tables:
         found += families_of(name, table, moves, Toss(chain, width=0), betas)

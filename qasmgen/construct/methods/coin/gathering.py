@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from qasmgen.base.arrays import Ints
 from qasmgen.construct.methods.coin.field import Field
 from qasmgen.construct.methods.coin.strategy import Selector
-from qasmgen.construct.methods.encoding import Size
+from qasmgen.construct.methods.forecast import Size
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
-from qasmgen.ir.nodes import Borrow, Named, Node, within
+from qasmgen.ir.nodes import Borrow, Node, labelled, within
 from qasmgen.ir.scratch import Scratch
 
 
@@ -31,7 +31,7 @@ class Gathered:
 
     @classmethod
     def of(cls, bit: int, register: Ints, *stages: tuple[Ints, Node]) -> "Gathered":
-        return cls(bit, register, tuple((held, Named("field", part)) for held, part in stages))
+        return cls(bit, register, tuple((held, labelled("field", part)) for held, part in stages))
 
     def around(self, action: Node) -> Node:
         for held, part in reversed(self.stages):
@@ -40,7 +40,7 @@ class Gathered:
 
     def flip_on(self, toss: Node, coin: int) -> Node:
         """B† F B, where B tosses the coin and F flips the bit if the coin accepts."""
-        return self.around(within(Named("toss", toss), gates.cx(coin, self.bit)))
+        return self.around(within(labelled("toss", toss), gates.cx(coin, self.bit)))
 
 
 class Gatherer(Protocol):

@@ -24,11 +24,10 @@ from qasmgen.construct.methods.coin.gathering import qubits_at, swap_out
 from qasmgen.construct.methods.coin.strategy import Selector
 from qasmgen.construct.methods.coin.summation import Summation
 from qasmgen.construct.methods.coin.touched import Touched
-from qasmgen.construct.methods.encoding import Size
-from qasmgen.construct.methods.forecast import select_toffolis
+from qasmgen.construct.methods.forecast import Size, select_toffolis
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
-from qasmgen.ir.nodes import ACTIVE, Borrow, Named, Node, gated, select, seq, within
+from qasmgen.ir.nodes import ACTIVE, Borrow, Node, gated, labelled, select, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.moves import Moves
 
@@ -71,7 +70,7 @@ class Local:
         operands = np.concatenate([step, before, after])
         slots, (first, *others) = layout.rounds(sys, site, operands, opening, scratch)
         moving = seq(gates.cx(before, after), apply_moves(touched.shapes, shape, after, scratch))
-        frame = Named("energy_step", seq(*parts, first, moving, *others))
+        frame = labelled("energy_step", seq(*parts, first, moving, *others))
         carries = scratch.take(min(carries_wanted(self.width), layout.passing))
         exchange = gates.gate(Op.CSWAP, ACTIVE, before, after)
 
@@ -82,7 +81,7 @@ class Local:
                 invert_index(touched.shapes, shape, coin),
                 Borrow(carries, gated(coin, gates.join(exchange, negate(step, ACTIVE, carries)))),
             )
-            tossed = within(Named("toss", toss.circuit(step, coins)), accept)
+            tossed = within(labelled("toss", toss.circuit(step, coins)), accept)
             return Borrow(np.concatenate([*registers, slots]), within(frame, tossed))
 
         return at_beta

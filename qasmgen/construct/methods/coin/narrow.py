@@ -9,7 +9,7 @@ from qasmgen.base.arrays import Ints, unpack
 from qasmgen.construct.methods.coin.field import Field
 from qasmgen.construct.methods.coin.gathering import Gathered, swap_out
 from qasmgen.construct.methods.coin.summation import Summation
-from qasmgen.construct.methods.encoding import Size
+from qasmgen.construct.methods.forecast import Size
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import ACTIVE, seq
 from qasmgen.ir.scratch import Scratch

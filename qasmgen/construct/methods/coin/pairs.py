@@ -14,11 +14,10 @@ from qasmgen.construct.circuits.arithmetic import add_register
 from qasmgen.construct.circuits.toss import Toss
 from qasmgen.construct.methods.coin.gathering import Gatherer, swap_out
 from qasmgen.construct.methods.coin.strategy import Selector
-from qasmgen.construct.methods.encoding import Size
-from qasmgen.construct.methods.forecast import select_toffolis
+from qasmgen.construct.methods.forecast import Size, select_toffolis
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
-from qasmgen.ir.nodes import ACTIVE, Borrow, Named, Node, select, seq, within
+from qasmgen.ir.nodes import ACTIVE, Borrow, Node, labelled, select, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.moves import Moves, Swap
 
@@ -66,14 +65,14 @@ class Pairs:
 
         # Inverting the sign bits makes both fields unsigned, and a − b = NOT(NOT a + b).
         copy = seq(gates.cx(first.register, step[:-1]), gates.x(np.delete(step, -2)))
-        opening = Named("pair", seq(naming, *swaps, first.around(copy)))
+        opening = labelled("pair", seq(naming, *swaps, first.around(copy)))
         zero = scratch.take(1)
         adding = add_register(second.register, int(zero[0]), step, zero[:0], zero[:0])
         subtraction = seq(within(gates.x(second.register[-1]), adding), gates.x(step))
-        difference = Named("difference", Borrow(zero, subtraction))
+        difference = labelled("difference", Borrow(zero, subtraction))
 
         def at_beta(toss: Toss, coins: Ints) -> Node:
-            turn = Named("toss", toss.circuit(step, coins, int(pair[0])))
+            turn = labelled("toss", toss.circuit(step, coins, int(pair[0])))
             tossed = within(turn, gates.gate(Op.CSWAP, coins[-1], *pair))
             return Borrow(held, within(opening, second.around(within(difference, tossed))))
 

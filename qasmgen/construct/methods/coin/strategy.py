@@ -9,8 +9,8 @@ import numpy as np
 
 from qasmgen.base.arrays import Ints, bits_for
 from qasmgen.construct.circuits.toss import Toss
-from qasmgen.construct.methods.encoding import Encoding, Family, Size
-from qasmgen.construct.methods.forecast import UNLIMITED
+from qasmgen.construct.methods.encoding import Encoding, Family
+from qasmgen.construct.methods.forecast import UNLIMITED, Size
 from qasmgen.ir.nodes import Named, Node, Prepare, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.moves import Moves
@@ -36,7 +36,7 @@ def families_of(
     """With the fewest coins; and with one for each digit of Δ, where that is cheaper."""
     tosses = [[toss.at(beta) for beta in betas]]
     by_digit = [replace(each, digits_to_a_coin=1) for each in tosses[0]]
-    if _toss_size(*by_digit).price < _toss_size(*tosses[0]).price:
+    if _toss_size(*by_digit).price() < _toss_size(*tosses[0]).price():
         tosses.append(by_digit)
     index_width, size, preparing = bits_for(len(moves)), cache(strategy.size), _prepare_size(moves)
     shared: dict[tuple[Scratch, bytes], tuple[Node, Selector]] = {}
@@ -59,8 +59,8 @@ def families_of(
             partial(build, at_beta),
             error=at_beta.error,
             least_work=strategy.least_work,
-            forecast=lambda work: (size(work, False) + rest).price,
             size=lambda work, measures: size(work, measures) + rest,
+            is_size_close=True,
         )
 
     return [tuple(map(encoding, each_beta)) for each_beta in tosses]

@@ -16,8 +16,7 @@ from qasmgen.construct.circuits.conjunction import toggle
 from qasmgen.construct.circuits.increment import carries_wanted, increment, increment_toffolis
 from qasmgen.construct.methods.coin.field import Addends
 from qasmgen.construct.methods.coin.rounds import schedule, slot_changes
-from qasmgen.construct.methods.encoding import Size
-from qasmgen.construct.methods.forecast import select_toffolis
+from qasmgen.construct.methods.forecast import Size, select_toffolis
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.nodes import Borrow, Node, select, seq

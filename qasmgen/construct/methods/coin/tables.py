@@ -16,10 +16,10 @@ from qasmgen.construct.circuits.toss import Toss, angles_for
 from qasmgen.construct.methods.coin.field import Field
 from qasmgen.construct.methods.coin.gathering import Gathered, swap_out
 from qasmgen.construct.methods.coin.strategy import Selector
-from qasmgen.construct.methods.encoding import Size
-from qasmgen.construct.methods.forecast import select_toffolis
+from qasmgen.construct.methods.forecast import Size, select_toffolis
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import ACTIVE, Multiplex, Named, Node, select, seq, within
+from qasmgen.ir.multiplexor import preparation
+from qasmgen.ir.nodes import ACTIVE, Node, labelled, select, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.energy import Energy
@@ -53,9 +53,11 @@ class WholeTable:
 
         def at_beta(toss: Toss, coins: Ints) -> Node:
             coin = int(coins[0])
-            turn = Multiplex("y", np.append(sys, index), coin, _angles(toss.chain, steps))
+            turn = preparation(np.append(sys, index), coin, _angles(toss.chain, steps))
             moving = apply_moves(self.moves, index, sys, scratch, coin)
-            return within(Named("toss", turn), seq(moving, invert_index(self.moves, index, coin)))
+            return within(
+                labelled("toss", turn), seq(moving, invert_index(self.moves, index, coin))
+            )
 
         return at_beta
 
@@ -94,8 +96,8 @@ class Neighbourhoods:
         steps = np.hstack([self._fields, -self._fields]) * self.field.stride
 
         def at_beta(toss: Toss, coins: Ints) -> Node:
-            turn = Multiplex("y", np.append(held, index), int(coins[0]), _angles(toss.chain, steps))
-            return gathered.flip_on(turn, int(coins[0]))
+            turn = preparation(np.append(held, index), int(coins[0]), _angles(toss.chain, steps))
+            return gathered.flip_on(seq(turn), int(coins[0]))
 
         return at_beta
 

@@ -24,9 +24,8 @@ from qasmgen.construct.circuits.moves import (
 )
 from qasmgen.construct.circuits.toss import Toss
 from qasmgen.construct.methods.coin.strategy import Selector
-from qasmgen.construct.methods.encoding import Size
-from qasmgen.construct.methods.forecast import select_toffolis
-from qasmgen.ir.nodes import ACTIVE, Adjoint, Borrow, Named, Node, gated, seq, within
+from qasmgen.construct.methods.forecast import Size, select_toffolis
+from qasmgen.ir.nodes import ACTIVE, Adjoint, Borrow, Node, gated, labelled, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.energy import Energy
 from qasmgen.model.moves import Moves
@@ -62,18 +61,18 @@ class Tally:
 
     def selector(self, sys: Ints, index: Ints, scratch: Scratch, _work: int) -> Selector:
         moves, step = self.moves, scratch.take(self.width)
-        add = Named("add_energy", add_levels(self.energy, sys, step, scratch))
-        frame = seq(Adjoint(add), Named("move", apply_moves(moves, index, sys, scratch)), add)
+        add = labelled("add_energy", add_levels(self.energy, sys, step, scratch))
+        frame = seq(Adjoint(add), labelled("move", apply_moves(moves, index, sys, scratch)), add)
         carries = scratch.take_up_to(carries_wanted(len(step)), beside=len(step))
 
         @cache
         def accept(coin: int) -> Node:
             negation = Borrow(carries, gated(coin, negate(step, ACTIVE, carries)))
             moving = apply_moves(moves, index, sys, scratch, coin)
-            return Named("accept", seq(invert_index(moves, index, coin), moving, negation))
+            return labelled("accept", seq(invert_index(moves, index, coin), moving, negation))
 
         def at_beta(toss: Toss, coins: Ints) -> Node:
-            tossed = within(Named("toss", toss.circuit(step, coins)), accept(int(coins[-1])))
+            tossed = within(labelled("toss", toss.circuit(step, coins)), accept(int(coins[-1])))
             return Borrow(step, within(frame, tossed))
 
         return at_beta

@@ -14,8 +14,7 @@ from qasmgen.construct.circuits.counting import add_up, one_hot
 from qasmgen.construct.methods.coin.field import Field
 from qasmgen.construct.methods.coin.gathering import Gathered, parity_onto_first, swap_out
 from qasmgen.construct.methods.coin.lanes import Bank, cheapest_banks
-from qasmgen.construct.methods.encoding import Size
-from qasmgen.construct.methods.forecast import UNLIMITED
+from qasmgen.construct.methods.forecast import UNLIMITED, Size
 from qasmgen.ir import counts, gates
 from qasmgen.ir.gates import NO_QUBIT, Op, Table
 from qasmgen.ir.nodes import Gates

@@ -12,7 +12,7 @@ import numpy as np
 from qasmgen.base.arrays import Ints, bits_for
 from qasmgen.base.errors import QasmgenError
 from qasmgen.construct.methods.encoding import Encoding, Family, at_each_beta, with_moves
-from qasmgen.construct.methods.forecast import price
+from qasmgen.construct.methods.forecast import Size
 from qasmgen.construct.methods.hadamard.fourier import Series, mode_bits
 from qasmgen.construct.methods.hadamard.mask import Mask
 from qasmgen.construct.methods.hadamard.modes import coefficient_phases, prepare_modes
@@ -57,7 +57,7 @@ def encodings(chain: EnergyChain, moves: Moves, precision: float) -> list[Encodi
         )
     steps = steps_of(fit.chain)
     series, width = Series.of(fit.chain, steps), mode_bits(steps)
-    tables = 3 * price(cx=1 << width, rotations=1 << width)
+    tables = Size(cx=3 << width, rotations=3 << width)
 
     def encoding(strategy: Sweep | Mask) -> Encoding:
         return Encoding(
@@ -68,7 +68,7 @@ def encodings(chain: EnergyChain, moves: Moves, precision: float) -> list[Encodi
             scale=series.scale,
             error=fit.error,
             least_work=strategy.least_work,
-            forecast=lambda work: tables + strategy.forecast(work),
+            size=lambda work, _measures: tables + strategy.size(work),
         )
 
     shape = fit.chain.energy, moves, steps.stride, width

@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from qasmgen.base.arrays import Bits, Exact, Ints, unpack
-from qasmgen.construct.methods.forecast import price, select_toffolis
+from qasmgen.construct.methods.forecast import Size, select_toffolis
 from qasmgen.construct.methods.hadamard.modes import Ladders
 from qasmgen.construct.methods.hadamard.sweep import parity_ladders
 from qasmgen.ir import gates
@@ -64,12 +64,12 @@ class Mask:
     def _digits(self) -> int:
         return int(np.abs(self.couplings).max()).bit_length()
 
-    def forecast(self, work: int) -> float:
+    def size(self, work: int) -> Size:
         moves, layers = len(self.flipped), self._digits + 1
         rotations = layers * len(np.unique(self.sources)) * self.mode_bits
         toffolis = 2 * moves + (layers + 1) * select_toffolis(moves, work - 1)
         cx = rotations + len(self.owners) * (layers + 2) / 2
-        return price(cx=cx, toffolis=toffolis, rotations=rotations)
+        return Size(cx=cx, toffolis=toffolis, rotations=rotations)
 
     def select(self, sys: Ints, index: Ints, modes: Ints, stays: int, scratch: Scratch) -> Node:
         bit, ladders = scratch.take(1), Ladders(modes)

@@ -13,7 +13,7 @@ from qasmgen.construct.circuits.moves import (
     invert_index,
     moving_toffolis,
 )
-from qasmgen.construct.methods.forecast import price, select_toffolis
+from qasmgen.construct.methods.forecast import Size, select_toffolis
 from qasmgen.construct.methods.hadamard.modes import Ladders
 from qasmgen.construct.methods.hadamard.pairing import Pairs, paired
 from qasmgen.ir import gates
@@ -38,11 +38,11 @@ class Sweep:
     def least_work(self) -> int:
         return helpers_needed(self._moves) + 1
 
-    def forecast(self, work: int) -> float:
+    def size(self, work: int) -> Size:
         groups, rotations = self._energy.groups, self._energy.term_count * self._mode_bits
         conjoining = sum(2 * len(terms) * (terms.factors - 1) for terms in groups)
         moving = moving_toffolis(self._moves) + select_toffolis(len(self._moves), work)
-        return 2 * price(cx=rotations, toffolis=conjoining + moving, rotations=rotations)
+        return Size(cx=2 * rotations, toffolis=2 * (conjoining + moving), rotations=2 * rotations)
 
     def select(self, sys: Ints, index: Ints, modes: Ints, stays: int, scratch: Scratch) -> Node:
         moves = self._moves

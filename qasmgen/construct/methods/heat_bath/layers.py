@@ -14,11 +14,14 @@ import numpy as np
 from qasmgen.base.arrays import Ints
 from qasmgen.construct.methods.forecast import UNLIMITED
 from qasmgen.construct.methods.heat_bath.laws import Law, Variable
-from qasmgen.construct.methods.heat_bath.phasing import QUBITS_TO_A_PARITY, by_counting, parities_of
-from qasmgen.construct.methods.heat_bath.prices import Prices
+from qasmgen.construct.methods.heat_bath.phasing import QUBITS_TO_A_PARITY, by_counting
 from qasmgen.construct.methods.heat_bath.turns import Design, Turn
 from qasmgen.ir import gates
-from qasmgen.ir.gates import Table
+from qasmgen.ir.counts import gate_counts
+from qasmgen.ir.gates import Op, Table
+from qasmgen.ir.multiplexor import parity_angles
+from qasmgen.ir.nodes import Gates
+from qasmgen.ir.prices import PRICES, Prices
 from qasmgen.ir.scratch import Scratch
 
 _SPARSEST = 0.25
@@ -42,18 +45,28 @@ class LayerBuilder:
     sys_width: int
     room: int
     prices: Prices
+    measures: bool
 
     def layer(self, variables: Sequence[Variable], most_held: int) -> Layer:
-        layers = [self._layer(variables, most_held, counts=False)]
-        if self.prices.may_count:
-            layers.append(self._layer(variables, most_held, counts=True))
-        return min(layers, key=lambda layer: self.prices.there_and_back(layer.table))
+        """The cheapest turn of these variables that leaves at most `most_held` qubits in use."""
+        plain = self._layer(variables, most_held, counts=False)
+        if self.prices != PRICES["clifford+t"]:
+            return plain
+        counted = self._layer(variables, most_held, counts=True)
+        return min(plain, counted, key=lambda layer: self._price(layer.table, self.prices))
+
+    def _price(self, table: Table, prices: Prices) -> float:
+        """The price of these gates and their adjoint."""
+        tally = gate_counts(Gates(table))
+        there = prices.of_gates(tally, self.measures)
+        tally[Op.AND], tally[Op.UNAND] = tally[Op.UNAND], tally[Op.AND]
+        return there + prices.of_gates(tally, self.measures)
 
     def cheapest(self, law: Law, *, counts: bool = False) -> tuple[Turn, float]:
         """Of the turns that fit, or else the narrowest, with the price of it and its adjoint."""
         prices = self.prices
         if counts and law.own_bits == 1:
-            prices = replace(prices, rotation=prices.toffoli * (2 - prices.measures))
+            prices = replace(prices, rotation=prices.toffoli * (2 - self.measures))
         designs = self.designs[law]
         room = max(self.room, min(design.least_work for design in designs))
         best: tuple[Turn, float] | None = None
@@ -62,10 +75,10 @@ class LayerBuilder:
             is_outdone = best is not None and (least > best[1] or room > design.most_room)
             if design.least_work > room or is_outdone:
                 continue
-            turn = design.build(self.beta, prices.measures).trimmed(law.own_bits)
+            turn = design.build(self.beta, self.measures).trimmed(law.own_bits)
             frames = 1 if self.room == UNLIMITED else 2
-            cost = frames * prices.there_and_back(turn.frame)
-            cost += prices.there_and_back(turn.rotations)
+            cost = frames * self._price(turn.frame, prices)
+            cost += self._price(turn.rotations, prices)
             if turn.work <= room and (best is None or cost < best[1]):
                 best = turn, cost
         assert best is not None
@@ -77,7 +90,7 @@ class LayerBuilder:
             """With the further qubits that counting takes, or 0 if it is not to be counted."""
             turn = self.cheapest(law, counts=counts)[0]
             if counts and len(turn.tables) == 1:
-                more = QUBITS_TO_A_PARITY * len(parities_of(turn.tables[0])[0])
+                more = QUBITS_TO_A_PARITY * len(parity_angles(turn.tables[0].angles)[0])
                 if turn.work + more <= self.room:
                     return turn, more
             return turn, 0

@@ -10,10 +10,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qasmgen.base.arrays import Floats, Ints, unpack, walsh
+from qasmgen.base.arrays import Floats, Ints, unpack
 from qasmgen.construct.circuits.counting import add_up
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
+from qasmgen.ir.multiplexor import parity_angles
 from qasmgen.ir.nodes import Multiplex
 from qasmgen.ir.scratch import Scratch
 
@@ -25,13 +26,6 @@ _DIGITS = 14
 _FEWEST_COUNTED = 3
 
 
-def parities_of(table: Multiplex) -> tuple[Ints, Floats]:
-    """The subsets of the controls, as masks, and the angle that each turns by where it is even."""
-    angles = walsh(table.angles) / len(table.angles)
-    masks = np.flatnonzero(np.abs(angles) > 1e-13 / len(angles))
-    return masks, angles[masks]
-
-
 def by_counting(copies: Sequence[tuple[Multiplex, Ints]], scratch: Scratch) -> Table:
     """Each table on each row of its wires, up to a global phase. None reads another's target."""
     plain, loads, targets = [], [], []
@@ -39,7 +33,7 @@ def by_counting(copies: Sequence[tuple[Multiplex, Ints]], scratch: Scratch) -> T
     for table, wires in copies:
         target, controls = wires[:, table.target], wires[:, table.controls]
         targets.append(target)
-        for mask, angle in zip(*parities_of(table), strict=True):
+        for mask, angle in zip(*parity_angles(table.angles), strict=True):
             if not mask and abs(abs(angle) - np.pi / 2) < 10.0**-_DIGITS:
                 plain.append(gates.ry(angle, target))
                 continue

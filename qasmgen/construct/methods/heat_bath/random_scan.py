@@ -13,7 +13,7 @@ from qasmgen.construct.circuits.conjunction import conjunctions
 from qasmgen.construct.methods.encoding import Encoding
 from qasmgen.construct.methods.heat_bath.turning import Turning
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import ACTIVE, Borrow, Node, Prepare, select, within
+from qasmgen.ir.nodes import ACTIVE, Borrow, Node, Prepare, labelled, select, within
 from qasmgen.ir.scratch import Scratch
 
 
@@ -33,7 +33,7 @@ def random_encoding(turning: Turning, weights: Floats, *, is_lazy: bool, error: 
             batches = _reflections(cases, [sys[list(bits_of(k))] for k in order[cases]], flags)
             chosen = Borrow(flags, select(index, len(order), *batches, control=control))
             around = turning.turned(number, sys, scratch, flag_count + height)
-            return around(lambda _room: turning.named(f"select{number + 1}", chosen))
+            return around(lambda _room: labelled(f"select{number + 1}{turning.suffix}", chosen))
 
         prepare = Prepare(index, np.sqrt(weights[order])), gates.h(anc[height:])
         return within(turning.named("prepare", *prepare), *map(reflections, range(len(starts) - 1)))
@@ -47,7 +47,7 @@ def random_encoding(turning: Turning, weights: Floats, *, is_lazy: bool, error: 
         scale=0.5,
         error=error,
         least_work=max(turning.least_work, flag_count + (height + is_lazy != 1)),
-        forecast=turning.forecast,
+        size=turning.size,
     )
 
 

@@ -11,15 +11,13 @@ from functools import cached_property
 import numpy as np
 
 from qasmgen.base.arrays import Exact, Ints, unpack
-from qasmgen.construct.circuits.arithmetic import add_constants
 from qasmgen.construct.circuits.counting import add_up
-from qasmgen.construct.circuits.energy import indicators
+from qasmgen.construct.circuits.energy import add_terms, indicators, literals
 from qasmgen.construct.circuits.increment import carries_wanted
 from qasmgen.construct.circuits.ones import add_ones
 from qasmgen.construct.methods.heat_bath.laws import Condition, Law, as_terms
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.ir.nodes import ACTIVE
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.energy import Terms
 
@@ -96,14 +94,10 @@ def _loaded(terms: Terms, scratch: Scratch) -> tuple[Table, Ints]:
     if terms.factors == 1:
         holds = scratch.take(len(terms))
         return gates.cx(terms.supports, holds[:, None]), holds
-    factors = terms.bits[:, :, -1]
-    literals = gates.each(
-        gates.cx(terms.bits[:, :, :-1], factors[:, :, None]),
-        gates.where(~terms.values, gates.x(factors)),
-    )
+    frames, factors = literals(terms, np.arange(terms.bits.max() + 1))
     partial = scratch.take(factors[:, 1:].size).reshape(len(terms), -1)
     ands = gates.and_(np.hstack([factors[:, :1], partial[:, :-1]]), factors[:, 1:], partial)
-    return gates.each(literals, ands, gates.inverse(literals)), partial[:, -1]
+    return gates.each(frames, ands, gates.inverse(frames)), partial[:, -1]
 
 
 def add_one_by_one(total: Sum, register: Ints, flags: Ints, carries: Ints) -> Table:
@@ -119,10 +113,7 @@ def add_one_by_one(total: Sum, register: Ints, flags: Ints, carries: Ints) -> Ta
             frames, holds = indicators(some, local, flags)
             frames = gates.each(frames, gates.where(some.weights < 0, gates.x(holds)))
             spare = carries[: carries_wanted(width)]
-            adders = add_constants(np.abs(some.weights), register[:width], ACTIVE, spare)
-            operands = adders["qubits"]
-            adders["qubits"] = np.where(operands == ACTIVE, holds[:, None, None], operands)
-            runs.append(gates.each(frames, adders, gates.inverse(frames)))
+            runs.append(add_terms(frames, holds, np.abs(some.weights), register[:width], spare))
     return gates.join(*runs)
 
 

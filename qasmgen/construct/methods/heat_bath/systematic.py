@@ -69,7 +69,7 @@ def systematic_encoding(turning: Turning, *, is_lazy: bool, error: float) -> Sys
         scale=0.5,
         error=error,
         least_work=max(turning.least_work, mirror_work, *works),
-        forecast=turning.forecast,
+        size=turning.size,
         halves=Halves(turning),
         is_lazy=is_lazy,
     )

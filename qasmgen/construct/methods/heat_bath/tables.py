@@ -10,8 +10,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from qasmgen.base.arrays import Exact, Floats, Ints, unpack
+from qasmgen.base.arrays import Exact, Ints, unpack
 from qasmgen.construct.circuits.increment import carries_wanted
+from qasmgen.construct.circuits.preparation import splits
 from qasmgen.construct.methods.heat_bath.laws import Law
 from qasmgen.construct.methods.heat_bath.sums import (
     Sum,
@@ -23,7 +24,6 @@ from qasmgen.construct.methods.heat_bath.sums import (
 from qasmgen.construct.methods.heat_bath.turns import Design, Turn
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.ir.nodes import Multiplex
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.energy import Energy
 
@@ -147,11 +147,7 @@ def _turn(law: Law, energy: Energy, reading: _Reading, beta: float) -> Turn:
     excess = reading.levels - reading.levels.min(axis=1, keepdims=True)
     with np.errstate(over="ignore"):
         amplitudes = np.exp(-beta / 2 * energy.in_real_units(excess))
-    norms: Floats = np.pad(amplitudes, ((0, 0), (0, (1 << law.own_bits) - law.modulus)))
-    tables = []
-    for bit in range(law.own_bits):
-        zeros, ones = norms[:, 0::2], norms[:, 1::2]
-        controls = np.append(np.arange(bit + 1, law.own_bits), reading.controls)
-        tables.append(Multiplex("y", controls, bit, -2 * np.arctan2(ones, zeros).ravel()))
-        norms = np.hypot(zeros, ones)
-    return Turn(reading.frame, tuple(tables), reading.work)
+    tables = splits(np.arange(law.own_bits), reading.controls, amplitudes)
+    return Turn(
+        reading.frame, tuple(replace(t, angles=-t.angles) for t in tables[::-1]), reading.work
+    )

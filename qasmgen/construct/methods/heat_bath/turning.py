@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from qasmgen.base.arrays import Ints
-from qasmgen.construct.methods.forecast import DEAREST_GATE, UNLIMITED
+from qasmgen.construct.methods.forecast import UNLIMITED, Size
 from qasmgen.construct.methods.heat_bath.laws import Law, Variable
 from qasmgen.construct.methods.heat_bath.layers import Layer, LayerBuilder
-from qasmgen.construct.methods.heat_bath.prices import Prices
 from qasmgen.construct.methods.heat_bath.turns import Design
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Borrow, Named, Node, Within, seq
+from qasmgen.ir.prices import PRICES, STANDARD
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.scan import Classes
 from qasmgen.model.space import Space
@@ -35,14 +35,14 @@ class Turning:
     def least_work(self) -> int:
         return max(min(design.least_work for design in found) for found in self.designs.values())
 
-    def forecast(self, work: int) -> float:
-        """Enough to refuse, unbuilt, a circuit with too many gates. No other strategy competes."""
+    def size(self, work: int, _measures: bool) -> Size:
+        """A lower bound on the gates, enough to refuse a huge circuit before it is built."""
         room = max(work, self.least_work)
         fewest = {
             law: min(d.least_gates + d.table_size / 2 for d in found if d.least_work <= room)
             for law, found in self.designs.items()
         }
-        return DEAREST_GATE * 2 * sum(fewest[variable.law] for variable in self.variables)
+        return Size(rotations=2 * sum(fewest[variable.law] for variable in self.variables))
 
     def bits(self, number: int) -> Ints:
         return np.array([bit for k in self.classes[number] for bit in self.space.bits_of(k)])
@@ -64,8 +64,11 @@ class Turning:
         return lambda action: Borrow(held, Within(frame, action(left)))
 
     def _layer(self, number: int, scratch: Scratch, most_held: int) -> Layer:
+        # Measuring to uncompute is for error-corrected machines, where T gates are what counts.
+        is_for_t = scratch.measures and scratch.prices == STANDARD
+        prices = PRICES["clifford+t"] if is_for_t else scratch.prices
         builder = LayerBuilder(
-            self.designs, self.beta, self.space.width, room_in(scratch), Prices.of(scratch)
+            self.designs, self.beta, self.space.width, room_in(scratch), prices, scratch.measures
         )
         return builder.layer([self.variables[k] for k in self.classes[number]], most_held)
 

@@ -10,7 +10,7 @@ from functools import cached_property
 
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
-from qasmgen.ir.multiplexor import rotations
+from qasmgen.ir.multiplexor import preparation, rotations
 from qasmgen.ir.nodes import Multiplex
 
 
@@ -25,7 +25,16 @@ class Turn:
 
     @cached_property
     def rotations(self) -> Table:
-        return gates.join(*(rotations(Op.RY, t.controls, t.target, t.angles) for t in self.tables))
+        """The gates of the tables. The last on each bit need only be right where it gives |0⟩."""
+        last = {table.target: table for table in self.tables}
+        return gates.join(
+            *(
+                gates.inverse(preparation(t.controls, t.target, -t.angles))
+                if t is last[t.target]
+                else rotations(Op.RY, t.controls, t.target, t.angles)
+                for t in self.tables
+            )
+        )
 
     def trimmed(self, own_bits: int) -> "Turn":
         """Without the frame if no angle depends on the neighbours, as at β = 0."""

@@ -14,11 +14,11 @@ from qasmgen.construct.circuits.increment import carries_wanted
 from qasmgen.construct.circuits.moves import invert_index
 from qasmgen.construct.circuits.toss import Toss, plan_toss
 from qasmgen.construct.methods.encoding import Encoding
-from qasmgen.construct.methods.forecast import price
+from qasmgen.construct.methods.forecast import Size
 from qasmgen.construct.methods.szegedy.proposals import index_size, proposal_work, propose
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
-from qasmgen.ir.nodes import ACTIVE, Adjoint, Borrow, Named, Node, gated, seq, within
+from qasmgen.ir.nodes import ACTIVE, Adjoint, Borrow, Node, gated, labelled, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.moves import Moves
@@ -33,7 +33,7 @@ def with_coin(chain: EnergyChain, precision: float) -> Encoding:
         width + index_size(chain) + toss.coins,
         partial(_reflection, chain, toss),
         error=toss.error,
-        forecast=lambda _work: price(toffolis=4 * toss.energy.term_count * toss.width),
+        size=lambda _work, _measures: Size(toffolis=4 * toss.energy.term_count * toss.width),
         least_work=max(toss.width + adder_work, proposal_work(chain)),
     )
 
@@ -42,8 +42,8 @@ def _reflection(chain: EnergyChain, toss: Toss, sys: Ints, anc: Ints, scratch: S
     proposed, index, coins = split(anc, len(sys), index_size(chain))
     accepted, step = int(coins[-1]), scratch.take(toss.width)
     find_step = seq(
-        Adjoint(Named("energy", add_levels(toss.energy, sys, step, scratch))),
-        Named("energy", add_levels(toss.energy, proposed, step, scratch)),
+        Adjoint(labelled("energy", add_levels(toss.energy, sys, step, scratch))),
+        labelled("energy", add_levels(toss.energy, proposed, step, scratch)),
     )
     carries = scratch.take_up_to(carries_wanted(len(step)), beside=len(step))
     # The swap negates the step. Doing the same to its register saves computing it twice more.
@@ -51,6 +51,8 @@ def _reflection(chain: EnergyChain, toss: Toss, sys: Ints, anc: Ints, scratch: S
     exchange: list[Node] = [Borrow(carries, gated(accepted, swap))]
     if isinstance(chain.proposal, Moves) and len(index):
         exchange.append(invert_index(chain.proposal, index, accepted))
-    on_accept = within(Named("toss", toss.circuit(step, coins)), Named("exchange", seq(*exchange)))
-    proposal = Named("propose", propose(chain, sys, proposed, index, scratch))
+    on_accept = within(
+        labelled("toss", toss.circuit(step, coins)), labelled("exchange", seq(*exchange))
+    )
+    proposal = labelled("propose", propose(chain, sys, proposed, index, scratch))
     return within(proposal, Borrow(step, within(find_step, on_accept)))

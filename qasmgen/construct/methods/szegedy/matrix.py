@@ -11,12 +11,12 @@ import numpy as np
 
 from qasmgen.base.arrays import Ints
 from qasmgen.base.errors import QasmgenError
-from qasmgen.construct.circuits.preparation import prepare_by_halves
+from qasmgen.construct.circuits.preparation import prepare
 from qasmgen.construct.methods.encoding import Encoding
-from qasmgen.construct.methods.forecast import price
-from qasmgen.construct.methods.szegedy.sparse import Entries, prepare_by_entries, sparse_price
+from qasmgen.construct.methods.forecast import Size
+from qasmgen.construct.methods.szegedy.sparse import Entries, prepare_by_entries, sparse_size
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import Named, Node, seq, within
+from qasmgen.ir.nodes import Node, labelled, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.chain import MatrixChain
 
@@ -43,13 +43,13 @@ def from_matrix(chain: MatrixChain) -> list[Encoding]:
                 width,
                 partial(_reflection, partial(prepare_by_entries, entries)),
                 least_work=entries.flag_count + 1,
-                forecast=lambda work: 2 * sparse_price(entries, work),
+                size=lambda work, _measures: sparse_size(entries, work),
             )
         )
     if states <= MOST_DENSE_STATES:
         build = partial(_reflection, partial(_prepare_by_table, entries))
-        table_price = 2 * price(cx=4**width, rotations=4**width)
-        offers.append(Encoding("table", width, width, build, forecast=lambda _work: table_price))
+        size = Size(cx=2 * 4**width, rotations=2 * 4**width)
+        offers.append(Encoding("table", width, width, build, size=lambda _work, _measures: size))
     return offers
 
 
@@ -63,13 +63,13 @@ def _entries(chain: MatrixChain) -> Entries:
 
 
 def _reflection(
-    prepare: Callable[[Ints, Ints, Scratch], Node], sys: Ints, anc: Ints, scratch: Scratch
+    prepare_column: Callable[[Ints, Ints, Scratch], Node], sys: Ints, anc: Ints, scratch: Scratch
 ) -> Node:
-    update = Named("update", prepare(sys, anc, scratch))
-    return within(update, Named("exchange", seq(gates.cx(anc, sys))))
+    update = labelled("update", prepare_column(sys, anc, scratch))
+    return within(update, labelled("exchange", gates.cx(anc, sys)))
 
 
 def _prepare_by_table(entries: Entries, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
-    amplitudes = np.zeros(1 << 2 * len(sys))
-    amplitudes[entries.sources << len(sys) | entries.changes] = np.sqrt(entries.chances)
-    return prepare_by_halves(np.append(anc, sys), amplitudes, given=len(sys))
+    amplitudes = np.zeros((1 << len(sys), 1 << len(sys)))
+    amplitudes[entries.sources, entries.changes] = np.sqrt(entries.chances)
+    return seq(prepare(anc, sys, amplitudes))

@@ -13,7 +13,7 @@ import numpy as np
 
 from qasmgen.base.arrays import Floats, Ints
 from qasmgen.construct.circuits import unary
-from qasmgen.construct.methods.forecast import price, select_toffolis
+from qasmgen.construct.methods.forecast import Size, select_toffolis
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, cx, each, gate, where
 from qasmgen.ir.nodes import ACTIVE, Borrow, Node, Select
@@ -42,13 +42,15 @@ class Entries:
         return max(int(depths.max()) for _, depths in _levels(self))
 
 
-def sparse_price(entries: Entries, work: int) -> float:
+def sparse_size(entries: Entries, work: int) -> Size:
+    """Predicts the gates of the preparation and its adjoint."""
     forks = len(entries.sources) - entries.states
-    return price(
+    once = Size(
         cx=int(np.bitwise_count(entries.changes).sum()),
         toffolis=2 * forks + select_toffolis(entries.states, work - entries.flag_count),
         rotations=forks,
     )
+    return once + once
 
 
 def prepare_by_entries(entries: Entries, sys: Ints, anc: Ints, scratch: Scratch) -> Node:

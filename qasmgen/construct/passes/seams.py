@@ -1,0 +1,90 @@
+"""Cancels gates across the ends of open parts, and past parts that leave their qubits alone.
+
+A seam saves only a few gates, so long sequences of parts are skipped. A part that is not open is
+left whole, since `verify` may check it alone.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from qasmgen.base.arrays import Ints
+from qasmgen.construct.passes.cancel import with_gaps
+from qasmgen.construct.passes.unfold import with_adjoints_written
+from qasmgen.ir import gates
+from qasmgen.ir.counts import distinct_gate_count
+from qasmgen.ir.gates import Op, Table
+from qasmgen.ir.nodes import Adjoint, Circuit, Gates, Measure, Named, Node, Sequence, seq
+from qasmgen.ir.traversal import children, distinct_nodes, map_children
+
+_LONGEST = 2048
+"""The most gates in a sequence of parts that is looked at. A part and its adjoint count once."""
+
+
+def cancel_at_seams(circuit: Circuit) -> Circuit:
+    """Runs on an unfolded circuit, in which the adjoints of named parts are still to be written."""
+    return replace(circuit, body=_Mender(circuit.width).mended(circuit.body))
+
+
+class _Mender:
+    """Equal results are one node, so that the temperatures of a program still share their parts."""
+
+    def __init__(self, width: int) -> None:
+        self._width = width
+        self._tables: dict[bytes, Gates] = {}
+        self._named = cache(lambda name, *parts: Named(name, seq(*parts), is_open=True))
+        self.mended = cache(self._mend)
+
+    def _mend(self, node: Node) -> Node:
+        has_seams = isinstance(node, Sequence) and any(map(_is_open, node.parts))
+        if not has_seams or distinct_gate_count(node) > _LONGEST:
+            return map_children(node, self.mended)
+        node = _opened(node)
+        tables = list(_tables(node))
+        merged = with_gaps(gates.join(*tables), self._width)
+        pieces = np.split(merged, np.cumsum([len(table) for table in tables]))
+        return seq(*self._refilled(node, iter(pieces)))
+
+    def _refilled(self, node: Node, pieces: Iterator[Table]) -> list[Node]:
+        """The parts of `node`, with the next of `pieces` in place of each of its tables."""
+        if isinstance(node, Sequence) or _is_open(node):
+            parts = [part for child in children(node) for part in self._refilled(child, pieces)]
+            return [self._named(node.name, *parts)] if isinstance(node, Named) and parts else parts
+        table = gates.join(next(pieces))
+        if not isinstance(node, Gates):
+            return [self.mended(node)]
+        return [self._tables.setdefault(table.tobytes(), Gates(table))] if len(table) else []
+
+
+def _is_open(node: Node) -> bool:
+    part = node.body if isinstance(node, Adjoint) else node
+    return isinstance(part, Named) and part.is_open
+
+
+def _opened(node: Node) -> Node:
+    """Writes out the adjoint of each open part, since it meets other gates than the part does."""
+    if isinstance(node, Adjoint) and _is_open(node):
+        return with_adjoints_written(node)
+    return map_children(node, _opened) if isinstance(node, Sequence) or _is_open(node) else node
+
+
+def _tables(node: Node) -> Iterator[Table]:
+    """The gates in order. A closed part stands as a barrier on each of its qubits."""
+    if isinstance(node, Gates):
+        yield node.table
+    elif isinstance(node, Sequence) or _is_open(node):
+        for child in children(node):
+            yield from _tables(child)
+    else:
+        yield gates.gate(Op.ZERO, _qubits(node))
+
+
+def _qubits(node: Node) -> Ints:
+    used = [
+        part.qubits if isinstance(part, Measure) else gates.qubits_of(part.table)
+        for part in distinct_nodes(node)
+        if isinstance(part, Gates | Measure)
+    ]
+    return np.unique(np.concatenate(used))
