@@ -61,9 +61,10 @@ class Dense(Construction):
 
     def _core(self, sys: Ints, anc: Ints) -> Node:
         values = self._svd[1]
-        # The arccosine would turn rounding noise at ±1 into an angle of 1e-8.
-        angles = 2 * np.arccos(np.where(np.abs(values) > 1 - NOISE, np.sign(values), values))
-        return labelled("values", seq(gates.z(anc), Multiplex("y", sys, int(anc[0]), angles)))
+        # The arcsine would turn rounding noise at ±1 into an angle of 1e-8.
+        angles = 2 * np.arcsin(np.where(np.abs(values) > 1 - NOISE, np.sign(values), values))
+        # Under a control, the X cancels the multiplexor's last CX.
+        return labelled("values", Multiplex("y", sys, int(anc[0]), angles), gates.x(anc))
 
     @cached_property
     def _svd(self) -> tuple[Complexes, Floats, Complexes]:

@@ -53,7 +53,7 @@ _BASES = np.array(
 _PRODUCTS = np.full((len(Op), _MOST_OPS), -1, dtype=np.int32)
 _PRODUCTS[:, : len(Op)] = [[_product(first, second) for second in Op] for first in Op]
 _WITH_FEWER_CONTROLS = np.array(
-    [{Op.CX: Op.X, Op.CCX: Op.CX}.get(op, -1) for op in Op], dtype=np.int32
+    [{Op.CX: Op.X, Op.CCX: Op.CX, Op.AND: Op.CX}.get(op, -1) for op in Op], dtype=np.int32
 )
 
 

@@ -41,11 +41,13 @@ class _Mender:
         has_seams = isinstance(node, Sequence) and any(map(_is_open, node.parts))
         if not has_seams or distinct_gate_count(node) > _LONGEST:
             return map_children(node, self.mended)
-        node = _opened(node)
-        tables = list(_tables(node))
+        opened = _opened(node)
+        tables = list(_tables(opened))
         merged = with_gaps(gates.join(*tables), self._width)
+        if (merged["op"] != Op.SKIP).all():
+            return map_children(node, self.mended)
         pieces = np.split(merged, np.cumsum([len(table) for table in tables]))
-        return seq(*self._refilled(node, iter(pieces)))
+        return seq(*self._refilled(opened, iter(pieces)))
 
     def _refilled(self, node: Node, pieces: Iterator[Table]) -> list[Node]:
         """The parts of `node`, with the next of `pieces` in place of each of its tables."""

@@ -18,7 +18,18 @@ from qasmgen.construct.circuits.reflection import reflect_about_zero
 from qasmgen.construct.methods.encoding import Encoding
 from qasmgen.construct.methods.heat_bath.turning import Turning
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import Borrow, Controlled, Named, Node, Repeat, Toggle, seq, within
+from qasmgen.ir.nodes import (
+    Adjoint,
+    Borrow,
+    Controlled,
+    Named,
+    Node,
+    Repeat,
+    Toggle,
+    Within,
+    seq,
+    within,
+)
 from qasmgen.ir.scratch import Scratch
 
 
@@ -44,6 +55,14 @@ class Halves:
 class SystematicEncoding(Encoding):
     halves: Halves
     is_lazy: bool
+
+    def split_basis(self, sys: Ints, anc: Ints, scratch: Scratch) -> tuple[Node | None, Node]:
+        """U opens with R_1, which acts on `sys` alone unless it leaves sums in `work`."""
+        match self.circuit(sys, anc, scratch):
+            case Within(Borrow(held, Within(turn, count)), middle) if not len(held):
+                return turn, within(seq(count, Adjoint(turn)), middle)
+            case whole:
+                return None, whole
 
     def walk_circuit(
         self, steps: int, sys: Ints, anc: Ints, scratch: Scratch, control: int | None = None
