@@ -11,7 +11,7 @@ from qasmgen.ir.traversal import children, distinct_nodes
 
 
 def gate_counts(node: Node, known: dict[Node, Counter[Op]] | None = None) -> Counter[Op]:
-    """How often each op runs, with every call expanded. `known` caches the counts of nodes."""
+    """Counts how often each op runs, with every call expanded. `known` caches the results."""
     known = {} if known is None else known
     if node not in known:
         counts = Counter[Op]()

@@ -19,7 +19,7 @@ from qasmgen.ir.traversal import children, distinct_nodes
 
 _MOST_FOLLOWED = 200_000_000
 _GATES_TO_A_VISIT = 2_000
-"""What visiting a part costs, in gates followed by compiled code."""
+"""Visiting a named part takes as long as following this many gates in compiled code."""
 _ONE_EACH = np.ones(len(Op), dtype=np.int64)
 _IS_TOFFOLI = np.array([toffolis({op: 1}) for op in Op])
 

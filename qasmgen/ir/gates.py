@@ -169,7 +169,7 @@ def gphase(angle: ArrayLike) -> Table:
 
 
 def where(condition: ArrayLike, table: Table) -> Table:
-    """`table` with a gap wherever `condition` is false. The two broadcast."""
+    """Keeps `table` where `condition` is true, and leaves gaps elsewhere. The two broadcast."""
     kept: Table = np.empty(np.broadcast(condition, table).shape, dtype=ROW)
     kept.view(_OPAQUE)[...] = table.view(_OPAQUE)
     kept["op"] *= np.asarray(condition, dtype=np.bool_)
@@ -220,7 +220,7 @@ def inverse(table: Table) -> Table:
 
 
 def relabel(table: Table, new_numbers: Ints) -> Table:
-    """`table` with qubit q replaced by `new_numbers[q]`."""
+    """Copies `table`, with qubit q replaced by `new_numbers[q]`."""
     moved: Table = table.view(_OPAQUE).copy().view(ROW)
     # Negative numbers, such as `NO_QUBIT`, index the end and so stand for themselves.
     numbers = np.append(new_numbers, np.arange(-3, 0)).astype(np.int32)
@@ -239,7 +239,7 @@ def stamp(template: Table, wires: Ints) -> Table:
 
 
 def renamed(table: Table, names: Mapping[Op, Op]) -> Table:
-    """`table` with each op that is a key of `names` replaced by its value."""
+    """Copies `table`, with each op that is a key of `names` replaced by its value."""
     result: Table = table.view(_OPAQUE).copy().view(ROW)
     result["op"] = np.array([names.get(op, op) for op in Op], dtype=np.int32).take(table["op"])
     return result
@@ -251,7 +251,7 @@ def relaxed(table: Table) -> Table:
 
 
 def scatter(length: int, *placed: tuple[Ints | Bits, Table]) -> Table:
-    """A flat table from pairs of (positions, rows) that between them fill it."""
+    """Builds a flat table from pairs of (positions, rows) that together fill it."""
     table = np.empty(length, dtype=_OPAQUE)
     for positions, rows in placed:
         table[positions] = rows.view(_OPAQUE)

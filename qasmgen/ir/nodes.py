@@ -192,6 +192,7 @@ def labelled(name: str, *parts: Node | Table) -> Node:
 
 
 def within(frame: Node | Table, *action: Node | Table) -> Node:
+    """Runs `frame`, then the action, then the adjoint of `frame`: compute, act, uncompute."""
     return Within(seq(frame), seq(*action))
 
 

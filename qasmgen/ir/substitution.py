@@ -14,6 +14,7 @@ Rule: TypeAlias = Callable[[Ints, Ints, Ints, Floats], Table]
 
 
 def substitute(table: Table, rules: Mapping[Op, Rule]) -> Table:
+    """Replaces each gate whose op has a rule by the gates that the rule gives."""
     ops = np.ascontiguousarray(table["op"])
     present = np.bincount(ops, minlength=len(Op))
     lengths = np.ones(len(Op), dtype=np.int64)

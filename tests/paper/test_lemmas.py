@@ -11,8 +11,8 @@ from qasmgen.construct.blocks.construction import Construction
 from qasmgen.construct.blocks.dense import Dense
 from qasmgen.construct.blocks.hadamard import Hadamard, copy_state
 from qasmgen.construct.blocks.products import Product, Tensor
-from qasmgen.construct.blocks.reflections import Hermitian, Reversed, Walk
-from qasmgen.construct.blocks.sums import Sum
+from qasmgen.construct.blocks.reflections import Hermitian, Reversed, WalkBlock
+from qasmgen.construct.blocks.sums import WeightedSum
 from tests.analysis.reference import ring
 from tests.blocks.emitted import Emitted, is_close
 from tests.paper.models import acceptance, discriminant, permutations, proposal, transitions
@@ -128,8 +128,8 @@ class Inexact(Construction):
 
 def test_errors_follow_from_those_of_the_parts():
     a, b = Inexact(4, 4.1), Inexact(4, 4.3)
-    assert Sum((2, 0.5), (a, b)).error == pytest.approx(2 * 0.1 + 0.5 * 0.3)
+    assert WeightedSum((2, 0.5), (a, b)).error == pytest.approx(2 * 0.1 + 0.5 * 0.3)
     for product in (Product((a, b)), Tensor((a, b)), Hadamard(a, b, copy_state)):
         assert product.error == pytest.approx(4.1 * 4.3 - 4 * 4)
     assert Reversed(a).error == Hermitian(a).error == pytest.approx(0.1)
-    assert Walk(Inexact(4, 3.99), 5).error >= 1 - np.cos(5 * np.arccos(3.99 / 4))
+    assert WalkBlock(Inexact(4, 3.99), 5).error >= 1 - np.cos(5 * np.arccos(3.99 / 4))

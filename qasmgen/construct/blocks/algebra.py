@@ -12,11 +12,11 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.construct.blocks import inputs
 from qasmgen.construct.blocks.block import Block
 from qasmgen.construct.blocks.construction import Construction
-from qasmgen.construct.blocks.dense import Dense, Zero
+from qasmgen.construct.blocks.dense import Dense, ZeroBlock
 from qasmgen.construct.blocks.hadamard import Hadamard, copy_state, look_up
 from qasmgen.construct.blocks.products import Product, Tensor
-from qasmgen.construct.blocks.reflections import Hermitian, Reversed, Walk
-from qasmgen.construct.blocks.sums import Sum
+from qasmgen.construct.blocks.reflections import Hermitian, Reversed, WalkBlock
+from qasmgen.construct.blocks.sums import WeightedSum
 from qasmgen.ir.nodes import Node
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.formula import Formula, Operation
@@ -39,7 +39,7 @@ def encode(matrix: ArrayLike, *, scale: float | None = None) -> "BlockEncoding":
     padded.flags.writeable = False
     if scale is not None:
         scale = inputs.chosen_scale(scale, float(np.linalg.norm(entries, 2)))
-    construction = Dense(padded, scale) if scale or padded.any() else Zero(qubits)
+    construction = Dense(padded, scale) if scale or padded.any() else ZeroBlock(qubits)
     return BlockEncoding(construction, Formula("matrix", numbers=padded), len(entries))
 
 
@@ -190,7 +190,7 @@ class BlockEncoding(Block):
                 hint="use .hermitian().walk(), which walks on (A + A†) / 2",
             )
         formula = Formula("chebyshev", (self.formula,), np.array([steps, self.scale + 0j]))
-        return _combined(Walk(self._construction, steps), formula, (self,), self.size)
+        return _combined(WalkBlock(self._construction, steps), formula, (self,), self.size)
 
     def _matching(self, operand: object, verb: str) -> "BlockEncoding":
         other = _block(operand)
@@ -226,19 +226,19 @@ def _weighted_sum(*summands: tuple[complex, BlockEncoding]) -> BlockEncoding:
     """Adds blocks up as one flat sum, in which each distinct term stands once."""
     totals: dict[BlockEncoding, complex] = defaultdict(complex)
     for weight, block in summands:
-        if isinstance(block._construction, Sum):
+        if isinstance(block._construction, WeightedSum):
             for inner, term in zip(block._construction.weights, block._parts, strict=True):
                 totals[term] += weight * inner
-        elif not isinstance(block._construction, Zero):
+        elif not isinstance(block._construction, ZeroBlock):
             totals[block] += weight
     terms = tuple(term for term, weight in totals.items() if weight)
     first = summands[0][1]
     if not terms:
         formula = Formula("sum", (first.formula,), np.zeros(1, dtype=np.complex128))
-        return _combined(Zero(first.qubits), formula, (first,), first.size)
+        return _combined(ZeroBlock(first.qubits), formula, (first,), first.size)
     weights = tuple(totals[term] for term in terms)
     formula = Formula("sum", tuple(term.formula for term in terms), np.array(weights))
-    return _combined(Sum(weights, _constructions(terms)), formula, terms, first.size)
+    return _combined(WeightedSum(weights, _constructions(terms)), formula, terms, first.size)
 
 
 def _flattened(operation: Operation, *blocks: BlockEncoding) -> tuple[BlockEncoding, ...]:

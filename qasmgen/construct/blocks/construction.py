@@ -15,7 +15,7 @@ class Construction(Block):
     """A node of the algebra. Each subclass is a frozen dataclass that calls `_derive` once."""
 
     def directed(self, backward: int, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
-        """U where the qubit `backward` is 0, and U† where it is 1.
+        """Builds U where the qubit `backward` is 0, and U† where it is 1.
 
         This takes two controlled copies of U, unless a subclass knows a cheaper way.
         """

@@ -17,7 +17,7 @@ from qasmgen.ir.scratch import Scratch
 
 @dataclass(frozen=True, eq=False)
 class Dense(Construction):
-    """With matrix / scale = V Σ W†, the unitary V R(Σ) W†, where R(σ) reflects the ancilla.
+    """The unitary V R(Σ) W†, where matrix / scale = V Σ W† and R(σ) reflects the ancilla.
 
     `matrix` has 2^n rows. The scale is its norm, unless `at_scale` gives a larger one.
     """
@@ -50,7 +50,7 @@ class Dense(Construction):
         return Unitary(sys, left.conj().T), self._core(sys, anc)
 
     def directed(self, backward: int, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
-        """W† or V† as `backward` says, then R(Σ), then the other of the two."""
+        """Applies W† or V† as `backward` says, then R(Σ), then the other of V and W."""
         if self.is_reflection:
             return self.circuit(sys, anc, scratch)
         left, _, right = self._svd
@@ -89,7 +89,7 @@ class Dense(Construction):
 
 
 @dataclass(frozen=True, eq=False)
-class Zero(Construction):
+class ZeroBlock(Construction):
     """The zero matrix: U flips the ancilla, so ⟨0|U|0⟩ = 0."""
 
     width: int
@@ -102,7 +102,7 @@ class Zero(Construction):
 
 
 def as_real_part(matrix: Floats) -> Operator:
-    """With no ancilla, V (Σ + i√(1 − Σ²)) Wᵀ, whose real part is `matrix` over its norm."""
+    """The unitary V (Σ + i√(1 − Σ²)) Wᵀ, with no ancilla, whose real part is `matrix` / norm."""
     left, values, right = np.linalg.svd(matrix)
     norm = float(values[0]) or 1.0
     unitary = left * np.exp(1j * np.arccos(values / norm)) @ right

@@ -15,7 +15,7 @@ from qasmgen.ir.nodes import ACTIVE, Node, labelled, select, seq, within
 from qasmgen.ir.scratch import Scratch
 
 Isometry: TypeAlias = Callable[[Ints, Ints, Scratch], Node]
-"""From `sys` and a register that enters as 0, to a unitary that writes label(x) there."""
+"""Builds the unitary that writes label(x), for x in `sys`, to a register that enters as 0."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ class Operator(Construction):
     is_involution: bool = False
     times: float = 1.0
     reversal: Callable[[int, Ints], Node] | None = None
-    """From a control and `sys`, an R with R† U R = U† where the control is 1, and else R = I."""
+    """Builds, from a control and `sys`, an R with R† U R = U† where the control is 1, else I."""
 
     def __post_init__(self) -> None:
         self._derive(

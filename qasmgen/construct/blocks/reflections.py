@@ -48,7 +48,7 @@ class Hermitian(Construction):
 
 
 @dataclass(frozen=True, eq=False)
-class Walk(Construction):
+class WalkBlock(Construction):
     """Repeats of W = U (2Π − I) for a reflection U. The block is T_steps(A / scale)."""
 
     block: Construction

@@ -14,7 +14,7 @@ from qasmgen.ir.scratch import Scratch
 
 
 @dataclass(frozen=True, eq=False)
-class Sum(Construction):
+class WeightedSum(Construction):
     """Σ weights[k] · terms[k]. Only one term runs at a time, so they share their ancillas."""
 
     weights: tuple[complex, ...]

@@ -1,4 +1,4 @@
-"""Exact arithmetic on registers, modulo their size. A control is only ever read."""
+"""Exact arithmetic on registers, modulo 2^width. Control qubits are never changed."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from qasmgen.ir.gates import Table
 
 
 def add_constants(constants: Exact, register: Ints, control: int, carries: Ints) -> Table:
-    """For each constant, a run that adds it where `control` is 1.
+    """Returns, for each constant, the gates that add it to `register` where `control` is 1.
 
     Each nonzero digit of its non-adjacent form is one increment or decrement.
     """
@@ -33,7 +33,7 @@ def signed_digits(constants: Exact, width: int) -> tuple[Exact, Exact]:
 
 
 def add_register(addend: Ints, carry_in: int, total: Ints, ands: Ints, carries: Ints) -> Table:
-    """Add `addend` and the bit `carry_in` to `total`, and leave both as they were.
+    """Adds `addend` and the bit `carry_in` to `total`, and leaves both as they were.
 
     Each of the clean qubits `ands` holds one carry (Gidney, 2018), and further carries are held in
     the addend itself (Cuccaro and others, 2004). Above the addend, `carries` serve an increment.
@@ -59,11 +59,12 @@ def add_register(addend: Ints, carry_in: int, total: Ints, ands: Ints, carries: 
 
 
 def negate(register: Ints, control: int, carries: Ints) -> Table:
+    """Negates `register`, in two's complement, where `control` is 1."""
     return gates.join(gates.cx(control, register), increment(register, control, carries))
 
 
 def flag_below(register: Ints, bound: int, flag: int, control: int, helper: int) -> Table:
-    """Invert `flag` where `control` is 1 and `register` is below `bound`, which it can hold.
+    """Inverts `flag` where `control` is 1 and `register` is below `bound` < 2^width.
 
     Each set bit of the bound stands for the numbers that first differ from it there.
     """

@@ -13,7 +13,7 @@ from qasmgen.ir.gates import Table
 
 
 def toggle(controls: Ints, target: int, helper: int, *, helper_is_clean: bool = True) -> Table:
-    """Invert `target` where all n controls are 1: 2n − 3 Toffolis, or 4n − 8 if not clean.
+    """Inverts `target` where all n controls are 1: 2n − 3 Toffolis, or 4n − 8 with a dirty helper.
 
     With fewer than three controls the helper is not touched.
     """
@@ -28,10 +28,10 @@ def toggle(controls: Ints, target: int, helper: int, *, helper_is_clean: bool = 
 
 
 def conjoin(controls: Ints, flag: int, helper: int, *, helper_is_clean: bool = True) -> Table:
-    """A frame that inverts `flag` where all of two or more controls are 1, in n − 1 Toffolis.
+    """Computes the AND of n ≥ 2 controls into `flag`, in n − 1 Toffolis, to be uncomputed later.
 
-    It leaves the controls and a clean helper scrambled, for its adjoint to restore. A helper that
-    is not clean costs more, and the frame's action must leave it alone.
+    The controls and a clean helper stay scrambled until the adjoint restores them. A dirty helper
+    costs more, and nothing may change it before the adjoint runs.
     """
     if len(controls) == 2 or not helper_is_clean:
         return gates.relaxed(toggle(controls, flag, helper, helper_is_clean=False))
@@ -43,7 +43,7 @@ def conjoin(controls: Ints, flag: int, helper: int, *, helper_is_clean: bool = T
 def conjunctions(
     controls: Ints, flags: ArrayLike, helpers: ArrayLike, *, helpers_are_clean: bool = True
 ) -> Table:
-    """`conjoin` for each row of `controls`. A single flag or helper serves all rows."""
+    """Applies `conjoin` to each row of `controls`. A single flag or helper serves all rows."""
     count = controls.shape[1]
     template = conjoin(np.arange(count), count, count + 1, helper_is_clean=helpers_are_clean)
     shared = (np.broadcast_to(qubits, len(controls)) for qubits in (flags, helpers))

@@ -1,4 +1,4 @@
-"""Frames that spend fresh qubits to save Toffolis. Their adjoints clear what they leave behind."""
+"""One-hot decoding and sums by full adders. Both leave garbage, for their adjoints to clear."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from qasmgen.ir.scratch import Scratch
 
 
 def one_hot(index: Ints, flags: Ints) -> Table:
-    """Set `flags[k]` where `index` is k. A code past the last flag sets one of the others."""
+    """Sets `flags[k]` where `index` is k. A code past the last flag sets one of the others."""
     runs = [gates.x(flags[0])]
     for place in reversed(range(bits_for(len(flags)))):
         rights = flags[1 << place :: 2 << place]
@@ -25,10 +25,10 @@ def one_hot(index: Ints, flags: Ints) -> Table:
 
 
 def add_up(columns: list[Ints], scratch: Scratch) -> tuple[Table, Ints]:
-    """Sum qubits, where each one in column b is worth 2^b, with one Toffoli for each carry.
+    """Sums qubits, where each one in column b is worth 2^b, with one Toffoli for each carry.
 
-    Also gives the register that then holds the sum, modulo 2^len(columns). Each column is a chain
-    of full adders on a running sum, which keeps the decision diagrams of a proof small.
+    Returns the gates, and the register that then holds the sum modulo 2^len(columns). Each column
+    is a chain of full adders, which keeps the decision diagrams of a proof small.
     """
     runs, register, carries = [], [], scratch.take(0)
     for place, own in enumerate(columns):

@@ -1,4 +1,4 @@
-"""An energy, term by term: added to a register, or applied as a phase."""
+"""Circuits that evaluate an energy term by term, into a register or as a phase."""
 
 import math
 from collections.abc import Iterator
@@ -20,14 +20,14 @@ _TERMS_AT_ONCE = 4096
 
 
 def flags_wanted(energy: Energy) -> int:
-    """The clean qubits that `indicators` takes: none, a flag, or a flag and a helper."""
+    """The number of clean qubits that `indicators` wants: none, a flag, or a flag and a helper."""
     return min(max((terms.factors for terms in energy.groups), default=1) - 1, 2)
 
 
 def indicators(terms: Terms, sys: Ints, flags: Ints, idle: int = NO_QUBIT) -> tuple[Table, Ints]:
-    """For each term, a frame, and the qubit where it leaves whether the term holds.
+    """Returns, for each term, the gates that compute whether it holds, and the qubit that says so.
 
-    With one flag, a term of three or more factors borrows `idle`.
+    With only one flag, a term of three or more factors borrows the qubit `idle`.
     """
     frames, factors = literals(terms, sys)
     if terms.factors == 1:
@@ -36,7 +36,7 @@ def indicators(terms: Terms, sys: Ints, flags: Ints, idle: int = NO_QUBIT) -> tu
 
 
 def literals(terms: Terms, sys: Ints) -> tuple[Table, Ints]:
-    """For each term, a frame, and the qubits where it leaves whether each factor holds."""
+    """Returns, for each term, the gates that compute its factors in place, and their qubits."""
     qubits = sys[terms.bits]
     factors = qubits[:, :, -1]
     parities = gates.cx(qubits[:, :, :-1], factors[:, :, None])
@@ -44,19 +44,19 @@ def literals(terms: Terms, sys: Ints) -> tuple[Table, Ints]:
 
 
 def flagged(controls: Ints, flags: Ints, idle: int) -> Table:
-    """For each row of `controls`, a frame that sets `flags[0]` to their AND."""
+    """Returns, for each row of `controls`, the gates that compute their AND into `flags[0]`."""
     if len(flags) > 1:
         return conjunctions(controls, flags[0], flags[1])
     return conjunctions(controls, flags[0], idle, helpers_are_clean=False)
 
 
 def least_adder_work(energy: Energy, width: int) -> int:
-    """The fewest work qubits that `add_levels` can do with, beside a total of `width` bits."""
+    """The fewest work qubits that `add_levels` needs, beside a total of `width` bits."""
     return flags_wanted(energy) + min(carries_wanted(width), 1)
 
 
 def adding_toffolis(energy: Energy, width: int, carries: int, measures: bool) -> float:
-    """Those of `add_levels`. For a long list of terms, it is scaled from an even sample."""
+    """Predicts the Toffolis of `add_levels`, from an even sample if there are many terms."""
     costs = np.array([increment_toffolis(width - b, carries, measures) for b in range(width)])
     toffolis = 0.0
     for terms in energy.groups:
@@ -67,7 +67,7 @@ def adding_toffolis(energy: Energy, width: int, carries: int, measures: bool) ->
 
 
 def add_levels(energy: Energy, sys: Ints, total: Ints, scratch: Scratch) -> Node:
-    """Add the level of `sys` to `total`, modulo its size."""
+    """Adds the energy of `sys`, in levels, to `total`, modulo its size."""
     flags = scratch.take(flags_wanted(energy))
     carries = scratch.take_up_to(carries_wanted(len(total)), beside=len(total) + len(flags))
     runs = (
@@ -85,7 +85,7 @@ def add_terms(frames: Table, holds: Ints, weights: Exact, total: Ints, carries: 
 
 
 def energy_phase(energy: Energy, sys: Ints, angle: float, scratch: Scratch) -> Node:
-    """Multiply each state by e^(i·angle·E)."""
+    """Multiplies each basis state by e^(i·angle·E)."""
     energy = with_parities(energy)
     flags = scratch.take(flags_wanted(energy))
     runs, phases = [], [angle * float(energy.offset)]

@@ -15,12 +15,12 @@ from qasmgen.ir.gates import NO_QUBIT, Table
 
 
 def carries_wanted(width: int) -> int:
-    """The clean qubits with which `increment` is cheapest. If it wants any, one will do."""
+    """The number of clean qubits that makes `increment` cheapest. It also works with just one."""
     return max(width - 2, 0)
 
 
 def increment(register: Ints, control: int, carries: Ints) -> Table:
-    """Add `control`, which is only read: 2w − 3 Toffolis with all carries, about 3w with few."""
+    """Adds the bit `control` to `register`: 2w − 3 Toffolis with all carries, about 3w with few."""
     wires = np.concatenate([register, [control], carries])
     return gates.stamp(_template(len(register), len(carries)), wires[None]).ravel()
 
@@ -42,7 +42,7 @@ def _template(width: int, carry_count: int) -> Table:
 
 
 def _reach(ones: int, carries: int) -> int:
-    """How many bits can be done with so many clean qubits, and so many that are known to be 1."""
+    """The widest register that so many clean qubits, and so many known to be 1, can increment."""
     return ones + 2 if not carries else ones + 1 + _reach(2 * ones + 1 + (ones > 0), carries - 1)
 
 

@@ -1,4 +1,4 @@
-"""The moves of a chain, chosen by an index register."""
+"""SELECT over the moves of a chain: an index register says which move to make."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -20,7 +20,7 @@ _WIDEST_ADD_BY_TABLE = 3
 def apply_moves(
     moves: Moves, index: Ints, sys: Ints, scratch: Scratch, control: int | None = None
 ) -> Node:
-    """Make the move that `index` spells."""
+    """Makes the move that `index` spells."""
     if moves.flipped_bits is not None:
         flips = np.arange(len(moves)), gates.cx(ACTIVE, sys[moves.flipped_bits])
         return select(index, len(moves), flips, control=control)
@@ -33,7 +33,7 @@ def apply_moves(
 
 
 def invert_index(moves: Moves, index: Ints, control: int | None = None) -> Node:
-    """Send `index` to the number of the inverse move."""
+    """Sends `index` to the number of the inverse move."""
     if not moves.paired_count:
         return seq()
     if moves.paired_count == len(moves):
@@ -52,14 +52,14 @@ def helpers_needed(moves: Moves) -> int:
 
 
 def moving_toffolis(moves: Moves) -> int:
-    """The Toffolis that the moves take all together, beside those of their `Select`."""
+    """The Toffolis of all the moves together, not counting those of their `Select`."""
     if moves.flipped_bits is not None:
         return 0
     return sum(_toffolis(shape) * len(numbers) for shape, numbers in _by_shape(moves).items())
 
 
 def shape_of(move: Move) -> Move:
-    """The same move on the bits 0, 1, 2 and so on."""
+    """The same move, relabelled to act on the bits 0, 1, 2 and so on."""
     local = tuple(range(len(move.bits)))
     if isinstance(move, Swap):
         return Swap(local[: len(move.left)], local[len(move.left) :])

@@ -1,4 +1,4 @@
-"""Adds the number of ones among many qubits to a register, in as little room as is given.
+"""Adds the Hamming weight of many qubits to a register, within a limit on work qubits.
 
 The qubits are counted in batches: full adders count one batch, the count is added to the register,
 and the adders are undone. That takes about two Toffolis a qubit, or one if ANDs are undone by
@@ -22,18 +22,18 @@ from qasmgen.ir.scratch import Scratch
 
 @dataclass(frozen=True)
 class Batch:
-    """How `size` qubits are added to a total of `width` bits. One enters as the lowest carry."""
+    """A plan to add `size` qubits to a total of `width` bits. One enters as the lowest carry."""
 
     size: int
     width: int
     ands: int
-    """The clean qubits that hold carries of the addition."""
+    """The number of clean qubits that hold carries of the addition."""
     carries: int
-    """Those for the increment of the bits above the count."""
+    """The number of clean qubits for the increment of the total's higher bits."""
 
     @property
     def counting(self) -> int:
-        """The carries of the full adders."""
+        """The number of carry qubits that the full adders take."""
         return adder_counts(self._columns)[0]
 
     @property
@@ -58,12 +58,12 @@ class Batch:
         return ands + 2 * (self.ripple - self.ands) + above
 
     def cx(self, measures: bool) -> int:
-        """With the CZ that follows each measurement."""
+        """The number of two-qubit gates, including the CZ that follows each measurement."""
         adding = 4 * self.ripple + 2 * self.ands + self.width - self.ripple
         return 2 * adder_counts(self._columns, measures)[1] + adding + measures * self.work
 
     def gates(self, measures: bool) -> Table:
-        """On the batch, then the total, then the work qubits."""
+        """The gates, on qubits numbered in the order: batch, total, work."""
         scratch = Scratch(0, measures=measures)
         bits, total = scratch.take(self.size), scratch.take(self.width)
         adders, count = add_up([bits[1 : 1 + size] for size in self._columns], scratch)
@@ -88,7 +88,7 @@ def plan_batches(count: int, width: int, room: int, measures: bool) -> list[tupl
 
 
 def add_ones(bits: Ints, total: Ints, work: Ints, measures: bool) -> Table:
-    """Modulo the size of `total`. The clean qubits `work` must not be none."""
+    """Adds the number of ones in `bits` to `total`, modulo its size. It needs some clean `work`."""
     runs = []
     for batch, times in plan_batches(len(bits), len(total), len(work), measures):
         own, bits = np.split(bits, [batch.size * times])

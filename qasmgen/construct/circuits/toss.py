@@ -1,4 +1,4 @@
-"""The toss: from an energy step Δ in a register, turns coins to accept with amplitude √f(Δ).
+"""The coin toss: from an energy step Δ in a register, it accepts with amplitude √f(Δ).
 
 The last coin says whether to accept, and where it does the other coins do not depend on Δ.
 Metropolis has a chain of coins, since e^(−βΔ) is a product over the binary digits of Δ: each coin
@@ -37,17 +37,17 @@ def angles_for(chances: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Toss:
-    """For a register of `width` bits that holds Δ / `stride` levels, in two's complement."""
+    """A coin toss that reads Δ / `stride` levels from `width` bits, in two's complement."""
 
     chain: EnergyChain
     width: int
     stride: int = 1
     is_negatable: bool = False
-    """Whether one more qubit says that the step is minus the register."""
+    """Whether one more qubit can say that Δ is minus the register."""
     rounding: float = 0.0
     """How far Q has moved by rounding the energy."""
     slack: float = 0.0
-    """How much further it may move by never accepting the steepest steps uphill."""
+    """How much further Q may move if the steepest steps uphill are never accepted."""
     digits_to_a_coin: int = 5
 
     def at(self, beta: float) -> "Toss":
@@ -59,7 +59,10 @@ class Toss:
 
     @property
     def error(self) -> float:
-        """Where a step is refused outright, g moves by its amplitude a, and r by a²."""
+        """A bound on the change in Q.
+
+        To refuse a step outright moves g by its amplitude a, and r by a².
+        """
         if self._kept_digits is None:
             return self.rounding
         amplitude = math.exp(-math.ldexp(self._slope, self._kept_digits - 1))
@@ -92,6 +95,7 @@ class Toss:
         return max(2 * ignored - 3, 0) + len(self._links) * (self.digits_to_a_coin == 1)
 
     def circuit(self, step: Ints, coins: Ints, negated: int | None = None) -> Node:
+        """Rotates `coins` from 0, so that the last one is 1 with amplitude √f(Δ)."""
         assert self.is_negatable == (negated is not None)
         return (self._chained if self.is_chained else self._by_table)(step, coins, negated)
 
@@ -190,12 +194,12 @@ def _turn(digits: Ints, before: int, coin: int, chances: Floats) -> Node:
 
 
 def toss_for(chain: EnergyChain) -> Toss:
-    """For steps counted in levels."""
+    """The toss for a register that holds any step of the chain, counted in levels."""
     return Toss(chain, largest_step(chain).bit_length() + 1)
 
 
 def plan_toss(chain: EnergyChain, precision: float) -> Toss:
-    """Rounds the energy, within `precision`, where it must.
+    """Plans the toss of a chain, rounding its energy within `precision` if it must.
 
     At the default precision a chain that needs no rounding stays exact.
     """

@@ -25,7 +25,7 @@ class Encoding(Block):
     scale: float = 1.0
     error: float = 0.0
     least_work: int = 0
-    """The fewest work qubits that it can do with."""
+    """The fewest work qubits that its circuit needs."""
     size: Callable[[int, bool], Size] = lambda _work, _measures: Size()
     """Predicts its gates, from a limit on work qubits and whether ANDs are measured."""
     is_size_close: bool = False
@@ -47,7 +47,7 @@ Family: TypeAlias = tuple[Encoding, ...]
 def at_each_beta(
     encodings: Callable[[Chain], Sequence[Encoding]], chain: Chain, betas: Sequence[float]
 ) -> list[Family]:
-    """For a method whose strategies share no work between temperatures."""
+    """Makes the families of a method whose circuits share nothing between temperatures."""
     chains: list[Chain] = [
         replace(chain, beta=beta) for beta in betas if isinstance(chain, EnergyChain)
     ]
@@ -55,6 +55,6 @@ def at_each_beta(
 
 
 def with_moves(chain: Chain) -> tuple[EnergyChain, Moves]:
-    """The chain of a method that the catalogue gives only chains with moves."""
+    """Narrows the type of a chain that is known to be an energy model with moves."""
     assert isinstance(chain, EnergyChain) and isinstance(chain.proposal, Moves)
     return chain, chain.proposal

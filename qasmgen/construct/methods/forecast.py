@@ -32,7 +32,7 @@ class Size:
 
 
 def select_toffolis(cases: int, work: int, measures: bool = False) -> float:
-    """What unary iteration takes to visit every case."""
+    """Predicts the Toffolis of a unary iteration over `cases` with `work` flag qubits."""
     height, with_all_flags = bits_for(cases), cases if measures else 1.5 * cases
     if work >= height - 1:
         return with_all_flags

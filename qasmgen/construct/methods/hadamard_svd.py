@@ -1,4 +1,4 @@
-"""The paper's main theorem, built from the algebra as its proof builds it:
+"""`hadamard-svd`: the main theorem of Chiang, Chowdhury and Wocjan, built as its proof is.
 
     Q = Σ_k w_k ( T† (Ĝ ⊗ Π_k) T  +  Π_kᵀ T† (R̂ ⊗ Π_k) T )
 
@@ -18,7 +18,7 @@ from qasmgen.construct.blocks.hadamard import Hadamard
 from qasmgen.construct.blocks.operator import Operator
 from qasmgen.construct.blocks.products import Product
 from qasmgen.construct.blocks.reflections import Hermitian, Reversed
-from qasmgen.construct.blocks.sums import Averaged, Sum
+from qasmgen.construct.blocks.sums import Averaged, WeightedSum
 from qasmgen.construct.circuits.energy import add_levels, least_adder_work
 from qasmgen.construct.circuits.moves import apply_moves, helpers_needed, invert_index
 from qasmgen.construct.methods.encoding import Encoding, Family, at_each_beta, with_moves
@@ -89,7 +89,7 @@ def _discriminant(chain: EnergyChain, moves: Moves) -> Construction:
     terms: list[Construction] = [Hadamard(encode(accepting), move, write_energy)]
     if rejecting.any():
         terms.append(Product((Reversed(move), Hadamard(encode(rejecting), move, write_energy))))
-    return Averaged(moves.weights, Hermitian(Sum((1.0,) * len(terms), tuple(terms))))
+    return Averaged(moves.weights, Hermitian(WeightedSum((1.0,) * len(terms), tuple(terms))))
 
 
 def _compressed(chain: EnergyChain) -> tuple[Floats, Floats]:
@@ -114,7 +114,7 @@ def _level_count(chain: EnergyChain) -> int:
 
 
 def _level_range(chain: EnergyChain) -> tuple[int, int]:
-    """Exact for a small chain, and otherwise a bound."""
+    """The lowest and the highest level: exact for a small chain, and otherwise bounds."""
     if not has_at_most(chain.space, _MOST_LISTED_STATES):
         return chain.energy.level_range
     levels = state_levels(chain.space, chain.energy)

@@ -32,6 +32,7 @@ _KINDS: dict[ChainKind, str] = {
 
 
 def automatic(chain: Chain, *, needs_gap: bool) -> str:
+    """The first method in the catalogue that suits the chain, and keeps the gap if it must."""
     return next(
         name
         for name, method in METHODS.items()
@@ -45,7 +46,7 @@ def automatic(chain: Chain, *, needs_gap: bool) -> str:
 
 
 def chain_for(name: str, chain: Chain) -> Chain:
-    """The chain that a method encodes: this one, or else its heat-bath form."""
+    """The chain that a method encodes: this one, or for `heat-bath` its random scan."""
     takes, kind = METHODS[name].takes, kind_of(chain)
     if kind in takes:
         return chain
@@ -58,7 +59,7 @@ def chain_for(name: str, chain: Chain) -> Chain:
 
 
 def chains_for(name: str, chain: Chain) -> list[Chain]:
-    """`chain_for`, and beside it the systematic scan where no order was named."""
+    """The chains that a method could encode: for `heat-bath` both scans, unless one was named."""
     first = chain_for(name, chain)
     if first is chain or "scan" in chain.origin.named:
         return [first]
@@ -67,13 +68,14 @@ def chains_for(name: str, chain: Chain) -> list[Chain]:
 
 
 def encodes(name: str, chain: Chain) -> bool:
-    """Whether the method's Q is that of this very chain."""
+    """Whether the method encodes this chain as it is, and not a scan of its energy."""
     return kind_of(chain) in METHODS[name].takes
 
 
 def families(
     name: str, chain: Chain, betas: Sequence[float], precision: float, most_extra: int
 ) -> list[Family]:
+    """Every strategy that a method offers for the chain, each at all of `betas`."""
     builder, chain = importlib.import_module(METHODS[name].builder), chain_for(name, chain)
     if is_walked_as_it_is(chain):
         found: list[Family] = builder.families(chain, betas, precision, most_extra)

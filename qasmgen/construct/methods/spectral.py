@@ -1,4 +1,4 @@
-"""The one-ancilla reflection from Q's eigenbasis: V R(Λ) Vᵀ, at scale 1. For tiny chains."""
+"""`spectral`: the one-ancilla reflection V R(Λ) Vᵀ from the eigenbasis of Q, for tiny chains."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ def families(
 
 
 def encodings(chain: Chain, precision: float) -> list[Encoding]:
-    """Nothing is rounded, so `precision` has no effect."""
+    """The method's one strategy. Nothing is rounded, so `precision` has no effect."""
     width = chain.space.width
     if not has_at_most(chain.space, MOST_STATES) or width > MOST_QUBITS:
         raise QasmgenError(

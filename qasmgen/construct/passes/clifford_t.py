@@ -101,7 +101,7 @@ def _approximations(uses: dict[float, int], budget: float, body: Node) -> dict[f
     rotations = max(sum(uses.values()), 1)
     if rotations > budget / FINEST_TOLERANCE:
         raise QasmgenError(
-            f"each rotation would have to be within less than {FINEST_TOLERANCE:g}",
+            f"each rotation would have to be approximated to within less than {FINEST_TOLERANCE:g}",
             hint="raise --precision, or compile fewer steps",
         )
     if len(uses) > MOST_ANGLES:
@@ -127,7 +127,7 @@ def _approximations(uses: dict[float, int], budget: float, body: Node) -> dict[f
 
 
 class _Replacer:
-    """Replaces the rotations of each node, and tracks the phase left over, in steps of π/8."""
+    """Replaces the rotations of each node, and tracks the phase left over, in units of π/8."""
 
     def __init__(self, spellings: dict[float, Spelling]) -> None:
         self._spellings = spellings

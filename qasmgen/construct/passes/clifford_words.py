@@ -30,13 +30,14 @@ class Word:
 
 @dataclass(frozen=True)
 class Spelling:
-    """Letters that, times e^(iπ·phase/8), are within `distance` of a rotation about z."""
+    """A word in H, S, T, X and W that, times e^(iπ·phase/8), is within `distance` of an rz."""
 
     letters: str
     phase: int = 0
     distance: float = 0.0
 
     def about(self, axis: Op) -> Word:
+        """The gates for the same rotation about the axis of RX, RY or RZ."""
         before, after = _FRAMES[axis]
         return _shortened(before + self.letters + after, self.phase)
 

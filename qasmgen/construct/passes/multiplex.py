@@ -1,4 +1,4 @@
-"""Each `Multiplex` and `Diagonal` becomes rotations and CX gates."""
+"""Decomposes each `Multiplex` and `Diagonal` into rotations and CX gates."""
 
 from dataclasses import replace
 

@@ -24,6 +24,7 @@ def reuse_ancillas(circuit: Circuit) -> Circuit:
 
 
 def most_alive(node: Node, known: dict[Node, int]) -> int:
+    """The most work placeholders that are in use at one time under `node`."""
     if node not in known:
         own = len(node.qubits) if isinstance(node, Borrow) else 0
         known[node] = own + max((most_alive(child, known) for child in children(node)), default=0)

@@ -1,4 +1,4 @@
-"""Many-controlled toggles become Toffolis, with one clean work qubit or else an idle one."""
+"""Decomposes many-controlled X and Z gates into Toffolis, with one clean or borrowed qubit."""
 
 from functools import cache
 

@@ -24,6 +24,7 @@ def unfold(circuit: Circuit) -> Circuit:
 
 
 def write_adjoints(circuit: Circuit) -> Circuit:
+    """Writes the adjoint of each named part as a part of its own, whose name ends in `_dg`."""
     return replace(circuit, body=with_adjoints_written(circuit.body))
 
 

@@ -19,18 +19,20 @@ _WIDEST = 1 - 1e-15
 
 
 @dataclass(frozen=True)
-class Filter:
+class FilterDesign:
+    """A filter's polynomial, its laziness a, and whether it goes by half steps."""
+
     polynomial: Chebyshev
     laziness: float = 0.0
     halves: bool = False
 
     @classmethod
-    def of(cls, planned: steps.Filter) -> "Filter":
+    def of(cls, planned: steps.Filter) -> "FilterDesign":
         return cls(Chebyshev(planned.degree, planned.width), planned.laziness, planned.halves)
 
     @classmethod
-    def design(cls, gap: "Gap", leak: float) -> "Filter":
-        """The shortest that leaves at most `leak` of any other eigenvector of a block."""
+    def design(cls, gap: "Gap", leak: float) -> "FilterDesign":
+        """The shortest filter that leaves at most `leak` of any eigenvector but |π⟩."""
         plain_width = _width(min(gap.one_sided, gap.two_sided))
         excess = max(gap.one_sided - gap.two_sided, 0.0) / 2
         centred = Chebyshev.shortest(_width(gap.one_sided / (1 + excess)), leak)
@@ -41,8 +43,8 @@ class Filter:
         return cls(centred, excess / (1 + excess))
 
     @classmethod
-    def of_singular_values(cls, gap: "Gap", leak: float) -> "Filter":
-        """The same for A, where Q = A†A: its other singular values are at most √(1 − gap)."""
+    def of_singular_values(cls, gap: "Gap", leak: float) -> "FilterDesign":
+        """The shortest filter for A, where Q = A†A: its other singular values are ≤ √(1 − gap)."""
         return cls(Chebyshev.shortest(min(math.sqrt(gap.one_sided), _WIDEST), leak), halves=True)
 
     @property
@@ -57,7 +59,7 @@ class Filter:
     def is_lazy(self) -> bool:
         return self.laziness > 0
 
-    def shortened(self) -> "Filter":
+    def shortened(self) -> "FilterDesign":
         return replace(self, polynomial=replace(self.polynomial, degree=self.degree - 2))
 
     def at(self, beta: float | None, stage: int, part: str) -> steps.Filter:
@@ -71,3 +73,6 @@ class Filter:
 
 def _width(gap: float) -> float:
     return _WIDEST if gap >= 1 else min(math.sqrt(gap * (2 - gap)), _WIDEST)
+
+
+Filter = FilterDesign

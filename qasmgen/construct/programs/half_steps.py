@@ -16,8 +16,8 @@ from qasmgen.base.arrays import Ints
 from qasmgen.base.catalogue import shift_of
 from qasmgen.base.options import Options
 from qasmgen.construct.blocks.block import Block
-from qasmgen.construct.methods.heat_bath.systematic import Halves, SystematicEncoding
-from qasmgen.construct.programs.filter import Filter
+from qasmgen.construct.methods.heat_bath.systematic import HalfStepPieces, SystematicEncoding
+from qasmgen.construct.programs.filter import FilterDesign
 from qasmgen.construct.programs.steps import Conjugation, WholeSteps, phase_use
 from qasmgen.construct.programs.wires import FailBits, Use, Wires
 from qasmgen.construct.programs.zero_phase import work_for, zero_phase
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class HalfSteps:
-    """It offers what `WholeSteps` does."""
+    """Designs, builds and counts filters of half steps, with the interface of `WholeSteps`."""
 
     first_bits: Ints
     last_bits: Ints
@@ -44,13 +44,13 @@ class HalfSteps:
     def least_work(self) -> int:
         return work_for(max(len(self.first_bits), len(self.last_bits)))
 
-    def design(self, gap: "Gap", leak: float) -> Filter:
-        return Filter.of_singular_values(gap, leak)
+    def design(self, gap: "Gap", leak: float) -> FilterDesign:
+        return FilterDesign.of_singular_values(gap, leak)
 
     def ancillas(self, block: Block) -> int:
         return _halves(block).ancillas
 
-    def fail_bits(self, sieve: Filter, wires: Wires, *, conjugates: bool) -> int:
+    def fail_bits(self, sieve: FilterDesign, wires: Wires, *, conjugates: bool) -> int:
         return len(wires.anc) + (1 if conjugates else len(self.first_bits) + len(self.last_bits))
 
     def parts(self, block: Block, wires: Wires, number: int | str = "") -> "HalfParts":
@@ -60,7 +60,9 @@ class HalfSteps:
         step = Named(f"half_step{number}", seq(Adjoint(first), middle, last))
         return HalfParts(self, first, last, step, wires)
 
-    def uses(self, sieve: Filter, beta: float | None, times: int, *, conjugates: bool) -> list[Use]:
+    def uses(
+        self, sieve: FilterDesign, beta: float | None, times: int, *, conjugates: bool
+    ) -> list[Use]:
         filters, pairs = times * (1 + conjugates), sieve.degree // 2
         uses = [
             Use("half_step", beta, filters * sieve.degree, lambda b, w: self.parts(b, w).step),
@@ -92,7 +94,7 @@ class HalfSteps:
 
 @dataclass(frozen=True, eq=False)
 class HalfParts:
-    """The circuits at one temperature."""
+    """The circuits of a filter at one temperature."""
 
     kind: HalfSteps
     first: Node
@@ -100,15 +102,17 @@ class HalfParts:
     step: Node
     wires: Wires
 
-    def projection(self, sieve: Filter, name: str, fail: FailBits) -> Node:
-        """Measuring the first class is what puts the state where the half steps expect it."""
+    def projection(self, sieve: FilterDesign, name: str, fail: FailBits) -> Node:
+        """Applies the filter, after measuring the first class to put the state in A's domain."""
         entering = seq(self.first, fail.measure(self.wires.sys[self.kind.first_bits]))
         leaving = seq(fail.measure(self.kind.exit(self.wires)), Adjoint(self.last))
         return seq(entering, self._filter(sieve, name), leaving)
 
-    def conjugation(self, sieve: Filter, name: str) -> Conjugation:
-        """Here the part of the state that fails the first test must be kept. `clock[0]` marks it,
-        so that it gets no phase, and the filter and its inverse cancel on it.
+    def conjugation(self, sieve: FilterDesign, name: str) -> Conjugation:
+        """The gates around a phase on |π⟩.
+
+        The part of the state that fails the first test must be kept. `clock[0]` marks it, so that
+        it gets no phase, and the filter and its inverse cancel on it.
         """
         wires, flag = self.wires, self.wires.clock[:1]
         mark = Named("flag_first_class", self.kind.flag_failure(wires))
@@ -120,7 +124,7 @@ class HalfParts:
             np.concatenate([wires.anc, flag]),
         )
 
-    def _filter(self, sieve: Filter, name: str) -> Node:
+    def _filter(self, sieve: FilterDesign, name: str) -> Node:
         wires, back, parts = self.wires, Adjoint(self.step), [self.step]
         at_exit, at_entrance = self.kind.exit(wires), self.kind.entrance(wires)
         for first, second in sieve.polynomial.phases().reshape(-1, 2):
@@ -133,7 +137,7 @@ Steps: TypeAlias = WholeSteps | HalfSteps
 
 
 def steps_for(chain: Chain | Formula, options: Options) -> Steps:
-    """Half steps wherever the method's U is made of them."""
+    """The kind of filter for a chain: half steps for a systematic scan that is not lazy."""
     shift = shift_of(options.method)
     scan = chain.proposal if isinstance(chain, EnergyChain) and not chain.lazy else None
     if not (shift and isinstance(chain, EnergyChain) and isinstance(scan, SystematicScan)):
@@ -145,6 +149,6 @@ def steps_for(chain: Chain | Formula, options: Options) -> Steps:
     return HalfSteps(np.sort(first), np.sort(last))
 
 
-def _halves(block: Block) -> Halves:
+def _halves(block: Block) -> HalfStepPieces:
     assert isinstance(block, SystematicEncoding)
     return block.halves

@@ -9,7 +9,7 @@ from qasmgen.ir.traversal import children
 
 
 def landmarks(body: Node) -> dict[str, list[int]]:
-    """For each name in a lowered circuit: the gates before its first use, and the gates in it."""
+    """Maps each name in a lowered circuit to [gates before its first use, gates in it]."""
     counts: dict[Node, Counter[Op]] = {}
     found: dict[str, list[int]] = {}
     seen: set[Node] = set()

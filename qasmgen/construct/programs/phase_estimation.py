@@ -12,6 +12,7 @@ from qasmgen.ir.nodes import Controlled, Named, Node, Repeat, Toggle, seq, withi
 
 
 def circuit(block: Block, wires: Wires) -> Node:
+    """Builds phase estimation of the walk, but for the preparation of `sys` and the measurement."""
     basis, unitary = split_basis(block, wires)
     reflect = Named("reflect", reflect_about_zero(wires.anc))
     negate_zero = Toggle(wires.anc, np.zeros(len(wires.anc), np.bool_), None)

@@ -1,4 +1,4 @@
-"""Filters made of whole steps of U. `half_steps.py` has the other kind."""
+"""Eigenvalue filters made of whole steps of U. `half_steps.py` makes them of half steps."""
 
 import math
 from collections.abc import Callable
@@ -9,7 +9,7 @@ import numpy as np
 
 from qasmgen.base.arrays import Ints
 from qasmgen.construct.blocks.block import Block
-from qasmgen.construct.programs.filter import Filter
+from qasmgen.construct.programs.filter import FilterDesign
 from qasmgen.construct.programs.wires import FailBits, Use, Wires
 from qasmgen.construct.programs.zero_phase import zero_phase
 from qasmgen.ir import gates
@@ -40,17 +40,19 @@ class Conjugation:
 
 @dataclass(frozen=True)
 class WholeSteps:
+    """Designs, builds and counts filters that alternate U with phases on its ancillas."""
+
     shift: float = 0.0
-    """U's block is (Q − shift · I) / (1 − shift)."""
+    """The shift of the block encoding, whose block is (Q − shift · I) / (1 − shift)."""
     per_step = 1
     """How many of a filter's steps make one use of U."""
     overhead = 0
     """What a filter costs beside its steps, in steps."""
     least_work = 0
 
-    def design(self, gap: "Gap", leak: float) -> Filter:
+    def design(self, gap: "Gap", leak: float) -> FilterDesign:
         # A shift stretches the gap, and moves the eigenvalue 0 of Q down towards −1.
-        return Filter.design(
+        return FilterDesign.design(
             replace(gap, one_sided=gap.one_sided / (1 - self.shift), two_sided=0.0)
             if self.shift
             else gap,
@@ -60,14 +62,16 @@ class WholeSteps:
     def ancillas(self, block: Block) -> int:
         return block.ancillas
 
-    def fail_bits(self, sieve: Filter, wires: Wires, *, conjugates: bool) -> int:
+    def fail_bits(self, sieve: FilterDesign, wires: Wires, *, conjugates: bool) -> int:
         return len(_ancillas(sieve, wires))
 
     def parts(self, block: Block, wires: Wires, number: int | str = "") -> "WholeParts":
         return WholeParts(*split_basis(block, wires, number), wires)
 
-    def uses(self, sieve: Filter, beta: float | None, times: int, *, conjugates: bool) -> list[Use]:
-        """Of so many projections, or of so many phases on |π⟩."""
+    def uses(
+        self, sieve: FilterDesign, beta: float | None, times: int, *, conjugates: bool
+    ) -> list[Use]:
+        """Lists the parts that run in `times` projections or, if `conjugates`, phases on |π⟩."""
         steps, lazy = sieve.degree * (1 + conjugates), "lazy_" * sieve.is_lazy
         return [
             Use("basis", beta, 2 * times, lambda b, w: self.parts(b, w).basis),
@@ -78,41 +82,41 @@ class WholeSteps:
 
 @dataclass(frozen=True, eq=False)
 class WholeParts:
-    """The circuits at one temperature."""
+    """The circuits of a filter at one temperature."""
 
     basis: Node
     unitary: Named
-    """U in that basis."""
+    """The block encoding U, without the change of basis at its two ends."""
     wires: Wires
 
-    def projection(self, sieve: Filter, name: str, fail: FailBits) -> Node:
-        """Leaves P(Q) times the state, where the shot counts."""
+    def projection(self, sieve: FilterDesign, name: str, fail: FailBits) -> Node:
+        """Applies P(Q) to the state, in the shots where the ancillas are measured as 0."""
         return seq(
             within(self.basis, self._filter(sieve, name)),
             fail.measure(_ancillas(sieve, self.wires)),
         )
 
-    def conjugation(self, sieve: Filter, name: str) -> Conjugation:
-        """The filter is its own inverse."""
+    def conjugation(self, sieve: FilterDesign, name: str) -> Conjugation:
+        """The gates around a phase on |π⟩. The filter is its own inverse, so it runs twice."""
         filtering, ancillas = self._filter(sieve, name), _ancillas(sieve, self.wires)
         before, after = seq(self.basis, filtering), seq(filtering, Adjoint(self.basis))
         return Conjugation(before, ancillas, after, ancillas)
 
-    def step(self, sieve: Filter) -> Node:
+    def step(self, sieve: FilterDesign) -> Node:
         if not sieve.is_lazy:
             return self.unitary
         clock = int(self.wires.clock[0])
         turn = gates.ry(2 * math.acos(math.sqrt(sieve.laziness)), clock)
         return Named(f"lazy_{self.unitary.name}", within(turn, Controlled(clock, self.unitary)))
 
-    def _filter(self, sieve: Filter, name: str) -> Node:
+    def _filter(self, sieve: FilterDesign, name: str) -> Node:
         step, ancillas = self.step(sieve), _ancillas(sieve, self.wires)
         phases = (zero_phase(ancillas, angle, self.wires) for angle in sieve.polynomial.phases())
         return Named(name, seq(step, *(part for phase in phases for part in (phase, step))))
 
 
 def split_basis(block: Block, wires: Wires, number: int | str = "") -> tuple[Node, Named]:
-    """B and C with U = B† C B. B acts on `sys` alone, and for most methods it is empty."""
+    """Returns B and C with U = B† C B. B acts on `sys` alone, and for most methods it is empty."""
     basis, core = block.split_basis(wires.sys, wires.anc[: block.ancillas], wires.scratch)
     return Named(f"basis{number}", basis or seq()), Named(f"encoding{number}", core)
 
@@ -121,5 +125,5 @@ def phase_use(name: str, times: int, qubits: Callable[[Wires], Ints]) -> Use:
     return Use(name, None, times, lambda _b, w: zero_phase(qubits(w), TYPICAL_ANGLE, w))
 
 
-def _ancillas(sieve: Filter, wires: Wires) -> Ints:
+def _ancillas(sieve: FilterDesign, wires: Wires) -> Ints:
     return np.concatenate([wires.anc, wires.clock[: sieve.is_lazy]])

@@ -12,7 +12,7 @@ from qasmgen.ir.nodes import Borrow, Named, Node, seq, within
 
 
 def zero_phase(qubits: Ints, angle: float, wires: Wires) -> Node:
-    """e^(iφΠ), where Π projects `qubits` on 0, up to a global phase in proportion to φ.
+    """Applies e^(iφΠ), where Π projects `qubits` on 0, up to a global phase in proportion to φ.
 
     So a program whose angles add up to 0 is exact.
     """

@@ -1,4 +1,7 @@
-"""Picks the cheapest strategy that fits a number of qubits, by forecast and then by count."""
+"""Picks the cheapest strategy that fits a number of qubits.
+
+The cost of each strategy is predicted, and only the best few are built and counted.
+"""
 
 import math
 from collections.abc import Sequence
@@ -19,23 +22,24 @@ from qasmgen.ir.scratch import Scratch
 from qasmgen.output.qasm.targets import TARGETS
 
 _RIVALRY = 2.5
-"""Forecasts within this factor of the best are too close to call, so those are built."""
+"""A strategy is built if its forecast is within this factor of the best one's."""
 _SHARP_RIVALRY = 1.3
-"""The same, for strategies that count their gates one by one."""
+"""That factor for two strategies whose forecasts count gate by gate."""
 _MOST_RECOUNTED = 8
-"""With more temperatures, such a count decides alone."""
+"""With more temperatures than this, the best such forecast wins without a rival being built."""
 _DEAREST_RIVAL = 5e6
 
 
 class TooManyGates(QasmgenError):
-    """A circuit past `--max-gates`."""
+    """The refusal of a circuit that has more gates than `--max-gates`."""
 
 
 class TooDear(QasmgenError):
-    """A circuit that could be built, but is forecast to cost far more than another."""
+    """The refusal to build a circuit that is forecast to cost far more than another."""
 
 
 def build(plan: Plan, blocks: Sequence[Block], work_limit: int | None, options: Options) -> Circuit:
+    """Builds a program's IR, from one block encoding for each of its temperatures."""
     measures = options.uncompute == "measure"
     scratch = Scratch(0, work_limit, measures=measures, prices=PRICES[options.basis])
     ancillas = max(map(plan.ancillas, blocks))
@@ -47,6 +51,7 @@ def build(plan: Plan, blocks: Sequence[Block], work_limit: int | None, options: 
 
 
 def lowered(circuit: Circuit, options: Options, observe: Observer | None = None) -> Circuit:
+    """Runs the passes for the basis and the target that the options name."""
     target, measures = TARGETS[options.target], options.uncompute == "measure"
     return lower(
         circuit,
@@ -60,14 +65,18 @@ def lowered(circuit: Circuit, options: Options, observe: Observer | None = None)
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
+    """A strategy that was built, and its lowered circuit."""
+
     family: Family
     built: Circuit
-    """Before the passes."""
+    """The circuit before the passes."""
     circuit: Circuit
 
 
 @dataclass(frozen=True, eq=False)
 class Chooser:
+    """Chooses among the strategies that one method offers for one program."""
+
     plan: Plan
     families: list[Family]
     options: Options
@@ -75,7 +84,7 @@ class Chooser:
     """The highest forecast that is worth building."""
 
     def within(self, width: int | None) -> Attempt | None:
-        """The cheapest circuit of at most `width` qubits, if a strategy expects to have one."""
+        """The cheapest circuit of at most `width` qubits, or `None` if no strategy fits."""
         fitting = [f for f in self.families if width is None or self.least_width(f) <= width]
         prices = PRICES[self.options.basis]
         forecasts = {f: self._forecast(f, self._room(f, width), prices) for f in fitting}
@@ -102,7 +111,10 @@ class Chooser:
         return min(found, key=self._cost, default=None)
 
     def narrowest(self) -> Attempt:
-        """A strategy may overstate its needs by a qubit, so those that come close are built."""
+        """The circuit on the fewest qubits.
+
+        A strategy may overstate its needs by a qubit, so those that come close are built too.
+        """
         least = min(map(self.least_width, self.families))
         close = (family for family in self.families if self.least_width(family) <= least + 1)
         attempts = (self._attempt(family, 0) for family in close)
@@ -123,7 +135,7 @@ class Chooser:
         return max(width - self._fixed_width(family), self._least_work(family))
 
     def _attempt(self, family: Family, width: int | None) -> Attempt:
-        """A limit on work is a request, so it is tightened until the circuit fits, or cannot."""
+        """Builds a strategy, with ever fewer work qubits until it fits or can take no fewer."""
         room, least = self._room(family, width), self._least_work(family)
         while True:
             self._check_size(family, room)
@@ -134,7 +146,7 @@ class Chooser:
             room = max(room - (circuit.width - width), least)
 
     def _forecast(self, family: Family, room: int | None, prices: Prices = STANDARD) -> float:
-        """Of one block, at the middle temperature."""
+        """The predicted price of one block, at the middle temperature."""
         measures = self.options.uncompute == "measure"
         return family[len(family) // 2].forecast(
             UNLIMITED if room is None else room, prices, measures
@@ -147,14 +159,14 @@ class Chooser:
             raise too_many_gates(math.floor(fewest), self.options, is_counted=False)
         if forecast > self.dearest:
             rounded = round(forecast, 1 - math.floor(math.log10(forecast)))
-            raise TooDear(f"not built, as its forecast is the price of {rounded:,.0f} CX")
+            raise TooDear(f"not built: it is predicted to cost as much as {rounded:,.0f} CX")
 
     def _cost(self, attempt: Attempt) -> float:
         return cost_of(attempt, self.options)
 
 
 def cost_of(attempt: Attempt, options: Options) -> float:
-    """What "cheapest" means: the fewest CX or T in those bases, and otherwise the least price."""
+    """The cost of a circuit: its CX or T count in those bases, and otherwise its standard price."""
     counts, prices = gate_counts(attempt.circuit.body), PRICES[options.basis]
     if options.basis == "clifford+t":
         return t_count(attempt.circuit, options.precision) + prices.cx * two_qubit_gates(counts)
@@ -162,7 +174,7 @@ def cost_of(attempt: Attempt, options: Options) -> float:
 
 
 def t_count(circuit: Circuit, error: float) -> int:
-    """To expect of a circuit lowered for Clifford+T, once its rotations are within `error`."""
+    """Predicts the T count of a circuit, once all its rotations together are within `error`."""
     from qasmgen.construct.passes.clifford_t import t_per_rotation, t_tally
 
     exact, rough = t_tally(circuit)
@@ -172,7 +184,7 @@ def t_count(circuit: Circuit, error: float) -> int:
 def too_many_gates(
     count: int, options: Options, *, is_counted: bool = True, nesting_helps: bool = False
 ) -> TooManyGates:
-    """`count` is a lower bound, unless it `is_counted`."""
+    """The refusal for a circuit of `count` gates, or of more unless `is_counted`."""
     way_out = "use --layout nested" if nesting_helps else "choose another method"
     limit = (
         f"give --max-gates {count if is_counted else math.ceil(STANDARD.rotation) * (count + 1)}"

@@ -1,4 +1,8 @@
-"""From a chain, or a block of the algebra, to a lowered circuit and its manifest."""
+"""The compiler's driver: from a chain, or a block of the algebra, to a circuit and its manifest.
+
+It plans the program, builds and lowers the cheapest circuit that fits, suits that to the target,
+and describes the result.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,29 +16,21 @@ from qasmgen.construct.passes.pipeline import Observer
 from qasmgen.construct.programs.landmarks import landmarks
 from qasmgen.construct.programs.plan import Plan
 from qasmgen.driver.compiler.automatic import job_for
-from qasmgen.driver.compiler.budget import check_width
-from qasmgen.driver.compiler.choice import build, lowered, too_many_gates
+from qasmgen.driver.compiler.budget import check_gate_count, check_width
+from qasmgen.driver.compiler.choice import build, lowered
 from qasmgen.driver.compiler.compiled import Compiled
 from qasmgen.driver.compiler.job import planned
-from qasmgen.ir.counts import distinct_gate_count, gate_counts
 from qasmgen.ir.depth import depth
 from qasmgen.ir.nodes import Circuit
 from qasmgen.model.chain import Chain
 from qasmgen.model.formula import Formula
 from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.manifest.steps import algorithm_of
-from qasmgen.output.qasm.fit import (
-    can_nest,
-    check_target,
-    check_uncompute,
-    layout_for,
-    layout_notes,
-    written_counts,
-)
+from qasmgen.output.qasm.fit import plan_text, written_counts
 
 
 def compile_chain(chain: Chain, options: Options, observe: Observer | None = None) -> Compiled:
-    """`observe` is shown the chosen circuit after each pass."""
+    """Compiles a chain. `observe` is shown the chosen circuit after each pass."""
     job = job_for(chain, options)
     chosen = job.whole
     if observe:
@@ -45,13 +41,18 @@ def compile_chain(chain: Chain, options: Options, observe: Observer | None = Non
 
 
 def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
+    """Compiles a block encoding of the algebra, whose matrix `formula` describes."""
     if options.method != "auto" or EMITS[options.emit].needs_gap:
-        chosen = (
-            f"method={options.method!r}" if options.method != "auto" else f"emit={options.emit!r}"
+        name = "method" if options.method != "auto" else "emit"
+        raise QasmgenError(
+            f"{name}={getattr(options, name)!r} is for a chain, not a block encoding",
+            hint=f"leave {name} out",
         )
-        raise QasmgenError(f"{chosen} is for a chain, not a block encoding", hint="leave it out")
     if options.emit == "walk" and not block.is_reflection:
-        raise QasmgenError("a walk needs a reflection", hint="compile block.hermitian()")
+        raise QasmgenError(
+            "a walk needs a reflection (U² = I), and this block is not one",
+            hint="compile block.hermitian()",
+        )
     plan = planned(formula, options)
     circuit = lowered(build(plan, [block], None, options), options)
     if options.max_qubits is not None and circuit.width > options.max_qubits:
@@ -63,58 +64,43 @@ def compile_block(block: Block, formula: Formula, options: Options) -> Compiled:
 def _finish(
     method: str, strategy: str, blocks: Sequence[Block], plan: Plan, circuit: Circuit
 ) -> Compiled:
-    model, options = plan.model, plan.options
-    layout = layout_for(circuit, options.target, options.layout, repeats_walk=plan.repeats_walk)
-    options = options.but(layout=layout)
+    """Takes a lowered circuit through the stages that run only once, on the circuit chosen."""
+    model, emit = plan.model, EMITS[plan.options.emit]
+    text = plan_text(circuit, plan.options, repeats_walk=plan.repeats_walk)
+    options = plan.options.but(layout=text.layout)
+    check_gate_count(circuit, options, can_nest=text.can_nest)
+
     scale, error = blocks[-1].scale, max(block.error for block in blocks)
-    _check_size(circuit, options)
-    check_uncompute(options.target, options.uncompute)
-    check_target(circuit, options.target, layout)
     if options.basis == "clifford+t":
         from qasmgen.construct.passes.clifford_t import approximate_rotations
 
         circuit, distance = approximate_rotations(circuit, (options.precision - error) / scale)
         error += scale * distance
-        _check_size(circuit, options)
+        check_gate_count(circuit, options, can_nest=text.can_nest)
+
     shift, algorithm = shift_of(method), {}
-    if EMITS[options.emit].needs_gap or shift:
-        algorithm = algorithm_of(plan.record, plan.steps, options) | {
-            "parts": landmarks(circuit.body)
-        }
+    if emit.needs_gap or shift:
+        algorithm = algorithm_of(plan.record, plan.steps, options)
+        algorithm["parts"] = landmarks(circuit.body)
     if options.measure == "last":
         early, circuit = circuit, defer_measurements(circuit)
         algorithm["deferred"] = circuit.width - early.width
-    if EMITS[options.emit].takes_any_chain:
-        scale, shift = 1.0, 0.0
+
+    labels = range(blocks[-1].qubits) if isinstance(model, Formula) else model.space.labels
     manifest = Manifest(
         model=model,
         options=options,
         method=method,
         strategy=strategy,
-        scale=scale,
-        shift=shift,
+        scale=1.0 if emit.takes_any_chain else scale,
+        shift=0.0 if emit.takes_any_chain else shift,
         error=error,
         is_reflection=blocks[-1].is_reflection,
         qubits={name: size for name, size in circuit.registers.items() if size},
         gates=written_counts(circuit, options.target),
         depth=depth(circuit),
-        variables=_variables(model, blocks[-1].qubits),
+        variables=tuple(labels),
         algorithm=algorithm,
         observable=plan.observable,
     )
-    return Compiled(
-        circuit, manifest, (*plan.notes, *layout_notes(circuit, options.target, layout))
-    )
-
-
-def _check_size(circuit: Circuit, options: Options) -> None:
-    is_flat = options.layout == "flat"
-    count = gate_counts(circuit.body).total() if is_flat else distinct_gate_count(circuit.body)
-    if count > options.max_gates:
-        nests = is_flat and can_nest(circuit, options.target)
-        nesting_helps = nests and distinct_gate_count(circuit.body) <= options.max_gates
-        raise too_many_gates(count, options, nesting_helps=nesting_helps)
-
-
-def _variables(model: Chain | Formula, qubits: int) -> tuple[int | str, ...]:
-    return tuple(range(qubits)) if isinstance(model, Formula) else model.space.labels
+    return Compiled(circuit, manifest, (*plan.notes, *text.notes))

@@ -21,6 +21,7 @@ class Compiled:
     was_automatic: bool = False
 
     def chunks(self) -> Iterator[bytes]:
+        """The OpenQASM text in pieces, so that a long one is never held whole."""
         options = self.manifest.options
         assert options.layout is not None
         return write_qasm(

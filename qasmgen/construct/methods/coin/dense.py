@@ -1,4 +1,4 @@
-"""The field of a quadratic energy on few qubits, however many neighbours a bit has.
+"""The `dense` strategy: the local field of a quadratic energy, on few qubits at any degree.
 
 The chosen move's masks are XORed into `sys` itself, by CX gates, and the ones there are counted in
 batches. Spare qubits save Toffolis in two ways: the last batch grows, since it is not undone until
@@ -14,7 +14,7 @@ import numpy as np
 from qasmgen.base.arrays import Ints, bits_for, unpack
 from qasmgen.construct.circuits.counting import add_up, adder_counts, one_hot
 from qasmgen.construct.circuits.ones import add_ones, plan_batches
-from qasmgen.construct.methods.coin.field import Field
+from qasmgen.construct.methods.coin.field import LocalField
 from qasmgen.construct.methods.coin.gathering import Gathered, swap_out
 from qasmgen.construct.methods.coin.signs import Signs
 from qasmgen.construct.methods.forecast import Size, select_toffolis
@@ -35,8 +35,8 @@ class _Layout:
 
 
 @dataclass(frozen=True, eq=False)
-class Dense:
-    field: Field
+class SignCount:
+    field: LocalField
     signs: Signs
 
     @property
@@ -86,7 +86,7 @@ class Dense:
         return self.field.width + self.signs.halves
 
     def _rounds(self, layout: _Layout) -> list[tuple[int, int]]:
-        """The place of each, and how many bits it adds in batches that are undone at once."""
+        """For each round, its binary place and the number of bits that it adds in batches."""
         *places, last = self.signs.places
         count = len(self.signs.read_bits)
         return [*((place, count) for place in places), (last, count - layout.last_batch)]

@@ -11,8 +11,8 @@ from dataclasses import replace
 from qasmgen.base.arrays import bits_for
 from qasmgen.base.errors import QasmgenError
 from qasmgen.construct.circuits.toss import Toss, plan_toss
-from qasmgen.construct.methods.coin.dense import Dense
-from qasmgen.construct.methods.coin.field import Field, field_of
+from qasmgen.construct.methods.coin.dense import SignCount
+from qasmgen.construct.methods.coin.field import LocalField, field_of
 from qasmgen.construct.methods.coin.gathering import Gatherer, SingleFlips
 from qasmgen.construct.methods.coin.local import Local
 from qasmgen.construct.methods.coin.narrow import Narrow
@@ -20,7 +20,7 @@ from qasmgen.construct.methods.coin.pairs import Pairs, exchanges_bits
 from qasmgen.construct.methods.coin.signs import Signs
 from qasmgen.construct.methods.coin.strategy import Strategy, families_of
 from qasmgen.construct.methods.coin.tables import Neighbourhoods, WholeTable
-from qasmgen.construct.methods.coin.tally import Tally
+from qasmgen.construct.methods.coin.tally import WholeEnergy
 from qasmgen.construct.methods.coin.touched import touched_terms
 from qasmgen.construct.methods.coin.wide import Wide
 from qasmgen.construct.methods.encoding import Family, with_moves
@@ -31,16 +31,16 @@ from qasmgen.model.moves import Moves
 _SMALL_TABLE = 12
 _LARGEST_TABLE = 20
 _LARGEST_LISTED_TABLE = 24
-"""For an energy with a term for most states, where adders can cost more than the table."""
+"""The limit for an energy with a term for most states, where adders can cost more than a table."""
 _LARGEST_NEIGHBOURHOOD = 10
 _DEAREST_TABLE = 4
-"""A table that is not small may cost so many times what adders do, for the qubits that it saves."""
+"""A large table saves qubits, so it is offered at up to this many times the adders' price."""
 
 
 def families(
     given: Chain, betas: Sequence[float], precision: float, most_extra: int
 ) -> list[Family]:
-    """The strategies that apply, each for every β. Some past `most_extra` qubits are left out."""
+    """Every strategy that applies, at each β. Some that exceed `most_extra` qubits are left out."""
     chain, moves = with_moves(given)
     betas, tables = betas or (chain.beta,), list(_by_tables(chain, moves))
     found: list[Family] = []
@@ -67,7 +67,7 @@ def families(
 
 def _by_adders(toss: Toss, moves: Moves, most_work: int) -> Iterator[tuple[str, Strategy, Toss]]:
     energy, width = toss.energy, toss.chain.space.width
-    yield "tally", Tally(energy, moves, toss.width), toss
+    yield "tally", WholeEnergy(energy, moves, toss.width), toss
     field = field_of(energy, moves, width)
     if field and (signed := _signed(toss, field.width, field.stride)).fits:
         for name, flips in _gatherers(field, width, most_work):
@@ -85,10 +85,10 @@ def _signed(toss: Toss, width: int, stride: int) -> Toss:
     return replace(toss, width=width, stride=stride, is_negatable=True)
 
 
-def _gatherers(field: Field, sys_width: int, most_work: int) -> Iterator[tuple[str, Gatherer]]:
+def _gatherers(field: LocalField, sys_width: int, most_work: int) -> Iterator[tuple[str, Gatherer]]:
     yield "narrow", Narrow(field)
     if signs := Signs.of(field):
-        yield "dense", Dense(field, signs)
+        yield "dense", SignCount(field, signs)
     if most_work > len(field):
         yield "wide", Wide(field, sys_width)
 

@@ -23,8 +23,10 @@ _LONGEST_TYPICAL_TERM = 8
 
 @dataclass(frozen=True, eq=False)
 class Addends:
-    """Addend i gives its weight to move `owners[i]` when its term holds, or, if it is
-    `complemented`, when it does not. Owners ascend and weights are positive.
+    """The terms of the local fields, as positive weights that are added to a counter.
+
+    Addend i belongs to move `owners[i]`, and owners ascend. It counts when its term holds or, if it
+    is `complemented`, when it does not.
 
     An addend is loaded into a lane of qubits: one slot for each factor, one for their AND if there
     are several, and one for each binary digit if the weights differ.
@@ -41,13 +43,13 @@ class Addends:
 
     @cached_property
     def places(self) -> list[int]:
-        """The binary digits that some weight has."""
+        """The binary places at which some weight has a 1."""
         union = int(np.bitwise_or.reduce(self.terms.weights))
         return [place for place in range(union.bit_length()) if union >> place & 1]
 
     @property
     def flag_slot(self) -> int:
-        """Where a lane comes to hold whether its addend counts."""
+        """The slot of a lane that ends up saying whether its addend counts."""
         return self.terms.factors if self.terms.factors > 1 else 0
 
     @property
@@ -65,11 +67,11 @@ class Addends:
 
     @cached_property
     def load_count(self) -> int:
-        """The factors that read a bit of `sys`."""
+        """The number of factors that read a bit of `sys`."""
         return int(np.count_nonzero(self.terms.bits[:, :, 0] >= 0))
 
     def by_digits(self, at_once: int) -> list["Addends"]:
-        """The same sum, split so that no part has more than so many digits."""
+        """Splits the weights into parts of at most `at_once` binary digits, with the same sum."""
         if at_once not in self._splits:
             self._splits[at_once] = self._split(at_once)
         return self._splits[at_once]
@@ -107,8 +109,8 @@ class Addends:
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
-    """In units of `stride` levels. Move k flips the bit `flipped[k]`."""
+class LocalField:
+    """The local fields, in units of `stride` levels. Move k flips the bit `flipped[k]`."""
 
     flipped: Ints
     constants: Exact
@@ -120,21 +122,21 @@ class Field:
 
     @cached_property
     def width(self) -> int:
-        """The bits that hold any field, in two's complement."""
+        """The number of bits that hold any field, in two's complement."""
         sums = (sum_by(group.owners, group.terms.weights, len(self)) for group in self.groups)
         highest = sum(sums, self.constants)
         return max(int(highest.max()), -1 - int(self.constants.min()), 0).bit_length() + 1
 
 
 def is_affordable(loads: int, energy: Energy) -> bool:
-    """Whether so many bits may be listed, move by move, beside those that the energy lists."""
+    """Whether listing `loads` bits, move by move, takes little more memory than the energy does."""
     literals = sum(terms.bits.size for terms in energy.groups)
     return loads <= max(_ALWAYS_AFFORDABLE, _LONGEST_TYPICAL_TERM * literals)
 
 
 @once_per_energy
-def field_of(energy: Energy, moves: Moves, width: int) -> Field | None:
-    """None unless every move is a single flip and the terms are mostly short."""
+def field_of(energy: Energy, moves: Moves, width: int) -> LocalField | None:
+    """The local fields, or `None` unless every move is a single flip and most terms are short."""
     flipped = moves.flipped_bits
     if flipped is None or not (
         has_local_fields(energy) and is_affordable(field_size(energy), energy)
@@ -148,4 +150,4 @@ def field_of(energy: Energy, moves: Moves, width: int) -> Field | None:
         signed = terms.weights // stride
         constants = constants + sum_by(owners, np.minimum(signed, 0), len(flipped))
         groups.append(Addends(owners, replace(terms, weights=np.abs(signed)), signed < 0))
-    return Field(flipped, constants, tuple(groups), stride)
+    return LocalField(flipped, constants, tuple(groups), stride)

@@ -1,4 +1,4 @@
-"""What the single-flip strategies share: the flipped bit is swapped out, and bits are gathered."""
+"""What the single-flip strategies share: swapping out the flipped bit, and summing its field."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qasmgen.base.arrays import Ints
-from qasmgen.construct.methods.coin.field import Field
+from qasmgen.construct.methods.coin.field import LocalField
 from qasmgen.construct.methods.coin.strategy import Selector
 from qasmgen.construct.methods.forecast import Size
 from qasmgen.ir import gates
@@ -18,10 +18,10 @@ from qasmgen.ir.scratch import Scratch
 
 @dataclass(frozen=True, eq=False)
 class Gathered:
-    """A frame that swaps the chosen move's bit into `bit`, then fills `register`.
+    """A computation that swaps the chosen move's bit into `bit`, then sums its field in `register`.
 
-    Nothing else that it touches changes before it is undone, so its Toffolis may be relaxed, and
-    it may leave anything in the work qubits that it holds.
+    Nothing else that it touches changes before it is uncomputed, so its Toffolis may leave relative
+    phases, and it may leave garbage in the work qubits that it holds.
     """
 
     bit: int
@@ -39,7 +39,7 @@ class Gathered:
         return action
 
     def flip_on(self, toss: Node, coin: int) -> Node:
-        """B† F B, where B tosses the coin and F flips the bit if the coin accepts."""
+        """Builds B† F B, where B tosses the coin and F flips the bit if the coin accepts."""
         return self.around(within(labelled("toss", toss), gates.cx(coin, self.bit)))
 
 
@@ -47,13 +47,13 @@ class Gatherer(Protocol):
     """A way to sum the field of a single flip, on at most `work` work qubits."""
 
     @property
-    def field(self) -> Field: ...
+    def field(self) -> LocalField: ...
 
     @property
     def least_work(self) -> int: ...
 
     def size(self, work: int, measures: bool) -> Size:
-        """Of the frame and its undoing."""
+        """Predicts the gates that compute the field and uncompute it."""
 
     def gather(self, sys: Ints, index: Ints, scratch: Scratch, work: int) -> Gathered: ...
 
@@ -83,10 +83,10 @@ def swap_out(controls: ArrayLike, bits: Ints, target: ArrayLike) -> Table:
 
 
 def parity_onto_first(qubits: Ints) -> Table:
-    """For each row, a frame that XORs the others into the first. Rows end in `NO_QUBIT` gaps."""
+    """XORs the other qubits of each row into its first. Rows may end in `NO_QUBIT` gaps."""
     return gates.where(qubits[:, 1:] >= 0, gates.cx(qubits[:, 1:], qubits[:, :1]))
 
 
 def qubits_at(register: Ints, places: Ints) -> Ints:
-    """`register[places]`, with gaps kept."""
+    """Looks up `register[places]`, and keeps the `NO_QUBIT` gaps."""
     return np.where(places < 0, places, register[places])

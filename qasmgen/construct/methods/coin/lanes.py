@@ -15,7 +15,7 @@ from qasmgen.construct.methods.coin.field import Addends
 
 @dataclass(frozen=True, eq=False)
 class Bank:
-    """Addends with a lane each. No move has two in one lane."""
+    """An assignment of addends to lanes, in which no move has two addends in one lane."""
 
     addends: Addends
     lanes: Ints
@@ -26,7 +26,7 @@ class Bank:
 
     @cached_property
     def copies(self) -> tuple[Ints, Ints, Ints]:
-        """The distinct loads, as their slots and their bits; and the load of each factor."""
+        """Returns the slot and the bits of each distinct load, and which load each factor uses."""
         terms = self.addends.terms
         parities, sources = _sources(self.addends)
         slots = self.lanes[:, None] * self.addends.lane_size + np.arange(terms.factors)
@@ -41,6 +41,7 @@ class Bank:
 
 
 def cheapest_banks(addends: Addends) -> list[Bank]:
+    """Assigns addends to lanes, whole or digit by digit, for the fewest Toffolis."""
     splits = [addends.by_digits(digits) for digits in sorted({1, len(addends.places)})]
     ways = (_packed, _coloured) if addends.terms.factors == 1 else (_packed,)
     return min(
@@ -81,7 +82,7 @@ def _coloured(addends: Addends) -> Bank:
 
 
 def _packed(addends: Addends) -> Bank:
-    """As few lanes as can be. Each addend takes the free one that has most of its loads already.
+    """Uses the fewest lanes. Each addend takes the free one that already has most of its loads.
 
     An addend of two factors may also exchange them.
     """

@@ -1,4 +1,4 @@
-"""The step of any move, from only the terms that it touches.
+"""The `local` strategy: the energy step of any move, from only the terms that it touches.
 
 The move's bits are swapped out of `sys`, and a copy of them is moved. Each touched term is loaded
 once, without those bits, and counted with both versions: Δ = Σ term(after) − term(before).
@@ -37,7 +37,7 @@ class Local:
     touched: Touched
     moves: Moves
     width: int
-    """Of the register for Δ."""
+    """The width of the register for Δ."""
 
     @property
     def least_work(self) -> int:
@@ -92,7 +92,7 @@ class Local:
 
     @property
     def _registers(self) -> list[int]:
-        """Their sizes: Δ, the bits before and after, and the numbers of the shape and the site."""
+        """The widths of Δ, the bits before and after, and the numbers of the shape and the site."""
         sites, moved = self.touched.sites.shape
         numbers = bits_for(len(self.touched.shapes)), bits_for(sites) * self._shares_sites
         return [self.width, moved, moved, *numbers]

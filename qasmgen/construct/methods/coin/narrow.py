@@ -1,4 +1,4 @@
-"""The field of a single flip on few qubits, for an energy in which each bit has few terms."""
+"""The `narrow` strategy: the local field on few qubits, where each bit is in few terms."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from qasmgen.base.arrays import Ints, unpack
-from qasmgen.construct.methods.coin.field import Field
+from qasmgen.construct.methods.coin.field import LocalField
 from qasmgen.construct.methods.coin.gathering import Gathered, swap_out
 from qasmgen.construct.methods.coin.summation import Summation
 from qasmgen.construct.methods.forecast import Size
@@ -17,7 +17,7 @@ from qasmgen.ir.scratch import Scratch
 
 @dataclass(frozen=True, eq=False)
 class Narrow:
-    field: Field
+    field: LocalField
 
     @property
     def least_work(self) -> int:

@@ -1,4 +1,4 @@
-"""The step of a move that exchanges two bits, from the fields of single flips.
+"""The `pairs` strategies: the energy step of an exchange of two bits, from their local fields.
 
 With both bits at 0, let h_i and h_j be their fields. To move a 1 from j to i changes the level by
 h_i − h_j, whatever the energy. So any strategy for single flips serves, and n² / 2 exchanges need
@@ -30,7 +30,7 @@ def exchanges_bits(moves: Moves) -> bool:
 class Pairs:
     moves: Moves
     flips: Gatherer
-    """For the single flips of all bits, in order."""
+    """Computes the local field of any one bit."""
 
     @property
     def least_work(self) -> int:
@@ -80,5 +80,5 @@ class Pairs:
 
     @property
     def _held(self) -> int:
-        """The two bits, their numbers, and the difference of their fields."""
+        """The work qubits for the two bits, their numbers, and the difference of their fields."""
         return 2 + 2 * bits_for(len(self.flips.field)) + self.flips.field.width + 1

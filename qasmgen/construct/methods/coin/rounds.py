@@ -14,7 +14,7 @@ from qasmgen.ir.nodes import ACTIVE
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """For each lane of a bank, its round and its first slot."""
+    """Where the lanes of a bank are loaded: the round and the first slot of each."""
 
     bank: Addends
     rounds: Ints
@@ -22,7 +22,7 @@ class Placement:
 
 
 def schedule(banks: list[Addends], slots: int) -> tuple[list[Placement], int, int]:
-    """Also how many rounds and slots that takes.
+    """Places every lane in a round. Also returns the number of rounds and of slots used.
 
     Rounds fill from the last, with the lanes that most moves use, so a slot is seldom emptied.
     """
@@ -43,7 +43,7 @@ def schedule(banks: list[Addends], slots: int) -> tuple[list[Placement], int, in
 def slot_changes(
     placements: list[Placement], rounds: int, move_count: int, sys: Ints, slots: Ints
 ) -> tuple[Ints, Ints, Table]:
-    """Each change of a slot, in order: its round, its move and its gates."""
+    """Lists each change of a slot's content in order, as its round, its move and its gates."""
     keys, bits, inverted = _loads(placements, move_count, len(slots))
     slot_count = max(len(slots), 1)
     per_round = move_count * slot_count

@@ -11,19 +11,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from qasmgen.base.arrays import Bits, Exact, Ints, sum_by, unpack
-from qasmgen.construct.methods.coin.field import Field
+from qasmgen.construct.methods.coin.field import LocalField
 
 
 @dataclass(frozen=True, eq=False)
 class Signs:
-    """Entry i couples move `owners[i]` to bit `bits[i]`. Other pairs have the usual masks."""
+    """The masks of the couplings. Entry i couples move `owners[i]` to bit `bits[i]`.
+
+    A pair of move and bit that has no entry takes the usual masks.
+    """
 
     read_bits: Ints
     owners: Ints
     bits: Ints
     places: list[int]
     usual_masks: Bits
-    """For each round."""
+    """The mask, in each round, of a pair that has no entry."""
     differences: Bits
     """For each entry and round, whether its mask differs from the usual one."""
     constants: Exact
@@ -31,8 +34,8 @@ class Signs:
     """1 if the places and constants are those of twice the field."""
 
     @classmethod
-    def of(cls, field: Field) -> "Signs | None":
-        """None unless the fields are linear in the bits, and not constant."""
+    def of(cls, field: LocalField) -> "Signs | None":
+        """Returns `None` unless the fields are linear in the bits, and not constant."""
         if not field.groups or any(g.terms.supports.shape[1] > 1 for g in field.groups):
             return None
         owners, bits, couplings, constants = _couplings(field)
@@ -60,11 +63,11 @@ class Signs:
         )
 
     def changes(self) -> tuple[Bits, Bits]:
-        """What each round XORs into the bits after the round before: for all, and by entry."""
+        """How each round's masks differ from the last round's: for all pairs, and by entry."""
         return np.diff(self.usual_masks, prepend=False), np.diff(self.differences, prepend=False)
 
 
-def _couplings(field: Field) -> tuple[Ints, Ints, Exact, Exact]:
+def _couplings(field: LocalField) -> tuple[Ints, Ints, Exact, Exact]:
     """The field of k as `constants[k]` + Σ coupling × bit, with each pair of move and bit once."""
     keys, signed, constants = [], [], field.constants
     for group in field.groups:

@@ -1,4 +1,4 @@
-"""U = V† B† F B V, from any strategy for B† F B."""
+"""Makes the block encoding U = V† B† F B V from any strategy for its middle, B† F B."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ from qasmgen.ir.scratch import Scratch
 from qasmgen.model.moves import Moves
 
 Selector: TypeAlias = Callable[[Toss, Ints], Node]
-"""B† F B, from the toss at one β and its coins."""
+"""Builds B† F B from the toss at one β and its coin qubits."""
 
 
 class Strategy(Protocol):
@@ -24,7 +24,7 @@ class Strategy(Protocol):
     def least_work(self) -> int: ...
 
     def size(self, work: int, measures: bool) -> Size:
-        """Of B† F B on at most `work` work qubits, but for a toss that reads Δ from a register."""
+        """Predicts B† F B on at most `work` work qubits, not counting a toss that reads Δ."""
 
     def selector(self, sys: Ints, index: Ints, scratch: Scratch, work: int, /) -> Selector:
         """Builds the gates that do not depend on β, for all temperatures to share."""
@@ -33,7 +33,7 @@ class Strategy(Protocol):
 def families_of(
     name: str, strategy: Strategy, moves: Moves, toss: Toss, betas: Sequence[float]
 ) -> list[Family]:
-    """With the fewest coins; and with one for each digit of Δ, where that is cheaper."""
+    """The strategy with the fewest coins and, if it is cheaper, with one for each digit of Δ."""
     tosses = [[toss.at(beta) for beta in betas]]
     by_digit = [replace(each, digits_to_a_coin=1) for each in tosses[0]]
     if _toss_size(*by_digit).price() < _toss_size(*tosses[0]).price():
@@ -67,13 +67,13 @@ def families_of(
 
 
 def _toss_size(*tosses: Toss) -> Size:
-    """Of B and B†. A toss with no register is a table that its strategy has counted."""
+    """Predicts B and B†. A toss with no register is a table, which its strategy has counted."""
     rotations = 2 * sum(toss.rotations for toss in tosses if toss.width)
     return Size(0, 2 * sum(toss.toffolis for toss in tosses if toss.width), rotations, rotations)
 
 
 def _prepare_size(moves: Moves) -> Size:
-    """Of V and V†. Equal weights take a rotation for each set bit of κ but one."""
+    """Predicts V and V†. Equal weights take a rotation for each set bit of κ but one."""
     if (moves.weights == moves.weights[0]).all():
         return Size(rotations=2 * (len(moves).bit_count() - 1))
     return Size(cx=2 << bits_for(len(moves)), rotations=2 << bits_for(len(moves)))

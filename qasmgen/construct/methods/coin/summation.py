@@ -1,4 +1,4 @@
-"""A sum in few qubits: the chosen move's addends pass through a few slots, and into one counter.
+"""Sums the chosen move's addends on few qubits: they pass through a few slots into one counter.
 
 Each round is one SELECT, which takes every slot from its old content to its new with a single
 Toffoli, and then one adder for each lane, which all moves share.
@@ -25,7 +25,7 @@ from qasmgen.ir.scratch import Scratch
 
 @dataclass(frozen=True, eq=False)
 class Summation:
-    """The addends of `cases` moves, for a counter of `width` bits."""
+    """The task of adding the addends of any one of `cases` moves to a counter of `width` bits."""
 
     groups: tuple[Addends, ...]
     cases: int
@@ -34,33 +34,34 @@ class Summation:
 
     @property
     def least_work(self) -> int:
-        """Beside the counter."""
+        """The fewest work qubits that it needs, not counting the counter."""
         return max((group.flag_slot + 1 for group in self.groups), default=0) + self.least_passing
 
-    def within(self, work: int, measures: bool) -> "Layout":
+    def within(self, work: int, measures: bool) -> "SlotLayout":
+        """The division of `work` qubits into slots and flags that takes the fewest Toffolis."""
         work, height = max(work, self.least_work), bits_for(self.cases)
         wanted = max(height - 1, carries_wanted(self.width) + 1, self.least_passing)
         most = min(wanted, work - self.least_work + self.least_passing)
         every_lane = sum(group.degree * group.lane_size for group in self.groups)
         passings = {*range(self.least_passing, min(most, height + 6)), most}
         layouts = (
-            Layout(self, min(work - passing, every_lane), passing, measures)
+            SlotLayout(self, min(work - passing, every_lane), passing, measures)
             for passing in sorted(passings, reverse=True)
         )
         return min(layouts, key=lambda layout: layout.toffolis)
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class SlotLayout:
     summation: Summation
     slots: int
     passing: int
-    """The qubits that serve in turn as the flags of SELECT and the carries of an adder."""
+    """The number of qubits that serve in turn as the flags of SELECT and an adder's carries."""
     measures: bool
 
     @property
     def size(self) -> Size:
-        """Of the sum and its undoing."""
+        """Predicts the gates that compute the sum and uncompute it."""
         return Size(self.slots + self.passing, 2 * self.toffolis, 2 * self._cx)
 
     @cached_property
@@ -70,7 +71,7 @@ class Layout:
     def rounds(
         self, sys: Ints, index: Ints, operands: Ints, opening: Table, scratch: Scratch
     ) -> tuple[Ints, list[Node]]:
-        """The slots, which are left dirty; and each round's SELECT, followed by its adders.
+        """Returns the slots, which are left dirty, and each round's SELECT followed by its adders.
 
         `operands` are the counter, then any bits of the move before and after it is made. The
         first SELECT starts with `opening`, which has a row of gates for each case.
@@ -139,7 +140,7 @@ class Layout:
 
 
 def _adder(bank: Addends, carry_count: int, width: int, qubits: int) -> Table:
-    """On the slots of one lane, then the carries, the counter and the move's own bits."""
+    """Adds one lane. Its qubits are the lane, the carries, the counter and the move's own bits."""
     ends = np.cumsum([bank.lane_size, carry_count, width])
     lane, carries, total, own_bits = np.split(np.arange(qubits), ends)
     flag = bank.flag_slot

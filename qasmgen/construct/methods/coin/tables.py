@@ -1,4 +1,7 @@
-"""The toss by a table over the bits that a move reads: exact for any weights and any rule."""
+"""The `table` and `neighbours` strategies: a table of angles over the bits that a move reads.
+
+They compute no energy step, and are exact for any weights and any acceptance rule.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +16,7 @@ from qasmgen.construct.circuits.moves import (
     moving_toffolis,
 )
 from qasmgen.construct.circuits.toss import Toss, angles_for
-from qasmgen.construct.methods.coin.field import Field
+from qasmgen.construct.methods.coin.field import LocalField
 from qasmgen.construct.methods.coin.gathering import Gathered, swap_out
 from qasmgen.construct.methods.coin.strategy import Selector
 from qasmgen.construct.methods.forecast import Size, select_toffolis
@@ -29,7 +32,7 @@ from qasmgen.model.steps import all_steps
 
 @dataclass(frozen=True, eq=False)
 class WholeTable:
-    """Dense: the table runs over every state and move."""
+    """A table over every state and move. Its size grows as 2^n."""
 
     energy: Energy
     moves: Moves
@@ -64,9 +67,9 @@ class WholeTable:
 
 @dataclass(frozen=True, eq=False)
 class Neighbourhoods:
-    """The table runs over the bits that a single flip's field reads, each copied to a slot."""
+    """A table over the neighbours of the flipped bit, each of which is copied to a slot."""
 
-    field: Field
+    field: LocalField
     sys_width: int
 
     @property
@@ -115,7 +118,7 @@ class Neighbourhoods:
 
     @cached_property
     def _fields(self) -> Exact:
-        """For each move and each content of the slots."""
+        """The local field of each move, for each content of the slots."""
         contents = unpack(np.arange(1 << self.slot_count), self.slot_count).T
         fields = np.repeat(self.field.constants[:, None], 1 << self.slot_count, axis=1)
         for group in self.field.groups:
@@ -129,6 +132,6 @@ class Neighbourhoods:
 
 
 def _angles(chain: EnergyChain, steps: Exact) -> Floats:
-    """From one row of steps for each move. Codes past the last move repeat the first ones."""
+    """The coin's angles, from one row of steps for each move. Spare codes repeat the rows."""
     angles = angles_for(chain.accept_chance(chain.energy.in_real_units(steps.ravel())))
     return np.resize(angles, steps.shape[1] << bits_for(len(steps)))

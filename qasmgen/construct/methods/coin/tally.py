@@ -1,7 +1,7 @@
-"""The step of any move, as the whole level after it less the whole level before.
+"""The `tally` strategy: the energy step of any move, as the whole energy after less that before.
 
-This takes the fewest qubits. The frame leaves the move made, and to accept is to trade the roles
-of the two states.
+This takes the fewest qubits. The move is made to find its step, so accepting it only trades the
+roles of the two states.
 """
 
 from dataclasses import dataclass
@@ -32,11 +32,11 @@ from qasmgen.model.moves import Moves
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class WholeEnergy:
     energy: Energy
     moves: Moves
     width: int
-    """Of the register for Δ."""
+    """The width of the register for Δ."""
 
     @property
     def least_work(self) -> int:

@@ -21,17 +21,17 @@ class Touched:
     """Move k applies `shapes[shape_numbers[k]]` to the bits `sites[site_numbers[k]]`."""
 
     sites: Ints
-    """Rows end in gaps where a move has fewer bits than the widest."""
+    """The bits of each site. A row ends in gaps where a move has fewer bits than the widest."""
     site_numbers: Ints
     shapes: Moves
     shape_numbers: Ints
     groups: tuple[Addends, ...]
-    """Owned by sites. Their terms list only the bits outside the site."""
+    """The addends of each site. Their terms list only the bits outside the site."""
 
 
 @once_per_energy
 def touched_terms(energy: Energy, moves: Moves, width: int) -> Touched | None:
-    """None where the moves touch the same terms many times over."""
+    """Lists the terms of each move, or returns `None` if that would repeat them too many times."""
     numbered = {bits: n for n, bits in enumerate(dict.fromkeys(move.bits for move in moves.moves))}
     widest = max(map(len, numbered))
     if not 0 < widest <= _WIDEST_MOVE:

@@ -1,6 +1,7 @@
-"""The field in few Toffolis: one flag for each move, every addend loaded at once, and full adders.
+"""The `wide` strategy: the local field in few Toffolis, on many qubits.
 
-With a flag for each move, whatever depends on the move alone takes only CX gates.
+Each move has a flag qubit, so whatever depends on the move alone takes only CX gates. All addends
+are loaded at once, and summed by full adders.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import numpy as np
 from qasmgen.base.arrays import Bits, Ints, bits_for, rank_within, unpack
 from qasmgen.construct.circuits.conjunction import conjunctions
 from qasmgen.construct.circuits.counting import add_up, one_hot
-from qasmgen.construct.methods.coin.field import Field
+from qasmgen.construct.methods.coin.field import LocalField
 from qasmgen.construct.methods.coin.gathering import Gathered, parity_onto_first, swap_out
 from qasmgen.construct.methods.coin.lanes import Bank, cheapest_banks
 from qasmgen.construct.methods.forecast import UNLIMITED, Size
@@ -26,7 +27,7 @@ _MOST_FOLDED = 4
 
 @dataclass(frozen=True, eq=False)
 class Wide:
-    field: Field
+    field: LocalField
     sys_width: int
 
     @property
@@ -78,7 +79,7 @@ class Wide:
 
 @dataclass(frozen=True, eq=False)
 class _Frame:
-    """On `sys`, the index and the work qubits in a row."""
+    """The gates that compute the field, on qubits numbered in the order: `sys`, index, work."""
 
     table: Table
     work: int
@@ -92,7 +93,7 @@ class _Builder:
     Up to `spare` loads go through a qubit of their own, as an AND that measurement can undo.
     """
 
-    def __init__(self, field: Field, scratch: Scratch, clears_masks: bool, spare: int) -> None:
+    def __init__(self, field: LocalField, scratch: Scratch, clears_masks: bool, spare: int) -> None:
         self._spare = spare
         self._clears_masks = clears_masks
         self.highest = 0

@@ -1,4 +1,4 @@
-"""g(Δ) and r(Δ) as Fourier series of small total weight, which is the scale.
+"""Fourier series for g(Δ) and r(Δ). The sum of their coefficients' moduli is the scale.
 
 With M = 2^m and ω_j = 2π (j − (M − 1) / 2) / M, a function of the step is Σ_j c_j e^(iω_j Δ). Its
 values at steps that no move makes are free, and are chosen to make Σ |c_j| small.
@@ -17,19 +17,19 @@ _ROUNDING_NOISE = 1e-14
 
 
 def mode_bits(steps: StepRange) -> int:
-    """The least m with 2^m > 2 max |Δ|."""
+    """The width m of the register of Fourier modes: the least with 2^m > 2 max |Δ|."""
     return steps.largest.bit_length() + 1
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class FourierSeries:
     moving: Floats
     """The coefficients of g, which are real, and the same for j and its complement."""
     staying: Complexes
     """The coefficients of r. That of the complement of j is the conjugate."""
 
     @classmethod
-    def of(cls, chain: EnergyChain, steps: StepRange) -> "Series":
+    def of(cls, chain: EnergyChain, steps: StepRange) -> "FourierSeries":
         possible = np.arange(-steps.largest, steps.largest + 1).astype(object)
         chances = chain.accept_chance(chain.energy.in_real_units(possible * steps.stride))
         modes = 1 << mode_bits(steps)

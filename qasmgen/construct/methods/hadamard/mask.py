@@ -1,4 +1,4 @@
-"""SELECT for a quadratic energy under single flips, with rotations for each spin and not each pair.
+"""The `mask` strategy: SELECT for a quadratic energy, with rotations for each spin, not pair.
 
 In spins, flipping k changes the level by s_k Σ_b J_kb s_b. Every spin is turned in a few layers
 that are the same for all k, and between layers SELECT inverts spins by CX gates alone. If J has B
@@ -26,7 +26,7 @@ from qasmgen.model.parities import with_parities
 
 @dataclass(frozen=True, eq=False)
 class Mask:
-    """Move `owners[i]` reads the spin `sources[i]` with the weight `couplings[i]`.
+    """The couplings of single flips: move `owners[i]` reads `sources[i]` with `couplings[i]`.
 
     The flipped spin is swapped out for +1, so its own weight is a coupling to itself.
     """
@@ -42,6 +42,7 @@ class Mask:
 
     @classmethod
     def of(cls, energy: Energy, moves: Moves, stride: int, mode_bits: int) -> "Mask | None":
+        """Returns `None` unless the moves are single flips and the energy is quadratic."""
         flipped = moves.flipped_bits
         if flipped is None or any(terms.supports.shape[1] > 2 for terms in energy.groups):
             return None

@@ -9,13 +9,13 @@ from fractions import Fraction
 import numpy as np
 
 from qasmgen.base.arrays import Exact, Ints, pack, unpack
-from qasmgen.construct.methods.hadamard.fourier import Series
+from qasmgen.construct.methods.hadamard.fourier import FourierSeries
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.nodes import Multiplex, Node, Prepare, seq
 
 
-def prepare_modes(series: Series, modes: Ints, stays: int) -> Node:
+def prepare_modes(series: FourierSeries, modes: Ints, stays: int) -> Node:
     weights = np.abs(
         np.append(series.moving[_even_modes(modes)], series.staying[_even_modes(modes)])
     )
@@ -23,8 +23,8 @@ def prepare_modes(series: Series, modes: Ints, stays: int) -> Node:
     return seq(gates.h(modes[0]), Prepare(np.append(modes[1:], stays), amplitudes))
 
 
-def coefficient_phases(series: Series, modes: Ints, stays: int) -> Node:
-    """The phase of each coefficient, which for an odd j is minus that of its complement."""
+def coefficient_phases(series: FourierSeries, modes: Ints, stays: int) -> Node:
+    """Applies the phase of each coefficient. That of an odd j is minus that of its complement."""
     signs = np.where(series.moving[_even_modes(modes)] < 0, np.pi, 0.0)
     staying = series.staying[_even_modes(modes)]
     # Rounding noise must not decide between π and −π.
@@ -39,7 +39,7 @@ def _even_modes(modes: Ints) -> Ints:
 
 
 class Ladders:
-    """A ladder is an RZ on qubit 0 for each bit of j, with the CX gates that step between bits.
+    """Builds ladders: an RZ on qubit 0 for each bit of j, with CX gates that step between bits.
 
     Ladders go up and down alternately. With a term's value t XORed into qubit 0, its ladder gives
     the phase e^(iω_j·weight·t), times one that depends on j alone.
@@ -54,7 +54,7 @@ class Ladders:
         return int(self._modes[0])
 
     def climb(self, weights: Exact, strides_per_weight: Fraction) -> Table:
-        """One run of gates for each weight."""
+        """Returns the gates of one ladder for each weight."""
         width = len(self._modes)
         above, below = strides_per_weight.as_integer_ratio()
         turn = below << width + 1
@@ -72,6 +72,6 @@ class Ladders:
         return runs
 
     def finish(self) -> Table:
-        """Bring qubit 0 back to bit 0, and make up the sign of the whole turns left out."""
+        """Returns qubit 0 to bit 0 of j, and restores the sign of the whole turns left out."""
         descent = gates.where(self._climbed % 2, gates.cx(self._modes[:0:-1], self.target))
         return gates.join(descent, gates.where(self._whole_turns % 2, gates.gphase([np.pi])))

@@ -18,18 +18,18 @@ _LONGEST = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Pairs:
-    """Of equal weight. The first factor reads the same bit: 0 in `lows` and 1 in `highs`.
+class ClausePairs:
+    """Pairs of clauses of equal weight, whose first bit is 0 in `lows` and 1 in `highs`.
 
-    They have no other bit in common.
+    The two clauses of a pair have no other bit in common.
     """
 
     lows: Terms
     highs: Terms
 
 
-def paired(terms: Terms) -> tuple[Pairs, Terms]:
-    """Many pairs, and the terms left over. Each round tries another bit of every term."""
+def paired(terms: Terms) -> tuple[ClausePairs, Terms]:
+    """Finds many pairs greedily, and returns them with the terms left over."""
     waiting = np.arange(len(terms))
     fronts, found = np.zeros(len(terms), dtype=np.int64), [np.zeros((2, 0), dtype=np.int64)]
     kinds = np.unique(terms.weights, return_inverse=True)[1] * (int(terms.bits.max()) + 1)
@@ -48,7 +48,7 @@ def paired(terms: Terms) -> tuple[Pairs, Terms]:
     columns = (fronts[:, None] + np.arange(terms.factors)) % terms.factors
     rows = np.arange(len(terms))[:, None]
     turned = Terms(terms.bits[rows, columns], terms.values[rows, columns], terms.weights)
-    return Pairs(*map(turned.take, np.hstack(found))), terms.take(np.sort(waiting))
+    return ClausePairs(*map(turned.take, np.hstack(found))), terms.take(np.sort(waiting))
 
 
 def _matches(keys: Ints) -> Ints:

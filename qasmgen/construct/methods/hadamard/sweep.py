@@ -1,4 +1,4 @@
-"""SELECT for any energy and any moves: D_j† term by term, the move, and D_j."""
+"""The `sweep` strategy: SELECT for any energy and moves: D_j† term by term, the move, and D_j."""
 
 from fractions import Fraction
 from functools import cached_property
@@ -15,7 +15,7 @@ from qasmgen.construct.circuits.moves import (
 )
 from qasmgen.construct.methods.forecast import Size, select_toffolis
 from qasmgen.construct.methods.hadamard.modes import Ladders
-from qasmgen.construct.methods.hadamard.pairing import Pairs, paired
+from qasmgen.construct.methods.hadamard.pairing import ClausePairs, paired
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.nodes import Borrow, Gates, Named, Node, seq, within
@@ -55,7 +55,7 @@ class Sweep:
         )
 
     def _unwind(self, sys: Ints, modes: Ints, idle: int, scratch: Scratch) -> Node:
-        """D_j†, but for what depends on j alone, which its adjoint takes back."""
+        """Applies D_j†, up to a phase that depends on j alone, which the adjoint cancels."""
         flags = scratch.take_up_to(flags_wanted(self._energy), beside=0)
         ladders, per_level = Ladders(modes), -self._strides_per_level
         runs = []
@@ -75,7 +75,7 @@ class Sweep:
 
 
 def parity_ladders(qubits: Ints, ladders: Ladders, terms: Terms, per_level: Fraction) -> Table:
-    """The leading bits that a parity has in common with the next stay where they are."""
+    """Applies one ladder for each parity. Leading bits shared with the next one stay XORed in."""
     is_shared = np.zeros((len(qubits) + 1, qubits.shape[1]), dtype=np.bool_)
     is_shared[1:-1] = np.logical_and.accumulate(qubits[1:] == qubits[:-1], axis=1)
     marks = gates.cx(qubits, ladders.target)
@@ -83,7 +83,7 @@ def parity_ladders(qubits: Ints, ladders: Ladders, terms: Terms, per_level: Frac
     return gates.each(enter, ladders.climb(terms.weights, per_level), leave)
 
 
-def _either(pairs: Pairs, sys: Ints, flags: Ints, idle: int) -> Table:
+def _either(pairs: ClausePairs, sys: Ints, flags: Ints, idle: int) -> Table:
     """For each pair, a frame that sets the flag where one of the two holds."""
     lows, highs = pairs.lows, pairs.highs
     if not len(lows):

@@ -1,1 +1,1 @@
-"""Heat-bath walks: each variable is turned by its law given the others, and then tested for 0."""
+"""Heat-bath walks, which reflect about each variable's conditional state given the others."""

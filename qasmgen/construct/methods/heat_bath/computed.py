@@ -1,4 +1,4 @@
-"""Turns by arithmetic, within a given error, for laws that are too wide for a table.
+"""Computes a turn's angles by arithmetic, for conditional laws that are too wide for a table.
 
 The frame adds up the level L_v of each value, and works out a_v = e^(−β (L_v − min L) / 2). CORDIC
 then takes each pair (a, a′) to its norm, for the next bit, and to the angle atan(a′ / a), a sum of
@@ -18,7 +18,7 @@ from qasmgen.construct.circuits.arithmetic import add_register
 from qasmgen.construct.circuits.energy import indicators
 from qasmgen.construct.methods.heat_bath.fixed_point import CORDIC_GAIN, Calculator
 from qasmgen.construct.methods.heat_bath.laws import Law, as_terms
-from qasmgen.construct.methods.heat_bath.turns import Design, Turn
+from qasmgen.construct.methods.heat_bath.turns import Design, TurnCircuit
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.nodes import Multiplex
@@ -43,7 +43,10 @@ class _FromLevels:
 
 
 def computed_design(law: Law, unit: Fraction, beta: float, error: float) -> Design:
-    """A quarter of `error` goes to rounding the weights, and the rest to the arithmetic."""
+    """The design that computes a law's angles to within `error`.
+
+    A quarter of the error goes to rounding the weights, and the rest to the arithmetic.
+    """
     if law.modulus > MOST_VALUES:
         raise QasmgenError(
             f"heat-bath takes a variable of at most {MOST_VALUES} values unless it has very few "
@@ -74,7 +77,7 @@ def computed_design(law: Law, unit: Fraction, beta: float, error: float) -> Desi
     )
 
 
-def _turn(law: Law, constants: Exact, weights: Exact, rest: _FromLevels) -> Turn:
+def _turn(law: Law, constants: Exact, weights: Exact, rest: _FromLevels) -> TurnCircuit:
     wires = np.append(np.arange(law.own_bits), law.width + np.arange(rest.work))
     width, runs = len(rest.levels[0]), []
     flags, zero, addend, ands, _ = np.split(wires[rest.spare], np.cumsum([2, 1, width, width]))
@@ -86,7 +89,9 @@ def _turn(law: Law, constants: Exact, weights: Exact, rest: _FromLevels) -> Turn
             loads = gates.where(unpack(terms.weights, width), gates.cx(holds[:, None], addend))
             runs.append(gates.each(frames, loads, adding[None], loads, gates.inverse(frames)))
     tables = (Multiplex("y", wires[t.controls], t.target, t.angles) for t in rest.tables)
-    return Turn(gates.join(*runs, gates.relabel(rest.frame, wires)), tuple(tables), rest.work)
+    return TurnCircuit(
+        gates.join(*runs, gates.relabel(rest.frame, wires)), tuple(tables), rest.work
+    )
 
 
 @lru_cache(maxsize=32)

@@ -20,7 +20,7 @@ from qasmgen.model.scan import colour_classes
 def families(
     chain: Chain, betas: Sequence[float], precision: float, most_extra: int
 ) -> list[Family]:
-    """There is one strategy, which fits each turn to the qubits and the basis that it is given."""
+    """The method's one strategy, which fits each turn to the qubits and the basis allowed."""
     assert isinstance(chain, EnergyChain)
     space, energy, scan = chain.space, chain.energy, chain.proposal
     classes = scan.classes if isinstance(scan, SystematicScan) else colour_classes(space, energy)

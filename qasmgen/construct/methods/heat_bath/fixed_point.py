@@ -1,4 +1,4 @@
-"""Arithmetic for a frame, which may leave garbage in fresh qubits: e^(−x), and CORDIC."""
+"""Fixed-point arithmetic for e^(−x) and CORDIC. It leaves garbage, for its adjoint to clear."""
 
 import math
 from fractions import Fraction
@@ -23,7 +23,7 @@ class Calculator:
         self.scratch, self.digits, self.width = scratch, digits, width
         self.runs: list[Table] = []
         self.spare = scratch.take(max(spare, width + 1, 1 << LOOKED_UP_DIGITS))
-        """Clean between any two operations."""
+        """Work qubits that are 0 between any two operations."""
 
     def add(self, addend: Ints, total: Ints, *, subtracts: bool = False) -> None:
         addend, zero = addend[: len(total)], int(self.spare[0])
@@ -37,7 +37,7 @@ class Calculator:
         return register
 
     def copy(self, register: Ints, control: int | None = None) -> Ints:
-        """Into fresh qubits, which stay 0 where the control is 0."""
+        """Copies a register into fresh qubits, which stay 0 where the control is 0."""
         fresh = self.scratch.take(len(register))
         if control is None:
             self.runs.append(gates.cx(register, fresh))
@@ -46,7 +46,7 @@ class Calculator:
         return fresh
 
     def minimum(self, registers: list[Ints]) -> Ints:
-        """Of numbers whose differences all fit their width, in two's complement."""
+        """Computes the least of signed numbers whose differences all fit their width."""
         least = self.copy(registers[0])
         for register in registers[1:]:
             difference = self.copy(register)
@@ -56,7 +56,7 @@ class Calculator:
         return least
 
     def decay(self, number: Ints, rate: Fraction, factor: float) -> Ints:
-        """factor · e^(−rate · number): the leading digits are looked up, and the rest multiply."""
+        """Computes factor · e^(−rate · number), by a table over the top digits and products."""
         cutoff = (self.digits + 1) * math.log(2) + math.log(factor)
         matter = sum(rate * 2**place <= cutoff for place in range(len(number)))
         low = max(matter - LOOKED_UP_DIGITS, 0)

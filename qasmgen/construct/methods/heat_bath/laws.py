@@ -17,20 +17,20 @@ from qasmgen.model.space import Space
 from qasmgen.model.weights import narrowed
 
 Factor: TypeAlias = tuple[tuple[int, ...], bool]
-"""Holds when the XOR of these bits has this value."""
+"""A parity test, which holds when the XOR of these bits has this value."""
 Condition: TypeAlias = tuple[Factor, ...]
-"""Holds when all of its factors do."""
+"""A conjunction of parity tests."""
 
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """Value v has the level `constants[v]`, plus `weights[j, v]` for each condition j that holds.
+    """The energy of each value of one variable, counted in levels from that of value 0.
 
-    Levels are counted from that of value 0.
+    Value v has the level `constants[v]`, plus `weights[j, v]` for each condition j that holds.
     """
 
     width: int
-    """The variable's own bits and those of its neighbours."""
+    """The number of local qubits: the variable's own bits and those of its neighbours."""
     constants: Exact
     conditions: tuple[Condition, ...]
     weights: Exact
@@ -44,7 +44,7 @@ class Law:
         return max(bits_for(self.modulus), 1)
 
     def levels(self, codes: Bits) -> Exact:
-        """One row for each code of the local qubits, and one column for each value."""
+        """The levels, with a row for each code of the local qubits and a column for each value."""
         totals = np.tile(self.constants.astype(self.weights.dtype), (len(codes), 1))
         for value in range(1, self.modulus):
             for terms in as_terms(self.conditions, self.weights[:, value].tolist()):
@@ -60,6 +60,7 @@ class Variable:
 
 
 def local_laws(space: Space, energy: Energy) -> list[Variable]:
+    """The conditional law of each variable, and the bits that it reads."""
     terms_of: list[list[tuple[list[list[int]], tuple[bool, ...], int]]] = [[] for _ in space.labels]
     for group in energy.groups:
         rows = zip(
@@ -121,7 +122,7 @@ def _given(condition: Condition, value: int, own_bits: int) -> Condition | None:
 
 
 def as_terms(conditions: Sequence[Condition], weights: Sequence[int]) -> list[Terms]:
-    """Those of nonzero weight, grouped by shape. A condition's factors are all of one length."""
+    """Groups the conditions of nonzero weight by shape. Each has factors of only one length."""
     by_shape = defaultdict(list)
     for condition, weight in zip(conditions, weights, strict=True):
         if weight:

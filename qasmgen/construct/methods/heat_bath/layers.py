@@ -1,7 +1,8 @@
 """The turn R_c of a whole class, whose variables are turned together as far as qubits allow.
 
-A wave is as many variables as fit at once: their frames, their rotations, and the frames undone.
-Since R_c is always followed by a test and by R_c†, the last wave may keep its frames till then.
+A wave is as many variables as fit at once: their sums are computed, their rotations applied, and
+the sums uncomputed. R_c is always followed by a test and by R_c†, so the last wave may keep its
+sums until then.
 """
 
 from collections import defaultdict
@@ -15,7 +16,7 @@ from qasmgen.base.arrays import Ints
 from qasmgen.construct.methods.forecast import UNLIMITED
 from qasmgen.construct.methods.heat_bath.laws import Law, Variable
 from qasmgen.construct.methods.heat_bath.phasing import QUBITS_TO_A_PARITY, by_counting
-from qasmgen.construct.methods.heat_bath.turns import Design, Turn
+from qasmgen.construct.methods.heat_bath.turns import Design, TurnCircuit
 from qasmgen.ir import gates
 from qasmgen.ir.counts import gate_counts
 from qasmgen.ir.gates import Op, Table
@@ -25,7 +26,7 @@ from qasmgen.ir.prices import PRICES, Prices
 from qasmgen.ir.scratch import Scratch
 
 _SPARSEST = 0.25
-"""The share of a table's rotations that symmetry leaves, at the least, but for rare luck."""
+"""Symmetry rarely leaves a table less than this share of its rotations."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,14 +63,14 @@ class LayerBuilder:
         tally[Op.AND], tally[Op.UNAND] = tally[Op.UNAND], tally[Op.AND]
         return there + prices.of_gates(tally, self.measures)
 
-    def cheapest(self, law: Law, *, counts: bool = False) -> tuple[Turn, float]:
-        """Of the turns that fit, or else the narrowest, with the price of it and its adjoint."""
+    def cheapest(self, law: Law, *, counts: bool = False) -> tuple[TurnCircuit, float]:
+        """The cheapest turn of a law that fits, or else the narrowest, and its price."""
         prices = self.prices
         if counts and law.own_bits == 1:
             prices = replace(prices, rotation=prices.toffoli * (2 - self.measures))
         designs = self.designs[law]
         room = max(self.room, min(design.least_work for design in designs))
-        best: tuple[Turn, float] | None = None
+        best: tuple[TurnCircuit, float] | None = None
         for design in sorted(designs, key=lambda design: design.table_size):
             least = 2 * _SPARSEST * design.table_size * (prices.cx + prices.rotation)
             is_outdone = best is not None and (least > best[1] or room > design.most_room)
@@ -86,8 +87,8 @@ class LayerBuilder:
 
     def _layer(self, variables: Sequence[Variable], most_held: int, *, counts: bool) -> Layer:
         @cache
-        def chosen(law: Law) -> tuple[Turn, int]:
-            """With the further qubits that counting takes, or 0 if it is not to be counted."""
+        def chosen(law: Law) -> tuple[TurnCircuit, int]:
+            """The law's turn, and the further qubits to count its angles, or 0 if it does not."""
             turn = self.cheapest(law, counts=counts)[0]
             if counts and len(turn.tables) == 1:
                 more = QUBITS_TO_A_PARITY * len(parity_angles(turn.tables[0].angles)[0])
@@ -121,9 +122,11 @@ class LayerBuilder:
                 runs.append(gates.inverse(frames))
         return Layer(gates.join(*runs), work, held)
 
-    def _waves(self, items: list[tuple[Ints, Turn, int]]) -> Iterator[dict[tuple[Turn, int], Ints]]:
+    def _waves(
+        self, items: list[tuple[Ints, TurnCircuit, int]]
+    ) -> Iterator[dict[tuple[TurnCircuit, int], Ints]]:
         """For each wave, the bits of the variables that take each turn. The last is a full one."""
-        waves: list[dict[tuple[Turn, int], list[Ints]]] = []
+        waves: list[dict[tuple[TurnCircuit, int], list[Ints]]] = []
         free = 0
         for bits, turn, more in items:
             if turn.work + more > max(free, 0) or not waves:

@@ -19,7 +19,7 @@ from qasmgen.ir.nodes import Multiplex
 from qasmgen.ir.scratch import Scratch
 
 QUBITS_TO_A_PARITY = 2
-"""One holds it, and counting takes at most one more."""
+"""One qubit holds a parity, and counting it takes at most one more."""
 
 _DIGITS = 14
 """Angles that agree to so many decimals are the same but for rounding."""
@@ -27,7 +27,10 @@ _FEWEST_COUNTED = 3
 
 
 def by_counting(copies: Sequence[tuple[Multiplex, Ints]], scratch: Scratch) -> Table:
-    """Each table on each row of its wires, up to a global phase. None reads another's target."""
+    """Applies each table on each row of its wires, up to a global phase.
+
+    No table may read another's target.
+    """
     plain, loads, targets = [], [], []
     alike: dict[float, list[tuple[float, Ints]]] = defaultdict(list)
     for table, wires in copies:

@@ -18,7 +18,7 @@ from qasmgen.ir.scratch import Scratch
 
 
 def random_encoding(turning: Turning, weights: Floats, *, is_lazy: bool, error: float) -> Encoding:
-    """The index numbers the variables class by class, so that a class is one range of it."""
+    """Encodes a random scan. Its index lists the variables class by class."""
     order = np.concatenate(turning.classes)
     starts = np.cumsum([0, *map(len, turning.classes)])
     height = bits_for(len(order))

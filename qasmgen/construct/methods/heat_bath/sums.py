@@ -1,6 +1,7 @@
-"""Frames that add up the weighted conditions of a law in a register.
+"""Adds up the weighted conditions of a conditional law in a register.
 
-Each leaves the neighbours as it found them, so that the variables of a class can be turned at once.
+Each adder leaves the neighbours as it found them, so that the variables of a class can be turned at
+once.
 """
 
 import math
@@ -23,8 +24,8 @@ from qasmgen.model.energy import Terms
 
 
 @dataclass(frozen=True, eq=False)
-class Sum:
-    """Σ multiples[j] · [condition j holds] − `lowest`, which is never negative.
+class ConditionSum:
+    """The number Σ multiples[j] · [condition j holds] − `lowest`, which is never negative.
 
     Each unit of it adds `direction[v]` to the level of value v.
     """
@@ -50,14 +51,14 @@ class Sum:
         """The clean qubits that `add_one_by_one` needs to tell whether a condition holds."""
         return min(max(map(len, self.conditions), default=1) - 1, 2)
 
-    def without_last(self) -> "list[Sum]":
-        """The same total from two sums. Counting 2^m − 1 conditions takes full adders alone."""
+    def without_last(self) -> "list[ConditionSum]":
+        """Splits off the last condition, since counting 2^m − 1 of them needs no half adder."""
         rest = replace(self, conditions=self.conditions[:-1], multiples=self.multiples[:-1])
-        return [rest, Sum(self.conditions[-1:], (1,), self.direction * self.multiples[-1])]
+        return [rest, ConditionSum(self.conditions[-1:], (1,), self.direction * self.multiples[-1])]
 
 
-def sums_of(law: Law, *, of_equal_weights: bool) -> list[Sum]:
-    """One sum for all conditions whose weights are proportional, or else equal up to sign."""
+def sums_of(law: Law, *, of_equal_weights: bool) -> list[ConditionSum]:
+    """Groups a law's conditions into sums, by weights that are proportional or equal up to sign."""
     found: dict[tuple[int, ...], list[tuple[Condition, int]]] = defaultdict(list)
     for condition, weights in zip(law.conditions, law.weights.tolist(), strict=True):
         multiple = 1 if of_equal_weights else math.gcd(*weights)
@@ -68,11 +69,13 @@ def sums_of(law: Law, *, of_equal_weights: bool) -> list[Sum]:
         conditions, multiples = zip(*members, strict=True)
         common = math.gcd(*multiples)
         scaled = np.array(direction, dtype=object) * common
-        sums.append(Sum(conditions, tuple(multiple // common for multiple in multiples), scaled))
+        sums.append(
+            ConditionSum(conditions, tuple(multiple // common for multiple in multiples), scaled)
+        )
     return sums
 
 
-def add_by_full_adders(total: Sum, scratch: Scratch) -> tuple[Table, Ints]:
+def add_by_full_adders(total: ConditionSum, scratch: Scratch) -> tuple[Table, Ints]:
     """Gives each condition a qubit for each binary digit of its weight, and adds them all up."""
     runs, columns = [], [[scratch.take(0)] for _ in range(total.width)]
     for terms in total.groups:
@@ -100,7 +103,7 @@ def _loaded(terms: Terms, scratch: Scratch) -> tuple[Table, Ints]:
     return gates.each(frames, ands, gates.inverse(frames)), partial[:, -1]
 
 
-def add_one_by_one(total: Sum, register: Ints, flags: Ints, carries: Ints) -> Table:
+def add_one_by_one(total: ConditionSum, register: Ints, flags: Ints, carries: Ints) -> Table:
     """Adds each condition to as many low bits of `register` as the sum so far can reach."""
     runs, reach = [], 0
     local = np.arange(max(terms.bits.max() for terms in total.groups) + 1)
@@ -117,7 +120,7 @@ def add_one_by_one(total: Sum, register: Ints, flags: Ints, carries: Ints) -> Ta
     return gates.join(*runs)
 
 
-def add_in_batches(total: Sum, register: Ints, work: Ints, measures: bool) -> Table:
+def add_in_batches(total: ConditionSum, register: Ints, work: Ints, measures: bool) -> Table:
     """Counts, for each binary digit of the weights, the conditions that hold and have that digit.
 
     A lone bit is counted where it stands. Other conditions are loaded, some at a time, in `work`.

@@ -34,8 +34,8 @@ from qasmgen.ir.scratch import Scratch
 
 
 @dataclass(frozen=True, eq=False)
-class Halves:
-    """A in three pieces, for a filter that goes by half steps. It ignores laziness."""
+class HalfStepPieces:
+    """The product A in three pieces, for a filter made of half steps. It ignores laziness."""
 
     turning: Turning
 
@@ -44,7 +44,7 @@ class Halves:
         return bits_for(len(self.turning.classes) - 1)
 
     def circuits(self, sys: Ints, flags: Ints, scratch: Scratch) -> tuple[Node, Node, Node]:
-        """R_1; a unitary whose block on `flags` is Π_(χ−1) ⋯ Π_2; and R_χ."""
+        """Returns R_1, a unitary whose block on `flags` is Π_(χ−1) ⋯ Π_2, and R_χ."""
         last = len(self.turning.classes) - 1
         first = self.turning.turn(0, sys, scratch)
         middle = _tests(self.turning, sys, flags, scratch, counted_before=0)
@@ -53,7 +53,7 @@ class Halves:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SystematicEncoding(Encoding):
-    halves: Halves
+    halves: HalfStepPieces
     is_lazy: bool
 
     def split_basis(self, sys: Ints, anc: Ints, scratch: Scratch) -> tuple[Node | None, Node]:
@@ -89,7 +89,7 @@ def systematic_encoding(turning: Turning, *, is_lazy: bool, error: float) -> Sys
         error=error,
         least_work=max(turning.least_work, mirror_work, *works),
         size=turning.size,
-        halves=Halves(turning),
+        halves=HalfStepPieces(turning),
         is_lazy=is_lazy,
     )
 
@@ -97,7 +97,7 @@ def systematic_encoding(turning: Turning, *, is_lazy: bool, error: float) -> Sys
 def _steps(
     turning: Turning, is_lazy: bool, steps: int, sys: Ints, anc: Ints, scratch: Scratch
 ) -> Node:
-    """U, or so many of them with 2Π − I in between."""
+    """Builds `steps` copies of U with 2Π − I between them."""
     last, counter = len(turning.classes) - 1, anc[: len(anc) - is_lazy]
     tested = np.append(sys[turning.bits(last)], counter)
 
@@ -123,7 +123,7 @@ def _steps(
 def _tests(
     turning: Turning, sys: Ints, counter: Ints, scratch: Scratch, counted_before: int
 ) -> Node:
-    """Of every class but the first and the last. Each reaches only the bits that it can change."""
+    """Tests every class but the first and the last, on only the counter bits that it can change."""
 
     def test(number: int) -> Node:
         qubits, low = sys[turning.bits(number)], counter[: bits_for(number + counted_before + 1)]
@@ -151,7 +151,7 @@ def _count(qubits: Ints, counter: Ints, room: int, scratch: Scratch) -> Node:
 
 
 def _bounce(qubits: Ints, anc: Ints, room: int, scratch: Scratch) -> Node:
-    """The first count undone, then 2Π − I, and that count again."""
+    """Undoes the first count, applies 2Π − I, and makes that count again."""
 
     def action(ones: Ints) -> Node:
         if len(anc) == 1:

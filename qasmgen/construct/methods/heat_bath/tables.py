@@ -1,4 +1,4 @@
-"""Turns by a table of angles over a variable's neighbours, or over sums made of them."""
+"""Exact turns, from a table of angles over a variable's neighbours or over sums of them."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -15,13 +15,13 @@ from qasmgen.construct.circuits.increment import carries_wanted
 from qasmgen.construct.circuits.preparation import splits
 from qasmgen.construct.methods.heat_bath.laws import Law
 from qasmgen.construct.methods.heat_bath.sums import (
-    Sum,
+    ConditionSum,
     add_by_full_adders,
     add_in_batches,
     add_one_by_one,
     sums_of,
 )
-from qasmgen.construct.methods.heat_bath.turns import Design, Turn
+from qasmgen.construct.methods.heat_bath.turns import Design, TurnCircuit
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.scratch import Scratch
@@ -30,7 +30,7 @@ from qasmgen.model.energy import Energy
 WIDEST_TABLE = 16
 """The most qubits that a table may span, the variable's own included."""
 
-_Adder: TypeAlias = Callable[[Sequence[Sum], Scratch], tuple[list[Table], list[Ints]]]
+_Adder: TypeAlias = Callable[[Sequence[ConditionSum], Scratch], tuple[list[Table], list[Ints]]]
 """Gives the gates and the register of each sum."""
 _BATCH_ROOMS = (4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256)
 
@@ -45,7 +45,7 @@ class _Reading:
 
 
 def table_designs(law: Law, energy: Energy) -> Iterator[Design]:
-    """Those whose tables are not too wide."""
+    """Yields every design of a law whose table spans at most `WIDEST_TABLE` qubits."""
 
     def design(read: Callable[[bool], _Reading], width: int, work: int, most: float) -> Design:
         read = cache(read)
@@ -69,7 +69,7 @@ def table_designs(law: Law, energy: Energy) -> Iterator[Design]:
 
 
 def rounded_table_designs(law: Law, energy: Energy, beta: float, error: float) -> list[Design]:
-    """With the weights on a grid that is coarse enough, if there is one.
+    """The designs of a law whose weights are rounded to the coarsest grid within `error`.
 
     If no level moves by more than δ, the conditional state moves by at most β · unit · δ / 2.
     """
@@ -82,7 +82,7 @@ def rounded_table_designs(law: Law, energy: Energy, beta: float, error: float) -
     return [replace(design, error=error * (beta > 0)) for design in table_designs(coarse, energy)]
 
 
-def _adders(sums: list[Sum]) -> Iterator[tuple[list[Sum], _Adder, int, float]]:
+def _adders(sums: list[ConditionSum]) -> Iterator[tuple[list[ConditionSum], _Adder, int, float]]:
     """Ways to make the sums, each with the least room that it needs and the most that it suits."""
     count, width = sum(len(total.conditions) for total in sums), sum(s.width for s in sums)
     yield sums, _all_at_once, max(count, width), math.inf
@@ -99,19 +99,21 @@ def _adders(sums: list[Sum]) -> Iterator[tuple[list[Sum], _Adder, int, float]]:
         yield sums, partial(_one_by_one, carries), work, max(most_room, work)
 
 
-def _all_at_once(sums: Sequence[Sum], scratch: Scratch) -> tuple[list[Table], list[Ints]]:
+def _all_at_once(sums: Sequence[ConditionSum], scratch: Scratch) -> tuple[list[Table], list[Ints]]:
     added = [add_by_full_adders(total, scratch) for total in sums]
     return [frame for frame, _ in added], [register for _, register in added]
 
 
-def _in_batches(room: int, sums: Sequence[Sum], scratch: Scratch) -> tuple[list[Table], list[Ints]]:
+def _in_batches(
+    room: int, sums: Sequence[ConditionSum], scratch: Scratch
+) -> tuple[list[Table], list[Ints]]:
     registers, work = [scratch.take(total.width) for total in sums], scratch.take(room)
     pairs = zip(sums, registers, strict=True)
     return [add_in_batches(*pair, work, scratch.measures) for pair in pairs], registers
 
 
 def _one_by_one(
-    carry_count: int, sums: Sequence[Sum], scratch: Scratch
+    carry_count: int, sums: Sequence[ConditionSum], scratch: Scratch
 ) -> tuple[list[Table], list[Ints]]:
     registers = [scratch.take(total.width) for total in sums]
     flags, carries = scratch.take(max(total.flags for total in sums)), scratch.take(carry_count)
@@ -130,7 +132,7 @@ def _directly(law: Law, neighbours: Ints) -> _Reading:
     return _Reading(gates.EMPTY, neighbours, 0, law.levels(codes))
 
 
-def _by_sums(law: Law, sums: Sequence[Sum], adder: _Adder, measures: bool) -> _Reading:
+def _by_sums(law: Law, sums: Sequence[ConditionSum], adder: _Adder, measures: bool) -> _Reading:
     scratch = Scratch(law.width, measures=measures)
     frames, registers = adder(sums, scratch)
     levels = law.constants.astype(object)[None]
@@ -142,12 +144,12 @@ def _by_sums(law: Law, sums: Sequence[Sum], adder: _Adder, measures: bool) -> _R
     return _Reading(frame, np.concatenate(registers), int(work), levels)
 
 
-def _turn(law: Law, energy: Energy, reading: _Reading, beta: float) -> Turn:
+def _turn(law: Law, energy: Energy, reading: _Reading, beta: float) -> TurnCircuit:
     """Each bit, lowest first, gathers the amplitudes of its two values into that of 0."""
     excess = reading.levels - reading.levels.min(axis=1, keepdims=True)
     with np.errstate(over="ignore"):
         amplitudes = np.exp(-beta / 2 * energy.in_real_units(excess))
     tables = splits(np.arange(law.own_bits), reading.controls, amplitudes)
-    return Turn(
+    return TurnCircuit(
         reading.frame, tuple(replace(t, angles=-t.angles) for t in tables[::-1]), reading.work
     )

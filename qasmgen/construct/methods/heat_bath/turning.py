@@ -1,4 +1,4 @@
-"""What both scans are made of: something done to a class of variables between R_c and R_c†."""
+"""The unit of both scans: an action on a class of variables, between its turn R_c and R_c†."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class Turning:
     designs: Mapping[Law, Sequence[Design]]
     beta: float
     suffix: str
-    """Tells the parts of one temperature from those of another."""
+    """The ending of each part's name, which tells one temperature from another."""
 
     @cached_property
     def least_work(self) -> int:
@@ -51,7 +51,7 @@ class Turning:
         return Named(name + self.suffix, seq(*body))
 
     def turn(self, number: int, sys: Ints, scratch: Scratch) -> Node:
-        """R_c, leaving `work` clean."""
+        """Builds R_c so that it leaves `work` clean."""
         return self._placed(self._layer(number, scratch, 0), sys, scratch)[1]
 
     def turned(

@@ -1,6 +1,7 @@
-"""The turn R of one variable, which takes its conditional state Σ √p(v | neighbours) |v⟩ to |0⟩.
+"""The turn R of one variable, which takes its conditional state Σ √p(v|neighbours) |v⟩ to |0⟩.
 
-A turn is a frame of classical logic, and then tables of ry angles on the bits of the variable.
+A turn first computes sums of the neighbours, in its frame, and then applies tables of ry angles to
+the bits of the variable.
 """
 
 import math
@@ -15,12 +16,12 @@ from qasmgen.ir.nodes import Multiplex
 
 
 @dataclass(frozen=True, eq=False)
-class Turn:
-    """On the local qubits of a law, and then `work` clean ones, which the frame leaves in use."""
+class TurnCircuit:
+    """A turn on the local qubits of a law, and on `work` more, which its frame leaves in use."""
 
     frame: Table
     tables: tuple[Multiplex, ...]
-    """The lowest controls of each are the higher bits of the variable."""
+    """The tables of angles. The lowest controls of each are the higher bits of the variable."""
     work: int
 
     @cached_property
@@ -36,29 +37,29 @@ class Turn:
             )
         )
 
-    def trimmed(self, own_bits: int) -> "Turn":
-        """Without the frame if no angle depends on the neighbours, as at β = 0."""
+    def trimmed(self, own_bits: int) -> "TurnCircuit":
+        """Drops the frame if no angle depends on the neighbours, as at β = 0."""
         if (self.rotations["qubits"] >= own_bits).any():
             return self
         tables = []
         for table in self.tables:
             own = table.controls[table.controls < own_bits]
             tables.append(replace(table, controls=own, angles=table.angles[: 1 << len(own)]))
-        return Turn(gates.EMPTY, tuple(tables), 0)
+        return TurnCircuit(gates.EMPTY, tuple(tables), 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
     """A way to turn the variables of one law. Nothing is built until it is asked for."""
 
-    build: Callable[[float, bool], Turn]
-    """From β, and whether ANDs are undone by measurement."""
+    build: Callable[[float, bool], TurnCircuit]
+    """Builds the turn from β, and whether ANDs are undone by measurement."""
     least_work: int
-    """A lower bound, which is exact for the narrowest design of a law."""
+    """A lower bound on its work qubits, which is exact for the narrowest design of a law."""
     table_size: int
     """The most rotations that it can have."""
     least_gates: int
-    """A lower bound for its frame."""
+    """A lower bound on the gates of its frame."""
     most_room: float = math.inf
     """With more work qubits than this, another design is cheaper."""
     error: float = 0.0

@@ -14,7 +14,7 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.construct.circuits.preparation import prepare
 from qasmgen.construct.methods.encoding import Encoding
 from qasmgen.construct.methods.forecast import Size
-from qasmgen.construct.methods.szegedy.sparse import Entries, prepare_by_entries, sparse_size
+from qasmgen.construct.methods.szegedy.sparse import SparseColumns, prepare_by_entries, sparse_size
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Node, labelled, seq, within
 from qasmgen.ir.scratch import Scratch
@@ -25,6 +25,7 @@ MOST_SPARSE_ENTRIES = 1 << 20
 
 
 def from_matrix(chain: MatrixChain) -> list[Encoding]:
+    """The strategies for an explicit matrix: a tree over its entries, or a dense table."""
     states, width = len(chain.state_labels), chain.space.width
     count = int(chain.transitions.count_nonzero())
     if states > MOST_DENSE_STATES and count > MOST_SPARSE_ENTRIES:
@@ -53,13 +54,15 @@ def from_matrix(chain: MatrixChain) -> list[Encoding]:
     return offers
 
 
-def _entries(chain: MatrixChain) -> Entries:
+def _entries(chain: MatrixChain) -> SparseColumns:
     matrix = chain.transitions.tocoo()
     kept = matrix.data > 0
     sources = matrix.col[kept].astype(np.int64)
     changes = matrix.row[kept] ^ sources
     order = np.lexsort((-changes, sources))
-    return Entries(chain.space.width, sources[order], changes[order], matrix.data[kept][order])
+    return SparseColumns(
+        chain.space.width, sources[order], changes[order], matrix.data[kept][order]
+    )
 
 
 def _reflection(
@@ -69,7 +72,7 @@ def _reflection(
     return within(update, labelled("exchange", gates.cx(anc, sys)))
 
 
-def _prepare_by_table(entries: Entries, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
+def _prepare_by_table(entries: SparseColumns, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
     amplitudes = np.zeros((1 << len(sys), 1 << len(sys)))
     amplitudes[entries.sources, entries.changes] = np.sqrt(entries.chances)
     return seq(prepare(anc, sys, amplitudes))

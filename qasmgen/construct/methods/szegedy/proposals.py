@@ -15,13 +15,13 @@ from qasmgen.model.moves import Moves
 
 
 def index_size(chain: EnergyChain) -> int:
-    """The qubits of the move's index. Single flips need none, as x and y show which was made."""
+    """The width of the move's index. Single flips need none, as x and y show which was made."""
     moves = chain.proposal
     return bits_for(len(moves)) if isinstance(moves, Moves) and moves.flipped_bits is None else 0
 
 
 def proposal_work(chain: EnergyChain) -> int:
-    """The fewest work qubits that `propose` can do with."""
+    """The fewest work qubits that `propose` needs."""
     moves = chain.proposal
     return helpers_needed(moves) + 1 if isinstance(moves, Moves) else flags_wanted(chain.energy)
 

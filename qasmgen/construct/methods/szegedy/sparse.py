@@ -21,8 +21,8 @@ from qasmgen.ir.scratch import Scratch
 
 
 @dataclass(frozen=True, eq=False)
-class Entries:
-    """From state `sources[i]`, the bits `changes[i]` flip with probability `chances[i]`.
+class SparseColumns:
+    """A sparse matrix: from state `sources[i]`, the bits `changes[i]` flip with `chances[i]`.
 
     Sources ascend and include every state. For one source, changes descend.
     """
@@ -38,11 +38,11 @@ class Entries:
 
     @cached_property
     def flag_count(self) -> int:
-        """The most forks on any path. One at the lowest bit controls nothing, and needs no flag."""
+        """The flag qubits needed: one for each fork on a path, but for one at the lowest bit."""
         return max(int(depths.max()) for _, depths in _levels(self))
 
 
-def sparse_size(entries: Entries, work: int) -> Size:
+def sparse_size(entries: SparseColumns, work: int) -> Size:
     """Predicts the gates of the preparation and its adjoint."""
     forks = len(entries.sources) - entries.states
     once = Size(
@@ -53,7 +53,8 @@ def sparse_size(entries: Entries, work: int) -> Size:
     return once + once
 
 
-def prepare_by_entries(entries: Entries, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
+def prepare_by_entries(entries: SparseColumns, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
+    """Prepares on `anc` the column of the state that `sys` holds."""
     flags = scratch.take(entries.flag_count)
     by_depth = np.array([ACTIVE, *flags, gates.NO_QUBIT])
     moments, table = unary.in_order(
@@ -66,8 +67,11 @@ def prepare_by_entries(entries: Entries, sys: Ints, anc: Ints, scratch: Scratch)
     return Borrow(used, Select(sys, entries.states, cases, table))
 
 
-def _levels(entries: Entries) -> Iterator[tuple[unary.Level, Ints]]:
-    """With the number of forks above each node. The left child is the one whose bit is 1."""
+def _levels(entries: SparseColumns) -> Iterator[tuple[unary.Level, Ints]]:
+    """Yields each level of the trees, with the number of forks above each of its nodes.
+
+    A node's left child is the one whose bit is 1.
+    """
     keys = (entries.sources + 1 << entries.width) - 1 - entries.changes
     forks_above = np.zeros(len(keys), dtype=np.int64)
     for level in unary.levels(keys, entries.width):
@@ -76,7 +80,7 @@ def _levels(entries: Entries) -> Iterator[tuple[unary.Level, Ints]]:
 
 
 def _split(
-    entries: Entries, level: unary.Level, anc: Ints, flags: Ints, child_flags: Ints
+    entries: SparseColumns, level: unary.Level, anc: Ints, flags: Ints, child_flags: Ints
 ) -> Iterator[unary.Timed]:
     """The gates that share each node's amplitude between its children."""
     qubit, is_fork = anc[level.place], level.has_left & level.has_right

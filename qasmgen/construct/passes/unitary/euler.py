@@ -35,7 +35,10 @@ def one_qubit_gates(qubit: Ints, unitary: Matrices) -> Table:
 
 
 def paired_angles(matrices: Matrices, left_units: Matrices, right_units: Matrices) -> Floats:
-    """Angles [matrix, step, side] of 4 × 4 products of two quaternions whose units commute."""
+    """The Euler angles of both factors of 4 × 4 products of two commuting quaternions.
+
+    The result is indexed by matrix, angle and factor.
+    """
     products = (left_units[:, None] @ right_units).reshape(16, 16)
     outer = (matrices.reshape(-1, 16) @ products.conj().T).real.reshape(-1, 4, 4)
     longest_row = np.argmax((outer**2).sum(axis=2), axis=1)

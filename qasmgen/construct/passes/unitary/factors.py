@@ -40,7 +40,7 @@ def diagonalise(unitary: Matrices) -> tuple[Matrices, Floats]:
 
 
 def orient(bases: Matrices, angles: Floats, determinant: int) -> None:
-    """Give each real V of `diagonalise` this determinant, by mirroring its first plane."""
+    """Gives each real basis V from `diagonalise` this determinant, by mirroring its first plane."""
     signs = determinant * np.sign(np.linalg.det(bases))[..., None]
     bases[..., 0] *= signs
     angles[..., :1] *= signs
@@ -49,7 +49,7 @@ def orient(bases: Matrices, angles: Floats, determinant: int) -> None:
 def demultiplex(
     firsts: Matrices, seconds: Matrices, determinant: int = 1
 ) -> tuple[Matrices, Floats, Matrices]:
-    """V, φ and W for each pair, with first = V D(φ/2) W and second = V D(−φ/2) W.
+    """Returns V, φ and W for each pair, with first = V D(φ/2) W and second = V D(−φ/2) W.
 
     A real V has the given determinant.
     """
@@ -65,10 +65,10 @@ def demultiplex(
 
 
 def cosine_sine(unitaries: Matrices, determinant: int = 1) -> tuple[Matrices, Floats, Matrices]:
-    """L, θ and R with each unitary = (L[0] ⊕ L[1]) [[cos θ, −sin θ], [sin θ, cos θ]] (R[0] ⊕ R[1]).
+    """The cosine-sine decomposition of each unitary, as L, θ and R.
 
-    The axis after that of L[0] and L[1] runs over the unitaries. Real blocks have the given
-    determinant.
+    Each unitary is (L[0] ⊕ L[1]) [[cos θ, −sin θ], [sin θ, cos θ]] (R[0] ⊕ R[1]). The second axis
+    of L and R runs over the unitaries. Real blocks have the given determinant.
     """
     half = unitaries.shape[-1] // 2
     triples = [cossin(unitary, p=half, q=half, separate=True) for unitary in unitaries]

@@ -1,4 +1,4 @@
-"""Peels off what a unitary's structure gives cheaply, and decomposes the rest in full."""
+"""Synthesises a unitary, using its structure if it is diagonal, a product or a multiplexor."""
 
 import numpy as np
 

@@ -35,7 +35,7 @@ _PAIRINGS = np.array([[0, 1, 2, 3], [0, 2, 1, 3], [0, 3, 1, 2]])
 
 
 def two_qubit_runs(low: int, high: int, unitaries: Matrices) -> Table:
-    """One run of gates for each unitary."""
+    """Decomposes each two-qubit unitary into one run of gates."""
     if np.iscomplexobj(unitaries):
         return _complex_runs(low, high, unitaries)
     return _real_runs(low, high, unitaries)
