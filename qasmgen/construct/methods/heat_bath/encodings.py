@@ -7,14 +7,17 @@ from collections.abc import Sequence
 from qasmgen.base.errors import QasmgenError
 from qasmgen.construct.methods.encoding import Encoding, Family
 from qasmgen.construct.methods.heat_bath.computed import FINEST_ERROR, computed_design
-from qasmgen.construct.methods.heat_bath.laws import Law, local_laws
+from qasmgen.construct.methods.heat_bath.laws import Law, Variable, local_laws
 from qasmgen.construct.methods.heat_bath.random_scan import random_encoding
 from qasmgen.construct.methods.heat_bath.systematic import systematic_encoding
 from qasmgen.construct.methods.heat_bath.tables import rounded_table_designs, table_designs
 from qasmgen.construct.methods.heat_bath.turning import Turning
 from qasmgen.construct.methods.heat_bath.turns import Design
 from qasmgen.model.chain import Chain, EnergyChain, RandomScan, SystematicScan
+from qasmgen.model.energy import Energy
+from qasmgen.model.once import once_per_energy
 from qasmgen.model.scan import colour_classes
+from qasmgen.model.space import Space
 
 
 def families(
@@ -24,9 +27,8 @@ def families(
     assert isinstance(chain, EnergyChain)
     space, energy, scan = chain.space, chain.energy, chain.proposal
     classes = scan.classes if isinstance(scan, SystematicScan) else colour_classes(space, energy)
-    variables = local_laws(space, energy)
+    variables, exact = _exact_designs(energy, space)
     uses = Counter(variable.law for variable in variables)
-    exact = {law: list(table_designs(law, energy)) for law in uses}
     # A state that is off by δ moves its projector by δ. A†A has each twice; Σ w_k Π_k is a mean.
     reach = (
         1 if isinstance(scan, RandomScan) else 2 * sum(uses[law] for law in uses if not exact[law])
@@ -54,3 +56,11 @@ def families(
         return systematic_encoding(turning, is_lazy=chain.lazy, error=error)
 
     return [tuple(encoding(*pair) for pair in enumerate(betas or [chain.beta]))]
+
+
+@once_per_energy
+def _exact_designs(energy: Energy, space: Space) -> tuple[list[Variable], dict[Law, list[Design]]]:
+    """Both scans share these, and so the turns that either has built."""
+    variables = local_laws(space, energy)
+    laws = dict.fromkeys(variable.law for variable in variables)
+    return variables, {law: list(table_designs(law, energy)) for law in laws}

@@ -70,14 +70,15 @@ class LayerBuilder:
             prices = replace(prices, rotation=prices.toffoli * (2 - self.measures))
         designs = self.designs[law]
         room = max(self.room, min(design.least_work for design in designs))
+        frames = 1 if self.room == UNLIMITED else 2
         best: tuple[TurnCircuit, float] | None = None
         for design in sorted(designs, key=lambda design: design.table_size):
             least = 2 * _SPARSEST * design.table_size * (prices.cx + prices.rotation)
+            least += frames * (2 - self.measures) * design.least_toffolis * prices.toffoli
             is_outdone = best is not None and (least > best[1] or room > design.most_room)
             if design.least_work > room or is_outdone:
                 continue
             turn = design.build(self.beta, self.measures).trimmed(law.own_bits)
-            frames = 1 if self.room == UNLIMITED else 2
             cost = frames * self._price(turn.frame, prices)
             cost += self._price(turn.rotations, prices)
             if turn.work <= room and (best is None or cost < best[1]):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import compress
 from typing import TypeAlias
 
@@ -50,10 +50,11 @@ def table_designs(law: Law, energy: Energy) -> Iterator[Design]:
     def design(read: Callable[[bool], _Reading], width: int, work: int, most: float) -> Design:
         read = cache(read)
         return Design(
-            lambda beta, measures: _turn(law, energy, read(measures), beta),
+            lru_cache(2)(lambda beta, measures: _turn(law, energy, read(measures), beta)),
             least_work=work,
             table_size=(law.modulus - 1) << width,
             least_gates=len(law.conditions) * (work > 0),
+            least_toffolis=max(sum(map(len, law.conditions)) - width, 0) * (work > 0),
             most_room=most,
         )
 

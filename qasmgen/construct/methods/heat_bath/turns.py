@@ -60,6 +60,8 @@ class Design:
     """The most rotations that it can have."""
     least_gates: int
     """A lower bound on the gates of its frame."""
+    least_toffolis: int = 0
+    """A lower bound on the Toffolis of its frame."""
     most_room: float = math.inf
     """With more work qubits than this, another design is cheaper."""
     error: float = 0.0
