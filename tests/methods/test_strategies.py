@@ -8,6 +8,7 @@ import pytest
 
 import qasmgen
 from qasmgen.construct.methods import selection
+from qasmgen.construct.methods.coin.field import field_of
 from qasmgen.construct.methods.forecast import UNLIMITED
 from qasmgen.model.acceptance import Glauber, Metropolis
 from qasmgen.model.builder import EnergyBuilder
@@ -162,3 +163,13 @@ def test_a_long_list_of_wide_energies_is_offered_the_exact_table():
     chain = qasmgen.load(np.random.default_rng(0).integers(10**9, size=1 << 17))
     offers = [family[0] for family in selection.families("coin", chain, (), 1e-9, UNLIMITED)]
     assert min(offers, key=lambda offer: offer.forecast(UNLIMITED)).strategy == "table"
+
+
+def test_registers_are_sized_from_the_spread_of_each_table():
+    rng, builder = np.random.default_rng(0), EnergyBuilder()
+    for bits in ([0, 1, 2, 3], [0, 2, 4, 5]):
+        builder.add_table(bits, rng.integers(8, size=16))
+    chain = EnergyChain(Space.of_bits(range(6)), builder.build(), Moves.single_flips(6), beta=0.3)
+    # No flip changes the energy by more than 14, though the entries that it meets add up to 100.
+    assert field_of(chain.energy, chain.proposal, 6).width == 5
+    check(chain, "coin", 1, "narrow", "wide")

@@ -38,6 +38,3 @@ def select_toffolis(cases: int, work: int, measures: bool = False) -> float:
         return with_all_flags
     lower_levels = max(work, 1) - 1
     return with_all_flags + 2 * (height - lower_levels) * cases / (1 << lower_levels)
-
-
-price = STANDARD.total

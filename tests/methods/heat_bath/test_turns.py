@@ -86,6 +86,18 @@ def test_every_table_is_exact(seed, modulus, degree, weights):
             assert distance(space, energy, 0.7, variable, turn, codes) < 1e-13
 
 
+def test_a_sum_of_table_entries_wraps_round_in_a_register_as_wide_as_their_spread():
+    chance, builder, space = np.random.default_rng(0), EnergyBuilder(), Space.of_bits(range(7))
+    for bits in ([0, 1, 2, 3], [0, 4, 5, 6]):
+        builder.add_table(bits, chance.integers(8, size=16))
+    energy, codes = builder.build(), chance.random((200, 7)) < 0.5
+    variable = local_laws(space, energy)[0]
+    designs = list(table_designs(variable.law, energy))
+    assert min(design.table_size for design in designs) <= 32
+    for design in designs:
+        assert distance(space, energy, 0.7, variable, design.build(0.7, False), codes) < 1e-13
+
+
 @given(st.integers(0, 999), st.sampled_from([0.0, 0.01, 0.7]))
 @settings(max_examples=10)
 def test_a_rounded_table_is_within_its_error(seed, beta):

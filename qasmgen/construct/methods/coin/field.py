@@ -15,7 +15,7 @@ from qasmgen.ir.gates import NO_QUBIT
 from qasmgen.model.energy import Energy, Terms
 from qasmgen.model.moves import Moves
 from qasmgen.model.once import once_per_energy
-from qasmgen.model.steps import field_size, has_local_fields, local_fields
+from qasmgen.model.steps import field_size, has_local_fields, local_fields, step_bound
 
 _ALWAYS_AFFORDABLE = 200_000
 _LONGEST_TYPICAL_TERM = 8
@@ -116,6 +116,8 @@ class LocalField:
     constants: Exact
     groups: tuple[Addends, ...]
     stride: int
+    largest: int
+    """A bound on any field's modulus that, unlike a sum of weights, knows each factor's spread."""
 
     def __len__(self) -> int:
         return len(self.flipped)
@@ -125,7 +127,9 @@ class LocalField:
         """The number of bits that hold any field, in two's complement."""
         sums = (sum_by(group.owners, group.terms.weights, len(self)) for group in self.groups)
         highest = sum(sums, self.constants)
-        return max(int(highest.max()), -1 - int(self.constants.min()), 0).bit_length() + 1
+        by_weights = max(int(highest.max()), -1 - int(self.constants.min()), 0)
+        heaviest = max((1 << group.places[-1] for group in self.groups), default=0)
+        return min(by_weights, max(self.largest, heaviest)).bit_length() + 1
 
 
 def is_affordable(loads: int, energy: Energy) -> bool:
@@ -150,4 +154,7 @@ def field_of(energy: Energy, moves: Moves, width: int) -> LocalField | None:
         signed = terms.weights // stride
         constants = constants + sum_by(owners, np.minimum(signed, 0), len(flipped))
         groups.append(Addends(owners, replace(terms, weights=np.abs(signed)), signed < 0))
-    return LocalField(flipped, constants, tuple(groups), stride)
+    bound = step_bound(energy, moves, width)
+    return LocalField(
+        flipped, constants, tuple(groups), stride, bound.largest * bound.stride // stride
+    )

@@ -25,9 +25,10 @@ from qasmgen.model.energy import Terms
 
 @dataclass(frozen=True, eq=False)
 class ConditionSum:
-    """The number Σ multiples[j] · [condition j holds] − `lowest`, which is never negative.
+    """The number Σ multiples[j] · [condition j holds], held in a register modulo 2^`width`.
 
-    Each unit of it adds `direction[v]` to the level of value v.
+    Each unit of it adds `direction[v]` to the level of value v. A condition with a negative
+    multiple is added where it fails, so the register is offset by the sum of those multiples.
     """
 
     conditions: tuple[Condition, ...]
@@ -35,12 +36,22 @@ class ConditionSum:
     direction: Exact
 
     @cached_property
-    def lowest(self) -> int:
-        return sum(multiple for multiple in self.multiples if multiple < 0)
+    def width(self) -> int:
+        return (self._range[1] - self._range[0]).bit_length()
+
+    def values(self) -> Exact:
+        """The number that each code of the register stands for."""
+        lowest, offset = self._range[0], sum(min(multiple, 0) for multiple in self.multiples)
+        codes = np.arange(1 << self.width).astype(object)
+        return (codes + offset - lowest) % len(codes) + lowest
 
     @cached_property
-    def width(self) -> int:
-        return sum(map(abs, self.multiples)).bit_length()
+    def _range(self) -> tuple[int, int]:
+        """Conditions that test the same bits are entries of one table, so at most one holds."""
+        tables: dict[object, list[int]] = defaultdict(lambda: [0])
+        for condition, multiple in zip(self.conditions, self.multiples, strict=True):
+            tables[tuple(bits for bits, _ in condition)].append(multiple)
+        return sum(map(min, tables.values())), sum(map(max, tables.values()))
 
     @cached_property
     def groups(self) -> list[Terms]:

@@ -138,7 +138,7 @@ def _by_sums(law: Law, sums: Sequence[ConditionSum], adder: _Adder, measures: bo
     frames, registers = adder(sums, scratch)
     levels = law.constants.astype(object)[None]
     for total in sums:
-        counts = np.arange(1 << total.width).astype(object) + total.lowest
+        counts = total.values()
         levels = (counts[:, None, None] * total.direction + levels).reshape(-1, law.modulus)
     frame = gates.join(*frames)
     work = max(int(gates.qubits_of(frame)[-1]), *map(max, registers)) + 1 - law.width
