@@ -80,7 +80,7 @@ def models(draw):
 @given(models(), st.sampled_from(["toffoli", "cx"]), st.integers(1, 3))
 def test_any_small_model_has_the_right_walk_and_is_proved(chain, basis, steps):
     program = assert_is_polynomial(chain, steps, emit="walk", steps=steps, basis=basis)
-    assert qasmgen.verify(program)["joins"].proved
+    assert qasmgen.verify(program).proved
 
 
 @pytest.mark.parametrize("systematic", [False, True])
@@ -103,7 +103,7 @@ def test_at_infinite_temperature_no_neighbour_is_read():
     chain = qasmgen.loads("p cnf 3 3\n1 2 -3 0\n-1 2 0\n3 0\n", beta=0, scan="systematic")
     assert_is_polynomial(chain, optimize="gates")
     program = qasmgen.compile(chain, optimize="gates", uncompute="measure")
-    assert "ry" in program.gates and "rz" not in program.gates
+    assert not {"ry", "rz"} & program.gates.keys()
     assert qasmgen.verify(program).proved
 
 
