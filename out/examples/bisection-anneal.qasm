@@ -60,7 +60,7 @@ gate choose1 sys_0, sys_1, sys_2, sys_3, sys_4, sys_5, work_0, work_1 {
 }
 
 gate prepare anc_0, anc_1, anc_2, anc_3 {
-  ry(2.6192778317837444) anc_1;
+  ry(2.619277831783745) anc_1;
   ch anc_1, anc_0;
   cry(2.366399280279432) anc_1, anc_2;
   x anc_1;
@@ -218,8 +218,6 @@ gate move sys_0, sys_1, sys_2, sys_3, sys_4, sys_5, anc_0, anc_1, anc_2, anc_3, 
   ccx anc_1, anc_2, work_4;
   ccx work_4, anc_3, work_5;
   ccx anc_1, anc_2, work_4;
-  x anc_1;
-  x anc_2;
 }
 
 gate add_energy sys_0, sys_1, sys_2, sys_3, sys_4, sys_5, work_0, work_1, work_2, work_3, work_4, work_5 {
@@ -318,8 +316,6 @@ gate toss anc_4, anc_5, anc_6, work_0, work_1, work_2, work_3 {
 }
 
 gate accept sys_0, sys_1, sys_2, sys_3, sys_4, sys_5, anc_0, anc_1, anc_2, anc_3, anc_6, work_0, work_1, work_2, work_3, work_4, work_5 {
-  x anc_1;
-  x anc_2;
   x anc_3;
   ccx anc_1, anc_2, work_4;
   x anc_2;
@@ -413,8 +409,6 @@ gate accept sys_0, sys_1, sys_2, sys_3, sys_4, sys_5, anc_0, anc_1, anc_2, anc_3
   ccx anc_3, anc_6, anc_2;
   x anc_2;
   ccx anc_1, anc_2, work_4;
-  x anc_1;
-  x anc_2;
   cx anc_6, work_0;
   cx anc_6, work_1;
   cx anc_6, work_2;
@@ -452,8 +446,6 @@ gate toss_dg anc_4, anc_5, anc_6, work_0, work_1, work_2, work_3 {
 }
 
 gate move_dg sys_0, sys_1, sys_2, sys_3, sys_4, sys_5, anc_0, anc_1, anc_2, anc_3, work_4, work_5 {
-  x anc_2;
-  x anc_1;
   ccx anc_1, anc_2, work_4;
   ccx work_4, anc_3, work_5;
   ccx anc_1, anc_2, work_4;
@@ -553,7 +545,7 @@ gate prepare_dg anc_0, anc_1, anc_2, anc_3 {
   z anc_1;
   ch anc_1, anc_0;
   x anc_1;
-  ry(2.6192778317837444) anc_1;
+  ry(2.619277831783745) anc_1;
   x anc_1;
 }
 

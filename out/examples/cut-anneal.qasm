@@ -15,77 +15,63 @@ gate uniform sys_0, sys_1, sys_2, sys_3, sys_4, sys_5 {
 }
 
 gate first_turn1 sys_0, sys_1, sys_2, sys_3, sys_4, sys_5 {
-  x sys_0;
-  ry(1.5707963267948966) sys_0;
-  x sys_0;
-  ry(-1.5707963267948966) sys_3;
-  ry(-1.5707963267948966) sys_5;
   cx sys_1, sys_0;
   cx sys_1, sys_3;
   cx sys_2, sys_5;
-  ry(-0.27181245669409826) sys_0;
+  ry(-0.2718124566940982) sys_0;
   ry(0.2718124566940982) sys_3;
   ry(-0.32448604089184774) sys_5;
+  cx sys_2, sys_0;
+  cx sys_2, sys_3;
+  cx sys_4, sys_5;
   cx sys_1, sys_0;
   cx sys_1, sys_3;
   cx sys_2, sys_5;
-  cx sys_2, sys_0;
-  cx sys_2, sys_3;
-  cx sys_4, sys_5;
-  ry(-0.5962984975859459) sys_0;
-  ry(-0.27181245669409815) sys_3;
-  ry(-0.32448604089184774) sys_5;
-  cx sys_1, sys_0;
-  cx sys_1, sys_3;
-  cx sys_4, sys_5;
+  ry(-0.596298497585946) sys_0;
+  ry(-0.2718124566940982) sys_3;
+  ry(-1.8952823676867443) sys_5;
   cx sys_4, sys_0;
   cx sys_4, sys_3;
-  ry(0.05267358419774949) sys_0;
-  ry(-0.05267358419774949) sys_3;
   cx sys_1, sys_0;
   cx sys_1, sys_3;
+  ry(0.05267358419774951) sys_0;
+  ry(-0.05267358419774951) sys_3;
   cx sys_2, sys_0;
   cx sys_2, sys_3;
-  ry(-0.27181245669409826) sys_0;
-  ry(-0.5962984975859458) sys_3;
-  cx sys_4, sys_0;
-  cx sys_4, sys_3;
+  cx sys_1, sys_0;
+  cx sys_1, sys_3;
+  ry(-1.8426087834889948) sys_0;
+  ry(-2.1670948243808423) sys_3;
 }
 
 gate first_turn1_dg sys_0, sys_1, sys_2, sys_3, sys_4, sys_5 {
-  cx sys_4, sys_3;
-  cx sys_4, sys_0;
-  ry(0.5962984975859458) sys_3;
-  ry(0.27181245669409826) sys_0;
-  cx sys_2, sys_3;
-  cx sys_2, sys_0;
+  ry(2.1670948243808423) sys_3;
+  ry(1.8426087834889948) sys_0;
   cx sys_1, sys_3;
   cx sys_1, sys_0;
-  ry(0.05267358419774949) sys_3;
-  ry(-0.05267358419774949) sys_0;
-  cx sys_4, sys_3;
-  cx sys_4, sys_0;
-  cx sys_4, sys_5;
-  cx sys_1, sys_3;
-  cx sys_1, sys_0;
-  ry(0.32448604089184774) sys_5;
-  ry(0.27181245669409815) sys_3;
-  ry(0.5962984975859459) sys_0;
-  cx sys_4, sys_5;
   cx sys_2, sys_3;
   cx sys_2, sys_0;
+  ry(0.05267358419774951) sys_3;
+  ry(-0.05267358419774951) sys_0;
+  cx sys_1, sys_3;
+  cx sys_1, sys_0;
+  cx sys_4, sys_3;
+  cx sys_4, sys_0;
+  ry(1.8952823676867443) sys_5;
+  ry(0.2718124566940982) sys_3;
+  ry(0.596298497585946) sys_0;
   cx sys_2, sys_5;
   cx sys_1, sys_3;
   cx sys_1, sys_0;
+  cx sys_4, sys_5;
+  cx sys_2, sys_3;
+  cx sys_2, sys_0;
   ry(0.32448604089184774) sys_5;
   ry(-0.2718124566940982) sys_3;
-  ry(0.27181245669409826) sys_0;
+  ry(0.2718124566940982) sys_0;
   cx sys_2, sys_5;
   cx sys_1, sys_3;
   cx sys_1, sys_0;
-  ry(1.5707963267948966) sys_5;
-  ry(1.5707963267948966) sys_3;
-  ry(1.5707963267948966) sys_0;
 }
 
 gate turn2 sys_0, sys_1, sys_2, sys_3, work_0, work_1 {
@@ -96,15 +82,11 @@ gate turn2 sys_0, sys_1, sys_2, sys_3, work_0, work_1 {
   ccx work_0, sys_3, work_1;
   cx sys_3, work_0;
   x sys_3;
-  x sys_1;
-  ry(1.5707963267948966) sys_1;
-  x sys_1;
   cx work_0, sys_1;
   ry(-0.27724604754802185) sys_1;
+  cx work_1, sys_1;
   cx work_0, sys_1;
-  cx work_1, sys_1;
-  ry(-0.6203115573502109) sys_1;
-  cx work_1, sys_1;
+  ry(-2.1911078841451075) sys_1;
 }
 
 gate count2 sys_1, anc_0 {
@@ -115,13 +97,11 @@ gate count2 sys_1, anc_0 {
 }
 
 gate turn2_dg sys_0, sys_1, sys_2, sys_3, work_0, work_1 {
-  cx work_1, sys_1;
-  ry(0.6203115573502109) sys_1;
-  cx work_1, sys_1;
+  ry(2.1911078841451075) sys_1;
   cx work_0, sys_1;
+  cx work_1, sys_1;
   ry(0.27724604754802185) sys_1;
   cx work_0, sys_1;
-  ry(1.5707963267948966) sys_1;
   x sys_3;
   cx sys_3, work_0;
   ccx work_0, sys_3, work_1;
@@ -138,46 +118,42 @@ gate middle1 sys_0, sys_1, sys_2, sys_3, anc_0, work_0, work_1 {
 }
 
 gate last_turn1 sys_0, sys_1, sys_2, sys_3, sys_4, sys_5 {
-  x sys_2;
-  ry(1.5707963267948966) sys_2;
-  x sys_2;
-  ry(-1.5707963267948966) sys_4;
   cx sys_0, sys_2;
   cx sys_0, sys_4;
-  ry(-0.5756860713877273) sys_2;
-  ry(-0.27181245669409826) sys_4;
-  cx sys_0, sys_2;
-  cx sys_0, sys_4;
+  x sys_2;
+  ry(0.5756860713877273) sys_2;
+  x sys_2;
+  ry(-0.2718124566940982) sys_4;
   cx sys_1, sys_2;
   cx sys_3, sys_4;
+  cx sys_0, sys_2;
+  cx sys_0, sys_4;
   ry(-0.26553029271262185) sys_2;
-  ry(-0.5962984975859459) sys_4;
-  cx sys_0, sys_2;
-  cx sys_0, sys_4;
+  ry(-0.596298497585946) sys_4;
   cx sys_3, sys_2;
   cx sys_5, sys_4;
-  ry(0.04462548596248363) sys_2;
-  ry(0.05267358419774949) sys_4;
   cx sys_0, sys_2;
   cx sys_0, sys_4;
+  ry(0.04462548596248363) sys_2;
+  ry(0.05267358419774951) sys_4;
   cx sys_1, sys_2;
   cx sys_3, sys_4;
-  ry(-0.2655302927126218) sys_2;
-  ry(-0.27181245669409826) sys_4;
   cx sys_0, sys_2;
-  cx sys_5, sys_4;
+  cx sys_0, sys_4;
+  ry(-0.26553029271262185) sys_2;
+  ry(-1.8426087834889948) sys_4;
   cx sys_5, sys_2;
+  cx sys_0, sys_2;
   ry(0.04462548596248361) sys_2;
-  cx sys_0, sys_2;
   cx sys_1, sys_2;
+  cx sys_0, sys_2;
   ry(0.011715754835400008) sys_2;
-  cx sys_0, sys_2;
   cx sys_3, sys_2;
-  ry(0.04462548596248363) sys_2;
   cx sys_0, sys_2;
+  ry(0.04462548596248363) sys_2;
   cx sys_1, sys_2;
-  ry(-0.26553029271262174) sys_2;
-  cx sys_5, sys_2;
+  cx sys_0, sys_2;
+  ry(-1.8363266195075183) sys_2;
 }
 
 gate half_step1 sys_0, sys_1, sys_2, sys_3, sys_4, sys_5, anc_0, work_0, work_1 {
@@ -203,46 +179,42 @@ gate find_zero_dg sys_2, sys_4, anc_0, work_0, work_1 {
 }
 
 gate last_turn1_dg sys_0, sys_1, sys_2, sys_3, sys_4, sys_5 {
-  cx sys_5, sys_2;
-  ry(0.26553029271262174) sys_2;
-  cx sys_1, sys_2;
+  ry(1.8363266195075183) sys_2;
   cx sys_0, sys_2;
+  cx sys_1, sys_2;
   x sys_2;
   ry(0.04462548596248363) sys_2;
   x sys_2;
-  cx sys_3, sys_2;
   cx sys_0, sys_2;
+  cx sys_3, sys_2;
   ry(-0.011715754835400008) sys_2;
-  cx sys_1, sys_2;
   cx sys_0, sys_2;
+  cx sys_1, sys_2;
   ry(-0.04462548596248361) sys_2;
-  cx sys_5, sys_2;
-  cx sys_5, sys_4;
   cx sys_0, sys_2;
-  ry(0.27181245669409826) sys_4;
-  ry(0.2655302927126218) sys_2;
-  cx sys_3, sys_4;
-  cx sys_1, sys_2;
+  cx sys_5, sys_2;
+  ry(1.8426087834889948) sys_4;
+  ry(0.26553029271262185) sys_2;
   cx sys_0, sys_4;
   cx sys_0, sys_2;
-  ry(-0.05267358419774949) sys_4;
+  cx sys_3, sys_4;
+  cx sys_1, sys_2;
+  ry(-0.05267358419774951) sys_4;
   ry(-0.04462548596248363) sys_2;
+  cx sys_0, sys_4;
+  cx sys_0, sys_2;
   cx sys_5, sys_4;
   cx sys_3, sys_2;
+  ry(0.596298497585946) sys_4;
+  ry(0.26553029271262185) sys_2;
   cx sys_0, sys_4;
   cx sys_0, sys_2;
-  ry(0.5962984975859459) sys_4;
-  ry(0.26553029271262185) sys_2;
   cx sys_3, sys_4;
   cx sys_1, sys_2;
-  cx sys_0, sys_4;
-  cx sys_0, sys_2;
-  ry(0.27181245669409826) sys_4;
+  ry(0.2718124566940982) sys_4;
   ry(0.5756860713877273) sys_2;
   cx sys_0, sys_4;
   cx sys_0, sys_2;
-  ry(1.5707963267948966) sys_4;
-  ry(1.5707963267948966) sys_2;
 }
 
 gate count2_dg sys_1, anc_0 {

@@ -16,41 +16,33 @@ gate reflect anc_0, anc_1 {
 }
 
 gate turn1 sys_0, sys_1, sys_2, sys_3, sys_4, sys_5 {
-  x sys_0;
-  ry(1.5707963267948966) sys_0;
-  x sys_0;
-  ry(-1.5707963267948966) sys_3;
-  ry(-1.5707963267948966) sys_5;
   cx sys_1, sys_0;
   cx sys_1, sys_3;
   cx sys_2, sys_5;
-  ry(-0.27181245669409826) sys_0;
+  ry(-0.2718124566940982) sys_0;
   ry(0.2718124566940982) sys_3;
   ry(-0.32448604089184774) sys_5;
+  cx sys_2, sys_0;
+  cx sys_2, sys_3;
+  cx sys_4, sys_5;
   cx sys_1, sys_0;
   cx sys_1, sys_3;
   cx sys_2, sys_5;
-  cx sys_2, sys_0;
-  cx sys_2, sys_3;
-  cx sys_4, sys_5;
-  ry(-0.5962984975859459) sys_0;
-  ry(-0.27181245669409815) sys_3;
-  ry(-0.32448604089184774) sys_5;
-  cx sys_1, sys_0;
-  cx sys_1, sys_3;
-  cx sys_4, sys_5;
+  ry(-0.596298497585946) sys_0;
+  ry(-0.2718124566940982) sys_3;
+  ry(-1.8952823676867443) sys_5;
   cx sys_4, sys_0;
   cx sys_4, sys_3;
-  ry(0.05267358419774949) sys_0;
-  ry(-0.05267358419774949) sys_3;
   cx sys_1, sys_0;
   cx sys_1, sys_3;
+  ry(0.05267358419774951) sys_0;
+  ry(-0.05267358419774951) sys_3;
   cx sys_2, sys_0;
   cx sys_2, sys_3;
-  ry(-0.27181245669409826) sys_0;
-  ry(-0.5962984975859458) sys_3;
-  cx sys_4, sys_0;
-  cx sys_4, sys_3;
+  cx sys_1, sys_0;
+  cx sys_1, sys_3;
+  ry(-1.8426087834889948) sys_0;
+  ry(-2.1670948243808423) sys_3;
 }
 
 gate count1 sys_0, sys_3, sys_5, anc_0, work_0 {
@@ -67,39 +59,33 @@ gate count1 sys_0, sys_3, sys_5, anc_0, work_0 {
 }
 
 gate turn1_dg sys_0, sys_1, sys_2, sys_3, sys_4, sys_5 {
-  cx sys_4, sys_3;
-  cx sys_4, sys_0;
-  ry(0.5962984975859458) sys_3;
-  ry(0.27181245669409826) sys_0;
-  cx sys_2, sys_3;
-  cx sys_2, sys_0;
+  ry(2.1670948243808423) sys_3;
+  ry(1.8426087834889948) sys_0;
   cx sys_1, sys_3;
   cx sys_1, sys_0;
-  ry(0.05267358419774949) sys_3;
-  ry(-0.05267358419774949) sys_0;
-  cx sys_4, sys_3;
-  cx sys_4, sys_0;
-  cx sys_4, sys_5;
-  cx sys_1, sys_3;
-  cx sys_1, sys_0;
-  ry(0.32448604089184774) sys_5;
-  ry(0.27181245669409815) sys_3;
-  ry(0.5962984975859459) sys_0;
-  cx sys_4, sys_5;
   cx sys_2, sys_3;
   cx sys_2, sys_0;
+  ry(0.05267358419774951) sys_3;
+  ry(-0.05267358419774951) sys_0;
+  cx sys_1, sys_3;
+  cx sys_1, sys_0;
+  cx sys_4, sys_3;
+  cx sys_4, sys_0;
+  ry(1.8952823676867443) sys_5;
+  ry(0.2718124566940982) sys_3;
+  ry(0.596298497585946) sys_0;
   cx sys_2, sys_5;
   cx sys_1, sys_3;
   cx sys_1, sys_0;
+  cx sys_4, sys_5;
+  cx sys_2, sys_3;
+  cx sys_2, sys_0;
   ry(0.32448604089184774) sys_5;
   ry(-0.2718124566940982) sys_3;
-  ry(0.27181245669409826) sys_0;
+  ry(0.2718124566940982) sys_0;
   cx sys_2, sys_5;
   cx sys_1, sys_3;
   cx sys_1, sys_0;
-  ry(1.5707963267948966) sys_5;
-  ry(1.5707963267948966) sys_3;
-  ry(1.5707963267948966) sys_0;
 }
 
 gate turn2 sys_0, sys_1, sys_2, sys_3, work_0, work_1, work_2, work_3 {
@@ -112,15 +98,11 @@ gate turn2 sys_0, sys_1, sys_2, sys_3, work_0, work_1, work_2, work_3 {
   cx work_0, work_2;
   ccx work_1, work_2, work_3;
   cx work_1, work_0;
-  x sys_1;
-  ry(1.5707963267948966) sys_1;
-  x sys_1;
   cx work_0, sys_1;
   ry(-0.27724604754802185) sys_1;
+  cx work_3, sys_1;
   cx work_0, sys_1;
-  cx work_3, sys_1;
-  ry(-0.6203115573502109) sys_1;
-  cx work_3, sys_1;
+  ry(-2.1911078841451075) sys_1;
 }
 
 gate count2 sys_1, anc_0, anc_1 {
@@ -129,13 +111,11 @@ gate count2 sys_1, anc_0, anc_1 {
 }
 
 gate turn2_dg sys_0, sys_1, sys_2, sys_3, work_0, work_1, work_2, work_3 {
-  cx work_3, sys_1;
-  ry(0.6203115573502109) sys_1;
-  cx work_3, sys_1;
+  ry(2.1911078841451075) sys_1;
   cx work_0, sys_1;
+  cx work_3, sys_1;
   ry(0.27724604754802185) sys_1;
   cx work_0, sys_1;
-  ry(1.5707963267948966) sys_1;
   cx work_1, work_0;
   ccx work_1, work_2, work_3;
   cx work_0, work_2;
@@ -157,32 +137,28 @@ gate turn3 sys_0, sys_1, sys_2, sys_3, sys_4, sys_5, work_0, work_1, work_2, wor
   cx work_1, work_3;
   ccx work_2, work_3, work_4;
   cx work_2, work_1;
-  ry(-1.5707963267948966) sys_2;
-  ry(-1.5707963267948966) sys_4;
   cx work_0, sys_2;
   cx sys_0, sys_4;
   ry(-0.5310605854252437) sys_2;
-  ry(-0.27181245669409826) sys_4;
-  cx work_0, sys_2;
-  cx sys_0, sys_4;
+  ry(-0.2718124566940982) sys_4;
   cx work_1, sys_2;
   cx sys_3, sys_4;
+  cx work_0, sys_2;
+  cx sys_0, sys_4;
   ry(-0.25381453787722186) sys_2;
-  ry(-0.5962984975859459) sys_4;
-  cx work_0, sys_2;
-  cx sys_0, sys_4;
+  ry(-0.596298497585946) sys_4;
   cx work_4, sys_2;
   cx sys_5, sys_4;
-  ry(0.08925097192496725) sys_2;
-  ry(0.05267358419774949) sys_4;
   cx work_0, sys_2;
   cx sys_0, sys_4;
+  ry(0.08925097192496725) sys_2;
+  ry(0.05267358419774951) sys_4;
   cx work_1, sys_2;
   cx sys_3, sys_4;
-  ry(-0.5310605854252436) sys_2;
-  ry(-0.27181245669409826) sys_4;
-  cx work_4, sys_2;
-  cx sys_5, sys_4;
+  cx work_0, sys_2;
+  cx sys_0, sys_4;
+  ry(-2.10185691222014) sys_2;
+  ry(-1.8426087834889948) sys_4;
 }
 
 gate mirror sys_2, sys_4, anc_0, anc_1, work_5, work_6 {
@@ -204,32 +180,28 @@ gate mirror sys_2, sys_4, anc_0, anc_1, work_5, work_6 {
 }
 
 gate turn3_dg sys_0, sys_1, sys_2, sys_3, sys_4, sys_5, work_0, work_1, work_2, work_3, work_4 {
-  cx sys_5, sys_4;
-  cx work_4, sys_2;
-  ry(0.27181245669409826) sys_4;
-  ry(0.5310605854252436) sys_2;
-  cx sys_3, sys_4;
-  cx work_1, sys_2;
+  ry(1.8426087834889948) sys_4;
+  ry(2.10185691222014) sys_2;
   cx sys_0, sys_4;
   cx work_0, sys_2;
-  ry(-0.05267358419774949) sys_4;
+  cx sys_3, sys_4;
+  cx work_1, sys_2;
+  ry(-0.05267358419774951) sys_4;
   ry(-0.08925097192496725) sys_2;
+  cx sys_0, sys_4;
+  cx work_0, sys_2;
   cx sys_5, sys_4;
   cx work_4, sys_2;
+  ry(0.596298497585946) sys_4;
+  ry(0.25381453787722186) sys_2;
   cx sys_0, sys_4;
   cx work_0, sys_2;
-  ry(0.5962984975859459) sys_4;
-  ry(0.25381453787722186) sys_2;
   cx sys_3, sys_4;
   cx work_1, sys_2;
-  cx sys_0, sys_4;
-  cx work_0, sys_2;
-  ry(0.27181245669409826) sys_4;
+  ry(0.2718124566940982) sys_4;
   ry(0.5310605854252437) sys_2;
   cx sys_0, sys_4;
   cx work_0, sys_2;
-  ry(1.5707963267948966) sys_4;
-  ry(1.5707963267948966) sys_2;
   cx work_2, work_1;
   ccx work_2, work_3, work_4;
   cx work_1, work_3;

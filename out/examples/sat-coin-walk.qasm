@@ -59,8 +59,8 @@ gate add_energy_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, wo
   ccx work_1, work_5, work_2;
   ccx work_3, work_0, work_5;
   ccx work_4, sys_4, work_3;
-  cx sys_1, work_4;
   x sys_2;
+  cx sys_1, work_4;
   ccx work_4, sys_3, work_3;
   cx work_3, work_0;
   ccx work_3, work_0, work_5;
@@ -115,7 +115,6 @@ gate add_energy_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, wo
   ccx work_1, work_5, work_2;
   ccx work_3, work_0, work_5;
   ccx sys_0, sys_2, work_3;
-  x sys_2;
   x sys_0;
   x sys_1;
   ccx sys_0, sys_1, work_3;
@@ -125,8 +124,6 @@ gate add_energy_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, wo
   ccx work_1, work_5, work_2;
   ccx work_3, work_0, work_5;
   ccx sys_0, sys_1, work_3;
-  x sys_1;
-  x sys_0;
 }
 
 gate move sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, work_3, work_4 {
@@ -153,8 +150,6 @@ gate move sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, work_3, work_4
 }
 
 gate add_energy sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5 {
-  x sys_0;
-  x sys_1;
   ccx sys_0, sys_1, work_3;
   ccx work_3, work_0, work_5;
   ccx work_1, work_5, work_2;
@@ -164,7 +159,6 @@ gate add_energy sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_
   ccx sys_0, sys_1, work_3;
   x sys_1;
   x sys_0;
-  x sys_2;
   ccx sys_0, sys_2, work_3;
   ccx work_3, work_0, work_5;
   ccx work_1, work_5, work_2;
@@ -208,7 +202,6 @@ gate add_energy sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_
   ccx work_4, sys_4, work_3;
   ccx sys_0, sys_3, work_4;
   x sys_4;
-  x sys_0;
   x sys_1;
   x sys_3;
   ccx sys_1, sys_2, work_4;
@@ -229,7 +222,6 @@ gate add_energy sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_
   cx work_3, work_0;
   ccx work_4, sys_4, work_3;
   ccx sys_1, sys_2, work_4;
-  x sys_1;
   x sys_4;
   ccx sys_2, sys_3, work_4;
   ccx work_4, sys_4, work_3;
@@ -240,9 +232,6 @@ gate add_energy sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_
   cx work_3, work_0;
   ccx work_4, sys_4, work_3;
   ccx sys_2, sys_3, work_4;
-  x sys_4;
-  x sys_3;
-  x sys_2;
 }
 
 gate toss anc_3, anc_4, work_0, work_1, work_2 {
@@ -309,6 +298,91 @@ gate toss_dg anc_3, anc_4, work_0, work_1, work_2 {
   x work_2;
 }
 
+gate add_energy_dg_2 sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5 {
+  ccx sys_2, sys_3, work_4;
+  ccx work_4, sys_4, work_3;
+  cx work_3, work_0;
+  ccx work_3, work_0, work_5;
+  cx work_5, work_1;
+  ccx work_1, work_5, work_2;
+  ccx work_3, work_0, work_5;
+  ccx work_4, sys_4, work_3;
+  ccx sys_2, sys_3, work_4;
+  x sys_4;
+  ccx sys_1, sys_2, work_4;
+  ccx work_4, sys_4, work_3;
+  cx work_3, work_0;
+  ccx work_3, work_0, work_5;
+  cx work_5, work_1;
+  ccx work_1, work_5, work_2;
+  ccx work_3, work_0, work_5;
+  ccx work_4, sys_4, work_3;
+  x sys_2;
+  cx sys_1, work_4;
+  ccx work_4, sys_3, work_3;
+  cx work_3, work_0;
+  ccx work_3, work_0, work_5;
+  cx work_5, work_1;
+  ccx work_1, work_5, work_2;
+  ccx work_3, work_0, work_5;
+  ccx work_4, sys_3, work_3;
+  ccx sys_1, sys_2, work_4;
+  x sys_3;
+  x sys_1;
+  x sys_4;
+  ccx sys_0, sys_3, work_4;
+  ccx work_4, sys_4, work_3;
+  cx work_3, work_0;
+  ccx work_3, work_0, work_5;
+  cx work_5, work_1;
+  ccx work_1, work_5, work_2;
+  ccx work_3, work_0, work_5;
+  ccx work_4, sys_4, work_3;
+  ccx sys_0, sys_3, work_4;
+  x sys_0;
+  ccx sys_0, sys_1, work_4;
+  ccx work_4, sys_4, work_3;
+  cx work_3, work_0;
+  ccx work_3, work_0, work_5;
+  cx work_5, work_1;
+  ccx work_1, work_5, work_2;
+  ccx work_3, work_0, work_5;
+  ccx work_4, sys_4, work_3;
+  ccx sys_0, sys_1, work_4;
+  x sys_4;
+  ccx sys_2, sys_4, work_3;
+  cx work_3, work_0;
+  ccx work_3, work_0, work_5;
+  cx work_5, work_1;
+  ccx work_1, work_5, work_2;
+  ccx work_3, work_0, work_5;
+  ccx sys_2, sys_4, work_3;
+  ccx sys_1, sys_3, work_3;
+  cx work_3, work_0;
+  ccx work_3, work_0, work_5;
+  cx work_5, work_1;
+  ccx work_1, work_5, work_2;
+  ccx work_3, work_0, work_5;
+  ccx sys_1, sys_3, work_3;
+  x sys_2;
+  ccx sys_0, sys_2, work_3;
+  cx work_3, work_0;
+  ccx work_3, work_0, work_5;
+  cx work_5, work_1;
+  ccx work_1, work_5, work_2;
+  ccx work_3, work_0, work_5;
+  ccx sys_0, sys_2, work_3;
+  x sys_0;
+  x sys_1;
+  ccx sys_0, sys_1, work_3;
+  cx work_3, work_0;
+  ccx work_3, work_0, work_5;
+  cx work_5, work_1;
+  ccx work_1, work_5, work_2;
+  ccx work_3, work_0, work_5;
+  ccx sys_0, sys_1, work_3;
+}
+
 gate move_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, work_3, work_4 {
   cx anc_2, sys_4;
   x anc_2;
@@ -332,6 +406,96 @@ gate move_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, work_3, wor
   x anc_2;
 }
 
+gate add_energy_2 sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5 {
+  ccx sys_0, sys_1, work_3;
+  ccx work_3, work_0, work_5;
+  ccx work_1, work_5, work_2;
+  cx work_5, work_1;
+  ccx work_3, work_0, work_5;
+  cx work_3, work_0;
+  ccx sys_0, sys_1, work_3;
+  x sys_1;
+  x sys_0;
+  ccx sys_0, sys_2, work_3;
+  ccx work_3, work_0, work_5;
+  ccx work_1, work_5, work_2;
+  cx work_5, work_1;
+  ccx work_3, work_0, work_5;
+  cx work_3, work_0;
+  ccx sys_0, sys_2, work_3;
+  x sys_2;
+  ccx sys_1, sys_3, work_3;
+  ccx work_3, work_0, work_5;
+  ccx work_1, work_5, work_2;
+  cx work_5, work_1;
+  ccx work_3, work_0, work_5;
+  cx work_3, work_0;
+  ccx sys_1, sys_3, work_3;
+  ccx sys_2, sys_4, work_3;
+  ccx work_3, work_0, work_5;
+  ccx work_1, work_5, work_2;
+  cx work_5, work_1;
+  ccx work_3, work_0, work_5;
+  cx work_3, work_0;
+  ccx sys_2, sys_4, work_3;
+  x sys_4;
+  ccx sys_0, sys_1, work_4;
+  ccx work_4, sys_4, work_3;
+  ccx work_3, work_0, work_5;
+  ccx work_1, work_5, work_2;
+  cx work_5, work_1;
+  ccx work_3, work_0, work_5;
+  cx work_3, work_0;
+  ccx work_4, sys_4, work_3;
+  ccx sys_0, sys_1, work_4;
+  x sys_0;
+  ccx sys_0, sys_3, work_4;
+  ccx work_4, sys_4, work_3;
+  ccx work_3, work_0, work_5;
+  ccx work_1, work_5, work_2;
+  cx work_5, work_1;
+  ccx work_3, work_0, work_5;
+  cx work_3, work_0;
+  ccx work_4, sys_4, work_3;
+  ccx sys_0, sys_3, work_4;
+  x sys_4;
+  x sys_0;
+  x sys_1;
+  x sys_3;
+  ccx sys_1, sys_2, work_4;
+  ccx work_4, sys_3, work_3;
+  ccx work_3, work_0, work_5;
+  ccx work_1, work_5, work_2;
+  cx work_5, work_1;
+  ccx work_3, work_0, work_5;
+  cx work_3, work_0;
+  ccx work_4, sys_3, work_3;
+  x sys_2;
+  cx sys_1, work_4;
+  ccx work_4, sys_4, work_3;
+  ccx work_3, work_0, work_5;
+  ccx work_1, work_5, work_2;
+  cx work_5, work_1;
+  ccx work_3, work_0, work_5;
+  cx work_3, work_0;
+  ccx work_4, sys_4, work_3;
+  ccx sys_1, sys_2, work_4;
+  x sys_1;
+  x sys_4;
+  ccx sys_2, sys_3, work_4;
+  ccx work_4, sys_4, work_3;
+  ccx work_3, work_0, work_5;
+  ccx work_1, work_5, work_2;
+  cx work_5, work_1;
+  ccx work_3, work_0, work_5;
+  cx work_3, work_0;
+  ccx work_4, sys_4, work_3;
+  ccx sys_2, sys_3, work_4;
+  x sys_4;
+  x sys_3;
+  x sys_2;
+}
+
 gate select sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, anc_4, work_0, work_1, work_2, work_3, work_4, work_5 {
   add_energy_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5;
   move sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, work_3, work_4;
@@ -339,9 +503,9 @@ gate select sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_3, anc_4
   toss anc_3, anc_4, work_0, work_1, work_2;
   accept sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, anc_4, work_0, work_1, work_2, work_3, work_4, work_5;
   toss_dg anc_3, anc_4, work_0, work_1, work_2;
-  add_energy_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5;
+  add_energy_dg_2 sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5;
   move_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, anc_2, work_3, work_4;
-  add_energy sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5;
+  add_energy_2 sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5;
 }
 
 gate prepare_dg anc_0, anc_1, anc_2 {
