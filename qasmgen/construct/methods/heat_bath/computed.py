@@ -51,7 +51,7 @@ def computed_design(law: Law, unit: Fraction, beta: float, error: float) -> Desi
         raise QasmgenError(
             f"heat-bath takes a variable of at most {MOST_VALUES} values unless it has very few "
             f"neighbours, and one has {law.modulus:,}",
-            hint="use --method coin without --scan systematic",
+            hint="use --method coin, and leave --scan out",
         )
     error, exact_rate = min(error, _COARSEST_ERROR), Fraction(beta) * unit / 2
     # If no βL/2 moves by more than δ, the state moves by at most δ. A grid of 2^−g makes for

@@ -20,7 +20,7 @@ from qasmgen.ir.nodes import Node, labelled, seq, within
 from qasmgen.ir.scratch import Scratch
 from qasmgen.model.chain import MatrixChain
 
-MOST_DENSE_STATES = 2048
+MOST_DENSE_STATES = 4096
 MOST_SPARSE_ENTRIES = 1 << 20
 
 
