@@ -6,6 +6,7 @@ decides it for every input. Only where the prover gives up are inputs simulated.
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -21,10 +22,13 @@ from qasmgen.judge.check.proof.network import Network
 from qasmgen.judge.check.proof.unproved import Refuted, Unproved
 from qasmgen.judge.check.sampling import GRACE_SECONDS
 from qasmgen.judge.simulator.branches import Branches
+from qasmgen.judge.simulator.limits import TooLarge
 from qasmgen.judge.work import Work
 
 _WIDEST_LISTED = 11
 _SAMPLES = 512
+_FEWER_SAMPLES = 32, 2
+"""Where the states of all samples do not fit, so many are tried."""
 _SIMULATED_SECONDS, _MOST_BRANCHES = 3, 1 << 21
 
 
@@ -177,23 +181,31 @@ class Permutations:
             read |= logic.support(function)
         is_read = np.array([read >> place & 1 for place in range(len(self._free))], np.bool_)
         qubits = self._free[is_read | np.isin(self._free, gates.qubits_of(table))]
-        if len(qubits) <= _WIDEST_LISTED:
+        if is_all := len(qubits) <= _WIDEST_LISTED:
             values = unpack(np.arange(1 << len(qubits)), len(qubits))
         else:
             # A test for 0 goes wrong on values with few 1s, so those are most of the samples.
             densities = np.geomspace(2 / len(qubits), 0.9, _SAMPLES)[:, None]
             drawn = self.rng.random((_SAMPLES, len(qubits))) < densities
             values = np.vstack([np.eye(len(qubits) + 1, len(qubits), dtype=np.bool_), drawn])
-            self.sampled.append(f"{what} were only sampled, since {stop.reason}")
-        rows = np.vstack([*stop.suspects, machine.codes(qubits, values)]).astype(int).tolist()
-        starts = (self._start(logic, row) for row in rows)
+        rows = np.vstack([*stop.suspects, machine.codes(qubits, self.rng.permutation(values))])
+        starts = (self._start(logic, row) for row in rows.astype(int).tolist())
         kept = [(row, each) for row in starts if (each := claim(logic, row)).where]
         codes = np.array([row for row, _ in kept], np.bool_)
         images = codes.copy()
         for image, (_, each) in zip(images, kept, strict=True):
             image[list(each.outputs)] = list(each.outputs.values())
-        angles, slack = _angles_to(machine, table, codes, images, what, Work(_SIMULATED_SECONDS))
-        are_marked = np.array([each.marked for _, each in kept], np.bool_)
+        for count in (len(codes), *_FEWER_SAMPLES):
+            is_last = count == _FEWER_SAMPLES[-1]
+            work = Work(GRACE_SECONDS if is_last else _SIMULATED_SECONDS)
+            with suppress(*[TooLarge] * (not is_last)):
+                angles, slack = _angles_to(
+                    machine, table, codes[:count], images[:count], what, work
+                )
+                break
+        if not is_all or count < len(codes):
+            self.sampled.append(f"{what} were tried on {len(angles):,} inputs: {stop.reason}")
+        are_marked = np.array([each.marked for _, each in kept[:count]], np.bool_)
         return _Cases(angles, are_marked, codes.__getitem__, slack)
 
     def check_on(self, table: Table, codes: Bits, images: Bits, what: str) -> Fit:

@@ -12,15 +12,12 @@ from qasmgen.judge.check.contracts.encoding import check_encoding, check_twins
 from qasmgen.judge.check.contracts.fit import Fit
 from qasmgen.judge.check.parts.cutting import Part
 from qasmgen.judge.check.parts.inspection import Checked, Inspection, Reader
-from qasmgen.judge.check.parts.scans import Controls, Scan
+from qasmgen.judge.check.parts.scans import Controls, ScanParts
 from qasmgen.judge.check.programs.machine import Mismatch, Unrecognised
-from qasmgen.judge.check.report import Report
 from qasmgen.judge.work import Work
 from qasmgen.model.chain import Chain, EnergyChain
 from qasmgen.model.walked import walked
 from qasmgen.output.manifest.record import Manifest
-
-_TWIN_SHARE = 0.15
 
 
 class Encodings:
@@ -28,18 +25,18 @@ class Encodings:
 
     def __init__(self, inspection: Inspection) -> None:
         self._inspection, self._claims = inspection, inspection.claims
-        self._machine, self._scans = inspection.machine, dict[tuple[str, Chain], Scan]()
+        self._machine, self._scans = inspection.machine, dict[tuple[str, Chain], ScanParts]()
         kinds = {(run.filter.stage, run.filter.laziness) for run in self._claims.runs}
         self._unchecked = max(len(kinds), 1 + (self._claims.phase_bits > 1))
         self._least_work = inspection.work.left / 4 / self._unchecked
         self.basis, self.of_filter = cache(self._basis), cache(self._of_filter)
 
-    def scan(self, chain: Chain, stage: str = "") -> Scan:
+    def scan(self, chain: Chain, stage: str = "") -> ScanParts:
         if (stage, chain) not in self._scans:
             suffix = f"_at{int(stage) - 1}" if stage and self._claims.stage_count > 1 else ""
             if not isinstance(scanned := walked(chain), EnergyChain):
                 raise Unrecognised("the manifest's method does not suit its model")
-            self._scans[stage, chain] = Scan(self._inspection, scanned, suffix, self._share())
+            self._scans[stage, chain] = ScanParts(self._inspection, scanned, suffix, self._share())
         return self._scans[stage, chain]
 
     def step(self, sieve: Filter) -> Checked:
@@ -57,9 +54,8 @@ class Encodings:
         # The parts of a scan fix all of U, where a block leaves some of it free.
         if not self._claims.shift:
             one, other = (self._in_basis(part.table, chain, "") for part in (first, plain))
-            seconds, manifest = _TWIN_SHARE * self._least_work * 8, self._alone(chain, ())
-            twins = check_twins(one, other, control, manifest, seconds, self._inspection.rng)
-            self._record(Report((twins,)), first.name)
+            twins = check_twins(self._inspection.clean, one, other, control)
+            controlled = Checked(first, controlled.fit + twins)
         return controlled, Checked(plain, fit)
 
     def conclude(self) -> Fit:
@@ -91,7 +87,8 @@ class Encodings:
         if laziness:
             turn = gates.ry(2 * math.acos(math.sqrt(laziness)), controls[0])
             table = gates.join(gates.inverse(turn), table, turn)
-        uses = sum(run.steps for run in self._claims.runs if run.filter.suffix == stage)
+        runs = (run for run in self._claims.runs if run.filter.laziness == laziness)
+        uses = sum(run.steps for run in runs if run.filter.suffix == stage)
         return Checked(part, self._fit(part, table, chain, stage, controls, uses))
 
     def _fit(
@@ -108,16 +105,13 @@ class Encodings:
             raise Unrecognised(f"`{part.name}` acts on a qubit of `clock` that is not its own")
         manifest, seed = self._alone(chain, controls), int(inspection.rng.integers(2**32))
         report = check_encoding(table, controls, manifest, uses, self._share(), seed)
-        self._record(report, part.name)
-        return Fit(report.global_phase or 0.0)
-
-    def _record(self, report: Report, name: str) -> None:
-        findings = [replace(f, detail=f"in `{name}`, {f.detail}") for f in report.findings]
-        self._inspection.findings += findings
-        self._inspection.notes += report.notes
+        findings = [replace(f, detail=f"in `{part.name}`, {f.detail}") for f in report.findings]
+        inspection.findings += findings
+        inspection.notes += report.notes
         for finding in findings:
             if finding.status == "failed":
                 raise Mismatch(finding.detail, finding.check)
+        return Fit(report.global_phase or 0.0)
 
     def _share(self) -> Work:
         work, count = self._inspection.work, self._unchecked

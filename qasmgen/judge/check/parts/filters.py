@@ -15,7 +15,7 @@ from qasmgen.judge.check.contracts.fit import Fit
 from qasmgen.judge.check.parts.encodings import Encodings
 from qasmgen.judge.check.parts.inspection import Checked, Inspection, Reader
 from qasmgen.judge.check.parts.response import Response, response_of
-from qasmgen.judge.check.parts.scans import FIRST, LAST, Scan
+from qasmgen.judge.check.parts.scans import FIRST, LAST, ScanParts
 from qasmgen.judge.check.programs.machine import Mismatch
 from qasmgen.judge.check.report import Finding
 
@@ -119,18 +119,17 @@ class Filters:
             basis, undoing = self._encodings.basis(self._claims.chain_of(sieve), sieve.suffix)
             opening, closing, tested = [basis], [undoing], self.ancillas(sieve)
         text.read(*opening, forth.checked)
-        between = text.before(back.checked)
-        text.read(*closing)
+        between = text.before(back.checked, *closing)
         return _Conjugation(forth, back, between, tested)
 
-    def _scan(self, sieve: Filter) -> Scan:
+    def _scan(self, sieve: Filter) -> ScanParts:
         return self._encodings.scan(self._claims.chain_of(sieve), sieve.suffix)
 
-    def _read_flag(self, scan: Scan) -> Checked:
+    def _read_flag(self, scan: ScanParts) -> Checked:
         claim = permutation.count_unless_zero(scan.bits(FIRST), self._machine.flag)
         return self._inspection.permutation("flag_first_class", claim)
 
-    def _read_half_step(self, scan: Scan, stage: str, is_back: bool) -> tuple[Checked, Ints]:
+    def _read_half_step(self, scan: ScanParts, stage: str, is_back: bool) -> tuple[Checked, Ints]:
         """T or T†, and the qubits that are 0 where its block starts."""
         ends = [
             scan.clean_turn(f"first_turn{stage}", FIRST),

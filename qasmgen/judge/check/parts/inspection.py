@@ -95,10 +95,13 @@ class Reader(Cursor):
         for piece in pieces:
             self.idle(self.before(piece), f"before `{piece.part.name}`")
 
-    def before(self, piece: Checked) -> Table:
-        """Reads a part, and gives the gates before it, which the caller must check."""
-        self.fit += piece.fit
-        return self.until(piece.part)
+    def before(self, *pieces: Checked) -> Table:
+        """Reads parts in turn, and gives the gates before the first, for the caller to check."""
+        first, *others = [piece for piece in pieces if piece.part.size] or pieces
+        self.fit += first.fit
+        table = self.until(first.part)
+        self.read(*others)
+        return table
 
     def repeat(self, piece: Checked, times: int) -> None:
         self.repeats(piece.part, times)

@@ -41,7 +41,7 @@ FIRST, LAST = 1, 0
 _MOST_ANCILLAS = 24
 
 
-class Formula(NamedTuple):
+class Sandwich(NamedTuple):
     """U is `opening`, `middle`, `closing`."""
 
     opening: list[Checked]
@@ -53,7 +53,7 @@ class Formula(NamedTuple):
         return self.opening + self.middle + self.closing
 
 
-class Scan:
+class ScanParts:
     """The checked parts of a scan at one temperature, whose names end in `suffix`."""
 
     def __init__(self, inspection: Inspection, chain: EnergyChain, suffix: str, work: Work) -> None:
@@ -80,10 +80,10 @@ class Scan:
         space = self.chain.space
         return np.array(sorted(bit for k in self.classes[number - 1] for bit in space.bits_of(k)))
 
-    def formula(self, controls: Controls) -> Formula:
+    def formula(self, controls: Controls) -> Sandwich:
         if isinstance(scan := self.chain.proposal, RandomScan):
             prepare, undoing, chances = self._prepare(self._anc)
-            return Formula([], [prepare, *self._selections(scan, chances, controls), undoing], [])
+            return Sandwich([], [prepare, *self._selections(scan, chances, controls), undoing], [])
         last, is_lazy = len(self.classes), self.chain.lazy
         tested = np.append(self.bits(last), self._counter(bits_for(last), is_lazy))
         claim = permutation.reflection(tested, [*controls, *self._anc[-1:].tolist() * is_lazy])
@@ -94,8 +94,8 @@ class Scan:
             self._compare_weights(chances, np.full(2, 0.5))
             middle = [prepare, *middle, undoing]
         if last == 1:
-            return Formula([], middle, [])
-        return Formula(self._test(1, 1, True), middle, self._test(1, 1, False))
+            return Sandwich([], middle, [])
+        return Sandwich(self._test(1, 1, True), middle, self._test(1, 1, False))
 
     def middle(self, counted_before: int, *, is_up: bool) -> list[Checked]:
         """V or V†. After n tests the counter is at most n, so bits that hold n never overflow."""

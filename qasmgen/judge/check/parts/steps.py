@@ -151,8 +151,9 @@ class _Steps:
             return rotations.check_turns(inspection.clean, gates.inverse(table), step.unturns)
 
         inspection = self._inspection
+        name = "start" if "start" in self._claims.outline.parts else "prepare"
         self._start = [
-            inspection.checked("prepare", partial(_direct_fit, inspection, step)),
+            inspection.checked(name, partial(_direct_fit, inspection, step)),
             inspection.checked("clear_sums", clears),
         ]
         self._text.read(*self._start)
@@ -224,12 +225,12 @@ class _Steps:
         if isinstance(axis, ir.GibbsState):
             self._filters.phase_on_gibbs(text, axis.filter, angle, place, also)
             return
-        if not (start := [piece for piece in self._start if piece.part.size]):
-            raise Unrecognised("the program reflects about a start that has no gates of its own")
-        text.read(*map(self._adjoint, start[::-1]))
+        if not self._start:
+            raise Unrecognised("the program reflects about a start that is not direct")
+        text.read(*map(self._adjoint, self._start[::-1]))
+        between = text.before(*self._start) if self._start[0].part.size else text.gates()
         claim = permutation.phase_on_zero(np.append(self._machine.turned, also))
-        text.between(text.before(start[0]), claim, place, angle)
-        text.read(*start[1:])
+        text.between(between, claim, place, angle)
 
     def _spread(self, register: Ints, space: Space) -> None:
         """Reads the uniform state over a space."""

@@ -28,6 +28,7 @@ _NOISE_OF_A_GATE = 1e-15
 """The rounding in reading one gate in floating point, which no number of uses can divide."""
 _ALSO_WHOLE = 10
 """Up to so many qubits in `sys` and `anc`, columns are simulated even if the parts pass."""
+_MOST_SIMULATED = 1 << 20
 _WIDEST_WHOLE = 16
 """The most qubits in `sys` for which a systematic scan's dense columns are within reach."""
 
@@ -82,16 +83,18 @@ def verify_scan(
     """Checks a scan's block or walk in parts. Whole columns, if in reach, have the last word."""
     chain, qubits = manifest.model, manifest.qubits
     assert isinstance(chain, EnergyChain)
+    is_random = isinstance(chain.proposal, RandomScan)
     report = in_parts(listing, claims_of(manifest), seconds, seed, foreign)
     if report.ok:
         phase, tolerance = report.global_phase or 0.0, report["joins"].tolerance
         report = _with_phase(replace(report, global_phase=None), phase, tolerance, "joins", foreign)
         is_simulated = report.ok and qubits["sys"] + qubits.get("anc", 0) <= _ALSO_WHOLE
     else:
-        is_sparse = isinstance(chain.proposal, RandomScan) and report.verdict != "failed"
+        is_sparse = is_random and report.verdict != "failed"
         is_small = qubits.get("sys", 0) <= _WIDEST_WHOLE
         is_simulated = (is_sparse or is_small) and report.findings[-1].check != "joins"
-    if not is_simulated:
+    # Only the walk of a random scan is one step repeated, which is simulated once.
+    if not (is_simulated and (is_random or gate_count(listing) <= _MOST_SIMULATED)):
         return report
     check = check_walk if manifest.options.emit == "walk" else check_block
     seconds /= 1 + 3 * report.ok

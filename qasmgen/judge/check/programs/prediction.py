@@ -1,6 +1,5 @@
 """What a program should leave, worked out from a small chain's definition and from no gate."""
 
-import math
 import operator
 from functools import lru_cache, partial, reduce
 
@@ -45,13 +44,12 @@ def final_state(claims: Claims, work: Work) -> tuple[Complexes, float]:
         elif isinstance(step, ir.Amplify):
             for on_others, on_source in step.rounds:
                 for axis, angle in ((step.target, -on_others), (step.source, on_source)):
-                    before = np.vdot(vector, vector).real
+                    if isinstance(axis, ir.GibbsState) and not step.measures:
+                        drift += abs(np.exp(1j * angle) - 1) * _passed(claims, axis, vector, work)
                     if isinstance(axis, ir.GibbsState | ir.StartState):
                         vector = turned(axis, angle)
                     else:
                         vector = np.where(_sought(claims), vector, np.exp(-1j * angle) * vector)
-                    lost = max(float(before - np.vdot(vector, vector).real), 0.0)
-                    drift += 0.0 if step.measures else math.sqrt(lost)
         elif isinstance(step, ir.EstimateMean) and isinstance(step.source, ir.GibbsState):
             gaps, root = spectrum.gaps(claims.chain), np.sqrt(gibbs_chances(claims.chain))
             leak = leak_over(claims, step.source.filter, (gaps.lowest, 1 - gaps.one_sided))
@@ -61,6 +59,13 @@ def final_state(claims: Claims, work: Work) -> tuple[Complexes, float]:
         elif not isinstance(step, ir.ReadOut | ir.EstimateMean):
             raise TooLarge("this release cannot predict one of the program's steps")
     return vector, drift
+
+
+def _passed(claims: Claims, axis: ir.GibbsState, vector: Complexes, work: Work) -> float:
+    """The norm of what the filter leaves of `vector` beside |π⟩."""
+    root = np.sqrt(gibbs_chances(claims.chain_of(axis.filter)))
+    steps, beside = _steps(claims, axis.filter, work), vector - (root @ vector) * root
+    return float(np.linalg.norm(polynomial.applied(axis.filter, *steps, beside)))
 
 
 def distance_in_norm(vector: Complexes, wanted: Floats) -> float:

@@ -69,13 +69,16 @@ def _of_the_whole(claims: Claims, work: Work, hit: float) -> Finding:
             f"{success:.1%} of shots count (at least {outline.success:.1%} were promised), and the "
             f"walk's errors leave a confidence of {reached:.4g} (at least {outline.confidence:g})"
         )
-        return _judged(
-            claims, detail, 0.0, reached >= outline.confidence and success >= outline.success
-        )
+        is_likely = success >= outline.success - _ROUNDING
+        if is_likely and reached < outline.confidence:
+            return Finding("promise", "inconclusive", f"by a bound, {detail}{_suspects(claims)}")
+        return _judged(claims, detail, 0.0, is_likely)
     target = prediction.target_chances(claims)
     if not claims.read_width:
         distance = prediction.distance_in_norm(state, np.sqrt(target)) + drift
         detail = f"the state is within {distance:.2g} of |π⟩ (at most {outline.error:g})"
+        if distance - drift <= outline.error + _ROUNDING < distance:
+            return Finding("promise", "inconclusive", f"by a bound, {detail}{_suspects(claims)}")
         return _judged(claims, detail, distance, True)
     distance = float(np.abs(np.abs(state) ** 2 / (success or 1) - target).sum() / 2)
     sought = " over the states sought" * (claims.sought is not None)
