@@ -205,8 +205,11 @@ def scan_name(chain: Chain) -> str | None:
 
 
 def rule_text(chain: EnergyChain) -> str:
-    """How a summary names the scan, or else the acceptance rule."""
-    return f"heat bath, {scan} scan" if (scan := scan_name(chain)) else chain.acceptance.name
+    """How a summary names the scan, or else the acceptance rule and any matrix of proposals."""
+    if scan := scan_name(chain):
+        return f"heat bath, {scan} scan"
+    added = {MatrixProposal: " with Hastings' ratio", LaydenProposal: ", Layden's proposal"}
+    return chain.acceptance.name + added.get(type(chain.proposal), "")
 
 
 def count_text(space: Space) -> str:

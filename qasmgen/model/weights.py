@@ -17,6 +17,7 @@ from qasmgen.base.numerals import float_ratio
 Number: TypeAlias = int | float | Fraction
 
 MOST_DIGITS = 100
+"""The limit on the digits of a number, on either side of its decimal point."""
 _ROOM_IN_INT64 = 1 << 60
 
 

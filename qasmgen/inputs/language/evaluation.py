@@ -23,8 +23,8 @@ from qasmgen.inputs.language.values import (
     as_polynomials,
     described,
 )
-from qasmgen.inputs.parsing.limits import MOST_DIGITS
 from qasmgen.inputs.parsing.scanning import counted, quoted
+from qasmgen.model.weights import MOST_DIGITS
 
 
 def evaluate(tree: Tree, scope: Frame) -> Value:

@@ -28,7 +28,7 @@ from qasmgen.inputs.language.values import (
     as_polynomials,
 )
 from qasmgen.inputs.language.variables import Declarations
-from qasmgen.inputs.parsing.limits import MOST_DIGITS
+from qasmgen.model.weights import MOST_DIGITS
 
 Body: TypeAlias = Callable[[Declarations, list[Value]], Value]
 

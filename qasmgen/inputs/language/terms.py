@@ -11,10 +11,10 @@ from qasmgen.inputs.language import atoms
 from qasmgen.inputs.language.limits import check_count, spend
 from qasmgen.inputs.language.polynomials import Polynomials
 from qasmgen.inputs.language.rationals import Ratios
-from qasmgen.inputs.parsing.limits import MOST_DIGITS, MOST_TERMS
+from qasmgen.inputs.parsing.limits import MOST_TERMS
 from qasmgen.model.builder import EnergyBuilder
 from qasmgen.model.energy import Energy
-from qasmgen.model.weights import Weights, narrowed
+from qasmgen.model.weights import MOST_DIGITS, Weights, narrowed
 
 
 class TermList:

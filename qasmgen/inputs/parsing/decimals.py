@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qasmgen.base.arrays import Bits, Exact, Floats, Ints
-from qasmgen.inputs.parsing.limits import MOST_DIGITS
-from qasmgen.model.weights import Weights, narrowed
+from qasmgen.model.weights import MOST_DIGITS, Weights, narrowed
 
 _DECIMAL = re.compile(rb"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eEdD]([+-]?\d+))?")
 _DIGITS_IN_INT64 = 18

@@ -15,8 +15,6 @@ MOST_MATRIX_STATES = 1 << 16
 MOST_LISTED_ENERGIES = 1 << 20
 MOST_PROPOSAL_BITS = 12
 MOST_TROTTER_STEPS = 10_000
-MOST_DIGITS = 100
-"""The digits of a number, on either side of its decimal point."""
 
 
 def check_limit(count: int, limit: int, things: str, line: int | None = None) -> None:

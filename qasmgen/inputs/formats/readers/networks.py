@@ -44,6 +44,8 @@ def pgmpy_problem(model: Any) -> Problem:
                 raise QasmgenError(cause, hint="see what model.check_model() says")
     covered = {factor.variable for factor in factors} if is_bayesian else domains
     names = [node for node in model.nodes if not hasattr(node, "scope")]
+    if hasattr(model, "clique_beliefs"):  # A junction tree's nodes are sets of variables.
+        names = list(domains)
     for name in (name for name in names if name not in covered):
         raise QasmgenError(f"the variable {name} has no table", hint="add one to the model")
     places, tables = {name: place for place, name in enumerate(names)}, []
