@@ -168,7 +168,7 @@ class Turn:
 
 @dataclass(frozen=True)
 class PrepareDirect(Preparation):
-    """A state |q⟩ near |π⟩ at `beta`, made by the part `prepare` with one turn for each qubit.
+    """A state |q⟩ near |π⟩ at `beta`, made by the part `start` with one turn for each qubit.
 
     Bits past those of `sys` are the last `hidden` qubits of `clock`. They hold the running sums of
     `model.bit_tables.bit_model(chain, largest)`.

@@ -8,7 +8,7 @@ from numpy.polynomial.chebyshev import Chebyshev as Series
 
 from qasmgen.construct.programs.amplification import Amplification
 from qasmgen.construct.programs.chebyshev import Chebyshev
-from qasmgen.construct.programs.filter import Filter
+from qasmgen.construct.programs.filter import FilterDesign
 from qasmgen.construct.programs.gaps import Gap
 from qasmgen.construct.programs.schedule import ASSUMED_OVERLAP, Schedule
 
@@ -34,7 +34,7 @@ def test_the_phases_make_the_polynomial_and_a_reflection(half, width, x):
 @given(st.floats(1e-3, 2), st.floats(0, 1), st.floats(1e-6, 0.9))
 def test_a_filter_removes_the_whole_band(one_sided, fraction, leak):
     gap = Gap(one_sided, fraction * min(one_sided, 2 - one_sided))
-    sieve = Filter.design(gap, leak)
+    sieve = FilterDesign.design(gap, leak)
     for eigenvalue in np.linspace(gap.two_sided - 1, 1 - gap.one_sided, 7):
         x = sieve.laziness + (1 - sieve.laziness) * eigenvalue
         assert abs(made_by_phases(sieve.polynomial, x)[0, 0]) <= leak + 1e-7
@@ -43,7 +43,7 @@ def test_a_filter_removes_the_whole_band(one_sided, fraction, leak):
 @pytest.mark.parametrize("gap", [1e-2, 1e-4, 1e-6])
 @pytest.mark.parametrize("leak", [1e-1, 1e-4, 1e-8])
 def test_steps_grow_as_the_log_of_the_error_over_the_phase_gap(gap, leak):
-    degree = Filter.design(Gap(gap, 0.0), leak).polynomial.degree
+    degree = FilterDesign.design(Gap(gap, 0.0), leak).polynomial.degree
     assert degree <= 1.01 * np.log(2 / leak) / np.arccos(1 - gap) + 2
 
 

@@ -164,6 +164,8 @@ def test_a_cold_formula_has_its_solutions_counted_with_no_knowledge_of_their_num
     [
         (lambda: coin(0.5), {"emit": "mean"}, "needs --of"),
         (lambda: coin(0.5), {"emit": "mean", "of": "x[0]", "confidence": 0.999999}, "lower --conf"),
+        (lambda: coin(0.5), {"emit": "mean", "of": "10**15 + x[0]"}, "floating point"),
+        (lambda: ferromagnet(3, 1, 1e300), {"emit": "partition"}, "floating point"),
         (lambda: case("matrix", 0).chain, {"emit": "partition"}, "no partition function"),
         (lambda: ferromagnet(30, 1, 1), {"emit": "partition", "start": "uniform"}, "leave --start"),
         (lambda: ferromagnet(30, 1, 1), {"emit": "partition", "parents": 0}, "raise --parents"),

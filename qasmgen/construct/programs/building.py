@@ -11,7 +11,7 @@ from qasmgen.construct.blocks.block import Block
 from qasmgen.construct.circuits.reflection import reflect_about_zero
 from qasmgen.construct.direct.circuits import turns_circuit
 from qasmgen.construct.programs import estimation, phase_estimation, uniform
-from qasmgen.construct.programs.filter import Filter
+from qasmgen.construct.programs.filter import FilterDesign
 from qasmgen.construct.programs.half_steps import HalfParts, Steps
 from qasmgen.construct.programs.sought import SoughtTest, sought_test, work_to_test
 from qasmgen.construct.programs.steps import Conjugation, WholeParts
@@ -67,7 +67,7 @@ class Site:
     def projection(self, sieve: ir.Filter) -> Node:
         if self.skips_filters:
             return seq()
-        return self._stage(sieve).projection(Filter.of(sieve), sieve.part, self._fail)
+        return self._stage(sieve).projection(FilterDesign.of(sieve), sieve.part, self._fail)
 
     def conjugation(self, axis: ir.GibbsState | ir.StartState) -> Conjugation:
         """The gates between which a phase on all zeros is a phase on that state."""
@@ -77,7 +77,9 @@ class Site:
         if self.skips_filters:
             return Conjugation(seq(), nothing, seq(), nothing)
         if (sieve := axis.filter) not in self._conjugations:
-            self._conjugations[sieve] = self._stage(sieve).conjugation(Filter.of(sieve), sieve.part)
+            self._conjugations[sieve] = self._stage(sieve).conjugation(
+                FilterDesign.of(sieve), sieve.part
+            )
         return self._conjugations[sieve]
 
     def tests(self, states: ir.StateSet) -> SoughtTest:
@@ -143,7 +145,7 @@ def _prepare_stationary(_step: ir.PrepareStationary, site: Site) -> Node:
 @circuit_of.register
 def _prepare_direct(step: ir.PrepareDirect, site: Site) -> Node:
     clearing = Named("clear_sums", Adjoint(turns_circuit(step.unturns, site.bits)))
-    site.start = seq(Named("prepare", turns_circuit(step.turns, site.bits)), clearing)
+    site.start = seq(Named("start", turns_circuit(step.turns, site.bits)), clearing)
     return site.start
 
 

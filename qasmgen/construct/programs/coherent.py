@@ -15,7 +15,7 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import Options
 from qasmgen.construct.programs.chebyshev import Chebyshev
 from qasmgen.construct.programs.cooling import Outset, equal_angles, path_from
-from qasmgen.construct.programs.filter import Filter
+from qasmgen.construct.programs.filter import FilterDesign
 from qasmgen.construct.programs.gaps import Gap, gap_of, gaps_along
 from qasmgen.construct.programs.half_steps import steps_for
 from qasmgen.construct.programs.schedule import Schedule
@@ -32,7 +32,7 @@ class AmplifiedStages:
     schedule: Schedule
     """It starts at β = 0, unless the first stage starts from a fitted state."""
     gaps: tuple[Gap, ...]
-    filters: tuple[Filter, ...]
+    filters: tuple[FilterDesign, ...]
     is_fitted: bool
     rounding_room: float
     amplitude = 1.0

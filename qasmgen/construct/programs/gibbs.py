@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from qasmgen.construct.programs.filter import Filter
+from qasmgen.construct.programs.filter import FilterDesign
 from qasmgen.construct.programs.gaps import Gap
 from qasmgen.construct.programs.half_steps import Steps
 from qasmgen.construct.programs.schedule import Bound, Schedule
@@ -39,9 +39,9 @@ class ProjectedStages:
     schedule: Schedule
     gaps: tuple[Gap, ...]
     goal: Goal
-    filters: tuple[Filter, ...]
+    filters: tuple[FilterDesign, ...]
     """The projection at each temperature."""
-    phase_filters: tuple[Filter, ...] = ()
+    phase_filters: tuple[FilterDesign, ...] = ()
     """In an amplified schedule, for the phases on each temperature's |π⟩."""
 
     @classmethod

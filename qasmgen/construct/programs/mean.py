@@ -35,6 +35,7 @@ _DRIFT_SHARE, ROUNDING_SHARE = 0.1, 0.01
 _ALWAYS_WHOLE = 6
 """An observable of so few bits is tabulated, unless its deviation is far below its range."""
 _FEWEST_DEVIATIONS = 3.0
+_ROUNDOFF = 1e-13
 _GATES_TO_A_BIT = 8
 """A rough count of the gates that a round spends on each bit of the model, beside the signal."""
 
@@ -112,6 +113,12 @@ def outcome(what: str, step: EstimateMean, error: float, confidence: float, succ
 
 def with_window(draft: EstimateMean, angle: float, confidence: float, drift: float) -> EstimateMean:
     """The estimate with the shortest clock that reads α to within `angle`."""
+    size = abs(draft.centre) + abs(draft.offset) * (not draft.is_logarithm)
+    if _ROUNDOFF * size > angle * draft.scale:
+        raise QasmgenError(
+            f"the answer is near {size:.2g}, where floating point cannot resolve this error",
+            hint="raise --error, or take a constant from the energy or from --of",
+        )
     window = shortest_window(angle, (math.sqrt(1 - confidence) - drift) ** 2)
     return replace(draft, window=window.amplitudes, length=window.length, bits=window.bits)
 

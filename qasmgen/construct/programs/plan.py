@@ -10,7 +10,7 @@ from qasmgen.base.options import Options
 from qasmgen.construct.blocks.block import Block
 from qasmgen.construct.programs import limits
 from qasmgen.construct.programs.building import Site, circuit_of, work_of
-from qasmgen.construct.programs.filter import Filter
+from qasmgen.construct.programs.filter import FilterDesign
 from qasmgen.construct.programs.half_steps import HalfSteps, Steps, steps_for
 from qasmgen.construct.programs.wires import Use, Wires
 from qasmgen.ir import steps as ir
@@ -105,7 +105,8 @@ class Plan:
         """The sizes of `out` and `fail`. An empty register is left out."""
         read = ir.read_width(self.steps, len(wires.sys))
         fail = sum(isinstance(step, ir.Postselect) for step in self.steps) + sum(
-            run.times * self.kind.fail_bits(Filter.of(run.filter), wires, conjugates=run.is_phase)
+            run.times
+            * self.kind.fail_bits(FilterDesign.of(run.filter), wires, conjugates=run.is_phase)
             for run in self.runs
             if run.is_measured
         )
@@ -132,7 +133,7 @@ class Plan:
 
         in_filters = (
             self.kind.uses(
-                Filter.of(run.filter), run.filter.beta, run.times, conjugates=run.is_phase
+                FilterDesign.of(run.filter), run.filter.beta, run.times, conjugates=run.is_phase
             )
             for run in self.runs
         )
@@ -150,6 +151,6 @@ class Plan:
         A phase on |π⟩ has P², and a factor e^(iφ) − 1 of modulus up to 2.
         """
         return sum(
-            run.times * Filter.of(run.filter).polynomial.slope * (4 if run.is_phase else 1)
+            run.times * FilterDesign.of(run.filter).polynomial.slope * (4 if run.is_phase else 1)
             for run in self.runs
         )
