@@ -137,7 +137,7 @@ def test_a_refusal_names_a_method_that_fits(method, make, cause, instead):
 
 
 def test_a_matrix_with_too_many_entries_is_refused():
-    with pytest.raises(QasmgenError, match="at most 2,048 states"):
+    with pytest.raises(QasmgenError, match="at most 4,096 states"):
         qasmgen.compile(_huge_matrix(), method="szegedy")
 
 

@@ -6,6 +6,7 @@ gives it a new one. The circuit's phase is then a weighted sum of ±1 for such p
 
 import math
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from qasmgen.ir.gates import Op, Table
@@ -69,20 +70,33 @@ def phase_sum(table: Table, width: int, leeway: float, name: str) -> PhaseSum:
 
 
 def check_parity_phases(
-    machine: Machine, table: Table, wanted: dict[tuple[int, ...], float], name: str
+    machine: Machine,
+    table: Table,
+    wanted: dict[tuple[int, ...], float],
+    name: str,
+    targets: Collection[int] = (),
 ) -> Fit:
-    """The gates must only add the phase Σ weight · (±1 for the parity of those qubits)."""
+    """The gates must add the phase Σ weight · (±1 for the parity of those qubits).
+
+    They may also XOR parities of other qubits into `targets`, and may do nothing else.
+    """
     found = phase_sum(table, machine.width, machine.approximation, name)
     if found.hadamards:
         raise Unrecognised(f"`{name}` holds a Hadamard gate")
-    if changed := [qubit for qubit, held in found.outputs.items() if held != 2 << qubit]:
-        raise Mismatch(f"`{name}` should change no qubit, and changes {machine.name(changed[0])}")
+    of_targets = sum(2 << qubit for qubit in targets)
+    for qubit, held in found.outputs.items():
+        if (held & of_targets if qubit in targets else held) != 2 << qubit:
+            raise Mismatch(f"`{name}` should not change {machine.name(qubit)} as it does")
     errors = defaultdict(float, found.terms)
     for qubits, weight in wanted.items():
         errors[sum(2 << qubit for qubit in qubits)] -= weight
-    # A weight of π more is a global phase.
-    phase = errors.pop(0, 0.0) + math.pi * sum(round(e / math.pi) for e in errors.values())
-    distance = found.slack + math.fsum(abs(math.remainder(e, math.pi)) for e in errors.values())
+    # A weight of π/2 is i times the sign of its parity, and such signs may cancel each other.
+    phase, signs, distance = errors.pop(0, 0.0), 0, found.slack
+    for parity, error in errors.items():
+        quarters = round(2 * error / math.pi)
+        phase, signs = phase + quarters * math.pi / 2, signs ^ parity * (quarters % 2)
+        distance += abs(error - quarters * math.pi / 2)
+    distance += math.pi * bool(signs)
     if not distance <= machine.tolerance:
         raise Mismatch(f"the phases of `{name}` are off by up to {distance:.3g}")
     return Fit(phase, distance)

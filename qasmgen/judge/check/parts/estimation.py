@@ -1,7 +1,7 @@
 """Reads an amplitude estimation from its text: its window, its signal and its rounds."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -37,10 +37,9 @@ class Estimation:
         self._coarse = self._digits[-(len(step.window) - 1).bit_length() :]
         self._opening = [
             self._state("harmonics", self._index, step.harmonic_amplitudes()),
-            inspection.checked("signal", self._signal),
+            inspection.checked("signal", partial(self._signal, "signal", 1)),
         ]
-        closing = map(inspection.adjoint, self._opening[::-1])
-        self._closing = [piece for piece in closing if piece.part.size]
+        self._closing = list(map(inspection.adjoint, self._opening[::-1]))
 
     def read(self, text: Reader, reflection: Callable[[Reader, Ints], None]) -> None:
         """`reflection` reads a reflection about the start, with these further qubits at 0."""
@@ -53,14 +52,18 @@ class Estimation:
                 lambda table: check_product(self._machine, table, fine, "fine_digits"),
             ),
         )
-        inside = inspection.inside(inspection.parts["round"])
-        self._observation(inside, digits[:0])
-        reflection(inside, self._index)
-        one_round = Checked(inspection.parts["round"], inside.finish())
-        for place in range(len(digits)):
-            self._observation(text, digits[place : place + 2])
-            if place + 1 < len(digits):
-                text.repeat(one_round, step.powers[place + 1] // 2)
+        # In full, each digit p has R^(d_p + d_(p+1)) and then rounds of R and S. As R² = I, it
+        # is the parity of all the R's between two S's that counts.
+        controls, one_round = set[int](), None
+        for place, rounds in enumerate([*(power // 2 for power in step.powers[1:]), 0]):
+            controls ^= set(digits[place : place + 2].tolist())
+            if rounds:
+                self._observation(text, self._opening, self._closing, controls, TRUE)
+                reflection(text, self._index)
+                controls = set()
+            if rounds > 1:
+                text.repeat(one_round := one_round or self._round(reflection), rounds - 1)
+        self._observation(text, self._opening, self._closing, controls, FALSE)
         detail = f"the window is right, and all {step.rounds:,} rounds stand in order under it"
         inspection.passed("rounds", detail, step.rounds)
         shift = inspection.permutation("shift", self._shift)
@@ -72,31 +75,50 @@ class Estimation:
             name, lambda table: check_state(self._machine, table, qubits, wanted, name)
         )
 
-    def _observation(self, text: Reader, controls: Ints) -> None:
-        """Reads T, a flip of the whole index where the controls have an odd parity, and T†."""
+    def _round(self, reflection: Callable[[Reader, Ints], None]) -> Checked:
+        """Reads R and S. The signal's phase P is odd in the index, so P† X P = X P²."""
+        inspection = self._inspection
+        inside = inspection.inside(inspection.parts["round"])
+        doubled = inspection.checked("double_signal", partial(self._signal, "double_signal", 2))
+        self._observation(inside, [self._opening[0], doubled], self._closing[1:], set(), TRUE)
+        reflection(inside, self._index)
+        return Checked(inspection.parts["round"], inside.finish())
+
+    def _observation(
+        self,
+        text: Reader,
+        opening: list[Checked],
+        closing: list[Checked],
+        controls: set[int],
+        constant: int,
+    ) -> None:
+        """Reads parts around a flip of the whole index by `constant` XOR the controls."""
 
         def flip(logic: Logic, inputs: list[int]) -> Action:
-            is_odd = reduce(logic.differ, [inputs[qubit] for qubit in controls] or [TRUE])
+            is_odd = reduce(logic.differ, [inputs[qubit] for qubit in controls], constant)
             return Action({q: logic.differ(inputs[q], is_odd) for q in self._index.tolist()})
 
-        text.read(*self._opening)
-        text.between(text.before(self._closing[0]), flip, "after `signal`")
-        text.read(*self._closing[1:])
+        first, *others = [piece for piece in closing if piece.part.size] or closing
+        text.read(*opening)
+        text.between(text.before(first), flip, f"after `{opening[-1].part.name}`")
+        text.read(*others)
 
-    def _signal(self, table: Table) -> Fit:
+    def _signal(self, name: str, times: int, table: Table) -> Fit:
+        """P may leave parities of other qubits in the index, which a flip passes. P² may not."""
         machine, claims = self._machine, self._inspection.claims
-        bits = machine.turned.tolist()
+        bits = np.append(machine.sys, machine.clock[claims.layout.hidden]).tolist()
         terms = parity_terms(
             signal(self._step, claims.chain, claims.manifest.observable, claims.direct)
         )
         wanted = {
-            (qubit, *(bits[bit] for bit in scope)): weight * 2.0 ** (place - 1)
+            (qubit, *(bits[bit] for bit in scope)): times * weight * 2.0 ** (place - 1)
             for scope, weight in terms.items()
             for place, qubit in enumerate(self._index.tolist())
         }
-        fit = check_parity_phases(machine, table, wanted, "signal")
-        detail = f"each of its {len(terms):,} terms has the phase that the model gives"
-        self._inspection.passed("signal", detail, len(terms), fit)
+        fit = check_parity_phases(machine, table, wanted, name, self._index.tolist() * (times == 1))
+        if times == 1:
+            detail = f"each of its {len(terms):,} terms has the phase that the model gives"
+            self._inspection.passed("signal", detail, len(terms), fit)
         return fit
 
     def _shift(self, logic: Logic, inputs: list[int]) -> Action:
