@@ -73,6 +73,3 @@ class FilterDesign:
 
 def _width(gap: float) -> float:
     return _WIDEST if gap >= 1 else min(math.sqrt(gap * (2 - gap)), _WIDEST)
-
-
-Filter = FilterDesign
