@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qasmgen.analysis.elimination import Elimination, TooWideError
-from qasmgen.base.arrays import Floats, sum_by, unpack
+from qasmgen.analysis.states import codes_of
+from qasmgen.base.arrays import Floats, sum_by
 from qasmgen.base.progress import task
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.enumeration import has_at_most, level_batches, state_codes, state_levels
@@ -62,7 +63,7 @@ def _by_elimination(chain: EnergyChain, solver: Elimination) -> ExactSums:
         ground = solver.ground(4 * _GROUND_STATES_LISTED)
         count = space.known_state_count or solver.state_count()
         log_partition, mean = solver.moments(chain.beta)
-    codes = np.hstack(list(map(unpack, ground.examples.T, np.diff(space.starts).tolist())))
+    codes = codes_of(space, ground.examples)
     listed = np.unique(codes[:, ::-1], axis=0)[:_GROUND_STATES_LISTED, ::-1]
     examples = ["".join("01"[bit] for bit in code) for code in listed.tolist()]
     return ExactSums(ground.level, ground.count, examples, log_partition, mean, count)

@@ -9,10 +9,11 @@ import numpy as np
 from qasmgen.base.arrays import Floats
 
 SMALLEST_GAP = 1e-280
+_BLOCK = 64
 
 
 def small_gap(leaving: Floats, amplitudes: Floats) -> float:
-    """From dense `departures` and |π⟩. A gap below `SMALLEST_GAP` may come out as 0."""
+    """The gap, from the chances of leaving each state and |π⟩. Below `SMALLEST_GAP` it may be 0."""
     from scipy.linalg import eigvalsh, solve_triangular
 
     # The likeliest state stays to the end: that keeps the inverse close to the pseudo-inverse.
@@ -20,11 +21,18 @@ def small_gap(leaving: Floats, amplitudes: Floats) -> float:
     rates, top = leaving[np.ix_(order, order)], amplitudes[order]
     size = len(rates)
     pivots = np.full(size, np.inf)
-    for k in range(size - 1):
-        pivots[k] = rates[k, k + 1 :].sum()
-        if pivots[k] < SMALLEST_GAP:
-            return 0.0
-        rates[k + 1 :, k + 1 :] += np.outer(rates[k + 1 :, k], rates[k, k + 1 :] / pivots[k])
+    for first in range(0, size - 1, _BLOCK):
+        rest = min(first + _BLOCK, size - 1)
+        for k in range(first, rest):
+            # The block's earlier states are eliminated from this row and column only now.
+            done = slice(first, k)
+            rates[k, k + 1 :] += (rates[k, done] / pivots[done]) @ rates[done, k + 1 :]
+            rates[k + 1 :, k] += rates[k + 1 :, done] @ (rates[done, k] / pivots[done])
+            pivots[k] = rates[k, k + 1 :].sum()
+            if pivots[k] < SMALLEST_GAP:
+                return 0.0
+        block = slice(first, rest)
+        rates[rest:, rest:] += rates[rest:, block] @ (rates[block, rest:] / pivots[block, None])
     roots = np.sqrt(rates)
     factor = -np.tril(roots * roots.T, -1) / pivots
     half = solve_triangular(factor, np.eye(size), lower=True, unit_diagonal=True)

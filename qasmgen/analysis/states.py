@@ -1,14 +1,15 @@
-"""One state that a user wrote out, and its energy."""
+"""Reads a state that a user wrote out, and gives its energy."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from qasmgen.base.arrays import Bits, unpack
+from qasmgen.base.arrays import Bits, Ints, unpack
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.numerals import json_number
-from qasmgen.inputs.formats.evidence import numbers_given
+from qasmgen.inputs.formats.evidence import numbers_given, parse_given
 from qasmgen.model.chain import Chain, EnergyChain
 from qasmgen.model.space import Space
 
@@ -23,8 +24,11 @@ def energy_of(chain: Chain, state: Any) -> float:
 
 
 def state_from(chain: Chain, state: Any) -> Bits:
-    """Reads a string of bits or of spins' signs, a list of values, or a mapping from labels."""
+    """Reads bits, the signs of spins, `A=a,B=b`, a list of values, or a mapping from labels."""
     space = chain.space
+    if isinstance(state, str) and "=" in state:
+        with suppress(ValueError):
+            state = parse_given(state)
     if isinstance(state, Iterable) and not isinstance(state, str):
         code = _from_values(space, state)
     else:
@@ -53,5 +57,10 @@ def _from_values(space: Space, state: Any) -> Bits:
         )
     pairs = values if isinstance(values, Mapping) else dict(zip(space.labels, values, strict=True))
     numbers = numbers_given(space, pairs)
-    widths = np.diff(space.starts).tolist()
-    return np.concatenate([unpack(np.array(numbers[v]), width) for v, width in enumerate(widths)])
+    return codes_of(space, np.array([numbers[variable] for variable in range(len(space.labels))]))
+
+
+def codes_of(space: Space, numbers: Ints) -> Bits:
+    """The bits of states whose last axis holds the number of each variable's value."""
+    widths = np.diff(space.starts)
+    return unpack(numbers, int(widths.max()))[..., np.arange(widths.max()) < widths[:, None]]

@@ -4,7 +4,8 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from qasmgen.api.calling import public
-from qasmgen.api.plots.estimate import estimate_figure
+from qasmgen.api.plots.estimate import estimate_figure, part_in_words
+from qasmgen.base.catalogue import NO_METHOD
 from qasmgen.base.display import Shown, Table
 from qasmgen.base.numerals import duration, rough
 from qasmgen.driver.estimation.bill import Bill
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Estimate(Bill, Shown):
-    """What one run of a program would cost, and what the same task costs on this machine."""
+    """What one run of a program would cost, and what the same task costs on one classical core."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `qasmgen estimate --json` prints."""
@@ -24,7 +25,7 @@ class Estimate(Bill, Shown):
 
     @public
     def plot(self) -> "Figure":
-        """Where the gates go, and the two run times."""
+        """Draws where the gates go, and the quantum and classical times for one answer."""
         return estimate_figure(self)
 
     def __repr__(self) -> str:
@@ -32,34 +33,88 @@ class Estimate(Bill, Shown):
         return f"<qasmgen estimate: {self.method} {self.emit}, {size}>"
 
     def _sections(self) -> list[Table | str]:
-        bound = "" if self.is_exact else "about "
-        rows = [
+        parts = [
+            (part_in_words(name), f"{part.toffolis:,}", f"{part.rotations:,}")
+            for name, part in self.parts.items()
+        ]
+        by_part = [Table(parts, ("part", "Toffolis", "rotations"), words=1), ""] * bool(parts)
+        rows = self._logical_rows() + self._machine_rows() + self._classical_rows()
+        return [Table(rows), "", *by_part, *self.notes, *self._verdict()]
+
+    def _logical_rows(self) -> list[tuple[str, str]]:
+        about, budget = "" if self.is_exact else "about ", self.budget
+        walk = "with no walk" if self.method == NO_METHOD else f"by {self.method}"
+        return [
             ("read", f"{self.name}: {self.reading}"),
-            ("program", f"{self.emit}, by {self.method}"),
+            ("program", f"{self.emit}, {walk}"),
             ("qubits", f"{self.qubits:,}"),
             ("steps", f"{self.steps:,}"),
-            ("Toffolis", f"{bound}{self.toffolis:,}, at depth {self.toffoli_depth:,}"),
-            ("rotations", f"{bound}{self.rotations:,}"),
-            ("measurements", f"{bound * bool(self.measurements)}{self.measurements:,}"),
-            ("T count", f"about {self.t_count:,}, for a synthesis error of {self.t_error:g}"),
+            ("Toffolis", f"{about}{self.toffolis:,}, at depth {self.toffoli_depth:,}"),
+            (
+                "rotations",
+                f"{about}{self.rotations:,}"),
+            ("arbitrary rotations", f"{about}{self.arbitrary_rotations:,}, at depth {self.rotation_depth:,}",
+            ),
+            ("measurements", f"{about * bool(self.measurements)}{self.measurements:,}"),
+            ("T count", f"about {self.t_count:,}, for a synthesis error of {self.t_error:.2g}"),
+            (
+                "chance of a miss" if budget.of.endswith("confidence") else "error",
+                f"{budget.total:g} = {budget.algorithm:.6g} for the algorithm + "
+                f"{budget.synthesis:.4g} for synthesis + {budget.faults:.4g} for faults",
+            ),
         ]
-        if machine := self.physical:
-            size = f"{machine.qubits:,} physical qubits for {duration(machine.seconds)} a run"
-            rows += [("machine", size), ("", machine.model)]
-        if laptop := self.classical:
-            size = f"{laptop.steps:,} steps in {duration(laptop.seconds)} on one core here"
-            rows += [("classical", size), ("", f"{laptop.chain}, gap {laptop.gap:.3g}")]
-        parts = [(n, f"{p.toffolis:,}", f"{p.rotations:,}") for n, p in self.parts.items()]
-        by_part = Table(parts, ("part", "Toffolis", "rotations"), words=1)
-        return [Table(rows), "", by_part, *[""] * bool(self.notes), *self.notes, *self._verdict()]
+
+    def _machine_rows(self) -> list[tuple[str, str]]:
+        if (machine := self.physical) is None:
+            return []
+        lines = [
+            machine.model,
+            f"{machine.compute_qubits:,} qubits compute, at code distance {machine.distance}",
+            *(
+                f"{each.copies:,} × {each.qubits:,} qubits make {each.state} states by "
+                f"{each.protocol}"
+                for each in machine.factories
+            ),
+        ]
+        size = f"{machine.qubits:,} physical qubits for {duration(machine.seconds)} a run"
+        return [("machine", size), *(("", line) for line in lines)]
+
+    def _classical_rows(self) -> list[tuple[str, str]]:
+        if (rival := self.classical) is None:
+            return []
+        others = [
+            f"{method} {duration(seconds)}"
+            for method, seconds in sorted(rival.rivals.items(), key=lambda each: each[1])
+            if method != rival.method
+        ]
+        steps = f"{rival.steps:,}" if rival.steps < 10**9 else rough(rival.steps)
+        return [
+            ("classical", f"{duration(rival.seconds)} on one core; steps: {steps}"),
+            ("", f"{rival.method}: {rival.detail}"),
+            *[("", f"other methods: {', '.join(others)}")] * bool(others),
+        ]
 
     def _verdict(self) -> list[str]:
-        if self.speedup is None or self.quantum_seconds is None or self.classical is None:
+        if (rival := self.classical) is None:
             return []
-        winner = "The quantum machine" if self.speedup > 1 else "The classical chain"
+        lines = [""]
+        if rival.solved:
+            lines.append("qasmgen has already solved this search classically.")
+        if self.speedup is None or self.quantum_seconds is None:
+            return lines * rival.solved
+        race = (
+            f"by a factor of {rough(max(self.speedup, 1 / self.speedup))}: one answer takes "
+            f"{duration(self.quantum_seconds)} on the quantum machine, and "
+            f"{duration(rival.seconds)} on one core ({rival.method})."
+        )
+        if self.speedup <= 1:
+            return [*lines, f"The classical computer wins, {race}"]
+        assumed = "".join(f"the {name} is as given or estimated; " for name in self.assumed)
+        if self.emit == "search" and not rival.solved:
+            assumed += "simulated annealing, which has not yet succeeded, does no better; "
         return [
-            "",
-            f"{winner} wins, by a factor of {rough(max(self.speedup, 1 / self.speedup))}: one "
-            f"answer takes {duration(self.quantum_seconds)} on the quantum machine, and "
-            f"{duration(self.classical.seconds)} here.",
+            *lines,
+            f"The quantum machine wins, {race}",
+            f"That assumes that {assumed}the machine above exists; and its rival has one core.",
+            f"Specialised solvers were not tried, only: {', '.join(sorted(rival.rivals))}.",
         ]

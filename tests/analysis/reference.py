@@ -6,8 +6,9 @@ import numpy as np
 
 from qasmgen.model.builder import EnergyBuilder
 from qasmgen.model.chain import EnergyChain, RandomScan, SystematicScan
+from qasmgen.model.constraints import FixedOnes
 from qasmgen.model.moves import Add, Moves, Swap, apply_move
-from qasmgen.model.space import FixedOnes, Space
+from qasmgen.model.space import Space
 
 
 def ising(size, couplings, fields=None, **settings):

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import binom
 
 import qasmgen
-from qasmgen.analysis.monte_carlo import population, steps_per_second
+from qasmgen.analysis.monte_carlo import population
 from qasmgen.analysis.monte_carlo.population import Allowance, Population, model_of
 from qasmgen.analysis.monte_carlo.tables import own_moves, sweep_moves
 from qasmgen.base.arrays import pack, unpack
@@ -79,8 +79,3 @@ def test_the_number_of_cores_changes_nothing(monkeypatch):
         monkeypatch.setattr(population.os, "cpu_count", lambda cores=cores: cores)
         ends.append(walk(GLASS, own_moves(GLASS), 0, 10))
     assert (ends[0] == ends[1]).all()
-
-
-@pytest.mark.parametrize("chain", [scanned(POTTS, systematic=True), models.matrix()])
-def test_a_chain_has_a_speed(chain):
-    assert 0 < steps_per_second(chain) < np.inf

@@ -4,7 +4,6 @@
 """
 
 from qasmgen.analysis.monte_carlo.gaps import estimate_gap, estimate_gaps
-from qasmgen.analysis.monte_carlo.speed import steps_per_second
 from qasmgen.analysis.monte_carlo.statistics import Estimate
 from qasmgen.analysis.monte_carlo.thermodynamics import Thermodynamics, thermodynamics
 
@@ -13,6 +12,5 @@ __all__ = [
     "Thermodynamics",
     "estimate_gap",
     "estimate_gaps",
-    "steps_per_second",
     "thermodynamics",
 ]

@@ -10,7 +10,13 @@ import numpy as np
 from qasmgen.analysis.ergodicity import irreducible_by_moves
 from qasmgen.analysis.monte_carlo.hunting import TrapHunt
 from qasmgen.analysis.monte_carlo.observables import Observables, Series
-from qasmgen.analysis.monte_carlo.population import Allowance, Model, Population, model_of
+from qasmgen.analysis.monte_carlo.population import (
+    NO_FORBIDDEN_STATES,
+    Allowance,
+    Model,
+    Population,
+    model_of,
+)
 from qasmgen.analysis.monte_carlo.relaxation import slowest_rate
 from qasmgen.analysis.monte_carlo.statistics import Estimate
 from qasmgen.analysis.monte_carlo.tables import MoveTable, own_moves, sweep_moves
@@ -63,7 +69,7 @@ def estimate_gaps(
 def obstacle(chain: EnergyChain) -> str | None:
     """Why no run, however long, could measure this chain's gap."""
     if chain.space.requirements:
-        return "qasmgen's Monte Carlo does not take a model with forbidden states"
+        return NO_FORBIDDEN_STATES
     if not isinstance(chain.proposal, Moves | Scan):
         return "qasmgen's Monte Carlo cannot run this proposal"
     return "the moves do not reach every state" if irreducible_by_moves(chain) is False else None

@@ -24,6 +24,8 @@ _SECONDS_A_PICK = 6e-9
 _SECONDS_AN_UPDATE = 0.6e-9
 _WORTH_A_THREAD = 1e-3
 
+NO_FORBIDDEN_STATES = "qasmgen's Monte Carlo does not take a model with forbidden states"
+
 _Rows = TypeVar("_Rows", Walkers, Log)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qasmgen.analysis.states import codes_of
 from qasmgen.base.arrays import Bits, Ints, pack, unpack
 from qasmgen.model.energy import Energy, Terms
 from qasmgen.model.space import Space
@@ -35,7 +36,7 @@ def suspects(space: Space, energy: Energy, typical: Bits, most_wells: int) -> li
     """The ordered states, the opposite of `typical`, the states that favour the most terms at
     once, and `typical` changed to lie in each of the deepest wells of single terms.
     """
-    widths, moduli = np.diff(space.starts), np.array(space.moduli)
+    moduli = np.array(space.moduli)
     rows = [value % moduli for value in range(min(moduli.max(), _MOST_UNIFORM))]
     rows += [space.numbers(state[None])[0] for state in (~typical, *_solutions(energy, typical))]
     everything = np.ones(space.width, np.bool_)
@@ -48,8 +49,7 @@ def suspects(space: Space, energy: Energy, typical: Bits, most_wells: int) -> li
         found.append((space.numbers(state[None])[0], pinned))
     distinct = {}
     for values, pinned in found:
-        allowed = _rearranged(space, values % moduli, pinned[space.starts[:-1]])
-        state = unpack(allowed, int(widths.max()))[np.arange(widths.max()) < widths[:, None]]
+        state = codes_of(space, _rearranged(space, values % moduli, pinned[space.starts[:-1]]))
         distinct[state.tobytes(), pinned.tobytes()] = Suspect(state, pinned)
     return list(distinct.values())
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from qasmgen.analysis.monte_carlo.annealing import POPULATIONS, Annealer, Checkpoint
 from qasmgen.analysis.monte_carlo.hunting import heaviest_suspect
-from qasmgen.analysis.monte_carlo.population import Allowance, Model, model_of
+from qasmgen.analysis.monte_carlo.population import NO_FORBIDDEN_STATES, Allowance, Model, model_of
 from qasmgen.analysis.monte_carlo.statistics import Estimate, jackknife, log_mean_exp
 from qasmgen.base.arrays import Bits, Floats
 from qasmgen.base.progress import task
@@ -24,6 +24,8 @@ _LEAST_WALKERS, _MOST_BYTES = 2, 1 << 28
 _ENOUGH_EFFORT = 64
 """Walkers in a population, times sweeps to a checkpoint, from which a run may be the last."""
 _SMALL_ERROR = 0.025
+_ROUGHNESS = 4
+"""A rough run may stop with this much less effort, and this much more error."""
 _CONTROLS = 32
 """So many of the run's own walkers are heated beside the suspects."""
 _STUDENT = 1.2
@@ -50,6 +52,9 @@ class Thermodynamics:
     """From the chain's own β on."""
     doubt: str | None = None
     """Why the run cannot be trusted, if something was found that it had missed."""
+    sweeps_a_walker: int = 0
+    inefficiency: float = 1.0
+    """How many walkers are worth one independent draw from π."""
 
     @property
     def settled(self) -> bool:
@@ -67,65 +72,46 @@ class Thermodynamics:
         return found if found.error < found.value / 2 else None
 
 
-def thermodynamics(chain: EnergyChain, *, seconds: float = 10.0, seed: int = 0) -> Thermodynamics:
-    """These depend on the energy and β alone, so the chain's own moves are not used."""
-    return _thermodynamics(chain.space, chain.energy, chain.beta, seconds, seed)
+def thermodynamics(
+    chain: EnergyChain, *, seconds: float = 10.0, seed: int = 0, is_rough: bool = False
+) -> Thermodynamics:
+    """Anneals the chain's energy to its β. The chain's own moves play no part in the result.
+
+    A rough run stops at a larger error, and does not go on to look for the lowest energy.
+    """
+    return _thermodynamics(chain.space, chain.energy, chain.beta, seconds, seed, is_rough)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _thermodynamics(
-    space: Space, energy: Energy, beta: float, seconds: float, seed: int
+    space: Space, energy: Energy, beta: float, seconds: float, seed: int, is_rough: bool
 ) -> Thermodynamics:
     if space.requirements:
-        return Thermodynamics(
-            doubt="qasmgen's Monte Carlo does not take a model with forbidden states"
-        )
+        return Thermodynamics(doubt=NO_FORBIDDEN_STATES)
     if not seconds:
         return Thermodynamics()
     model, rng = model_of(space, energy), np.random.default_rng([seed, 0])
-    cost = POPULATIONS * (_COOLING + _HOLDING) * model.sweep_seconds
-    if _LEAST_WALKERS * cost > seconds:
+    if _LEAST_WALKERS * POPULATIONS * (_COOLING + _HOLDING) * model.sweep_seconds > seconds:
         return Thermodynamics()
-    resolved = model.resolves(beta)
-    betas = _first_betas(model, beta if resolved else 0.0)
-    effort, before = float(_LEAST_WALKERS), None
     with task("Annealing", seconds) as advance:
         allowance = Allowance(seconds * (1 - _SEARCH_SHARE), advance)
-        while True:
-            left, (size, sweeps) = allowance.left, _shares(model, effort)
-            annealer = Annealer(model, size, rng, allowance)
-            path = [annealer.last, *(annealer.cool(each, sweeps) for each in betas[1:].tolist())]
-            held = [annealer.cool(path[-1].beta, sweeps) for _ in range(_HOLDING)]
-            log_mean = _log_mean(path[-1])
-            agrees = before is not None and _agree(log_mean, before)
-            cost = (left - allowance.left) / (size * sweeps)
-            following = min(4 * effort, allowance.left / cost)
-            is_sharp = agrees and effort >= _ENOUGH_EFFORT and log_mean.error < _SMALL_ERROR
-            if is_sharp or following < 1.5 * effort:
-                break
-            # A run that would leave too little for the next takes it all.
-            effort = following if allowance.left > 3 * following * cost else allowance.left / cost
-            before, betas = log_mean, _even_betas(path, model)
-        settled = annealer.population.walkers.bits.copy()
-        search_cost = cost * size * _SEARCHING / (_COOLING + _HOLDING)
-        cold = max(min(int(seconds * _SEARCH_SHARE / search_cost), 4 * sweeps + 16), 1)
-        colder = [annealer.cool(b, cold) for b in model.cooling(betas[-1], _SEARCHING).tolist()]
-    population = annealer.population
-    lowest = population.lowest_states[population.lowest_levels.argmin()]
-    trusted = resolved and agrees and np.std(path[-1].log_totals) < _WIDEST_SPREAD
-    doubt, bias = None, 0.0
-    if resolved and beta:
-        chances = held[-1].weights.ravel()
-        settled = settled[rng.choice(len(settled), len(settled), p=chances)]
-        steps = np.interp(np.arange(_COOLING * sweeps + 1) / sweeps, np.arange(len(betas)), betas)
-        lowest, is_missed = heaviest_suspect(model, lowest, settled[:_CONTROLS], steps, rng)
-        if is_missed:
-            doubt = "the model has a deep well or an ordered phase that annealing does not reach"
-        elif trusted:
-            bias = _hysteresis(model, path, settled, sweeps, rng)
-            if bias > _WIDEST_SPREAD:
+        run = _longest_run(model, beta if model.resolves(beta) else 0.0, is_rough, rng, allowance)
+        affordable = int(seconds * _SEARCH_SHARE / (run.seconds_a_sweep * _SEARCHING))
+        sweeps = max(min(affordable, 4 * run.sweeps + 16), 1)
+        betas = [] if is_rough else model.cooling(run.path[-1].beta, _SEARCHING).tolist()
+        colder = [run.annealer.cool(each, sweeps) for each in betas]
+        population = run.annealer.population
+        lowest = population.lowest_states[population.lowest_levels.argmin()]
+        is_even = np.std(run.path[-1].log_totals) < _WIDEST_SPREAD
+        trusted, doubt, bias = bool(model.resolves(beta) and run.agrees and is_even), None, 0.0
+        if run.path[-1].beta:
+            own = run.states[rng.choice(len(run.states), len(run.states), p=run.chances)]
+            lowest, is_missed = heaviest_suspect(model, lowest, own[:_CONTROLS], run.betas, rng)
+            if is_missed:
+                doubt = "the model has a deep well or an ordered phase that annealing misses"
+            elif trusted and (bias := _hysteresis(model, run, own, rng)) > _WIDEST_SPREAD:
                 doubt = "heating and cooling disagree, as they do at a first-order transition"
-    found = _summary(model, path, held, colder, lowest, bool(trusted) and not doubt)
+    found = _summary(model, run, colder, lowest, trusted and not doubt)
     if found.log_partition and found.mean_energy and bias > 2 * found.log_partition.error:
         growth = bias / (2 * found.log_partition.error or bias)
         log_partition = Estimate(found.log_partition.value, bias / 2)
@@ -134,21 +120,71 @@ def _thermodynamics(
     return replace(found, doubt=doubt)
 
 
-def _hysteresis(
-    model: Model, path: list[Checkpoint], settled: Bits, sweeps: int, rng: np.random.Generator
-) -> float:
+@dataclass(frozen=True, eq=False)
+class _Run:
+    """One cooling of all the populations, which are then `held` at the last β."""
+
+    annealer: Annealer
+    path: list[Checkpoint]
+    held: list[Checkpoint]
+    states: Bits
+    """Those of the last checkpoint."""
+    sweeps: int
+    """Between two checkpoints."""
+    seconds_a_sweep: float
+    agrees: bool
+    """Whether the shorter run before it gave the same ln Z."""
+
+    @property
+    def chances(self) -> Floats:
+        return self.held[-1].weights.ravel()
+
+    @property
+    def betas(self) -> Floats:
+        """The β of every sweep of the cooling, after the first 0."""
+        places = np.arange(_COOLING * self.sweeps + 1) / self.sweeps
+        return np.interp(places, np.arange(len(self.path)), [each.beta for each in self.path])
+
+
+def _longest_run(
+    model: Model, beta: float, is_rough: bool, rng: np.random.Generator, allowance: Allowance
+) -> _Run:
+    """Repeats the cooling with more work, until ln Z is sharp or the allowance is spent."""
+    betas, effort, before = _first_betas(model, beta), float(_LEAST_WALKERS), None
+    while True:
+        left, (size, sweeps) = allowance.left, _shares(model, effort)
+        annealer = Annealer(model, size, rng, allowance)
+        path = [annealer.last, *(annealer.cool(each, sweeps) for each in betas[1:].tolist())]
+        held = [annealer.cool(path[-1].beta, sweeps) for _ in range(_HOLDING)]
+        log_mean = _log_mean(path[-1])
+        agrees = before is not None and _agree(log_mean, before)
+        cost = (left - allowance.left) / (size * sweeps)
+        following = min(4 * effort, allowance.left / cost)
+        slack = _ROUGHNESS if is_rough else 1
+        is_sharp = effort * slack >= _ENOUGH_EFFORT and log_mean.error < _SMALL_ERROR * slack
+        if (agrees and is_sharp) or following < 1.5 * effort:
+            states, a_sweep = (
+                annealer.population.walkers.bits.copy(),
+                cost * size / len(path + held),
+            )
+            return _Run(annealer, path, held, states, sweeps, a_sweep, agrees)
+        # A run that would leave too little for the next takes it all.
+        effort = following if allowance.left > 3 * following * cost else allowance.left / cost
+        before, betas = log_mean, _even_betas(path, model)
+
+
+def _hysteresis(model: Model, run: _Run, own: Bits, rng: np.random.Generator) -> float:
     """Cooling errs low on ln Z and heating errs high. This is their difference beyond its noise."""
-    size = max(path[0].levels.shape[1] // 2, _LEAST_WALKERS)
+    size = max(len(own) // (2 * POPULATIONS), _LEAST_WALKERS)
     annealer = Annealer(
-        model, size, rng, Allowance(0), settled[: POPULATIONS * size], path[-1].beta
+        model, size, rng, Allowance(0), own[: POPULATIONS * size], run.path[-1].beta
     )
-    for checkpoint in path[-2::-1]:
-        annealer.cool(checkpoint.beta, sweeps)
-    cooled, heated = _log_mean(path[-1]), _log_mean(annealer.last)
-    gap = abs(cooled.value + heated.value)
-    return (
-        gap if gap > 3 * math.hypot(cooled.error, heated.error) + 1e-9 * abs(cooled.value) else 0.0
-    )
+    for checkpoint in run.path[-2::-1]:
+        annealer.cool(checkpoint.beta, run.sweeps)
+    cooled, heated = _log_mean(run.path[-1]), _log_mean(annealer.last)
+    difference = abs(cooled.value + heated.value)
+    noise = 3 * math.hypot(cooled.error, heated.error) + 1e-9 * abs(cooled.value)
+    return difference if difference > noise else 0.0
 
 
 def _first_betas(model: Model, beta: float) -> Floats:
@@ -190,13 +226,9 @@ def _agree(longer: Estimate, shorter: Estimate) -> bool:
 
 
 def _summary(
-    model: Model,
-    path: list[Checkpoint],
-    held: list[Checkpoint],
-    colder: list[Checkpoint],
-    lowest: Bits,
-    trusted: bool,
+    model: Model, run: _Run, colder: list[Checkpoint], lowest: Bits, trusted: bool
 ) -> Thermodynamics:
+    path, held = run.path, run.held
     offset, unit, last = float(model.energy.offset), model.unit, path[-1]
     path = path if last.beta else path[:1]
     lowest_level = int(model.energy.levels(lowest[None])[0])
@@ -220,6 +252,8 @@ def _summary(
         "".join("01"[bit] for bit in lowest.tolist()),
         unit,
         (held[-1], *colder) if trusted else (),
+        sweeps_a_walker=_COOLING * run.sweeps,
+        inefficiency=max(last.levels.shape[1] * float(np.var(last.log_totals)), 1.0),
     )
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qasmgen.api.plots.style import BLUE, GREEN, ORANGE, PINK, literal, new_figure
+from qasmgen.base.catalogue import NO_METHOD
 from qasmgen.base.numerals import duration, rough
 from qasmgen.driver.estimation.bill import Bill
 
@@ -12,8 +13,54 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_PARTS = {
+    "accept": "accept the move",
+    "add_energy": "compute the energy",
+    "clear_sums": "clear the running sums",
+    "compare_energy": "test the energy",
+    "count": "count the local field",
+    "cost": "energy phase of the proposal",
+    "difference": "energy change",
+    "encoding": "block encoding, the rest",
+    "energy": "compute the energy",
+    "energy_step": "energy change",
+    "exchange": "swap the registers",
+    "field": "local field",
+    "filter": "filter phases",
+    "find_zero": "reflect about zero",
+    "flag_first_class": "reflect about the first class",
+    "flag_unmarked": "test for marked states",
+    "first_phase": "filter phases, first class",
+    "first_turn": "resample the first class",
+    "gibbs_phase": "phase on the Gibbs state",
+    "half_step": "half step of the scan",
+    "harmonics": "prepare the series",
+    "inverse_fourier": "Fourier transform",
+    "last_phase": "filter phases, last class",
+    "last_turn": "resample the last class",
+    "negate_zero": "reflect about the start",
+    "pair": "fetch the pair to swap",
+    "phase_filter": "filter phases",
+    "prepare": "prepare a state",
+    "propose": "propose a move",
+    "reflect": "reflect about zero",
+    "round": "estimation round, the rest",
+    "select": "select the move",
+    "signal": "encode the observable",
+    "toss": "toss the acceptance coin",
+    "turn": "resample the variables",
+    "uniform": "uniform start",
+    "window": "prepare the clock",
+}
+
+
+def part_in_words(name: str) -> str:
+    """What the manual calls the gate that the text calls `name`."""
+    return _PARTS.get(name, name.replace("_", " "))
+
 
 def estimate_figure(bill: Bill) -> "Figure":
+    """The gates of each part, and beside them the race, where both times are known."""
     is_raced = bill.speedup is not None
     with new_figure(10.5 if is_raced else 7, 2.6 + 0.32 * max(len(bill.parts), 3)) as figure:
         ratios = (2, 1) if is_raced else (1,)
@@ -22,7 +69,8 @@ def estimate_figure(bill: Bill) -> "Figure":
         if is_raced:
             _draw_race(panels[1], bill)
         size = f"{bill.qubits:,} logical qubits, T count {rough(bill.t_count)}"
-        figure.suptitle(f"{literal(bill.name, 40)}: {bill.emit} by {bill.method}; {size}")
+        walk = f" by {bill.method}" * (bill.method != NO_METHOD)
+        figure.suptitle(f"{literal(bill.name, 40)}: {bill.emit}{walk}; {size}")
     return figure
 
 
@@ -34,7 +82,7 @@ def _draw_parts(axes: "Axes", bill: Bill) -> None:
     ):
         bars = axes.barh(places + shift, list(map(float, counts)), 0.4, color=colour, label=label)
         axes.bar_label(bars, [rough(n) if n else "" for n in counts], padding=3, fontsize=8)
-    axes.set_yticks(places, list(map(literal, bill.parts)))
+    axes.set_yticks(places, [literal(part_in_words(name)) for name in bill.parts])
     axes.set(title="Where the gates go", xlabel="in one run")
     axes.invert_yaxis()
     axes.margins(x=0.15)
@@ -45,7 +93,10 @@ def _draw_parts(axes: "Axes", bill: Bill) -> None:
 def _draw_race(axes: "Axes", bill: Bill) -> None:
     assert bill.classical and bill.physical and bill.quantum_seconds
     seconds = [bill.quantum_seconds, bill.classical.seconds]
-    names = [f"{rough(bill.physical.qubits)}\nphysical qubits", "one core\nof this machine"]
+    names = [
+        f"{rough(bill.physical.qubits)}\nphysical qubits",
+        f"one core,\n{bill.classical.method}",
+    ]
     bars = axes.bar(names, seconds, 0.6, color=(PINK, GREEN), log=True)
     axes.bar_label(bars, list(map(duration, seconds)), padding=3)
     axes.set(title="Time for one answer", ylabel="seconds")

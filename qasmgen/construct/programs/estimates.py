@@ -36,7 +36,7 @@ class EstimatedPath:
         """A run may be too short for ln Z and still give σ. In equilibrium σ² = −d⟨E⟩/dβ, so there
         the integral of σ² is held against the fall of the mean energy.
         """
-        found = _thermodynamics(chain, options)
+        found = _thermodynamics(chain, options, is_rough=True)
         betas, variances = found.betas, found.variances
         if found.doubt:
             raise _unsettled("schedule", "N", options, found.doubt)
@@ -128,10 +128,12 @@ def _integral(values: Floats, betas: Floats) -> Floats:
     return np.append(0.0, np.cumsum(np.diff(betas) * (values[1:] + values[:-1]) / 2))
 
 
-def _thermodynamics(chain: EnergyChain, options: Options) -> "Thermodynamics":
+def _thermodynamics(
+    chain: EnergyChain, options: Options, is_rough: bool = False
+) -> "Thermodynamics":
     from qasmgen.analysis.monte_carlo import thermodynamics
 
-    return thermodynamics(chain, seconds=options.seconds, seed=options.seed)
+    return thermodynamics(chain, seconds=options.seconds, seed=options.seed, is_rough=is_rough)
 
 
 def _unsettled(name: str, value: str, options: Options, doubt: str | None = None) -> QasmgenError:

@@ -7,26 +7,30 @@ from qasmgen.base.catalogue import EMITS
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import ESTIMATE, Options
 from qasmgen.construct.programs.gaps import out_of_reach
-from qasmgen.construct.programs.promises import error_wanted
 from qasmgen.driver.compiler.automatic import cheapest, rivals
 from qasmgen.driver.compiler.header import describe
+from qasmgen.driver.compiler.job import Job
+from qasmgen.driver.estimation.budget import ErrorBudget, split
 from qasmgen.driver.estimation.classical import Classical, classical_cost
-from qasmgen.driver.estimation.logical import Logical, logical_counts
+from qasmgen.driver.estimation.logical import Logical, circuit_of, logical_counts
 from qasmgen.driver.estimation.physical import Physical, physical_cost
 from qasmgen.model.chain import Chain
-
-_FAULT_CHANCE = 1e-3
-"""What a machine is allowed for a circuit that has no `--error` of its own."""
 
 
 @dataclass(frozen=True)
 class Bill(Logical):
+    """The logical counts of a program, the machine to run it, and its classical rival."""
+
     name: str
     reading: str
     method: str
     emit: str
+    start: str | None
+    amplifications: int | None
+    """The rounds of amplitude amplification or estimation, in a program that has a start."""
     success: float | None
     """A lower bound on the share of runs that count, for a program that measures."""
+    budget: ErrorBudget
     physical: Physical | None
     classical: Classical | None
     assumed: tuple[str, ...]
@@ -36,45 +40,67 @@ class Bill(Logical):
     @property
     def quantum_seconds(self) -> float | None:
         """The mean time to a run that counts."""
-        return self.physical.seconds / (self.success or 1) if self.physical else None
+        return _seconds_an_answer(self.physical, self.success)
 
     @property
     def speedup(self) -> float | None:
-        """Classical time over quantum time: below 1, the classical chain wins."""
+        """Classical time over quantum time: below 1, the classical method wins."""
         if self.classical is None or self.quantum_seconds is None:
             return None
         return self.classical.seconds / self.quantum_seconds
 
 
+def planned_jobs(chain: Chain, options: Options) -> list[Job]:
+    """Each route, the cheapest first. What cannot be computed is estimated by Monte Carlo."""
+    unknown = dict.fromkeys(out_of_reach(chain, options), ESTIMATE)
+    jobs = rivals(chain, Options.among(vars(options) | unknown))
+    best = cheapest(jobs)
+    return [best, *(job for job in jobs if job is not best)]
+
+
 def bill(chain: Chain, options: Options, hardware: str) -> Bill:
-    unknown = [name for name in out_of_reach(chain, options) if getattr(options, name) is None]
-    counted = {"basis": "toffoli", "target": "generic"} | dict.fromkeys(unknown, ESTIMATE)
-    jobs = rivals(chain, Options.among(vars(options) | counted))
-    job, emit = cheapest(jobs), EMITS[options.emit]
+    """What `compile` would write with these options, in the `toffoli` basis, and its price."""
+    jobs = planned_jobs(chain, options.but(basis="toffoli", target="generic"))
+    job, plan, measures = jobs[0], jobs[0].plan, EMITS[options.emit].measures
+    notes, success = plan.notes, plan.claims.get("success") if measures else None
     with progress.task("Counting"):
-        logical, rotations = logical_counts(job, is_for_t=options.basis == "clifford+t")
-    notes, physical = job.plan.notes, None
+        attempt, is_exact = circuit_of(job)
+        room = plan.rounding_room
+        if room < plan.rounding_room / 2:
+            notes += ("rounding the energies takes more than its share: lower --precision",)
+        budget, allowance = split(plan, max(room, plan.rounding_room / 2))
+        t_error = options.precision if budget.of == "default" else allowance.synthesis
+        is_for_t = options.basis == "clifford+t"
+        logical = logical_counts(job, attempt, is_exact, None if is_for_t else t_error)
+    if not is_exact:
+        notes += ("the program is too long to write, so it was counted part by part",)
+    physical = None
     try:
         with progress.task("Laying out a machine"):
-            error = error_wanted(options) if "error" in emit.options else _FAULT_CHANCE
-            physical = physical_cost(logical, rotations, hardware, error)
+            physical = physical_cost(logical, hardware, allowance)
     except QasmgenError as refusal:
-        notes += (f"no physical estimate: {refusal.cause}; {refusal.hint}",)
-    if not logical.is_exact:
-        notes += ("too long to write, so it was counted part by part",)
-    with progress.task("Timing the classical chains"):
-        classical = classical_cost(chain, jobs) if emit.measures else None
-    if emit.measures and classical is None:
-        notes += ("no classical cost: this chain cannot run classically",)
+        notes += (f"there is no physical estimate: {refusal.cause}; {refusal.hint}",)
+    with progress.task("Pricing the classical rivals"):
+        to_beat = _seconds_an_answer(physical, success)
+        classical = classical_cost(chain, jobs, to_beat) if measures else None
+    if measures and classical is None:
+        notes += ("qasmgen has no classical method to price for this model",)
     return Bill(
         **vars(logical),
         name=chain.origin.name,
         reading=describe(job.chain),
-        method=job.options.method,
+        method=job.method,
         emit=options.emit,
-        success=job.plan.record.get("success") if emit.measures else None,
+        start=plan.record.get("start"),
+        amplifications=plan.record.get("amplifications"),
+        success=success,
+        budget=budget,
         physical=physical,
         classical=classical,
-        assumed=job.plan.assumed,
+        assumed=plan.assumed,
         notes=notes,
     )
+
+
+def _seconds_an_answer(physical: Physical | None, success: float | None) -> float | None:
+    return physical.seconds / (success or 1) if physical else None

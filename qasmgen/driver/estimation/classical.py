@@ -1,82 +1,179 @@
-"""The same task on one core of this machine, by simulated annealing with the best of our chains.
+"""The best classical rival that qasmgen has for a program's task, on one core.
 
-With gap Δ a chain forgets its start in 1/Δ steps. Cooling takes that long at each of βσ
-temperatures, where σ is the energy's standard deviation at β = 0, and the last then takes
-ln(1/error) times as long. A search goes on for 1/p more, if the states sought have probability p.
-Δ is the least gap on the way, and is the symmetric one wherever the quantum program's is.
+Times are counted work at the pace of a 3 GHz core, not readings of a clock, so a verdict is the
+same on every machine. Where a rule of thumb is needed, it errs in the classical side's favour.
 """
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qasmgen.analysis.monte_carlo import steps_per_second
-from qasmgen.base.catalogue import METHODS
-from qasmgen.base.errors import QasmgenError
+from qasmgen.analysis.elimination import networks
+from qasmgen.base.numerals import duration
 from qasmgen.base.options import ESTIMATE
-from qasmgen.construct.methods import selection
-from qasmgen.construct.programs.plan import Plan
-from qasmgen.construct.programs.promises import error_wanted
-from qasmgen.driver.compiler.job import Job, planned
-from qasmgen.model.chain import Chain, EnergyChain, rule_text, scan_name
-from qasmgen.model.state_moves import default_moves
+from qasmgen.driver.compiler.job import Job
+from qasmgen.driver.estimation.task import DRAWS, Task
+from qasmgen.ir import signals
+from qasmgen.ir.steps import PrepareDirect
+from qasmgen.model.bit_tables import total_at
+from qasmgen.model.chain import Chain, EnergyChain, Scan, SystematicScan, beta_of, rule_text
+from qasmgen.model.enumeration import has_at_most, log2_states
+from qasmgen.model.matrices import MOST_STATES
+from qasmgen.model.moves import Moves
 
-_STATES_DRAWN = 1024
+SOLVED_SECONDS = 10.0
+"""An exact method that is done within this time has solved the model before any race begins."""
+_SECONDS_A_TRY, _SECONDS_A_READ = 1e-8, 1e-9
+_LONGEST = 1e300
+
+
+@dataclass(frozen=True)
+class Rival:
+    method: str
+    steps: float
+    seconds: float
+    detail: str
+    is_exact: bool = False
+    solved: bool = False
 
 
 @dataclass(frozen=True)
 class Classical:
+    """The fastest classical method for one answer, and the others that were priced."""
+
+    method: str
     steps: int
+    """In the method's own unit: states, table entries, draws or proposed moves."""
     seconds: float
-    chain: str
-    """Which chain was the fastest."""
-    gap: float
+    detail: str
+    solved: bool
+    """Whether the task is a search, and qasmgen has itself already found a state sought."""
+    rivals: dict[str, float]
+    """The seconds that each method takes."""
+    chain: str | None
+    """The fastest of the program's Markov chains, if it uses a walk, and that chain's `gap`."""
+    gap: float | None
 
 
-def classical_cost(chain: Chain, jobs: Sequence[Job]) -> Classical | None:
-    """`jobs` are the programs that were planned for `chain`, whose gaps are known.
+def classical_cost(chain: Chain, jobs: Sequence[Job], to_beat: float | None) -> Classical | None:
+    """`jobs` were planned for `chain`, the chosen one first, which takes `to_beat` seconds."""
+    task = Task(chain, jobs[0].plan)
+    walks = [_by_chain(task, job) for job in jobs if job.plan.claims.get("gaps")]
+    walk, name, gap = min(filter(None, walks), key=lambda w: w[0].seconds, default=(None,) * 3)
+    rivals = [*_exact(task), *_by_draws(task, jobs), *filter(None, [walk])]
+    if not any(rival.is_exact and rival.seconds < SOLVED_SECONDS for rival in rivals):
+        is_losing = to_beat is not None and all(rival.seconds > to_beat for rival in rivals)
+        rivals += _by_running(task, is_losing)
+    if not rivals:
+        return None
+    best = min(rivals, key=lambda rival: rival.seconds)
+    exact = min((r for r in rivals if r.is_exact), key=lambda rival: rival.seconds, default=None)
+    if exact and exact.seconds < SOLVED_SECONDS and to_beat and to_beat <= best.seconds:
+        # The quantum side is not charged for compiling either.
+        detail = f"{exact.detail} in {duration(exact.seconds)}, once; an answer is then a look-up"
+        best = replace(exact, steps=1, seconds=chain.space.width * _SECONDS_A_READ, detail=detail)
+    times = {rival.method: rival.seconds for rival in sorted(rivals, key=lambda r: -r.seconds)}
+    solved = any(rival.solved for rival in rivals)
+    return Classical(
+        best.method, math.ceil(best.steps), best.seconds, best.detail, solved, times, name, gap
+    )
 
-    `None` if none of the chains can run classically, as with a quantum proposal and a given gap.
+
+def _exact(task: Task) -> Iterator[Rival]:
+    space, is_search = task.chain.space, task.emit == "search"
+    size = log2_states(space if space.known_state_count else space.relaxed)
+    is_listed = has_at_most(space, MOST_STATES)
+    if size < math.log2(_LONGEST) - 64:
+        # In Gray-code order, each state differs from the last by one move.
+        states = round(2**size)
+        seconds, detail = states * _try_seconds(task.chain), "visits every state"
+        yield Rival("listing", states, seconds, detail, True, is_search and is_listed)
+    if solver := task.elimination:
+        is_quick = solver.seconds < SOLVED_SECONDS and not is_listed
+        solved = is_quick and task.level is not None and solver.ground().level <= task.level
+        detail = f"sums out the variables at width {solver.width:.0f}"
+        yield Rival("elimination", solver.cells, solver.seconds, detail, True, solved)
+
+
+def _by_draws(task: Task, jobs: Sequence[Job]) -> Iterator[Rival]:
+    """Whoever can draw from a start of fidelity F, and weigh the draws, needs 1 / F times more."""
+    chain, starts = task.chain, {job.plan.steps[0] for job in jobs}
+    for start in (start for start in starts if isinstance(start, PrepareDirect)):
+        if task.emit == "partition" and isinstance(chain, EnergyChain):
+            draws = task.draws_for(_spread_of_weights(chain, start, task.plan.options.seed))
+        elif start.beta == beta_of(chain) and start.infidelity < 1:
+            draws = task.draws / (1 - start.infidelity)
+        else:
+            continue
+        seconds = draws * len(start.turns) * _try_seconds(chain)
+        yield Rival("draws", draws, seconds, "Monte Carlo draws from the program's own start")
+
+
+def _spread_of_weights(chain: EnergyChain, start: PrepareDirect, seed: int) -> float:
+    """The relative deviation of e^(−βE) / q over the start q, whose mean is Z."""
+    logs, width = networks.log_chances(signals.amplitudes(start.turns)), chain.space.width
+    drawn = networks.draw(logs, width + start.hidden, DRAWS, np.random.default_rng(seed))
+    levels, allowed = (
+        chain.energy.levels(drawn[:, :width]),
+        chain.space.are_states(drawn[:, :width]),
+    )
+    weights = -chain.beta * chain.energy.in_real_units(levels - levels.min()) - total_at(
+        logs, drawn
+    )
+    if not allowed.any():
+        return math.sqrt(DRAWS)
+    weights = np.exp(np.where(allowed, weights - weights[allowed].max(), -np.inf))
+    return float(weights.std() / weights.mean())
+
+
+def _by_chain(task: Task, job: Job) -> tuple[Rival, str, float] | None:
+    """One relaxation time 1/Δ at each of βσ temperatures, ln(1/error) more at the last, and one
+    for each further draw. σ is the energy's deviation at β = 0, and Δ the least gap on the way.
     """
-    options = jobs[0].options
-    relaxations = _temperatures(chain, options.seed) + math.log(1 / error_wanted(options))
-    costs = []
-    for rival, plan in _plans(chain, jobs):
-        gap, overlap = min(plan.record["gaps"]), plan.record.get("overlap")
-        steps = math.ceil((relaxations + (1 / overlap if overlap else 0)) / min(gap, 1))
-        with suppress(QasmgenError):
-            costs.append(Classical(steps, steps / steps_per_second(rival), _name(rival), gap))
-    return min(costs, key=lambda cost: cost.seconds, default=None)
+    chain, gap = job.chain, min(job.plan.claims["gaps"])
+    name, tries, temperatures = "the matrix", 1, 0.0
+    if isinstance(chain, EnergyChain):
+        if not isinstance(chain.proposal, Moves | Scan):
+            return None
+        name = rule_text(chain)
+        tries = 2 * len(chain.space.moduli) if isinstance(chain.proposal, SystematicScan) else 1
+        states = chain.space.random_states(DRAWS // 8, np.random.default_rng(job.options.seed))
+        levels = chain.energy.levels(states)
+        temperatures = chain.beta * float(np.std(chain.energy.in_real_units(levels - levels[0])))
+    steps = (temperatures + math.log(1 / min(task.error, 0.5)) + task.draws - 1) / min(gap, 1)
+    bound = ", a Monte Carlo upper bound" * (job.options.gap == ESTIMATE)
+    detail = f"Monte Carlo with {name}, at a gap of {gap:.3g}{bound}"
+    return Rival("chain", steps, steps * tries * _try_seconds(chain), detail), name, gap
 
 
-def _plans(chain: Chain, jobs: Sequence[Job]) -> Iterator[tuple[Chain, Plan]]:
-    """The laptop may use any chain with the same π, unless the only gap known is the user's."""
-    yield from ((job.chain, job.plan) for job in jobs)
-    options = jobs[0].options
-    if not isinstance(chain, EnergyChain) or options.gap not in (None, ESTIMATE):
+def _by_running(task: Task, is_losing: bool) -> Iterator[Rival]:
+    """The rivals whose cost only a run can show. They run in full unless they would not matter."""
+    from qasmgen.analysis.monte_carlo import thermodynamics
+    from qasmgen.analysis.monte_carlo.searching import search
+
+    chain, options = task.chain, task.plan.options
+    if not isinstance(chain, EnergyChain) or chain.space.requirements:
         return
-    unnamed = replace(chain, origin=replace(chain.origin, named=frozenset()))
-    if is_quantum := selection.kind_of(chain) == "unitary":
-        unnamed = replace(unnamed, proposal=default_moves(chain.space))
-    seen = set() if is_quantum else {scan_name(job.chain) for job in jobs}
-    for name in (name for name, method in METHODS.items() if method.is_automatic):
-        with suppress(QasmgenError):
-            for rival in selection.chains_for(name, unnamed):
-                if scan_name(rival) not in seen:
-                    seen.add(scan_name(rival))
-                    yield rival, planned(rival, options.but(method=name))
+    is_paid = options.schedule == ESTIMATE and task.level is None
+    seconds = (options.seconds or 1) * (1 if is_losing or is_paid else 0.1)
+    if task.level is not None:
+        if tries := search(chain, task.level, seconds=seconds, seed=options.seed):
+            detail = "simulated annealing, to temperatures of its own choice"
+            yield Rival("annealing", tries, tries * _try_seconds(chain), detail, solved=True)
+        return
+    run = thermodynamics(chain, seconds=seconds, seed=options.seed, is_rough=True)
+    if run.settled:
+        # Weighted walkers are off by about 1 / N, where N is their effective number.
+        draws = task.draws_for(1.0) if task.emit == "partition" else max(task.draws, 1 / task.error)
+        tries = run.sweeps_a_walker * max(draws * run.inefficiency, 1) * len(chain.space.moduli)
+        detail = "Monte Carlo by population annealing"
+        yield Rival("tempering", tries, tries * _try_seconds(chain), detail)
 
 
-def _temperatures(chain: Chain, seed: int) -> float:
-    if not isinstance(chain, EnergyChain):
-        return 0.0
-    states = chain.space.random_states(_STATES_DRAWN, np.random.default_rng(seed))
-    levels = chain.energy.levels(states)
-    return chain.beta * float(np.std(chain.energy.in_real_units(levels - levels[0])))
-
-
-def _name(chain: Chain) -> str:
-    return rule_text(chain) if isinstance(chain, EnergyChain) else "the matrix"
+def _try_seconds(chain: Chain) -> float:
+    """The time to propose a change of one variable, and to find its effect on the energy."""
+    groups = chain.energy.groups if isinstance(chain, EnergyChain) else ()
+    reads = sum(len(terms.table_starts) * terms.supports.shape[1] for terms in groups)
+    return _SECONDS_A_TRY + _SECONDS_A_READ * reads / len(chain.space.moduli)

@@ -1,28 +1,43 @@
-"""The machines that `estimate` can assume. Each runs the surface code on gate-based qubits."""
+"""The machines that `estimate` can assume. Each runs a surface code."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-HardwareName: TypeAlias = Literal["fast-1e-3", "fast-1e-4", "slow-1e-3", "slow-1e-4"]
+HardwareName: TypeAlias = Literal[
+    "fast-1e-3", "fast-1e-4", "slow-1e-3", "slow-1e-4", "neutral-atom"
+]
 
 
 @dataclass(frozen=True)
 class Hardware:
-    gate_nanoseconds: int
-    measurement_nanoseconds: int
-    error_rate: float
+    """`qubits` and `code` name classes of `qdk.qre.models`, and `settings` go to the first."""
 
-    def __str__(self) -> str:
-        return (
-            f"surface code, {self.gate_nanoseconds:,} ns gates, "
-            f"{self.measurement_nanoseconds:,} ns measurements, error rate {self.error_rate:g}"
-        )
+    description: str
+    qubits: str
+    code: str
+    settings: dict[str, float] = field(default_factory=dict)
 
 
-# After Beverland and others (arXiv:2211.07629): superconducting qubits, and trapped ions.
+def _gate_based(gate: int, measurement: int, error_rate: float) -> Hardware:
+    return Hardware(
+        f"surface code, {gate:,} ns gates, {measurement:,} ns measurements, "
+        f"error rate {error_rate:g}",
+        "GateBased",
+        "SurfaceCode",
+        {"gate_time": gate, "measurement_time": measurement, "error_rate": error_rate},
+    )
+
+
+# The first four follow Beverland and others (arXiv:2211.07629): superconductors, and trapped ions.
 HARDWARE = {
-    "fast-1e-3": Hardware(50, 100, 1e-3),
-    "fast-1e-4": Hardware(50, 100, 1e-4),
-    "slow-1e-3": Hardware(100_000, 100_000, 1e-3),
-    "slow-1e-4": Hardware(100_000, 100_000, 1e-4),
+    "fast-1e-3": _gate_based(50, 100, 1e-3),
+    "fast-1e-4": _gate_based(50, 100, 1e-4),
+    "slow-1e-3": _gate_based(100_000, 100_000, 1e-3),
+    "slow-1e-4": _gate_based(100_000, 100_000, 1e-4),
+    "neutral-atom": Hardware(
+        "surface code with moving atoms, 500 ns Rydberg gates, 10,000 ns measurements, "
+        "error rate 0.001",
+        "NeutralAtom",
+        "SurfaceCodeLowMove",
+    ),
 }

@@ -5,21 +5,20 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from qasmgen.base.catalogue import EMITS
-from qasmgen.construct.passes.clifford_t import t_tally
-from qasmgen.construct.programs.promises import error_wanted
 from qasmgen.driver.compiler.choice import Attempt, TooManyGates, lowered, t_count
 from qasmgen.driver.compiler.job import Job
+from qasmgen.driver.estimation.magic import magic_counts
 from qasmgen.ir import counts
-from qasmgen.ir.depth import rotation_depth, toffoli_depth
+from qasmgen.ir.depth import toffoli_depth
 from qasmgen.ir.gates import Op
 
 _TEMPERATURES = 5
-_SHARE_OF_ERROR = 0.1
 
 
 @dataclass(frozen=True)
-class Part:
+class PartCounts:
+    """The gates of one part of a program, over all its uses."""
+
     toffolis: int
     rotations: int
 
@@ -33,45 +32,47 @@ class Logical:
     """Uses of the block encoding U."""
     toffolis: int
     rotations: int
+    """All gates with an angle."""
+    arbitrary_rotations: int
+    """One-qubit rotations that have no exact Clifford+T form. A controlled rotation makes two."""
+    rotation_depth: int
+    t_gates: int
+    """The T gates outside Toffolis and arbitrary rotations."""
     measurements: int
     toffoli_depth: int
     t_count: int
     """In Clifford+T by unitary synthesis, with all rotations together within `t_error`."""
     t_error: float
-    parts: dict[str, Part]
+    parts: dict[str, PartCounts]
     is_exact: bool
     """Whether these are the counts of the very circuit that `compile` writes."""
 
 
-@dataclass(frozen=True)
-class Rotations:
-    """What a machine's cost depends on, beside the Toffolis and the measurements."""
-
-    t_gates: int
-    """Outside Toffolis and rotations."""
-    rough: int
-    """One-qubit rotations that have no exact Clifford+T form."""
-    depth: int
+def circuit_of(job: Job) -> tuple[Attempt, bool]:
+    """The job's circuit, and whether it is the whole one rather than a stand-in for counting."""
+    if not job.plan.obstacle:
+        with suppress(TooManyGates):
+            return job.whole, True
+    return job.abridged(_TEMPERATURES), False
 
 
-def logical_counts(job: Job, *, is_for_t: bool = False) -> tuple[Logical, Rotations]:
-    """With `is_for_t`, the T count is of the circuit that `--basis clifford+t` would choose."""
-    attempt, is_exact = _circuit_of(job)
-    circuit, options = attempt.circuit, job.options
-    tally = counts.gate_counts(circuit.body)
-    for_t = replace(options, basis="clifford+t")
-    in_t = lowered(attempt.built, for_t)
-    rough = t_tally(in_t)[1]
-    if is_for_t:
-        in_t = _circuit_of(replace(job, options=for_t))[0].circuit
-    has_error = "error" in EMITS[options.emit].options and not is_for_t
-    t_error = _SHARE_OF_ERROR * error_wanted(options) if has_error else options.precision
+def logical_counts(job: Job, attempt: Attempt, is_exact: bool, t_error: float | None) -> Logical:
+    """With no `t_error`, the T count is of the circuit that `--basis clifford+t` would write."""
+    circuit, for_t = attempt.circuit, replace(job.options, basis="clifford+t")
+    tally, magic = counts.gate_counts(circuit.body), magic_counts(circuit)
+    if t_error is None:
+        in_t, t_error = circuit_of(replace(job, options=for_t))[0].circuit, for_t.precision
+    else:
+        in_t = lowered(attempt.built, for_t)
     read_out = 0 if is_exact else sum(circuit.bit_registers.values())
-    logical = Logical(
+    return Logical(
         qubits=circuit.width,
         steps=job.plan.walk_steps,
         toffolis=counts.toffolis(tally),
         rotations=counts.rotations(tally),
+        arbitrary_rotations=magic.rotations,
+        rotation_depth=magic.rotation_depth,
+        t_gates=magic.t_gates,
         measurements=counts.measurements(circuit.body) + read_out,
         toffoli_depth=toffoli_depth(circuit),
         t_count=t_count(in_t, t_error),
@@ -79,21 +80,15 @@ def logical_counts(job: Job, *, is_for_t: bool = False) -> tuple[Logical, Rotati
         parts=_parts(counts.counts_by_part(circuit.body)),
         is_exact=is_exact,
     )
-    return logical, Rotations(counts.t_gates(tally), rough, rotation_depth(circuit))
 
 
-def _circuit_of(job: Job) -> tuple[Attempt, bool]:
-    if not job.plan.obstacle:
-        with suppress(TooManyGates):
-            return job.whole, True
-    return job.abridged(_TEMPERATURES), False
-
-
-def _parts(by_name: dict[str, Counter[Op]]) -> dict[str, Part]:
+def _parts(by_name: dict[str, Counter[Op]]) -> dict[str, PartCounts]:
     """The parts of all temperatures and classes go under one name, the dearest first."""
     merged: dict[str, Counter[Op]] = {}
     for name, tally in by_name.items():
         merged.setdefault(re.sub(r"(_at)?_?\d+", "", name), Counter()).update(tally)
-    parts = {name: Part(counts.toffolis(t), counts.rotations(t)) for name, t in merged.items()}
+    parts = {
+        name: PartCounts(counts.toffolis(t), counts.rotations(t)) for name, t in merged.items()
+    }
     sizes = {name: part.toffolis + part.rotations for name, part in parts.items()}
     return {name: parts[name] for name in sorted(parts, key=lambda n: -sizes[n]) if sizes[name]}
