@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -21,18 +21,21 @@ from qasmgen.model.trees import has_two_sides
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-MOST_DENSE = 1 << 10
-"""Up to so many states, a chain is solved as a dense matrix."""
+Departures: TypeAlias = "csr_array | Floats"
+"""Entry [x, y] is the chance of going from state x to another state y."""
+
+MOST_DENSE = 1 << 8
+"""Up to so many states, building a dense matrix is quicker than importing SciPy."""
 _ROUNDING_OF_A_SUM = 1e-14
 _MOST_ELIMINATED = 1 << 24
 
 
-def class_count(leaving: "csr_array | Floats") -> int:
+def class_count(leaving: Departures) -> int:
     """The number of sets of states that the chain cannot leave."""
     return int(_pieces(leaving).max()) + 1
 
 
-def _pieces(leaving: "csr_array | Floats") -> Ints:
+def _pieces(leaving: Departures) -> Ints:
     """For each state, the number of the set of states that the chain cannot leave, from 0.
 
     A reversible chain can undo each step, so an uphill chance that underflowed is not missed.
@@ -56,7 +59,7 @@ def _explored(leaving: Floats) -> tuple[Ints, Bits]:
     return pieces, sides
 
 
-def _departures(chain: Chain) -> "csr_array | Floats":
+def departures(chain: Chain) -> Departures:
     """The chances of leaving each state: dense for a small chain, which then needs no SciPy."""
     is_small = has_at_most(chain.space, MOST_DENSE)
     return matrices.dense_departures(chain) if is_small else matrices.departures(chain)
@@ -69,7 +72,7 @@ def check_connected(chain: Chain) -> None:
     if matrices.obstacle(chain):
         if chain.space.requirements and isinstance(chain.proposal, Moves):
             check_joined(chain.space, chain.proposal)
-    elif (pieces := _pieces(_departures(chain))).any():
+    elif (pieces := _pieces(departures(chain))).any():
         codes = state_codes(chain.space)[[0, (pieces != 0).argmax()]]
         first, second = map(chain.space.describe, unpack(codes, chain.space.width))
         raise QasmgenError(
@@ -79,9 +82,9 @@ def check_connected(chain: Chain) -> None:
         )
 
 
-def is_periodic(leaving: "csr_array | Floats") -> bool:
+def is_periodic(leaving: Departures) -> bool:
     """Whether a chain of one piece never stays, and crosses between two sides at every step."""
-    if not never_stays(leaving.sum(axis=1)):
+    if not never_stays(np.asarray(leaving.sum(axis=1), float)):
         return False
     if not isinstance(leaving, np.ndarray):
         return has_two_sides(leaving)

@@ -14,7 +14,7 @@ _BLOCK = 64
 
 def small_gap(leaving: Floats, amplitudes: Floats) -> float:
     """The gap, from the chances of leaving each state and |π⟩. Below `SMALLEST_GAP` it may be 0."""
-    from scipy.linalg import eigvalsh, solve_triangular
+    from scipy.linalg import eigvalsh, lapack
 
     # The likeliest state stays to the end: that keeps the inverse close to the pseudo-inverse.
     order = np.argsort(amplitudes, kind="stable")
@@ -35,7 +35,7 @@ def small_gap(leaving: Floats, amplitudes: Floats) -> float:
         rates[rest:, rest:] += rates[rest:, block] @ (rates[block, rest:] / pivots[block, None])
     roots = np.sqrt(rates)
     factor = -np.tril(roots * roots.T, -1) / pivots
-    half = solve_triangular(factor, np.eye(size), lower=True, unit_diagonal=True)
+    half = lapack.dtrtri(factor + np.eye(size), lower=True, unitdiag=True)[0]
     half /= np.sqrt(pivots)[:, None]
     half -= np.outer(half @ top, top)
     return float(1 / eigvalsh(half.T @ half, subset_by_index=(size - 1, size - 1))[0])

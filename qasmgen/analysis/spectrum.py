@@ -3,11 +3,16 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qasmgen.analysis.ergodicity import MOST_DENSE, class_count, is_periodic, never_stays
+from qasmgen.analysis.ergodicity import (
+    Departures,
+    class_count,
+    departures,
+    is_periodic,
+    never_stays,
+)
 from qasmgen.analysis.hypercube import Hypercube
 from qasmgen.analysis.lanczos import RESOLUTION, End, Product, spectrum_ends
 from qasmgen.analysis.small_gap import SMALLEST_GAP, small_gap
@@ -18,10 +23,7 @@ from qasmgen.model.chain import Chain, EnergyChain, SystematicScan
 from qasmgen.model.enumeration import has_at_most
 from qasmgen.model.scan_matrices import systematic_product
 
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-MOST_EIGENVALUES = MOST_DENSE
+MOST_EIGENVALUES = 1 << 10
 
 _LOSES_DIGITS_BELOW = 1e-6
 
@@ -72,7 +74,7 @@ def eigenvalues(chain: Chain) -> Floats | None:
     """All of them in ascending order, or None above `MOST_EIGENVALUES` states."""
     if not has_spectrum(chain) or chain.space.state_count > MOST_EIGENVALUES:
         return None
-    return np.clip(1 - _all_decay_rates(matrices.dense_departures(chain))[::-1], -1, 1)
+    return np.clip(1 - _all_decay_rates(_dense(departures(chain)))[::-1], -1, 1)
 
 
 def gaps(chain: Chain, symmetric: bool = False) -> Gaps:
@@ -91,19 +93,14 @@ def _gaps(chain: Chain, symmetry: Symmetry | None) -> Gaps:
             return _systematic_gaps(chain, scan, orbits)
         if cube := Hypercube.of(chain):
             return _hypercube_gaps(chain, cube, orbits)
-    is_dense = has_at_most(chain.space, MOST_EIGENVALUES)
-    leaving = matrices.dense_departures(chain) if is_dense else matrices.departures(chain)
-    top = matrices.stationary_amplitudes(chain)
+    leaving, top = departures(chain), matrices.stationary_amplitudes(chain)
     if orbits is not None:
         leaving, top = _between_orbits(leaving, orbits), np.sqrt(np.bincount(orbits, top**2))
     if len(top) == 1:
         return _ONE_STATE
     classes = class_count(leaving)
-    if isinstance(leaving, np.ndarray) or len(top) <= MOST_EIGENVALUES:
-        dense = leaving if isinstance(leaving, np.ndarray) else leaving.toarray()
-        gap, uncertainty, fastest = _dense_ends(dense, top, classes > 1)
-    else:
-        gap, uncertainty, fastest = _sparse_ends(leaving, top, classes > 1)
+    solve = _dense_ends if len(top) <= MOST_EIGENVALUES else _sparse_ends
+    gap, uncertainty, fastest = solve(leaving, top, classes > 1)
     return _from_ends(gap, uncertainty, fastest, classes, classes == 1 and is_periodic(leaving))
 
 
@@ -120,7 +117,7 @@ def _systematic_scan(chain: Chain) -> SystematicScan | None:
     return None
 
 
-def _between_orbits(leaving: "csr_array | Floats", orbits: Ints) -> "csr_array | Floats":
+def _between_orbits(leaving: Departures, orbits: Ints) -> Departures:
     """The departures of the chain that sees only orbits. Its spectrum is the symmetric one."""
     rows = leaving[np.unique(orbits, return_index=True)[1]]
     if isinstance(rows, np.ndarray):
@@ -164,15 +161,19 @@ def _within_orbits(product: Product, top: Floats, orbits: Ints | None) -> tuple[
     )
 
 
+def _dense(leaving: Departures) -> Floats:
+    return leaving if isinstance(leaving, np.ndarray) else leaving.toarray()
+
+
 def _all_decay_rates(leaving: Floats) -> Floats:
     """The eigenvalues of I − Q."""
     laplacian = np.diag(leaving.sum(axis=1)) - np.sqrt(leaving * leaving.T)
     return np.asarray(np.linalg.eigvalsh(laplacian), dtype=np.float64)
 
 
-def _dense_ends(leaving: Floats, top: Floats, is_split: bool) -> tuple[float, float, float]:
+def _dense_ends(leaving: Departures, top: Floats, is_split: bool) -> tuple[float, float, float]:
     """The gap, its uncertainty, and the largest eigenvalue of I − Q. `top` is |π⟩."""
-    rates = _all_decay_rates(leaving)
+    rates = _all_decay_rates(leaving := _dense(leaving))
     gap, uncertainty = (0.0, 0.0) if is_split else (float(rates[1]), RESOLUTION)
     if not is_split and gap < _LOSES_DIGITS_BELOW:
         gap = small_gap(leaving, top)
@@ -180,7 +181,10 @@ def _dense_ends(leaving: Floats, top: Floats, is_split: bool) -> tuple[float, fl
     return gap, uncertainty, float(rates[-1])
 
 
-def _sparse_ends(leaving: "csr_array", top: Floats, is_split: bool) -> tuple[float, float, float]:
+def _sparse_ends(leaving: Departures, top: Floats, is_split: bool) -> tuple[float, float, float]:
+    from scipy.sparse import csr_array
+
+    leaving = csr_array(leaving)
     escape, couplings = leaving.sum(axis=1), matrices.couplings(leaving)
     cost = couplings.nnz + 10 * len(escape)
     low, high = spectrum_ends(lambda vector: escape * vector - couplings @ vector, top, cost)

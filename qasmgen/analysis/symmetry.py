@@ -55,7 +55,7 @@ class Symmetry:
             for image in images:
                 least = np.minimum(least, least[image])
             least = least[least]
-        return np.cumsum(least == np.arange(len(codes)))[least] - 1
+        return np.asarray(np.cumsum(least == np.arange(len(codes)))[least] - 1)
 
 
 def symmetry_of(chain: Chain) -> Symmetry | None:

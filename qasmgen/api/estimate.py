@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from qasmgen.api.calling import public
-from qasmgen.api.plots.estimate import estimate_figure, part_in_words
+from qasmgen.api.plots.estimate import estimate_figure, parts_in_words
 from qasmgen.base.catalogue import NO_METHOD
 from qasmgen.base.display import Shown, Table
 from qasmgen.base.numerals import duration, rough
@@ -34,12 +34,11 @@ class Estimate(Bill, Shown):
 
     def _sections(self) -> list[Table | str]:
         parts = [
-            (part_in_words(name), f"{part.toffolis:,}", f"{part.rotations:,}")
-            for name, part in self.parts.items()
+            (name, *map("{:,}".format, counts)) for name, counts in parts_in_words(self).items()
         ]
-        by_part = [Table(parts, ("part", "Toffolis", "rotations"), words=1), ""] * bool(parts)
+        by_part: list[Table | str] = [Table(parts, ("part", "Toffolis", "rotations"), words=1), ""]
         rows = self._logical_rows() + self._machine_rows() + self._classical_rows()
-        return [Table(rows), "", *by_part, *self.notes, *self._verdict()]
+        return [Table(rows), "", *by_part * bool(parts), *self.notes, *self._verdict()]
 
     def _logical_rows(self) -> list[tuple[str, str]]:
         about, budget = "" if self.is_exact else "about ", self.budget
@@ -50,10 +49,10 @@ class Estimate(Bill, Shown):
             ("qubits", f"{self.qubits:,}"),
             ("steps", f"{self.steps:,}"),
             ("Toffolis", f"{about}{self.toffolis:,}, at depth {self.toffoli_depth:,}"),
+            ("rotations", f"{about}{self.rotations:,}"),
             (
-                "rotations",
-                f"{about}{self.rotations:,}"),
-            ("arbitrary rotations", f"{about}{self.arbitrary_rotations:,}, at depth {self.rotation_depth:,}",
+                "arbitrary rotations",
+                f"{about}{self.arbitrary_rotations:,}, at depth {self.rotation_depth:,}",
             ),
             ("measurements", f"{about * bool(self.measurements)}{self.measurements:,}"),
             ("T count", f"about {self.t_count:,}, for a synthesis error of {self.t_error:.2g}"),

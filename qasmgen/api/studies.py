@@ -26,7 +26,11 @@ if TYPE_CHECKING:
     from qasmgen.api.comparison import Comparison
     from qasmgen.api.estimate import Estimate
 
-_STATE = Option("give only this state's energy; its bits list variable 0 first", ANYTHING, "BITS")
+_STATE = Option(
+    "give only this state's energy: its bits with variable 0 first, or NAME=VALUE,...",
+    ANYTHING,
+    "BITS",
+)
 _MARGINALS = Option("also give the exact probability of each value of each variable", SWITCH)
 
 
@@ -87,7 +91,8 @@ def compare(
 ) -> "Comparison":
     """One walk step by every method that fits, and what a radian of phase gap costs with each.
 
-    Where the gaps cannot be computed, `seconds` allows Monte Carlo to estimate each.
+    `samplers` adds the whole program that samples the model, from each start. Where the gaps cannot
+    be computed, `seconds` allows Monte Carlo to estimate each.
 
     >>> pair = qasmgen.ising({}, {(0, 1): -1}, beta=0.7)
     >>> {"coin", "heat-bath"} <= {row.method for row in qasmgen.compare(pair).rows}
@@ -104,14 +109,14 @@ def compare(
 class _EstimateKeywords(WithProgress):
     hardware: Annotated[
         HardwareName,
-        Option("the machine's kind and error rate", one_of(*HARDWARE), section="the machine"),
+        Option("the kind of qubit, and its error rate", one_of(*HARDWARE), section="the machine"),
     ] = "fast-1e-3"
 
 
 @public
 @keywords_of(_EstimateKeywords)
 def estimate(chain: Chain, keywords: _EstimateKeywords) -> "Estimate":
-    """What `compile` with these options would cost, on a machine and beside a classical chain.
+    """What `compile` with these options would cost, on a machine and beside a classical rival.
 
     Nothing is written, so a program may be of any length. A gap, schedule or overlap that cannot
     be computed is estimated by Monte Carlo, and listed in `assumed`. Gates are counted in the

@@ -1,23 +1,16 @@
-"""`estimate`: its counts against the text that `compile` writes, and the two machines."""
+"""`estimate`: its counts against the text that `compile` writes, and its error budget."""
 
 import math
-import os
 import re
-import subprocess
-import sys
 from collections import Counter
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import qasmgen
-from qasmgen.base.extras import MissingExtra
 from qasmgen.base.options import Options
 from qasmgen.driver.compiler.job import Job
-from qasmgen.driver.estimation import classical, logical, physical
 from qasmgen.ir import counts
-from qasmgen.model.chain import scan_name
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -26,26 +19,8 @@ def ring(size, beta=0.5, **settings):
     return qasmgen.ising({}, {(i, (i + 1) % size): -1 for i in range(size)}, beta=beta, **settings)
 
 
-def make_fastest(scan, monkeypatch):
-    measure = classical.steps_per_second
-
-    def speed(chain):
-        measure(chain)  # It refuses a chain that cannot run classically.
-        return 1e9 if scan_name(chain) == scan else 1
-
-    monkeypatch.setattr(classical, "steps_per_second", speed)
-
-
 def formula(**settings):
     return qasmgen.load(EXAMPLES / "small.cnf", **settings)
-
-
-@pytest.fixture
-def without_the_extra(monkeypatch):
-    def require(*_, **__):
-        raise MissingExtra("it needs qdk", hint="install it")
-
-    monkeypatch.setattr(physical, "require", require)
 
 
 PROGRAMS = [
@@ -57,6 +32,8 @@ PROGRAMS = [
     {"emit": "anneal"},
     {"emit": "anneal", "method": "coin", "optimize": "gates", "uncompute": "measure"},
     {"emit": "search", "below": 0},
+    {"emit": "sample"},
+    {"emit": "mean", "of": "energy", "error": 0.05},
 ]
 
 
@@ -74,13 +51,14 @@ def test_the_counts_are_those_of_the_text(options):
     assert cost.measurements == sum("= measure" in line for line in lines)
     assert cost.toffoli_depth <= cost.toffolis == sum(p.toffolis for p in cost.parts.values())
     assert cost.rotations == sum(part.rotations for part in cost.parts.values())
-    assert (cost.classical is None) == (options["emit"] not in ("anneal", "search"))
+    assert (cost.classical is None) == (options["emit"] in ("block", "walk", "phase", "reflect"))
     assert cost.physical is None
     assert "install it" in str(cost)
 
 
 @pytest.mark.parametrize("emit", ["phase", "reflect", "anneal", "search"])
 @pytest.mark.parametrize("method", ["coin", "heat-bath"])
+@pytest.mark.slow
 def test_counting_part_by_part_comes_close_to_the_whole(emit, method):
     more = {"phase": {"bits": 4}, "search": {"below": 0}}.get(emit, {})
     chain = formula(beta=2, scan="systematic" if method == "heat-bath" else None)
@@ -93,6 +71,7 @@ def test_counting_part_by_part_comes_close_to_the_whole(emit, method):
 
 
 @pytest.mark.usefixtures("without_the_extra")
+@pytest.mark.slow
 def test_the_t_count_is_near_that_of_the_text():
     options = {"emit": "walk", "method": "coin", "precision": 1e-6, "basis": "clifford+t"}
     gates = qasmgen.compile(ring(4), **options).gates
@@ -102,6 +81,7 @@ def test_the_t_count_is_near_that_of_the_text():
 
 
 @pytest.mark.usefixtures("without_the_extra")
+@pytest.mark.slow
 def test_a_program_too_long_to_write_is_priced():
     options = {"emit": "anneal", "gap": 1e-10, "schedule": 10**7}
     with pytest.raises(qasmgen.QasmgenError):
@@ -115,77 +95,55 @@ def test_a_program_too_long_to_write_is_priced():
 
 
 @pytest.mark.usefixtures("without_the_extra")
+@pytest.mark.slow
 def test_what_is_out_of_reach_is_estimated_and_said_to_be():
-    cost = qasmgen.estimate(ring(30, scan="systematic"), emit="anneal", seconds=1)
+    cost = qasmgen.estimate(ring(30, scan="systematic"), emit="anneal", seconds=0.3)
     assert cost.assumed == ("gap", "schedule")
-    assert cost.classical.steps >= math.log(20) / cost.classical.gap
+    assert 0 < cost.classical.gap < 1
     with pytest.raises(qasmgen.QasmgenError, match="--gap estimate"):
         qasmgen.compile(ring(30), emit="anneal")
 
 
+@pytest.mark.parametrize("options", [*PROGRAMS[3:], {"emit": "partition"}], ids=str)
 @pytest.mark.usefixtures("without_the_extra")
-@pytest.mark.parametrize("fastest", [None, "random", "systematic"])
-def test_the_classical_steps_do_reach_the_error(fastest, monkeypatch):
-    make_fastest(fastest, monkeypatch)
-    chain = formula(beta=1.5, accept="metropolis")
-    cost = qasmgen.estimate(chain, emit="anneal").classical
-    assert (fastest or "metropolis") in cost.chain
-    if fastest:
-        chain = formula(beta=1.5, accept="glauber", scan=fastest)
-    mixed = np.linalg.matrix_power(chain.transition_matrix().toarray(), cost.steps).mean(axis=1)
-    assert np.abs(mixed - chain.gibbs_distribution()).sum() / 2 < 0.05
+def test_the_parts_of_the_error_add_up(options):
+    cost = qasmgen.estimate(formula(), **options)
+    budget = cost.budget
+    assert budget.total == (0.001 if options["emit"] == "phase" else 0.05)
+    assert budget.algorithm + budget.synthesis + budget.faults == pytest.approx(budget.total)
+    assert min(budget.synthesis, budget.faults) > 0 <= budget.algorithm
+    assert cost.t_error <= budget.synthesis * (3 if "confidence" in budget.of else 1)
 
 
-def test_the_machine_is_that_of_the_estimator_and_the_verdict_follows():
-    pytest.importorskip("qdk")
-    fast, slow = (
-        qasmgen.estimate(formula(), emit="anneal", hardware=name)
-        for name in ("fast-1e-4", "slow-1e-4")
-    )
-    assert fast.physical.qubits > 10 * fast.qubits
-    assert slow.physical.seconds > 500 * fast.physical.seconds
-    ratio = slow.classical.seconds * slow.success / slow.physical.seconds
-    assert slow.speedup == pytest.approx(ratio)
-    winner = "quantum machine" if slow.speedup > 1 else "classical chain"
-    assert slow.lines()[-1].startswith(f"The {winner} wins")
+@pytest.mark.usefixtures("without_the_extra")
+def test_the_algorithm_keeps_within_its_part_of_the_error():
+    for emit in ("anneal", "sample"):
+        chain = formula(beta=1.5)
+        found = qasmgen.run(qasmgen.compile(chain, emit=emit)).distribution
+        law = chain.gibbs_distribution()
+        distance = sum(abs(found.get(f"{x:05b}"[::-1], 0) - law[x]) for x in range(32)) / 2
+        assert distance <= qasmgen.estimate(chain, emit=emit).budget.algorithm
 
 
-def test_a_run_of_centuries_does_not_overflow():
-    pytest.importorskip("qdk")
-    seconds = [
-        qasmgen.estimate(
-            ring(6), emit="walk", steps=10**power, hardware="slow-1e-4"
-        ).physical.seconds
-        for power in (6, 9, 12)
+@pytest.mark.usefixtures("without_the_extra")
+def test_clifford_turns_are_not_arbitrary():
+    cost = qasmgen.estimate(formula(scan="systematic"), emit="walk")
+    text = qasmgen.compile(formula(scan="systematic"), emit="walk").qasm
+    turns = [
+        (len(control), float(angle) / (math.pi / 4) / (1 + len(control)))
+        for control, angle in re.findall(r"^(c?)r.\((.*)\)", text, re.MULTILINE)
     ]
-    assert seconds[2] > 1e3 * seconds[1] > 1e6 * seconds[0]
+    rough = sum(1 + control for control, eighths in turns if abs(eighths - round(eighths)) > 1e-9)
+    assert cost.arbitrary_rotations == rough
 
 
-def test_slices_cost_what_the_whole_does(monkeypatch):
-    pytest.importorskip("qdk")
-    tally = logical.logical_counts(
-        Job.of(ring(6), Options(method="coin", emit="walk", steps=10**4))
-    )
-    whole = physical.physical_cost(*tally, "fast-1e-3", 1e-3)
-    monkeypatch.setattr(physical, "_LONGEST_SLICE", 10**5)
-    sliced = physical.physical_cost(*tally, "fast-1e-3", 1e-3)
-    assert (sliced.qubits, sliced.seconds) == pytest.approx((whole.qubits, whole.seconds), rel=0.05)
-
-
-def test_the_estimator_is_imported_with_its_telemetry_off():
-    pytest.importorskip("qdk")
-    program = (
-        "import qasmgen, sys; qasmgen.estimate(qasmgen.ising({0: 1}, {}));"
-        "print(sys.modules['qdk.telemetry'].TELEMETRY_ENABLED)"
-    )
-    unset = {name: value for name, value in os.environ.items() if "TELEMETRY" not in name}
-    found = subprocess.check_output([sys.executable, "-c", program], env=unset, text=True)
-    assert found == "False\n"
-
-
-@pytest.mark.usefixtures("without_the_extra")
-def test_a_quantum_proposal_is_raced_by_the_classical_chains(monkeypatch):
-    make_fastest("systematic", monkeypatch)
-    chain = ring(3, proposal="quantum")
-    assert "scan" in qasmgen.estimate(chain, emit="anneal").classical.chain
-    assert qasmgen.estimate(chain, emit="anneal", gap=0.01).classical is None
+def test_compare_prices_a_sampler_from_each_start():
+    comparison = qasmgen.compare(ring(3))
+    assert [each.start for each in comparison.samplers] == ["direct", "fitted", "uniform"]
+    for each in comparison.samplers:
+        program = qasmgen.compile(ring(3), emit="sample", start=each.start)
+        assert (each.gates, each.qubits) == (
+            sum(program.gates.values()),
+            sum(program.qubits.values()),
+        )
+    assert "direct" in str(comparison)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -134,20 +134,19 @@ class Elimination:
         reach = sum(int(abs(each).max(initial=0)) * len(each) for each in levels)
         level_type = np.min_scalar_type(-2 * reach - 2)
         joins, ceiling = [np.add, np.multiply], np.array(reach + 1, level_type)
+        least = partial(_least, ceiling=ceiling)
 
         def run(count_type: type, buckets: dict[int, list[Cells]] | None) -> tuple[int, Any]:
-            tables = (
-                (tuple(scope), (level[row, ...], count[row, ...]))
-                for batch, each in zip(self.graph.batches, levels, strict=True)
-                for level in [each.astype(level_type)]
-                for count in [(~batch.forbidden).astype(int).astype(count_type)]
-                for row, scope in enumerate(batch.variables.tolist())
-            )
-            scalars = self.tree.fold(tables, joins, lambda *cells: _least(*cells, ceiling), buckets)
+            tables: list[tuple[Scope, Cells]] = []
+            for batch, each in zip(self.graph.batches, levels, strict=True):
+                cells = each.astype(level_type), (~batch.forbidden).astype(int).astype(count_type)
+                for row, scope in enumerate(batch.variables.tolist()):
+                    tables.append((tuple(scope), tuple(array[row, ...] for array in cells)))
+            scalars = self.tree.fold(tables, joins, least, buckets)
             return sum(int(s[0]) for s in scalars), [s[1].item() for s in scalars]
 
         def is_lowest(level: NDArray[Any], count: Floats) -> Floats:
-            return ((count > 0) & (level == _least(level, count, ceiling)[0])).astype(float)
+            return np.asarray((count > 0) & (level == least(level, count)[0]), float)
 
         buckets: dict[int, list[Cells]] | None = (
             {} if self.cells <= _MOST_TRACED and draws else None

@@ -37,8 +37,8 @@ _COOLING_SWEEPS = 64
 _FROZEN = 0.02
 _HOPELESS = 4
 """If m walkers never crossed a barrier, a run must be over this times m longer to settle."""
-_HUNTING_SHARE = 0.5
-"""The search for traps may take this much work again, beyond the allowance of the walks."""
+_HUNTING_SHARE, _CHEAP_SECONDS = 0.5, 0.25
+"""The search for traps adds this share to the work of the walks, or to so many seconds."""
 _PIECES = 8
 
 
@@ -87,7 +87,8 @@ def _measured(
         for place in reversed(range(len(betas))):
             share = spare * (0.6 if place else 1)
             allowance, rng = Allowance(share, advance), np.random.default_rng([seed, 1 + place])
-            gap = _gap(replace(chain, beta=betas[place]), moves, symmetric, rng, allowance)
+            cells = _CELLS if place == len(betas) - 1 else _CELLS // (2 if betas[place] else 8)
+            gap = _gap(replace(chain, beta=betas[place]), moves, symmetric, cells, rng, allowance)
             if gap is None:
                 return None
             found.append(gap)
@@ -99,20 +100,21 @@ def _gap(
     chain: EnergyChain,
     moves: MoveTable,
     symmetric: bool,
+    cells: int,
     rng: np.random.Generator,
     allowance: Allowance,
 ) -> Estimate | None:
     model, step = model_of(chain.space, chain.energy), moves.tries_a_step
     observables = Observables(model, symmetric, rng)
     size = max(len(observables.listed), chain.space.width)
-    samples = min(max(_CELLS // (_WALKERS * size), _LEAST_SAMPLES), _MOST_SAMPLES)
+    samples = min(max(cells // (_WALKERS * size), _LEAST_SAMPLES), _MOST_SAMPLES)
     reading = _WALKERS * samples * size * _SECONDS_A_CELL
     stride = 1 if moves.in_order else max(len(chain.space.moduli) // 4, 1)
     walking = _WALKERS * samples * stride * step * model.sweep_seconds / chain.space.width
     cooling = _WALKERS * _COOLING_SWEEPS * model.sweep_seconds / 4
     if reading + walking + cooling > allowance.left or not model.resolves(chain.beta):
         return None
-    hunting = _HUNTING_SHARE * allowance.left
+    whole = allowance.left
     population = Population(model, _hot_and_cold(model, rng, allowance), rng, allowance)
     while True:
         left = allowance.left
@@ -137,9 +139,14 @@ def _gap(
     rate = Estimate(rate.value / stride, rate.error / stride)
     if not symmetric and (least := _least_time(chain, states)) * -math.expm1(-rate.value) > 1:
         rate = Estimate(-math.log1p(-1 / least), rate.error)
+    hunting = _HUNTING_SHARE * min(max(whole - allowance.left, _CHEAP_SECONDS), whole)
     hunt = TrapHunt(model, moves, chain.beta, observables, states, levels, rng)
     seconds_a_step = walking / (_WALKERS * 1.5 * samples * stride)
-    if (rate := hunt.slowest(rate, seconds_a_step, Allowance(hunting))) is None:
+    if (
+        rate := hunt.slowest(
+            rate, seconds_a_step, hunting, Allowance(max(allowance.left, 0) + 2 * hunting)
+        )
+    ) is None:
         return None
     gap, share = -math.expm1(-rate.value), 0.5 if chain.lazy else 1.0
     return Estimate(share * gap, share * (1 - gap) * rate.error)

@@ -75,9 +75,12 @@ class TrapHunt:
     rng: np.random.Generator
 
     def slowest(
-        self, rate: Estimate, seconds_a_step: float, allowance: Allowance
+        self, rate: Estimate, seconds_a_step: float, first_seconds: float, allowance: Allowance
     ) -> Estimate | None:
-        """`rate` for each step, or a slower one that a return shows. `None` if one never ends."""
+        """`rate` for each step, or a slower one that a return shows. `None` if one never ends.
+
+        The first search takes `first_seconds` of work. Only a slow return draws on the rest.
+        """
         space = self.model.space
         starts = [None, *suspects(space, self.model.energy, self.states[0, -1], _WELLS_TIMED)]
         usual = self.observables.local(self.states) > 0
@@ -85,10 +88,11 @@ class TrapHunt:
         guess = rate.value
         for attempt in range(4):
             steps = max(round(0.5 / guess), 1)
-            affordable = allowance.left / (len(starts) * _LOOKS * steps * seconds_a_step)
-            if attempt and affordable < _LEAST_REPLICAS:
+            seconds = allowance.left / 2 if attempt else first_seconds
+            affordable = seconds / (len(starts) * _LOOKS * steps * seconds_a_step)
+            if attempt and affordable < _LEAST_REPLICAS / 2:
                 break
-            replicas = max(int(min(affordable / 2, room, _MOST_REPLICAS)), _LEAST_REPLICAS)
+            replicas = max(int(min(affordable, room, _MOST_REPLICAS)), _LEAST_REPLICAS)
             expected = math.exp(-rate.value * steps)
             found = [self._returns(s, usual, replicas, steps, expected, allowance) for s in starts]
             if not any(found):

@@ -30,13 +30,13 @@ _PARTS = {
     "find_zero": "reflect about zero",
     "flag_first_class": "reflect about the first class",
     "flag_unmarked": "test for marked states",
-    "first_phase": "filter phases, first class",
+    "first_phase": "filter phases",
     "first_turn": "resample the first class",
     "gibbs_phase": "phase on the Gibbs state",
     "half_step": "half step of the scan",
     "harmonics": "prepare the series",
     "inverse_fourier": "Fourier transform",
-    "last_phase": "filter phases, last class",
+    "last_phase": "filter phases",
     "last_turn": "resample the last class",
     "negate_zero": "reflect about the start",
     "pair": "fetch the pair to swap",
@@ -54,9 +54,13 @@ _PARTS = {
 }
 
 
-def part_in_words(name: str) -> str:
-    """What the manual calls the gate that the text calls `name`."""
-    return _PARTS.get(name, name.replace("_", " "))
+def parts_in_words(bill: Bill) -> dict[str, tuple[int, int]]:
+    """The Toffolis and rotations of each part, under the manual's words for it."""
+    merged: dict[str, tuple[int, int]] = {}
+    for name, part in bill.parts.items():
+        toffolis, rotations = merged.get(words := _PARTS.get(name, name.replace("_", " ")), (0, 0))
+        merged[words] = toffolis + part.toffolis, rotations + part.rotations
+    return merged
 
 
 def estimate_figure(bill: Bill) -> "Figure":
@@ -75,14 +79,14 @@ def estimate_figure(bill: Bill) -> "Figure":
 
 
 def _draw_parts(axes: "Axes", bill: Bill) -> None:
-    places, parts = np.arange(len(bill.parts)), bill.parts.values()
+    places = np.arange(len(parts := parts_in_words(bill)))
     for shift, label, colour, counts in (
-        (-0.2, "Toffolis", BLUE, [part.toffolis for part in parts]),
-        (0.2, "rotations", ORANGE, [part.rotations for part in parts]),
+        (-0.2, "Toffolis", BLUE, [toffolis for toffolis, _ in parts.values()]),
+        (0.2, "rotations", ORANGE, [rotations for _, rotations in parts.values()]),
     ):
         bars = axes.barh(places + shift, list(map(float, counts)), 0.4, color=colour, label=label)
         axes.bar_label(bars, [rough(n) if n else "" for n in counts], padding=3, fontsize=8)
-    axes.set_yticks(places, [literal(part_in_words(name)) for name in bill.parts])
+    axes.set_yticks(places, list(map(literal, parts)))
     axes.set(title="Where the gates go", xlabel="in one run")
     axes.invert_yaxis()
     axes.margins(x=0.15)

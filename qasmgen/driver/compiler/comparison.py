@@ -24,13 +24,13 @@ _DEAREST_RIVAL = 30
 
 
 @dataclass(frozen=True)
-class Row:
-    """One walk step."""
+class StepCounts:
+    """The size of one walk step, by one method and at one width."""
 
     method: str
     strategy: str
     option: str
-    """What makes `compile` give this circuit."""
+    """The options that make `compile` write this circuit."""
     qubits: int
     scale: float
     gates: int
@@ -50,7 +50,8 @@ class Misfit:
     reason: str
 
 
-def compare(chain: Chain, options: Options) -> list[Row | Misfit]:
+def compare(chain: Chain, options: Options) -> list[StepCounts | Misfit]:
+    """A few rows for each method that fits the chain, and the reason for each that does not."""
     entrants = list(_entrants(chain, options))
     forecasts = (
         family[0].forecast(UNLIMITED)
@@ -60,7 +61,7 @@ def compare(chain: Chain, options: Options) -> list[Row | Misfit]:
     )
     dearest = max(_ALWAYS_BUILT, _DEAREST_RIVAL * min(forecasts, default=0))
     gaps: dict[str | None, float | None] = {}
-    rows: list[Row | Misfit] = []
+    rows: list[StepCounts | Misfit] = []
     with progress.task("Counting gates", len(entrants)) as advance:
         for entrant in entrants:
             if isinstance(entrant, Misfit):
@@ -86,7 +87,9 @@ def _entrants(chain: Chain, options: Options) -> Iterator[tuple[Chain, Chooser] 
             yield Misfit(method, refusal.cause)
 
 
-def _rows(chain: Chain, chooser: Chooser, naming: str, gap: float | None) -> list[Row | Misfit]:
+def _rows(
+    chain: Chain, chooser: Chooser, naming: str, gap: float | None
+) -> list[StepCounts | Misfit]:
     method = chooser.options.method
     try:
         attempts = list(_attempts(chain, chooser))
@@ -119,10 +122,10 @@ def _attempts(chain: Chain, chooser: Chooser) -> Iterator[tuple[str, Attempt]]:
                 yield f"--max-qubits {width}", fit
 
 
-def _row(method: str, option: str, attempt: Attempt, gap: float | None) -> Row:
+def _row(method: str, option: str, attempt: Attempt, gap: float | None) -> StepCounts:
     (encoding,), tally = attempt.family, counts.gate_counts(attempt.circuit.body)
     radians = None if gap is None else phase_gap(gap, encoding.scale, METHODS[method].shift)
-    return Row(
+    return StepCounts(
         method=method,
         strategy=encoding.strategy,
         option=option,

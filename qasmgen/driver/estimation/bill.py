@@ -65,7 +65,7 @@ def bill(chain: Chain, options: Options, hardware: str) -> Bill:
     notes, success = plan.notes, plan.claims.get("success") if measures else None
     with progress.task("Counting"):
         attempt, is_exact = circuit_of(job)
-        room = plan.rounding_room
+        room = plan.rounding_room - plan.rounding_drift(attempt.family)
         if room < plan.rounding_room / 2:
             notes += ("rounding the energies takes more than its share: lower --precision",)
         budget, allowance = split(plan, max(room, plan.rounding_room / 2))

@@ -145,7 +145,7 @@ def _by_chain(task: Task, job: Job) -> tuple[Rival, str, float] | None:
     steps = (temperatures + math.log(1 / min(task.error, 0.5)) + task.draws - 1) / min(gap, 1)
     bound = ", a Monte Carlo upper bound" * (job.options.gap == ESTIMATE)
     detail = f"Monte Carlo with {name}, at a gap of {gap:.3g}{bound}"
-    return Rival("chain", steps, steps * tries * _try_seconds(chain), detail), name, gap
+    return Rival("annealing", steps, steps * tries * _try_seconds(chain), detail), name, gap
 
 
 def _by_running(task: Task, is_losing: bool) -> Iterator[Rival]:
