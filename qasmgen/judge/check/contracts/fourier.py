@@ -12,6 +12,7 @@ from qasmgen.ir.gates import Table
 from qasmgen.judge.check.contracts.fit import Fit
 from qasmgen.judge.check.contracts.phase_sums import phase_sum
 from qasmgen.judge.check.programs.machine import Machine, Mismatch, Unrecognised
+from qasmgen.judge.check.words import as_rotations
 
 _LONGEST_PARITY = 4
 
@@ -20,7 +21,9 @@ def check_fourier(machine: Machine, table: Table, clock: Ints) -> Fit:
     """The entry from x to y must have the phase −π Σ x_j y_k 2^(k − j)."""
     if not np.isin(gates.qubits_of(table), clock).all():
         raise Unrecognised("`inverse_fourier` acts outside `clock`")
-    found = phase_sum(table, machine.width, machine.approximation, "inverse_fourier")
+    # Once the words are rotations, a second reading joins each Hadamard gate up again.
+    table, slack = as_rotations(table, machine.approximation)
+    found = phase_sum(table, machine.width, 0.0, "inverse_fourier")
     if found.hadamards > len(clock):
         raise Unrecognised("`inverse_fourier` has more Hadamard gates than `clock` has qubits")
     outputs = [found.outputs.get(qubit, 0) for qubit in clock.tolist()]
@@ -38,7 +41,8 @@ def check_fourier(machine: Machine, table: Table, clock: Ints) -> Fit:
         for k in range(j + 1):
             products[2 << qubit | outputs[k]] += math.pi * 2.0 ** (k - j)
     phase = products.pop(0, 0.0)
-    distance = found.slack + sum(abs(math.remainder(a, math.tau)) for a in products.values())
+    distance = slack + found.slack
+    distance += sum(abs(math.remainder(a, math.tau)) for a in products.values())
     if not distance <= machine.tolerance:
         raise Mismatch(
             f"the phases of `inverse_fourier` are off by up to {distance:.3g}", "fourier"

@@ -82,7 +82,9 @@ class Parts:
         """Whether the count of gates is just that without this part, or with a like one for it."""
         size, stem = self.places[name][1], name.rstrip(digits)
         alike = (part.size for part in self._parts.values() if part.name.rstrip(digits) == stem)
-        is_dropped = size > 0 and self._lacking > 0 and self._lacking % size == 0
+        start = self.places[name][0]
+        around = (n for first, n in self.places.values() if first <= start < first + n)
+        is_dropped = self._lacking > 0 and any(self._lacking % length == 0 for length in around)
         return is_dropped or size - self._lacking in alike
 
     def _slice(self, name: str) -> Table:

@@ -132,12 +132,12 @@ class ScanParts:
         if deviation > self._tolerance:
             detail = f"each turn is nearly right, but together they can move Q by {deviation:.3g}"
             raise Mismatch(detail, "turns")
-        inputs, is_all = "for all values of its neighbours", not resampler.obstacle
+        inputs, is_all = "for all values of its neighbours", not resampler.finder.obstacle
         if not is_all:
-            inputs = f"on {resampler.cases:,} sampled values of the neighbours"
-            self._inspection.notes.append(f"no proof: {resampler.obstacle}")
+            inputs = f"on {resampler.finder.count:,} sampled values of the neighbours"
+            self._inspection.notes.append(f"no proof: {resampler.finder.obstacle}")
         detail = f"each of {len(errors):,} variables is turned by its conditional law, {inputs}"
-        measures = resampler.cases, is_all, deviation, self._tolerance, is_all
+        measures = resampler.finder.count, is_all, deviation, self._tolerance, is_all
         self._inspection.findings.append(Finding("turns", "passed", detail, *measures))
         detail = "each class of variables is tested correctly, and `work` returns to 0"
         self._inspection.passed("tests", detail)

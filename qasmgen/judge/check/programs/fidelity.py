@@ -1,6 +1,7 @@
 """Compares the state of a direct start with the model: its fidelity, and what it must avoid."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from qasmgen.judge.check.report import Finding
 from qasmgen.model.bit_tables import BitModel, ScopedTable, aligned, bit_model, total_at
 
 _DRAWS = 4096
+_WIDEST_TABLE = 22
 _FAINTEST = 1e-14
 _NEVER = 1e-18
 """The probability of an amplitude that is 0 but for rounding."""
@@ -33,7 +35,10 @@ def check_fidelity(claims: Claims, step: PrepareDirect, rng: np.random.Generator
         last_first = [turn.bit for turn in reversed(step.turns)]
         tree = networks.tree_over(model.width, target + tables, last_first)
     except TooWideError:
-        return _drawn(model, step, target, logs, rng)
+        if (distance := _from_own_tables(model, target, tables)) ** 2 > _NEVER:
+            return _drawn(model, step, target, logs, rng)
+        detail = "each variable is prepared by the model's own conditional table"
+        return Finding("fidelity", "passed", detail, 1, True, distance**2, _NEVER, proved=True)
     # The mean number of tables that forbid a state bounds its chance, and loses no digits.
     bans = [(scope, 1.0 * (table == -np.inf)) for scope, table in target if table.min() == -np.inf]
     if bans and not (lost := Sum(tree, logs, bans).moments()[0]) <= _NEVER:
@@ -67,6 +72,37 @@ def _turn_by_turn(model: BitModel, target: list[ScopedTable], tables: list[Scope
             distance += float(np.linalg.norm(np.sqrt(law) - turned))
     except TooWideError:
         return math.inf
+    return distance
+
+
+def _from_own_tables(
+    model: BitModel, target: list[ScopedTable], tables: list[ScopedTable]
+) -> float:
+    """A bound on ‖q − π‖ that needs no elimination, and is small only for a Bayesian network.
+
+    Each of the model's tables goes to the last of its variables to be turned. If those of each
+    variable have one sum over its values, whatever the others hold, they are its conditional law.
+    """
+    owners = {bit: number for number, bits in enumerate(model.variables) for bit in bits}
+    places = {owners[scope[0]]: place for place, (scope, _) in enumerate(tables)}
+    laws, turns = (defaultdict[int, list[ScopedTable]](list) for _ in range(2))
+    for groups, listed in ((laws, target), (turns, tables)):
+        for table in (each for each in listed if each[0]):
+            groups[max((owners[bit] for bit in table[0]), key=places.__getitem__)].append(table)
+    distance = 0.0
+    for variable, own in enumerate(model.variables):
+        others = {bit for scope, _ in laws[variable] + turns[variable] for bit in scope} - set(own)
+        if {scope[0] for scope, _ in turns[variable]} != set(own) or len(others) > _WIDEST_TABLE:
+            return math.inf
+        scope, shape = (*own, *others), (1 << len(own), -1)
+        zeros = np.zeros((2,) * len(scope))
+        earlier = (t for v in {owners[bit] for bit in others} for t in laws[v])
+        banned = sum((aligned(t, scope) for t in earlier if others.issuperset(t[0])), zeros)
+        can_occur = banned.reshape(shape)[0] > -np.inf
+        law = np.exp(sum((aligned(t, scope) for t in laws[variable]), zeros)).reshape(shape)
+        turned = math.prod((aligned(t, scope) for t in turns[variable]), start=zeros + 1)
+        errors = np.sqrt(law / law.sum(axis=0)[can_occur].max()) - turned.reshape(shape)
+        distance += 2 * float(np.linalg.norm(errors, axis=0)[can_occur].max())
     return distance
 
 

@@ -1,12 +1,12 @@
 """Chooses the values of a variable's neighbours on which to compare its turn with its law.
 
 With few neighbours, all. With more, decision diagrams cut the values into cells on which both the
-law and all that the rotations read are constant, and one value stands for each cell. Where the
-diagrams grow too large, there are only samples.
+law and all that the rotations read are constant, and one value stands for each cell. Real weights
+leave no such cells, so all values are listed while the budget lasts. Past that, there are samples.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import and_, xor
@@ -24,6 +24,10 @@ from qasmgen.judge.work import Work
 _MOST_LISTED = 12
 _MOST_ANDS_IN_A_DIAGRAM = 4000
 _SAMPLES = 2048
+_CASES_AT_ONCE = 1 << 15
+_SECONDS_PER_BIT, _SECONDS_PER_OPERATION = 2e-8, 2e-11
+"""The price of listing one value of the neighbours, for each of its bits and each operation."""
+_CHEAP_SECONDS = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,6 @@ class Cases:
     """A row for each of `qubits`, and a column for each case."""
     forms: Bits
     """Likewise, a row for each form."""
-    are_all: bool
 
     def setting(self, case: int) -> str:
         ones = sorted(
@@ -48,30 +51,53 @@ class CaseFinder:
     def __init__(self, inputs: int, work: Work, rng: np.random.Generator) -> None:
         self._inputs, self._work, self._rng = inputs, work, rng
         self._logic: Logic | None = None
+        self.count = 0
         self.obstacle: str | None = None
         """Why some cases are only samples."""
 
-    def covering(self, graph: Graph, forms: Sequence[Form], law: Neighbourhood | None) -> Cases:
-        """The qubits begin with the law's `others`."""
+    def covering(
+        self, graph: Graph, forms: Sequence[Form], law: Neighbourhood | None
+    ) -> Iterator[Cases]:
+        """The cases, some at a time. Their qubits begin with the law's `others`."""
         read, ands = graph.cone(forms)
-        qubits, are_all = list(dict.fromkeys([*(law.others if law else ()), *read])), True
-        if len(qubits) <= _MOST_LISTED:
-            values = unpack(np.arange(1 << len(qubits)), len(qubits)).T
-        else:
+        qubits = list(dict.fromkeys([*(law.others if law else ()), *read]))
+        for values in self._values(graph, forms, ands, qubits, law):
+            self.count += (count := values.shape[1])
+            octets = np.packbits(values, 1, "little")
+            packed = (int.from_bytes(row.tobytes(), "little") for row in octets)
+            inputs = dict(zip(qubits, packed, strict=True))
+            found = graph.evaluate(forms, ands, inputs, (1 << count) - 1, and_, xor)
+            joined = b"".join(number.to_bytes(octets.shape[1], "little") for number in found)
+            rows = np.frombuffer(joined, np.uint8).reshape(len(forms), octets.shape[1])
+            yield Cases(qubits, values, np.unpackbits(rows, 1, count, "little") == 1)
+
+    def _values(
+        self,
+        graph: Graph,
+        forms: Sequence[Form],
+        ands: list[int],
+        qubits: list[int],
+        law: Neighbourhood | None,
+    ) -> Iterable[Bits]:
+        width, size = len(qubits), len(qubits) + len(forms)
+        each = _SECONDS_PER_BIT * size + _SECONDS_PER_OPERATION * graph.operations(ands)
+        price = each * 2.0 ** min(width, 100)
+        if width > _MOST_LISTED and price > _CHEAP_SECONDS:
+            samples = self._samples(width)
             try:
-                values = self._one_in_each_cell(graph, forms, ands, qubits, law)
+                if law and _is_uneven(law, samples):
+                    raise Unproved("its weights make nearly every value of them a case of its own")
+                return [self._one_in_each_cell(graph, forms, ands, qubits, law)]
             except (Unproved, Doubt) as stop:
-                values, are_all, self.obstacle = self._samples(len(qubits)), False, stop.reason
-        count = values.shape[1]
-        packed = (
-            int.from_bytes(row.tobytes(), "little") for row in np.packbits(values, 1, "little")
-        )
-        inputs = dict(zip(qubits, packed, strict=True))
-        found = graph.evaluate(forms, ands, inputs, (1 << count) - 1, and_, xor)
-        size = -(-count // 8)
-        octets = b"".join(number.to_bytes(size, "little") for number in found)
-        rows = np.frombuffer(octets, np.uint8).reshape(len(forms), size)
-        return Cases(qubits, values, np.unpackbits(rows, 1, count, "little") == 1, are_all)
+                if price > self._work.left:
+                    self.obstacle = (
+                        f"a turn reads {width:,} bits, too many to list within --seconds, and "
+                        f"{stop.reason}"
+                    )
+                    return [samples]
+            self._work.spend(price)
+        starts = range(0, 1 << width, step := min(1 << width, _CASES_AT_ONCE))
+        return (unpack(np.arange(start, start + step), width).T for start in starts)
 
     def _samples(self, count: int) -> Bits:
         """Of every density of ones, so that sums also reach their ends."""
@@ -87,7 +113,7 @@ class CaseFinder:
         law: Neighbourhood | None,
     ) -> Bits:
         if len(ands) > _MOST_ANDS_IN_A_DIAGRAM:
-            raise Unproved("a turn's arithmetic is too long for decision diagrams")
+            raise Unproved("its arithmetic is too long for decision diagrams")
         if self._logic is None or len(self._logic.variables) < len(qubits):
             self._logic = Logic(min(4 * len(qubits), self._inputs), self._work)
         logic = self._logic
@@ -95,20 +121,27 @@ class CaseFinder:
         variables = logic.variables[: len(qubits)].tolist()
         cells = _cells_of(law, logic, variables) if law else [TRUE]
         inputs = dict(zip(qubits, variables, strict=True))
-        read = graph.evaluate(_basis(forms), ands, inputs, TRUE, logic.both, logic.differ)
+        read = graph.evaluate(independent(forms)[0], ands, inputs, TRUE, logic.both, logic.differ)
         cells = refined(logic, cells, read)[0]
         return np.array([logic.example(cell)[: len(qubits)] for cell in cells]).T
 
 
-def _basis(forms: Sequence[Form]) -> list[Form]:
-    """Some forms whose XORs give them all."""
-    by_last: dict[int, Form] = {}
-    for form in sorted(forms, key=len):
-        while form and max(form) in by_last:
-            form ^= by_last[max(form)]
-        if form:
-            by_last[max(form)] = form
-    return list(by_last.values())
+def independent(forms: Sequence[Form]) -> tuple[list[Form], list[int]]:
+    """A basis of the forms under XOR, and for each form the mask of the members that give it."""
+    places, basis, masks = dict[int, int](), list[Form](), [0] * len(forms)
+    for number, form in sorted(enumerate(forms), key=lambda each: len(each[1])):
+        while form:
+            if (place := places.setdefault(max(form), len(basis))) == len(basis):
+                basis.append(form)
+            form, masks[number] = form ^ basis[place], masks[number] ^ 1 << place
+    return basis, masks
+
+
+def _is_uneven(law: Neighbourhood, samples: Bits) -> bool:
+    """Whether the law hardly ever repeats itself on distinct values of the neighbours."""
+    distinct = np.unique(samples[: len(law.others)], axis=1)
+    laws = np.unique(law.amplitudes(distinct), axis=1).shape[1]
+    return bool(laws > max(0.9 * distinct.shape[1], _SAMPLES / 2))
 
 
 def _cells_of(law: Neighbourhood, logic: Logic, others: list[int]) -> list[int]:

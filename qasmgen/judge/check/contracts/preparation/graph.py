@@ -2,7 +2,8 @@
 
 A frame and its undoing then cancel at sight, however many bits they read. A `Form` is the XOR of a
 set of nodes. Node 0 is the constant 1, node 1 + q is what qubit q came in with, and the others are
-ANDs of earlier forms.
+ANDs of earlier forms. In long arithmetic the forms would grow without end, so there a long form
+becomes a node too: its AND with 1.
 """
 
 import heapq
@@ -26,7 +27,7 @@ _MOST_TERMS_TO_A_GATE = 8
 
 
 @dataclass
-class Outcome:
+class PhasedMap:
     """|x⟩ → e^(i · (phase + Σ angle · [form])) |wires⟩, if each of `zeros` is 0."""
 
     wires: dict[int, Form]
@@ -43,9 +44,10 @@ class Outcome:
 
 
 class Graph:
-    def __init__(self, inputs: int, marked: Iterable[int]) -> None:
-        """`marked` are some of the qubits below `inputs`."""
-        self.first_and = inputs + 1
+    """Formulas over `inputs` qubits. Those that read no `marked` one are cut at `longest` nodes."""
+
+    def __init__(self, inputs: int, marked: Iterable[int], longest: float = math.inf) -> None:
+        self.first_and, self._longest = inputs + 1, longest
         self.marked = {qubit + 1 for qubit in marked}
         """The nodes that read a marked qubit."""
         self._ands: list[tuple[Form, Form]] = []
@@ -59,41 +61,60 @@ class Graph:
             g, linear = g ^ ONE, linear ^ f
         if not f or not g or f == g:
             return linear ^ f if f == g else linear
+        return linear ^ self._node(f, g) if linear else self._node(f, g)
+
+    def _node(self, f: Form, g: Form) -> Form:
         if (node := self._numbers.get(key := frozenset((f, g)))) is None:
             node = self._numbers[key] = Form({self.first_and + len(self._ands)})
             self._ands.append((f, g))
             if not (self.marked.isdisjoint(f) and self.marked.isdisjoint(g)):
                 self.marked |= node
-        return linear ^ node if linear else node
+        return node
 
-    def run(self, lifted: Lifted, wires: Mapping[int, Form]) -> Outcome:
+    def _toggled(self, form: Form, change: Form, history: list[tuple[Form, Form]]) -> Form:
+        """A change that repeats the last one restores the form, even if that became a node."""
+        constant, form, change = (form ^ change) & ONE, form - ONE, change - ONE
+        if history and history[-1][0] == change:
+            return history.pop()[1] | constant
+        if change:
+            history.append((change, form))
+            if len(form := form ^ change) > self._longest and self.marked.isdisjoint(form):
+                form = self._node(form, ONE)
+        return form | constant
+
+    def run(self, lifted: Lifted, wires: Mapping[int, Form]) -> PhasedMap:
         """Qubits that are not in `wires` come in as 0."""
         values: dict[int, Form] = defaultdict(Form, wires)
-        outcome, read = Outcome(values, lifted.phase, slack=lifted.slack), values.__getitem__
+        result, read = PhasedMap(values, lifted.phase, slack=lifted.slack), values.__getitem__
+
+        histories: dict[int, list[tuple[Form, Form]]] = defaultdict(list)
 
         def form(where: Polynomial) -> Form:
             terms = [reduce(self.both, map(read, term)) if term else ONE for term in where]
             return reduce(xor, terms) if terms else ZERO
 
         for step in lifted.steps:
-            if type(step) is Toggle:
+            if type(step) is Toggle and self._longest < math.inf:
+                before, history = values[step.target], histories[step.target]
+                values[step.target] = self._toggled(before, form(step.where), history)
+            elif type(step) is Toggle:
                 values[step.target] ^= form(step.where)
             elif type(step) is Phase:
-                outcome.turn(form(self._simplified(step.where, read)), step.angle)
+                result.turn(form(self._simplified(step.where, read)), step.angle)
             elif type(step) is Zero:
-                outcome.zeros.add(values[step.target])
+                result.zeros.add(values[step.target])
             else:
                 raise Unrecognised("has a rotation on a qubit outside its class")
-        return outcome
+        return result
 
-    def expand(self, outcome: Outcome, tolerance: float) -> None:
+    def expand(self, result: PhasedMap, tolerance: float) -> None:
         """Rewrites the angles until no form holds a marked AND.
 
         For v = P·Q and any B: 2 [v ⊕ B] = [B] + [B ⊕ P] + [B ⊕ Q] − [B ⊕ P ⊕ Q]. That is a full
         adder's a + b + c = sum + 2 · carry, so an angle on a count becomes one on each bit counted.
         Approximated rotations leave a little over at each adder, which goes to the slack.
         """
-        angles = outcome.angles
+        angles = result.angles
         rotations = sum(abs(angle) > _NOISE for angle in angles.values())
         negligible = tolerance / max(rotations, 1)
 
@@ -104,7 +125,7 @@ class Graph:
         while waiting and -waiting[0][0] >= self.first_and:
             latest, form = heapq.heappop(waiting)
             if abs(angle := angles.pop(form, 0.0)) <= negligible:
-                outcome.slack += abs(angle)
+                result.slack += abs(angle)
                 continue
             if (allowed := allowed - 1) < 0:
                 raise Unrecognised("has a phase that is no sum of one angle for each variable")
@@ -123,7 +144,7 @@ class Graph:
                 ),
             )
             for part, sign in terms:
-                outcome.turn(part, sign * half)
+                result.turn(part, sign * half)
                 heapq.heappush(waiting, entry(part))
 
     def cone(self, forms: Iterable[Form]) -> tuple[list[int], list[int]]:
@@ -135,6 +156,10 @@ class Graph:
             seen |= (fresh := (f | g) - seen)
             waiting += [each for each in fresh if each >= self.first_and]
         return sorted(node - 1 for node in seen if 0 < node < self.first_and), sorted(waiting)
+
+    def operations(self, ands: list[int]) -> int:
+        """How many operations `evaluate` takes for these ANDs."""
+        return sum(len(f) + len(g) for f, g in (self._ands[n - self.first_and] for n in ands))
 
     def evaluate(
         self,
@@ -149,10 +174,11 @@ class Graph:
         values = {0: one} | {qubit + 1: value for qubit, value in inputs.items()}
 
         def total(form: Form) -> int:
-            return reduce(differ, map(values.__getitem__, sorted(form)), 0)
+            return reduce(differ, map(values.__getitem__, sorted(form))) if form else 0
 
         for node in ands:
-            values[node] = both(*map(total, self._ands[node - self.first_and]))
+            f, g = self._ands[node - self.first_and]
+            values[node] = total(f) if g == ONE else both(total(f), total(g))
         return list(map(total, forms))
 
     def _simplified(self, where: Polynomial, read: Callable[[int], Form]) -> Polynomial:
@@ -160,7 +186,8 @@ class Graph:
         if len(where) > 1 and len(qubits := {qubit for term in where for qubit in term}) == 3:
             for target in qubits:
                 pair = qubits - {target}
-                if read(target) == self.both(*map(read, pair)):
+                product = self.both(*map(read, pair))
+                if read(target) == self._toggled(ZERO, product, []):
                     terms = ({tuple(sorted(pair if target in term else term))} for term in where)
                     return tuple(reduce(xor, terms))
         return where

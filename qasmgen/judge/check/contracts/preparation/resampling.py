@@ -6,20 +6,20 @@ the text undoes R_c exactly. Then R_c† |0⟩⟨0| R_c = Π_c.
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from operator import xor
 from typing import NamedTuple
 
 import numpy as np
 
-from qasmgen.base.arrays import Floats, Ints, unpack
+from qasmgen.base.arrays import Bits, Floats, Ints, pack, unpack, walsh
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.judge.check.contracts.adjoint import mirror_fit
 from qasmgen.judge.check.contracts.fit import Fit
-from qasmgen.judge.check.contracts.preparation.cases import CaseFinder, Cases
-from qasmgen.judge.check.contracts.preparation.graph import ONE, ZERO, Form, Graph, Outcome
+from qasmgen.judge.check.contracts.preparation.cases import CaseFinder, independent
+from qasmgen.judge.check.contracts.preparation.graph import ONE, ZERO, Form, Graph, PhasedMap
 from qasmgen.judge.check.contracts.preparation.y_basis import in_y_basis
 from qasmgen.judge.check.oracle.scans import ScanOracle
 from qasmgen.judge.check.programs.machine import Machine, Mismatch, Unrecognised
@@ -28,6 +28,9 @@ from qasmgen.judge.work import Work
 from qasmgen.model.chain import EnergyChain
 
 _CELLS_AT_ONCE = 1 << 22
+_WIDEST_TABLE = 18
+_WORK_OF_ARITHMETIC, _LONGEST_FORM = 300, 4
+"""A turn with more work qubits than this, beside a few for each variable, does long arithmetic."""
 _NOT_ABOUT_Y = "is not one rotation about the y axis on each bit of its class"
 
 
@@ -58,25 +61,21 @@ class Resampler:
         """For each variable, how far the state that goes to 0 can be from its conditional state."""
         self.slack = 0.0
         """A bound on the rounding in reading the gates."""
-        self.cases = 0
-
-    @property
-    def obstacle(self) -> str | None:
-        """Why some values of the neighbours were only sampled."""
-        return self.finder.obstacle
 
     def check(self, table: Table, undoing: Table, variables: Sequence[int]) -> Turned:
         own = [self.oracle.space.bits_of(variable) for variable in variables]
         bits = [bit for each in own for bit in each]
         sys = self.oracle.space.width
-        graph = Graph(2 * sys, [*bits, *(sys + bit for bit in bits)])
-        outcome = self._run(graph, table, own)
+        work = int((gates.qubits_of(table) >= sys).sum())
+        longest = _LONGEST_FORM if work > _WORK_OF_ARITHMETIC + 30 * len(own) else math.inf
+        graph = Graph(2 * sys, [*bits, *(sys + bit for bit in bits)], longest)
+        result = self._run(graph, table, own)
         undone = mirror_fit(undoing, table) or self._difference(
-            graph, outcome, self._run(graph, gates.inverse(undoing), own)
+            graph, result, self._run(graph, gates.inverse(undoing), own)
         )
         by_bit: dict[int, dict[Form, float]] = defaultdict(lambda: defaultdict(float))
         garbage, turned_bits = {}, set(bits)
-        for qubit, form in outcome.wires.items():
+        for qubit, form in result.wires.items():
             change = form ^ {qubit + 1}
             is_read = all(sys < node < graph.first_and for node in change & graph.marked)
             if qubit in turned_bits and change and is_read:
@@ -87,26 +86,26 @@ class Resampler:
                 self._require_zero(graph, change, f"changes sys[{qubit}]")
             elif form and qubit < self._machine.width:
                 garbage[qubit] = form
-        result = Turned(undone, graph, garbage)
+        checked = Turned(undone, graph, garbage)
         reading = [qubit for qubit, form in garbage.items() if not graph.marked.isdisjoint(form)]
-        self.require_clean(result, np.array(reading, np.int64))
-        graph.expand(outcome, self.tolerance)
-        for form, angle in outcome.angles.items():
+        self.require_clean(checked, np.array(reading, np.int64))
+        graph.expand(result, self.tolerance)
+        for form, angle in result.angles.items():
             if len(turned := [node - 1 for node in form & graph.marked if node <= sys]) == 1:
                 by_bit[turned[0]][form ^ {turned[0] + 1}] += angle
             elif not graph.marked.isdisjoint(form):
-                outcome.slack += abs(angle)
-        self._add_slack(outcome.slack, _NOT_ABOUT_Y)
+                result.slack += abs(angle)
+        self._add_slack(result.slack, _NOT_ABOUT_Y)
         for variable, each in zip(variables, own, strict=True):
             self._check_law(graph, variable, [by_bit[bit] for bit in each])
-        return result
+        return checked
 
     def require_clean(self, turned: Turned, qubits: Ints) -> None:
         for qubit in sorted(turned.garbage.keys() & qubits.tolist()):
             fault = f"leaves {self._machine.name(qubit)} at 1"
             self._require_zero(turned.graph, turned.garbage.pop(qubit), fault)
 
-    def _run(self, graph: Graph, table: Table, own: list[tuple[int, ...]]) -> Outcome:
+    def _run(self, graph: Graph, table: Table, own: list[tuple[int, ...]]) -> PhasedMap:
         sys, used = self.oracle.space.width, gates.qubits_of(table)
         if not np.isin(used[used >= sys], self._machine.work).all():
             raise Unrecognised("acts on `anc` or `clock`")
@@ -118,14 +117,14 @@ class Resampler:
         self._add_slack(slack, _NOT_ABOUT_Y)
         wires = {qubit: Form({qubit + 1}) for qubit in used[used < sys].tolist()}
         wires |= {self._machine.width + bit: Form({sys + bit + 1}) for bit in higher}
-        outcome = graph.run(lift(logic), wires)
-        for form in outcome.zeros:
+        result = graph.run(lift(logic), wires)
+        for form in result.zeros:
             self._require_zero(
                 graph, form, "undoes an AND by measurement with the wrong correction"
             )
-        return outcome
+        return result
 
-    def _difference(self, graph: Graph, first: Outcome, second: Outcome) -> Fit:
+    def _difference(self, graph: Graph, first: PhasedMap, second: PhasedMap) -> Fit:
         """Two runs may differ only by a global phase."""
         for qubit in first.wires.keys() | second.wires.keys():
             unused = Form({qubit + 1}) if qubit < self.oracle.space.width else ZERO
@@ -147,14 +146,9 @@ class Resampler:
             raise Mismatch(f"{fault}: it is off by up to {amount:.3g}")
 
     def _require_zero(self, graph: Graph, form: Form, fault: str) -> None:
-        if form:
-            cases = self._counted(self.finder.covering(graph, [form], None))
+        for cases in self.finder.covering(graph, [form], None) if form else ():
             if cases.forms.any():
                 raise Mismatch(f"{fault} {cases.setting(int(cases.forms[0].argmax()))}")
-
-    def _counted(self, cases: Cases) -> Cases:
-        self.cases += cases.values.shape[1]
-        return cases
 
     def _check_law(self, graph: Graph, variable: int, by_bit: list[dict[Form, float]]) -> None:
         """A bit turns by Σ angle · (−1)^form, and a form may read the variable's own bits."""
@@ -176,23 +170,36 @@ class Resampler:
             spectrum[bit, :, place] += (
                 angle * (1 - 2 * (codes[:, read].sum(axis=1) % 2)) if any(read) else angle
             )
-        cases = self._counted(self.finder.covering(graph, list(places), law))
-        step = max(_CELLS_AT_ONCE // max(len(places), 1), 1)
-        signs = (
-            1.0 - 2 * cases.forms[:, at : at + step] for at in range(0, cases.values.shape[1], step)
-        )
-        halves: Floats = np.concatenate([spectrum @ some for some in signs], axis=2) / 2
-        found = np.where(codes.T[:, :, None], -np.sin(halves), np.cos(halves)).prod(axis=0)
-        wanted = law.amplitudes(cases.values[: len(law.others)])
-        errors = np.minimum(*(np.linalg.norm(found - sign * wanted, axis=0) for sign in (1, -1)))
-        self.errors[variable] = error = float(errors.max())
-        if not error <= self.tolerance:
-            case = int(errors.argmax())
-            raise Mismatch(
-                f"takes the wrong state of variable {self.oracle.space.labels[variable]} to 0 "
-                f"{cases.setting(case)}: expected the amplitudes {_listed(wanted[:, case])}, "
-                f"found {_listed(found[:, case])}"
-            )
+        forms, angles_of = _summing(list(places), spectrum)
+        self.errors[variable] = 0.0
+        for cases in self.finder.covering(graph, forms, law):
+            halves = angles_of(cases.forms) / 2
+            found = np.where(codes.T[:, :, None], -np.sin(halves), np.cos(halves)).prod(axis=0)
+            wanted = law.amplitudes(cases.values[: len(law.others)])
+            errors = np.minimum(*(np.linalg.norm(found - s * wanted, axis=0) for s in (1, -1)))
+            if not errors[case := int(errors.argmax())] <= self.tolerance:
+                raise Mismatch(
+                    f"takes the wrong state of variable {self.oracle.space.labels[variable]} to 0 "
+                    f"{cases.setting(case)}: its amplitudes should be {_listed(wanted[:, case])}, "
+                    f"and are {_listed(found[:, case])}"
+                )
+            self.errors[variable] = max(self.errors[variable], float(errors[case]))
+
+
+def _summing(forms: list[Form], spectrum: Floats) -> tuple[list[Form], Callable[[Bits], Floats]]:
+    """The forms to evaluate, and the function from their values to Σ spectrum · (−1)^form."""
+    basis, masks = independent(forms)
+    if len(basis) <= _WIDEST_TABLE and len(forms) > 2 * len(basis):
+        table = np.zeros((*spectrum.shape[:2], 1 << len(basis)))
+        table[:, :, masks] = spectrum
+        table = np.apply_along_axis(walsh, 2, table)
+        return basis, lambda values: table[:, :, pack(values.T)]
+
+    def summed(values: Bits) -> Floats:
+        pieces = np.array_split(values, values.size // _CELLS_AT_ONCE + 1, axis=1)
+        return np.concatenate([spectrum @ (1.0 - 2 * piece) for piece in pieces], axis=2)
+
+    return forms, summed
 
 
 def _listed(amplitudes: Floats) -> str:
