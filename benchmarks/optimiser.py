@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from qiskit import transpile
 
 import qasmgen
 from benchmarks.instances import BETA, Instances
 from benchmarks.measuring import print_table
+from qasmgen.model.chain import Chain
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+SMALL = Path(__file__).parents[1] / "examples" / "small.cnf"
 METHODS = {
     **{name: (name, None) for name in ("hadamard", "hadamard-svd", "coin", "szegedy", "spectral")},
     **{f"heat-bath, {scan}": ("heat-bath", scan) for scan in ("random", "systematic")},
 }
-PROGRAMS = {
+PROGRAMS: dict[str, dict[str, Any]] = {
     "block": {},
     "walk": {"steps": 3},
     "phase": {"bits": 2},
@@ -24,30 +26,49 @@ PROGRAMS = {
     "anneal, nothing assumed": {},
     "search": {"error": 0.3, "gap": 0.1, "schedule": 1, "below": 0, "overlap": 0.24},
 }
+FROM_A_START: dict[str, dict[str, Any]] = {
+    "sample": {},
+    "sample, fitted": {"start": "fitted", "parents": 1},
+    "state": {},
+    "mean": {"of": "energy", "error": 0.5},
+    "partition": {"error": 0.5},
+    "partition, uniform": {"start": "uniform", "error": 0.5},
+}
 
 
 def share_removed(program: qasmgen.Program) -> float:
-    """To `cx` and `u`, with no routing."""
+    """The share of a program's CX gates that Qiskit removes, to `cx` and `u` with no routing."""
     circuit = program.to_qiskit()
     shorter = transpile(circuit, basis_gates=["cx", "u"], optimization_level=3, seed_transpiler=0)
-    return 1 - shorter.count_ops()["cx"] / circuit.count_ops()["cx"]
+    before, after = (each.count_ops().get("cx", 0) for each in (circuit, shorter))
+    return (before - after) / max(before, 1)
+
+
+def compiled(chain: Chain, program: str, **options: Any) -> qasmgen.Program:
+    options |= (PROGRAMS | FROM_A_START)[program]
+    return qasmgen.compile(chain, emit=program.split(",")[0], basis="cx", layout="flat", **options)
 
 
 def report(instances: Instances) -> None:
-    def cell(path: Path, name: str, emit: str) -> str:
-        method, scan = METHODS[name]
-        if method.startswith("hadamard") and emit not in ("block", "walk"):
+    uf20 = instances.standard("uf20-01")
+
+    def cell(path: Path, program: str, method: str = "auto", scan: str | None = None) -> str:
+        if method.startswith("hadamard") and program not in ("block", "walk"):
             return ""
         chain = qasmgen.load(path, beta=BETA, scan=scan)
-        options = {"method": method, "emit": emit.split(",")[0], **PROGRAMS[emit]}
-        return f"{share_removed(qasmgen.compile(chain, basis='cx', layout='flat', **options)):.1%}"
+        return f"{share_removed(compiled(chain, program, method=method)):.1%}"
 
     def rows() -> Iterator[list[str]]:
-        for name in METHODS:
-            yield ["small.cnf", name, *(cell(EXAMPLES / "small.cnf", name, e) for e in PROGRAMS)]
-        for name in METHODS:
+        for name, method in METHODS.items():
+            yield ["small.cnf", name, *(cell(SMALL, each, *method) for each in PROGRAMS)]
+        for name, method in METHODS.items():
             if name != "spectral":
-                cells = (cell(instances.standard("uf20-01"), name, e) for e in ("block", "walk"))
+                cells = (cell(uf20, each, *method) for each in ("block", "walk"))
                 yield ["uf20-01", name, *cells, *[""] * (len(PROGRAMS) - 2)]
 
+    def starts() -> Iterator[list[str]]:
+        for path in (SMALL, SMALL.with_name("graph.txt")):
+            yield [path.name, *(cell(path, each) for each in FROM_A_START)]
+
     print_table("CX gates that Qiskit removes", ["Input", "Method", *PROGRAMS], rows())
+    print_table("The same, for programs with a start", ["Input", *FROM_A_START], starts())
