@@ -34,11 +34,6 @@ def toffoli_depth(circuit: Circuit) -> int:
     return _longest_chain(circuit, _IS_TOFFOLI)
 
 
-def rotation_depth(circuit: Circuit) -> int:
-    """The most rotations on any chain of gates."""
-    return _longest_chain(circuit, gates.HAS_ANGLE.astype(np.int64))
-
-
 def _longest_chain(circuit: Circuit, weights: Ints) -> int:
     """The weight of the heaviest chain of gates, where a gate weighs `weights[op]`."""
     calls = sum(isinstance(c, Named) for n in distinct_nodes(circuit.body) for c in children(n))

@@ -198,6 +198,12 @@ def test_toffolis_among_ands_keep_the_unitary_in_every_mode(seed):
     np.testing.assert_allclose(image(lowered, states), image(circuit, states), atol=1e-12)
 
 
+def test_an_angle_within_rounding_of_a_clifford_or_t_angle_becomes_exact():
+    angles = np.nextafter([np.pi / 2, 3 * np.pi / 4, 1.0], 9)
+    found = lower(Circuit({"sys": 3}, seq(gates.ry(angles, [0, 1, 2])))).body.table["angle"]
+    assert found.tolist() == [np.pi / 2, 3 * np.pi / 4, angles[2]]
+
+
 def test_a_tiny_angle_is_not_cancelled():
     table = gates.join(gates.rz([1.0, -1.0 + 1e-10], 0))
     assert cancel(Circuit({"sys": 1}, seq(table))).body.table["angle"] == pytest.approx([1e-10])

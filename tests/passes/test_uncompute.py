@@ -9,7 +9,7 @@ from qasmgen.construct.passes.clifford_t import approximate_rotations, t_per_rot
 from qasmgen.construct.passes.pipeline import lower
 from qasmgen.ir import gates, nodes
 from qasmgen.ir.counts import counts_by_part, gate_counts, measurements, t_gates, toffolis
-from qasmgen.ir.depth import rotation_depth, toffoli_depth
+from qasmgen.ir.depth import toffoli_depth
 from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import ACTIVE, Borrow, Circuit, Named, Repeat, seq, within
 from tests.passes.meaning import image, random_states
@@ -67,6 +67,5 @@ def test_t_gates_are_foretold_without_approximating():
     turns = gates.join(gates.ry([0.3, 1.1, 2.0], [0, 1, 2]), gates.ccx(0, 1, 2), gates.rz(0.7, 2))
     circuit = lower(Circuit({"sys": 3}, seq(CCZ.body, turns), 4), "clifford+t", measures=True)
     assert t_tally(circuit) == (4 + 7, 4)
-    assert rotation_depth(lower(Circuit({"sys": 3}, seq(turns)))) == 2
     found = t_gates(gate_counts(approximate_rotations(circuit, 4e-6)[0].body))
     assert found == pytest.approx(11 + 4 * t_per_rotation(1e-6), rel=0.05)

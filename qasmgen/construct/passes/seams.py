@@ -1,6 +1,6 @@
 """Cancels gates across the ends of open parts, and past parts that leave their qubits alone.
 
-A seam saves only a few gates, so long sequences of parts are skipped. A part that is not open is
+A seam saves only a few gates, so long sequences of parts are skipped. A closed part is
 left whole, since `verify` may check it alone.
 """
 
@@ -14,13 +14,12 @@ from qasmgen.base.arrays import Ints
 from qasmgen.construct.passes.cancel import with_gaps
 from qasmgen.construct.passes.unfold import with_adjoints_written
 from qasmgen.ir import gates
-from qasmgen.ir.counts import distinct_gate_count
 from qasmgen.ir.gates import Op, Table
 from qasmgen.ir.nodes import Adjoint, Circuit, Gates, Measure, Named, Node, Sequence, seq
 from qasmgen.ir.traversal import children, distinct_nodes, map_children
 
-_LONGEST = 2048
-"""The most gates in a sequence of parts that is looked at. A part and its adjoint count once."""
+_LONGEST = 4096
+"""The most gates, outside closed parts, in a sequence that is looked at."""
 
 
 def cancel_at_seams(circuit: Circuit) -> Circuit:
@@ -39,7 +38,7 @@ class _Mender:
 
     def _mend(self, node: Node) -> Node:
         has_seams = isinstance(node, Sequence) and any(map(_is_open, node.parts))
-        if not has_seams or distinct_gate_count(node) > _LONGEST:
+        if not has_seams or _open_gates(node) > _LONGEST:
             return map_children(node, self.mended)
         opened = _opened(node)
         tables = list(_tables(opened))
@@ -63,6 +62,12 @@ class _Mender:
 def _is_open(node: Node) -> bool:
     part = node.body if isinstance(node, Adjoint) else node
     return isinstance(part, Named) and part.is_open
+
+
+def _open_gates(node: Node) -> int:
+    if isinstance(node, Sequence) or _is_open(node):
+        return sum(map(_open_gates, children(node)))
+    return len(node.table) if isinstance(node, Gates) else 0
 
 
 def _opened(node: Node) -> Node:

@@ -32,6 +32,11 @@ def survive_wrapping(circuit: Circuit) -> Circuit:
 def _guarded(table: Table) -> Table:
     places = np.flatnonzero(HAS_ANGLE.take(table["op"]))
     angles, is_controlled = table["angle"][places], ARITY.take(table["op"][places]) == 2
+    # The QDK takes a multiple of π/4 for a Clifford or T gate only if it is exact to the last bit.
+    nearest = np.rint(angles / (math.pi / 4)) * (math.pi / 4)
+    if (is_near := (np.abs(angles - nearest) < _NOISE) & (angles != nearest)).any():
+        table = gates.join(table)
+        table["angle"][places[is_near]] = nearest[is_near]
     is_whole = np.abs(angles - math.tau * np.rint(angles / math.tau)) < _NOISE
     is_negated = np.floor((angles + _NOISE) / math.tau).astype(np.int64) & 1 == 1
     changes = is_whole | (is_negated & is_controlled)
