@@ -19,6 +19,7 @@ from qasmgen.construct.programs.wires import FailBits, Wires
 from qasmgen.construct.programs.zero_phase import zero_phase
 from qasmgen.ir import steps as ir
 from qasmgen.ir.nodes import Adjoint, Controlled, Measure, Named, Node, Prepare, Repeat, seq
+from qasmgen.ir.signals import as_run
 from qasmgen.model import matrices
 from qasmgen.model.chain import Chain
 from qasmgen.model.energy import Energy
@@ -39,6 +40,8 @@ class Site:
     """Whether the filters and all measurements are left out, because they are counted apart."""
     start: Node = field(default_factory=seq)
     """The circuit of the last direct preparation."""
+    turned: Ints = field(default_factory=lambda: np.arange(0))
+    """The qubits that it turns."""
     _fail: FailBits = field(default_factory=FailBits)
     _stages: dict[int, WholeParts | HalfParts] = field(default_factory=dict)
     _conjugations: dict[ir.Filter, Conjugation] = field(default_factory=dict)
@@ -73,7 +76,7 @@ class Site:
         """The gates between which a phase on all zeros is a phase on that state."""
         nothing = self.bits[:0]
         if isinstance(axis, ir.StartState):
-            return Conjugation(Adjoint(self.start), self.bits, self.start, nothing)
+            return Conjugation(Adjoint(self.start), self.turned, self.start, nothing)
         if self.skips_filters:
             return Conjugation(seq(), nothing, seq(), nothing)
         if (sieve := axis.filter) not in self._conjugations:
@@ -144,6 +147,8 @@ def _prepare_stationary(_step: ir.PrepareStationary, site: Site) -> Node:
 
 @circuit_of.register
 def _prepare_direct(step: ir.PrepareDirect, site: Site) -> Node:
+    step = as_run(step, site.steps, site.chain, site.observable)
+    site.turned = site.bits[sorted(turn.bit for turn in step.turns)]
     clearing = Named("clear_sums", Adjoint(turns_circuit(step.unturns, site.bits)))
     site.start = seq(Named("start", turns_circuit(step.turns, site.bits)), clearing)
     return site.start

@@ -8,6 +8,7 @@ from qasmgen.base import progress
 from qasmgen.base.arrays import Ints
 from qasmgen.ir import gates
 from qasmgen.ir import steps as ir
+from qasmgen.ir.signals import as_run
 from qasmgen.judge.check.contracts import permutation
 from qasmgen.judge.check.contracts.fit import Fit
 from qasmgen.judge.check.contracts.preparation import constraints, rotations, states
@@ -55,6 +56,7 @@ class _Steps:
             cache(inspection.adjoint),
         )
         self._start: list[Checked] = []
+        self._turned = _NO_QUBITS
 
     def read(self) -> Fit:
         claims, inspection, text = self._claims, self._inspection, self._text
@@ -150,7 +152,9 @@ class _Steps:
         def clears(table: gates.Table) -> Fit:
             return rotations.check_turns(inspection.clean, gates.inverse(table), step.unturns)
 
-        inspection = self._inspection
+        inspection, claims = self._inspection, self._claims
+        step = as_run(step, claims.steps, claims.chain, claims.manifest.observable)
+        self._turned = self._machine.turned[sorted(turn.bit for turn in step.turns)]
         name = "start" if "start" in self._claims.outline.parts else "prepare"
         self._start = [
             inspection.checked(name, partial(_direct_fit, inspection, step)),
@@ -229,7 +233,7 @@ class _Steps:
             raise Unrecognised("the program reflects about a start that is not direct")
         text.read(*map(self._adjoint, self._start[::-1]))
         between = text.before(*self._start) if self._start[0].part.size else text.gates()
-        claim = permutation.phase_on_zero(np.append(self._machine.turned, also))
+        claim = permutation.phase_on_zero(np.append(self._turned, also))
         text.between(between, claim, place, angle)
 
     def _spread(self, register: Ints, space: Space) -> None:
