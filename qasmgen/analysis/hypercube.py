@@ -1,9 +1,8 @@
 """I − Q for a chain that flips one bit at a time, without the indices of a sparse matrix."""
 
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
+from functools import partial
 
 import numpy as np
 
@@ -45,10 +44,11 @@ class Hypercube:
 
     def decay(self, vector: Floats) -> Floats:
         """(I − Q) v, with half of the states on each of two cores."""
-        loop, image, half = _compiled_loop(), self.escape * vector, len(vector) // 2
+        image, half = np.empty_like(vector), len(vector) // 2
+        product = partial(_decay, self.escape, self.couplings, vector, image)
         with ThreadPoolExecutor(1) as thread:
-            upper = thread.submit(loop, self.couplings, vector, image, half, 2 * half)
-            loop(self.couplings, vector, image, 0, half)
+            upper = thread.submit(product, half, 2 * half)
+            product(0, half)
             upper.result()
         return image
 
@@ -67,16 +67,20 @@ def _flip_weights(chain: EnergyChain) -> Floats | None:
     return weights if weights.all() else None
 
 
-def _subtract_couplings(
-    couplings: Floats, vector: Floats, image: Floats, begin: int, end: int
+@Kernel
+def _decay(
+    escape: Floats, couplings: Floats, vector: Floats, image: Floats, begin: int, end: int
 ) -> None:
-    """A block of states takes all its bits while it is in the cache.
+    """Writes (I − Q) v for the states from `begin` to `end`, a cached block at a time.
 
     Indices are unsigned, and the high bits go by runs of states, so that the loops vectorise.
     """
     block, one = np.uint64(1 << _BITS_IN_CACHE), np.uint64(1)
     for block_number in range(begin >> _BITS_IN_CACHE, end >> _BITS_IN_CACHE):
         start = np.uint64(block_number) * block
+        for at in range(block):
+            state = start + np.uint64(at)
+            image[state] = escape[state] * vector[state]
         for bit in range(len(couplings)):
             place, row = one << np.uint64(bit), couplings[bit]
             if place < _SHORTEST_RUN:
@@ -92,8 +96,3 @@ def _subtract_couplings(
                 for at in range(run):
                     partner = vector[(first ^ place) + np.uint64(at)]
                     image[first + np.uint64(at)] -= row[first_pair + np.uint64(at)] * partner
-
-
-@cache
-def _compiled_loop() -> Callable[[Floats, Floats, Floats, int, int], None]:
-    return Kernel(_subtract_couplings)

@@ -53,10 +53,13 @@ class Order:
         return self.largest_table <= LARGEST_TABLE and self.cells <= MOST_CELLS
 
 
-def good_orders(moduli: Sequence[int], scopes: Iterable[Scope], tries: int = 0) -> list[Order]:
+def good_orders(
+    moduli: Sequence[int], scopes: Iterable[Scope], tries: int = 0, passes: int = 1
+) -> list[Order]:
     """Orders that fit the limits, cheapest first. Raises `TooWideError` if none is found.
 
-    The search ends when it has cost a quarter of the elimination, but not before `tries` tries.
+    The search ends when it has cost a quarter of the `passes` of elimination that will follow,
+    but not before `tries` tries.
     """
     graph = _graph(moduli, scopes)
     found: list[Order] = []
@@ -72,7 +75,7 @@ def good_orders(moduli: Sequence[int], scopes: Iterable[Scope], tries: int = 0) 
         found += [search.order()] if search.is_promising else []
         steps += search.steps
         cells = min((order.cells for order in found), default=math.inf)
-        is_repaid = attempt >= tries and steps * _CELLS_TO_A_STEP > cells
+        is_repaid = attempt >= tries and steps * _CELLS_TO_A_STEP > passes * cells
         if is_repaid or (attempt >= 2 and (steps > _MOST_STEPS or not found)):
             break
     if fitting := sorted((order for order in found if order.fits), key=lambda order: order.cells):

@@ -26,6 +26,8 @@ from qasmgen.model.ties import no_state
 _EXACT_FLOATS = 1 << 53
 _MOST_OBJECT_CELLS = 1 << 24
 """The most cells of a pass in Python's own integers, which are some 20 times slower than floats."""
+_PASSES = 8
+"""All the answers of `analyze` take about as long as so many passes for ln Z alone."""
 _MOST_TRACED = 1 << 26
 _SECONDS_TO_A_CELL, _SECONDS_TO_A_VARIABLE = 5e-9, 5e-5
 
@@ -174,7 +176,7 @@ def _planned(space: Space, energy: Energy) -> Elimination | tuple[str, float]:
     for largest in (1024, 16) if space.requirements or space.constraints else (1024,):
         try:
             graph = factor_graph(space, energy, largest)
-            order = good_orders(graph.moduli, scopes_of(graph))[0]
+            order = good_orders(graph.moduli, scopes_of(graph), passes=_PASSES)[0]
             return Elimination(space, energy, graph, BucketTree(order))
         except TableTooLargeError as refusal:
             why = refusal.cause, math.inf

@@ -63,9 +63,14 @@ class BucketTree:
         waiting = {} if buckets is None else buckets
 
         def hand_on(scope: Scope, cells: Cells) -> None:
-            if varying := [variable for variable in scope if self.moduli[variable] > 1]:
-                first = min(varying, key=self.place.__getitem__)
-                aligned = tuple(self._aligned(array, scope, first) for array in cells)
+            places = [self.place[v] if self.moduli[v] > 1 else math.inf for v in scope]
+            if (earliest := min(places, default=math.inf)) < math.inf:
+                first = scope[places.index(earliest)]
+                # The bucket's own variable leads, and the others follow from the latest.
+                axes = sorted(range(len(scope)), key=places.__getitem__, reverse=True)
+                axes.insert(0, axes.pop())
+                shape = [self.moduli[v] if v in scope else 1 for v in self.scopes[first]]
+                aligned = tuple(array.transpose(axes).reshape(shape) for array in cells)
                 waiting.setdefault(first, []).append(aligned)
             else:
                 scalars.append(tuple(np.reshape(array, ()) for array in cells))
@@ -120,10 +125,13 @@ class BucketTree:
         """
         values = np.zeros((len(self.moduli), count), dtype=np.int64)
         for variable, scope in reversed(self.scopes.items()):
-            shape, at = self._shape(scope), (slice(None), *values[list(scope[1:])])
-            joined = [np.full((shape[0], count), join.identity) for join in joins]
+            size, known = self.moduli[variable], values[list(scope[1:])]
+            joined = [np.full((size, count), join.identity) for join in joins]
             for cells in buckets.get(variable, ()):
-                entries = (np.broadcast_to(a, shape)[at].reshape(shape[0], -1) for a in cells)
+                lengths = cells[0].shape[1:]
+                strides = [math.prod(lengths[k + 1 :]) * (n > 1) for k, n in enumerate(lengths)]
+                at = np.array(strides, np.int64) @ known
+                entries = (array.reshape(size, -1)[:, at] for array in cells)
                 joined = [join(*pair) for join, *pair in zip(joins, joined, entries, strict=True)]
             totals = weigh(*joined).cumsum(axis=0)
             values[variable] = (totals <= rng.random(count) * totals[-1]).sum(axis=0)
@@ -181,11 +189,6 @@ class BucketTree:
 
     def _shape(self, scope: Scope) -> list[int]:
         return [self.moduli[variable] for variable in scope]
-
-    def _aligned(self, array: NDArray[Any], scope: Scope, bucket: int) -> NDArray[Any]:
-        axes = sorted(range(len(scope)), key=lambda k: (scope[k] != bucket, -self.place[scope[k]]))
-        shape = [self.moduli[v] if v in scope else 1 for v in self.scopes[bucket]]
-        return np.transpose(array, axes).reshape(shape)
 
     def _joined(self, variable: int, held: list[Cells], joins: Sequence[np.ufunc]) -> Cells:
         shape, joined = tuple(self._shape(self.scopes[variable])), []

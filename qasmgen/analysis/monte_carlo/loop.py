@@ -18,6 +18,7 @@ from qasmgen.analysis.monte_carlo.tables import (
     MoveTable,
 )
 from qasmgen.base.arrays import Bits, Floats, Ints
+from qasmgen.base.loops.kernels import Kernel
 
 # SplitMix64 (Steele, Lea and Flood, 2014): each walker hashes a counter of its own.
 _STRIDE, _FIRST_MIX, _SECOND_MIX = (
@@ -52,6 +53,7 @@ class Log(NamedTuple):
     """How many fields and words were read or changed."""
 
 
+@Kernel
 def walk(
     energy: EnergyTable,
     moves: MoveTable,

@@ -2,10 +2,9 @@
 
 import math
 import os
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,7 +12,6 @@ import numpy as np
 from qasmgen.analysis.monte_carlo.loop import Log, Walkers, walk
 from qasmgen.analysis.monte_carlo.tables import EnergyTable, MoveTable, energy_table
 from qasmgen.base.arrays import Bits, Floats, Ints
-from qasmgen.base.loops.kernels import Kernel
 from qasmgen.base.progress import Advance
 from qasmgen.model.energy import Energy
 from qasmgen.model.space import Space
@@ -120,7 +118,7 @@ class Population:
             np.zeros(size, np.int64),
         )
         seeds = self.rng.integers(1 << 64, size=size, dtype=np.uint64)
-        loop, betas = _compiled_loop(), np.array(betas, np.float64)
+        betas = np.array(betas, np.float64)
         seconds = (
             size * len(betas) * tries * (model.try_seconds + _SECONDS_A_PICK * (not moves.in_order))
         )
@@ -128,7 +126,7 @@ class Population:
         def run_rows(rows: slice) -> None:
             walkers, starts = _rows(self.walkers, rows), self._starts[rows]
             settings = (seeds[rows], betas, model.unit, int(tries))
-            loop(model.table, moves, walkers, starts, *settings, _rows(log, rows))
+            walk(model.table, moves, walkers, starts, *settings, _rows(log, rows))
 
         share = -(-size // self.cores) if seconds > _WORTH_A_THREAD else size
         first, *others = (slice(start, start + share) for start in range(0, size, share))
@@ -147,8 +145,3 @@ class Population:
 
 def _rows(arrays: _Rows, chosen: Any) -> _Rows:
     return type(arrays)(*(array[chosen] for array in arrays))
-
-
-@cache
-def _compiled_loop() -> Callable[..., None]:
-    return Kernel(walk)
