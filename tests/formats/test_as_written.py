@@ -102,6 +102,7 @@ def test_labels_with_leading_zeros_stay_apart(read):
         assert read("0 00\n0 1\n", format="maxcut").variables == ("0", "00", "1")
 
 
+@pytest.mark.slow
 def test_every_result_has_the_users_own_labels():
     red = enum.Enum("Colour", "red").red
     labels = ((0, 1), "01", 0.5, red, frozenset("a"))
@@ -115,6 +116,7 @@ def test_every_result_has_the_users_own_labels():
 
 
 @pytest.mark.parametrize(("label", "marked"), [("01", ["01"]), ("0.5", [0.5]), ("#1", "#1")])
+@pytest.mark.slow
 def test_a_state_is_marked_by_its_label(read, label, marked):
     warnings.simplefilter("ignore", QasmgenWarning)
     chain = read(f",{label},10\n{label},0.5,0.5\n10,0.25,0.75\n")

@@ -106,6 +106,7 @@ def test_reversibilize_takes_the_mean_with_the_time_reversal(size):
     assert np.allclose(rows_of(load(rows, reversibilize=True)), mean, rtol=0, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_a_stationary_weight_too_small_for_a_float():
     size = 3000
     rows = scipy.sparse.diags_array([0.9, 0.1], offsets=[-1, 1], shape=(size, size)).tolil()

@@ -72,6 +72,7 @@ def test_a_faulty_lp_file(refusal, old, new, words, line):
         ("qoblib_farm", 2380, -10, 13.937795),
     ],
 )
+@pytest.mark.slow
 def test_a_public_lp_file(corpus, name, count, ground, log_partition):
     energies = energy_by_values(load(corpus / "lp" / f"{name}.lp")).values()
     assert (len(energies), min(energies)) == (count, ground)
@@ -135,6 +136,7 @@ def test_a_binary_polynomial(vartype):
         "all(x) or c == i or not any(x) for i in [1]",
     ],
 )
+@pytest.mark.slow
 def test_require_means_what_python_would(read, condition):
     chain = read(f"bits x[8]\nints c mod 3\nrequire {condition}")
     every = itertools.product(*[(0, 1)] * 8, range(3))

@@ -40,6 +40,7 @@ CHANGES = SAVINGS | SPELLINGS
 
 
 @pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.slow
 def test_energy_formats(read, change):
     for name, (text, settings, _) in SAMPLES.items():
         if name != "bqm" or change in SAVINGS:
@@ -92,6 +93,7 @@ EXPORTS = {
 
 
 @pytest.mark.parametrize("export", EXPORTS)
+@pytest.mark.slow
 def test_tables(read, export):
     for layout, (text, labels) in TABLES.items():
         chain = read(EXPORTS[export](text))

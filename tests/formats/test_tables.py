@@ -87,6 +87,7 @@ def test_rounding_is_judged_by_the_digits_written(read, text):
 
 @pytest.mark.parametrize("form", ["%.2f", "%.8f", "%.3g", "%.2e"])
 @pytest.mark.parametrize("size", [3, 12])
+@pytest.mark.slow
 def test_every_rounded_reversible_chain_is_taken(read, form, size):
     warnings.simplefilter("ignore", QasmgenWarning)
     rng = np.random.default_rng(size)

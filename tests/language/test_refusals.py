@@ -25,6 +25,7 @@ REFUSALS = [
 
 
 @pytest.mark.parametrize(("program", "message"), REFUSALS)
+@pytest.mark.slow
 def test_a_bad_program_gets_its_message(program, message):
     with pytest.raises(QasmgenError) as refusal:
         read_chain(program, name="m.chain")

@@ -75,6 +75,7 @@ def test_listing_gives_the_allowed_states_in_order(seed):
 
 @pytest.mark.parametrize("largest", [2, 1024])
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_the_factor_graph_is_the_model(seed, largest):
     space, energy, energies = random_model(seed)
     graph = factor_graph(space, energy, largest)
@@ -92,6 +93,7 @@ def test_the_factor_graph_is_the_model(seed, largest):
 
 
 @pytest.mark.parametrize("seed", range(18))
+@pytest.mark.slow
 def test_conditioning_keeps_the_energy_of_each_remaining_state(seed):
     space, energy, energies = random_model(seed)
     rng = np.random.default_rng(seed)

@@ -46,6 +46,7 @@ def test_classes_that_are_no_scan_are_found_out(classes):
         ("bits b[4] ones 2\nenergy b[0] * b[1]\n", {}, "constraint", "coin"),
     ],
 )
+@pytest.mark.slow
 def test_what_a_scan_cannot_follow_is_refused(text, settings, cause, way_out):
     chain = qasmgen.loads(text, **settings)
     with pytest.raises(qasmgen.QasmgenError, match=cause) as refusal:

@@ -75,6 +75,7 @@ def test_default_moves_pass_an_or_gate():
 
 
 @pytest.mark.parametrize("accept", RULES)
+@pytest.mark.slow
 def test_hastings_rule(accept):
     energies = dict(enumerate([0, 1.5, -0.5, 0.25]))
     wanted = discriminant(energies, LOPSIDED, accept=accept)
@@ -155,6 +156,7 @@ def random_network(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_default_moves_connect_a_random_network(seed):
     text, count = random_network(seed)
     if not count:
@@ -175,6 +177,7 @@ def test_default_moves_connect_a_wide_model():
 
 
 @pytest.mark.parametrize("others", [1, 70])
+@pytest.mark.slow
 def test_a_chain_in_pieces_is_refused_with_two_states(others):
     text = f"{GATE}\nbits z[{others}]\nmove flip(v) for v in z\nmove flip(v) for v in [a, b, c]\n"
     with pytest.raises(
@@ -186,6 +189,7 @@ def test_a_chain_in_pieces_is_refused_with_two_states(others):
     assert qasmgen.compile(qasmgen.loads(text + "move flip(a, c)"), emit="walk").qasm
 
 
+@pytest.mark.slow
 def test_a_wide_equation_gets_exchanges_or_is_refused():
     chain = qasmgen.loads("bits x[40]\nrequire sum(x) == 20")
     assert sum(len(move.bits) == 2 for move in chain.proposal.moves) == 40 * 39 // 2
@@ -194,6 +198,7 @@ def test_a_wide_equation_gets_exchanges_or_is_refused():
         check_joined(frozen.space, frozen.proposal)
 
 
+@pytest.mark.slow
 def test_a_connection_that_is_not_shown_gets_a_warning():
     chain = qasmgen.loads("bits x[60]\nrequire 20 <= sum(x) <= 30")
     with pytest.warns(qasmgen.QasmgenWarning, match="cannot tell whether the moves connect"):
@@ -213,6 +218,7 @@ def test_a_connection_that_is_not_shown_gets_a_warning():
         ("MARKOV 1 3 1 1 0 3 1 2 3", {}, 1),
     ],
 )
+@pytest.mark.slow
 def test_a_stored_walk_verifies_with_the_oldest_format(tmp_path, text, settings, least_format):
     chain = qasmgen.loads(text, **settings)
     qasmgen.compile(chain, emit="walk", method="spectral").write(path := tmp_path / "w.qasm")
