@@ -14,6 +14,7 @@ from qasmgen.model.space import Space
 _STATES_AT_ONCE = 1 << 16
 _WIDEST_CODE = 62
 _MOST_SORTED = 1 << 22
+_MOST_MULTIPLIED = 1 << 12
 
 
 def log2_states(space: Space) -> float:
@@ -90,6 +91,27 @@ def level_batches(space: Space, energy: Energy) -> Iterator[tuple[Ints, Exact]]:
 @lru_cache(maxsize=1)
 def state_levels(space: Space, energy: Energy) -> Exact:
     """The energy level of every state. The array is cached, and so is read-only."""
-    levels = np.concatenate([levels for _, levels in level_batches(space, energy)])
+    levels = None if space.has_unused_codes else _levels_by_halves(space.width, energy)
+    if levels is None:
+        levels = np.concatenate([levels for _, levels in level_batches(space, energy)])
     levels.flags.writeable = False
     return levels
+
+
+def _levels_by_halves(width: int, energy: Energy) -> Ints | None:
+    """The level of every code as one matrix product, if each term is a conjunction of literals.
+
+    Such a term holds where it holds on the high half of the bits and on the low half.
+    """
+    groups = energy.groups
+    is_exact = sum(int(abs(terms.weights).max()) * len(terms) for terms in groups) < 1 << 53
+    is_plain = all(terms.parity_length == 1 for terms in groups)
+    if not (is_exact and is_plain and 0 < energy.term_count <= _MOST_MULTIPLIED):
+        return None
+    masks = np.concatenate([(1 << terms.supports).sum(axis=1) for terms in groups])
+    wanted = np.concatenate([(terms.values << terms.supports).sum(axis=1) for terms in groups])
+    weights = np.concatenate([terms.weights for terms in groups]).astype(float)
+    low = np.arange(1 << width // 2)
+    high = np.arange(1 << width - width // 2) * len(low)
+    on_high, on_low = ((half[:, None] ^ wanted) & masks & half[-1] == 0 for half in (high, low))
+    return np.asarray((on_high * weights) @ on_low.T.astype(float), np.int64).ravel()

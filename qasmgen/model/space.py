@@ -13,8 +13,6 @@ from qasmgen.base.arrays import Bits, Ints, bits_for, pack, unpack
 from qasmgen.base.errors import QasmgenError
 from qasmgen.model.backtracking import all_solutions, some_solutions
 from qasmgen.model.constraints import Arrangement, Requirement
-from qasmgen.model.constraints import FixedOnes as FixedOnes
-from qasmgen.model.constraints import Permutation as Permutation
 
 Label: TypeAlias = Any
 """A variable's name as the user wrote it: any hashable object."""

@@ -93,5 +93,6 @@ def test_state_and_estimate(model, answer):
     made = answer("compile", *source, "--emit", "state", "-o", "p.qasm")
     assert answer("verify", "p.qasm")["proved"]
     assert made["variables"][0] in ("season", "tent")
-    bill = answer("estimate", *source, "--emit", "state")
-    assert (bill["qubits"], bill["steps"]) == (sum(made["qubits"].values()), 0)
+    for emit in ("state", "sample"):
+        bill = answer("estimate", *source, "--emit", emit)
+        assert (bill["qubits"], bill["steps"]) == (sum(made["qubits"].values()), 0)

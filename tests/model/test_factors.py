@@ -16,7 +16,7 @@ from qasmgen.model.builder import EnergyBuilder
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.conditioning import conditioned
 from qasmgen.model.constraints import FixedOnes, Permutation, Requirement
-from qasmgen.model.enumeration import has_at_most, state_codes
+from qasmgen.model.enumeration import has_at_most, state_codes, state_levels
 from qasmgen.model.factors import TableTooLargeError, factor_graph, from_factors
 from qasmgen.model.moves import Moves
 from qasmgen.model.space import SPIN, Space
@@ -129,6 +129,14 @@ def test_a_table_in_a_file_is_sized_by_its_spread(sign):
     text = f"ints c[2] mod 3\nenergy {sign} * [1000, 1007, 1002][v] for v in c"
     energy = qasmgen.loads(text).energy
     assert sorted(map(energy.value, energy.level_range)) == sorted([2000 * sign, 2014 * sign])
+
+
+@pytest.mark.parametrize("width", [1, 4, 7])
+def test_the_levels_of_all_states_are_those_of_each(width):
+    rng, builder = np.random.default_rng(width), EnergyBuilder()
+    builder.add_cubes(rng.integers(width, size=(20, 3)), rng.random((20, 3)) < 0.5, range(-9, 11))
+    energy, codes = builder.build(), unpack(np.arange(1 << width), width)
+    assert np.array_equal(state_levels(Space.of_bits(range(width)), energy), energy.levels(codes))
 
 
 def test_only_readers_name_the_kinds_of_constraint():
