@@ -1,13 +1,12 @@
 """Half steps, amplified schedules, constrained starts and marked states, small and large."""
 
-import re
 from functools import cache
 
 import numpy as np
 import pytest
 
 import qasmgen
-from tests.check.parts.test_programs import drop, edited, turn, verify
+from tests.check.parts.edits import drop, edited, moved, turn, verify
 from tests.programs.models import amplified, ferromagnet
 
 GIVEN = {"gap": 0.3, "schedule": 2}
@@ -75,9 +74,9 @@ def test_a_small_program_is_checked_whole_and_proved_in_parts(kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_large_program_passes_in_parts(kind):
-    report = verify(compiled(kind, True), seconds=0.2)
-    assert report.ok
+def test_a_large_program_is_proved_in_parts(kind):
+    report = verify(compiled(kind, True), seconds=3)
+    assert report.proved
     assert not any(each.check == "program" and each.status == "passed" for each in report.findings)
 
 
@@ -85,10 +84,6 @@ def test_a_proof_says_what_it_takes_on_trust():
     report = verify(compiled("anneal", True), seconds=30)
     assert report.proved
     assert "as assumed by --gap, --schedule" in report.notes[0]
-
-
-def moved(old, new):
-    return lambda line: re.sub(old, new, line)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import pytest
 from qasmgen.base.errors import QasmgenError, QasmgenWarning
 from qasmgen.judge.check.parts.verdict import verify_program
 from qasmgen.output.qasm.reader import read_qasm
+from tests.check.parts.edits import drop, edited, swap, turn, verify
 from tests.programs.models import SMALL, manifest_of, ring
 
 SETTINGS = {
@@ -24,36 +25,6 @@ SETTINGS = {
 @cache
 def compiled(emit, layout="nested", is_large=False):
     return (ring(22) if is_large else SMALL).compile(emit=emit, layout=layout, **SETTINGS[emit])
-
-
-def verify(program, text=None, manifest=None, **options):
-    listing = read_qasm(text or program.qasm)
-    return verify_program(listing, manifest or manifest_of(program), **{"seconds": 1} | options)
-
-
-def edited(text, part, edit):
-    """With the first line that `edit` changes, in the definition of `part` or after them all."""
-    lines = text.split("\n")
-    starts = (
-        i for i, line in enumerate(lines) if line.startswith(f"gate {part} " if part else "qubit")
-    )
-    for number in range(next(starts) + 1, len(lines)):
-        assert lines[number] != "}"
-        if (changed := edit(lines[number])) != lines[number]:
-            return "\n".join([*lines[:number], changed, *lines[number + 1 :]])
-    raise AssertionError("no line was changed")
-
-
-def drop(word):
-    return lambda line: "" if re.match(rf"\s*{word}\b", line) else line
-
-
-def turn(line):
-    return re.sub(r"\((.*)\)", r"(\1 + 0.001)", line)
-
-
-def swap(word):
-    return lambda line: re.sub(rf"^(\s*{word}\S*) (\S+), (.* )?(\S+);", r"\1 \4, \3\2;", line)
 
 
 @pytest.mark.parametrize("layout", ["nested", "flat"])

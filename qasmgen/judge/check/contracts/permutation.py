@@ -26,9 +26,8 @@ from qasmgen.judge.simulator.limits import TooLarge
 from qasmgen.judge.work import Work
 
 _WIDEST_LISTED = 11
-_SAMPLES = 512
-_FEWER_SAMPLES = 32, 2
-"""Where the states of all samples do not fit, so many are tried."""
+_SAMPLES, _FEW_SAMPLES, _FEWEST_SAMPLES = 512, 32, 2
+"""Fewer inputs are tried where their states spread too far."""
 _SIMULATED_SECONDS, _MOST_BRANCHES = 3, 1 << 21
 
 
@@ -195,17 +194,18 @@ class Permutations:
         images = codes.copy()
         for image, (_, each) in zip(images, kept, strict=True):
             image[list(each.outputs)] = list(each.outputs.values())
-        for count in (len(codes), *_FEWER_SAMPLES):
-            is_last = count == _FEWER_SAMPLES[-1]
-            work = Work(GRACE_SECONDS if is_last else _SIMULATED_SECONDS)
-            with suppress(*[TooLarge] * (not is_last)):
-                angles, slack = _angles_to(
-                    machine, table, codes[:count], images[:count], what, work
-                )
+
+        def tried(count: int, seconds: float) -> tuple[Floats, float]:
+            return _angles_to(machine, table, codes[:count], images[:count], what, Work(seconds))
+
+        angles, slack = tried(_FEWEST_SAMPLES, GRACE_SECONDS)
+        for count in (len(codes), _FEW_SAMPLES):
+            with suppress(TooLarge):
+                angles, slack = tried(count, _SIMULATED_SECONDS)
                 break
-        if not is_all or count < len(codes):
+        if not is_all or len(angles) < len(codes):
             self.sampled.append(f"{what} were tried on {len(angles):,} inputs: {stop.reason}")
-        are_marked = np.array([each.marked for _, each in kept[:count]], np.bool_)
+        are_marked = np.array([each.marked for _, each in kept[: len(angles)]], np.bool_)
         return _Cases(angles, are_marked, codes.__getitem__, slack)
 
     def check_on(self, table: Table, codes: Bits, images: Bits, what: str) -> Fit:

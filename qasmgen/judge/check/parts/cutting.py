@@ -4,9 +4,10 @@ A nested text names its parts. In a flat one, the manifest says where each first
 later use must repeat those gates exactly.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from string import digits
 
 import numpy as np
@@ -20,6 +21,7 @@ from qasmgen.output.qasm.listing import Call, Definition, Listing, Measurement, 
 
 _MOST_BETWEEN = 1 << 20
 """More gates than this between two parts are surely a part that was not recognised."""
+_MOST_STRAYS = 64
 _FEWEST_TELLING = 16
 """So many gates in a row do not agree with those of a part by chance."""
 
@@ -49,10 +51,10 @@ class Part:
 
 
 class Parts:
-    """The parts of a text by name. `places` and `count` are the manifest's."""
+    """The parts of a text by name. `places` and `size` are the manifest's."""
 
-    def __init__(self, listing: Listing, places: dict[str, tuple[int, int]], count: int) -> None:
-        self._listing, self.places, self._lacking = listing, places, count - gate_count(listing)
+    def __init__(self, listing: Listing, places: dict[str, tuple[int, int]], size: int) -> None:
+        self._listing, self.places, self._lacking = listing, places, size - gate_count(listing)
         self._parts: dict[str, Part] = {}
         waiting = list(reversed(listing.body))
         while waiting:
@@ -62,10 +64,10 @@ class Parts:
                 waiting += reversed(_body(item, calls_only=True))
         self._is_flat = not self._parts
         if self._is_flat and self._lacking == 1:
-            raise Misplaced(f"the text has lost one of the {count:,} gates in its manifest")
+            raise Misplaced(f"the text has lost one of the {size:,} gates in its manifest")
         if self._is_flat and self._lacking:
             raise Unrecognised(
-                f"the text has {count - self._lacking:,} gates and its manifest {count:,}, so it "
+                f"the text has {size - self._lacking:,} gates and its manifest {size:,}, so it "
                 "cannot be cut into the manifest's parts; a text in --layout nested could be"
             )
 
@@ -108,7 +110,8 @@ class Cursor:
         self._waiting, self._place, self._parts = self._whole[::-1], place, parts
         self._is_flat = not any(isinstance(item, Call) for item in self._whole)
         self._copies: dict[tuple[Definition, bytes, Part], int | None] = {}
-        self._passed: list[list[Call | Table]] = []
+        self._passed: tuple[list[Call | Table], Part] | None = None
+        self._may_have_missed = False
 
     def lead(self) -> Table:
         """Reads the gates before the first part of the whole text."""
@@ -117,14 +120,13 @@ class Cursor:
         starts = (start for start, size in self._parts.places.values() if size)
         length = min(starts, default=0) if self._is_flat else len(first)
         self._waiting[-1:] = [first[length:]] * (length < len(first))
-        self._passed.append([first[:length]])
         return first[:length]
 
     def until(self, part: Part) -> Table:
         """Reads up to the end of the next use of `part`, and gives the gates before it."""
         if not part.size:
             return gates.EMPTY
-        self._passed.append(before := list[Call | Table]())
+        self._passed = (before := list[Call | Table]()), part
         while self._waiting and isinstance(item := self._waiting.pop(), Call | np.ndarray):
             if isinstance(item, Call) and self._count(item, part) == 1:
                 return self._joined(before, part)
@@ -136,19 +138,25 @@ class Cursor:
             before.append(item)
         raise self._lack_of(part)
 
-    def repeats(self, part: Part, times: int) -> None:
-        """Reads so many uses of `part` in a row. Calls that double it are not expanded."""
+    def repeats(self, part: Part, times: int) -> Iterator[Table]:
+        """Reads so many uses of `part`, and gives any gates among them, without expanding calls."""
+        strays = count()
         while times and part.size:
             item = self._waiting[-1] if self._waiting else None
-            if isinstance(item, Call) and (count := self._count(item, part)) and count <= times:
+            if isinstance(item, Call) and (uses := self._count(item, part)) and uses <= times:
                 self._waiting.pop()
-                times -= count
+                times -= uses
             elif isinstance(item, Call) and item.definition.name.startswith(f"{part.name}_x"):
                 self._waiting[-1:] = _body(item)[::-1]
-            elif len(self.until(part)):
+            elif len(table := self.until(part)) and next(strays) > _MOST_STRAYS:
                 raise Unrecognised(f"{self._place} has other gates among the uses of `{part.name}`")
             else:
                 times -= 1
+                yield table
+
+    def distrust(self) -> None:
+        """The latest gates between parts were wrong, so they may have held a part unnoticed."""
+        self._may_have_missed |= self._passed is None or self._has_room(*self._passed)
 
     def gates(self) -> Table:
         """Reads up to the next measurement or the end."""
@@ -182,28 +190,29 @@ class Cursor:
         return table
 
     def _joined(self, items: list[Call | Table], sought: Part | None) -> Table:
-        if (count := sum(map(_size, items))) <= _MOST_BETWEEN:
+        if (size := sum(map(_size, items))) <= _MOST_BETWEEN:
             return gates.join(*map(_spelled, items))
-        stray = Unrecognised(f"{self._place} has {count:,} gates that belong to no part")
+        stray = Unrecognised(f"{self._place} has {size:,} gates that belong to no part")
         raise self._lack_of(sought) if sought else stray
 
     def _lack_of(self, part: Part) -> Exception:
         """The part is surely missing unless some gates that were passed over could be its own."""
-        own = part.statement
+        self.distrust()
+        if self._may_have_missed or self._is_flat:
+            return Unrecognised(f"{self._place} lacks a use of `{part.name}`, or respells one")
+        return Misplaced(f"{self._place} lacks a use of `{part.name}` on its own qubits")
+
+    def _has_room(self, items: list[Call | Table], part: Part) -> bool:
+        """Whether enough of these statements are loose gates, unknown, or pieces of the part."""
+        own, known = part.statement, self._parts.places
         inner = callees_first(own.definition)[:-1] if isinstance(own, Call) else []
 
         def could_be_own(item: Call | Table) -> bool:
-            if not isinstance(item, Call):
+            if not isinstance(item, Call) or item.definition in inner:
                 return True
-            is_known = item.definition.name.rpartition("_x")[0] in self._parts.places
-            return item.definition in inner or not (
-                is_known or item.definition.name in self._parts.places
-            )
+            return not {item.definition.name, item.definition.name.rpartition("_x")[0]} & {*known}
 
-        room = max(sum(map(_size, filter(could_be_own, items))) for items in self._passed)
-        if room < part.size and not self._is_flat:
-            return Misplaced(f"{self._place} lacks a use of `{part.name}` on its own qubits")
-        return Unrecognised(f"{self._place} lacks a use of `{part.name}`, or spells one otherwise")
+        return sum(map(_size, filter(could_be_own, items))) >= part.size
 
     def _count(self, call: Call, part: Part) -> int | None:
         """How many uses of `part` this call is, if it is nothing else."""

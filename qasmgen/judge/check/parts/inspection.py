@@ -104,7 +104,8 @@ class Reader(Cursor):
         return table
 
     def repeat(self, piece: Checked, times: int) -> None:
-        self.repeats(piece.part, times)
+        for table in self.repeats(piece.part, times):
+            self.idle(table, f"among the uses of `{piece.part.name}`")
         self.fit += piece.fit * times
 
     def finish(self) -> Fit:
@@ -158,11 +159,10 @@ class Reader(Cursor):
         inspection = self._inspection
         try:
             yield
-        except Mismatch as fault:
-            inspection.doubt = inspection.doubt or fault
-        except TooLarge:
+        except (Mismatch, TooLarge) as fault:
             stray = Unrecognised(f"the gates {place} belong to no part")
-            inspection.doubt = inspection.doubt or stray
+            inspection.doubt = inspection.doubt or (fault if isinstance(fault, Mismatch) else stray)
+            self.distrust()
 
 
 @contextmanager

@@ -155,9 +155,8 @@ class _Steps:
         inspection, claims = self._inspection, self._claims
         step = as_run(step, claims.steps, claims.chain, claims.manifest.observable)
         self._turned = self._machine.turned[sorted(turn.bit for turn in step.turns)]
-        name = "start" if "start" in self._claims.outline.parts else "prepare"
         self._start = [
-            inspection.checked(name, partial(_direct_fit, inspection, step)),
+            inspection.checked("start", partial(_direct_fit, inspection, step)),
             inspection.checked("clear_sums", clears),
         ]
         self._text.read(*self._start)
