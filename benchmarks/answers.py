@@ -1,6 +1,5 @@
 """Programs that give a number: their rounds of amplitude estimation, and their gates."""
 
-import math
 from collections.abc import Iterator
 
 import qasmgen
@@ -12,7 +11,7 @@ FORMULA = "p cnf 3 3\n1 2 0\n-1 3 0\n-2 -3 0\n"
 
 
 def report(instances: Instances) -> None:
-    headings = ["ε", "Rounds", "Rounds × ε", "A uniform clock's, computed"]
+    headings = ["ε", "Rounds", "Rounds × ε"]
     print_table("A probability of ½ at 95% confidence", headings, _probability())
     print_table(
         "mean and partition, --basis cx", ["Task", "Qubits", "Rounds", "CX"], _tasks(instances)
@@ -31,26 +30,7 @@ def _probability() -> Iterator[list[object]]:
     for error in (0.1, 0.03, 0.01, 0.003, 0.001):
         program = qasmgen.compile(chain, emit="mean", of="x[0]", error=error)
         rounds = program.manifest["algorithm"]["amplifications"]
-        yield [error, rounds, rounds * error, _textbook_rounds(error) * error]
-
-
-def _textbook_rounds(error: float) -> int:
-    """The fewest with which a uniform clock, as in `AmplitudeEstimation`, does as well near ½."""
-    for size in (1 << bits for bits in range(2, 30)):
-        reach = min(math.ceil(size * error), size // 4)
-        chances = []
-        for shift in (step / 32 for step in range(1, 32)):
-            truth = math.sin(math.pi * (size / 4 + shift) / size) ** 2
-            chances.append(
-                sum(
-                    (math.sin(math.pi * shift) / size / math.sin(math.pi * (k - shift) / size)) ** 2
-                    for k in range(-reach, reach + 1)
-                    if abs(math.sin(math.pi * (size / 4 + k) / size) ** 2 - truth) <= error
-                )
-            )
-        if min(chances) >= 0.95:
-            return size - 1
-    raise AssertionError(error)
+        yield [error, rounds, rounds * error]
 
 
 def _tasks(instances: Instances) -> Iterator[list[object]]:

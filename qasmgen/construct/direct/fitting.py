@@ -106,16 +106,16 @@ class Fitter:
         return float(1 - max(overlap, 0) ** 2)
 
     def log_ratios(self, network: BitNetwork) -> Floats:
-        """ln(π / q), up to one constant, at states drawn from the network q."""
+        """ln(π / q), less its largest value, at states drawn from the network q."""
         codes = self._draws(network.logs)
-        return total_at(self.target, codes) - total_at(network.logs, codes)
+        ratios = total_at(self.target, codes) - total_at(network.logs, codes)
+        return np.asarray(np.maximum(ratios - ratios.max(), -1e100))
 
     def dropped_infidelity(self, network: BitNetwork) -> float:
         """An estimate of the infidelity that the dropped couplings alone cause."""
         if network.is_exact:
             return 0.0
-        ratios = self.log_ratios(network)
-        return max(1 - max(_least_overlap(np.exp((ratios - ratios.max()) / 2)), 0) ** 2, 1e-30)
+        return max(1 - max(_least_overlap(np.exp(self.log_ratios(network) / 2)), 0) ** 2, 1e-30)
 
     def exact_infidelity(self, turns: tuple[Turn, ...]) -> float:
         """1 − F by elimination. Raises `TooWideError` if the model and q are too wide together."""

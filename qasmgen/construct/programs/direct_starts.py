@@ -167,8 +167,8 @@ def _within(
     if not found:
         if isinstance(refusals[0], TooWideError):
             refusals[0].hint = (
-                f"use --start auto --gap {ESTIMATE}, which estimates the fidelity of a start "
-                "from random draws, and has the walk correct it if need be"
+                f"use --start fitted --gap {ESTIMATE}, in which the walk corrects an approximate "
+                f"start; --start auto --gap {ESTIMATE} takes whichever start is cheapest"
             )
         raise refusals[0]
     return min(found, key=lambda each: each[0])[1:]
