@@ -16,7 +16,7 @@ FINDINGS = {"HRBP": "HIGH", "BP": "LOW", "SAO2": "LOW", "CVP": "HIGH", "PRESS": 
 def report(instances: Instances) -> None:
     headings = ["Model", "Start", "Qubits", "CX", "Proved"]
     print_table("sample --basis cx", headings, map(_row, _models(instances)))
-    print_table("|π⟩ of a ring of 15", ["Tool", "CX"], _preparing())
+    print_table("|π⟩ of a ring of 15", ["Tool", "CX", "Overlap"], _preparing())
     if instances.corpus and importlib.util.find_spec("qiskit_machine_learning"):
         headings = ["Tool", "Qubits", "CX"]
         print_table("Asia given xray and dysp", headings, _diagnosing(instances.corpus))
@@ -56,26 +56,26 @@ def _row(model: tuple[str, object, dict[str, str]]) -> list[object]:
     return [name, record["start"], sum(program.qubits.values()), program.gates["cx"], verdict]
 
 
-def _cx(circuit, level: int) -> int:
+def _lowered(circuit, level: int):
     from qiskit import transpile
 
-    lowered = transpile(
-        circuit, basis_gates=["cx", "u"], optimization_level=level, seed_transpiler=0
-    )
-    return lowered.count_ops()["cx"]
+    return transpile(circuit, basis_gates=["cx", "u"], optimization_level=level, seed_transpiler=0)
 
 
 def _preparing() -> Iterator[list[object]]:
     from qiskit import QuantumCircuit
     from qiskit.circuit.library import StatePreparation
+    from qiskit.quantum_info import Statevector
 
     chain = ferromagnet((15,), beta=0.5)
+    circuits, wanted = {}, chain.gibbs_distribution() ** 0.5
     for label, error in (("within 0.05", 0.05), ("exact", 1e-9)):
         program = qasmgen.compile(chain, emit="state", basis="cx", error=error)
-        yield [f"qasmgen, {label}", program.gates["cx"]]
-    circuit = QuantumCircuit(15)
-    circuit.append(StatePreparation(chain.gibbs_distribution() ** 0.5), range(15))
-    yield ["Qiskit's `StatePreparation`", _cx(circuit, 0)]
+        circuits[f"qasmgen, {label}"] = program.to_qiskit()
+    generic = QuantumCircuit(15).compose(StatePreparation(wanted))
+    circuits["Qiskit's `StatePreparation`"] = _lowered(generic, 0)
+    for name, circuit in circuits.items():
+        yield [name, circuit.count_ops()["cx"], f"{abs(Statevector(circuit).data @ wanted):.4f}"]
 
 
 def _diagnosing(corpus: Path) -> Iterator[list[object]]:
@@ -97,7 +97,8 @@ def _diagnosing(corpus: Path) -> Iterator[list[object]]:
     network.compose(qasmgen.compile(prior, emit="state", error=1e-9).to_qiskit(), inplace=True)
     # The file lists "yes" first, so its code is 0.
     QBayesian(network, sampler=sampler).rejection_sampling(dict.fromkeys(DIAGNOSIS, 0))
-    yield ["Qiskit's `QBayesian`, optimization level 3", network.num_qubits, _cx(sampler.last, 3)]
+    theirs = _lowered(sampler.last, 3).count_ops()["cx"]
+    yield ["Qiskit's `QBayesian`, optimization level 3", network.num_qubits, theirs]
 
 
 def _waits(instances: Instances) -> Iterator[list[object]]:

@@ -6,6 +6,7 @@ rounds grow as the weights grow uneven. From the uniform state this is quantum c
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -38,12 +39,12 @@ from qasmgen.ir import signals
 from qasmgen.ir.steps import EstimateMean, PrepareDirect, StartState, Turn
 from qasmgen.model.bit_tables import total_at
 from qasmgen.model.chain import Chain, EnergyChain
-from qasmgen.model.observation import WIDEST_TABLE, as_one_table, bounds
+from qasmgen.model.observation import WIDEST_TABLE, as_one_table, bounds, parity_terms
 
 _LARGEST_TABLE = 1 << WIDEST_TABLE
 _ALWAYS_WHOLE = 8
 """On so few bits the weights are one table. On more, they are a series in their logarithm."""
-_PARENTS, _MOST_CELLS = (0, 1, 2, 3, 4, 6, 8, 10, 12, 16), 1 << 20
+_PARENTS, _MOST_CELLS = (0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 18), 1 << 23
 _EVEN_ENOUGH, _MOST_UNEVEN = 0.35, 1.5
 """Standard deviations of the logarithm of the weight."""
 _MOST_PRUNED = 0.002
@@ -112,28 +113,35 @@ def _uniform(chain: EnergyChain) -> PrepareDirect:
 
 
 def _fitted(chain: EnergyChain, options: Options, exact: float | None) -> _Weighing:
-    """From a fitted network whose weights give ln Z. One that misses likely states does not."""
+    """The cheapest estimate from a fitted network. One that misses likely states gives none."""
     fitter, error = fitter_for(chain, chain.beta, options, _LARGEST_TABLE), error_wanted(options)
     width, hidden = fitter.model.width, len(fitter.model.hidden)
+    is_whole = width <= _ALWAYS_WHOLE and not hidden
+    # Pruning may raise the weight of a rare state, which a series can clip and a table cannot.
+    budget = 0.0 if is_whole else min(_MOST_PRUNED, BIAS_SHARE * error / 4)
 
-    def start_of(network: BitNetwork, pruned: float) -> PrepareDirect:
+    def weighed(network: BitNetwork) -> _Weighing | None:
+        pruned = 0.0 if network.is_exact else budget
         turns = fitter.pruner(network, pruned).turns(pruned)[0]
-        return PrepareDirect(chain.beta, turns, 1.0, _LARGEST_TABLE, hidden)
+        start = PrepareDirect(chain.beta, turns, 1.0, _LARGEST_TABLE, hidden)
+        if is_whole:
+            return _by_table(chain, start, error, exact)
+        return _by_series(chain, start, options, exact)
 
-    def merit(each: _Weighing) -> float:
-        return each.angle / (sum(len(turn.masks) for turn in each.start.turns) + (1 << width))
-
-    networks_tried = _networks(fitter, options.parents)
-    if width <= _ALWAYS_WHOLE and not hidden:
-        # Pruning may raise the weight of a rare state, which a series can clip and a table cannot.
-        tabled = (_by_table(chain, start_of(each, 0.0), error, exact) for each in networks_tried)
-        if (best := max(tabled, key=merit, default=None)) and best.angle:
-            return best
-    budget = min(_MOST_PRUNED, BIAS_SHARE * error / 4)
-    for network in networks_tried:
-        for pruned in (budget, 0.0) if network.is_exact else (budget,):
-            if found := _by_series(chain, start_of(network, pruned), options, exact):
-                return found
+    best, least, uneven = None, math.inf, None
+    for network, spread in _networks(fitter, options.parents):
+        if sum(table.size for _, table in network.logs) > least:
+            break
+        if spread > _EVEN_ENOUGH and not is_whole:
+            uneven = network if spread < _MOST_UNEVEN else uneven
+        elif (
+            (found := weighed(network)) and found.angle and (price := _price(chain, found)) < least
+        ):
+            best, least = found, price
+            if not found.is_certain:
+                break
+    if best := best or (uneven and weighed(uneven)):
+        return best
     more = "raise --parents, " * (options.parents is not None)
     uniform = "use --start uniform, " * (chain.space.width <= WIDEST_TABLE)
     raise QasmgenError(
@@ -143,23 +151,31 @@ def _fitted(chain: EnergyChain, options: Options, exact: float | None) -> _Weigh
     )
 
 
-def _networks(fitter: Fitter, most: int | None) -> Iterator[BitNetwork]:
-    """First those with even weights, by rising number of parents; then the best of the others."""
+def _networks(fitter: Fitter, most: int | None) -> Iterator[tuple[BitNetwork, float]]:
+    """For each number of parents, the most even network, and the deviation of ln(its weight)."""
     limits = (k if most is None else min(k, most) for k in _PARENTS)
-    uneven = []
+    orders = [None, fitter.sweep()]
+    with suppress(TooWideError):
+        orders[0] = fitter.orders(2)[0]
     for limit in dict.fromkeys(k for k in limits if fitter.model.width << k <= _MOST_CELLS):
-        for order in (None, fitter.sweep()):
-            try:
+        found = []
+        for order in orders:
+            with suppress(TooFewParents):
                 network = fitter.network(order, limit)
-            except TooFewParents:
-                continue
-            if (spread := float(fitter.log_ratios(network).std())) < _EVEN_ENOUGH:
-                yield network
-            elif spread < _MOST_UNEVEN:
-                uneven.append((spread, network))
-            if network.is_exact:
+                found.append(
+                    (network, 0.0 if network.is_exact else float(fitter.log_ratios(network).std()))
+                )
+        if found:
+            yield (best := min(found, key=lambda each: (not each[0].is_exact, each[1])))
+            if best[0].is_exact:
                 return
-    yield from (network for _, network in sorted(uneven, key=lambda each: each[0])[:1])
+
+
+def _price(chain: EnergyChain, found: _Weighing) -> float:
+    """The gates of a round over the angle, which is in proportion to the whole program's gates."""
+    terms = len(parity_terms(signals.signal(found.step, chain, None, found.start)))
+    gates = sum(len(turn.masks) + 2 for turn in found.start.turns)
+    return (gates + terms * len(found.step.weights).bit_length()) / min(found.angle, 1)
 
 
 def _by_table(
