@@ -28,7 +28,7 @@ class Method:
     """The module with its `families`, which `methods/selection.py` describes."""
     takes: tuple[ChainKind, ...]
     scale: str = "1"
-    """Its range, in words."""
+    """The range of its scale, in words."""
     keeps_gap: bool = True
     """Whether |π⟩ is a fixed point of its walk, with a phase gap of at least √(2Δ⁺)."""
     shift: float = 0.0
@@ -73,6 +73,7 @@ METHODS = {
 
 
 def shift_of(method: str) -> float:
+    """The shift of a method's block, which is 0 for a name that is no method."""
     return METHODS[method].shift if method in METHODS else 0.0
 
 
@@ -83,9 +84,9 @@ class Emit:
     planner: str
     """The function from a chain and its options to a `Plan`, as `module:name`."""
     purpose: str
-    """For the first line of the file. It may name the {matrix} and the {steps}."""
+    """What the program does, for the file's first line. It may name {matrix} and {steps}."""
     options: tuple[str, ...] = ()
-    """Those that it takes, of the options that only some programs take."""
+    """The options that it takes, among those that only some programs take."""
     needs_gap: bool = False
     """Whether it takes only a method that keeps the quadratic gap."""
     takes_any_chain: bool = False

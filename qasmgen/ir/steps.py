@@ -25,11 +25,11 @@ class Filter:
     """
 
     degree: int
-    """L, which is odd."""
+    """The degree L, which is odd."""
     width: float
     """√(1 − γ²)."""
     laziness: float = 0.0
-    """a. If it is above 0, `clock[0]` is one of the filter's ancillas."""
+    """The a above. If it is not 0, `clock[0]` is one of the filter's ancillas."""
     halves: bool = False
     """Whether the filter is made of the half steps of a systematic scan."""
     beta: float | None = None
@@ -100,6 +100,8 @@ StateSet: TypeAlias = LowEnergy | MarkedStates
 
 @dataclass(frozen=True)
 class Step:
+    """One step of a program. Each kind says below what it does to the state."""
+
     @property
     def walk_steps(self) -> int:
         """The uses of U outside filters."""
@@ -135,7 +137,7 @@ class Walk(Step):
 
 @dataclass(frozen=True)
 class Preparation(Step):
-    """The steps that take `sys` from all zeros to a state, and measure nothing."""
+    """A step that takes `sys` from all zeros to a state, and measures nothing."""
 
 
 @dataclass(frozen=True)
@@ -253,8 +255,10 @@ class EstimateMean(Step):
     source: GibbsState | StartState
     offset: float
     scale: float
+    """The quantity's mean is `offset` + `scale` × the mean of g."""
     lowest: float
     highest: float
+    """An estimate of that mean is clipped to lie from `lowest` to `highest`."""
     centre: float = 0.0
     frequency: float = 0.0
     """y is this times (the quantity − `centre`). If it is 0, y is a table that makes g exact."""
@@ -267,6 +271,7 @@ class EstimateMean(Step):
     """
     length: int = 0
     bits: int = 0
+    """The qubits of the Fourier transform, and so the size of `out`."""
 
     @property
     def powers(self) -> list[int]:
@@ -276,6 +281,7 @@ class EstimateMean(Step):
 
     @property
     def rounds(self) -> int:
+        """The number of reflections about `source`."""
         return sum(power // 2 for power in self.powers)
 
     def runs(self) -> Iterator[FilterRun]:
@@ -350,6 +356,7 @@ class ClockLayout(NamedTuple):
 
 
 def clock_layout(steps: Sequence[Step]) -> ClockLayout:
+    """Shares out the qubits of `clock` among a program's steps."""
     has_flag = any(isinstance(step, Postselect) for step in steps) or any(
         run.filter.laziness or (run.filter.halves and run.is_phase) for run in filter_runs(steps)
     )

@@ -23,7 +23,7 @@ class _Entry:
 
 
 class Pruner:
-    """The ladders of a network's turns. Equal tables share one."""
+    """Chooses a rung for each turn of a network. Turns with equal tables share one ladder."""
 
     def __init__(
         self,
@@ -92,7 +92,7 @@ def _reduced(scope: Scope, logs: Floats, weights: Floats) -> tuple[Scope, Ladder
 
 
 def _lower_hull(rungs: list[Rung]) -> list[Rung]:
-    """The rungs that some price of loss makes the best, cheapest first."""
+    """The rungs on the lower convex hull of loss against price, cheapest first."""
     hull: list[Rung] = []
     for rung in sorted(rungs, key=lambda rung: (rung.price, rung.loss)):
         if hull and rung.loss >= hull[-1].loss:

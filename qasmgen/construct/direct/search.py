@@ -17,16 +17,18 @@ MOST_PARENTS = 20
 FINEST_PRUNED = 1e-4
 """For a smaller distance nothing is pruned, since the fidelity could not be shown to be enough."""
 _MOST_CELLS = 1 << 23
-"""In all the tables of one network."""
+"""The most entries in all the tables of one network."""
 _PARENT_STEPS = (8, 10, 12, 14, 16, MOST_PARENTS)
 _MOST_DROPPED = 0.3
 """The share of the infidelity that dropped couplings may take, before more parents are tried."""
 _HOPELESS = 0.6
+"""An infidelity that more parents will not mend on a large model."""
 _FITTED_PRUNING, _GOOD_FIT = 0.03, 0.1
 """For a fitted start: the infidelity that pruning may add, and the one that ends the search."""
 _LEAST_GAIN, _MANY_TABLES = 0.85, 1000
+"""More parents must cut the variance by the first. Past the second, one order is followed."""
 _LARGE, _MARGIN = 200, 0.04
-"""Past so many turns, this share of the budget is kept back to save a second elimination."""
+"""With more turns than `_LARGE`, this share of the budget is kept back, so one check will do."""
 
 
 class TooFar(QasmgenError):
@@ -137,6 +139,7 @@ def _near_network(
 def _growing(
     fitter: Fitter, order: list[Scope] | None, limits: list[int], allowed: float
 ) -> Iterator[tuple[BitNetwork, float]]:
+    """Networks with ever more parents, each with its infidelity, while more are of use."""
     before = 1.0
     for place, limit in enumerate(limits):
         with suppress(TooFewParents):
@@ -155,7 +158,7 @@ def _growing(
 def _certified(
     fitter: Fitter, pruner: Pruner, budget: float, allowed: float, may_estimate: bool
 ) -> Fit | None:
-    """Prunes less until the whole state is within the error. The losses only foretell that."""
+    """Prunes less until the measured infidelity is allowed. The turns' losses only forecast it."""
     budget *= 1 - _MARGIN * (pruner.size > _LARGE)
     for attempt in range(6):
         turns, price = pruner.turns(budget)

@@ -1,7 +1,7 @@
-"""Amplitude amplification: the same polynomial, of the angle between |π⟩ and the states not sought.
+"""Plans the rounds of amplitude amplification in a search.
 
-A round is a phase on those states and then one on |π⟩. After r rounds their amplitude is the
-polynomial of degree 2r + 1 at √(1 − p), where p is the Gibbs probability of the states sought.
+A round is a phase on the states not sought, and then one on |π⟩. After r rounds, their amplitude is
+the Chebyshev polynomial of degree 2r + 1 at √(1 − p), where p is the probability of those sought.
 """
 
 import math
@@ -15,13 +15,18 @@ _LEAST_CHANCE = 1e-200
 
 @dataclass(frozen=True)
 class Amplification:
+    """The rounds of a search, as the polynomial whose phases they take."""
+
     polynomial: Chebyshev
     amplitude: float
-    """The least that the states sought have afterwards."""
+    """A lower bound on the amplitude of the states sought after the last round."""
 
     @classmethod
     def plan(cls, chance: float, amplitude: float, *, is_exact: bool) -> "Amplification":
-        """The fewest rounds that reach `amplitude` < 1 from `chance`, or if inexact, from more."""
+        """The fewest rounds that take states of probability `chance` to an `amplitude` below 1.
+
+        Unless `chance` is exact, they form a fixed-point sequence, which serves for any larger one.
+        """
         if chance >= amplitude**2:
             return cls(Chebyshev(1, 0.0), math.sqrt(chance))
         if chance < _LEAST_CHANCE:

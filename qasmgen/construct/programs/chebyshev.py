@@ -15,6 +15,8 @@ from qasmgen.base.arrays import Floats
 
 @dataclass(frozen=True)
 class Chebyshev:
+    """The polynomial P, by its degree and the width of its peak."""
+
     degree: int
     """L, which is odd."""
     width: float
@@ -22,7 +24,7 @@ class Chebyshev:
 
     @classmethod
     def shortest(cls, width: float, leak: float) -> "Chebyshev":
-        """The one of least degree that leaks no more than `leak`."""
+        """The polynomial of least degree with |P| ≤ `leak` on [−γ, γ]."""
         degree = math.ceil(math.acosh(1 / min(leak, 1.0)) / math.atanh(width))
         return cls(degree | 1, width)
 
@@ -47,5 +49,5 @@ class Chebyshev:
         return np.concatenate([first_half, -first_half[::-1]])
 
     def rounds(self) -> tuple[tuple[float, float], ...]:
-        """The same phases in pairs, as the rounds of amplitude amplification take them."""
+        """The phases in pairs, one pair for each round of amplitude amplification."""
         return tuple((first, second) for first, second in self.phases().reshape(-1, 2).tolist())

@@ -23,14 +23,16 @@ from qasmgen.ir.steps import Amplify, GibbsState, StartState, Step
 from qasmgen.model.chain import EnergyChain
 
 _FOR_STAGES, _FOR_FILTERS, _FOR_ROUNDING = 0.6, 0.3, 0.01
-"""Shares of the error."""
+"""The shares of `--error` for the stages' polynomials, the filters' leaks, and rounding."""
 _STAGE_ANGLES = np.linspace(0.3, 1.2, 10)
 
 
 @dataclass(frozen=True, eq=False)
 class AmplifiedStages:
+    """A unitary preparation of |π⟩. It offers what `gibbs.ProjectedStages` does."""
+
     schedule: Schedule
-    """It starts at β = 0, unless the first stage starts from a fitted state."""
+    """The schedule starts at β = 0, unless the first stage starts from a fitted state."""
     gaps: tuple[Gap, ...]
     filters: tuple[FilterDesign, ...]
     is_fitted: bool
@@ -56,6 +58,7 @@ class AmplifiedStages:
 def amplified_stages(
     chain: EnergyChain, options: Options, outset: Outset, error: float
 ) -> AmplifiedStages:
+    """The stages with the fewest rounds in all that come within `error` of |π⟩ in norm."""
     if isinstance(options.schedule, int | tuple):
         raise QasmgenError(
             "--emit state needs the overlap of each temperature with the next, which a given "

@@ -29,16 +29,19 @@ _SURELY = 0.8
 _LEAST_AMPLITUDE = 1e-3
 _CANDIDATES = 14
 _SHORTEST_AMPLIFIED, _LONGEST_PROJECTED = 2.0, 50.0
-"""Lengths of a path, in radians, beyond which one way to follow it is sure to lose."""
+"""Amplifying never wins on a path below the first angle, nor projecting past the second."""
 _AMPLIFIED_ANGLES = {3: np.linspace(0.3, 0.85, 12), 5: np.linspace(0.6, 1.1, 6)}
 """By the degree of the fixed-point sequence, the angles of a stage that are worth trying."""
 
 
-class Path(Protocol):
+class GibbsPath(Protocol):
     """How the Gibbs state turns as β rises."""
 
-    def path(self, beta: float) -> tuple[Floats, Floats]: ...
-    def angles(self, betas: tuple[float, ...]) -> tuple[float, ...]: ...
+    def path(self, beta: float) -> tuple[Floats, Floats]:
+        """A grid of betas up to `beta`, and the angle that the state has turned by each."""
+
+    def angles(self, betas: tuple[float, ...]) -> tuple[float, ...]:
+        """The angle from each Gibbs state to the next, starting from the program's first state."""
 
 
 @dataclass(frozen=True)
@@ -54,10 +57,10 @@ class Outset:
 
 @dataclass(frozen=True, eq=False)
 class _FromOutset:
-    """The rest of a path, with the outset's angle added to its first stage."""
+    """The path onward from a fitted start, whose angle from |π⟩ is added to the first stage."""
 
     outset: Outset
-    whole: Path | None
+    whole: GibbsPath | None
     """`None` if the outset is at the chain's own β."""
 
     def path(self, beta: float) -> tuple[Floats, Floats]:
@@ -73,10 +76,11 @@ class _FromOutset:
         return (angles[0] + self.outset.angle, *angles[1:])
 
 
-def path_from(outset: Outset, chain: EnergyChain, options: Options) -> Path:
+def path_from(outset: Outset, chain: EnergyChain, options: Options) -> GibbsPath:
+    """The path of Gibbs states that the program follows, computed or else estimated."""
     if options.start == "fitted" and outset.beta == chain.beta:
         return _FromOutset(outset, None)
-    whole: Path | None = None if options.schedule == ESTIMATE else LevelCounts.of(chain)
+    whole: GibbsPath | None = None if options.schedule == ESTIMATE else LevelCounts.of(chain)
     if whole is None and ESTIMATE not in (options.schedule, options.gap):
         raise QasmgenError(
             f"a fitted state is good only up to beta {outset.beta:g}, and the model is too large "
@@ -88,11 +92,11 @@ def path_from(outset: Outset, chain: EnergyChain, options: Options) -> Path:
 
 
 def coolable(chain: Chain, options: Options) -> EnergyChain:
-    """The chain, if it is defined at every temperature and nothing that it needs is unknown."""
+    """Returns the chain. Refuses one that cannot be annealed, or whose gap is out of reach."""
     if not isinstance(chain, EnergyChain):
         subject = f"--start {options.start}" if options.start else f"--emit {options.emit}"
         raise QasmgenError(
-            f"{subject} lowers a temperature, and a transition matrix has none",
+            f"{subject} needs a model with a temperature, and a transition matrix has none",
             hint="leave --start out"
             if options.start
             else "use --emit sample to draw its states, or --emit search --marked "
@@ -138,9 +142,10 @@ def cool(chain: EnergyChain, options: Options, outset: Outset, error: float) -> 
 
 
 def is_too_coarse(chain: EnergyChain, schedule: Schedule) -> bool:
-    """Warns if random states show that the first stage alone loses more than was assumed of all.
+    """Whether the first stage alone loses more shots than a given schedule may lose in all.
 
-    Samples miss the rare states of low energy, so if anything they make the overlap too large.
+    It warns if so. The overlap comes from random states, which miss the rare ones of low energy,
+    so it errs high.
     """
     if schedule.angles is not None or schedule.omitted:
         return False
@@ -157,7 +162,7 @@ def is_too_coarse(chain: EnergyChain, schedule: Schedule) -> bool:
     return True
 
 
-def _candidates(path: Path, beta: float, amplitude: float) -> Iterator[Schedule]:
+def _candidates(path: GibbsPath, beta: float, amplitude: float) -> Iterator[Schedule]:
     length = float(path.path(beta)[1][-1])
     is_fitted = isinstance(path, _FromOutset)
     if isinstance(path, _FromOutset) and path.whole is None:
@@ -175,7 +180,8 @@ def _candidates(path: Path, beta: float, amplitude: float) -> Iterator[Schedule]
                 yield _amplified(equal_angles(path, beta, count), degree)
 
 
-def equal_angles(path: Path, beta: float, stages: int) -> Schedule:
+def equal_angles(path: GibbsPath, beta: float, stages: int) -> Schedule:
+    """A schedule up to `beta` whose stages all turn the Gibbs state by about the same angle."""
     grid, turned = path.path(beta)
     inner = np.interp(turned[-1] * np.arange(1, stages) / stages, turned, grid)
     digits = 3 + len(str(stages))

@@ -14,44 +14,48 @@ from qasmgen.ir.steps import Amplify, GibbsState, Project, Repeated, Step
 
 _MOST_TRIMMED = 40
 _AMPLIFIED_LEAK = 0.25
-"""Of the projection after each amplification, which only has to keep errors from piling up."""
+"""The leak of the filter after each amplification, which only keeps errors from piling up."""
 
 
 @dataclass(frozen=True)
 class Goal:
+    """What the state must be after the last filter, as bounds on a and t of `schedule.py`."""
+
     amplitude: float
-    """The least that |π⟩ must keep."""
+    """The least amplitude of |π⟩. Its square bounds the share of shots that count."""
     tilt: float
-    """The most that the rest may have, beside it."""
+    """The largest norm of the rest of the state, relative to that amplitude."""
     rounding_share: float
-    """The part of the amplitude that is set aside for rounding to move."""
+    """The share of the amplitude that is set aside for the errors of rounding."""
 
     @classmethod
     def of(cls, error: float) -> "Goal":
-        """At least half of all shots count, and their state is within `error` of |π⟩."""
+        """The goal that at least half of all shots count, within `error` of |π⟩."""
         share = min(error / 10, 0.005)
         return cls(math.sqrt(0.5) / (1 - share), error - share, share)
 
 
 @dataclass(frozen=True, eq=False)
 class ProjectedStages:
+    """A schedule of temperatures, with the filters that are applied at each."""
+
     kind: Steps
     schedule: Schedule
     gaps: tuple[Gap, ...]
     goal: Goal
     filters: tuple[FilterDesign, ...]
-    """The projection at each temperature."""
+    """The filter that is measured at each temperature."""
     phase_filters: tuple[FilterDesign, ...] = ()
-    """In an amplified schedule, for the phases on each temperature's |π⟩."""
+    """In an amplified schedule, the filter that makes the phases on each temperature's |π⟩."""
 
     @classmethod
     def design(
         cls, kind: Steps, schedule: Schedule, gaps: Sequence[Gap], goal: Goal
     ) -> "ProjectedStages | None":
-        """With the shortest filters that reach the goal, if any do."""
+        """The stages with the shortest filters that reach the goal, or `None` if none do."""
         design = cache(kind.design)
         leak = _AMPLIFIED_LEAK if schedule.rounds else schedule.loosest_leak(goal.amplitude)
-        # This asks nothing of the gaps, so a schedule that serves for some serves for any.
+        # Whether the goal can be reached does not depend on the gaps, only the price does.
         if not leak or schedule.bound([leak] * len(gaps)).amplitude < goal.amplitude:
             return None
         draft = cls(kind, schedule, tuple(gaps), goal, tuple(design(gap, leak) for gap in gaps))
@@ -80,7 +84,7 @@ class ProjectedStages:
 
     @property
     def price(self) -> int:
-        """In steps of the filters, with what each use of a filter costs beside them."""
+        """The number of steps of the walk, plus an overhead for each use of a filter."""
         extra, last = self.kind.overhead, len(self.filters) - 1
         projections = zip(self.filters, self.schedule.times, strict=True)
         return sum(times * (sieve.degree + extra) for sieve, times in projections) + sum(
@@ -89,6 +93,7 @@ class ProjectedStages:
         )
 
     def record(self) -> dict[str, Any]:
+        """The keys of the manifest's `algorithm` that describe the stages."""
         angles, polynomial = self.schedule.angles, self.schedule.amplification
         record: dict[str, Any] = {
             "schedule": list(self.schedule.betas),
@@ -105,6 +110,7 @@ class ProjectedStages:
         return record
 
     def steps(self) -> Iterator[Step]:
+        """The program's steps, from the first temperature to the last."""
         polynomial, earlier = self.schedule.amplification, None
         stages = zip(self.schedule.betas, self.filters, self.schedule.times, strict=True)
         for stage, (beta, sieve, times) in enumerate(stages, 1):
@@ -123,14 +129,14 @@ class ProjectedStages:
         return max((each.leak for each in self.phase_filters), default=0.0)
 
     def _sharpened(self) -> "ProjectedStages":
-        """With the last filter that brings the state within the goal's tilt."""
+        """These stages, with the last filter just sharp enough for the error allowed."""
         leaks = [*(each.leak for each in self.filters[:-1]), 1.0]
         unfiltered = self.schedule.bound(leaks, self._phase_leak).tilt
         last = self.kind.design(self.gaps[-1], self.goal.tilt / max(unfiltered, self.goal.tilt))
         return replace(self, filters=(*self.filters[:-1], last))
 
     def _trimmed(self) -> "ProjectedStages":
-        """Degrees are whole and odd, so a short schedule has amplitude to spare. This spends it."""
+        """Shortens filters while the goal still holds. Rounding degrees up leaves room for that."""
         best, count = self, len(self.filters)
         for stage in range(count - 1 if count <= _MOST_TRIMMED else 0):
             if best.filters[stage].degree > 1:

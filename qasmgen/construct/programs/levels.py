@@ -1,4 +1,4 @@
-"""How many states a small chain has at each energy: all that overlaps depend on."""
+"""Counts the states of a small chain at each energy, which fixes every overlap of Gibbs states."""
 
 import math
 from dataclasses import dataclass
@@ -17,15 +17,17 @@ _GRID = 200
 
 @dataclass(frozen=True, eq=False)
 class LevelCounts:
+    """The density of states: each level of energy that occurs, with its number of states."""
+
     levels: Exact
-    """Ascending."""
+    """The levels, in ascending order."""
     counts: Floats
     excitations: Floats
-    """Energies above the lowest."""
+    """The energy of each level, less that of the lowest."""
 
     @classmethod
     def of(cls, chain: EnergyChain) -> "LevelCounts | None":
-        """`None` if there are too many states to list."""
+        """Counts the chain's states by level, or gives `None` if they are too many to list."""
         if not has_at_most(chain.space, MOST_STATES):
             return None
         levels, counts = np.unique(state_levels(chain.space, chain.energy), return_counts=True)

@@ -1,4 +1,4 @@
-"""What keeps a planned program from being written: its length, or the rounding that adds up."""
+"""Refusals of a planned program that is too long to write, or whose rounding errors add up."""
 
 import math
 
@@ -10,13 +10,14 @@ from qasmgen.model.chain import EnergyChain
 MOST_STAGES = 1_000
 MOST_ROUNDS = 5_000
 MOST_PHASES = 200_000
-"""Over the distinct filters. Each has its own angle, and so its own lines of text."""
+"""The most steps in all distinct filters. Each step has its own angle, and so its own text."""
 
 _ROUNDOFF = 2e-16
 _PRICE_IT = "`qasmgen estimate` counts the gates of a program of any length"
 
 
 def too_many_stages(count: int, options: Options) -> QasmgenError | None:
+    """The refusal of a schedule with this many temperatures, or `None` if it can be written."""
     if count <= MOST_STAGES:
         return None
     is_given = isinstance(options.schedule, int | tuple)
@@ -32,6 +33,7 @@ def too_many_stages(count: int, options: Options) -> QasmgenError | None:
 
 
 def too_many_phases(count: int, chain: object, options: Options) -> QasmgenError | None:
+    """The refusal of filters with this many steps, or `None` if they can be written."""
     if count <= MOST_PHASES:
         return None
     way_out = "lower --beta; " if isinstance(chain, EnergyChain) else ""
@@ -47,6 +49,7 @@ def too_many_phases(count: int, chain: object, options: Options) -> QasmgenError
 
 
 def too_many_rounds(count: int, chance: float, options: Options) -> QasmgenError | None:
+    """The refusal of a search with this many rounds, or `None` if it can be written."""
     if count <= MOST_ROUNDS:
         return None
     way_out = "raise --beta or --below" if options.marked is None else "add states to --marked"
@@ -73,7 +76,7 @@ def check_rounding(slope: float, error: float, room: float, options: Options) ->
         hint = f"give --precision {finer:g}"
     raise QasmgenError(
         f"rounding could add an error of {drift:.2g} over the whole program, "
-        f"which has room for {room:.2g}",
+        f"and --error leaves room for only {room:.2g}",
         hint=hint,
     )
 

@@ -126,7 +126,7 @@ def with_window(draft: EstimateMean, angle: float, confidence: float, drift: flo
 def by_series(
     series: FourierSeries, centre: float, reach: float, ends: tuple[float, float]
 ) -> EstimateMean:
-    """An estimate, still without its window, whose series has u = (sum − centre) / reach."""
+    """An estimate without its window, whose signal is the series of (sum − centre) / reach."""
     return EstimateMean(
         StartState(),
         series.offset,
@@ -140,7 +140,7 @@ def by_series(
 
 
 def series_mean(step: EstimateMean, total: Sum | DrawnSum) -> float:
-    """What the series gives on average, which is what a perfect clock would read."""
+    """The mean of the step's series over `total`, which is what a perfect clock would read."""
     signal = 0.0
     for place, (weight, phase) in enumerate(zip(step.weights, step.phases, strict=True)):
         frequency = (2 * place + 1) * step.frequency

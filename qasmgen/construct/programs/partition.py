@@ -1,7 +1,7 @@
 """Plans `partition`: Z is the mean of e^(−βE) / q over a start q, found by amplitude estimation.
 
-That identity holds for any q that allows every state, so q may be cheap, and no walk is needed. The
-rounds grow as the weights grow uneven. From the uniform state this is quantum counting.
+That identity holds for any q that misses no state, so q may be cheap, and no walk is needed. The
+more uneven the weights e^(−βE) / q, the more rounds. From the uniform state it is quantum counting.
 """
 
 import math

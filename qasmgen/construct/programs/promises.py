@@ -1,4 +1,4 @@
-"""The error that a program may have, and the words for what its promise rests on."""
+"""The default error and confidence, and the lines in which a summary states a promise."""
 
 from collections.abc import Iterable, Sequence
 
@@ -16,7 +16,7 @@ def error_wanted(options: Options) -> float:
     """The value of `--error`, or its default."""
     if (error := options.error or DEFAULT_ERROR) < LEAST_ERROR:
         raise QasmgenError(
-            f"--error is {error:g}, which is finer than angles are written",
+            f"--error is {error:g}, which is finer than the angles in a file",
             hint=f"raise --error to {LEAST_ERROR:g} or more",
         )
     return error

@@ -12,6 +12,7 @@ from qasmgen.model.chain import Chain, beta_of
 
 
 def plan(chain: Chain, options: Options) -> Plan:
+    """The program whose block is within `--error` of 2|π⟩⟨π| − I."""
     check_reach(chain, options)
     error, gap, kind = error_wanted(options), gap_of(chain, options), steps_for(chain, options)
     sieve, band = kind.design(gap, math.sqrt(0.45 * error)), (gap.two_sided - 1, 1 - gap.one_sided)

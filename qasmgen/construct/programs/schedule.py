@@ -20,31 +20,35 @@ from dataclasses import dataclass
 from qasmgen.construct.programs.chebyshev import Chebyshev
 
 ASSUMED_OVERLAP = 2 / 3
-"""What a user's schedule is trusted to give: the product of ⟨π_j|π_(j+1)⟩² over its stages."""
+"""The product of ⟨π_j|π_(j+1)⟩² over the stages that a user's schedule is trusted to have."""
 _BISECTIONS = 24
 
 
 @dataclass(frozen=True)
 class Bound:
+    """What is known of the state after the last filter."""
+
     amplitude: float
-    """a."""
+    """a, a lower bound on the amplitude of |π⟩."""
     tilt: float
-    """t."""
+    """t, an upper bound on the norm of the rest, relative to that amplitude."""
 
 
 @dataclass(frozen=True)
 class Schedule:
+    """The inverse temperatures of an annealing program, and how far apart their states are."""
+
     betas: tuple[float, ...]
     angles: tuple[float, ...] | None
-    """From each Gibbs state to the next, starting at the uniform one. `None` if unknown."""
+    """The angle from each state to the next, from the start on. It is `None` if unknown."""
     amplification: Chebyshev | None = None
     """The fixed-point sequence of every stage but the first, which is then at β = 0."""
     omitted: int = 0
-    """Stages that `betas` leaves out, evenly, of a schedule that is too long to list."""
+    """For a schedule too long to list, how many stages `betas` skips at even intervals."""
 
     @property
     def rounds(self) -> int:
-        """In each amplified stage. A round is a phase on each of the two Gibbs states."""
+        """The rounds in each amplified stage. A round is a phase on each of two Gibbs states."""
         return self.amplification.degree // 2 if self.amplification else 0
 
     @property
@@ -54,7 +58,7 @@ class Schedule:
         return [*(1 + each + (i < extra) for i in range(len(self.betas) - 1)), 1]
 
     def bound(self, leaks: Sequence[float], phase_leak: float = 0.0) -> Bound:
-        """After one filter for each of `betas`. Those that make the phases leak `phase_leak`."""
+        """The bound after filters of these `leaks`, if those of the phases leak `phase_leak`."""
         if self.angles is None:
             return _worst_case(leaks)
         angles, blur = self.angles, 0.0
@@ -74,6 +78,7 @@ class Schedule:
 
     @property
     def best_amplitude(self) -> float:
+        """The amplitude that perfect filters would leave on |π⟩."""
         return self.bound([0.0] * len(self.betas)).amplitude
 
     def loosest_leak(self, amplitude: float) -> float:
@@ -85,7 +90,7 @@ class Schedule:
 
 
 def _loosest(bound: Callable[[float], Bound], amplitude: float) -> float:
-    """0 if no leak is small enough."""
+    """The largest leak whose bound keeps `amplitude`, or 0 if there is none."""
     enough, too_loose = 0.0, 1.0
     for _ in range(_BISECTIONS if bound(0.0).amplitude > amplitude else 0):
         leak = (enough + too_loose) / 2

@@ -1,6 +1,7 @@
-"""A short Fourier series that follows a function over a range of its argument.
+"""Fits a short Fourier series to a function over a range of its argument.
 
-With it a circuit needs no arithmetic: each harmonic is a phase, which adds up term by term.
+A circuit can then apply the function to a sum with no arithmetic: each harmonic is a phase, which
+adds up term by term.
 """
 
 from collections.abc import Callable

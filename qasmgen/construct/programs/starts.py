@@ -42,7 +42,7 @@ class Start:
 
 
 def start_for(chain: Chain, options: Options, error: float, *, is_coherent: bool = False) -> Start:
-    """A start within `error` of |π⟩, by the route `options.start`. If coherent, it is unitary."""
+    """The start `options.start`, within `error` of |π⟩. A coherent one measures nothing."""
     if options.start == "direct":
         return _direct(chain, options, error, clears=is_coherent)
     if isinstance(chain, MatrixChain) and options.emit == "search" and options.start != "fitted":
@@ -59,7 +59,7 @@ def _direct(chain: Chain, options: Options, error: float, *, clears: bool) -> St
     distance = 2 * math.sin(math.asin(distance) / 2) if clears else distance
     how_near = f"within {distance:.3g} of |π⟩" if step.infidelity else "exact"
     parents = max(len(turn.parents) for turn in step.turns)
-    manner = "exactly" if is_certain else "as closely, by drawing from the same tables"
+    manner = "exactly" if is_certain else "as closely, from the same tables"
     return Start(
         (step,),
         f"start: direct, {how_near}; {parents_text(parents)}",
@@ -106,7 +106,7 @@ def _annealed(chain: EnergyChain, options: Options, error: float, is_coherent: b
 
 
 def _stationary(chain: MatrixChain, options: Options, error: float) -> Start:
-    """Szegedy's set-up step. A matrix lists its states, so √π is loaded as a table."""
+    """The start of a search on a matrix, which lists its states: √π is loaded as a table."""
     if options.schedule is not None:
         raise QasmgenError(
             "--schedule lists temperatures, and a transition matrix has none",

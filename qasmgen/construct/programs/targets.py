@@ -35,7 +35,10 @@ class SoughtStates:
 def low_energy(
     chain: EnergyChain, options: Options, check_reach: Callable[[], object]
 ) -> SoughtStates:
-    """The states whose exact, unrounded energy is at most `--below`."""
+    """The states whose exact energy is at most `--below`.
+
+    `check_reach` refuses a chain that is too large, once the options are known to be sound.
+    """
     if options.marked is not None:
         raise QasmgenError(
             "--marked names states of a transition matrix, and this is an energy model",

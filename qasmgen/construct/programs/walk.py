@@ -12,17 +12,22 @@ _MOST_PRICED = 1_000
 
 
 def plan_block(model: Chain | Formula, options: Options) -> Plan:
+    """The block encoding U alone."""
     return Plan(model, options, (Encode(options.controlled),))
 
 
 def plan_walk(model: Chain | Formula, options: Options) -> Plan:
+    """`--steps` steps of the walk."""
     return Plan(model, options, (Walk(options.steps, options.controlled),))
 
 
 def plan_phase(chain: Chain, options: Options) -> Plan:
+    """Phase estimation of the walk, to `--bits` bits."""
     bits = options.bits
     refusal = QasmgenError(
-        "--emit phase needs --bits" if bits is None else f"--bits is {bits}",
+        "--emit phase needs --bits"
+        if bits is None
+        else f"--bits is {bits}, and at most {MOST_BITS} are written",
         hint=f"give --bits B from 1 to {MOST_BITS}, such that 2^B is above 2π / phase gap",
     )
     if bits is None or bits > _MOST_PRICED:

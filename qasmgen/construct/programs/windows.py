@@ -22,16 +22,18 @@ _OFFSETS = 256
 
 @dataclass(frozen=True)
 class ClockWindow:
+    """The clock's first state. The fields are those of `ir.steps.EstimateMean`."""
+
     amplitudes: tuple[float, ...]
     length: int
     bits: int
 
 
 def shortest_window(distance: float, miss: float) -> ClockWindow:
-    """Reads any phase to within `distance`, except with a chance of at most `miss`."""
+    """A shortest window that reads any phase to within `distance`, but with chance `miss`."""
     if miss < _LEAST_MISS:
         raise QasmgenError(
-            "qasmgen's windows reach a confidence of 0.9999 for one shot",
+            "--confidence is above 0.9999, the most that qasmgen can promise of one shot",
             hint="lower --confidence; the median of several shots is surer, and `decode` takes it",
         )
     distance, length = min(distance, 1.0), 4
@@ -49,7 +51,7 @@ def shortest_window(distance: float, miss: float) -> ClockWindow:
 
 
 def _slepian(count: int, distance: float) -> Floats:
-    """From the tridiagonal matrix that commutes with the sinc kernel (Slepian, 1978)."""
+    """The top eigenvector of the tridiagonal matrix that commutes with the sinc kernel."""
     places = np.arange(count)
     beside = np.diag(places[1:] * (count - places[1:]) / 2, 1)
     matrix = np.diag(((count - 1) / 2 - places) ** 2 * math.cos(distance)) + beside + beside.T
@@ -58,7 +60,10 @@ def _slepian(count: int, distance: float) -> Floats:
 
 
 def _least_chance(amplitudes: Floats, tread: int, bits: int, distance: float) -> float:
-    """Over all phases. A reading counts for a small range of phases only if it does for all."""
+    """The least chance, over all phases, that the reading is within `distance` of the phase.
+
+    Phases are taken in small intervals. A reading counts only if it is near all of an interval.
+    """
     spacing = math.tau / 2**bits
     reach = math.ceil(distance / spacing) + 1
     errors = spacing * (np.arange(-reach, reach + 1)[:, None] - np.linspace(0, 1, _OFFSETS + 1))

@@ -11,6 +11,8 @@ from qasmgen.ir.scratch import Scratch
 
 @dataclass(frozen=True, eq=False)
 class Wires:
+    """The qubits of each register, and the source of work qubits."""
+
     sys: Ints
     anc: Ints
     clock: Ints
@@ -27,7 +29,7 @@ class Use:
     """The β of the block that it is built from, or `None` if any block gives the same gates."""
     times: int
     circuit: Callable[[Block, Wires], Node]
-    """One run of it, with a typical angle."""
+    """Builds one run of the part, with a typical angle."""
 
 
 class FailBits:
@@ -37,6 +39,6 @@ class FailBits:
         self.count = 0
 
     def measure(self, qubits: Ints) -> Node:
-        """No qubit needs a reset: a shot counts only if each was found to be 0."""
+        """Measures into the next bits. No reset is needed: a shot counts only if all read 0."""
         self.count += len(qubits)
         return Measure(qubits, "fail", self.count - len(qubits))

@@ -19,11 +19,13 @@ from qasmgen.ir.nodes import Named, Node, Repeat, seq
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Abridged(Plan):
+    """A plan that is built from the blocks of at most so many `temperatures`."""
+
     temperatures: int
 
     @cached_property
     def betas(self) -> tuple[float, ...]:
-        """The last β is always among them."""
+        """Evenly chosen temperatures of the whole plan, which always include the last."""
         every = Plan(**self.fields()).betas
         places = np.linspace(len(every) - 1, 0, min(self.temperatures, len(every)))
         return tuple(every[round(place)] for place in places[::-1])

@@ -25,8 +25,7 @@ _TOO_CLOSE = 1.25
 """Programs whose abridged costs are within this factor of the least are built, and counted."""
 
 _SMALL = 16
-"""On more bits than this, annealing from the uniform state cannot beat a fitted start's one filter.
-"""
+"""On more bits than this, a fitted start with one filter is taken without planning an anneal."""
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -148,7 +147,7 @@ def cheapest(jobs: list[Job]) -> Job:
 
 
 def _any_chain_serves(chain: Chain, options: Options) -> bool:
-    """A gap that the user gives is that of one chain."""
+    """Whether another chain with the same |π⟩ may stand in. A given gap fixes the chain."""
     return (
         EMITS[options.emit].takes_any_chain
         and isinstance(chain, EnergyChain)
@@ -160,7 +159,10 @@ def _any_chain_serves(chain: Chain, options: Options) -> bool:
 def _those_that_can(
     title: str, work: Callable[[_Item], _Result], items: Iterable[_Item]
 ) -> dict[_Item, _Result]:
-    """If all are refused, the first refusal stands, or the one that asks for the fewest qubits."""
+    """The result of `work` for each item that is not refused.
+
+    If all are, it raises the refusal that asks for the fewest qubits, or else the first.
+    """
     items, results, refusals = list(items), {}, list[QasmgenError]()
     with progress.task(title, len(items)) as advance:
         for item in items:

@@ -9,7 +9,7 @@ from qasmgen.output.manifest.record import Manifest
 
 
 def header(manifest: Manifest) -> list[str]:
-    """In ASCII, since some importers take nothing else even in a comment."""
+    """The lines of the comment. They are ASCII, since some importers take nothing else."""
     model = manifest.model
     lines = [f"qasmgen {__version__}: {_purpose(manifest)}"]
     has_walk = manifest.method != NO_METHOD
@@ -24,6 +24,7 @@ def header(manifest: Manifest) -> list[str]:
 
 
 def describe(chain: Chain, has_walk: bool = True) -> str:
+    """How the input was read and, if a walk is used, by which rule the chain moves."""
     if not isinstance(chain, EnergyChain):
         return chain.origin.reading
     if not has_walk:

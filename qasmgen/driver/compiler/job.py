@@ -21,13 +21,16 @@ from qasmgen.model.formula import Formula
 
 @dataclass(frozen=True, eq=False)
 class Job:
+    """One way to compile a program. Its circuit is built when `whole` is first read."""
+
     chain: Chain
     options: Options
-    """Its start is never `auto`. Its method is `auto` only if the program uses no walk."""
+    """The options, with a start that is never `auto`. Only with no walk is the method `auto`."""
     plan: Plan
 
     @classmethod
     def of(cls, chain: Chain, options: Options) -> "Job":
+        """Plans the program, on the form of the chain that its method encodes."""
         if options.method == "auto":
             return cls(chain, options, planned(chain, options))
         chain = selection.chain_for(options.method, chain)
@@ -70,5 +73,6 @@ class Job:
 
 
 def planned(model: Chain | Formula, options: Options) -> Plan:
+    """Calls the planner that the catalogue lists for `--emit`."""
     plan: Plan = pkgutil.resolve_name(EMITS[options.emit].planner)(model, options)
     return plan

@@ -1,4 +1,4 @@
-"""What `compile` says of a circuit."""
+"""The summary that `compile` prints: the input, the method, the size and the promise."""
 
 from qasmgen.base.catalogue import METHODS, NO_METHOD
 from qasmgen.driver.compiler.compiled import Compiled
@@ -9,7 +9,7 @@ from qasmgen.output.manifest.record import Manifest
 
 
 def summary(compiled: Compiled) -> list[tuple[str, str]]:
-    """Rows of a label and its text."""
+    """The summary of a compiled circuit, as rows of a label and its text."""
     manifest, options = compiled.manifest, compiled.manifest.options
     chain, qubits = manifest.model, manifest.qubits
     chosen = ", chosen automatically" if compiled.was_automatic else ""

@@ -230,7 +230,7 @@ class _Unknown(Exception):
 
 
 def step_to_json(value: Any) -> Any:
-    """A step, or one of its fields. Fields that have their default are left out."""
+    """A step, or one of its fields, as JSON. Fields that have their default are left out."""
     if is_dataclass(value) and not isinstance(value, type):
         stated = (each.name for each in fields(value) if getattr(value, each.name) != each.default)
         return {"kind": _kind(type(value))} | {n: step_to_json(getattr(value, n)) for n in stated}
@@ -240,7 +240,7 @@ def step_to_json(value: Any) -> Any:
 
 
 def step_from_json(entry: Field) -> Step:
-    """If any part of the step is new to this release, all of it is an `UnknownStep`."""
+    """Reads a stored step. If this release does not know some part, it is an `UnknownStep`."""
     try:
         step: Step = _read(entry, Step)
     except _Unknown:
