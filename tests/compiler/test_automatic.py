@@ -4,6 +4,8 @@ import pytest
 
 import qasmgen
 
+pytestmark = pytest.mark.slow
+
 RING = {(i, (i + 1) % 6): -1 for i in range(6)}
 CLIQUE = {(i, j): (-1) ** (i * j) for i in range(7) for j in range(i)}
 MODELS = {"ring": ({}, RING), "clique": ({0: 1}, CLIQUE), "fields": ({0: 1, 1: -2, 2: 3}, {})}

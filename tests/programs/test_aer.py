@@ -9,6 +9,8 @@ import qasmgen
 from tests.programs.cases import case
 from tests.programs.models import amplified, ferromagnet, labelled_matrix
 
+pytestmark = pytest.mark.slow
+
 qiskit = pytest.importorskip("qiskit")
 aer = pytest.importorskip("qiskit_aer")
 
@@ -52,7 +54,6 @@ def test_aer_samples_what_run_says(tmp_path, kind):
         assert abs(found[state] - mean) <= 4 * mean**0.5 + 1
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "options"),
     [
@@ -82,7 +83,6 @@ def test_aer_reads_numbers_as_near_as_promised(kind, options):
     assert np.mean(np.abs(values - truth) <= options["error"]) >= 0.94
 
 
-@pytest.mark.slow
 def test_qiskit_estimates_an_amplitude_from_our_state_and_controlled_reflection():
     """Qiskit's phase estimation, with the control that `reflect` offers in place of its own."""
     model = case("spins", 1, count=2)

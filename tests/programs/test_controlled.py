@@ -11,6 +11,8 @@ from qasmgen.output.qasm.reader import read_qasm
 from tests.blocks.emitted import Emitted
 from tests.methods.models import by_each_strategy, random_chain, random_energy, random_moves
 
+pytestmark = pytest.mark.slow
+
 TASKS = [{"emit": "block"}, *({"emit": "walk", "steps": steps} for steps in (0, 1, 2, 3))]
 
 

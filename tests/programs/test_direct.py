@@ -60,6 +60,7 @@ def test_the_walk_finishes_a_start(kind, start):
     assert_samples(program, model, 0.01)
 
 
+@pytest.mark.slow
 def test_a_poor_fit_is_made_at_a_lower_beta_and_annealed_from_there():
     model = case("symmetric", 1, 2.0)
     program = qasmgen.compile(model.chain, emit="anneal", start="fitted", parents=0)
@@ -88,6 +89,7 @@ def test_a_search_amplifies_any_start(kind, start):
     assert_samples(program, model, 0.05, wanted / wanted.sum(), least=1 / 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_real_weights_are_compared_in_few_bits_and_still_exactly(seed):
     model = case("network", seed)
@@ -101,6 +103,7 @@ def test_real_weights_are_compared_in_few_bits_and_still_exactly(seed):
         assert program.qubits["work"] <= 20
 
 
+@pytest.mark.slow
 def test_the_overlap_of_a_narrow_model_is_estimated_from_exact_draws():
     chain, excited = ferromagnet(40, 1, 2.0), np.tanh(2.0)
     program = qasmgen.compile(chain, emit="search", start="auto", below=-40, overlap="estimate")
@@ -109,6 +112,7 @@ def test_the_overlap_of_a_narrow_model_is_estimated_from_exact_draws():
     assert 0.97 * exact <= record["overlap"] <= 1.005 * exact
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -133,6 +137,7 @@ def test_rounding_may_not_use_up_the_error():
         qasmgen.compile(case("spins", 0).chain, emit="sample", basis="clifford+t", precision=0.1)
 
 
+@pytest.mark.slow
 def test_a_wide_constraint_is_held_in_running_sums_which_a_state_clears():
     chain = qasmgen.loads("bits x[15] ones 1\nenergy sum(i * x[i] for i in range(15)) / 5")
     weights = np.exp(-np.arange(15) / 5)

@@ -12,6 +12,8 @@ from qasmgen.base.errors import QasmgenError, QasmgenWarning
 from qasmgen.base.options import Options
 from tests.programs.models import SMALL, Model, labelled_matrix, ring
 
+pytestmark = pytest.mark.slow
+
 ROOMY = {"method": "spectral", "optimize": "gates"}
 
 

@@ -100,6 +100,7 @@ def test_a_probability_takes_about_one_and_a_half_rounds_over_the_error(error):
     assert rounds(coin(0.5), emit="mean", of="x[0]", error=error) <= 1.5 / error + 2
 
 
+@pytest.mark.slow
 def test_rounds_follow_the_deviation_and_not_the_range():
     rare, even = (rounds(coin(p), emit="mean", of="x[0]", error=1e-4) for p in (1e-3, 0.5))
     assert rare < even / 10
@@ -145,6 +146,7 @@ def test_ln_z_by_a_series_counts_the_modes_that_a_poor_fit_misses(beta):
     assert_promise(program, model.log_partition, 0.4)
 
 
+@pytest.mark.slow
 def test_a_cold_formula_has_its_solutions_counted_with_no_knowledge_of_their_number():
     lengths = set()
     for clauses, count in (
@@ -157,6 +159,29 @@ def test_a_cold_formula_has_its_solutions_counted_with_no_knowledge_of_their_num
         assert_promise(program, math.log(count), 0.3)
         lengths.add(program.manifest["algorithm"]["amplifications"])
     assert len(lengths) == 1
+
+
+@pytest.mark.slow
+def test_ln_z_of_a_wide_model_rests_on_estimated_weights_and_only_when_asked():
+    """All spins are coupled alike, so Z is a sum over the number that point down."""
+    size, beta = 30, 0.01
+    chain = qasmgen.ising({}, {(i, j): 1 for i in range(size) for j in range(i)}, beta=beta)
+    with pytest.raises(QasmgenError, match="--gap estimate"):
+        qasmgen.compile(chain, emit="partition")
+    program = qasmgen.compile(chain, emit="partition", gap="estimate", seconds=0.3, error=0.1)
+    record, downs = program.manifest["algorithm"], np.arange(size + 1)
+    assert record["assumed"] == ["weights"]
+    assert "laptop" not in str(program)
+    start, step = record["program"]
+    assert not any(turn["masks"] for turn in start["turns"]), "the sums below take q as uniform"
+    chances = np.array([math.comb(size, k) for k in downs]) / 2.0**size
+    logs = size * math.log(2) - beta * ((size - 2 * downs) ** 2 - size) / 2
+    angles = np.outer(
+        step["frequency"] * (logs - step["centre"]), range(1, 2 * len(step["weights"]), 2)
+    )
+    signal = chances @ np.cos(angles + step["phases"]) @ step["weights"]
+    found = step["centre"] + math.log(step["offset"] + step["scale"] * signal)
+    assert abs(found - math.log(chances @ np.exp(logs))) <= 0.012
 
 
 @pytest.mark.parametrize(

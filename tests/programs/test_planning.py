@@ -15,6 +15,8 @@ from qasmgen.driver.compiler.choice import cost_of
 from qasmgen.driver.compiler.job import Job, planned
 from tests.programs.models import SMALL, amplified, distance, ferromagnet, ring, sampled
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("scan", [None, "random", "systematic"])
 def test_amplifying_between_temperatures_keeps_the_promise(scan):
@@ -119,7 +121,7 @@ def test_an_unsettled_run_gives_a_schedule_only_if_it_is_in_equilibrium(
 ):
     betas = np.linspace(0, 0.5)
     found = Thermodynamics(betas, mean_energies=-2 * fall * betas, variances=np.full(50, 100.0))
-    monkeypatch.setattr(estimates.monte_carlo, "thermodynamics", lambda *_, **__: found)
+    monkeypatch.setattr(estimates, "_thermodynamics", lambda *_, **__: found)
     if is_trusted:
         path = estimates.EstimatedPath.of(SMALL.chain(), Options())
         assert path.turned[-1] >= 0.5 * math.sqrt(2 * fall) / 2

@@ -29,6 +29,7 @@ def test_annealing_samples_the_gibbs_distribution(model, error):
     assert program.manifest["algorithm"]["assumed"] == []
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(models, st.integers(0, 2))
 def test_a_search_finds_only_states_that_are_low_enough(model, excess):
@@ -41,6 +42,7 @@ def test_a_search_finds_only_states_that_are_low_enough(model, excess):
     assert distance(result.chances, wanted / wanted.sum()) <= 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -79,6 +81,7 @@ def test_spare_codes_are_never_sampled():
     assert qasmgen.verify(program).ok
 
 
+@pytest.mark.slow
 def test_eight_spins_anneal():
     model = Model.random(8, 8, 1.0)
     result = sampled(model.compile(emit="anneal"))
@@ -86,6 +89,7 @@ def test_eight_spins_anneal():
     assert distance(result.chances, model.gibbs()) <= 0.05
 
 
+@pytest.mark.slow
 def test_a_large_program_stays_short_and_records_what_was_assumed(corpus):
     chain = qasmgen.load(corpus / "cnf" / "uf250-01.cnf", beta=0.7)
     program = qasmgen.compile(chain, emit="anneal", gap=1e-3, schedule=(0.05, 0.3))
@@ -119,7 +123,7 @@ SWAPS = "bits x[3]\nenergy x[0]\nmove swap(x[i], x[(i + 1) % 3]) for i in range(
             {"emit": "search", "below": 0, "gap": 0.1, "schedule": 2, "overlap": 1e-12},
             "rounds of search",
         ),
-        (lambda: read_chain(SWAPS, name="s"), {"emit": "anneal"}, "every state can reach"),
+        (lambda: read_chain(SWAPS, name="s"), {"emit": "anneal"}, "in 4 pieces"),
         (lambda: read_chain(SWAPS, name="s"), {"emit": "reflect", "gap": 0.1}, "no gap"),
         (lambda: qasmgen.load(np.full((2, 2), 0.5)), {"emit": "anneal"}, "has none"),
     ],
@@ -129,6 +133,7 @@ def test_refusals_say_why(make, options, message):
         qasmgen.compile(make(), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "options", "message"),
     [

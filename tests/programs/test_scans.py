@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 import qasmgen
 from tests.programs.models import SMALL, Model, columns, distance, ferromagnet, sampled
 
+pytestmark = pytest.mark.slow
+
 TRIANGLE = Model(3, ((1, (0,)), (-1, (0, 1)), (2, (1, 2)), (-1, (0, 2))), 0.9)
 COLOURS = "ints c[3] mod 3\nenergy (c[0] == c[1]) + (c[1] == c[2]) + (c[0] == c[2])\nbeta 1.5"
 

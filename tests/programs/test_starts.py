@@ -19,6 +19,8 @@ from tests.dense import apply_table
 from tests.flatten import flat_tables
 from tests.programs.models import EXAMPLES, distance, labelled_matrix
 
+pytestmark = pytest.mark.slow
+
 
 def ones(size, count):
     return Space(tuple(range(size)), (2,) * size, (FixedOnes(range(size), count),))

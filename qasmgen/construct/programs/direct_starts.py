@@ -134,6 +134,7 @@ def _second_opinion(chain: EnergyChain, fitter: Fitter, fit: Fit, options: Optio
     return replace(fit, infidelity=fitter.estimated_infidelity(fit.turns, least))
 
 
+@lru_cache(maxsize=1)
 def least_log_partition(chain: EnergyChain, beta: float, options: Options) -> float:
     """ln Z by elimination or, for a wider model, a Monte Carlo estimate less twice its error."""
     with suppress(TooWideError):

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from operator import itemgetter
 
 import numpy as np
 
@@ -79,10 +80,8 @@ def plan(chain: Chain, options: Options) -> Plan:
         raise _needs_estimate(too_wide)
     else:
         found = _fitted(chain, options, exact)
-    drift, assumed = (
-        ROUNDING_SHARE * math.sqrt(1 - confidence),
-        ["weights"] * (not found.is_certain),
-    )
+    drift = ROUNDING_SHARE * math.sqrt(1 - confidence)
+    assumed = [] if found.is_certain else ["weights"]
     step = with_window(found.step, found.angle, confidence, drift)
     parents = max(len(turn.parents) for turn in found.start.turns)
     return Plan(
@@ -124,23 +123,23 @@ def _fitted(chain: EnergyChain, options: Options, exact: float | None) -> _Weigh
         pruned = 0.0 if network.is_exact else budget
         turns = fitter.pruner(network, pruned).turns(pruned)[0]
         start = PrepareDirect(chain.beta, turns, 1.0, _LARGEST_TABLE, hidden)
-        if is_whole:
-            return _by_table(chain, start, error, exact)
-        return _by_series(chain, start, options, exact)
+        if not is_whole:
+            return _by_series(chain, start, options, exact)
+        return found if (found := _by_table(chain, start, error, exact)).angle else None
 
-    best, least, uneven = None, math.inf, None
+    best, least, uneven = None, math.inf, list[tuple[float, BitNetwork]]()
     for network, spread in _networks(fitter, options.parents):
-        if sum(table.size for _, table in network.logs) > least:
+        if (size := sum(table.size for _, table in network.logs)) > least:
             break
         if spread > _EVEN_ENOUGH and not is_whole:
-            uneven = network if spread < _MOST_UNEVEN else uneven
-        elif (
-            (found := weighed(network)) and found.angle and (price := _price(chain, found)) < least
-        ):
+            # The series must reach e^y at a few deviations, and its scale sets the rounds.
+            uneven += [(math.log(size) + 3 * spread, network)] * (spread < _MOST_UNEVEN)
+        elif (found := weighed(network)) and (price := _price(chain, found)) < least:
             best, least = found, price
             if not found.is_certain:
                 break
-    if best := best or (uneven and weighed(uneven)):
+    last_tries = (weighed(network) for _, network in sorted(uneven, key=itemgetter(0))[:3])
+    if best := best or next(filter(None, last_tries), None):
         return best
     more = "raise --parents, " * (options.parents is not None)
     uniform = "use --start uniform, " * (chain.space.width <= WIDEST_TABLE)
@@ -218,7 +217,7 @@ def _by_series(
             return None
     (mean, deviation), (lowest, highest) = total.moments(), bounds(tables)
     reach, widest = (
-        max(deviation * (2 + deviation), 0.1),
+        max(2 * deviation, 0.1),
         min(2 * deviation * (3 + deviation) + 2, 12),
     )
     while reach < widest and log_partition - mean < _MOST_UNEVEN**2:
@@ -232,7 +231,7 @@ def _by_series(
         if abs(series_mean(step, total) - wanted) <= 2 * BIAS_SHARE * room:
             angle = (1 - 2 * BIAS_SHARE) * room / step.scale
             return _Weighing(start, step, angle, isinstance(total, Sum))
-        reach *= 1.4
+        reach *= 1.25
     return None
 
 
