@@ -34,7 +34,7 @@ class Finding:
     exhaustive: bool = False
     """Whether every input took part, if only in one random superposition."""
     deviation: float = 0.0
-    """The largest difference seen; of a proof, a bound on it."""
+    """The largest difference that was seen or, for a proof, a bound on it."""
     tolerance: float = 0.0
     proved: bool = False
     """Whether the check holds for every input, with nothing left to chance."""
@@ -65,7 +65,7 @@ class Report(Shown):
 
     findings: tuple[Finding, ...]
     global_phase: float | None = None
-    """In radians, if another tool's text is right but for this phase."""
+    """The phase, in radians, by which another tool's text differs from a right one."""
     notes: tuple[str, ...] = ()
     """Conventions that the reading relied on, and why there is no proof."""
 

@@ -52,7 +52,7 @@ def verify_text(
         report = Report((Finding("measurements", "failed", fault.cause),))
     if prove and report.ok and not report.proved:
         sampled = ", ".join(finding.check for finding in report.findings if not finding.proved)
-        lack = Finding("proof", "inconclusive", f"not shown for every input: {sampled}")
+        lack = Finding("proof", "inconclusive", f"these checks are not proofs: {sampled}")
         report = replace(report, findings=(*report.findings, lack))
     return replace(report, notes=(*notes, *report.notes))
 
@@ -60,7 +60,7 @@ def verify_text(
 def _check(read: Listing, manifest: Manifest, seconds: float, seed: int, foreign: bool) -> Report:
     listing = _in_registers(read, manifest.qubits)
     if listing is None:
-        detail = f"expected {_sizes(manifest.qubits)}, found {_sizes(read.registers)}"
+        detail = f"the text has {_sizes(read.registers)}, not {_sizes(manifest.qubits)}"
         # Another tool may have added or dropped idle qubits.
         return Report((Finding("registers", "inconclusive" if foreign else "failed", detail),))
     emit = manifest.options.emit

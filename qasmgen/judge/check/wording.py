@@ -9,12 +9,12 @@ _MOST_LISTED = 8
 
 
 def bit_string(code: Bits) -> str:
-    """Qubit 0 first."""
+    """The bits as text, qubit 0 first."""
     return "".join("01"[bit] for bit in code.tolist())
 
 
 def beside(code: Bits, x: Bits) -> str:
-    """`code`, by how it differs from `x` if that is easier to read."""
+    """Spells `code`, or how it differs from `x` if that is easier to read."""
     changed = np.flatnonzero(code != x).tolist()
     if len(code) <= _LONGEST_SPELLED_TWICE or len(changed) > _MOST_LISTED:
         return bit_string(code)
@@ -27,7 +27,7 @@ def listed(register: str, places: list[int]) -> str:
 
 
 def number(value: complex) -> str:
-    """With digits enough to show any difference that fails."""
+    """Spells an amplitude with enough digits to show any difference that fails."""
     real, imaginary = (
         part * (abs(part) > 1e-13 * abs(value)) + 0.0 for part in (value.real, value.imag)
     )

@@ -128,10 +128,21 @@ def test_an_honest_fidelity_that_is_too_low_for_the_error_fails():
     assert verify(compiled("sample"), manifest=manifest)["promise"].status == "failed"
 
 
-def test_a_start_for_another_temperature_fails():
-    manifest = manifest_of(compiled("sample"))
+@pytest.mark.parametrize("kind", ["sample", "fitted"])
+def test_a_program_for_another_temperature_fails(kind):
+    manifest = manifest_of(compiled(kind))
     manifest = replace(manifest, model=replace(manifest.model, beta=0.6))
-    assert verify(compiled("sample"), manifest=manifest).verdict == "failed"
+    assert verify(compiled(kind), manifest=manifest).verdict == "failed"
+
+
+def test_the_options_say_what_was_promised():
+    manifest = manifest_of(program := compiled("state"))
+    finer, measured = (
+        manifest.options.but(**each) for each in ({"error": 1e-3}, {"emit": "sample"})
+    )
+    assert verify(program, manifest=replace(manifest, options=finer)).verdict == "failed"
+    with pytest.raises(qasmgen.QasmgenError, match="that of --emit sample"):
+        verify(program, manifest=replace(manifest, options=measured))
 
 
 def test_an_error_below_the_resolution_of_the_fidelity_is_not_proved():

@@ -1,5 +1,6 @@
-"""What a manifest says of its program. The checks hold the text to it, and it to the chain."""
+"""What a manifest claims of its program. The text is checked against it, and it against the model."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,6 +19,8 @@ from qasmgen.output.manifest.steps import Outline, outline_of
 
 @dataclass(frozen=True, eq=False)
 class Claims:
+    """A program's steps and promise, with the chain that they are about."""
+
     manifest: Manifest
     chain: Chain
     outline: Outline
@@ -89,7 +92,7 @@ class Claims:
 
     @property
     def tolerance(self) -> float:
-        """For an amplitude after the whole program: what is rounded in Q adds up over the steps."""
+        """How far a final amplitude may be off, as the rounding of Q adds up over the steps."""
         in_filters = sum(slope(r.filter) * r.times * (4 if r.is_phase else 1) for r in self.runs)
         rounding = self.manifest.error / (1 - self.shift) + 1e-14
         return 1e-9 + (4.0**self.phase_bits + in_filters) * rounding
@@ -114,18 +117,35 @@ class Claims:
 
 
 def claims_of(manifest: Manifest) -> Claims:
-    outline, chain = outline_of(manifest), manifest.model
+    """Refuses a manifest whose steps do not suit its model, its registers or its options."""
+    outline, chain, options = outline_of(manifest), manifest.model, manifest.options
     assert isinstance(chain, EnergyChain | MatrixChain)
-    claims = Claims(manifest, chain, outline)
+    # The promise is that of the options, if the record of the algorithm claims less.
+    error = min(outline.error, options.error or math.inf)
+    confidence = max(outline.confidence, options.confidence or 0.0)
+    claims = Claims(manifest, chain, replace(outline, error=error, confidence=confidence))
     try:
         record, clock = Field(manifest.algorithm, "algorithm"), manifest.qubits.get("clock", 0)
         record.require(
             claims.layout.size <= clock, f"need no more than the {clock} qubits of clock"
         )
-        is_low = isinstance(claims.sought, ir.LowEnergy)
-        record.require(not is_low or isinstance(chain, EnergyChain), "seek states of the model")
-    except QasmgenError as error:
+        if isinstance(sought := claims.sought, ir.LowEnergy):
+            is_suited = isinstance(chain, EnergyChain) and sought.below == options.below
+            record.require(is_suited, "seek the states below --below")
+        if not any(isinstance(step, ir.UnknownStep) for step in claims.steps):
+            record.require(options.emit in _emits_of(claims), f"be that of --emit {options.emit}")
+    except QasmgenError as refusal:
         raise QasmgenError(
-            f"not a sound manifest: {error.cause}", hint="compile the program again"
-        ) from error
+            f"not a sound manifest: {refusal.cause}", hint="compile the program again"
+        ) from refusal
     return claims
+
+
+def _emits_of(claims: Claims) -> tuple[str, ...]:
+    """The values of `--emit` whose programs end as this one does."""
+    if claims.estimate:
+        return ("partition",) if claims.estimate.is_logarithm else ("mean",)
+    if claims.read_width:
+        return ("search",) if claims.sought else ("anneal", "sample")
+    others = {ir.Encode: "block", ir.Walk: "walk", ir.EstimatePhase: "phase", ir.Reflect: "reflect"}
+    return (others.get(type(claims.steps[0]), "state"),)

@@ -33,9 +33,11 @@ _FAINTEST = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Simulated:
+    """The final state of the shots that count."""
+
     branches: Branches
-    """Those with different labels had different measurements, and so do not interfere."""
+    """Branches with different labels had different measurements, and so do not interfere."""
     records: Ints
     """For each label, the number in `out`."""
 
@@ -51,14 +53,14 @@ def execute(
     start: Branches,
     seconds: float,
     read_width: int,
-) -> Outcome:
-    """`read_width` is the size of `out`.
+) -> Simulated:
+    """Runs the text from the state `start`. `read_width` is the size of `out`.
 
     Raises `TooLarge` as soon as the work is plainly more than so many seconds' worth.
     """
     total, done, spent = gate_count(listing), 0, 0.0
     allowed = seconds * WORK_PER_SECOND
-    outcome, written = Outcome(start, np.zeros(1, np.int64)), set[tuple[str, int]]()
+    outcome, written = Simulated(start, np.zeros(1, np.int64)), set[tuple[str, int]]()
     with progress.task("Simulating", total) as advance:
         for piece in _Pieces(machine).of(listing.body, np.arange(machine.width)):
             if isinstance(piece, Measurement | Reset):
@@ -67,7 +69,7 @@ def execute(
             plan, count = piece
             branches, peak = plan.trace(outcome.branches, None)
             is_kept = np.abs(branches.amplitudes) > _FAINTEST
-            outcome = Outcome(branches.take(is_kept), outcome.records)
+            outcome = Simulated(branches.take(is_kept), outcome.records)
             done += count
             spent += _work(peak, len(plan.stages), count)
             if spent / max(done, _GATES_AT_ONCE) * total > allowed:
@@ -149,21 +151,21 @@ class _Pieces:
 
 
 def _observe(
-    outcome: Outcome, event: Measurement | Reset, read_width: int, written: set[tuple[str, int]]
-) -> Outcome:
+    outcome: Simulated, event: Measurement | Reset, read_width: int, written: set[tuple[str, int]]
+) -> Simulated:
     branches, qubit = outcome.branches, np.array([event.qubit])
     is_zero = branches.are_zero(qubit)
     if isinstance(event, Measurement):
         _check_target(event, read_width, written)
         if event.register == "fail":
-            return Outcome(branches.take(is_zero), outcome.records)
+            return Simulated(branches.take(is_zero), outcome.records)
     histories, labels = np.unique(2 * branches.labels + ~is_zero, return_inverse=True)
     records = outcome.records[histories >> 1]
     if isinstance(event, Measurement):
         records = records | (histories & 1) << event.bit
     else:
         branches = branches.cleared(qubit)
-    return Outcome(branches.relabelled(labels), records)
+    return Simulated(branches.relabelled(labels), records)
 
 
 def _check_target(event: Measurement, read_width: int, written: set[tuple[str, int]]) -> None:

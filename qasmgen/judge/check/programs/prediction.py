@@ -69,7 +69,7 @@ def _passed(claims: Claims, axis: ir.GibbsState, vector: Complexes, work: Work) 
 
 
 def distance_in_norm(vector: Complexes, wanted: Floats) -> float:
-    """The least distance over all global phases."""
+    """The distance between two states, at the best global phase."""
     return float(np.linalg.norm(vector - wanted * np.exp(1j * np.angle(wanted @ vector))))
 
 
@@ -116,7 +116,7 @@ def transformed(claims: Claims, vector: Complexes, work: Work) -> Complexes:
 
 
 def gibbs_chances(chain: Chain, among: Bits | None = None) -> Floats:
-    """π for each code. With `among`, conditional on those codes."""
+    """The probability π of each code. With `among`, it is conditional on those codes."""
     codes = state_codes(chain.space)
     kept = np.ones(len(codes), np.bool_) if among is None else among[codes]
     chances = np.zeros(1 << chain.space.width)
@@ -144,7 +144,7 @@ def _sought(claims: Claims) -> Bits:
 def _turned(
     sieve: ir.Filter, steps: tuple[Operator, Operator], angle: float, vector: Complexes
 ) -> Complexes:
-    """After a phase on |π⟩, as this filter makes it."""
+    """The vector after a phase on |π⟩, as this filter makes that phase."""
     twice = polynomial.applied(sieve, *steps[::-1], polynomial.applied(sieve, *steps, vector))
     return np.asarray(vector + (np.exp(1j * angle) - 1) * twice)
 

@@ -1,4 +1,4 @@
-"""Checks that a program that is what its manifest says would keep the manifest's promise."""
+"""Checks that the steps in a manifest keep its promise. No gate of the text is read here."""
 
 import math
 
@@ -36,6 +36,9 @@ def check_promise(
             findings.append(rule)
     except Mismatch as mismatch:
         return [Finding("promise", "failed", f"{mismatch}{_suspects(claims)}")], []
+    if not is_small(claims.chain.space) and (beta := _last_beta(claims)) != beta_of(claims.chain):
+        detail = f"the program ends at β = {beta}, and the model has β = {beta_of(claims.chain)}"
+        return [Finding("promise", "failed", detail)], []
     if estimate and not claims.runs:
         return findings, []
     if start and not claims.runs and claims.sought is None:
@@ -43,11 +46,21 @@ def check_promise(
         if not whole.proved and is_small(claims.chain.space):
             whole = _of_the_whole(claims, work, hit)
         return [*findings, whole], []
-    if (whole := _of_the_whole(claims, work, hit)).status != "skipped":
+    if (whole := _of_the_whole(claims, work, hit)).status != "skipped" or not (
+        claims.runs or claims.sought
+    ):
         return [*findings, whole], []
     # No check can reach the gap of a large chain, so a proof of the text takes it as given.
     kept = [f for f in findings if f.proved or f.check not in claims.outline.assumed]
     return kept, [f"the promise was not checked: {whole.detail}"]
+
+
+def _last_beta(claims: Claims) -> float | None:
+    """The β of the state that the program prepares, where that must be the model's."""
+    if claims.runs:
+        return claims.runs[-1].filter.beta
+    is_free = claims.estimate and claims.estimate.is_logarithm
+    return claims.direct.beta if claims.direct and not is_free else beta_of(claims.chain)
 
 
 def _of_the_whole(claims: Claims, work: Work, hit: float) -> Finding:
@@ -84,21 +97,22 @@ def _of_the_whole(claims: Claims, work: Work, hit: float) -> Finding:
     sought = " over the states sought" * (claims.sought is not None)
     detail = (
         f"{success:.1%} of shots count (at least {outline.success:.1%} were promised), "
-        "and they are "
-        f"{distance:.2g} from the {prediction.law_name(claims.chain)} distribution{sought} "
-        f"(at most {outline.error:g})"
+        f"and they are {distance:.2g} from the {prediction.law_name(claims.chain)} "
+        f"distribution{sought} (at most {outline.error:g})"
     )
     if not outline.success:
-        return Finding("promise", "skipped", f"none was made; {success:.1%} of shots count")
+        return Finding(
+            "promise",
+            "skipped",
+            f"the schedule is too coarse for one; {success:.1%} of shots count",
+        )
     return _judged(claims, detail, distance, success >= outline.success - _ROUNDING)
 
 
 def _by_fidelity(claims: Claims, step: ir.PrepareDirect, fidelity: Finding) -> Finding:
     """A fidelity F puts the total variation distance between 1 − √F and √(1 − F)."""
     error, distance = claims.outline.error, math.sqrt(min(fidelity.deviation, 1))
-    if step.beta != beta_of(claims.chain):
-        return Finding("promise", "failed", f"the start is for β = {step.beta}, unlike the model")
-    if not fidelity.proved:
+    if not fidelity.proved or step.beta != beta_of(claims.chain):
         return Finding("promise", "skipped", "it rests on a fidelity that was only estimated")
     least = 1 - math.sqrt(min(1 - distance**2 + 2 * RESOLUTION, 1))
     if not claims.read_width:
@@ -116,12 +130,11 @@ def _reflection(claims: Claims, step: ir.Reflect, is_known: bool) -> Finding:
     band, source = step.band, _source(claims)
     if is_known:
         gaps = spectrum.gaps(claims.chain)
-        band, source = (gaps.lowest, 1 - gaps.one_sided), "as they do"
+        band, source = (gaps.lowest, 1 - gaps.one_sided), "as their exact values do"
     distance = 2 * prediction.leak_over(claims, step.filter, band) ** 2
     detail = (
-        f"the block is within {distance:.2g} of 2|π⟩⟨π| − I (at most "
-        f"{claims.outline.error:g}) if the "
-        f"other eigenvalues lie from {band[0]:.6g} to {band[1]:.6g}, {source}"
+        f"the block is within {distance:.2g} of 2|π⟩⟨π| − I (at most {claims.outline.error:g}) if "
+        f"the other eigenvalues lie from {band[0]:.6g} to {band[1]:.6g}, {source}"
     )
     return _judged(claims, detail, distance, True)
 

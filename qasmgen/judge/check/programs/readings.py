@@ -42,7 +42,7 @@ def chance_within(step: EstimateMean, angle: float, value: float, error: float) 
 
 
 def ideal_angle(claims: Claims, step: EstimateMean) -> float:
-    """α, for the start itself or else for |π⟩. Raises `TooWideError`."""
+    """The eigenphase α of a round, were the walk exact. Raises `TooWideError`."""
     start = claims.direct
     tables = signals.signal(step, claims.chain, claims.manifest.observable, start)
     if start and isinstance(step.source, StartState):
@@ -84,6 +84,8 @@ def check_rule(claims: Claims, step: EstimateMean) -> tuple[Finding, float]:
         if step.is_logarithm:
             return Finding("rule", "skipped", "the model is too wide to compute ln Z"), 1.0
         chance, is_proof = _least_chance(claims, step), False
+        if chance < confidence and claims.outline.assumed:
+            return Finding("rule", "skipped", "it rests on an estimated spread of the values"), 1.0
         detail = f"at each of {_PHASES_TRIED} values of the mean, a reading is within {error:g}"
     detail += f" with probability {chance:.4g} (at least {confidence:g} was promised)"
     if chance < confidence:
@@ -92,7 +94,7 @@ def check_rule(claims: Claims, step: EstimateMean) -> tuple[Finding, float]:
 
 
 def _least_chance(claims: Claims, step: EstimateMean) -> float:
-    """Whatever the law is, if the series follows the observable over its whole range."""
+    """The least chance of a hit on a grid of means, for any distribution of the observable."""
     tables = signals.quantity(
         claims.chain, claims.manifest.observable, None, is_whole=not step.frequency
     )

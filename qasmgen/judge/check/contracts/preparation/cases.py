@@ -32,6 +32,8 @@ _CHEAP_SECONDS = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Cases:
+    """Values of some qubits, with the value that each of some forms then has."""
+
     qubits: list[int]
     values: Bits
     """A row for each of `qubits`, and a column for each case."""
@@ -48,6 +50,8 @@ class Cases:
 
 
 class CaseFinder:
+    """Finds the cases for one scan, and records whether any were only samples."""
+
     def __init__(self, inputs: int, work: Work, rng: np.random.Generator) -> None:
         self._inputs, self._work, self._rng = inputs, work, rng
         self._logic: Logic | None = None
@@ -100,7 +104,7 @@ class CaseFinder:
         return (unpack(np.arange(start, start + step), width).T for start in starts)
 
     def _samples(self, count: int) -> Bits:
-        """Of every density of ones, so that sums also reach their ends."""
+        """Random values with every density of ones, so that sums also reach their ends."""
         densities = np.clip(self._rng.uniform(-0.02, 1.02, _SAMPLES), 0, 1)
         return self._rng.random((count, _SAMPLES)) < densities
 
@@ -145,7 +149,7 @@ def _is_uneven(law: Neighbourhood, samples: Bits) -> bool:
 
 
 def _cells_of(law: Neighbourhood, logic: Logic, others: list[int]) -> list[int]:
-    """On each, every value's level less that of value 0 is fixed: the digits of one long number."""
+    """Cells on which the law is constant. The levels of the values are the digits of one sum."""
     radix = 4 * sum(abs(int(w)) for terms in law.energy.groups for w in terms.weights) + 1
     places = [radix**value for value in range(law.modulus - 1)]
     addends: dict[int, int] = defaultdict(int)

@@ -83,7 +83,7 @@ class Graph:
         return form | constant
 
     def run(self, lifted: Lifted, wires: Mapping[int, Form]) -> PhasedMap:
-        """Qubits that are not in `wires` come in as 0."""
+        """Runs the steps from these wires. Qubits that are not in `wires` come in as 0."""
         values: dict[int, Form] = defaultdict(Form, wires)
         result, read = PhasedMap(values, lifted.phase, slack=lifted.slack), values.__getitem__
 
@@ -170,7 +170,7 @@ class Graph:
         both: Callable[[int, int], int],
         differ: Callable[[int, int], int],
     ) -> list[int]:
-        """In any Boolean algebra of integers whose zero is 0."""
+        """The value of each form, in any Boolean algebra of integers whose zero is 0."""
         values = {0: one} | {qubit + 1: value for qubit, value in inputs.items()}
 
         def total(form: Form) -> int:

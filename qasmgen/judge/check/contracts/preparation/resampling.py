@@ -24,6 +24,7 @@ from qasmgen.judge.check.contracts.preparation.y_basis import in_y_basis
 from qasmgen.judge.check.oracle.scans import ScanOracle
 from qasmgen.judge.check.programs.machine import Machine, Mismatch, Unrecognised
 from qasmgen.judge.check.proof.lifting import lift
+from qasmgen.judge.check.words import as_rotations
 from qasmgen.judge.work import Work
 from qasmgen.model.chain import EnergyChain
 
@@ -113,8 +114,10 @@ class Resampler:
             [bit for bits in own for bit in bits],
             [b for bits in own for b in bits[1:]],
         )
+        leeway = self._machine.approximation
+        table, misread = as_rotations(table, leeway) if leeway else (table, 0.0)
         logic, slack = in_y_basis(table, turned, higher, self._machine.width)
-        self._add_slack(slack, _NOT_ABOUT_Y)
+        self._add_slack(misread + slack, _NOT_ABOUT_Y)
         wires = {qubit: Form({qubit + 1}) for qubit in used[used < sys].tolist()}
         wires |= {self._machine.width + bit: Form({sys + bit + 1}) for bit in higher}
         result = graph.run(lift(logic), wires)

@@ -11,7 +11,6 @@ from typing import TypeAlias
 
 import numpy as np
 
-from qasmgen.base.arrays import Bits
 from qasmgen.ir import gates
 from qasmgen.ir.gates import ARITY, Op, Table
 from qasmgen.judge.check.proof.steps import matrix_of
@@ -20,15 +19,12 @@ _Word: TypeAlias = tuple[tuple[int, float], ...]
 """One-qubit gates in a row, each with its angle."""
 
 _B = np.array([[1, 1j], [1j, 1]]) / np.sqrt(2)
-_LONGEST_EXACT_WORD = 8
-_FARTHEST = 0.1
-"""From a diagonal matrix, for a word that approximates an rz."""
 
 
 def in_y_basis(
     table: Table, turned: Collection[int], read_first: Collection[int], copies: int
 ) -> tuple[Table, float]:
-    """Also gives a bound on what was rounded away, as of rotations in Clifford and T gates.
+    """The gates with the `turned` bits in the Y basis, and a bound on what that rounded away.
 
     A bit q in `read_first` may be a control before anything acts on it. That is moved to the qubit
     `copies` + q, which stands for the value that it came in with.
@@ -37,7 +33,6 @@ def in_y_basis(
     rewriter = _Rewriter(table)
     is_single = (ARITY[table["op"]] == 1) & (table["op"] != Op.ZERO)
     is_turned = np.isin(table["qubits"], list(turned))
-    rewriter.replace_long_words(is_single & ~is_turned[:, 0])
     waiting, in_y, unread = defaultdict(list), dict.fromkeys(turned, True), set(read_first)
     rows, places = np.nonzero(is_turned)
     is_flipped = np.isin(table["op"][rows], [Op.CX, Op.CCX]) & (
@@ -67,14 +62,6 @@ class _Rewriter:
         self._gates = list(zip(table["op"].tolist(), table["angle"].tolist(), strict=True))
         self._dropped: list[int] = []
         self._added: list[tuple[int, int, bool, float, float]] = []
-
-    def replace_long_words(self, is_single: Bits) -> None:
-        qubits = np.where(is_single, self._table["qubits"][:, 0], -1)
-        edges = np.flatnonzero(np.diff(qubits, prepend=-1, append=-1))
-        is_long = (np.diff(edges) > _LONGEST_EXACT_WORD) & (qubits[edges[:-1]] >= 0)
-        for start, stop in zip(edges[:-1][is_long], edges[1:][is_long], strict=True):
-            if _nearest(tuple(self._gates[start:stop]), False, False)[-1] < _FARTHEST:
-                self.replace(list(range(start, stop)), stop, qubits[start], False, False)
 
     def replace(
         self,
