@@ -1,4 +1,4 @@
-"""What a manifest claims of its program. The text is checked against it, and it against the model."""
+"""What a manifest claims of its program. The text must match it, and it must match the model."""
 
 import math
 from dataclasses import dataclass, replace
