@@ -30,7 +30,7 @@ _Painter = Callable[[Iterator[list[_Task]]], None]
 
 @contextmanager
 def working(title: str, is_wanted: bool | None) -> Iterator[None]:
-    """A task of a public function. Unless the caller chooses, only a notebook shows it."""
+    """Shows a progress bar while the block runs. By default, only a notebook shows one."""
     painter: _Painter | None = None
     if _is_in_notebook():
         painter = None if is_wanted is False else _paint_in_notebook

@@ -1,4 +1,4 @@
-"""What every public function shares: its keywords are checked, and its hints suit its caller."""
+"""Wraps each public function, to check its keywords and to spell its hints as Python does."""
 
 import difflib
 import inspect

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from qasmgen.api.calling import public
 from qasmgen.api.circuits import compile, decode, run
 from qasmgen.api.models import load
 from qasmgen.api.program import Program
-from qasmgen.base.declaring import declared, whole
+from qasmgen.base.declaring import Option, declared, whole
 from qasmgen.base.errors import QasmgenError, warn
 from qasmgen.base.extras import MissingExtra, require
-from qasmgen.base.options import Options
+from qasmgen.base.options import SEED, Options
 
 _Base: Any = object
 with suppress(MissingExtra):  # `from qasmgen import *` must work without dimod
@@ -60,14 +60,21 @@ class Sampler(_Base):  # type: ignore[misc]
         A `seed` makes the simulator's samples repeat. A noisy device may give fewer samples,
         because the shots that fail the program's checks are dropped.
         """
-        chosen = self._defaults | self.remove_unknown_kwargs(**parameters)
-        return self._sample(bqm, chosen)
+        options = self._defaults | self.remove_unknown_kwargs(**parameters)
+        own = {name: options.pop(name) for name in ("num_reads", "beta", "seed") if name in options}
+        return self._sample(bqm, options, **own)
 
     @public
-    def _sample(self, bqm: Any, options: dict[str, Any]) -> Any:
-        reads = whole(1).checked("num_reads", options.pop("num_reads", 100))
-        beta, seed = options.pop("beta", 1.0), options.pop("seed", None)
-        rng = np.random.default_rng(None if seed is None else whole(0).checked("seed", seed))
+    def _sample(
+        self,
+        bqm: Any,
+        options: dict[str, Any],
+        *,
+        num_reads: Annotated[int, Option("how many samples to draw", whole(1))] = 100,
+        beta: float = 1.0,
+        seed: Annotated[int | None, SEED] = None,
+    ) -> Any:
+        reads, rng = num_reads, np.random.default_rng(seed)
         if not len(bqm.variables):
             return self._dimod.SampleSet.from_samples_bqm((np.empty((reads, 0)), []), bqm)
         # Any rule has the same samples, and this one has no period to warn of at beta 0.
@@ -78,7 +85,7 @@ class Sampler(_Base):  # type: ignore[misc]
         if len(rows) < reads:
             warn(f"only {len(rows):,} of {shots:,} shots count, and {reads:,} were asked for")
         info = {"beta": beta, "shots": shots, "success": found.info["success"]}
-        samples = rows[:reads].astype(np.int8), list(bqm.variables)
+        samples = rows[:reads].astype(np.int8), list(found.variables)
         return self._dimod.SampleSet.from_samples_bqm(samples, bqm, info=info)
 
     @property

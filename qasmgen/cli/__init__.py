@@ -1,1 +1,1 @@
-"""The command line: arguments and printing only."""
+"""The command line, which only parses arguments, calls the public functions and prints."""

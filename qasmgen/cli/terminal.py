@@ -1,4 +1,4 @@
-"""Printing. Everything goes out as plain text, with a user's control characters spelled out."""
+"""Prints lines as plain text, with any control characters from the input spelled out."""
 
 import json
 import sys

@@ -7,6 +7,7 @@ import pytest
 from qiskit import qasm3, transpile
 
 import qasmgen
+from qasmgen.base.options import Options
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
 from qasmgen.ir.nodes import Circuit, Named, Repeat, seq
@@ -163,8 +164,12 @@ def test_to_qiskit_is_the_text_and_verifies_after_qiskit_rewrites_it(tmp_path):
 def test_the_default_layout_needs_subroutines_only_for_a_long_text():
     long = Circuit(TWICE.registers, Repeat(STEP, fit.MOST_FLAT_FOR_PORTABILITY))
     cases = [(TWICE, "generic"), (long, "generic"), (long, "qasm2")]
-    layouts = [fit.layout_for(*case, None, repeats_walk=True) for case in cases]
+    layouts = [fit.plan_text(c, Options(target=t), repeats_walk=True).layout for c, t in cases]
     assert layouts == ["flat", "nested", "flat"]
+    wanted = Options(target="braket", layout="nested")
+    plans = [fit.plan_text(each, wanted, repeats_walk=True) for each in (TWICE, long)]
+    assert [plan.layout for plan in plans] == ["flat", "nested"]
+    assert all("runs no subroutine" in plan.notes[0] for plan in plans)
 
 
 @pytest.mark.parametrize(

@@ -79,6 +79,17 @@ def test_the_pages_lines_give_the_models_own_answer(page, tool, name, options):
     check(name, page.samples(tool), program)
 
 
+@pytest.mark.parametrize("emit", ["block", "walk", "phase", "reflect", "state"])
+def test_a_program_that_measures_nothing_compiles_to_qir(page, emit):
+    openqasm = pytest.importorskip("qdk.openqasm")
+    options = {"phase": {"bits": 2}, "walk": {"steps": 3}, "reflect": {"error": 0.5}}.get(emit, {})
+    options |= (
+        {"method": "coin", "uncompute": "measure", "layout": "nested"} if emit != "state" else {}
+    )
+    program = qasmgen.compile(CHAIN, emit=emit, **options)
+    assert "call void @__quantum__qis__" in str(openqasm.compile(program.qasm))
+
+
 def test_the_pages_commands_write_what_its_lines_read(page):
     page.run("The example")
     page.run("Sampling")

@@ -9,17 +9,19 @@ from qasmgen.ir.nodes import Circuit, Measure, Node, Sequence, seq
 
 
 def defer_measurements(circuit: Circuit) -> Circuit:
-    """Each qubit that is measured before some gate is copied to a new qubit at the end of `clock`.
+    """Replaces each early measurement by a CX to a fresh qubit of `clock`, measured at the end.
 
     The copy decoheres it exactly as the measurement would, so every outcome keeps its chance.
     """
     parts = list(circuit.body.parts) if isinstance(circuit.body, Sequence) else [circuit.body]
     last_gate = max((n for n, part in enumerate(parts) if not isinstance(part, Measure)), default=0)
+    measures = [(n, part) for n, part in enumerate(parts) if isinstance(part, Measure)]
+    last_read = {qubit: n for n, part in measures for qubit in part.qubits.tolist()}
     width, body, waiting = circuit.width, list[Node](), list[Measure]()
     for place, part in enumerate(parts):
         if not isinstance(part, Measure):
             body.append(part)
-        elif place < last_gate:
+        elif place < last_gate or any(last_read[qubit] > place for qubit in part.qubits.tolist()):
             copies = np.arange(width, width := width + len(part.qubits))
             body.append(seq(gates.cx(part.qubits, copies)))
             waiting.append(replace(part, qubits=copies))

@@ -10,7 +10,6 @@ from qasmgen.analysis.states import state_from
 from qasmgen.base.arrays import Floats, pack, sum_by, unpack
 from qasmgen.base.errors import QasmgenError, printable
 from qasmgen.ir.gates import ARITY, Op
-from qasmgen.judge.check.contracts.preparation.rotations import gates_before_reading, read_turns
 from qasmgen.judge.check.programs.claims import Claims, claims_of
 from qasmgen.judge.check.programs.deferred import measured_early
 from qasmgen.judge.check.programs.execution import MOST_STATES, check_size, execute
@@ -27,11 +26,11 @@ from qasmgen.output.qasm.expansion import gate_count
 from qasmgen.output.qasm.listing import Listing, Measurement
 from qasmgen.output.qasm.reader import read_for
 
-MOST_SECONDS = 180
-DEFAULT_DRAWS = 1000
+_MOST_SECONDS = 180
+_DEFAULT_DRAWS = 1000
 _MOST_DRAWN_BITS = 1 << 29
 _NEVER = 1e-20
-"""A smaller chance is the simulator's rounding."""
+"""An outcome with a smaller probability comes only from the simulator's rounding."""
 
 
 def run_text(
@@ -92,7 +91,7 @@ def _nothing_to_run(manifest: Manifest, state: object, path: str | None) -> Qasm
 
 def _simulate(listing: Listing, machine: Machine, claims: Claims, state: object) -> Floats:
     """For each outcome, the probability that a shot counts and gives it."""
-    check_size(claims, gate_count(listing), MOST_SECONDS)
+    check_size(claims, gate_count(listing), _MOST_SECONDS)
     measured = (item for item in listing.body if isinstance(item, Measurement))
     read = claims.read_width
     if sum(item.register == "out" for item in measured) < read:
@@ -100,7 +99,7 @@ def _simulate(listing: Listing, machine: Machine, claims: Claims, state: object)
     first = np.zeros((1, machine.width), np.bool_)
     if state is not None:
         first[:, machine.sys] = state_from(claims.chain, state)
-    outcome = execute(listing, machine, Branches.of(first), MOST_SECONDS, read)
+    outcome = execute(listing, machine, Branches.of(first), _MOST_SECONDS, read)
     if read:
         return outcome.chances(1 << read)
     qubits, after = machine.clock if claims.phase_bits else machine.sys, outcome.branches
@@ -116,6 +115,8 @@ def _by_turns(
     rng: np.random.Generator,
 ) -> StateOutcomes:
     """Runs a direct start. Its qubits are turned in order, so any number can be drawn in order."""
+    from qasmgen.judge.check.contracts.preparation.rotations import gates_before_reading, read_turns
+
     table = gates_before_reading(listing, machine.sys, reads=bool(claims.read_width))
     # Later gates only clear the running sums, and leave the distribution of `sys` as it is.
     targets = table["qubits"][np.arange(len(table)), np.maximum(ARITY[table["op"]] - 1, 0)]
@@ -136,7 +137,7 @@ def _by_turns(
         return StateOutcomes(
             name, claims, 1.0, codes, chances, shots or 0, rng.multinomial(shots or 0, chances)
         )
-    shots, logs = shots or DEFAULT_DRAWS, networks.log_chances(tables)
+    shots, logs = shots or _DEFAULT_DRAWS, networks.log_chances(tables)
     if shots * machine.width > _MOST_DRAWN_BITS:
         raise QasmgenError(
             f"this program has too many outcomes to list, so each of {shots:,} shots must be drawn",

@@ -188,8 +188,11 @@ class StateOutcomes(Outcomes):
             for variable, (label, values) in enumerate(self.values(places).items())
         ]
         if len(columns) > _MOST_COLUMNS:
-            states = zip(*(cells for _, cells in columns), strict=True)
-            columns = [("values, variable 0 first", list(map(_run_together, states)))]
+            rows = list(map("".join, zip(*(cells for _, cells in columns), strict=True)))
+            if max(map(len, rows)) == len(columns):  # each value is one character
+                columns = [("values, variable 0 first", [row[:_LONGEST_STATE] for row in rows])]
+            if len(rows[0]) > _LONGEST_STATE or len(columns) > 1:
+                columns[_MOST_COLUMNS // 3 :] = [("…", ["…"] * len(rows))]
         if energies := self.energies(places):
             columns.append(("energy", list(map(decimal_text, energies))))
         numbers = (
@@ -231,8 +234,3 @@ class StateOutcomes(Outcomes):
         elif distance is None:
             lines.append("the model is too large for qasmgen to compute what the shots should be")
         return lines
-
-
-def _run_together(values: tuple[str, ...]) -> str:
-    text = (" " * (max(map(len, values)) > 1)).join(values)
-    return text if len(text) <= _LONGEST_STATE else f"{text[:_LONGEST_STATE]}…"

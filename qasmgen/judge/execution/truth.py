@@ -75,6 +75,8 @@ def shot_noise(law: Floats, shots: int) -> float:
 
     A binomial count has the mean absolute deviation 2k(1 − p) P(count = k), where k = ⌊np⌋ + 1.
     """
+    if shots > 1e9:  # the factorials below would lose their digits
+        return float(np.sqrt(law * np.abs(1 - law) / (math.tau * shots)).sum())
     total = 0.0
     for chance in law[(law > 0) & (law < 1)].tolist():
         k = min(int(shots * chance) + 1, shots)

@@ -20,7 +20,7 @@ _Block: TypeAlias = Listing | Definition
 
 
 def gate_count(block: _Block) -> int:
-    """The gates of `block` as if flat, worked out without expanding it."""
+    """Counts the gates of `block` as if it were flat, without expanding it."""
     counts: dict[_Block, int] = {}
     for part in callees_first(block):
         counts[part] = sum(
@@ -32,7 +32,7 @@ def gate_count(block: _Block) -> int:
 
 
 def flat_table(block: _Block) -> Table:
-    """Every gate of `block`, which must neither measure nor reset."""
+    """Lists every gate of `block`, which must neither measure nor reset."""
     if not all(isinstance(item, Call | np.ndarray) for item in block.body):
         raise QasmgenError(
             "the text measures or resets, where a unitary circuit is needed",
@@ -55,7 +55,7 @@ def flat_table(block: _Block) -> Table:
 
 
 def merged(statements: Iterable[Statement]) -> tuple[Statement, ...]:
-    """`statements` with neighbouring tables joined."""
+    """Joins the tables that are neighbours among `statements`."""
     result: list[Statement] = []
     for _, group in groupby(statements, key=type):
         run = list(group)
@@ -74,7 +74,7 @@ def qubits_of(statement: Statement) -> Ints:
 
 
 def renumbered(statement: Statement, numbers: Ints) -> Statement:
-    """The same statement with qubit q replaced by `numbers[q]`."""
+    """Replaces each qubit q of a statement by `numbers[q]`."""
     if isinstance(statement, np.ndarray):
         return gates.relabel(statement, numbers)
     if isinstance(statement, Call):
@@ -83,7 +83,7 @@ def renumbered(statement: Statement, numbers: Ints) -> Statement:
 
 
 def callees_first(block: _Block) -> list[_Block]:
-    """Every definition that `block` reaches, each after those that it calls, and then `block`."""
+    """Lists the definitions that `block` reaches, each after those it calls, and then `block`."""
     done: dict[_Block, None] = {}
     waiting = [(block, iter(block.body))]
     while waiting:

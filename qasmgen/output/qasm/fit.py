@@ -1,4 +1,4 @@
-"""Whether a target can take a circuit, in which layout, and how many gates the text will have."""
+"""Decides whether a target can take a circuit and in which layout, and counts the text's gates."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -24,10 +24,10 @@ class TextPlan(NamedTuple):
 def plan_text(circuit: Circuit, options: Options, *, repeats_walk: bool) -> TextPlan:
     """Chooses the layout, and refuses a circuit that the target cannot take."""
     target = options.target
-    layout = layout_for(circuit, target, options.layout, repeats_walk=repeats_walk)
-    check_uncompute(target, options.uncompute)
-    check_target(circuit, target, layout)
-    return TextPlan(layout, layout_notes(circuit, target, layout), can_nest(circuit, target))
+    layout = _layout(circuit, target, options.layout, repeats_walk)
+    check_target(circuit, target, layout, must_erase=options.uncompute == "measure")
+    can_nest = _obstacle_to_nesting(circuit, target) is None
+    return TextPlan(layout, _notes(circuit, target, layout), can_nest)
 
 
 def erases(circuit: Circuit) -> bool:
@@ -36,7 +36,7 @@ def erases(circuit: Circuit) -> bool:
     return any(node.tally[Op.ERASE] for node in tables)
 
 
-def layout_for(circuit: Circuit, target: str, wanted: str | None, *, repeats_walk: bool) -> str:
+def _layout(circuit: Circuit, target: str, wanted: str | None, repeats_walk: bool) -> str:
     """The layout that the user wants, unless the target could not run it; or else the default."""
     erasure = TARGETS[target].erasure
     if wanted == "flat" or (wanted and (erasure is None or erasure.runs_nested)):
@@ -48,21 +48,12 @@ def layout_for(circuit: Circuit, target: str, wanted: str | None, *, repeats_wal
     return "flat" if gate_counts(circuit.body).total() <= MOST_FLAT_FOR_PORTABILITY else "nested"
 
 
-def can_nest(circuit: Circuit, target: str) -> bool:
-    return _obstacle_to_nesting(circuit, target) is None
-
-
-def check_uncompute(target: str, uncompute: str) -> None:
-    if uncompute == "measure" and TARGETS[target].erasure is None:
+def check_target(circuit: Circuit, target: str, layout: str, *, must_erase: bool = False) -> None:
+    if TARGETS[target].erasure is None and (must_erase or erases(circuit)):
         raise QasmgenError(
             f"--uncompute measure needs classical control, which --target {target} does not have",
             hint="use --uncompute gates, or --target braket for the local simulator",
         )
-
-
-def check_target(circuit: Circuit, target: str, layout: str) -> None:
-    if TARGETS[target].erasure is None and erases(circuit):
-        check_uncompute(target, "measure")
     if TARGETS[target].measurement is None and not _measures_only_sys(circuit):
         raise QasmgenError(
             f"this program measures single qubits, which the importer of {target} cannot read",
@@ -72,7 +63,7 @@ def check_target(circuit: Circuit, target: str, layout: str) -> None:
         raise QasmgenError(f"--target {target} {obstacle}", hint="use --layout flat")
 
 
-def layout_notes(circuit: Circuit, target: str, layout: str) -> tuple[str, ...]:
+def _notes(circuit: Circuit, target: str, layout: str) -> tuple[str, ...]:
     erasure = TARGETS[target].erasure
     if not (erasure and _needs_subroutines(circuit, target)):
         return ()

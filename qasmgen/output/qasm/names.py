@@ -1,4 +1,4 @@
-"""Names for `gate` definitions that no importer takes for something else."""
+"""Chooses names for `gate` definitions that no importer takes for a keyword or its own gate."""
 
 import re
 from collections.abc import Iterable

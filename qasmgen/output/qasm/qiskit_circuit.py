@@ -31,7 +31,7 @@ def to_qiskit(circuit: Circuit) -> Any:
             f"the program has {count:,} gates, and at most {MOST_GATES:,} are handed to Qiskit",
             hint="compile one step, and repeat it in Qiskit",
         )
-    builder = _Builder(circuit)
+    builder = _QiskitCircuit(circuit)
     builder.add(circuit.body, builder.result)
     return builder.result
 
@@ -44,7 +44,7 @@ def fingerprint(manifest: Manifest) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
-class _Builder:
+class _QiskitCircuit:
     def __init__(self, circuit: Circuit) -> None:
         qiskit = require("qiskit.circuit", extra="qiskit", purpose="to_qiskit")
         library = require("qiskit.circuit.library", extra="qiskit", purpose="to_qiskit")

@@ -9,9 +9,6 @@ from qasmgen.ir.steps import read_width
 from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.manifest.steps import outline_of
 from qasmgen.output.qasm.expansion import callees_first
-from qasmgen.output.qasm.importers.by_qiskit import read_by_qiskit
-from qasmgen.output.qasm.importers.reference import read_by_openqasm3, read_by_pyqasm
-from qasmgen.output.qasm.importers.worker import Importer
 from qasmgen.output.qasm.listing import (
     Call,
     Definition,
@@ -26,24 +23,17 @@ from qasmgen.output.qasm.reading.syntax import UnknownSyntax
 from qasmgen.output.qasm.routed import is_routed, without_idle_qubits
 from qasmgen.output.qasm.targets import BRAKET_ONLY_NAMES, TARGETS, dialect_of
 
-IMPORTERS = {
-    importer.name: importer
-    for importer in (
-        Importer("qiskit", ("qiskit.qasm2", "qiskit_qasm3_import"), read_by_qiskit),
-        Importer("pyqasm", ("pyqasm",), read_by_pyqasm),
-        Importer("openqasm3", ("openqasm3.parser",), read_by_openqasm3),
-    )
-}
+IMPORTERS = "qiskit", "pyqasm", "openqasm3"
 LONGEST_FALLBACK = 100_000
 """The most characters that go to the slow reference parser when our own reader gives up."""
 
 
 def read_qasm(text: str, *, path: str | None = None, importer: str | None = None) -> Listing:
-    """Reads any text. Our own reader leaves calls unexpanded. `path` is only named in messages."""
+    """Reads a text, leaving its calls unexpanded. `path` is only named in messages."""
     if importer is not None and importer not in IMPORTERS:
         raise QasmgenError(f"--importer is {importer!r}", hint=f"give {' or '.join(IMPORTERS)}")
     try:
-        return _checked(_read_or_fall_back if importer is None else IMPORTERS[importer], text)
+        return _checked(_read_or_fall_back if importer is None else _importer(importer), text)
     except QasmgenError as error:
         error.path = path
         raise
@@ -86,6 +76,19 @@ def _with_separate_bits(listing: Listing, manifest: Manifest) -> Listing:
     return replace(listing, bit_registers=sizes, body=tuple(map(separated, listing.body)))
 
 
+def _importer(name: str) -> Callable[[str], Listing]:
+    from qasmgen.output.qasm.importers.by_qiskit import read_by_qiskit
+    from qasmgen.output.qasm.importers.reference import read_by_openqasm3, read_by_pyqasm
+    from qasmgen.output.qasm.importers.worker import Importer
+
+    modules, read = {
+        "qiskit": (("qiskit.qasm2", "qiskit_qasm3_import"), read_by_qiskit),
+        "pyqasm": (("pyqasm",), read_by_pyqasm),
+        "openqasm3": (("openqasm3.parser",), read_by_openqasm3),
+    }[name]
+    return Importer(name, modules, read)
+
+
 def _checked(read: Callable[[str], Listing], text: str) -> Listing:
     too_deep = QasmgenError(
         "calls or expressions are nested too deeply", hint=f"nest them at most {DEEPEST_CALL} deep"
@@ -109,7 +112,7 @@ def _read_or_fall_back(text: str) -> Listing:
             unknown.hint = f"{unknown.hint}; or try --importer openqasm3, which reads more, slowly"
             raise
         try:
-            return IMPORTERS["openqasm3"](text)
+            return _importer("openqasm3")(text)
         except WrongCorrection:
             raise
         except QasmgenError as second:

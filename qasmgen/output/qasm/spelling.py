@@ -1,4 +1,4 @@
-"""Declarations, definitions and statements, as a target spells them."""
+"""Spells declarations, definitions and statements in a target's dialect."""
 
 from collections.abc import Iterable, Iterator
 from itertools import accumulate

@@ -20,7 +20,7 @@ def _is_bit(node: Any) -> bool:
 
 
 def tested_bit(node: Any) -> tuple[str, int] | None:
-    """The name and the value, if `node` is `c`, `c[0]`, `c == 1`, `!c` or the like."""
+    """Gives the bit's name and value, if `node` is `c`, `c[0]`, `c == 1`, `!c` or the like."""
     match kind(node), vars(node):
         case "Identifier", {"name": name}:
             return name, 1

@@ -1,4 +1,4 @@
-"""What the names of a syntax tree stand for in one scope: numbers, and qubits."""
+"""Tracks the numbers and qubits that the names of a syntax tree stand for, in one scope."""
 
 import math
 from collections import ChainMap
@@ -114,7 +114,7 @@ class Names:
         )
 
     def numbers(self, node: Any) -> Sequence[float]:
-        """What a loop runs over. A range includes its end."""
+        """Lists the values that a loop runs over. A range includes its end."""
         if kind(node) == "DiscreteSet":
             return [self.value(value) for value in node.values]
         if kind(node) != "RangeDefinition" or None in (node.start, node.end):

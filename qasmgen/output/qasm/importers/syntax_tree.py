@@ -12,7 +12,7 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.output.qasm.importers.bits import declares_bits, declares_scrap, tested_bit
 from qasmgen.output.qasm.importers.names import Names, kind, listed, unsupported
 from qasmgen.output.qasm.listing import Definition, Listing, Reset
-from qasmgen.output.qasm.reading.allowance import STEP, Allowance
+from qasmgen.output.qasm.reading.allowance import STEP, GateAllowance
 from qasmgen.output.qasm.reading.corrections import Step, correction
 from qasmgen.output.qasm.reading.definitions import definition
 from qasmgen.output.qasm.reading.library import check_count
@@ -31,7 +31,7 @@ def read_tree(program: Any) -> Listing:
 
 class _TreeReader:
     def __init__(self, version: int) -> None:
-        self._allowance = Allowance()
+        self._allowance = GateAllowance()
         self._context = Context(self._allowance, Modifiers(self._allowance), version)
         self._qubits = Registers("qubit")
         self._bits = Registers("bit")

@@ -80,7 +80,7 @@ class Importer:
                 fate = f"had not finished reading the text after {seconds:.0f} s of CPU time"
             raise QasmgenError(
                 f"{self.name} {fate}",
-                hint="other importers suit small programs: use fewer steps, or our own reader",
+                hint="importers suit small programs: use fewer steps, or leave --importer out",
             ) from None
         if isinstance(answer, Exception):
             raise answer

@@ -12,7 +12,7 @@ STEP = 100
 """A derived statement is charged as this many gates, since Python handles it and not NumPy."""
 
 
-class Allowance:
+class GateAllowance:
     """Counts the gates that a text implies but does not spell out, so length alone is no fault."""
 
     def __init__(self) -> None:

@@ -100,7 +100,7 @@ def _replace(steps: list[Step], start: int, stop: int) -> None:
 
 
 def _reset_after(steps: Sequence[Step], start: int, qubit: int) -> int:
-    """The place of the reset, which must be the next thing that happens to `qubit`."""
+    """Finds the place of the reset, which must be the next thing that happens to `qubit`."""
     for place in range(start + 1, len(steps)):
         step = steps[place]
         if isinstance(step, Reset) and step.qubit == qubit:

@@ -1,4 +1,4 @@
-"""The value of an expression, by the rules of OpenQASM 3, or of 2, where every number is real."""
+"""Evaluates an expression by the rules of OpenQASM 3, or of 2, where every number is real."""
 
 import math
 import operator
@@ -53,7 +53,7 @@ _WIDEST_INTEGER = 64
 
 
 def evaluate(tree: Tree, names: Mapping[str, float], version: int, notes: dict[str, None]) -> float:
-    """A finite number, which is an `int` where its type in the language is an integer."""
+    """Gives a finite number, which is an `int` where its type in the language is an integer."""
 
     def value_of(tree: Tree) -> float:
         first, *others = tree.children

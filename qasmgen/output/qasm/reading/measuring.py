@@ -7,7 +7,7 @@ import numpy as np
 
 from qasmgen.ir.gates import ROW
 from qasmgen.output.qasm.listing import Reset
-from qasmgen.output.qasm.reading.allowance import STEP, Allowance
+from qasmgen.output.qasm.reading.allowance import STEP, GateAllowance
 from qasmgen.output.qasm.reading.corrections import Correction, Step, correction
 from qasmgen.output.qasm.reading.registers import Registers, broadcast
 from qasmgen.output.qasm.reading.runs import Meaning
@@ -43,7 +43,7 @@ def conditional(header: str, body: Sequence[Step], bits: Registers) -> Correctio
     return correction(register, int(value not in ("0", "false")), body)
 
 
-def meaning_of(statement: str, scope: Scope, bits: Registers, allowance: Allowance) -> Meaning:
+def meaning_of(statement: str, scope: Scope, bits: Registers, allowance: GateAllowance) -> Meaning:
     """Gives the gates or the steps that a statement stands for, unless it is a declaration."""
     if found := _IF.fullmatch(statement):
         inner = meaning_of(found[3], scope, bits, allowance) or ()

@@ -14,7 +14,7 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import KINDS, ROW, Op, Table
 from qasmgen.output.qasm.expansion import callees_first, flat_table
 from qasmgen.output.qasm.listing import Call, Definition
-from qasmgen.output.qasm.reading.allowance import STEP, Allowance
+from qasmgen.output.qasm.reading.allowance import STEP, GateAllowance
 from qasmgen.output.qasm.reading.library import Row, row
 
 MOST_MODIFIERS = 32
@@ -25,7 +25,9 @@ _PHASE_GATES = {Op.S: pi / 2, Op.SDG: -pi / 2, Op.T: pi / 4, Op.TDG: -pi / 4}
 
 
 class Modifiers:
-    def __init__(self, allowance: Allowance) -> None:
+    """Applies modifiers to the gates of one text, and keeps each definition that it makes."""
+
+    def __init__(self, allowance: GateAllowance) -> None:
         self._allowance = allowance
         self._made: dict[str, dict[Definition, Definition]] = {}
 
@@ -65,7 +67,7 @@ class Modifiers:
     def _rebuilt(
         self, gate: Definition, label: str, added: int, change: Callable[[Table], Table], order: int
     ) -> Definition:
-        """`gate` and all that it calls, with `added` qubits in front and each table changed."""
+        """Copies `gate` and all it calls, with `added` qubits in front and each table changed."""
         made = self._made.setdefault(label, {})
         for part in callees_first(gate) if gate not in made else ():
             self._allowance.spend(len(part.body))
@@ -99,7 +101,7 @@ class Modifiers:
 
 
 def controlled_gate(op: Op, qubits: list[int], angle: float) -> list[Row]:
-    """`op` on the last of `qubits` (a swap on the last two), where all the others are 1."""
+    """Applies `op` to the last of `qubits` (a swap to the last two) where the others are 1."""
     *controls, target = qubits
     match op:
         case Op.ZERO:
@@ -129,14 +131,14 @@ def controlled_gate(op: Op, qubits: list[int], angle: float) -> list[Row]:
 
 
 def _phase(angle: float, qubits: Sequence[int]) -> list[Row]:
-    """e^(i·angle) where all of `qubits` are 1."""
+    """Multiplies by e^(i·angle) where all of `qubits` are 1."""
     if not qubits:
         return [row(Op.GPHASE, angle=angle)]
     return _rotation(Op.RZ, angle, qubits) + _phase(angle / 2, qubits[:-1])
 
 
 def _rotation(op: Op, angle: float, qubits: Sequence[int]) -> list[Row]:
-    """Two half turns, which cancel unless a Toffoli on two of the controls reverses the second."""
+    """A controlled rotation: two halves, which cancel unless a Toffoli reverses the second."""
     if len(qubits) == 1:
         return [row(op, *qubits, angle=angle)]
     if len(qubits) == 2:

@@ -3,7 +3,7 @@
 from qasmgen.base import progress
 from qasmgen.base.errors import QasmgenError
 from qasmgen.output.qasm.listing import Listing
-from qasmgen.output.qasm.reading.allowance import Allowance
+from qasmgen.output.qasm.reading.allowance import GateAllowance
 from qasmgen.output.qasm.reading.corrections import Step, with_gates_for_scrap
 from qasmgen.output.qasm.reading.definitions import define
 from qasmgen.output.qasm.reading.measuring import (
@@ -36,7 +36,7 @@ def listing_of(qubits: Registers, bits: Registers, steps: list[Step], context: C
 class _Program:
     def __init__(self, source: QasmText) -> None:
         self._source = source
-        self._allowance = Allowance()
+        self._allowance = GateAllowance()
         self._context = Context(self._allowance, Modifiers(self._allowance))
         self._qubits = Registers("qubit")
         self._bits = Registers("bit")

@@ -1,4 +1,4 @@
-"""The declared registers, and how a gate is spread over its operands."""
+"""The declared registers, and how a gate is broadcast over them."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from qasmgen.base.arrays import Ints
 from qasmgen.base.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.output.qasm.listing import Call, Definition, Measurement, Statement
-from qasmgen.output.qasm.reading.allowance import MOST_QUBITS, STEP, Allowance
+from qasmgen.output.qasm.reading.allowance import MOST_QUBITS, STEP, GateAllowance
 from qasmgen.output.qasm.reading.library import check_count
 from qasmgen.output.qasm.reading.syntax import brief
 from qasmgen.output.qasm.targets import UNDO_AND
@@ -36,7 +36,7 @@ class Registers:
         return {name: len(places) for name, places in self._places.items()}
 
     def declare(self, name: str, size: int | None) -> None:
-        """`size` is `None` for one qubit or bit that takes no index."""
+        """Adds a register. `size` is `None` for a single qubit or bit, which takes no index."""
         if name in self._places:
             raise QasmgenError(f"`{brief(name)}` is declared twice")
         if PHYSICAL in self._places:
@@ -70,9 +70,9 @@ class Registers:
         return places[index]
 
     def measurements(
-        self, qubits: Operand, name: str, index: int | None, allowance: Allowance
+        self, qubits: Operand, name: str, index: int | None, allowance: GateAllowance
     ) -> list[Measurement]:
-        """`qubits` measured into this bit register, or into one bit of it."""
+        """Lists the measurements of `qubits` into a bit register, or into one bit of it."""
         bits = self.find(name, index)
         if _size(bits) != _size(qubits):
             raise QasmgenError("a measurement needs as many bits as qubits")
@@ -82,7 +82,7 @@ class Registers:
 
 
 def single_qubit(operand: Operand, subroutine: str) -> int:
-    """Unlike a gate, a subroutine is not spread over a register."""
+    """Checks the argument of a subroutine which, unlike a gate, cannot be broadcast."""
     if _size(operand) > 1:
         raise QasmgenError(f"`{brief(subroutine)}` takes single qubits, and is given a register")
     return operand if isinstance(operand, int) else operand[0]
@@ -96,13 +96,13 @@ def _mixed_kinds() -> QasmgenError:
     return QasmgenError("the text has both declared qubits and physical ones, such as $0")
 
 
-def broadcast(operands: list[Operand], allowance: Allowance, cost: int) -> Ints:
-    """A row of numbers for each use: registers run in step, and single operands stay."""
+def broadcast(operands: list[Operand], allowance: GateAllowance, cost: int) -> Ints:
+    """Gives the operands of each use of a gate: registers advance together, and qubits repeat."""
     sizes = {len(operand) for operand in operands if not isinstance(operand, int)}
     if not sizes:
         return np.array([operands], dtype=np.int64)
     if len(sizes) > 1:
-        raise QasmgenError("registers of different sizes cannot be used in step")
+        raise QasmgenError("one gate is given registers of different sizes")
     uses = sizes.pop()
     allowance.spend(uses * (cost + len(operands)))
     columns = [np.arange(o.start, o.stop, o.step) if isinstance(o, range) else o for o in operands]
@@ -110,9 +110,9 @@ def broadcast(operands: list[Operand], allowance: Allowance, cost: int) -> Ints:
 
 
 def applications(
-    gate: Definition, operands: list[Operand], allowance: Allowance, *, inline: bool
+    gate: Definition, operands: list[Operand], allowance: GateAllowance, *, inline: bool
 ) -> list[Statement]:
-    """`gate` on `operands`: as its own gates if `inline` and it calls nothing, else as calls."""
+    """Applies a gate: as its own rows if `inline` and it calls nothing, or else as calls."""
     if gate.name.endswith(" gphase") or gate.name == "gphase":
         operands = operands[: gate.width]  # it may list the qubits of its scope
     check_count(gate.name, "qubit", gate.width, len(operands))

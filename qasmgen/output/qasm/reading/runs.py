@@ -14,7 +14,7 @@ import numpy as np
 
 from qasmgen.base.errors import QasmgenError
 from qasmgen.ir.gates import ROW, Table
-from qasmgen.output.qasm.reading.allowance import Allowance
+from qasmgen.output.qasm.reading.allowance import GateAllowance
 from qasmgen.output.qasm.reading.corrections import Step
 from qasmgen.output.qasm.reading.source import QasmText, Span
 
@@ -34,7 +34,7 @@ class RunReader(dict[str, bytes]):
     """Maps each statement to its gates. As a dictionary, it runs no Python for one seen before."""
 
     def __init__(
-        self, source: QasmText, meaning_of: Callable[[str], Meaning], allowance: Allowance
+        self, source: QasmText, meaning_of: Callable[[str], Meaning], allowance: GateAllowance
     ) -> None:
         self._source = source
         self._meaning_of = meaning_of

@@ -1,4 +1,4 @@
-"""What the application of a gate means, in the program or inside a definition."""
+"""Turns the application of a gate into rows of a table, in the program or in a definition."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from qasmgen.base.errors import QasmgenError
 from qasmgen.ir.gates import KINDS, NO_QUBIT
 from qasmgen.output.qasm.listing import Definition
-from qasmgen.output.qasm.reading.allowance import Allowance
+from qasmgen.output.qasm.reading.allowance import GateAllowance
 from qasmgen.output.qasm.reading.expressions import evaluate
 from qasmgen.output.qasm.reading.library import (
     DIRECT,
@@ -43,7 +43,7 @@ Instantiate = Callable[[tuple[float, ...]], Definition]
 class Context:
     """What all the scopes of one text share."""
 
-    allowance: Allowance
+    allowance: GateAllowance
     modifiers: Modifiers
     version: int = 3
     defined: dict[str, tuple[int, Instantiate]] = field(default_factory=dict)
@@ -87,7 +87,7 @@ class Context:
         modifiers: Sequence[tuple[str, float | None]],
         visible: float,
     ) -> tuple[Definition, bool]:
-        """The gate with its modifiers, and whether it comes from the library."""
+        """Finds a gate and applies its modifiers. Also says whether it is a built-in one."""
         if len(modifiers) > MOST_MODIFIERS:
             raise QasmgenError(f"a gate has more than {MOST_MODIFIERS} modifiers")
         place, instantiate = self.defined.get(name, (math.inf, None))
@@ -130,7 +130,7 @@ def argument_finder(gate: str, parameters: list[str], arguments: list[str]) -> F
 
 
 class Scope:
-    """Reads the gates of the top level or of one definition, which sees `visible` earlier ones."""
+    """Reads the gates of the program or of one definition, which may call the first `visible`."""
 
     def __init__(
         self,

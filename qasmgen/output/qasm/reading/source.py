@@ -1,4 +1,4 @@
-"""A text without its comments, cut at its braces, and the places in it that errors name."""
+"""Strips a text's comments, cuts it into statements, and finds the line for a message."""
 
 import re
 from collections.abc import Iterator
@@ -46,7 +46,7 @@ class QasmText:
         return _NOT_A_NEWLINE.sub(" ", comment[0])
 
     def sections(self) -> Iterator[Span | Braces]:
-        """Runs of statements, and the definitions between them."""
+        """Cuts the text into runs of statements, and the definitions between them."""
         start = 0
         while (opening := self.text.find("{", start)) >= 0:
             header = max(self.text.rfind(";", start, opening) + 1, start)
@@ -55,14 +55,16 @@ class QasmText:
             if closing < 0:
                 raise self.located(_unfinished("a definition", "}"), header)
             if self.text.find("{", opening + 1, closing) >= 0:
-                nested = UnknownSyntax("braces lie within braces", hint="look for a missing `}`")
+                nested = UnknownSyntax(
+                    "qasmgen's reader takes no nested braces", hint="look for a missing `}`"
+                )
                 raise self.located(nested, header)
             yield Braces((header, opening), (opening + 1, closing))
             start = closing + 1
         yield start, len(self.text)
 
     def statements(self, span: Span) -> Iterator[tuple[int, list[str]]]:
-        """The statements of `span` without their semicolons, in batches, each with its offset."""
+        """Gives the statements of `span` without semicolons, in batches, each with its offset."""
         start, end = span
         last = self.text.rfind(";", start, end)
         while start <= last:
@@ -72,12 +74,15 @@ class QasmText:
             self._advance(max(start - self._reached, 0))
             self._reached = max(start, self._reached)
         if _LINE_STATEMENT.match(self.text, start, end):
-            raise self.located(UnknownSyntax("a pragma is not known", hint="remove it"), start)
+            raise self.located(
+                UnknownSyntax("qasmgen cannot check a pragma or an annotation", hint="remove it"),
+                start,
+            )
         if _VISIBLE.search(self.text, start, end):
             raise self.located(_unfinished("a statement", ";"), start)
 
     def located(self, error: QasmgenError, offset: int) -> QasmgenError:
-        """`error`, placed at the first visible character from `offset` unless it has a place."""
+        """Gives `error` the line and column of the statement at `offset`, unless it has a line."""
         if error.line is None:
             visible = _VISIBLE.search(self.text, offset)
             offset = visible.start() if visible else offset
