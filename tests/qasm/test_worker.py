@@ -15,6 +15,8 @@ from qasmgen.output.qasm.reader import read_qasm
 from qasmgen.output.qasm.reading.allowance import DEEPEST_CALL
 from tests.qasm.samples import PREAMBLE, sample_circuit, text_of, text_unitary
 
+pytestmark = pytest.mark.slow
+
 LOOP = f"{PREAMBLE}qubit[1] q; for int i in [0:99999] {{ for int j in [0:99999] x q[0]; }}"
 NATIVE_LOOP = f"{PREAMBLE}qubit[1] q; rz(9**9**9) q[0];"
 REPEATS = text_of(sample_circuit(times=10**9), layout="nested")
@@ -100,10 +102,9 @@ def spinning(path):
 def test_a_busy_worker_ends_when_its_parent_is_killed(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     script = f"""
-import sys; sys.path[:] = {sys.path!r}
+import atexit, sys; sys.path[:] = {sys.path!r}
+atexit.register(open, {str(pipe)!r}, "w")  # if this script fails, the test must not wait for ever
 from {__name__} import spinning, worker
-
-pytestmark = pytest.mark.slow
 worker.BASE_SECONDS = 600
 worker.Importer("endless", (), spinning)({str(pipe)!r})
 """
