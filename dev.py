@@ -1,6 +1,6 @@
 """Sets up a virtual environment in `.venv`, then runs the example, the tests or the linters.
 
-    python3 dev.py example | quick | test | lint | benchmark  [further arguments]
+    python3 dev.py example | quick | test | lint | benchmark | extras  [further arguments]
 
 QASMGEN_EXTRAS, a list with commas, replaces the extras that a task installs.
 """
@@ -23,6 +23,7 @@ TASKS = {
     "quick": ("test", [f"{PYTEST} -m 'not slow'"]),
     "test": ("test", [PYTEST]),
     "lint": ("test,lint", ["ruff check .", "ruff format --check .", "mypy"]),
+    "extras": ("", ["tests.extras.alone"]),
     "benchmark": ("benchmarks", ["benchmarks"]),
 }
 
