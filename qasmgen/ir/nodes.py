@@ -82,7 +82,10 @@ class Named:
 
 @dataclass(frozen=True, eq=False)
 class Borrow:
-    """The lifetime of work placeholders: `body` gets them as 0 and must leave them as 0."""
+    """The lifetime of work placeholders: `body` gets them as 0 and must leave them as 0.
+
+    Consecutive borrows of the same placeholders get the same qubits, and count as one lifetime.
+    """
 
     qubits: Ints
     body: "Node"

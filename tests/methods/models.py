@@ -4,6 +4,8 @@ from dataclasses import replace
 from fractions import Fraction
 from unittest import mock
 
+import numpy as np
+
 import qasmgen
 from qasmgen.construct.methods import selection
 from qasmgen.construct.methods.forecast import UNLIMITED
@@ -62,6 +64,25 @@ def random_chain(rng, width, energy, moves):
         beta=float(rng.choice([0.3, 0.7, 0.7, 1.5, 50])),
         lazy=bool(rng.random() < 0.25),
     )
+
+
+def random_formula(seed, size, **settings):
+    """Clauses of two or three literals."""
+    rng = np.random.default_rng(seed)
+    clauses = []
+    for _ in range(rng.integers(size + 1, 3 * size)):
+        bits = rng.permutation(size)[: rng.integers(2, 4)] + 1
+        clauses.append(" ".join(map(str, bits * rng.choice([-1, 1], len(bits)))) + " 0\n")
+    return qasmgen.loads(f"p cnf {size} {len(clauses)}\n{''.join(clauses)}", beta=0.7, **settings)
+
+
+def random_glass(seed, size, **settings):
+    """Spins on a path, with fields and with further couplings at random."""
+    rng = np.random.default_rng(seed)
+    pairs = [(i, j) for j in range(size) for i in range(j) if j == i + 1 or rng.random() < 0.4]
+    fields = {spin: int(rng.integers(-1, 2)) for spin in range(size)}
+    couplings = {pair: int(rng.choice([-1, 1, 2])) for pair in pairs}
+    return qasmgen.ising(fields, couplings, beta=0.7, **settings)
 
 
 def by_each_strategy(chain, method, only=None, **options):

@@ -5,24 +5,28 @@ is T = R_χ M R_1†, where M leaves `anc` at 0 just where the classes between p
 has the block A, from "class 1 and `anc` are 0" to "class χ and `anc` are 0". T and T† in turn, with
 phases on those two tests, give an odd polynomial of A's singular values. That removes the
 eigenvalue 0 of Q with no further qubit, and two classes need no `anc` at all.
+
+R_1 and R_χ are always undone after a phase or a measurement, so they keep their sums until then.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from qasmgen.base.arrays import Ints
+from qasmgen.base.arrays import Ints, bits_for
 from qasmgen.base.catalogue import shift_of
 from qasmgen.base.options import Options
 from qasmgen.construct.blocks.block import Block
-from qasmgen.construct.methods.heat_bath.systematic import HalfStepPieces, SystematicEncoding
+from qasmgen.construct.methods.heat_bath.systematic import SystematicEncoding
 from qasmgen.construct.programs.filter import FilterDesign
-from qasmgen.construct.programs.steps import Conjugation, WholeSteps, phase_use
+from qasmgen.construct.programs.steps import TYPICAL_ANGLE, Conjugation, WholeSteps
 from qasmgen.construct.programs.wires import FailBits, Use, Wires
 from qasmgen.construct.programs.zero_phase import work_for, zero_phase
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import Adjoint, Named, Node, Toggle, seq
+from qasmgen.ir.nodes import Adjoint, Borrow, Named, Node, Toggle, seq
 from qasmgen.model.chain import Chain, EnergyChain, SystematicScan
 from qasmgen.model.formula import Formula
 
@@ -48,36 +52,34 @@ class HalfSteps:
         return FilterDesign.of_singular_values(gap, leak)
 
     def ancillas(self, block: Block) -> int:
-        return _halves(block).ancillas
+        return bits_for(len(_scan(block).turning.classes) - 1)
 
     def fail_bits(self, sieve: FilterDesign, wires: Wires, *, conjugates: bool) -> int:
         return len(wires.anc) + (1 if conjugates else len(self.first_bits) + len(self.last_bits))
 
     def parts(self, block: Block, wires: Wires, number: int | str = "") -> "HalfParts":
-        circuits = _halves(block).circuits(wires.sys, wires.anc, wires.scratch)
-        names = (f"{name}{number}" for name in ("first_turn", "middle", "last_turn"))
-        first, middle, last = map(Named, names, circuits)
-        step = Named(f"half_step{number}", seq(Adjoint(first), middle, last))
-        return HalfParts(self, first, last, step, wires)
+        return _parts(self, _scan(block), wires, str(number))
 
     def uses(
         self, sieve: FilterDesign, beta: float | None, times: int, *, conjugates: bool
     ) -> list[Use]:
         filters, pairs = times * (1 + conjugates), sieve.degree // 2
+
+        def use(name: str, count: int, pick: Callable[[HalfParts], Node]) -> Use:
+            return Use(name, beta, count, lambda block, wires: pick(self.parts(block, wires)))
+
         uses = [
-            Use("half_step", beta, filters * sieve.degree, lambda b, w: self.parts(b, w).step),
-            Use("first_turn", beta, filters, lambda b, w: self.parts(b, w).first),
-            phase_use("first_phase", filters * pairs, self.entrance),
-            phase_use("last_phase", filters * pairs, self.exit),
+            use("half_step", filters * sieve.degree, lambda parts: parts.step),
+            use("first_turn", filters, lambda parts: parts.first),
+            use("first_phase", filters * pairs, lambda p: p.phase(self.entrance(p.wires))),
+            use("last_phase", filters * pairs, lambda p: p.phase(self.exit(p.wires))),
         ]
         if not conjugates:
-            return [*uses, Use("last_turn", beta, times, lambda b, w: self.parts(b, w).last)]
+            return [*uses, use("last_turn", times, lambda parts: parts.last)]
         return [
             *uses,
-            Use("flag_first_class", None, filters, lambda _b, wires: self.flag_failure(wires)),
-            phase_use(
-                "gibbs_phase", times, lambda wires: np.append(self.exit(wires), wires.clock[0])
-            ),
+            use("flag_first_class", filters, lambda parts: parts.mark),
+            use("gibbs_phase", times, lambda parts: parts.phase(parts.tested)),
         ]
 
     def entrance(self, wires: Wires) -> Ints:
@@ -85,11 +87,6 @@ class HalfSteps:
 
     def exit(self, wires: Wires) -> Ints:
         return np.concatenate([wires.sys[self.last_bits], wires.anc])
-
-    def flag_failure(self, wires: Wires) -> Node:
-        """Inverts `clock[0]` unless the first class is all 0."""
-        tested, flag = wires.sys[self.first_bits], int(wires.clock[0])
-        return seq(Toggle(tested, np.zeros(len(tested), np.bool_), flag), gates.x(flag))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +97,9 @@ class HalfParts:
     first: Node
     last: Node
     step: Node
+    held: Ints
+    """The work qubits in which the first and the last turn leave their sums."""
+    suffix: str
     wires: Wires
 
     def projection(self, sieve: FilterDesign, name: str, fail: FailBits) -> Node:
@@ -114,22 +114,35 @@ class HalfParts:
         The part of the state that fails the first test must be kept. `clock[0]` marks it, so that
         it gets no phase, and the filter and its inverse cancel on it.
         """
-        wires, flag = self.wires, self.wires.clock[:1]
-        mark = Named("flag_first_class", self.kind.flag_failure(wires))
-        filtering = self._filter(sieve, name)
+        mark, filtering = self.mark, self._filter(sieve, name)
+        before, after = seq(self.first, mark, filtering), seq(Adjoint(filtering), mark)
+        ancillas = np.append(self.wires.anc, self.wires.clock[0])
         return Conjugation(
-            seq(self.first, mark, filtering),
-            np.concatenate([self.kind.exit(wires), flag]),
-            seq(Adjoint(filtering), mark, Adjoint(self.first)),
-            np.concatenate([wires.anc, flag]),
+            before, self.tested, seq(after, Adjoint(self.first)), ancillas, self.held
         )
 
+    @property
+    def tested(self) -> Ints:
+        """The qubits that are all 0 where the filter and the first test have both passed."""
+        return np.append(self.kind.exit(self.wires), self.wires.clock[0])
+
+    @property
+    def mark(self) -> Node:
+        """Inverts `clock[0]` unless the first class is all 0."""
+        tested, flag = self.wires.sys[self.kind.first_bits], int(self.wires.clock[0])
+        toggle = seq(Toggle(tested, np.zeros(len(tested), np.bool_), flag), gates.x(flag))
+        # Its helper lies above the qubits held, so it may differ between temperatures.
+        name = "flag_first_class" + self.suffix * bool(len(self.held))
+        return Borrow(self.held, Named(name, toggle))
+
+    def phase(self, qubits: Ints, angle: float = TYPICAL_ANGLE) -> Node:
+        return Borrow(self.held, zero_phase(qubits, angle, self.wires))
+
     def _filter(self, sieve: FilterDesign, name: str) -> Node:
-        wires, back, parts = self.wires, Adjoint(self.step), [self.step]
-        at_exit, at_entrance = self.kind.exit(wires), self.kind.entrance(wires)
+        back, parts = Adjoint(self.step), [self.step]
+        at_exit, at_entrance = self.kind.exit(self.wires), self.kind.entrance(self.wires)
         for first, second in sieve.polynomial.phases().reshape(-1, 2):
-            parts += [zero_phase(at_exit, first, wires), back]
-            parts += [zero_phase(at_entrance, second, wires), self.step]
+            parts += [self.phase(at_exit, first), back, self.phase(at_entrance, second), self.step]
         return Named(name, seq(*parts))
 
 
@@ -149,6 +162,19 @@ def steps_for(chain: Chain | Formula, options: Options) -> Steps:
     return HalfSteps(np.sort(first), np.sort(last))
 
 
-def _halves(block: Block) -> HalfStepPieces:
+@lru_cache(maxsize=1)
+def _parts(kind: HalfSteps, scan: SystematicEncoding, wires: Wires, suffix: str) -> HalfParts:
+    """Cached, since pricing asks for the parts of one temperature one by one."""
+    # The widest phase also tests `clock`. To be undone by measurement, it needs a tree of ANDs.
+    widest = max(len(kind.first_bits), len(kind.last_bits)) + len(wires.anc) + len(wires.clock)
+    spare = widest if wires.scratch.measures else 2
+    first_turn, last_turn, held = scan.turning.end_turns(wires.sys, wires.scratch, spare)
+    first, last = Named(f"first_turn{suffix}", first_turn), Named(f"last_turn{suffix}", last_turn)
+    middle = Named(f"middle{suffix}", scan.middle_tests(wires.sys, wires.anc, wires.scratch))
+    step = Named(f"half_step{suffix}", seq(Adjoint(first), middle, last))
+    return HalfParts(kind, first, last, step, held, suffix, wires)
+
+
+def _scan(block: Block) -> SystematicEncoding:
     assert isinstance(block, SystematicEncoding)
-    return block.halves
+    return block

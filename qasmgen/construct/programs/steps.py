@@ -1,8 +1,7 @@
 """Eigenvalue filters made of whole steps of U. `half_steps.py` makes them of half steps."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +12,7 @@ from qasmgen.construct.programs.filter import FilterDesign
 from qasmgen.construct.programs.wires import FailBits, Use, Wires
 from qasmgen.construct.programs.zero_phase import zero_phase
 from qasmgen.ir import gates
-from qasmgen.ir.nodes import Adjoint, Controlled, Named, Node, seq, within
+from qasmgen.ir.nodes import Adjoint, Borrow, Controlled, Named, Node, seq, within
 
 if TYPE_CHECKING:
     from qasmgen.construct.programs.gaps import Gap
@@ -33,9 +32,11 @@ class Conjugation:
     after: Node
     ancillas: Ints
     """The qubits that enter and leave that block as 0."""
+    held: Ints = field(default_factory=lambda: np.arange(0))
+    """The work qubits that `before` leaves in use, and `after` clears."""
 
     def around(self, phase: Node) -> Node:
-        return seq(self.before, phase, self.after)
+        return seq(self.before, Borrow(self.held, phase), self.after)
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,12 @@ class WholeSteps:
         return [
             Use("basis", beta, 2 * times, lambda b, w: self.parts(b, w).basis),
             Use(f"{lazy}encoding", beta, times * steps, lambda b, w: self.parts(b, w).step(sieve)),
-            phase_use(f"{lazy}phase", times * (steps - 1), lambda wires: _ancillas(sieve, wires)),
+            Use(
+                f"{lazy}phase",
+                None,
+                times * (steps - 1),
+                lambda _b, w: zero_phase(_ancillas(sieve, w), TYPICAL_ANGLE, w),
+            ),
         ]
 
 
@@ -119,10 +125,6 @@ def split_basis(block: Block, wires: Wires, number: int | str = "") -> tuple[Nod
     """Returns B and C with U = B† C B. B acts on `sys` alone, and for most methods it is empty."""
     basis, core = block.split_basis(wires.sys, wires.anc[: block.ancillas], wires.scratch)
     return Named(f"basis{number}", basis or seq()), Named(f"encoding{number}", core)
-
-
-def phase_use(name: str, times: int, qubits: Callable[[Wires], Ints]) -> Use:
-    return Use(name, None, times, lambda _b, w: zero_phase(qubits(w), TYPICAL_ANGLE, w))
 
 
 def _ancillas(sieve: FilterDesign, wires: Wires) -> Ints:

@@ -33,28 +33,14 @@ from qasmgen.ir.nodes import (
 from qasmgen.ir.scratch import Scratch
 
 
-@dataclass(frozen=True, eq=False)
-class HalfStepPieces:
-    """The product A in three pieces, for a filter made of half steps. It ignores laziness."""
-
-    turning: Turning
-
-    @property
-    def ancillas(self) -> int:
-        return bits_for(len(self.turning.classes) - 1)
-
-    def circuits(self, sys: Ints, flags: Ints, scratch: Scratch) -> tuple[Node, Node, Node]:
-        """Returns R_1, a unitary whose block on `flags` is Π_(χ−1) ⋯ Π_2, and R_χ."""
-        last = len(self.turning.classes) - 1
-        first = self.turning.turn(0, sys, scratch)
-        middle = _tests(self.turning, sys, flags, scratch, counted_before=0)
-        return first, middle, self.turning.turn(last, sys, scratch) if last else first
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SystematicEncoding(Encoding):
-    halves: HalfStepPieces
+    turning: Turning
     is_lazy: bool
+
+    def middle_tests(self, sys: Ints, flags: Ints, scratch: Scratch) -> Node:
+        """Builds a unitary whose block on `flags` is Π_(χ−1) ⋯ Π_2, for a half step."""
+        return _tests(self.turning, sys, flags, scratch, counted_before=0)
 
     def split_basis(self, sys: Ints, anc: Ints, scratch: Scratch) -> tuple[Node | None, Node]:
         """U opens with R_1, which acts on `sys` alone unless it leaves sums in `work`."""
@@ -68,10 +54,10 @@ class SystematicEncoding(Encoding):
         self, steps: int, sys: Ints, anc: Ints, scratch: Scratch, control: int | None = None
     ) -> Node:
         """R_1 commutes with 2Π − I, so between two steps the first class is turned only once."""
-        if steps == 0 or len(self.halves.turning.classes) == 1:
+        if steps == 0 or len(self.turning.classes) == 1:
             return super().walk_circuit(steps, sys, anc, scratch, control)
         opening = Named("reflect", reflect_about_zero(anc))
-        walk = seq(opening, _steps(self.halves.turning, self.is_lazy, steps, sys, anc, scratch))
+        walk = seq(opening, _steps(self.turning, self.is_lazy, steps, sys, anc, scratch))
         return walk if control is None else Controlled(control, walk)
 
 
@@ -89,7 +75,7 @@ def systematic_encoding(turning: Turning, *, is_lazy: bool, error: float) -> Sys
         error=error,
         least_work=max(turning.least_work, mirror_work, *works),
         size=turning.size,
-        halves=HalfStepPieces(turning),
+        turning=turning,
         is_lazy=is_lazy,
     )
 

@@ -50,16 +50,21 @@ class Turning:
     def named(self, name: str, *body: Node | gates.Table) -> Node:
         return Named(name + self.suffix, seq(*body))
 
-    def turn(self, number: int, sys: Ints, scratch: Scratch) -> Node:
-        """Builds R_c so that it leaves `work` clean."""
-        return self._placed(self._layer(number, scratch, 0), sys, scratch)[1]
+    def end_turns(self, sys: Ints, scratch: Scratch, action_work: int) -> tuple[Node, Node, Ints]:
+        """Builds R_1 and R_χ, and returns the work qubits in which either leaves its sums."""
+        ends = dict.fromkeys((0, len(self.classes) - 1))
+        layers = [self._layer(end, scratch, room_in(scratch) - action_work) for end in ends]
+        held = scratch.take(max(layer.held for layer in layers))
+        turns = [Borrow(held, _placed(layer, sys, held, scratch)) for layer in layers]
+        return turns[0], turns[-1], held
 
     def turned(
         self, number: int, sys: Ints, scratch: Scratch, action_work: int
     ) -> Callable[[Callable[[int], Node]], Node]:
         """Puts R_c and R_c† around an action, which is told how many work qubits are left."""
         layer = self._layer(number, scratch, room_in(scratch) - action_work)
-        held, turn = self._placed(layer, sys, scratch)
+        held = scratch.take(layer.held)
+        turn = _placed(layer, sys, held, scratch)
         frame, left = self.named(f"turn{number + 1}", turn), room_in(scratch) - len(held)
         return lambda action: Borrow(held, Within(frame, action(left)))
 
@@ -72,10 +77,10 @@ class Turning:
         )
         return builder.layer([self.variables[k] for k in self.classes[number]], most_held)
 
-    def _placed(self, layer: Layer, sys: Ints, scratch: Scratch) -> tuple[Ints, Node]:
-        work = scratch.take(layer.work)
-        table = gates.relabel(layer.table, np.append(sys, work))
-        return work[: layer.held], Borrow(work[layer.held :], seq(table))
+
+def _placed(layer: Layer, sys: Ints, held: Ints, scratch: Scratch) -> Node:
+    more = scratch.take(max(layer.work - len(held), 0))
+    return Borrow(more, seq(gates.relabel(layer.table, np.concatenate([sys, held, more]))))
 
 
 def room_in(scratch: Scratch) -> int:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qasmgen.base.arrays import Ints
+from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.steps import Filter
 from qasmgen.judge.check.contracts import permutation
@@ -44,11 +45,12 @@ class Filters:
         response = self._response(sieve.part, sieve)
         if sieve.halves:
             scan = self._scan(sieve)
-            text.read(scan.clean_turn(f"first_turn{sieve.suffix}", FIRST)[0])
+            (turn, _), (_, undoing) = scan.end_turns(sieve.suffix, response.touched)
+            text.read(turn)
             self.fail(text, scan.bits(FIRST))
             text.read(response.checked)
             self.fail(text, np.append(scan.bits(LAST), self._machine.anc))
-            text.read(scan.clean_turn(f"last_turn{sieve.suffix}", LAST)[1])
+            text.read(undoing)
         else:
             basis, undoing = self._encodings.basis(self._claims.chain_of(sieve), sieve.suffix)
             text.read(basis, response.checked, undoing)
@@ -112,29 +114,31 @@ class Filters:
         forth = back = self._response(sieve.part, sieve)
         if sieve.halves:
             scan, back = self._scan(sieve), self._response(f"{sieve.part}_dg", sieve)
-            turn, undoing = scan.clean_turn(f"first_turn{sieve.suffix}", FIRST)
-            opening, closing = [turn, self._flag(scan)], [self._flag(scan), undoing]
+            flag = self._flag(scan, sieve.suffix)
+            touched = [forth.touched, back.touched, gates.qubits_of(flag.part.table)]
+            turn, undoing = scan.end_turns(sieve.suffix, np.concatenate(touched))[0]
+            opening, closing = [turn, flag], [flag, undoing]
             tested = np.append(scan.bits(LAST), self.ancillas(sieve))
         else:
             basis, undoing = self._encodings.basis(self._claims.chain_of(sieve), sieve.suffix)
             opening, closing, tested = [basis], [undoing], self.ancillas(sieve)
         text.read(*opening, forth.checked)
         between = text.before(back.checked, *closing)
+        if sieve.halves:
+            scan.end_turns(sieve.suffix, gates.qubits_of(between))
         return _Conjugation(forth, back, between, tested)
 
     def _scan(self, sieve: Filter) -> ScanParts:
         return self._encodings.scan(self._claims.chain_of(sieve), sieve.suffix)
 
-    def _read_flag(self, scan: ScanParts) -> Checked:
+    def _read_flag(self, scan: ScanParts, stage: str) -> Checked:
         claim = permutation.count_unless_zero(scan.bits(FIRST), self._machine.flag)
-        return self._inspection.permutation("flag_first_class", claim)
+        is_shared = f"flag_first_class{stage}" not in self._claims.outline.parts
+        return self._inspection.permutation("flag_first_class" + stage * (not is_shared), claim)
 
     def _read_half_step(self, scan: ScanParts, stage: str, is_back: bool) -> tuple[Checked, Ints]:
         """T or T†, and the qubits that are 0 where its block starts."""
-        ends = [
-            scan.clean_turn(f"first_turn{stage}", FIRST),
-            scan.clean_turn(f"last_turn{stage}", LAST),
-        ]
+        ends = scan.end_turns(stage, np.arange(0))
         (_, leaving), (entering, _) = ends[:: -1 if is_back else 1]
         ending, inspection = stage + "_dg" * is_back, self._inspection
         middle = inspection.sequence(f"middle{ending}", scan.middle(0, is_up=not is_back))

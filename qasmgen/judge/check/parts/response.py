@@ -13,6 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qasmgen.base.arrays import Complexes, Floats, Ints
+from qasmgen.ir import gates
+from qasmgen.ir.gates import Table
 from qasmgen.ir.steps import Filter
 from qasmgen.judge.check import wording
 from qasmgen.judge.check.contracts.fit import Fit
@@ -39,6 +41,8 @@ class Response:
     tolerance: float
     noise: float
     """The rounding in working out the matrices."""
+    touched: Ints
+    """The qubits on which the gates between its steps act."""
 
     def fit_alone(self) -> Fit:
         """The filter's block should be its polynomial."""
@@ -78,12 +82,17 @@ def response_of(
         angles[1:4] = np.arcsin(sieve.width) * np.array([0.3, 0.6, 0.9])
     cosine, sine = np.cos(angles), np.sin(angles)
     inside, outside = np.eye(2, dtype=np.complex128)[:, :, None]
-    text, name = inspection.inside(part), part.name
+    text, name, touched = inspection.inside(part), part.name, set[int]()
+
+    def phase(table: Table, tested: Ints, place: str) -> float:
+        touched.update(gates.qubits_of(table).tolist() if sieve.halves else ())
+        return text.zero_phase(table, tested, place)
+
     for done in range(sieve.degree):
         (step, tested), place = steps[done % 2], f"before step {done + 1:,} of `{name}`"
-        inside = inside * cmath.exp(1j * text.zero_phase(text.before(step), tested, place))
+        inside = inside * cmath.exp(1j * phase(text.before(step), tested, place))
         inside, outside = cosine * inside + sine * outside, sine * inside - cosine * outside
-    last = text.zero_phase(text.rest(), steps[sieve.degree % 2][1], f"at the end of `{name}`")
+    last = phase(text.rest(), steps[sieve.degree % 2][1], f"at the end of `{name}`")
     values = (cosine - sieve.laziness) / (1 - sieve.laziness)
     return Response(
         Checked(part, text.fit),
@@ -93,4 +102,5 @@ def response_of(
         count > 2 * sieve.degree,
         inspection.machine.tolerance,
         1e-14 * slope(sieve),
+        np.array(sorted(touched), dtype=np.int64),
     )

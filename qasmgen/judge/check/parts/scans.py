@@ -112,15 +112,16 @@ class ScanParts:
 
         return self._around(1, self.classes[0], self._action("bounce", claim, controls))
 
-    def clean_turn(self, name: str, number: int) -> tuple[Checked, Checked]:
-        """A turn of a class that leaves all of `work` at 0, and its adjoint."""
-        return self._turn(name, self.classes[number - 1], self._machine.work)
+    def end_turns(self, stage: str, clean: Ints) -> list[tuple[Checked, Checked]]:
+        """The first and last turn of a half step, each with its adjoint. Both leave `clean` 0."""
+        ends = ("first_turn", self.classes[0]), ("last_turn", self.classes[-1])
+        return [self._turn(name + stage, variables, clean) for name, variables in ends]
 
     def first_turn(self) -> tuple[Checked, Checked]:
         """The turn with which U opens, and its adjoint, if U has such and they leave no garbage."""
         if not isinstance(self.chain.proposal, SystematicScan) or len(self.classes) == 1:
             raise Unrecognised("this scan has no turn that its steps could share")
-        return self.clean_turn(self._name("turn1"), FIRST)
+        return self._turn(self._name("turn1"), self.classes[0], self._machine.work)
 
     def conclude(self) -> Fit:
         """Records the findings, and gives how far one step may be off beyond the stated error."""
