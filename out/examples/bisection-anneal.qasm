@@ -6,7 +6,7 @@ OPENQASM 3.0;
 include "stdgates.inc";
 
 gate choose1 sys_0, sys_1, sys_2, sys_3, sys_4, sys_5, work_0, work_1 {
-  ry(1.5707963267948968) sys_0;
+  ry(1.5707963267948966) sys_0;
   cx sys_0, work_0;
   ry(1.5707963267948966) sys_1;
   cx work_0, sys_1;

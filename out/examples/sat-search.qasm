@@ -21,8 +21,10 @@ gate first_turn1 sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work
   x sys_4;
   x sys_3;
   ccx sys_3, sys_2, work_3;
+  x sys_3;
   x sys_2;
   ccx sys_4, sys_2, work_4;
+  x sys_2;
   x work_3;
   x work_4;
   cx work_2, work_1;
@@ -52,55 +54,9 @@ gate first_turn1 sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work
   ry(-0.012006529882132536) sys_1;
   cx work_0, sys_1;
   ry(-2.1791013542629747) sys_1;
-  cx work_6, work_5;
-  ccx work_6, work_5, work_7;
-  cx work_3, work_0;
-  ccx work_3, work_4, work_6;
-  cx work_0, work_4;
-  cx work_4, work_6;
-  cx work_4, work_3;
-  cx work_1, work_0;
-  ccx work_1, work_2, work_5;
-  cx work_0, work_2;
-  cx work_2, work_5;
-  cx work_2, work_1;
-  x work_4;
-  x work_3;
-  ccx sys_4, sys_2, work_4;
-  x sys_2;
-  ccx sys_3, sys_2, work_3;
-  x sys_3;
-  x sys_4;
-  ccx sys_0, sys_4, work_2;
-  x sys_4;
-  cx sys_3, work_1;
-  cx sys_0, work_0;
 }
 
 gate first_turn1_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7 {
-  cx sys_0, work_0;
-  cx sys_3, work_1;
-  x sys_4;
-  ccx sys_0, sys_4, work_2;
-  x sys_4;
-  x sys_3;
-  ccx sys_3, sys_2, work_3;
-  x sys_2;
-  ccx sys_4, sys_2, work_4;
-  x work_3;
-  x work_4;
-  cx work_2, work_1;
-  cx work_2, work_5;
-  cx work_0, work_2;
-  ccx work_1, work_2, work_5;
-  cx work_1, work_0;
-  cx work_4, work_3;
-  cx work_4, work_6;
-  cx work_0, work_4;
-  ccx work_3, work_4, work_6;
-  cx work_3, work_0;
-  ccx work_6, work_5, work_7;
-  cx work_6, work_5;
   ry(2.1791013542629747) sys_1;
   cx work_0, sys_1;
   ry(0.012006529882132536) sys_1;
@@ -130,8 +86,10 @@ gate first_turn1_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, w
   cx work_2, work_1;
   x work_4;
   x work_3;
+  x sys_2;
   ccx sys_4, sys_2, work_4;
   x sys_2;
+  x sys_3;
   ccx sys_3, sys_2, work_3;
   x sys_3;
   x sys_4;
@@ -386,8 +344,11 @@ gate last_turn1 sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_
   x sys_3;
   ccx sys_1, sys_3, work_2;
   ccx sys_4, sys_1, work_3;
+  x sys_1;
   x sys_4;
   ccx sys_4, sys_3, work_4;
+  x sys_3;
+  x sys_4;
   x work_3;
   x work_4;
   cx work_2, work_1;
@@ -417,29 +378,6 @@ gate last_turn1 sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_
   ry(-0.012006529882132536) sys_2;
   cx work_0, sys_2;
   ry(-2.1791013542629747) sys_2;
-  cx work_6, work_5;
-  ccx work_6, work_5, work_7;
-  cx work_3, work_0;
-  ccx work_3, work_4, work_6;
-  cx work_0, work_4;
-  cx work_4, work_6;
-  cx work_4, work_3;
-  cx work_1, work_0;
-  ccx work_1, work_2, work_5;
-  cx work_0, work_2;
-  cx work_2, work_5;
-  cx work_2, work_1;
-  x work_4;
-  x work_3;
-  ccx sys_4, sys_3, work_4;
-  x sys_4;
-  ccx sys_4, sys_1, work_3;
-  ccx sys_1, sys_3, work_2;
-  x sys_3;
-  x sys_1;
-  x work_0;
-  cx sys_4, work_1;
-  cx sys_0, work_0;
 }
 
 gate half_step1 sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7 {
@@ -448,46 +386,23 @@ gate half_step1 sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1,
   last_turn1 sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7;
 }
 
-gate find_zero sys_2, anc_0, anc_1, work_0, work_1 {
+gate find_zero sys_2, anc_0, anc_1, work_8, work_9 {
   x sys_2;
   x anc_0;
   x anc_1;
-  ccx sys_2, anc_0, work_1;
-  ccx work_1, anc_1, work_0;
+  ccx sys_2, anc_0, work_9;
+  ccx work_9, anc_1, work_8;
 }
 
-gate find_zero_dg sys_2, anc_0, anc_1, work_0, work_1 {
-  ccx work_1, anc_1, work_0;
-  ccx sys_2, anc_0, work_1;
+gate find_zero_dg sys_2, anc_0, anc_1, work_8, work_9 {
+  ccx work_9, anc_1, work_8;
+  ccx sys_2, anc_0, work_9;
   x anc_1;
   x anc_0;
   x sys_2;
 }
 
 gate last_turn1_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7 {
-  cx sys_0, work_0;
-  cx sys_4, work_1;
-  x work_0;
-  x sys_1;
-  x sys_3;
-  ccx sys_1, sys_3, work_2;
-  ccx sys_4, sys_1, work_3;
-  x sys_4;
-  ccx sys_4, sys_3, work_4;
-  x work_3;
-  x work_4;
-  cx work_2, work_1;
-  cx work_2, work_5;
-  cx work_0, work_2;
-  ccx work_1, work_2, work_5;
-  cx work_1, work_0;
-  cx work_4, work_3;
-  cx work_4, work_6;
-  cx work_0, work_4;
-  ccx work_3, work_4, work_6;
-  cx work_3, work_0;
-  ccx work_6, work_5, work_7;
-  cx work_6, work_5;
   ry(2.1791013542629747) sys_2;
   cx work_0, sys_2;
   ry(0.012006529882132536) sys_2;
@@ -517,8 +432,11 @@ gate last_turn1_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, wo
   cx work_2, work_1;
   x work_4;
   x work_3;
+  x sys_4;
+  x sys_3;
   ccx sys_4, sys_3, work_4;
   x sys_4;
+  x sys_1;
   ccx sys_4, sys_1, work_3;
   ccx sys_1, sys_3, work_2;
   x sys_3;
@@ -563,33 +481,33 @@ gate half_step1_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work
   first_turn1 sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7;
 }
 
-gate find_zero_2 sys_1, anc_0, anc_1, work_0, work_1 {
+gate find_zero_2 sys_1, anc_0, anc_1, work_8, work_9 {
   x sys_1;
   x anc_0;
   x anc_1;
-  ccx sys_1, anc_0, work_1;
-  ccx work_1, anc_1, work_0;
+  ccx sys_1, anc_0, work_9;
+  ccx work_9, anc_1, work_8;
 }
 
-gate find_zero_dg_2 sys_1, anc_0, anc_1, work_0, work_1 {
-  ccx work_1, anc_1, work_0;
-  ccx sys_1, anc_0, work_1;
+gate find_zero_dg_2 sys_1, anc_0, anc_1, work_8, work_9 {
+  ccx work_9, anc_1, work_8;
+  ccx sys_1, anc_0, work_9;
   x anc_1;
   x anc_0;
   x sys_1;
 }
 
-gate filter1 sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7 {
+gate filter1 sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7, work_8, work_9 {
   half_step1 sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7;
-  find_zero sys_2, anc_0, anc_1, work_0, work_1;
-  rz(1.1413151179512029) work_0;
-  find_zero_dg sys_2, anc_0, anc_1, work_0, work_1;
+  find_zero sys_2, anc_0, anc_1, work_8, work_9;
+  rz(1.1413151179512029) work_8;
+  find_zero_dg sys_2, anc_0, anc_1, work_8, work_9;
   half_step1_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7;
-  find_zero_2 sys_1, anc_0, anc_1, work_0, work_1;
-  x work_0;
-  rz(1.1413151179512029) work_0;
-  x work_0;
-  find_zero_dg_2 sys_1, anc_0, anc_1, work_0, work_1;
+  find_zero_2 sys_1, anc_0, anc_1, work_8, work_9;
+  x work_8;
+  rz(1.1413151179512029) work_8;
+  x work_8;
+  find_zero_dg_2 sys_1, anc_0, anc_1, work_8, work_9;
   half_step1 sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7;
 }
 
@@ -895,60 +813,60 @@ gate compare_energy_dg sys_0, sys_1, sys_2, sys_3, sys_4, work_0, work_1, work_2
   x work_0;
 }
 
-gate flag_first_class sys_1, clock_0 {
+gate flag_first_class1 sys_1, clock_0 {
   x sys_1;
   cx sys_1, clock_0;
   x sys_1;
   x clock_0;
 }
 
-gate filter sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7 {
+gate filter sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7, work_8, work_9 {
   half_step1 sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7;
-  find_zero sys_2, anc_0, anc_1, work_0, work_1;
-  rz(1.1413151179512029) work_0;
-  find_zero_dg sys_2, anc_0, anc_1, work_0, work_1;
+  find_zero sys_2, anc_0, anc_1, work_8, work_9;
+  rz(1.1413151179512029) work_8;
+  find_zero_dg sys_2, anc_0, anc_1, work_8, work_9;
   half_step1_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7;
-  find_zero_2 sys_1, anc_0, anc_1, work_0, work_1;
-  x work_0;
-  rz(1.1413151179512029) work_0;
-  x work_0;
-  find_zero_dg_2 sys_1, anc_0, anc_1, work_0, work_1;
+  find_zero_2 sys_1, anc_0, anc_1, work_8, work_9;
+  x work_8;
+  rz(1.1413151179512029) work_8;
+  x work_8;
+  find_zero_dg_2 sys_1, anc_0, anc_1, work_8, work_9;
   half_step1 sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7;
 }
 
-gate find_zero_3 sys_2, anc_0, anc_1, work_0, work_1, clock_0 {
+gate find_zero_3 sys_2, anc_0, anc_1, work_8, work_9, clock_0 {
   x sys_2;
   x anc_0;
   x anc_1;
   x clock_0;
-  ccx sys_2, anc_0, work_1;
+  ccx sys_2, anc_0, work_9;
   x anc_0;
   ccx anc_1, clock_0, anc_0;
-  ccx work_1, anc_0, work_0;
+  ccx work_9, anc_0, work_8;
 }
 
-gate find_zero_dg_3 sys_2, anc_0, anc_1, work_0, work_1, clock_0 {
-  ccx work_1, anc_0, work_0;
+gate find_zero_dg_3 sys_2, anc_0, anc_1, work_8, work_9, clock_0 {
+  ccx work_9, anc_0, work_8;
   ccx anc_1, clock_0, anc_0;
   x anc_0;
-  ccx sys_2, anc_0, work_1;
+  ccx sys_2, anc_0, work_9;
   x clock_0;
   x anc_1;
   x anc_0;
   x sys_2;
 }
 
-gate filter_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7 {
+gate filter_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7, work_8, work_9 {
   half_step1_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7;
-  find_zero_2 sys_1, anc_0, anc_1, work_0, work_1;
-  rz(1.1413151179512029) work_0;
-  find_zero_dg_2 sys_1, anc_0, anc_1, work_0, work_1;
+  find_zero_2 sys_1, anc_0, anc_1, work_8, work_9;
+  rz(1.1413151179512029) work_8;
+  find_zero_dg_2 sys_1, anc_0, anc_1, work_8, work_9;
   half_step1 sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7;
-  find_zero sys_2, anc_0, anc_1, work_0, work_1;
-  x work_0;
-  rz(1.1413151179512029) work_0;
-  x work_0;
-  find_zero_dg sys_2, anc_0, anc_1, work_0, work_1;
+  find_zero sys_2, anc_0, anc_1, work_8, work_9;
+  x work_8;
+  rz(1.1413151179512029) work_8;
+  x work_8;
+  find_zero_dg sys_2, anc_0, anc_1, work_8, work_9;
   half_step1_dg sys_0, sys_1, sys_2, sys_3, sys_4, anc_0, anc_1, work_0, work_1, work_2, work_3, work_4, work_5, work_6, work_7;
 }
 
@@ -961,7 +879,7 @@ bit[8] fail;
 uniform sys[0], sys[1], sys[2], sys[3], sys[4];
 first_turn1 sys[0], sys[1], sys[2], sys[3], sys[4], work[0], work[1], work[2], work[3], work[4], work[5], work[6], work[7];
 fail[0] = measure sys[1];
-filter1 sys[0], sys[1], sys[2], sys[3], sys[4], anc[0], anc[1], work[0], work[1], work[2], work[3], work[4], work[5], work[6], work[7];
+filter1 sys[0], sys[1], sys[2], sys[3], sys[4], anc[0], anc[1], work[0], work[1], work[2], work[3], work[4], work[5], work[6], work[7], work[8], work[9];
 fail[1] = measure sys[2];
 fail[2] = measure anc[0];
 fail[3] = measure anc[1];
@@ -970,15 +888,15 @@ compare_energy sys[0], sys[1], sys[2], sys[3], sys[4], work[0], work[1], work[2]
 rz(3.141592653589793) work[4];
 compare_energy_dg sys[0], sys[1], sys[2], sys[3], sys[4], work[0], work[1], work[2], work[3], work[4], work[5], work[6], work[7], work[8], work[9];
 first_turn1 sys[0], sys[1], sys[2], sys[3], sys[4], work[0], work[1], work[2], work[3], work[4], work[5], work[6], work[7];
-flag_first_class sys[1], clock[0];
-filter sys[0], sys[1], sys[2], sys[3], sys[4], anc[0], anc[1], work[0], work[1], work[2], work[3], work[4], work[5], work[6], work[7];
-find_zero_3 sys[2], anc[0], anc[1], work[0], work[1], clock[0];
-x work[0];
-rz(3.141592653589793) work[0];
-x work[0];
-find_zero_dg_3 sys[2], anc[0], anc[1], work[0], work[1], clock[0];
-filter_dg sys[0], sys[1], sys[2], sys[3], sys[4], anc[0], anc[1], work[0], work[1], work[2], work[3], work[4], work[5], work[6], work[7];
-flag_first_class sys[1], clock[0];
+flag_first_class1 sys[1], clock[0];
+filter sys[0], sys[1], sys[2], sys[3], sys[4], anc[0], anc[1], work[0], work[1], work[2], work[3], work[4], work[5], work[6], work[7], work[8], work[9];
+find_zero_3 sys[2], anc[0], anc[1], work[8], work[9], clock[0];
+x work[8];
+rz(3.141592653589793) work[8];
+x work[8];
+find_zero_dg_3 sys[2], anc[0], anc[1], work[8], work[9], clock[0];
+filter_dg sys[0], sys[1], sys[2], sys[3], sys[4], anc[0], anc[1], work[0], work[1], work[2], work[3], work[4], work[5], work[6], work[7], work[8], work[9];
+flag_first_class1 sys[1], clock[0];
 first_turn1_dg sys[0], sys[1], sys[2], sys[3], sys[4], work[0], work[1], work[2], work[3], work[4], work[5], work[6], work[7];
 fail[4] = measure anc[0];
 fail[5] = measure anc[1];
