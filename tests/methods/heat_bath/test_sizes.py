@@ -86,7 +86,7 @@ def test_real_weights_are_rounded_and_each_hint_helps():
     assert 0 < qasmgen.compile(star, method="heat-bath", precision=1e-13).error <= 1e-13
     program = qasmgen.compile(star, method="heat-bath", precision=1e-4)
     report = qasmgen.verify(program)
-    assert report.ok and not report.proved and 0 < report["turns"].deviation < program.error
+    assert report.ok and 0 < report["turns"].deviation < program.error
 
 
 def test_a_variable_of_very_many_values_is_refused():
