@@ -5,6 +5,8 @@ import pytest
 
 import qasmgen
 from qasmgen.base.errors import QasmgenError
+from qasmgen.base.options import Options
+from qasmgen.construct.programs.direct_starts import fitter_for
 from tests.programs.cases import KINDS, case
 from tests.programs.models import EXAMPLES, distance, ferromagnet, final_state, sampled
 
@@ -182,6 +184,21 @@ def test_anneal_starts_from_the_uniform_state_unless_asked():
     )
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("beta", "parents"), [(0.3, 1), (0.5, 2), (0.5, 3), (1.5, 0)])
+def test_a_fidelity_from_draws_and_ln_z_errs_on_the_safe_side(beta, parents):
+    model = case("spins", parents, beta, count=9)
+    fitter = fitter_for(model.chain, beta, Options(), 1024)
+    turns = fitter.pruner(fitter.network(None, parents), 0.03).turns(0.03)[0]
+    codes, state = np.arange(512), np.ones(512)
+    for turn in turns:
+        rows = sum((codes >> bit & 1) << place for place, bit in enumerate(turn.parents))
+        state *= np.cos(turn.table()[rows] / 2 - np.pi / 2 * (codes >> turn.bit & 1))
+    truth = 1 - (state @ np.sqrt(model.gibbs)) ** 2
+    assert fitter.exact_infidelity(turns) == pytest.approx(truth, abs=1e-3)
+    assert truth - 0.005 <= fitter.estimated_infidelity(turns, model.log_partition) <= truth + 0.15
+
+
 def wide(beta):
     return qasmgen.ising(
         {0: 1}, {(i, j): (-1) ** (i * j) for i in range(34) for j in range(i)}, beta=beta
@@ -193,6 +210,8 @@ def test_an_estimated_fidelity_is_taken_only_when_asked_and_is_listed():
     with pytest.raises(QasmgenError, match="width 33") as refusal:
         qasmgen.compile(wide(0.001), emit="sample", start="direct")
     assert "--start auto --gap estimate" in refusal.value.hint
+    with pytest.raises(QasmgenError, match=r"(?s)direct start will not do.*--gap estimate"):
+        qasmgen.compile(wide(0.001), emit="sample")
     with pytest.raises(QasmgenError, match="--gap estimate"):
         qasmgen.compile(wide(0.001), emit="anneal", start="fitted", gap=0.01, method="coin")
     program = qasmgen.compile(wide(0.001), emit="sample", gap="estimate", seconds=0.3)

@@ -78,13 +78,15 @@ def _check_start(options: Options, start: str | None, may_walk: bool) -> None:
 
 def _by_every_start(chain: EnergyChain, options: Options, without_walk: Options) -> list[Job]:
     """A start is not planned once an earlier one is sure to be cheaper."""
-    jobs, refusals = list[Job](), list[QasmgenError]()
+    jobs, refusals, why_walk = list[Job](), list[QasmgenError](), ""
     try:
         jobs.append(direct := Job.of(chain, without_walk))
         if _price_of_turns(direct) <= filter_price(chain, options):
             check_width(direct.whole.circuit.width, options)
             return jobs
-    except (TooWideError, TooFar, TooFewParents, TableTooLargeError, TooWide):
+    except (TooWideError, TooFar, TooFewParents, TableTooLargeError) as refusal:
+        why_walk = f"a direct start will not do ({refusal.cause}), and for the walk "
+    except TooWide:
         pass
     for start in ("fitted", "uniform"):
         routed = options.but(start=start, parents=options.parents if start == "fitted" else None)
@@ -97,7 +99,8 @@ def _by_every_start(chain: EnergyChain, options: Options, without_walk: Options)
             break
     if not jobs:
         # A fitted start refuses any schedule, which says nothing of why the other start failed.
-        raise refusals[isinstance(options.schedule, int | tuple)]
+        shown = refusals[isinstance(options.schedule, int | tuple)]
+        raise QasmgenError(why_walk + shown.cause, hint=shown.hint) if why_walk else shown
     return jobs
 
 
