@@ -1,6 +1,6 @@
 """Checks one table of gates: by proof where that finishes, and otherwise by simulation."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -53,23 +53,43 @@ class Piece:
     def check(
         self, steps: int | None, repeats: int, seconds: float, seed: int, foreign: bool
     ) -> Checked:
-        """As U, or as so many `steps` of the walk; which the text then `repeats`."""
-        before = self.work.spent
+        """Checks the gates as U, or as so many `steps` of the walk. The text `repeats` them."""
+        before, failures, tried = self.work.spent, list[Finding](), list[Sequence[Bits]]()
+
+        def is_refuted(suspects: Sequence[Bits]) -> bool:
+            """Simulates the inputs on which a proof stopped, unless all inputs will be."""
+            if (
+                suspects
+                and self._free_width > _WIDEST_SIMULATED_WHOLE
+                and not any(each is suspects for each in tried)
+            ):
+                tried.append(suspects)
+                # Its work is not the proof's, which may go on by other means.
+                budget = budget_of(_LEAST_SHARE_FOR_SAMPLES * seconds)
+                codes = np.array(suspects)
+                failures.extend(
+                    proving.confirm(self._subject(steps), self.oracle, codes, budget, seed)
+                )
+            return bool(failures)
+
         try:
             if steps not in (None, 1):
                 raise Unproved("the text is not one step of the walk, repeated")
-            proof = self._proof("step" if steps else "block")
+            proof = self._proof("step" if steps else "block", is_refuted)
         except Unproved as stop:
+            if is_refuted(stop.suspects):
+                return Checked(failures)
             rest = max(seconds + before - self.work.spent, _LEAST_SHARE_FOR_SAMPLES * seconds)
             budget = replace(budget_of(rest, self.work), enough=budget_of(seconds).enough)
-            checked = self._simulated(steps, repeats, stop.suspects, budget, seed, foreign)
+            checked = self._simulated(steps, repeats, budget, seed, foreign)
             return replace(checked, obstacle=stop.reason)
         space, tolerance = self.oracle.space, self.tolerance
         findings = proving.findings_of(proof, self.manifest, space, tolerance, bool(steps))
         return Checked(findings, proof.phase)
 
     def check_idle(self, seconds: float, seed: int) -> Checked:
-        total = 1 << self.oracle.space.width + self.manifest.qubits.get("anc", 0)
+        """Checks that the gates do nothing, as they must where their control is 0."""
+        total = 1 << self._free_width
         try:
             bound = self._proof("identity").reflection
         except Unproved as stop:
@@ -79,10 +99,15 @@ class Piece:
         things, allowed = "values of sys and anc", self.tolerance.reflection
         return Checked([proved("control", idle.CLAIM, total, things, bound, allowed)])
 
-    def _proof(self, claim: Claim) -> Proof:
-        return prove(
-            self.table, self.width, self.manifest, claim, self.ones, self.work, self.tolerance
-        )
+    @property
+    def _free_width(self) -> int:
+        return self.oracle.space.width + self.manifest.qubits.get("anc", 0)
+
+    def _proof(
+        self, claim: Claim, is_refuted: Callable[[Sequence[Bits]], bool] = lambda _suspects: False
+    ) -> Proof:
+        circuit = self.table, self.width, self.manifest
+        return prove(*circuit, claim, self.ones, self.work, self.tolerance, is_refuted)
 
     def _subject(self, steps: int | None) -> Subject:
         switch = gates.x(np.array(self.ones, dtype=np.int64))
@@ -93,16 +118,11 @@ class Piece:
         self,
         steps: int | None,
         repeats: int,
-        suspects: Sequence[Bits],
         budget: Budget,
         seed: int,
         foreign: bool,
     ) -> Checked:
         subject, oracle = self._subject(steps), self.oracle
-        if suspects and subject.free_width > _WIDEST_SIMULATED_WHOLE:
-            if findings := proving.confirm(subject, oracle, np.array(suspects), budget, seed):
-                return Checked(findings)
-            subject.phase = 0.0
         states = inputs.states(oracle, budget.enough, default_rng(seed))
         block, phase = check_columns(subject, oracle, budget.share(0.45), states, foreign)
         findings = [block]

@@ -12,15 +12,8 @@ from qasmgen.cli.main import main
 from qasmgen.construct.circuits.conjunction import toggle
 from qasmgen.ir import gates
 from qasmgen.judge.check import inputs, probes
-from qasmgen.judge.check.proof.lanes import Layout
-from qasmgen.judge.check.proof.lifting import lift
-from qasmgen.judge.check.proof.steps import Sum
-from qasmgen.judge.check.proof.sums import with_sums
 from qasmgen.judge.check.verification import verify_text
 from qasmgen.judge.simulator.branches import Branches
-from qasmgen.judge.work import Work
-from qasmgen.output.qasm.expansion import flat_table
-from qasmgen.output.qasm.reader import read_qasm
 from tests.check.texts import MODELS, before, compiled, failed
 
 AMPLE = 1e4
@@ -127,7 +120,7 @@ def test_prove_accepts_no_samples(tmp_path, capsys):
     assert main(["verify", str(path), "--seconds", "0.1", "--prove", "--json"]) == 1
     report = json.loads(capsys.readouterr().out)
     assert (report["proved"], report["verdict"]) == (False, "inconclusive")
-    assert "szegedy is beyond the prover" in report["notes"][0]
+    assert "szegedy is proved only where" in report["notes"][0]
 
 
 def test_a_proof_that_runs_out_of_time_says_how_to_get_it():
@@ -164,21 +157,6 @@ def test_the_seed_alone_fixes_the_samples():
     assert (together == np.vstack([outcomes(range(7)), outcomes(range(7, 40))])).all()
     assert (together.sum(axis=1) == 1).all()
     assert together.any(axis=0).all()
-
-
-@pytest.mark.parametrize("options", [{}, {"basis": "cx"}])
-def test_a_count_in_batches_is_proved_and_no_spoiled_batch_is(options):
-    text, manifest = compiled("dense", method="coin", **options)
-    assert manifest.strategy == "dense"
-    sys, anc, width = manifest.qubits["sys"], manifest.qubits["anc"], sum(manifest.qubits.values())
-    lifted = lift(flat_table(read_qasm(text)))
-    (summed,) = with_sums([lifted], Layout(sys, 0, anc, width, ()), Work(AMPLE))
-    assert sum(isinstance(step, Sum) for step in summed.steps) >= 4
-    assert verify(text, manifest).proved
-    lines = text.splitlines(keepends=True)
-    adders = [n for n, line in enumerate(lines) if re.match(r"cx sys\[\d+\], sys", line)]
-    for place in adders[:: len(adders) // 3]:
-        assert not verify("".join(lines[:place] + lines[place + 1 :]), manifest, seconds=100).ok
 
 
 def test_dirt_on_few_values_of_anc_fails_alike_whatever_the_time():

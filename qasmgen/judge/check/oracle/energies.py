@@ -1,5 +1,7 @@
 """Energies and chances, term by term and unrounded. Codes are columns: `by_bit[bit, code]`."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from qasmgen.base.arrays import Bits, Exact, Floats, Ints
@@ -9,6 +11,7 @@ from qasmgen.model.energy import Energy, Terms
 
 _CELLS_AT_ONCE = 1 << 22
 _WIDEST_TABLE = 62
+_LEAST_NORMAL = 1e-290
 
 
 def numbers_of(by_bit: Bits) -> Ints:
@@ -92,6 +95,9 @@ class Levels:
     def as_energy(self, levels: Exact) -> Floats:
         if levels.dtype != object:
             return np.asarray(levels * float(self._unit), dtype=np.float64)
+        if float(self._unit) > _LEAST_NORMAL:
+            with suppress(OverflowError):
+                return np.asarray(levels.astype(np.float64) * float(self._unit))
         return np.reshape([float(level * self._unit) for level in levels.flat], levels.shape)
 
 

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from qasmgen.base.arrays import Bits, Floats, Ints
+from qasmgen.judge.check.proof.forms import Splitter
 from qasmgen.judge.check.proof.logic import FALSE, TRUE, Logic
 from qasmgen.judge.check.proof.unproved import Doubt
 
@@ -18,7 +19,8 @@ _Value = TypeVar("_Value", int, Floats)
 
 _MOST_CELLS = 1 << 13
 _MOST_ADDITIONS = 1 << 20
-_MOST_PHASE_VARIABLES = 14
+_MOST_REFINED = 1 << 19
+_EIGHTH_TURN = math.pi / 4
 _NOISE = 1e-12
 _GRID = 1 << 32
 _SECONDS_PER_CELL = 3e-6
@@ -30,6 +32,7 @@ def add_up(
     addends: Mapping[int, _Value],
     key: Callable[[_Value], Hashable] = lambda value: value,
     merging: Callable[[_Value, _Value], Any] = lambda _kept, _dropped: None,
+    most_cells: int = _MOST_CELLS,
 ) -> dict[int, _Value]:
     """Each cell with its sum. Sums of equal `key` share a cell, which `merging` is told of."""
     cells, additions = {key(start): (TRUE, start)}, 0
@@ -44,8 +47,9 @@ def add_up(
                         merging(kept, total)
                     cells[name] = logic.either(other, part), kept
         additions += len(cells)
-        if len(cells) > _MOST_CELLS or additions > _MOST_ADDITIONS:
-            raise Doubt("a sum of energy terms or of phases takes too many values")
+        if len(cells) > most_cells or additions > _MOST_ADDITIONS:
+            widest = sorted(addends, key=lambda f: -logic.support(f).bit_count())
+            raise Doubt("a sum of energy terms or of phases takes too many values", *widest)
         logic.spend(_SECONDS_PER_CELL * (1 + 4 * (not isinstance(start, int))) * len(before))
     return dict(cells.values())
 
@@ -59,44 +63,48 @@ class Phases:
     spread: float
     slack: float
     """The total of the angles that were left out as rounding noise, each as good as one gate."""
+    is_exact: bool
+    """Whether all angles differ by multiples of π/4."""
 
 
 def add_phases(
     logic: Logic,
     constant: float,
     terms: Mapping[int, float],
-    narrow: int,
-    renamed: Callable[[int], int] = lambda f: f,
+    narrow: int | Splitter,
+    most_cells: int = _MOST_CELLS,
+    also: Iterable[int] = (),
 ) -> Phases:
-    """The first `narrow` variables are listed value by value. Cells are of the rest, `renamed`."""
-    angles = {f: math.remainder(angle, math.tau) for f, angle in terms.items()}
-    slack = sum(abs(angle) for angle in angles.values() if abs(angle) < _NOISE)
-    angles = {f: angle for f, angle in angles.items() if abs(angle) >= _NOISE}
-    read = 0
-    for function in angles:
-        read |= logic.support(function)
-    variables = [variable for variable in range(narrow) if read >> variable & 1]
-    if len(variables) > _MOST_PHASE_VARIABLES:
-        raise Doubt("a phase depends on too many ancillas", *map(renamed, angles))
-
-    start, addends = np.full(1 << len(variables), float(constant)), dict[int, Floats]()
-    for function, angle in angles.items():
-        for rest, places in logic.cofactors(function, narrow, tuple(variables)):
-            # [NOT g] = 1 − [g]
-            if rest & 1:
-                start = start + angle * places
-            if rest > TRUE:
-                signed = -angle if rest & 1 else angle
-                addends[rest & ~1] = addends.get(rest & ~1, 0) + signed * places
-    sizes = {f: distance(addend) for f, addend in addends.items()}
-    dropped = sum(size for size in sizes.values() if size < _NOISE)
-    kept = {renamed(f): addends[f] for f, size in sizes.items() if size >= _NOISE}
+    """Adds up angles on functions. The first `narrow` variables are listed value by value."""
+    splitter = narrow if isinstance(narrow, Splitter) else Splitter(logic, narrow)
+    angles, slack, is_exact = cleaned(terms)
+    variables, addends = splitter.split(angles, np.float64, also)
+    start = addends.pop(TRUE) + constant
+    sizes = {key: distance(row) for key, row in {id(row): row for row in addends.values()}.items()}
+    dropped = sum(size for row in addends.values() if (size := sizes[id(row)]) < _NOISE)
+    kept = {f: row for f, row in addends.items() if sizes[id(row)] >= _NOISE}
     dropped += _join_signs(logic, kept)
 
     gaps = [0.0]
-    cells = add_up(logic, start, kept, _rounded, lambda a, b: gaps.append(distance(a - b)))
+    cells = add_up(
+        logic, start, kept, _rounded, lambda a, b: gaps.append(distance(a - b)), most_cells
+    )
     # An input takes part in at most one merger for each addend.
-    return Phases(variables, cells, dropped + len(kept) * max(gaps), slack)
+    spread = 0.0 if is_exact else dropped + len(kept) * max(gaps)
+    return Phases(variables, cells, spread, slack, is_exact)
+
+
+def cleaned(terms: Mapping[int, float]) -> tuple[dict[int, float], float, bool]:
+    """Rounds each angle that is nearly a multiple of π/4. Also gives how far they moved in all, and
+    whether all are such multiples, so that their sums are too.
+    """
+    angles = np.fromiter(terms.values(), np.float64, len(terms))
+    eighths = np.rint(angles / _EIGHTH_TURN)
+    gaps = np.abs(angles - eighths * _EIGHTH_TURN)
+    angles = np.where(gaps < _NOISE, ((eighths + 4) % 8 - 4) * _EIGHTH_TURN, angles)
+    functions = np.fromiter(terms, np.int64, len(terms))[angles != 0]
+    cleaned = dict(zip(functions.tolist(), angles[angles != 0].tolist(), strict=True))
+    return cleaned, float(gaps[gaps < _NOISE].sum()), bool((gaps < _NOISE).all())
 
 
 def _join_signs(logic: Logic, addends: dict[int, Floats]) -> float:
@@ -131,7 +139,9 @@ def overlaps(logic: Logic, firsts: Iterable[int], seconds: list[int]) -> list[tu
     return found
 
 
-def refined(logic: Logic, cells: list[int], functions: list[int]) -> tuple[list[int], Ints, Bits]:
+def refined(
+    logic: Logic, cells: list[int], functions: list[int], most_cells: int = _MOST_REFINED
+) -> tuple[list[int], Ints, Bits]:
     """Cells on which each function is constant; the cell that each came from; and the constants."""
     parts = [(cell, origin, list[bool]()) for origin, cell in enumerate(cells)]
     for function in functions:
@@ -144,7 +154,7 @@ def refined(logic: Logic, cells: list[int], functions: list[int]) -> tuple[list[
                 outside = logic.both(cell, function ^ 1) if inside != FALSE else cell
                 parts.append((outside, origin, [*truths, False]))
         logic.spend(_SECONDS_PER_CELL / 3 * len(parts))
-        if len(parts) > 4 * _MOST_CELLS:
+        if len(parts) > most_cells:
             raise Doubt("its rotations depend on too many bits")
     table = np.array([truths for *_, truths in parts], dtype=np.bool_)
     origins = np.array([origin for _, origin, _ in parts], dtype=np.int64)

@@ -1,18 +1,17 @@
-"""One move's share of a column of the block, against the model's, for every state at once.
+"""Compares one move's share of a column of the block with the model's, cell by cell.
 
-With v = V|0⟩ and v_k its part where the index is k, ⟨v| M |v_k⟩ |x⟩ must be
-
-    w_k ( √(f(Δ) f(−Δ)) |Π_k x⟩ + (1 − f(Δ)) |x⟩ ) / scale.
+V|0⟩ is Σ a_k |k⟩ |v⟩. With the index at k, the circuit's share is ⟨v| M |v⟩ |x⟩, which is summed
+over the paths in each cell.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
 from qasmgen.base.arrays import Bits, Complexes, Floats, Ints
-from qasmgen.judge.check.proof.cells import Phases, overlaps
 from qasmgen.judge.check.proof.logic import Logic
-from qasmgen.judge.check.proof.machine import Trace
+from qasmgen.judge.check.proof.machine import Rotation
 from qasmgen.judge.check.proof.paths import Cells, Paths
 from qasmgen.judge.check.proof.unproved import Doubt
 
@@ -20,90 +19,107 @@ _MOST_CHANGED = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Share:
-    """What the model asks of a lane."""
+class Start:
+    """The state v, and the matrices of M. They are the same in every lane."""
+
+    values: Bits
+    """A column of the narrow variables for each amplitude of v that is not rounding noise."""
+    amplitudes: Complexes
+    left_out: float
+    """The norm of the other amplitudes."""
+    state: Complexes
+    matrices: list[list[Complexes]]
+
+
+@dataclass(frozen=True)
+class Course:
+    """The functions that decide a lane's paths. Lanes that have the same share their sums."""
+
+    rotations: tuple[Rotation, ...]
+    prepared: tuple[int, ...]
+    """The final function of each qubit that v is a state of."""
+    zeros: tuple[int, ...]
+    """Those of the other qubits of `anc` outside the index. A path counts if they are all 0."""
+    found: tuple[int, ...]
+    """For some bits of `sys`, where M inverts each. It leaves the other bits alone."""
+    wanted: tuple[int, ...]
+    """Where the move inverts each of the same bits."""
+
+
+@dataclass(frozen=True, eq=False)
+class Claims:
+    """Sets of states, with what the model asks on each and the phase that M has there."""
 
     cells: list[int]
     moving: Floats
-    """For each cell, the amplitude of the moved state."""
     staying: Floats
-    changes: dict[int, int]
-    """For each bit of the move, where the move inverts it."""
+    variables: list[int]
+    angles: Floats
+    """A row for each cell, with an angle for each value of the narrow `variables`."""
+
+
+class Compared(Protocol):
+    """A share as the circuit has it, beside the model's."""
+
+    @property
+    def phase(self) -> float:
+        """The global phase that brings the model's share nearest to the circuit's."""
+
+    @property
+    def size(self) -> float:
+        """A bound on the sum of the sizes of the paths' amplitudes, from any one state."""
+
+    def error(self, phase: float) -> tuple[float, int]:
+        """Less that phase, a bound on the sum of the entries' errors; and where it is largest."""
 
 
 @dataclass(frozen=True, eq=False)
-class Ends:
-    """How a lane begins and ends."""
-
-    values: Bits
-    """A column of the narrow variables for each amplitude of v_k."""
-    amplitudes: Complexes
-    left_out: float
-    """The norm of the rest of v_k, which is rounding noise."""
-    state: Complexes
-    """v."""
-    prepared: list[int]
-    """The final function of each qubit that v is a state of."""
-    others: list[int]
-    """Those of the rest of `anc`, which count only as 0."""
-    changes: dict[int, int]
-    """For each bit of `sys` that M may invert, where it does."""
-
-
-@dataclass(frozen=True, eq=False)
-class Entries:
-    """A lane's share of the column in each cell, as found and as wanted."""
-
+class _Entries:
     cells: list[int]
     owners: Ints
     """The cell of each entry."""
     found: Complexes
     wanted: Complexes
     rounding: float
+    size: float
+    _errors: dict[float, tuple[float, int]] = field(default_factory=dict)
 
     @property
     def phase(self) -> float:
-        """The global phase that brings what is wanted nearest to what was found."""
         return float(np.angle(np.vdot(self.wanted, self.found)))
 
     def error(self, phase: float) -> tuple[float, int]:
-        """Less that phase, the most that a cell's entries are off in all; and that cell."""
-        gaps = np.abs(self.found - self.wanted * np.exp(1j * phase))
-        totals = np.bincount(self.owners, gaps)
-        return float(totals.max()) + self.rounding, self.cells[int(np.argmax(totals))]
+        if phase not in self._errors:
+            totals = np.bincount(self.owners, np.abs(self.found - self.wanted * np.exp(1j * phase)))
+            self._errors[phase] = float(totals.max()) + self.rounding, self.cells[np.argmax(totals)]
+        return self._errors[phase]
 
 
-def lane_entries(
-    logic: Logic, trace: Trace, lane: int, phases: Phases, ends: Ends, share: Share
-) -> Entries:
-    bits = sorted({*ends.changes, *share.changes})
-    found, wanted = ([each.get(bit, 0) for bit in bits] for each in (ends.changes, share.changes))
-    if len(bits) > _MOST_CHANGED:
-        raise Doubt("one move changes too many bits", *ends.changes.values())
-    observed = [*found, *wanted, *ends.prepared, *ends.others]
-    for opening in trace.openings:
-        observed.append(int(opening.before[lane]))
-        observed += [int(each[lane]) for controls, _ in opening.factors for each in controls]
-    parts = overlaps(logic, share.cells, list(phases.cells))
-    table = Cells.of(logic, [cell for cell, *_ in parts], observed, len(ends.values))
-    of_share, of_phases = np.array([places for _, *places in parts])[table.origins].T
+def compare_cells(logic: Logic, start: Start, course: Course, claims: Claims) -> Compared:
+    """Cuts the cells further, until every amplitude is constant on each, and adds up the paths."""
+    if len(course.found) > _MOST_CHANGED:
+        raise Doubt("one move changes too many bits", *course.found)
+    observed = [*course.found, *course.wanted, *course.prepared, *course.zeros]
+    for rotation in course.rotations:
+        observed += [rotation.before, *(each for some in rotation.controls for each in some)]
+    table = Cells.of(logic, claims.cells, observed, len(start.values))
 
-    paths = Paths.starting(logic, table, ends.values, ends.amplitudes)
-    paths.follow(trace, lane, ends.others)
-    spelled = (1 << np.arange(len(phases.variables))) @ paths.values[phases.variables]
-    angles = np.array(list(phases.cells.values()))[of_phases[paths.cells], spelled]
-    amplitudes = paths.amplitudes * np.exp(1j * angles)
-    amplitudes *= ends.state[paths.number(ends.prepared)].conj()
+    paths = Paths.starting(logic, table, start.values, start.amplitudes)
+    paths.follow(course.rotations, start.matrices, list(course.zeros))
+    spelled = (1 << np.arange(len(claims.variables))) @ paths.values[claims.variables]
+    amplitudes = paths.amplitudes * np.exp(1j * claims.angles[table.origins[paths.cells], spelled])
+    amplitudes *= start.state[paths.number(course.prepared)].conj()
 
-    each = Paths.starting(logic, table, ends.values[:, :1], np.ones(1, dtype=np.complex128))
+    each = Paths.starting(logic, table, start.values[:, :1], np.ones(1, dtype=np.complex128))
     cells = np.concatenate([paths.cells, each.cells, each.cells])
-    inverted = np.concatenate([paths.number(found), each.number(wanted), 0 * each.cells])
+    inverted = np.concatenate(
+        [paths.number(course.found), each.number(course.wanted), 0 * each.cells]
+    )
     entries, places = np.unique(cells << _MOST_CHANGED | inverted, return_inverse=True)
     sums = np.zeros((2, len(entries)), dtype=np.complex128)
     np.add.at(sums[0], places[: len(amplitudes)], amplitudes)
-    np.add.at(
-        sums[1], places[len(amplitudes) :], np.r_[share.moving[of_share], share.staying[of_share]]
-    )
-    rounding = ends.left_out + paths.lost + phases.slack * float(np.linalg.norm(ends.amplitudes))
-    rounding += phases.spread * float(np.bincount(paths.cells, np.abs(amplitudes)).max(initial=0))
-    return Entries(table.functions, entries >> _MOST_CHANGED, sums[0], sums[1], rounding)
+    wanted = np.append(claims.moving[table.origins], claims.staying[table.origins])
+    np.add.at(sums[1], places[len(amplitudes) :], wanted)
+    size = float(np.bincount(paths.cells, np.abs(amplitudes)).max(initial=0))
+    rounding = start.left_out + paths.lost
+    return _Entries(table.functions, entries >> _MOST_CHANGED, sums[0], sums[1], rounding, size)

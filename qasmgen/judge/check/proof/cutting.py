@@ -9,15 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qasmgen.base.arrays import Complexes, Floats, Ints
+from qasmgen.base.arrays import Bits, Complexes, Floats, Ints, pack, unpack
 from qasmgen.ir import gates
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table
-from qasmgen.judge.check.proof.lifting import lift
+from qasmgen.judge.check.proof.lifting import MIXING, lift
+from qasmgen.judge.check.proof.logic import spend
 from qasmgen.judge.check.proof.steps import Turn, matrix_of
 from qasmgen.judge.check.proof.unproved import Unproved
+from qasmgen.judge.work import Work
 
 _NOISE = 1e-12
-_MOST_AMPLITUDE_UPDATES = 1 << 30
+_SECONDS_PER_GATE, _SECONDS_PER_AMPLITUDE = 4e-5, 5e-9
+_LONGEST_PREPARE = 1 << 15
 _WIDEST = 24
 _NEARBY = 12
 _NOT_IN_V = (Op.SWAP, Op.CSWAP, Op.ZERO)
@@ -25,64 +28,118 @@ _NOT_IN_V = (Op.SWAP, Op.CSWAP, Op.ZERO)
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """Within `slack` in norm, the gates are `head`, V, `middle`, V† and `tail`, in that order."""
+    """Within `slack` in norm, the gates are `head`, V, `middle`, V† and `tail`, in that order.
+
+    No gate of V joins the index to another qubit, so V|0⟩ is a product of two states.
+    """
 
     head: Table
-    prepare: Table
     middle: Table
     tail: Table
     slack: float
+    index: "Preparation"
+    rest: "Preparation"
+
+
+@dataclass(frozen=True, eq=False)
+class Preparation:
+    """Gates on a few qubits, the first of which is the lowest bit of an amplitude's number."""
+
+    table: Table
     qubits: Ints
-    """The index, then the other qubits that V touches."""
     state: Complexes
-    """V|0⟩, on those qubits."""
+    """What they make of |0⟩."""
 
-    def source_of(self, code: int) -> int:
-        """The value of `qubits` of which V sends the most to `code`."""
-        state = np.zeros_like(self.state)
-        state[code] = 1
-        for gate in gates.inverse(self.prepare):
-            _apply(gate, self.qubits, state)
-        return int(np.argmax(np.abs(state)))
+    @classmethod
+    def of(cls, table: Table, qubits: Ints, work: Work) -> "Preparation":
+        if len(qubits) > _WIDEST:
+            raise Unproved("its PREPARE is too large")
+        spend(work, len(table) * (_SECONDS_PER_GATE + _SECONDS_PER_AMPLITUDE * (1 << len(qubits))))
+        return cls(table, qubits, _image(table, qubits, 0))
+
+    def source_of(self, bits: Bits) -> Bits:
+        """The value of the qubits of which the gates send the most to this one."""
+        state = _image(gates.inverse(self.table), self.qubits, int(pack(bits)))
+        return unpack(np.argmax(np.abs(state)), len(self.qubits))
 
 
-def cut(table: Table, anc: Ints, weights: Floats) -> Cut:
-    """V should give the lowest qubits of `anc`, the index, these weights."""
-    table = unwrapped(table)
+def cut(table: Table, anc: Ints, weights: Floats, leeway: float, work: Work) -> Cut:
+    """V should give the lowest qubits of `anc`, the index, these weights, to within `leeway`."""
+    table, index = unwrapped(table), anc[: (len(weights) - 1).bit_length()]
     rows = np.flatnonzero(np.isin(table["qubits"], anc).any(axis=1))
-    forth, back, least = _mirrored(table, rows, anc, is_outward=True)
-    index = anc[: (len(weights) - 1).bit_length()]
-    qubits = np.append(index, np.setdiff1d(gates.qubits_of(table[forth[:least]]), index))
-    if len(qubits) > _WIDEST or least << len(qubits) > _MOST_AMPLITUDE_UPDATES:
-        raise Unproved("its PREPARE is too large")
-    state = np.zeros(1 << len(qubits), dtype=np.complex128)
-    state[0], length = 1, 0
-    while length < least or not _has_weights(state, weights, len(index)):
-        if (
-            length == len(forth)
-            or not np.isin(gates.qubits_of(table[forth[[length]]]), qubits).all()
-        ):
+    turns = _outer_turns(table, _LONGEST_PREPARE + 8 * len(weights))
+    forth, back, length = _mirrored(table, rows, turns, [index, anc[len(index) :]], is_outward=True)
+    if len(back) and _is_rest_of_adjoint(tail := table[back[0] + 1 :], anc):
+        # V's first gates have merged with those before. They are put back, after their inverse.
+        table = gates.join(table[: forth[0]], tail, gates.inverse(tail), table[forth[0] :])
+        rows, added = (
+            np.flatnonzero(np.isin(table["qubits"], anc).any(axis=1)),
+            np.flatnonzero(tail["op"] != Op.GPHASE)[::-1],
+        )
+        firsts, shift = forth[0] + 2 * len(tail) - 1 - added, 2 * len(tail)
+        forth, back = np.append(firsts, forth + shift), np.append(back[0] + 1 + added, back) + shift
+        length += len(added)
+    is_index = np.isin(table["qubits"][forth, 0], index)
+    state = Preparation.of(table[forth[:length][is_index[:length]]], index, work).state
+    # Gates that are no rotations may finish the index's state, such as a multiplexor's last CX.
+    is_cx = np.append(is_index & (table["op"][forth] == Op.CX), False)
+    while is_cx[length] or not _has_weights(state, weights, leeway):
+        if not is_index[length:].any():
             raise Unproved("no PREPARE of the moves was found with its adjoint at the other end")
-        _apply(table[forth[length]], qubits, state)
+        if is_index[length]:
+            _apply(table[forth[length]], index, state)
         length += 1
-    forth, back = forth[:length], back[:length]
+    forth, back, is_index = forth[:length], back[:length], is_index[:length]
     start, stop = (forth[0], back[0] + 1) if length else (0, len(table))
     start = start if len(rows) and rows[0] < start else 0
     stop = stop if len(rows) and rows[-1] >= stop else len(table)
-    middle = table[np.setdiff1d(np.arange(start, stop), [*forth, *back], assume_unique=True)]
-    slack = float(_gaps(table[forth], table[back]).sum())
-    return Cut(table[:start], table[forth], middle, table[stop:], slack, qubits, state)
+    middle = np.delete(table[start:stop], np.append(forth, back) - start)
+    slack, others = float(_gaps(table[forth], table[back]).sum()), table[forth[~is_index]]
+    parts = (
+        Preparation(table[forth[is_index]], index, state),
+        Preparation.of(others, gates.qubits_of(others), work),
+    )
+    return Cut(table[:start], middle, table[stop:], slack, *parts)
+
+
+def around_frame(table: Table, coins: Ints) -> tuple[Table, Table] | None:
+    """Cuts gates into F, C and exactly F†, where F ends at the first gate on the `coins`.
+
+    F takes the claims of 0 of both sides, which only adds to what must be shown.
+    """
+    is_claim, is_phase = table["op"] == Op.ZERO, table["op"] == Op.GPHASE
+    rows = np.flatnonzero(~is_claim & ~is_phase)
+    length = int(np.isin(table["qubits"][rows], coins).any(axis=1).argmax()) if len(rows) else 0
+    if not 0 < 2 * length < len(rows) or len(asymmetries(table[rows], length)):
+        return None
+    start, stop = rows[length], rows[-length - 1] + 1
+    # A claim goes after as many gates of F as came before it, or as come after it in F†.
+    claims = np.flatnonzero(is_claim)
+    claims = claims[(claims < start) | (claims >= stop)]
+    places = np.searchsorted(rows, claims)
+    frame = np.insert(table[rows[:length]], np.minimum(places, len(rows) - places), table[claims])
+    centre = table[start:stop]
+    return frame, gates.join(centre[~is_phase[start:stop]], table[is_phase])
+
+
+def asymmetries(table: Table, length: int) -> Ints:
+    """Those of the first `length` gates that the gate as far from the end does not undo."""
+    return np.flatnonzero(table[:length] != gates.inverse(table[len(table) - length :]))
 
 
 def around_centre(table: Table) -> tuple[list[Table], float]:
     """Cuts into F, T, C, T† and G, where T opens with the first rotation; and the slack of T†."""
-    rows = np.flatnonzero(table["op"] != Op.ZERO)
-    forth, back, least = _mirrored(table, rows, gates.qubits_of(table), is_outward=False)
+    rows, turns = np.flatnonzero(~np.isin(table["op"], (Op.ZERO, Op.GPHASE))), _turns(table)
+    forth, back, least = _mirrored(table, rows, turns, [gates.qubits_of(table)], is_outward=False)
     if not least:
         return [table, *[gates.EMPTY] * 4], 0.0
     forth, back = forth[:least], back[:least]
-    pieces = np.split(table, [forth[0], forth[-1] + 1, back[-1], back[0] + 1])
-    return pieces, float(_gaps(table[forth], table[back]).sum())
+    is_phase = table["op"] == Op.GPHASE
+    pieces = np.split(
+        gates.where(~is_phase, table), [forth[0], forth[-1] + 1, back[-1], back[0] + 1]
+    )
+    pieces[0] = gates.join(pieces[0], table[is_phase])
+    return list(map(gates.join, pieces)), float(_gaps(table[forth], table[back]).sum())
 
 
 def unwrapped(table: Table) -> Table:
@@ -112,17 +169,35 @@ def _between_nots(table: Table) -> Ints:
     return np.asarray(rows[~np.isin(rows - 2, rows) & ~np.isin(rows + 2, rows)])
 
 
-def _mirrored(
-    table: Table, rows: Ints, qubits: Ints, *, is_outward: bool
-) -> tuple[Ints, Ints, int]:
-    """Consecutive `rows` on these qubits alone, from the first rotation on, and their adjoints.
+def _is_rest_of_adjoint(tail: Table, anc: Ints) -> bool:
+    """Whether the gates after V† are a few one-qubit gates on `anc` that mix 0 and 1."""
+    own = tail[tail["op"] != Op.GPHASE]
+    is_single = (ARITY[own["op"]] == 1) & (own["op"] != Op.ZERO) & np.isin(own["qubits"][:, 0], anc)
+    return bool(is_single.all() and np.isin(own["op"], list(MIXING)).any())
 
-    Also how many of them it takes to reach the last of their rotations.
+
+def _turns(table: Table, offset: int = 0) -> list[tuple[int, int]]:
+    """The first and last row of each rotation."""
+    spans = (step.rows for step in lift(table).steps if isinstance(step, Turn))
+    return [(first + offset, last + offset) for first, last in spans]
+
+
+def _outer_turns(table: Table, reach: int) -> list[tuple[int, int]]:
+    if len(table) <= 2 * reach:
+        return _turns(table)
+    return _turns(table[:reach]) + _turns(table[-reach:], len(table) - reach)
+
+
+def _mirrored(
+    table: Table, rows: Ints, turns: list[tuple[int, int]], groups: list[Ints], *, is_outward: bool
+) -> tuple[Ints, Ints, int]:
+    """Consecutive `rows` from the first rotation on, each within one group of qubits, and their
+    adjoints. Also how many of them it takes to reach the last of their rotations.
     """
-    turns = [step.rows for step in lift(table).steps if isinstance(step, Turn)]
     if not turns or not len(rows):
         return rows[:0], rows[:0], 0
-    is_allowed = np.isin(table["qubits"][rows], [*qubits, gates.NO_QUBIT]).all(axis=1)
+    within = (np.isin(table["qubits"][rows], [*group, gates.NO_QUBIT]) for group in groups)
+    is_allowed = np.any([each.all(axis=1) for each in within], axis=0)
     is_allowed &= ~np.isin(table["op"][rows], _NOT_IN_V)
 
     def reach(first: int, last: int, step: int, most: int) -> int:
@@ -137,7 +212,11 @@ def _mirrored(
     )
     # Gates outside V may have merged with its outermost rotations, so places nearby are tried too.
     nearby = sorted(range(-_NEARBY, _NEARBY + 1), key=abs)
-    pairs = [pair for d in nearby for pair in ((first + d, last), (first, last + d))]
+    pairs = [
+        pair
+        for d in nearby
+        for pair in ((first + d, last), (first, last + d), (first + d, last - d))
+    ]
     pairs = [(a, b) for a, b in pairs if 0 <= a <= b < len(rows)] if is_outward else [(first, last)]
     first, last = max(
         pairs, key=lambda p: reach(p[0], p[1], 1, min((p[1] - p[0] + 1) // 2, _NEARBY))
@@ -158,9 +237,16 @@ def _gaps(forth: Table, back: Table) -> Floats:
     return np.where(is_alike, 2 * np.abs(np.sin((forth["angle"] + back["angle"]) / 4)), np.inf)
 
 
-def _has_weights(state: Complexes, weights: Floats, width: int) -> bool:
-    found = (np.abs(state) ** 2).reshape(-1, 1 << width).sum(axis=0)
-    return bool(np.allclose(found[: len(weights)], weights, rtol=1e-6, atol=_NOISE))
+def _has_weights(state: Complexes, weights: Floats, leeway: float) -> bool:
+    return bool(np.allclose(np.abs(state[: len(weights)]), np.sqrt(weights), 1e-6, 1e-9 + leeway))
+
+
+def _image(table: Table, qubits: Ints, code: int) -> Complexes:
+    state = np.zeros(1 << len(qubits), dtype=np.complex128)
+    state[code] = 1
+    for gate in table:
+        _apply(gate, qubits, state)
+    return state
 
 
 def _apply(gate: np.void, qubits: Ints, state: Complexes) -> None:

@@ -15,6 +15,7 @@ from qasmgen.model.moves import Flip, Move, Swap
 from qasmgen.model.space import Space
 
 _WIDEST_LISTED_MOVE = 12
+_SECONDS_PER_BIT = 2.5e-6
 
 
 def moved(logic: Logic, move: Move, sys: list[int]) -> dict[int, int]:
@@ -34,8 +35,8 @@ def moved(logic: Logic, move: Move, sys: list[int]) -> dict[int, int]:
 
 def rise(
     logic: Logic, near: list[Terms], sys: list[int], after: Mapping[int, int]
-) -> tuple[int, dict[int, int]]:
-    """The change of level, as a constant and a weight on each function."""
+) -> dict[int, int]:
+    """The change of level, as a weight on each function, with the constant on `TRUE`."""
     weights: dict[int, int] = defaultdict(int)
     later = sys.copy()
     for bit, function in after.items():
@@ -51,7 +52,8 @@ def rise(
                 # [NOT g] = 1 − [g]
                 weights[TRUE] += signed * (holds & 1)
                 weights[holds & ~1] += -signed if holds & 1 else signed
-    return weights[TRUE], {f: weight for f, weight in weights.items() if weight and f > TRUE}
+    logic.spend(_SECONDS_PER_BIT * sum(terms.bits.size for terms in near))
+    return {f: weight for f, weight in weights.items() if weight and f != FALSE}
 
 
 def in_range(logic: Logic, space: Space, sys: list[int], bits: list[int]) -> int:
@@ -59,12 +61,17 @@ def in_range(logic: Logic, space: Space, sys: list[int], bits: list[int]) -> int
     owners = set((np.searchsorted(space.starts, bits, side="right") - 1).tolist())
     result = TRUE
     for variable in sorted(owners.intersection(space.partial_variables)):
-        is_below = FALSE
-        for place, bit in enumerate(space.bits_of(variable)):
-            join = logic.either if space.moduli[variable] >> place & 1 else logic.both
-            is_below = join(sys[bit] ^ 1, is_below)
-        result = logic.both(result, is_below)
+        digits = [sys[bit] for bit in space.bits_of(variable)]
+        result = logic.both(result, below(logic, digits, space.moduli[variable]))
     return result
+
+
+def below(logic: Logic, digits: list[int], bound: int) -> int:
+    """Where the number with these digits, lowest first, is less than a bound of at least 0."""
+    is_below = FALSE
+    for place, digit in enumerate(digits):
+        is_below = (logic.either if bound >> place & 1 else logic.both)(digit ^ 1, is_below)
+    return TRUE if bound >> len(digits) else is_below
 
 
 def _from_table(logic: Logic, inputs: list[int], truths: list[bool]) -> int:

@@ -1,6 +1,6 @@
-"""M, run once for each value of the index, with every other input left as a variable."""
+"""Runs M once for each value of the index, with every other input left as a variable."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,25 +9,29 @@ import numpy as np
 
 from qasmgen.base import progress
 from qasmgen.base.arrays import Bits, Ints, unpack
+from qasmgen.judge.check.proof.counter import Digits
+from qasmgen.judge.check.proof.forms import Splitter
 from qasmgen.judge.check.proof.logic import FALSE, MOST_NODES, Logic
 from qasmgen.judge.check.proof.machine import Trace, paths_needed, run
 from qasmgen.judge.check.proof.ordering import Numbering, move_of_code, numbering_for
 from qasmgen.judge.check.proof.shares import Shares
-from qasmgen.judge.check.proof.steps import Lifted, Phase
+from qasmgen.judge.check.proof.steering import steered
+from qasmgen.judge.check.proof.steps import Lifted, Phase, Sum
 from qasmgen.judge.check.proof.unproved import MOST_SUSPECTS, Doubt, Unproved
 from qasmgen.judge.work import Work
 
 _MOST_ROTATIONS = 1024
-_MOST_LANES, _FUNCTIONS_AT_ONCE = 1024, 1 << 27
-_NODES_PER_STEP_AND_LANE, _FEWEST_NODES = 1 << 8, 1 << 16
+_MOST_LANES, _FUNCTIONS_AT_ONCE = 1024, 1 << 26
+_NODES_PER_STEP_AND_LANE, _FEWEST_NODES, _NODES_WITH_FORMS = 1 << 8, 1 << 16, 1 << 22
 
 
 @dataclass(frozen=True)
 class Layout:
     """The qubits are `sys`, the index, the rest of `anc`, and work.
 
-    The variables are the rest of `anc` and the paths, which are called narrow; then one for each
-    bit of `sys`, and those that a lane puts in their place for the bits that its move reads.
+    The variables start with the narrow ones: the rest of `anc`, and the paths. Then comes one for
+    each bit of `sys`, and the local ones, which a lane puts in the place of bits that its move
+    reads, so that lanes share their diagrams.
     """
 
     sys: int
@@ -36,8 +40,12 @@ class Layout:
     width: int
     ones: tuple[int, ...]
     """The work qubits that enter as 1."""
+    keeps_forms: bool = False
+    """Whether sums stay linear forms. Only the move's own bits are local then. They follow the
+    narrow variables, and are followed by the digits of a sum."""
     paths: int = 0
     local: int = 0
+    digits: int = 0
 
     @property
     def rest(self) -> int:
@@ -48,18 +56,26 @@ class Layout:
         return self.rest + self.paths
 
     @property
+    def variables(self) -> int:
+        return self.narrow + self.local + self.digits + self.sys
+
+    @property
     def places(self) -> tuple[Ints, Ints]:
         """The variables for `sys`, and the local ones. A count does best with `sys` on top."""
-        places = self.narrow + np.arange(self.sys + self.local)
-        if self.paths:
-            return places[: self.sys][::-1], places[self.sys :]
-        return places[self.local :], places[: self.local]
+        places = np.arange(self.narrow, self.variables)
+        if self.keeps_forms:
+            return places[self.local + self.digits :], places[: self.local]
+        return places[: self.sys][::-1], places[self.sys :]
 
 
 @dataclass(frozen=True, eq=False)
 class Lanes:
+    """A batch of values of the index, which run side by side."""
+
     logic: Logic
     layout: Layout
+    splitter: Splitter
+    """It lists the narrow variables, and the move's own bits where sums stay linear forms."""
     codes: Ints
     """Each lane's value of the index."""
     numberings: list[Numbering]
@@ -67,44 +83,38 @@ class Lanes:
     @cached_property
     def inputs(self) -> Ints:
         """A row of functions for each qubit. In a lane, no two have the same variable."""
-        return self._inputs(self.numberings)
-
-    @cached_property
-    def starts(self) -> Ints:
-        """What a run starts from. With only phases to add up, lanes share more in `sys`'s order."""
-        if self.layout.paths:
-            return self.inputs
-        return self._inputs([numbering.of_own_bits() for numbering in self.numberings])
-
-    def renaming(self, lane: int) -> Callable[[int], int]:
-        """From a function of `starts` to the same function of `inputs`."""
-        layout, bits = self.layout, self.numberings[lane].bits
-        if layout.paths:
-            return lambda function: function
-        return self.logic.renaming(layout.places[0][bits], self.inputs[bits, lane])
-
-    def _inputs(self, numberings: list[Numbering]) -> Ints:
         layout, variables = self.layout, self.logic.variables
         wires = np.zeros((layout.width, len(self.codes)), dtype=np.int64)
         sys, index, rest, _ = np.split(wires, np.cumsum([layout.sys, layout.index, layout.rest]))
-        sys[:] = variables[layout.places[0], None]
-        for lane, numbering in enumerate(numberings):
-            local = variables[layout.places[1]][: len(numbering.bits)]
-            sys[numbering.bits, lane] = local ^ numbering.is_negated
+        sys[:], local = variables[layout.places[0], None], variables[layout.places[1]]
+        for lane, numbering in enumerate(self.numberings):
+            sys[numbering.bits, lane] = local[: len(numbering.bits)] ^ numbering.is_negated
         index[:] = unpack(self.codes, layout.index).T
         rest[:] = variables[: layout.rest, None]
         wires[list(layout.ones)] = 1
         return wires
 
+    @cached_property
+    def digits(self) -> Digits:
+        first = self.layout.narrow + self.layout.local
+        return Digits(self.logic, range(first, first + self.layout.digits))
+
     def run(self, lifted: Lifted, advance: progress.Advance = lambda _share: None) -> Trace:
-        return run(self.logic, lifted, list(self.starts), self.layout.rest, advance)
+        """Runs the steps, and requires every qubit that they take to be 0 to be so."""
+        digits = self.digits if self.layout.keeps_forms else None
+        try:
+            trace = run(self.logic, lifted, list(self.inputs), self.layout.rest, advance, digits)
+        except Doubt as doubt:
+            raise self._with_suspects(doubt, doubt.lane) from None
+        reason = "a qubit that is measured, or taken as clean, was not shown to be 0"
+        self.require_equal([(claim, 0 * claim) for claim in trace.not_zero], reason)
+        return trace
 
     def require_equal(self, pairs: list[tuple[Ints, Ints]], reason: str) -> None:
         for one, other in pairs:
             if len(wrong := np.flatnonzero(one != other)):
-                with self.suspecting(lane := int(wrong[0])):
-                    where = self.logic.differ(int(one[lane]), int(other[lane]))
-                    raise Doubt(reason, self.renaming(lane)(where))
+                where = self.logic.differ(int(one[wrong[0]]), int(other[wrong[0]]))
+                raise self._with_suspects(Doubt(reason, where), int(wrong[0]))
 
     @contextmanager
     def suspecting(self, lane: int) -> Iterator[None]:
@@ -112,32 +122,46 @@ class Lanes:
         try:
             yield
         except Doubt as doubt:
-            found = [self.example(lane, f) for f in doubt.where[:MOST_SUSPECTS] if f != FALSE]
-            raise Unproved(doubt.reason, found) from None
+            raise self._with_suspects(doubt, lane) from None
 
     def example(self, lane: int, function: int) -> Bits:
         """`sys` and `anc` as they enter M, somewhere that the function is 1."""
-        values = np.append(False, self.logic.example(function))
+        values = steered(self.digits, lane, function)
         wires = self.inputs[: self.layout.sys + self.layout.anc, lane]
         places = np.searchsorted(self.logic.variables, wires & ~1, side="right")
-        return np.asarray(values[places] ^ (wires & 1 == 1))
+        return np.asarray(np.append(False, values)[places] ^ (wires & 1 == 1))
+
+    def _with_suspects(self, doubt: Doubt, lane: int) -> Unproved:
+        where = [function for function in doubt.where if function != FALSE][:MOST_SUSPECTS]
+        return Unproved(doubt.reason, [self.example(lane, function) for function in where])
 
 
-def batches(layout: Layout, shares: Shares, runs: Sequence[Lifted], work: Work) -> list[Lanes]:
+def batches(layout: Layout, shares: Shares, lifted: Sequence[Lifted], work: Work) -> list[Lanes]:
     """Between them, a lane for every value of the index, with room for any of these runs."""
-    if (paths := max(map(paths_needed, runs))) > _MOST_ROTATIONS:
+    if (paths := max(map(paths_needed, lifted))) > _MOST_ROTATIONS:
         raise Unproved("too many of its gates are rotations, and not logic or phases")
-    moves, steps, codes = shares.moves.moves, runs[0].steps, np.arange(1 << layout.index)
+    moves, steps, codes = shares.moves.moves, lifted[0].steps, np.arange(1 << layout.index)
     of_moves = [
-        numbering_for(move.bits, near) for move, near in zip(moves, shares.near, strict=True)
+        numbering_for(move.bits, [] if layout.keeps_forms else near)
+        for move, near in zip(moves, shares.near, strict=True)
     ]
     numberings = [of_moves[move_of_code(code, len(moves))] for code in codes.tolist()]
-    layout = replace(layout, paths=paths, local=max(len(each.bits) for each in of_moves))
+    sums = [step for each in lifted for step in each.steps if isinstance(step, Sum)]
+    digits = max((len(step.register) for step in sums), default=0) * layout.keeps_forms
+    layout = replace(
+        layout, paths=paths, local=max(len(each.bits) for each in of_moves), digits=digits
+    )
     nodes = _FEWEST_NODES + _NODES_PER_STEP_AND_LANE * (len(steps) + layout.width) * len(codes)
-    logic = Logic(layout.narrow + layout.local + layout.sys, work, min(nodes, MOST_NODES))
+    logic = Logic(
+        layout.variables, work, min(nodes, _NODES_WITH_FORMS if layout.keeps_forms else MOST_NODES)
+    )
+    splitter = Splitter(logic, layout.narrow + layout.local * layout.keeps_forms)
     arrays = layout.width + sum(isinstance(step, Phase) for step in steps)
+    arrays += sum(len(step.inputs) for step in sums)
     size = min(max(_FUNCTIONS_AT_ONCE // arrays, 1), _MOST_LANES)
     return [
-        Lanes(logic, layout, codes[start : start + size], numberings[start : start + size])
+        Lanes(
+            logic, layout, splitter, codes[start : start + size], numberings[start : start + size]
+        )
         for start in range(0, len(codes), size)
     ]

@@ -8,6 +8,8 @@ of its controls. A run whose product is monomial becomes logic; any other become
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -30,13 +32,22 @@ SECONDS_PER_GATE = 4e-6
 _TOGGLES = frozenset((Op.X, Op.CX, Op.CCX))
 _SWAPS = frozenset((Op.SWAP, Op.CSWAP))
 _GRAY_CODE_GATES = frozenset((Op.X, Op.CX, Op.RY))
+_ROWS_AT_ONCE = 1 << 14
 _FEW_CONTROLS, _MOST_CONTROLS = 2, 22
 
 
 def lift(table: Table) -> Lifted:
+    """Rewrites gates as steps that make the same operator, global phase included."""
     lifter, arities = _Lifter(), ARITY.tolist()
-    columns = table["op"].tolist(), table["qubits"].tolist(), table["angle"].tolist()
-    for lifter.row, (op, qubits, angle) in enumerate(zip(*columns, strict=True)):
+    rows = chain.from_iterable(
+        zip(some["op"].tolist(), some["qubits"].tolist(), some["angle"].tolist(), strict=True)
+        for some in np.split(table, range(_ROWS_AT_ONCE, len(table), _ROWS_AT_ONCE))
+    )
+    plain = cache(lambda *qubits: Toggle(qubits[-1], (qubits[:-1],)))
+    for lifter.row, (op, qubits, angle) in enumerate(rows):
+        if op in _TOGGLES and not lifter.runs:
+            lifter.steps.append(plain(*qubits[: arities[op]]))
+            continue
         if not arities[op]:
             lifter.phases.append(angle)
             continue

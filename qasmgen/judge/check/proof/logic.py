@@ -57,7 +57,8 @@ class Logic:
         self._xors = _Results(self, BDDFunction.__xor__)
         self.support = cache(self._support)
         """The variables that a function reads, as the bits of an integer."""
-        self.cofactors = cache(self._cofactors)
+        self.polynomial = cache(self._polynomial)
+        """A function as an integer sum of products of variables, by the weight of each product."""
         self._split = cache(self._top)
 
     def spend(self, seconds: float) -> None:
@@ -164,13 +165,22 @@ class Logic:
             return len(self.variables), f, f
         return variable, self._number(branches[1]), self._number(branches[0])
 
-    def _cofactors(self, f: int, fixed: int, read: tuple[int, ...]) -> list[tuple[int, Bits]]:
+    def cofactors(self, f: int, fixed: int, read: tuple[int, ...]) -> list[tuple[int, Bits]]:
         """What can be left of f, which of the first `fixed` variables reads only those in `read`.
 
         With each comes whether it is left, for every value of those variables.
         """
         rests = self.given(f, _every_value(fixed, read))
         return [(rest, rests == rest) for rest in set(rests.tolist())]
+
+    def _polynomial(self, f: int) -> dict[int, int]:
+        if f <= TRUE:
+            return {TRUE: 1} if f else {}
+        variable, low, high = self._split(f)
+        at_0, at_1 = self.polynomial(low), self.polynomial(high)
+        gains = {each: at_1.get(each, 0) - at_0.get(each, 0) for each in at_0.keys() | at_1.keys()}
+        top = int(self.variables[variable])
+        return at_0 | {self.both(top, each): gain for each, gain in gains.items() if gain}
 
     def _support(self, f: int) -> int:
         nodes = self.leaves([f], 0)

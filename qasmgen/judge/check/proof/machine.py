@@ -10,12 +10,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 
 from qasmgen.base import progress
 from qasmgen.base.arrays import Complexes, Floats, Ints
-from qasmgen.judge.check.proof.counter import Counter
+from qasmgen.judge.check.proof.counter import Counter, Digits
 from qasmgen.judge.check.proof.logic import Logic
 from qasmgen.judge.check.proof.steps import Lifted, Phase, Polynomial, Sum, Toggle, Turn
 
@@ -34,8 +35,18 @@ class Opening:
     """In order: the functions that control each, and its matrices."""
 
 
+class Rotation(NamedTuple):
+    """An `Opening` in one lane."""
+
+    variable: int
+    before: int
+    controls: tuple[tuple[int, ...], ...]
+
+
 @dataclass
 class Trace:
+    """The sum over paths that a run gives."""
+
     wires: list[Ints]
     phase: float
     slack: float
@@ -46,6 +57,23 @@ class Trace:
     """The angle on each array of functions."""
     not_zero: list[Ints] = field(default_factory=list)
     """What was claimed to be 0, and is not in every lane."""
+
+    def rotations_in(self, lane: int) -> tuple[Rotation, ...]:
+        return tuple(
+            Rotation(
+                opening.variable,
+                opening.before.item(lane),
+                tuple(
+                    tuple(each.item(lane) for each in controls) for controls, _ in opening.factors
+                ),
+            )
+            for opening in self.openings
+        )
+
+    @property
+    def matrices(self) -> list[list[Complexes]]:
+        """For each opening, the matrices that go with each list of controls."""
+        return [[matrices for _, matrices in opening.factors] for opening in self.openings]
 
     def phases_in(self, lane: int) -> tuple[float, dict[int, float]]:
         """A constant, and an angle on each function."""
@@ -74,19 +102,21 @@ def run(
     wires: Sequence[Ints],
     first_path_variable: int = 0,
     advance: progress.Advance = lambda _share: None,
+    digits: Digits | None = None,
 ) -> Trace:
+    """Runs the steps from these wires. With `digits`, a sum is read as those variables."""
     trace, ones = Trace(list(wires), lifted.phase, lifted.slack), np.ones_like(wires[0])
     values, untouched = trace.wires, dict[int, Opening]()
     counter: Counter | None = None
 
     def catch_up() -> None:
         if counter and counter.is_behind:
-            for qubit, functions in zip(counter.register, counter.bits(), strict=True):
+            for qubit, functions in zip(counter.register, counter.bits(digits), strict=True):
                 values[qubit] = functions
                 untouched.pop(qubit, None)
 
     def read(qubit: int) -> Ints:
-        if counter and qubit in counter.register:
+        if counter and qubit in counter.qubits:
             catch_up()
         untouched.pop(qubit, None)
         return values[qubit]
@@ -100,9 +130,16 @@ def run(
         catch_up()
         return Counter(logic, register, [values[qubit] for qubit in register])
 
+    def product(term: tuple[int, ...]) -> Ints:
+        if counter and counter.is_behind and not counter.qubits.isdisjoint(term):
+            # A product with a clean qubit is no reason to work out the register.
+            for qubit in set(term) - counter.qubits:
+                if not values[qubit].any():
+                    return values[qubit]
+        return reduce(logic.both_each, map(read, term)) if term else ones
+
     def function(where: Polynomial) -> Ints:
-        terms = (reduce(logic.both_each, map(read, term)) if term else ones for term in where)
-        return reduce(logic.differ_each, terms)
+        return reduce(logic.differ_each, map(product, where))
 
     for number, step in enumerate(lifted.steps):
         if number % _STEPS_AT_ONCE == 0:
@@ -119,8 +156,7 @@ def run(
         elif isinstance(step, Sum):
             trace.not_zero += [values[qubit] for qubit in step.clean if read(qubit).any()]
             addends, counter = list(map(read, step.inputs)), counter_on(step.register)
-            for addend, weight in zip(addends, step.weights, strict=True):
-                counter.add(addend, weight)
+            counter.add(addends, step.weights, step.token)
         elif isinstance(step, Turn):
             if counter and step.target in counter.register:
                 catch_up()

@@ -3,34 +3,39 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from qasmgen.base import progress
-from qasmgen.base.arrays import Complexes, Ints, bits_for, unpack
+from qasmgen.base.arrays import Ints, pack, unpack
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.judge.check.proof.cells import add_phases
-from qasmgen.judge.check.proof.column import Ends, Entries, lane_entries
-from qasmgen.judge.check.proof.cutting import Cut, around_centre
+from qasmgen.judge.check.proof import energy
+from qasmgen.judge.check.proof.adders.rewriting import Adders
+from qasmgen.judge.check.proof.cells import refined
+from qasmgen.judge.check.proof.column import Course, Start
+from qasmgen.judge.check.proof.cutting import Cut, around_centre, around_frame
 from qasmgen.judge.check.proof.equality import distance_between
 from qasmgen.judge.check.proof.lanes import Lanes, Layout, batches
 from qasmgen.judge.check.proof.lifting import SECONDS_PER_GATE, lift
-from qasmgen.judge.check.proof.logic import spend
-from qasmgen.judge.check.proof.machine import Trace
+from qasmgen.judge.check.proof.logic import TRUE, spend
+from qasmgen.judge.check.proof.machine import Trace, paths_needed
+from qasmgen.judge.check.proof.routes import Move, Routes, Verdict
 from qasmgen.judge.check.proof.shares import Shares
-from qasmgen.judge.check.proof.steps import Lifted, joined
-from qasmgen.judge.check.proof.sums import with_sums
-from qasmgen.judge.check.proof.unproved import Doubt, Unproved
+from qasmgen.judge.check.proof.steps import Lifted, Sum, joined
+from qasmgen.judge.check.proof.unproved import Doubt
 from qasmgen.judge.check.tolerance import Tolerance
 from qasmgen.judge.work import Work
 
 _FAINT = 1e-15
-_WRONG_BLOCK = "a column of the block does not match Q / scale"
+_WRONG_BLOCK = "a column of the block was not shown to match Q / scale"
 
 
 @dataclass(frozen=True)
 class Proof:
+    """The bounds that a proof gives."""
+
     phase: float
     """The global phase without which the claims hold."""
     block: float
@@ -39,117 +44,172 @@ class Proof:
     """The same for a column of U − U†; or of U − I, where that is the claim."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Middle:
+    """Proves claims about the gates M between V and V†."""
+
     parts: Cut
     shares: Shares
     layout: Layout
     work: Work
     tolerance: Tolerance
 
-    def prove_encoding(self, outer_phase: float, allowed: float) -> Proof:
-        """That e^(i·outer_phase) V† M V is a reflection, with Q / scale as its block."""
-        table, adjoint = self.parts.middle, gates.inverse(self.parts.middle)
-        (forth,) = self._lifted(table)
-        back = forth if (adjoint == table).all() else self._lifted(adjoint)[0]
-        errors, gaps, worst, phase = [], [], Unproved(_WRONG_BLOCK), None
-        for lanes, advance in self._batches([forth, back]):
+    def prove_encoding(self, layout: Layout, outer_phase: float, allowed: float) -> Proof:
+        """Proves that e^(i·outer_phase) V† M V is a reflection, with Q / scale as its block."""
+        forth, back = self._both_ways
+        weights, reason = self.shares.moves.weights, "U was not shown to equal U†"
+        total, gaps, phase = 0.0, [], None
+        worst: tuple[float, Lanes | None, int, tuple[int, ...]] = 0.0, None, 0, ()
+        for lanes, advance in self._batches(layout, [forth, back]):
             trace = _clean_run(lanes, forth, advance)
-            finals = np.array(trace.wires)
-            for lane, code in enumerate(lanes.codes.tolist()):
-                advance(1 / len(lanes.codes))
-                if code >= len(self.shares.moves):
-                    errors.append(float(np.linalg.norm(self._own_part(code))))
-                    continue
-                with lanes.suspecting(lane):
-                    entries = self._entries(lanes, trace, finals[:, lane], lane)
-                    if phase is None:
-                        phase = math.remainder(entries.phase + outer_phase, math.tau)
-                        phase *= abs(phase) > self.tolerance.operator / 4
-                    error, cell = entries.error(phase - outer_phase)
-                    if error > allowed:
-                        # The first lane may itself have given the wrong phase.
-                        raise Doubt(_WRONG_BLOCK, cell, entries.error(-outer_phase)[1])
-                if error >= max(errors, default=0):
-                    worst = Unproved(_WRONG_BLOCK, [lanes.example(lane, cell)])
-                errors.append(error)
-            assert phase is not None
+            finals, used = np.array(trace.wires), np.flatnonzero(lanes.codes < len(weights))
+            moves = [self._move(lanes, trace, finals[:, lane], lane) for lane in used.tolist()]
+            faint = _FAINT + self.tolerance.approximation / (8 + 4 * len(trace.openings))
+            routes = Routes(lanes, trace, self._start(lanes, trace), self.shares, allowed, faint)
+            for move, verdicts in routes.verdicts(moves):
+                advance(1 / len(moves))
+                if phase is None:
+                    phase = math.remainder(verdicts[0].compared.phase + outer_phase, math.tau)
+                    phase *= abs(phase) > self.tolerance.operator / 4
+                error, where = _largest(verdicts, phase - outer_phase)
+                error *= weights[lanes.codes[move.lane]]
+                if error > allowed:
+                    # The first lane may itself have given the wrong phase.
+                    with lanes.suspecting(move.lane):
+                        raise Doubt(_WRONG_BLOCK, *where, *_largest(verdicts, -outer_phase)[1])
+                total += error
+                worst = max(worst, (error, lanes, move.lane, where), key=lambda each: each[0])
+            total += sum(self._index_error(lanes, each, lane) for lane, each in enumerate(finals.T))
             undone = trace if back is forth else _clean_run(lanes, back)
-            reason = "U was not shown to equal U†"
-            gaps.append(distance_between(lanes, trace, undone, 2 * (outer_phase - phase), reason))
-        if sum(errors) > allowed:
-            raise worst
-        return Proof(phase or 0.0, sum(errors) + forth.slack, max(gaps))
+            turned, most = 2 * (outer_phase - (phase or 0.0)), self.tolerance.reflection
+            gaps.append(distance_between(lanes, trace, undone, turned, most, reason))
+        if total > allowed and worst[1]:
+            with worst[1].suspecting(worst[2]):
+                raise Doubt(_WRONG_BLOCK, *worst[3])
+        return Proof(phase or 0.0, total + forth.slack, max(gaps))
 
-    def prove_identity(self, outer_phase: float) -> Proof:
+    def prove_identity(self, layout: Layout, outer_phase: float) -> Proof:
         """M is F, T, C, T†, G, and T has the rotations. C does nothing there, and G undoes F."""
-        tables, slack = around_centre(self.parts.middle)
-        before, turns, centre, _, after = pieces = self._lifted(*tables)
-        reason, gaps = "the gates were not shown to do nothing", []
-        whole, opened = joined(*pieces), joined(before, turns)
+        (before, turns, centre, _, after), slack = self._around_centre
+        reason, gaps, most = "the gates were not shown to do nothing", [], self.tolerance.reflection
+        whole, opened = joined(*self._around_centre[0]), joined(before, turns)
         pairs = (joined(opened, centre), opened), (joined(before, after), joined())
-        for lanes, advance in self._batches([whole]):
+        for lanes, advance in self._batches(layout, [whole]):
             _clean_run(lanes, whole, advance)
-            through, up_to, undone, start = (_run(lanes, each) for pair in pairs for each in pair)
+            through, up_to, undone, start = (lanes.run(each) for pair in pairs for each in pair)
             # Any constant phase of C counts with that of F and G.
             turned = through.phase + through.phases_in(0)[0] - up_to.phase - up_to.phases_in(0)[0]
-            gap = distance_between(lanes, through, up_to, -turned, reason)
-            gaps.append(gap + distance_between(lanes, undone, start, outer_phase + turned, reason))
+            gap = distance_between(lanes, through, up_to, -turned, most, reason)
+            turned += outer_phase
+            gaps.append(gap + distance_between(lanes, undone, start, turned, most, reason))
             advance(1)
         return Proof(0.0, 0.0, max(gaps) + slack)
 
-    def _lifted(self, *tables: Table) -> list[Lifted]:
-        spend(self.work, SECONDS_PER_GATE * sum(map(len, tables)))
-        return with_sums(list(map(lift, tables)), self.layout, self.work)
+    def has_forms(self, is_idle: bool) -> bool:
+        """Whether M adds up the energy step, in a register or as a phase with no rotation."""
+        lifted = joined(*self._around_centre[0]) if is_idle else self._both_ways[0]
+        return any(isinstance(step, Sum) for step in lifted.steps) or not paths_needed(lifted)
 
-    def _batches(self, runs: Sequence[Lifted]) -> Iterator[tuple[Lanes, progress.Advance]]:
-        every = batches(self.layout, self.shares, runs, self.work)
+    @cached_property
+    def _frame(self) -> tuple[Lifted, Table]:
+        """F and C, where M is F, C and F†. F may be empty."""
+        layout, table = self.layout, self.parts.middle
+        if halves := around_frame(table, layout.sys + np.arange(layout.index, layout.anc)):
+            frame, centre = self._lift(halves[0]), halves[1]
+            if not paths_needed(frame):
+                return self._adders.summed(frame, gates.qubits_of(centre).tolist()), centre
+        return joined(), table
+
+    @cached_property
+    def _both_ways(self) -> tuple[Lifted, Lifted]:
+        """The steps of M, and those of M†."""
+        frame, centre = self._frame
+        undoing, adjoint = frame.inverse(), gates.inverse(centre)
+        forth = joined(frame, self._centre(centre), undoing)
+        is_same = np.array_equal(adjoint, centre)
+        return forth, forth if is_same else joined(frame, self._centre(adjoint), undoing)
+
+    @cached_property
+    def _around_centre(self) -> tuple[list[Lifted], float]:
+        frame, centre = self._frame
+        (before, *inner, after), slack = around_centre(centre)
+        first, last = (
+            joined(frame, self._centre(before)),
+            joined(self._centre(after), frame.inverse()),
+        )
+        return [first, *map(self._lift, inner), last], slack
+
+    @cached_property
+    def _adders(self) -> Adders:
+        layout = self.layout
+        anc = range(layout.sys, layout.sys + layout.anc)
+        return Adders(layout.width, range(anc.stop), layout.ones, frozenset(anc), self.work)
+
+    def _centre(self, table: Table) -> Lifted:
+        """Adders are only looked for where there are rotations for their sum to control."""
+        lifted, is_framed = self._lift(table), bool(self._frame[0].steps)
+        has_ladders = self.parts.rest.qubits.size > 1
+        return lifted if is_framed or has_ladders else self._adders.summed(lifted)
+
+    def _lift(self, table: Table) -> Lifted:
+        spend(self.work, SECONDS_PER_GATE * len(table))
+        return lift(table)
+
+    def _batches(
+        self, layout: Layout, runs: Sequence[Lifted]
+    ) -> Iterator[tuple[Lanes, progress.Advance]]:
+        every = batches(layout, self.shares, runs, self.work)
         with progress.task("Proving", 2 * len(every)) as advance:
             while every:
                 yield every.pop(0), advance
 
-    def _own_part(self, code: int) -> Complexes:
-        return self.parts.state[code :: 1 << bits_for(len(self.shares.moves))]
-
-    def _entries(self, lanes: Lanes, trace: Trace, finals: Ints, lane: int) -> Entries:
-        logic, layout, qubits = lanes.logic, lanes.layout, self.parts.qubits
-        logic.spend(1e-3)
-        own = self._own_part(code := int(lanes.codes[lane]))
-        codes = np.flatnonzero(np.abs(own) >= min(_FAINT, np.abs(own).max()))
-        rest = qubits[layout.index :] - layout.sys - layout.index
+    def _start(self, lanes: Lanes, trace: Trace) -> Start:
+        layout, rest = lanes.layout, self.parts.rest
+        codes = np.flatnonzero(np.abs(rest.state) >= _FAINT)
         values = np.zeros((layout.narrow, len(codes)), dtype=np.bool_)
-        values[rest] = unpack(codes, len(rest)).T
-        sys, renamed = lanes.inputs[: layout.sys, lane], lanes.renaming(lane)
-        changes = logic.differ_each(finals[: layout.sys], lanes.starts[: layout.sys, lane])
-        anc = np.array([renamed(f) for f in finals[layout.sys :][: layout.anc].tolist()], np.int64)
-        ends = Ends(
-            values,
-            own[codes],
-            float(np.linalg.norm(np.delete(own, codes))),
-            self.parts.state,
-            anc[qubits - layout.sys].tolist(),
-            np.delete(anc, qubits - layout.sys).tolist(),
-            {int(bit): renamed(int(changes[bit])) for bit in np.flatnonzero(changes)},
-        )
-        constant, terms = trace.phases_in(lane)
-        phases = add_phases(logic, constant + trace.phase, terms, layout.narrow, renamed)
-        share = self.shares.of(logic, code, sys.tolist(), lanes.numberings[lane].bits.tolist())
-        return lane_entries(logic, trace, lane, phases, ends, share)
+        values[rest.qubits - layout.sys - layout.index] = unpack(codes, len(rest.qubits)).T
+        left_out = float(np.linalg.norm(np.delete(rest.state, codes)))
+        return Start(values, rest.state[codes], left_out, rest.state, trace.matrices)
+
+    def _move(self, lanes: Lanes, trace: Trace, finals: Ints, lane: int) -> Move:
+        logic, layout, code = lanes.logic, lanes.layout, int(lanes.codes[lane])
+        logic.spend(4e-4)
+        sys, prepared = lanes.inputs[: layout.sys, lane].tolist(), self.parts.rest.qubits
+        with lanes.suspecting(lane):
+            after = energy.moved(logic, self.shares.moves.moves[code], sys)
+        changes = logic.differ_each(finals[: layout.sys], lanes.inputs[: layout.sys, lane])
+        bits = list(dict.fromkeys([*after, *np.flatnonzero(changes).tolist()]))
+        zeros = np.setdiff1d(layout.sys + np.arange(layout.index, layout.anc), prepared)
+        wanted = tuple(logic.differ(sys[bit], after.get(bit, sys[bit])) for bit in bits)
+        found = (tuple(some.tolist()) for some in (finals[prepared], finals[zeros], changes[bits]))
+        course = Course(trace.rotations_in(lane), *found, wanted)
+        read = lanes.numberings[lane].bits.tolist()
+        is_state = energy.in_range(logic, self.shares.chain.space, sys, read)
+        return Move(lane, course, energy.rise(logic, self.shares.near[code], sys, after), is_state)
+
+    def _index_error(self, lanes: Lanes, finals: Ints, lane: int) -> float:
+        """M may send the index from k to j. The share then weighs conj(a_j) a_k, and not w_k."""
+        code, state = int(lanes.codes[lane]), self.parts.index.state
+        with lanes.suspecting(lane):
+            truths = refined(lanes.logic, [TRUE], finals[self.parts.index.qubits].tolist())[2]
+        weight = self.shares.moves.weights[code : code + 1].sum()
+        gaps = state[pack(truths)].conj() * state[code] - weight
+        return float(np.linalg.norm(gaps))
 
 
-def _run(lanes: Lanes, lifted: Lifted, advance: progress.Advance = lambda _share: None) -> Trace:
-    trace = lanes.run(lifted, advance)
-    claims = [(claim, 0 * claim) for claim in trace.not_zero]
-    lanes.require_equal(
-        claims, "a qubit that is measured, or taken as clean, was not shown to be 0"
-    )
-    return trace
+def _largest(verdicts: list[Verdict], phase: float) -> tuple[float, tuple[int, ...]]:
+    """The largest error of these, and functions that hold where it arises."""
+    found = []
+    for compared, added, doubts in verdicts:
+        error, cell = compared.error(phase)
+        found.append((error + added, (*doubts, cell) if added > error else (cell, *doubts)))
+    return max(found)
 
 
 def _clean_run(
     lanes: Lanes, lifted: Lifted, advance: progress.Advance = lambda _share: None
 ) -> Trace:
-    trace, free = _run(lanes, lifted, advance), lanes.layout.sys + lanes.layout.anc
-    work = list(zip(trace.wires[free:], lanes.starts[free:], strict=True))
+    trace, free = lanes.run(lifted, advance), lanes.layout.sys + lanes.layout.anc
+    work = list(zip(trace.wires[free:], lanes.inputs[free:], strict=True))
     lanes.require_equal(work, "work was not shown to return to 0")
     return trace

@@ -18,10 +18,13 @@ import numpy as np
 
 from qasmgen.base.arrays import Bits
 from qasmgen.ir.gates import Table
+from qasmgen.judge.check.proof.adders.rewriting import Adders
 from qasmgen.judge.check.proof.cells import add_phases, distance
+from qasmgen.judge.check.proof.counter import WIDEST_REGISTER, Digits
 from qasmgen.judge.check.proof.lifting import lift
 from qasmgen.judge.check.proof.logic import FALSE, TRUE, Logic
 from qasmgen.judge.check.proof.machine import paths_needed, run
+from qasmgen.judge.check.proof.steering import steered
 from qasmgen.judge.check.proof.unproved import MOST_SUSPECTS, Doubt, Refuted, Unproved
 from qasmgen.judge.check.words import as_rotations
 from qasmgen.judge.work import Work
@@ -52,6 +55,9 @@ class Network:
 
     The order of `free` is that of the decision diagrams, top first. Approximated rotations may be
     up to `leeway` from the phases that they stand for.
+
+    With `readers`, adders are kept as a linear form. Those qubits take part in no adder, and one is
+    touched where the sum is read. The sum's digits become variables, which `total` explains.
     """
 
     def __init__(
@@ -61,12 +67,18 @@ class Network:
         work: Work,
         ones: Iterable[int] = (),
         leeway: float = 0.0,
+        readers: Iterable[int] | None = None,
     ) -> None:
         self._free, self._leeway = list(free), leeway
-        self.logic = Logic(len(self._free), work, _NODES)
+        self._first = 0 if readers is None else WIDEST_REGISTER
+        self.logic = Logic(self._first + len(self._free), work, _NODES)
+        self._digits = Digits(self.logic, range(self._first))
+        self._adders, ones = None, list(ones)
+        if readers is not None:
+            self._adders = Adders(width, set(self._free), ones, frozenset(readers), work)
         inputs = np.zeros(width, dtype=np.int64)
-        inputs[list(ones)] = TRUE
-        inputs[self._free] = self.logic.variables
+        inputs[ones] = TRUE
+        inputs[self._free] = self.logic.variables[self._first :]
         self.inputs: list[int] = inputs.tolist()
         """The function that each qubit starts with."""
 
@@ -104,7 +116,11 @@ class Network:
         logic, lifted = self.logic, lift(table)
         if paths_needed(lifted):
             raise Unproved("there are rotations where only logic and phases were expected")
-        trace = run(logic, lifted, list(np.array(self.inputs)[:, None]))
+        lifted, digits = (
+            (self._adders.summed(lifted), self._digits) if self._adders else (lifted, None)
+        )
+        with self._suspecting():
+            trace = run(logic, lifted, list(np.array(self.inputs)[:, None]), digits=digits)
         for claimed in trace.not_zero:
             if wrong := logic.both(where, int(claimed[0])):
                 raise Refuted("a measurement is corrected wrongly", [self.example(wrong)])
@@ -118,6 +134,14 @@ class Network:
         outputs = np.concatenate(trace.wires).tolist()
         return Effect(outputs, cells, moved + trace.slack + phases.slack + phases.spread)
 
+    def total(self) -> tuple[list[int], dict[int, int]] | None:
+        """The digits of the sum that was read, lowest first, and the weight of each function in it.
+
+        The digits spell that form modulo their size. `TRUE` has its constant.
+        """
+        whole = self._digits.whole
+        return whole and (np.concatenate(self._digits.bits).tolist(), whole.of_lane(0))
+
     def are_zero(self, qubits: Iterable[int]) -> int:
         """The function that holds where all of these qubits enter as 0."""
         return self.logic.all_of(sorted((self.inputs[q] ^ 1 for q in qubits), reverse=True))
@@ -125,7 +149,7 @@ class Network:
     def example(self, function: int) -> Bits:
         """The value of every qubit, for one input where the function holds."""
         row = np.array(self.inputs) == TRUE
-        row[self._free] = self.logic.example(function)
+        row[self._free] = steered(self._digits, 0, function)[self._first :]
         return np.asarray(row)
 
     @contextmanager

@@ -17,11 +17,6 @@ class Numbering:
 
     bits: Ints
     is_negated: Bits
-    own: int
-    """How many of them the move changes. These come first."""
-
-    def of_own_bits(self) -> "Numbering":
-        return Numbering(self.bits[: self.own], self.is_negated[: self.own], self.own)
 
 
 def numbering_for(own: tuple[int, ...], near: list[Terms]) -> Numbering:
@@ -45,7 +40,7 @@ def numbering_for(own: tuple[int, ...], near: list[Terms]) -> Numbering:
     listed = np.concatenate([np.array(own, dtype=np.int64), np.concatenate(bits)[::-1]])
     negated = np.append(np.zeros(len(own), np.bool_), np.concatenate(negations)[::-1])
     firsts = np.sort(np.unique(listed, return_index=True)[1])
-    return Numbering(listed[firsts], negated[firsts], len(own))
+    return Numbering(listed[firsts], negated[firsts])
 
 
 def move_of_code(code: int, count: int) -> int:

@@ -1,5 +1,6 @@
 """Adds up one lane's paths numerically, in cells on each of which every amplitude is constant."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from qasmgen.base.arrays import Bits, Complexes, Ints, pack
 from qasmgen.judge.check.proof.cells import refined
 from qasmgen.judge.check.proof.logic import TRUE, Logic
-from qasmgen.judge.check.proof.machine import Trace
+from qasmgen.judge.check.proof.machine import Rotation
 from qasmgen.judge.check.proof.unproved import Doubt
 
 _MOST_VALUES = 1 << 27
@@ -59,18 +60,19 @@ class Paths:
         columns = np.searchsorted(self.table.columns, rests & ~1)
         return np.asarray(self.table.truths[self.cells, columns] ^ (rests & 1 == 1))
 
-    def number(self, functions: list[int]) -> Ints:
+    def number(self, functions: Sequence[int]) -> Ints:
         bits = np.array(list(map(self.value, functions)), dtype=np.bool_)
         return pack(bits.reshape(len(functions), len(self.cells)).T)
 
-    def follow(self, trace: Trace, lane: int, zero_at_end: list[int]) -> None:
-        """Through every rotation. Keeps the paths on which all of `zero_at_end` are 0."""
-        unset = sum(1 << opening.variable for opening in trace.openings)
-        for opening in trace.openings:
-            vectors = np.eye(2, dtype=np.complex128)[self.number([int(opening.before[lane])])]
-            for controls, matrices in opening.factors:
-                chosen = matrices[self.number([int(control[lane]) for control in controls])]
-                vectors = np.einsum("pij,pj->pi", chosen, vectors)
+    def follow(
+        self, rotations: Sequence[Rotation], matrices: list[list[Complexes]], zero_at_end: list[int]
+    ) -> None:
+        """Follows every rotation, and keeps the paths on which all of `zero_at_end` are 0."""
+        unset = sum(1 << rotation.variable for rotation in rotations)
+        for opening, factors in zip(rotations, matrices, strict=True):
+            vectors = np.eye(2, dtype=np.complex128)[self.number([opening.before])]
+            for controls, table in zip(opening.controls, factors, strict=True):
+                vectors = np.einsum("pij,pj->pi", table[self.number(controls)], vectors)
             amplitudes = vectors * self.amplitudes[:, None]
             is_kept = np.abs(amplitudes) > _NEGLIGIBLE
             faint = np.bincount(self.cells, np.abs(amplitudes * ~is_kept).sum(axis=1))

@@ -1,5 +1,6 @@
 """The kinds of step that the prover knows, and the matrices of the standard gates."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -11,18 +12,26 @@ from qasmgen.ir.gates import Op
 Polynomial: TypeAlias = tuple[tuple[int, ...], ...]
 """The XOR of ANDs of qubits. `((0, 1), ())` is NOT (q0 AND q1)."""
 
+NOT: Polynomial = ((),)
+
 
 class Toggle(NamedTuple):
+    """Inverts the target where the polynomial is 1."""
+
     target: int
     where: Polynomial
 
 
-class Phase(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Phase:
+    """Multiplies by e^(i·angle) where the polynomial is 1. As a tuple it could equal a `Toggle`."""
+
     angle: float
     where: Polynomial
 
 
-class Turn(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Turn:
     """`matrices[c]` acts on the target where the controls spell c, the first as its lowest bit."""
 
     target: int
@@ -45,6 +54,9 @@ class Sum(NamedTuple):
     inputs: tuple[int, ...]
     clean: tuple[int, ...]
     weights: tuple[int, ...]
+    token: int = 0
+    """Not 0 if the adder also leaves phases or carries behind. The `Sum` of the opposite token
+    removes them, provided that it meets the same values."""
 
 
 Step: TypeAlias = Toggle | Phase | Turn | Zero | Sum
@@ -57,6 +69,51 @@ class Lifted:
     steps: list[Step]
     phase: float
     slack: float
+
+    def inverse(self) -> "Lifted":
+        """The adjoint of steps that hold no rotation."""
+        return Lifted(list(map(_undone, reversed(self.steps))), -self.phase, self.slack)
+
+
+def _undone(step: Step) -> Step:
+    assert not isinstance(step, Turn)
+    if isinstance(step, Sum):
+        weights = tuple(-weight for weight in step.weights)
+        clean = tuple(qubit for qubit in step.clean if qubit not in step.register)
+        return step._replace(clean=clean, weights=weights, token=-step.token)
+    return Phase(-step.angle, step.where) if isinstance(step, Phase) else step
+
+
+def value_of(where: Polynomial, values: Sequence[int], every: int) -> int:
+    """A polynomial on many samples at once: each is one bit of `values`, and of `every`."""
+    total = 0
+    for term in where:
+        product = values[term[0]] if term else every
+        for qubit in term[1:]:
+            product &= values[qubit]
+        total ^= product
+    return total
+
+
+def qubits_of(step: Step) -> list[int]:
+    """The qubits that a step touches, its target last."""
+    if isinstance(step, Sum):
+        return [*step.inputs, *step.clean, *step.register]
+    if isinstance(step, Turn | Zero):
+        return [*getattr(step, "controls", ()), step.target]
+    read = [qubit for term in step.where for qubit in term]
+    return [*read, step.target] if isinstance(step, Toggle) else read
+
+
+def relabelled(step: Step, places: Mapping[int, int]) -> Step:
+    """A toggle, a phase or a claim of 0, on other qubits."""
+    assert isinstance(step, Toggle | Phase | Zero)
+    if isinstance(step, Zero):
+        return Zero(places[step.target])
+    where = tuple(tuple(places[qubit] for qubit in term) for term in step.where)
+    return (
+        Phase(step.angle, where) if isinstance(step, Phase) else Toggle(places[step.target], where)
+    )
 
 
 def joined(*parts: Lifted) -> Lifted:

@@ -26,6 +26,6 @@ class Refuted(Unproved):
 class Doubt(Exception):
     """A claim that fails, or cannot be shown, on the inputs where one of these functions is 1."""
 
-    def __init__(self, reason: str, *where: int) -> None:
+    def __init__(self, reason: str, *where: int, lane: int = 0) -> None:
         super().__init__(reason)
-        self.reason, self.where = reason, where
+        self.reason, self.where, self.lane = reason, where, lane
