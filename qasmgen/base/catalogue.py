@@ -95,7 +95,7 @@ class Emit:
     chooses_start: bool = False
     """Whether `--start` is `auto` unless the user says otherwise."""
     may_walk: bool = True
-    """Whether it uses a block encoding, unless its start is direct."""
+    """Whether its circuit uses a block encoding, unless its start is direct."""
 
 
 _OF_A_START = ("error", "gap", "schedule", "start", "parents", "couplings")

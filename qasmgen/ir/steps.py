@@ -107,6 +107,11 @@ class Step:
         """The uses of U outside filters."""
         return 0
 
+    @property
+    def amplifications(self) -> int:
+        """The rounds of amplitude estimation."""
+        return 0
+
     def runs(self) -> Iterator[FilterRun]:
         """The filters that this step applies."""
         yield from ()
@@ -284,6 +289,8 @@ class EstimateMean(Step):
         """The number of reflections about `source`."""
         return sum(power // 2 for power in self.powers)
 
+    amplifications = rounds
+
     def runs(self) -> Iterator[FilterRun]:
         if isinstance(self.source, GibbsState):
             yield FilterRun(self.source.filter, self.rounds, is_phase=True, is_measured=False)
@@ -323,6 +330,10 @@ class Repeated(Step):
 
     step: Step
     times: int
+
+    @property
+    def amplifications(self) -> int:
+        return self.times * self.step.amplifications
 
     def runs(self) -> Iterator[FilterRun]:
         return (run._replace(times=run.times * self.times) for run in self.step.runs())

@@ -7,7 +7,10 @@ import pytest
 
 import qasmgen
 from qasmgen.base.errors import QasmgenError
+from qasmgen.base.options import Options
+from qasmgen.construct.programs.ratios import ratio_signal
 from qasmgen.construct.programs.windows import shortest_window
+from qasmgen.driver.compiler.automatic import rivals
 from tests.programs.cases import KINDS, case
 from tests.programs.models import ferromagnet
 
@@ -182,6 +185,36 @@ def test_ln_z_of_a_wide_model_rests_on_estimated_weights_and_only_when_asked():
     signal = chances @ np.cos(angles + step["phases"]) @ step["weights"]
     found = step["centre"] + math.log(step["offset"] + step["scale"] * signal)
     assert abs(found - math.log(chances @ np.exp(logs))) <= 0.012
+
+
+@pytest.mark.parametrize("error", [0.02, 0.002])
+def test_the_series_of_an_annealed_ratio_gives_that_ratio_on_a_ring(error):
+    """A ring's energy is −n + 2k for an even number k of broken bonds."""
+    broken = np.arange(0, 101, 2)
+    chances = np.array([math.comb(100, k) * math.exp(-k) for k in broken.tolist()])
+    chances /= chances.sum()
+    spread = broken - chances @ broken
+    logs = -0.4 * spread / math.sqrt(chances @ spread**2)
+    step, angle = ratio_signal(error)
+    angles = np.outer(step.frequency * logs, range(1, 2 * len(step.weights), 2)) + step.phases
+    read = math.acos(chances @ np.cos(angles) @ step.weights) + np.array([-angle, angle])
+    found = np.log(step.offset + step.scale * np.cos(read))
+    assert np.abs(found - math.log(chances @ np.exp(logs))).max() <= error
+
+
+@pytest.mark.slow
+def test_ln_z_past_the_table_is_priced_by_annealing_and_not_written():
+    chain = ferromagnet(15, 1, 0.5, scan="systematic")
+    with pytest.raises(QasmgenError, match="estimate` prices"):
+        qasmgen.compile(chain, emit="partition", start="uniform")
+    coarse, fine = (
+        rivals(chain, Options(emit="partition", start="uniform", error=e), only_to_price=True)[0]
+        for e in (0.1, 0.01)
+    )
+    assert coarse.plan.obstacle
+    assert coarse.plan.assumed == ("weights",)
+    assert 8 < fine.plan.record["amplifications"] / coarse.plan.record["amplifications"] < 20
+    assert fine.plan.walk_steps > 2 * fine.plan.record["amplifications"]
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,10 @@ _ROUNDOFF = 2e-16
 _PRICE_IT = "`qasmgen estimate` counts the gates of a program of any length"
 
 
+class NeedsWalk(QasmgenError):
+    """No start gives ln Z without the walk, whose route `ratios.py` prices."""
+
+
 def too_many_stages(count: int, options: Options) -> QasmgenError | None:
     """The refusal of a schedule with this many temperatures, or `None` if it can be written."""
     if count <= MOST_STAGES:

@@ -30,7 +30,7 @@ from qasmgen.model.chain import Chain, beta_of
 
 BIAS_SHARE = 0.06
 """The share of `--error` by which the start may shift the mean, and again the series."""
-_DRIFT_SHARE, ROUNDING_SHARE = 0.1, 0.01
+DRIFT_SHARE, ROUNDING_SHARE = 0.1, 0.01
 """The error η of the final state, as a share of √(1 − confidence): with a walk, and with none."""
 _ALWAYS_WHOLE = 6
 """An observable of so few bits is tabulated, unless its deviation is far below its range."""
@@ -66,7 +66,7 @@ def plan(chain: Chain, options: Options) -> Plan:
         key=lambda each: (each.gates + _GATES_TO_A_BIT * chain.space.width) / each.angle,
     )
     confidence, is_direct = options.confidence or DEFAULT_CONFIDENCE, options.start == "direct"
-    drift = math.sqrt(1 - confidence) * (ROUNDING_SHARE if is_direct else _DRIFT_SHARE)
+    drift = math.sqrt(1 - confidence) * (ROUNDING_SHARE if is_direct else DRIFT_SHARE)
     start = start_for(chain, options, BIAS_SHARE * signal.angle / 2 if is_direct else drift / 3)
     # A start at an angle d from |π⟩ moves α by at most 2d.
     shift = 2 * math.acos(math.sqrt(start.claims["fidelity"])) if is_direct else 0.0

@@ -18,7 +18,9 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import ESTIMATE, Options
 from qasmgen.construct.direct.conditionals import BitNetwork, TooFewParents
 from qasmgen.construct.direct.fitting import Fitter
+from qasmgen.construct.programs import ratios
 from qasmgen.construct.programs.direct_starts import fitter_for, least_log_partition
+from qasmgen.construct.programs.limits import NeedsWalk
 from qasmgen.construct.programs.mean import (
     BIAS_SHARE,
     ROUNDING_SHARE,
@@ -48,7 +50,9 @@ _ALWAYS_WHOLE = 8
 _PARENTS, _MOST_CELLS = (0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 18), 1 << 23
 _EVEN_ENOUGH, _MOST_UNEVEN = 0.35, 1.5
 """Standard deviations of the logarithm of the weight."""
+_PRICE_IT = "`qasmgen estimate` prices ln Z by annealing at any size"
 _MOST_PRUNED = 0.002
+_LARGE = 100
 _DRAWS, _DRAWN_MARGIN = 1 << 15, 0.02
 
 
@@ -68,6 +72,8 @@ def plan(chain: Chain, options: Options) -> Plan:
         raise QasmgenError(
             "a transition matrix has no partition function", hint="use --emit sample or --emit mean"
         )
+    if options.method != "auto":
+        return ratios.plan(chain, options)
     error, confidence = error_wanted(options), options.confidence or DEFAULT_CONFIDENCE
     exact, too_wide = None, None
     try:
@@ -102,10 +108,10 @@ def plan(chain: Chain, options: Options) -> Plan:
 
 def _uniform(chain: EnergyChain) -> PrepareDirect:
     if (width := chain.space.width) > WIDEST_TABLE:
-        raise QasmgenError(
+        raise NeedsWalk(
             f"--emit partition from the uniform state tabulates every weight, so it takes at most "
             f"{WIDEST_TABLE} bits, and this model has {width:,}",
-            hint="leave --start out, which starts from a fitted state",
+            hint=f"leave --start out, which starts from a fitted state; {_PRICE_IT}",
         )
     turns = tuple(Turn(bit, (), (), ()) for bit in range(width))
     return PrepareDirect(0.0, turns, 1.0, _LARGEST_TABLE)
@@ -128,7 +134,12 @@ def _fitted(chain: EnergyChain, options: Options, exact: float | None) -> _Weigh
         return found if (found := _by_table(chain, start, error, exact)).angle else None
 
     best, least, uneven = None, math.inf, list[tuple[float, BitNetwork]]()
+    before = math.inf
     for network, spread in _networks(fitter, options.parents):
+        # On a large model, more parents do not mend a fit that is this far off.
+        if spread > 2 * _MOST_UNEVEN and width > _LARGE and spread > 0.85 * before:
+            break
+        before = spread
         if (size := sum(table.size for _, table in network.logs)) > least:
             break
         if spread > _EVEN_ENOUGH and not is_whole:
@@ -143,10 +154,10 @@ def _fitted(chain: EnergyChain, options: Options, exact: float | None) -> _Weigh
         return best
     more = "raise --parents, " * (options.parents is not None)
     uniform = "use --start uniform, " * (chain.space.width <= WIDEST_TABLE)
-    raise QasmgenError(
+    raise NeedsWalk(
         "ln Z is estimated from a state that is fitted to the model, and none is near enough",
         hint=f"{more}{uniform}lower --beta, or use --emit mean --of energy at several betas: "
-        "ln Z falls by the integral of the mean energy over beta",
+        f"ln Z falls by the integral of the mean energy over beta; {_PRICE_IT}",
     )
 
 

@@ -92,8 +92,7 @@ class Plan:
         halves = sum(run.steps for run in self.runs)
         counted = {"half_steps": halves} if isinstance(self.kind, HalfSteps) else {}
         if "start" in self.claims:
-            estimates = (step for step in self.steps if isinstance(step, ir.EstimateMean))
-            counted["amplifications"] = sum(step.rounds for step in estimates)
+            counted["amplifications"] = sum(step.amplifications for step in self.steps)
         return {"steps": self.walk_steps, **counted, **self.claims}
 
     def ancillas(self, block: Block) -> int:
@@ -103,7 +102,11 @@ class Plan:
 
     def bit_registers(self, wires: Wires) -> dict[str, int]:
         """The sizes of `out` and `fail`. An empty register is left out."""
-        read = ir.read_width(self.steps, len(wires.sys))
+        read = ir.read_width(self.steps, len(wires.sys)) + sum(
+            each.times * each.step.bits
+            for each in self.steps
+            if isinstance(each, ir.Repeated) and isinstance(each.step, ir.EstimateMean)
+        )
         fail = sum(isinstance(step, ir.Postselect) for step in self.steps) + sum(
             run.times
             * self.kind.fail_bits(FilterDesign.of(run.filter), wires, conjugates=run.is_phase)

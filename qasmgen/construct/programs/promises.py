@@ -35,7 +35,7 @@ def assumptions(assumed: Sequence[str], options: Options) -> tuple[str, ...]:
             return f"the start's {name} (estimated from random draws)"
         if getattr(options, name) not in (None, ESTIMATE):
             return f"--{name}"
-        bound = ", which errs high if at all" * (name == "gap")
+        bound = ", which is an upper bound" * (name == "gap")
         return f"--{name} (a Monte Carlo estimate{bound})"
 
     return (f"assumed, not computed: {', '.join(map(described, assumed))}",) if assumed else ()

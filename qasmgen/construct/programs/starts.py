@@ -50,6 +50,13 @@ def start_for(chain: Chain, options: Options, error: float, *, is_coherent: bool
     return _annealed(coolable(chain, options), options, error, is_coherent)
 
 
+def uniform_step(chain: EnergyChain, options: Options) -> Step:
+    """The step that prepares the uniform state over the allowed states."""
+    if chain.space.requirements:
+        return direct_starts.uniform_over_allowed(chain, options)
+    return PrepareUniform()
+
+
 def _direct(chain: Chain, options: Options, error: float, *, clears: bool) -> Start:
     spare = min(options.precision, error / 2) * (options.basis == "clifford+t") + 1e-3 * error
     # √(1 − F) is the sine of the angle to |π⟩, whose chord is the distance in norm.
@@ -73,7 +80,7 @@ def _direct(chain: Chain, options: Options, error: float, *, clears: bool) -> St
 def _annealed(chain: EnergyChain, options: Options, error: float, is_coherent: bool) -> Start:
     assumed = given(options, "gap", "schedule")
     claims: dict[str, Any] = {"start": options.start or "uniform"}
-    opening: Step = PrepareUniform()
+    opening: Step
     outset, summary = Outset(), "start: uniform; " * bool(options.start)
     if options.start == "fitted":
         opening, is_certain = direct_starts.fitted(chain, options)
@@ -82,8 +89,8 @@ def _annealed(chain: EnergyChain, options: Options, error: float, is_coherent: b
         assumed = given(options, "gap") + ["schedule"] * is_cooled + ["fidelity"] * (not is_certain)
         claims["fidelity"] = 1 - opening.infidelity
         summary = f"start: fitted at beta {outset.beta:.3g}, fidelity {claims['fidelity']:.3g}; "
-    elif chain.space.requirements:
-        opening = direct_starts.uniform_over_allowed(chain, options)
+    else:
+        opening = uniform_step(chain, options)
     route = (amplified_stages if is_coherent else cool)(chain, options, outset, error)
     symmetry, count = symmetry_used(chain, options), sum(route.schedule.times)
     manner = " with amplification between them" * bool(route.schedule.rounds)

@@ -14,6 +14,7 @@ from qasmgen.construct.direct.search import TooFar
 from qasmgen.construct.methods import selection
 from qasmgen.construct.programs.direct_starts import filter_price, prices_for
 from qasmgen.construct.programs.gaps import out_of_reach
+from qasmgen.construct.programs.limits import NeedsWalk
 from qasmgen.driver.compiler.budget import TooWide, check_width
 from qasmgen.driver.compiler.choice import cost_of
 from qasmgen.driver.compiler.job import Job
@@ -36,8 +37,11 @@ def job_for(chain: Chain, options: Options) -> Job:
     return cheapest(rivals(chain, options))
 
 
-def rivals(chain: Chain, options: Options) -> list[Job]:
-    """The program, planned for each start, chain and method that the options leave open."""
+def rivals(chain: Chain, options: Options, *, only_to_price: bool = False) -> list[Job]:
+    """The program, planned for each start, chain and method that the options leave open.
+
+    With `only_to_price`, ln Z may take the walk's route, which cannot be written.
+    """
     is_open = options.start == "auto" or (EMITS[options.emit].chooses_start and not options.start)
     start = "direct" if is_open else options.start
     may_walk = EMITS[options.emit].may_walk and options.start != "direct"
@@ -52,7 +56,12 @@ def rivals(chain: Chain, options: Options) -> list[Job]:
     without_walk = options.but(start=start, method="auto")
     if may_walk and isinstance(chain, EnergyChain) and not options.couplings:
         return _by_every_start(chain, options, without_walk)
-    return [Job.of(chain, without_walk)]
+    try:
+        return [Job.of(chain, without_walk)]
+    except NeedsWalk:
+        if not (only_to_price and (is_open or start == "uniform")):
+            raise
+    return _with_a_walk(chain, options.but(start="uniform", parents=None))
 
 
 def _check_start(options: Options, start: str | None, may_walk: bool) -> None:
