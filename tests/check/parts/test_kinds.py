@@ -9,6 +9,8 @@ import qasmgen
 from tests.check.parts.edits import drop, edited, moved, turn, verify
 from tests.programs.models import amplified, ferromagnet
 
+pytestmark = pytest.mark.slow
+
 GIVEN = {"gap": 0.3, "schedule": 2}
 SEARCH = {"emit": "search", "below": -3, "overlap": 0.12}
 

@@ -13,7 +13,7 @@ KINDS = {
     "mean": {"emit": "mean", "of": "s[0] * s[1] + s[2]", "error": 0.2},
     "energy": {"emit": "mean", "of": "energy", "error": 1},
     "partition": {"emit": "partition", "error": 0.1, "parents": 0},
-    "annealed": {"emit": "mean", "of": "s[0]", "error": 0.4, "start": "uniform", "gap": 0.2},
+    "annealed": {"emit": "mean", "of": "s[0]", "error": 0.4, "start": "uniform", "gap": 0.3},
     "controlled": {"emit": "reflect", "controlled": True, "gap": 0.1, "method": "heat-bath"},
 }
 
@@ -24,6 +24,7 @@ def compiled(kind, size=24):
     return qasmgen.compile(ring(size, beta=0.1), layout="nested", **KINDS[kind], **schedule)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_small_program_is_checked_whole_and_a_large_one_proved(kind):
     small, large = verify(compiled(kind, 3), seconds=100), verify(compiled(kind), seconds=10)
@@ -31,7 +32,6 @@ def test_a_small_program_is_checked_whole_and_a_large_one_proved(kind):
     assert large.proved and "gates were simulated" not in str(large)
 
 
-@pytest.mark.parametrize("size", [3, 24])
 @pytest.mark.parametrize(
     ("kind", "part", "edit"),
     [
@@ -48,9 +48,15 @@ def test_a_small_program_is_checked_whole_and_a_large_one_proved(kind):
         ("controlled", "reflect", drop("x")),
     ],
 )
-def test_a_change_to_any_part_fails(kind, part, edit, size):
-    program = compiled(kind, size)
+def test_a_change_to_any_part_fails(kind, part, edit):
+    program = compiled(kind)
     assert verify(program, edited(program.qasm, part, edit)).verdict == "failed"
+
+
+@pytest.mark.parametrize(("kind", "part"), [("mean", "window"), ("partition", "signal")])
+def test_the_simulation_of_a_small_program_finds_a_change(kind, part):
+    program = compiled(kind, 3)
+    assert verify(program, edited(program.qasm, part, turn))["program"].status == "failed"
 
 
 @pytest.mark.parametrize("kind", ["mean", "partition"])

@@ -14,6 +14,8 @@ from qasmgen.output.qasm.reader import read_qasm
 from tests.check.parts.edits import drop, edited, swap, turn, verify
 from tests.programs.models import SMALL, manifest_of, ring
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = {
     "phase": {"bits": 3},
     "reflect": {"gap": 0.2},

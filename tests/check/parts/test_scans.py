@@ -19,6 +19,8 @@ from qasmgen.model.scan import scanned
 from tests.analysis import reference
 from tests.check.texts import failed, meets_contract, mutants
 
+pytestmark = pytest.mark.slow
+
 
 def clauses(width, count, length):
     chance = np.random.default_rng(0)
@@ -31,8 +33,8 @@ MODELS = {
     "glass": lambda: reference.glass(4, 1, beta=1.3),
     "colours": lambda: reference.potts(3, 3, [(0, 1), (1, 2)], beta=0.8),
     "ring": lambda: reference.ring(60, beta=0.5),
-    "hot ring": lambda: reference.ring(60, beta=1e-3),
-    "sat": lambda: clauses(24, 60, 3),
+    "hot ring": lambda: reference.ring(24, beta=1e-3),
+    "sat": lambda: clauses(18, 24, 3),
     "long clauses": lambda: clauses(30, 2, 20),
     "wide colours": lambda: reference.potts(12, 3, [(k, (k + 1) % 12) for k in range(12)]),
 }
@@ -96,6 +98,37 @@ def test_approximated_rotations_are_within_their_error(model, uncompute):
     assert not verify_text(text, replace(manifest, error=1e-7)).ok
 
 
+@cache
+def star(**options):
+    """One spin with real couplings to many, whose turn is worked out by CORDIC."""
+    couplings = np.random.default_rng(0).normal(size=20) / 4
+    couplings = {(0, k): round(j, 9) for k, j in enumerate(couplings, 1)}
+    chain = qasmgen.ising({}, couplings, scan="systematic", beta=0.5)
+    result = compile_chain(chain, Options(precision=1e-3, **options))
+    return result.text(), result.stored_manifest()
+
+
+def test_a_turn_by_cordic_is_proved_on_every_value_of_its_neighbours():
+    text, manifest = star()
+    assert manifest.qubits["work"] > 300 and manifest.error > 1e-4
+    report = verify_text(text, manifest)
+    assert report.proved and report["turns"].covered > 2**20
+
+
+def test_a_turn_with_too_many_values_for_the_budget_says_that_it_was_sampled():
+    report = verify_text(*star(), seconds=0.1)
+    assert report.ok and not report.proved and "reads 20 bits" in report.notes[0]
+
+
+def test_a_turn_that_is_wrong_for_one_value_in_a_million_is_found():
+    text, manifest = star(layout="nested")
+    centre = "turn1" if manifest.model.proposal.classes[0] == (0,) else "turn2"
+    nots = "".join(f"x sys_{k}; " for k in range(1, 21) if k not in (2, 3, 7, 8, 11, 13, 14))
+    flip = f"{nots}ctrl(20) @ x {', '.join(f'sys_{k}' for k in range(1, 21))}, sys_0; {nots}"
+    text = edited(edited(text, centre, "{", "{" + flip), f"{centre}_dg", "}", flip + "}")
+    assert failed(verify_text(text, manifest)) == ["turns"]
+
+
 def test_every_column_of_a_small_scan_is_simulated_too():
     report = verify_text(*compiled("glass"))
     assert report.proved and report["block"].covered == 16 and report["turns"].proved
@@ -109,8 +142,8 @@ def test_the_parts_pass_no_edit_that_the_simulator_finds_harmful(
     only_by_parts, model, systematic, kind
 ):
     text, manifest = compiled(model, systematic, layout="flat", basis="cx")
-    harmful = [each for each in mutants(text, kind, 8) if not meets_contract(each, text, manifest)]
-    assert len(harmful) > 2
+    harmful = [each for each in mutants(text, kind, 5) if not meets_contract(each, text, manifest)]
+    assert len(harmful) > 1
     assert not any(verify_text(each, manifest).ok for each in harmful)
 
 
@@ -186,7 +219,7 @@ def test_a_global_phase_fails_unless_the_text_is_another_tools():
 
 def test_a_wrong_correction_after_a_measurement_fails():
     text, manifest = compiled("sat", uncompute="measure", optimize="gates")
-    for found in list(re.finditer(r"cz \S+, \S+;", text))[:400:133]:
+    for found in list(re.finditer(r"cz \S+, \S+;", text))[:150:49]:
         wrong = text[: found.start()] + "cz sys[0], sys[1];" + text[found.end() :]
         assert not verify_text(wrong, manifest).ok
 

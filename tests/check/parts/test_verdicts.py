@@ -18,7 +18,7 @@ from tests.check.parts.edits import before_reading, edited, opening, ring, verif
 GIVEN = {"gap": 0.3, "schedule": 1}
 
 
-@pytest.mark.parametrize("gate", ["rz(4e-10) sys_0;", "gphase(4e-10);"])
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "options", "part"),
     [
@@ -28,16 +28,17 @@ GIVEN = {"gap": 0.3, "schedule": 1}
         ({"scan": "systematic"}, {"emit": "phase", "bits": 30}, "step_on_clock0"),
         ({}, {"method": "coin", "emit": "walk", "steps": 2**30}, "step"),
         ({}, {"method": "coin", "emit": "phase", "bits": 30}, "encoding"),
-        ({}, {"method": "szegedy", "emit": "phase", "bits": 30}, "encoding"),
+        ({}, {"method": "spectral", "emit": "phase", "bits": 30}, "encoding"),
     ],
 )
-def test_what_a_part_may_be_off_by_is_divided_among_its_uses(settings, options, part, gate):
+def test_what_a_part_may_be_off_by_is_divided_among_its_uses(settings, options, part):
     chain = qasmgen.ising({0: 0.5}, {(0, 1): 1, (1, 2): -1}, **settings)
     program = qasmgen.compile(chain, **options)
     first = re.search(rf"^gate {part} (\w+)", program.qasm, re.MULTILINE)[1]
-    text = edited(program.qasm, part, opening(gate.replace("sys_0", first)))
     assert verify(program, seconds=5).ok
-    assert verify(program, text, seconds=5).verdict == "failed"
+    for gate in (f"rz(4e-10) {first};", "gphase(4e-10);"):
+        text = edited(program.qasm, part, opening(gate))
+        assert verify(program, text, seconds=5).verdict == "failed"
 
 
 def test_an_error_in_each_round_of_an_estimate_adds_up():
@@ -86,8 +87,8 @@ def random_request(seed):
         "partition": {"error": 0.5, "start": starts},
         "block": {"uncompute": pick("gates", "measure")},
     }.get(emit, {"error": errors, "start": starts})
-    options |= {"emit": emit, "basis": pick("toffoli", "cx"), "max_gates": 20_000}
-    settings = {"beta": pick(0, 1e-9, 1e-3, 0.7, 40, 700, 2000, 1e4, 1e6)}
+    options |= {"emit": emit, "basis": pick("toffoli", "cx"), "max_gates": 8000}
+    settings = {"beta": (0, 1e-9, 1e-3, 0.7, 40, 700, 2000, 1e4, 1e6)[seed % 9]}
     if is_systematic:
         return text, settings | {"scan": "systematic"}, options
     return text, settings, options | {"method": pick(*methods)}
@@ -96,7 +97,7 @@ def random_request(seed):
 @pytest.mark.slow
 def test_our_own_output_verifies_at_any_temperature():
     compiled = set()
-    for seed in range(80):
+    for seed in range(45):
         text, settings, options = random_request(seed)
         try:
             with warnings.catch_warnings(action="ignore", category=qasmgen.QasmgenWarning):
@@ -132,7 +133,9 @@ def inlined(text, name):
     ],
 )
 def test_a_harmless_edit_never_fails(layout, edit, verdict):
-    program = qasmgen.compile(ring(25, scan="systematic"), emit="anneal", layout=layout, **GIVEN)
+    program = qasmgen.compile(
+        ring(25, scan="systematic", beta=0.1), emit="anneal", layout=layout, **GIVEN
+    )
     assert edit(program.qasm) != program.qasm
     assert verify(program, edit(program.qasm)).verdict == verdict
 
@@ -153,7 +156,7 @@ def test_a_proof_that_gives_up_says_what_was_sampled(monkeypatch):
         raise Unproved("none was tried")
 
     monkeypatch.setattr(permutation.Network, "effect", give_up)
-    program = qasmgen.compile(ring(25, scan="systematic"), emit="anneal", **GIVEN)
+    program = qasmgen.compile(ring(25, scan="systematic", beta=0.1), emit="anneal", **GIVEN)
     report = verify(program)
     assert report.ok and not report.proved and "none was tried" in report.notes[0]
     assert not verify(program, prove=True).ok

@@ -1,64 +1,83 @@
 """The contract of the part of a search that tells the states sought from the others."""
 
+import math
+
 import numpy as np
 
 from qasmgen.base.arrays import Bits, Floats, unpack
-from qasmgen.base.numerals import decimal_text
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.steps import LowEnergy
+from qasmgen.judge.check.contracts.comparator import OtherEnergy, prove_comparison
 from qasmgen.judge.check.contracts.permutation import Permutations
 from qasmgen.judge.check.programs.claims import Claims
-from qasmgen.judge.check.report import Finding
+from qasmgen.judge.check.programs.machine import Unrecognised
+from qasmgen.judge.check.proof.unproved import Unproved
+from qasmgen.judge.check.report import MOST_COUNTED, Finding
 from qasmgen.judge.work import Work
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.enumeration import has_at_most, state_codes
 from qasmgen.model.space import Space
 
-_MOST_LISTED = 1 << 14
+_FEW_STATES, _MOST_LISTED = 1 << 14, 1 << 20
+_STATES_AT_ONCE = 1 << 17
 _WALKERS = 128
 _SWEEPS = 30
 _SECONDS_A_STEP, _SECONDS_A_BIT = 2e-4, 3e-9
 
 
 def check_threshold(
-    permutations: Permutations,
-    claims: Claims,
-    pieces: list[Table],
-    answer: int,
-    what: str,
-    work: Work,
+    permutations: Permutations, claims: Claims, table: Table, work: Work
 ) -> tuple[Finding, str | None]:
-    """The pieces in turn must invert `clock[0]` on the states not sought, and do nothing else.
+    """The gates must invert `clock[0]` on the states not sought, and do nothing else.
 
     Also gives the reason why there is no proof, if there is none.
     """
-    machine, chain, space = permutations.machine, claims.chain, claims.chain.space
-    sought, rng, obstacle = claims.sought, permutations.rng, None
-    if is_all := not isinstance(sought, LowEnergy) or has_at_most(space, _MOST_LISTED):
-        states = unpack(state_codes(space), space.width)
-    else:
-        assert isinstance(chain, EnergyChain) and isinstance(sought, LowEnergy)
-        states = _near_and_far(chain, float(sought.below), work.left / 3, rng)
-        obstacle = "the model has too many states to try the threshold on each"
-    are_sought = claims.are_sought(states)
-    codes = np.tile(machine.codes(machine.sys, states), (2, 1))
-    codes[len(states) :, machine.clock[0]] = True
-    images = codes.copy()
-    images[:, machine.clock[0]] ^= np.tile(~are_sought, 2)
-    fit = permutations.check_on(gates.join(*pieces), codes, images, what)
+    machine, chain, sought = permutations.machine, claims.chain, claims.sought
+    if not np.isin(gates.qubits_of(table), [*machine.sys, *machine.work, machine.clock[0]]).all():
+        raise Unrecognised("the last test acts on more than `sys`, `work` and `clock[0]`")
+    space, can_list = chain.space, has_at_most(chain.space, _MOST_LISTED)
+    if isinstance(sought, LowEnergy) and not has_at_most(space, _FEW_STATES):
+        assert isinstance(chain, EnergyChain)
+        level = math.floor((sought.below - chain.energy.offset) / chain.energy.unit)
+        try:
+            distance = prove_comparison(machine, table, chain.energy, level, work)
+        except OtherEnergy:
+            if not can_list:
+                raise
+        except Unproved as stop:
+            if not can_list:
+                suspects = np.reshape(stop.suspects, (-1, machine.width))[:, machine.sys] == 1
+                near = _near_and_far(chain, float(sought.below), work.left / 3, permutations.rng)
+                states = np.vstack([near, suspects[space.are_states(suspects)]])
+                return _simulated(permutations, claims, table, states, is_all=False), stop.reason
+        else:
+            detail = "the test adds up the energy of every state, and compares it with --below"
+            measures = min(1 << space.width, MOST_COUNTED), True, distance, machine.tolerance, True
+            return Finding("threshold", "passed", detail, *measures), None
+    states = unpack(state_codes(space), space.width)
+    return _simulated(permutations, claims, table, states, is_all=True), None
+
+
+def _simulated(
+    permutations: Permutations, claims: Claims, table: Table, states: Bits, *, is_all: bool
+) -> Finding:
+    machine, are_sought, distance = permutations.machine, claims.are_sought(states), 0.0
+    for start in range(0, len(states), _STATES_AT_ONCE):
+        # The first state is in every batch, so that all share one phase.
+        rows = np.append(0, np.arange(len(states))[start : start + _STATES_AT_ONCE])
+        codes = np.tile(machine.codes(machine.sys, states[rows]), (2, 1))
+        codes[len(rows) :, machine.clock[0]] = True
+        images = codes.copy()
+        images[:, machine.clock[0]] ^= np.tile(~are_sought[rows], 2)
+        fit = permutations.check_on(table, codes, images, "the gates of the last test")
+        distance = max(distance, fit.distance)
     which = f"all {len(states):,} states" if is_all else f"{len(states):,} sampled states"
-    if isinstance(chain, EnergyChain):
-        levels = chain.energy.levels(states)
-        lowest, highest = (
-            decimal_text(chain.energy.value(n)) for n in (levels.min(), levels.max())
-        )
-        which += f", of energies from {lowest} to {highest},"
     detail = (
         f"{which} are judged rightly: {are_sought.sum():,} sought and {(~are_sought).sum():,} not"
     )
-    measures = len(states), is_all, fit.distance, machine.tolerance, is_all
-    return Finding("threshold", "passed", detail, *measures), obstacle
+    measures = len(states), is_all, distance, machine.tolerance, is_all
+    return Finding("threshold", "passed", detail, *measures)
 
 
 def _near_and_far(

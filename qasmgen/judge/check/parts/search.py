@@ -8,7 +8,7 @@ from qasmgen.ir.steps import LowEnergy
 from qasmgen.judge.check.contracts.fit import Fit
 from qasmgen.judge.check.contracts.permutation import count_unless_zero, phase_on_zero
 from qasmgen.judge.check.contracts.threshold import check_threshold
-from qasmgen.judge.check.parts.inspection import Inspection, Reader
+from qasmgen.judge.check.parts.inspection import Inspection, Reader, blaming
 from qasmgen.judge.check.programs.machine import Mismatch, Unrecognised
 
 _THRESHOLD_SHARE = 0.5
@@ -55,9 +55,9 @@ class Tests:
         for table, angle, place in self._phases:
             text.fit += tester.check(table, phase_on_zero(answer), f"the gates {place}", -angle)
         work = inspection.work.share(_THRESHOLD_SHARE)
-        finding, obstacle = check_threshold(
-            inspection.clean, inspection.claims, pieces, int(answer[0]), opening.what, work
-        )
+        with blaming("threshold"):
+            table = gates.join(*pieces)
+            finding, obstacle = check_threshold(inspection.clean, inspection.claims, table, work)
         inspection.findings.append(finding)
         inspection.notes += [f"no proof: {obstacle}"] * bool(obstacle)
         text.fit += Fit(0.0, finding.deviation) * (1 + 2 * len(self._phases))
