@@ -27,7 +27,7 @@ assert qasmgen.analyze(qasmgen.load(examples + "/clinic.bif"), marginals=True).m
 assert qasmgen.estimate(chain, emit="sample").physical is None
 """,
     "importers": """
-for importer in ("reference", "pyqasm", "qiskit"):
+for importer in ("openqasm3", "pyqasm", "qiskit"):
     assert qasmgen.verify(qasmgen.compile(chain), importer=importer).ok
 """,
     "qiskit": "assert qasmgen.compile(chain).to_qiskit().num_qubits > 5",
