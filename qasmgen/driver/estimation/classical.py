@@ -149,27 +149,31 @@ def _by_chain(task: Task, job: Job) -> tuple[Rival, str, float] | None:
 
 
 def _by_running(task: Task, is_losing: bool) -> Iterator[Rival]:
-    """The rivals whose cost only a run can show. They run in full unless they would not matter."""
+    """The rivals whose cost only a run can show. They run briefly unless the verdict is at stake."""
     from qasmgen.analysis.monte_carlo import thermodynamics
     from qasmgen.analysis.monte_carlo.searching import search
 
-    chain, options = task.chain, task.plan.options
+    chain, options, level = task.chain, task.plan.options, task.level
     if not isinstance(chain, EnergyChain) or chain.space.requirements:
         return
-    is_paid = options.schedule == ESTIMATE and task.level is None
-    seconds = (options.seconds or 1) * (1 if is_losing or is_paid else 0.1)
-    if task.level is not None:
-        if tries := search(chain, task.level, seconds=seconds, seed=options.seed):
-            detail = "simulated annealing, to temperatures of its own choice"
-            yield Rival("annealing", tries, tries * _try_seconds(chain), detail, solved=True)
+    whole, a_try = options.seconds or 1, _try_seconds(chain)
+    seconds = whole if is_losing else whole / 10
+    if level is not None and (tries := search(chain, level, seconds=seconds, seed=options.seed)):
+        detail = "simulated annealing, to temperatures of its own choice"
+        yield Rival("annealing", tries, tries * a_try, detail, solved=True)
         return
-    run = thermodynamics(chain, seconds=seconds, seed=options.seed, is_rough=True)
-    if run.settled:
+    # A run that the plan has already made costs nothing more.
+    if (options.schedule if level is None else options.overlap) == ESTIMATE:
+        seconds = whole
+    run = thermodynamics(chain, seconds=seconds, seed=options.seed, is_rough=level is None)
+    detail = "Monte Carlo by population annealing"
+    if level is None and run.settled:
         # Weighted walkers are off by about 1 / N, where N is their effective number.
         draws = task.draws_for(1.0) if task.emit == "partition" else max(task.draws, 1 / task.error)
-        tries = run.sweeps_a_walker * max(draws * run.inefficiency, 1) * len(chain.space.moduli)
-        detail = "Monte Carlo by population annealing"
-        yield Rival("tempering", tries, tries * _try_seconds(chain), detail)
+        tries = run.sweeps_a_walker * draws * run.inefficiency * len(chain.space.moduli)
+        yield Rival("tempering", tries, tries * a_try, detail)
+    elif level is not None and run.lowest_level is not None and run.lowest_level <= level:
+        yield Rival("tempering", seconds / a_try, seconds, detail, solved=True)
 
 
 def _try_seconds(chain: Chain) -> float:
