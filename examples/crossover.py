@@ -3,7 +3,7 @@
     python examples/crossover.py --sizes 4 6 8 10 --betas 1
     python examples/crossover.py --sizes 12 --betas 0.5 1 1.5 2 --dask tcp://SCHEDULER:8786
 
-Needs the extras `estimate` and `plot`. A classical time is that of the worker that took it.
+Needs the extras `estimate` and `plot`.
 """
 
 import argparse

@@ -93,6 +93,7 @@ def is_periodic(leaving: Departures) -> bool:
 
 
 def never_stays(escape: Floats) -> bool:
+    """Whether the chance of leaving is 1 from every state."""
     return bool(escape.min() >= 1 - _ROUNDING_OF_A_SUM)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from qasmgen.analysis.ergodicity import irreducible_by_moves
 from qasmgen.analysis.exact import ExactSums
-from qasmgen.analysis.monte_carlo import Estimate, Thermodynamics, estimate_gap, thermodynamics
+from qasmgen.analysis.monte_carlo import Measured, Thermodynamics, estimate_gap, thermodynamics
 from qasmgen.analysis.monte_carlo.gaps import obstacle
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.base.numerals import json_number
@@ -21,11 +21,11 @@ class Estimates:
     run did not settle. A gap is an upper bound, since a slower mode may have been missed.
     """
 
-    log_partition: Estimate | None
-    mean_energy: Estimate | None
-    one_sided_gap: Estimate | None
-    symmetric_gap: Estimate | None
-    """`None` also where the chain has no symmetry."""
+    log_partition: Measured | None
+    mean_energy: Measured | None
+    one_sided_gap: Measured | None
+    symmetric_gap: Measured | None
+    """This is also `None` where the chain has no symmetry."""
     lowest_energy: float | None
     """The lowest energy that was seen. There may be a lower one."""
     lowest_state: str | None
@@ -34,7 +34,7 @@ class Estimates:
 def estimate_all(
     chain: EnergyChain, sums: ExactSums | None, seconds: float, seed: int, notes: list[str]
 ) -> Estimates:
-    """Half of the work is for the gaps. What is known exactly is repeated, and not estimated."""
+    """Runs Monte Carlo, with half of the work for the gaps. What `sums` knows is only repeated."""
     thermal = _known(sums) if sums else thermodynamics(chain, seconds=seconds / 2, seed=seed)
     has_symmetry = symmetry_of(chain) is not None
     share = seconds / (4 if has_symmetry else 2)
@@ -67,7 +67,7 @@ def estimate_all(
 
 def _known(sums: ExactSums) -> Thermodynamics:
     values = sums.log_partition, sums.mean_energy
-    found = [Estimate(x, _ROUNDING * max(abs(x), 1)) if math.isfinite(x) else None for x in values]
+    found = [Measured(x, _ROUNDING * max(abs(x), 1)) if math.isfinite(x) else None for x in values]
     state = sums.ground_examples[0] if sums.ground_examples else None
     return Thermodynamics(
         log_partition=found[0],

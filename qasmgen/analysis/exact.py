@@ -22,7 +22,7 @@ _GROUND_STATES_LISTED = 16
 
 @dataclass(frozen=True)
 class ExactSums:
-    """A count is `None` if it is too large for a float, and too slow to find otherwise."""
+    """The ground states, ln Z and the mean energy. A count too slow to find exactly is `None`."""
 
     ground_level: int
     ground_states: int | None
@@ -33,7 +33,7 @@ class ExactSums:
 
 
 def exact_sums(chain: EnergyChain) -> ExactSums | None:
-    """`None` if the model has too many states to visit, and is too wide to eliminate."""
+    """The model's sums, or `None` if it has too many states to list and is too wide as well."""
     space = chain.space
     if not has_at_most(space, MOST_STATES):
         with suppress(TooWideError):

@@ -42,7 +42,7 @@ class Facts:
     accept: str | None = field(default=None, metadata=_OF_AN_ENERGY)
     scan: str | None = field(default=None, metadata=_OF_AN_ENERGY)
     energy_bounds: list[float] | None = field(default=None, metadata=_OF_AN_ENERGY)
-    """From the terms' weights. They need not be reached."""
+    """Bounds on the energy from the terms' weights. No state need reach them."""
     ground_energy: float | None = field(default=None, metadata=_OF_AN_ENERGY)
     ground_states: int | None = field(default=None, metadata=_OF_AN_ENERGY)
     ground_examples: list[str] | None = field(default=None, metadata=_OF_AN_ENERGY)
@@ -63,7 +63,7 @@ class Facts:
     irreducible: bool | None
     ergodic: bool | None
     estimates: Estimates | None = None
-    """From Monte Carlo, where the gaps cannot be computed."""
+    """Figures from Monte Carlo, for a chain whose gaps cannot be computed."""
     notes: list[str]
 
     def to_dict(self) -> dict[str, Any]:
@@ -86,7 +86,7 @@ def _plain(value: Any) -> Any:
 def analyze(
     chain: Chain, *, seconds: float = 10.0, seed: int = 0, marginals: bool = False
 ) -> Facts:
-    """`seconds` is Monte Carlo's allowance of work, for a chain that is too large to solve."""
+    """Gathers the facts. A chain too large to solve gets `seconds` of work by Monte Carlo."""
     space, notes, symmetry = chain.space, list[str](), symmetry_of(chain)
     sums = exact_sums(chain) if isinstance(chain, EnergyChain) else None
     found: dict[str, Any] = {"marginals": marginals_of(chain)} if marginals else {}
@@ -150,7 +150,7 @@ def _energy_facts(chain: EnergyChain, sums: ExactSums | None, notes: list[str]) 
         )
         return model
     if sums.ground_states is None:
-        notes.append("The ground states are not counted: there are more than 2^53 of them.")
+        notes.append("The ground states are not counted: at this width, qasmgen counts up to 2^53.")
     if not math.isfinite(sums.log_partition):
         notes.append("ln Z is left out: it is too large for a floating-point number.")
     return model | {

@@ -14,13 +14,15 @@ from qasmgen.model.enumeration import state_levels
 from qasmgen.model.moves import Moves
 
 LEAST_BITS = 18
-"""Fewer do not repay loading the compiled loop."""
+"""On fewer bits, the products do not repay loading the compiled loop."""
 _BITS_IN_CACHE = 11
 _SHORTEST_RUN = 32
 
 
 @dataclass(frozen=True, eq=False)
 class Hypercube:
+    """The entries of I − Q, by the bit in which two states differ."""
+
     escape: Floats
     """The chance of leaving each state."""
     couplings: Floats
@@ -28,7 +30,7 @@ class Hypercube:
 
     @classmethod
     def of(cls, chain: Chain) -> "Hypercube | None":
-        """`None` unless the chain is large, and can flip each of its bits and do nothing else."""
+        """The operator, or `None` unless the chain is large and its moves are all single flips."""
         if not isinstance(chain, EnergyChain) or (weights := _flip_weights(chain)) is None:
             return None
         levels = state_levels(chain.space, chain.energy)

@@ -14,7 +14,7 @@ from qasmgen.model.matrices import MOST_STATES
 from qasmgen.model.space import Space
 
 MOST_CELLS = 1 << 22
-"""In the tables of one proof. Past this it is given up, and the symmetry goes unused."""
+"""The most table entries of one proof. Past this it is given up, and the symmetry goes unused."""
 _WITNESSES = 16
 
 
@@ -28,7 +28,7 @@ def relabelled(codes: Ints, count: int, images: Ints) -> Ints:
 
 
 def is_invariant(space: Space, energy: Energy, images: Ints) -> bool:
-    """`images` is a permutation, other than the identity, of the values of each variable."""
+    """Whether the energy is proved to stay the same when each value v becomes `images[v]`."""
     width = bits_for(len(images))
     samples = space.random_states(_WITNESSES, np.random.default_rng(0))
     moved = unpack(images[pack(samples.reshape(-1, width))], width).reshape(samples.shape)

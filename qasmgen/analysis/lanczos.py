@@ -25,6 +25,8 @@ _STEPS_BETWEEN_CHECKS = 10
 
 @dataclass(frozen=True)
 class End:
+    """One end of a spectrum."""
+
     value: float
     error: float
     """Some eigenvalue lies within this of `value`, and the true end is no further in."""

@@ -30,7 +30,7 @@ _LOSES_DIGITS_BELOW = 1e-6
 
 @dataclass(frozen=True)
 class Gaps:
-    """For eigenvalues 1 = λ₁ ≥ λ₂ ≥ … ≥ `lowest`. A chain of one state has both gaps 1."""
+    """The gaps of a chain with eigenvalues 1 = λ₁ ≥ λ₂ ≥ … ≥ `lowest`. One state has gaps of 1."""
 
     one_sided: float
     """1 − λ₂."""
@@ -67,20 +67,21 @@ def obstacle(chain: Chain) -> str | None:
 
 
 def has_spectrum(chain: Chain) -> bool:
+    """Whether the chain is small enough for its gaps to be computed."""
     return obstacle(chain) is None
 
 
 def eigenvalues(chain: Chain) -> Floats | None:
-    """All of them in ascending order, or None above `MOST_EIGENVALUES` states."""
+    """The chain's eigenvalues in ascending order, or None above `MOST_EIGENVALUES` states."""
     if not has_spectrum(chain) or chain.space.state_count > MOST_EIGENVALUES:
         return None
     return np.clip(1 - _all_decay_rates(_dense(departures(chain)))[::-1], -1, 1)
 
 
 def gaps(chain: Chain, symmetric: bool = False) -> Gaps:
-    """With `symmetric`, among the vectors that the chain's symmetry fixes, if it has one.
+    """The chain's gaps; with `symmetric`, those among the vectors that its symmetry fixes.
 
-    Refuses a chain without `has_spectrum`. Asking again for a recent chain costs nothing.
+    A chain for which `has_spectrum` is false is refused. Recent results are cached.
     """
     return _gaps(chain, symmetry_of(chain) if symmetric and has_spectrum(chain) else None)
 

@@ -42,7 +42,7 @@ class Symmetry:
         return [cycle] if self.values == 2 else [cycle, np.r_[1, 0, 2 : self.values]]
 
     def keeps(self, space: Space, energy: Energy) -> bool:
-        """Whether each state has the same energy as its images. Ask again after rounding."""
+        """Whether each state has the same energy as its images. Rounding can change this."""
         return all(is_invariant(space, energy, images) for images in self.generators)
 
     def orbits(self, space: Space) -> Ints:

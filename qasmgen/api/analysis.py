@@ -53,7 +53,7 @@ class Analysis(Facts, Shown):
     """The classical facts about a chain, and the phase gap of each method's walk on it."""
 
     scales: dict[str, float]
-    """For each method that encodes this very chain. Empty unless the gap was computed."""
+    """The scale of each method that encodes this chain. It is empty unless the gap is exact."""
     phase_gaps: dict[str, float]
     _chain: Chain = field(compare=False)
 
@@ -66,7 +66,7 @@ class Analysis(Facts, Shown):
 
     @public
     def plot(self) -> "Figure":
-        """The walk's eigenphases, and how the gaps depend on β."""
+        """Draws the walk's eigenphases, and how the gaps depend on β."""
         return analysis_figure(self._chain, self.scales)
 
     def __repr__(self) -> str:
@@ -143,5 +143,5 @@ class Analysis(Facts, Shown):
 
 
 def _energy_text(energy: float) -> str:
-    """In full, so that `--below` with this text takes in the state."""
+    """The energy in full, so that `--below` with this text takes in the state."""
     return decimal_text(Fraction(repr(energy)))

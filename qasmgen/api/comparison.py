@@ -120,7 +120,10 @@ class Comparison(Shown):
                 why += " (--seconds 10 tries to estimate them)"
             else:
                 why = "The phase gaps are 0"
-            return [f"{why}.", "Counts are for one walk step, which does more work in a scan."]
+            return [
+                f"{why}.",
+                "The counts are for one walk step. A step of a systematic scan is a whole pass.",
+            ]
         estimated = (
             ", and each phase gap is an upper bound from Monte Carlo" * self.gaps_are_estimated
         )

@@ -35,6 +35,7 @@ def counted_by_qdk(text):
     ("name", "options"),
     [
         ("ising2d.chain", {"emit": "anneal"}),
+        ("graph.txt", {"emit": "anneal"}),
         ("small.cnf", {"emit": "partition"}),
         ("small.cnf", {"emit": "phase", "bits": 4}),
         ("ring.chain", {"emit": "walk", "steps": 3, "method": "hadamard"}),

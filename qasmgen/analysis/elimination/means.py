@@ -12,7 +12,7 @@ from qasmgen.model.bit_tables import ScopedTable
 
 
 @dataclass(frozen=True, eq=False)
-class Sum:
+class TableSum:
     """y(x), the sum of `tables`, where x has a probability in proportion to e^`logs`."""
 
     tree: BucketTree
@@ -20,8 +20,8 @@ class Sum:
     tables: list[ScopedTable]
 
     @classmethod
-    def of(cls, width: int, logs: list[ScopedTable], tables: list[ScopedTable]) -> "Sum":
-        """Raises `TooWideError` if the two cannot be eliminated together."""
+    def of(cls, width: int, logs: list[ScopedTable], tables: list[ScopedTable]) -> "TableSum":
+        """Raises `TooWideError` if the law and the sum cannot be eliminated together."""
         likely = [scope[0] for scope, _ in reversed(logs) if scope]
         return cls(networks.tree_over(width, logs + tables, likely), logs, tables)
 
@@ -41,9 +41,8 @@ class Sum:
             math.prod(c[1] for c in self.tree.fold(cells, [np.add, np.multiply], mean_of))
         )
 
-    def log_mean_exp(self) -> float:
-        """ln of the mean of e^y."""
-        return self.tree.log_sum(self.logs + self.tables) - self.tree.log_sum(self.logs)
+
+Sum = TableSum
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,11 +33,15 @@ _SECONDS_TO_A_CELL, _SECONDS_TO_A_VARIABLE = 5e-9, 5e-5
 
 
 class Moments(NamedTuple):
+    """ln Z and the mean energy."""
+
     log_partition: float
     mean: float
 
 
 class Ground(NamedTuple):
+    """The lowest level of a model, and the states that have it."""
+
     level: int
     count: int | None  # type: ignore[assignment]
     """The number of ground states, or `None` if it is above 2^53 and too slow to find exactly."""
@@ -56,7 +60,7 @@ class Elimination:
 
     @staticmethod
     def of(chain: EnergyChain) -> "Elimination":
-        """Raises `TooWideError`. Asking again for a recent model costs nothing."""
+        """Plans the elimination, or raises `TooWideError`. A recent model's plan is reused."""
         if isinstance(found := _planned(chain.space, chain.energy), Elimination):
             return found
         raise TooWideError(*found)
@@ -172,7 +176,7 @@ class Elimination:
 
 @lru_cache(maxsize=2)
 def _planned(space: Space, energy: Energy) -> Elimination | tuple[str, float]:
-    """Or the cause of a refusal, and the width. Running sums can be narrow where tables are not."""
+    """A plan, or else why there is none and the width. Large tables are split if that helps."""
     for largest in (1024, 16) if space.requirements or space.constraints else (1024,):
         try:
             graph = factor_graph(space, energy, largest)
@@ -190,6 +194,7 @@ def scopes_of(graph: FactorGraph) -> list[Scope]:
 
 
 def log_tables(graph: FactorGraph, beta: float) -> list[LogTable]:
+    """Each factor as −βE, with −∞ for a forbidden entry."""
     logs = (table for batch in graph.batches for table in graph.log_weights(batch, beta))
     return list(zip(scopes_of(graph), logs, strict=True))
 

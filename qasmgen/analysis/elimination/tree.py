@@ -32,6 +32,8 @@ _LEAST_CHANCE = 1e-140
 
 
 class BucketTree:
+    """The buckets of one order. It holds no tables, so it serves any with those scopes."""
+
     def __init__(self, order: Order) -> None:
         self.order, self.moduli = order, order.moduli
         self.place = {variable: place for place, variable in enumerate(order.neighbours)}

@@ -4,11 +4,11 @@
 """
 
 from qasmgen.analysis.monte_carlo.gaps import estimate_gap, estimate_gaps
-from qasmgen.analysis.monte_carlo.statistics import Estimate
+from qasmgen.analysis.monte_carlo.statistics import Measured
 from qasmgen.analysis.monte_carlo.thermodynamics import Thermodynamics, thermodynamics
 
 __all__ = [
-    "Estimate",
+    "Measured",
     "Thermodynamics",
     "estimate_gap",
     "estimate_gaps",

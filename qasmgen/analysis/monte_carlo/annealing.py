@@ -19,9 +19,10 @@ POPULATIONS = 16
 
 @dataclass(frozen=True, eq=False)
 class Checkpoint:
-    """For any f, the mean of e^`log_weights` f(`levels`) estimates Σ e^(−β unit level) f / states.
+    """The walkers' levels and weights at one β.
 
-    Both are indexed by population, then by walker.
+    The mean of e^`log_weights` f(`levels`) estimates Σ e^(−β unit level) f / states, for any f.
+    Both arrays are indexed by population, then by walker.
     """
 
     beta: float
@@ -34,7 +35,7 @@ class Checkpoint:
 
     @property
     def weights(self) -> Floats:
-        """Scaled to add up to 1."""
+        """The walkers' weights, scaled to add up to 1."""
         weights = np.exp(self.log_weights - self.log_weights.max())
         return np.asarray(weights / weights.sum())
 
@@ -47,6 +48,8 @@ class Checkpoint:
 
 
 class Annealer:
+    """Takes the populations from one β to the next, by cooling or by heating."""
+
     def __init__(
         self,
         model: Model,

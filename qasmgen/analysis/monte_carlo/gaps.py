@@ -18,7 +18,7 @@ from qasmgen.analysis.monte_carlo.population import (
     model_of,
 )
 from qasmgen.analysis.monte_carlo.relaxation import slowest_rate
-from qasmgen.analysis.monte_carlo.statistics import Estimate
+from qasmgen.analysis.monte_carlo.statistics import Measured
 from qasmgen.analysis.monte_carlo.tables import MoveTable, own_moves, sweep_moves
 from qasmgen.analysis.symmetry import symmetry_of
 from qasmgen.base.arrays import Bits, Floats
@@ -44,7 +44,7 @@ _PIECES = 8
 
 def estimate_gap(
     chain: EnergyChain, symmetric: bool = False, *, seconds: float = 10.0, seed: int = 0
-) -> Estimate | None:
+) -> Measured | None:
     """1 − λ₂, or with `symmetric` the gap among symmetric vectors. `None` if it did not settle.
 
     A slow decay that no walker meets goes unseen, so where this is wrong it is too large.
@@ -60,7 +60,7 @@ def estimate_gaps(
     *,
     seconds: float = 10.0,
     seed: int = 0,
-) -> list[Estimate] | None:
+) -> list[Measured] | None:
     """The gap at each of a few ascending `betas`, or `None` unless every one of them settled."""
     symmetric = symmetric and symmetry_of(chain) is not None
     return _measured(chain, tuple(betas), symmetric, seconds, seed)
@@ -78,7 +78,7 @@ def obstacle(chain: EnergyChain) -> str | None:
 @lru_cache(maxsize=8)
 def _measured(
     chain: EnergyChain, betas: tuple[float, ...], symmetric: bool, seconds: float, seed: int
-) -> list[Estimate] | None:
+) -> list[Measured] | None:
     if not seconds or obstacle(chain) or (moves := own_moves(chain)) is None:
         return None
     found, spare = [], seconds
@@ -103,7 +103,7 @@ def _gap(
     cells: int,
     rng: np.random.Generator,
     allowance: Allowance,
-) -> Estimate | None:
+) -> Measured | None:
     model, step = model_of(chain.space, chain.energy), moves.tries_a_step
     observables = Observables(model, symmetric, rng)
     size = max(len(observables.listed), chain.space.width)
@@ -136,9 +136,9 @@ def _gap(
         stride = int(stride * growth)
     if rate is None:
         return None
-    rate = Estimate(rate.value / stride, rate.error / stride)
+    rate = Measured(rate.value / stride, rate.error / stride)
     if not symmetric and (least := _least_time(chain, states)) * -math.expm1(-rate.value) > 1:
-        rate = Estimate(-math.log1p(-1 / least), rate.error)
+        rate = Measured(-math.log1p(-1 / least), rate.error)
     hunting = _HUNTING_SHARE * min(max(whole - allowance.left, _CHEAP_SECONDS), whole)
     hunt = TrapHunt(model, moves, chain.beta, observables, states, levels, rng)
     seconds_a_step = walking / (_WALKERS * 1.5 * samples * stride)
@@ -149,7 +149,7 @@ def _gap(
     ) is None:
         return None
     gap, share = -math.expm1(-rate.value), 0.5 if chain.lazy else 1.0
-    return Estimate(share * gap, share * (1 - gap) * rate.error)
+    return Measured(share * gap, share * (1 - gap) * rate.error)
 
 
 def _stuck_walkers(local: Series) -> int:

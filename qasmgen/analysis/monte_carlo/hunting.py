@@ -11,7 +11,7 @@ import numpy as np
 
 from qasmgen.analysis.monte_carlo.observables import Observables
 from qasmgen.analysis.monte_carlo.population import Allowance, Model, Population
-from qasmgen.analysis.monte_carlo.statistics import Estimate
+from qasmgen.analysis.monte_carlo.statistics import Measured
 from qasmgen.analysis.monte_carlo.suspects import Suspect, suspects
 from qasmgen.analysis.monte_carlo.tables import MoveTable, sweep_moves
 from qasmgen.base.arrays import Bits, Floats
@@ -34,7 +34,7 @@ _SIGNIFICANT = 4
 """In standard errors."""
 _SLOWEST_TRUSTED, _SLOWEST_TIMED = 0.8, 0.9
 """Chances of staying away from one look to the next. A slower return needs rarer looks."""
-_FOR_EVER = Estimate(1.0, 0.0)
+_FOR_EVER = Measured(1.0, 0.0)
 
 
 def heaviest_suspect(
@@ -75,8 +75,8 @@ class TrapHunt:
     rng: np.random.Generator
 
     def slowest(
-        self, rate: Estimate, seconds_a_step: float, first_seconds: float, allowance: Allowance
-    ) -> Estimate | None:
+        self, rate: Measured, seconds_a_step: float, first_seconds: float, allowance: Allowance
+    ) -> Measured | None:
         """`rate` for each step, or a slower one that a return shows. `None` if one never ends.
 
         The first search takes `first_seconds` of work. Only a slow return draws on the rest.
@@ -100,7 +100,7 @@ class TrapHunt:
             staying = max(filter(None, found), key=_surely)
             guess = -math.log(min(staying.value, _SLOWEST_TIMED)) / steps
             if staying.value < _SLOWEST_TRUSTED and staying.error < (1 - staying.value) / 5:
-                return Estimate(guess, staying.error / staying.value / steps)
+                return Measured(guess, staying.error / staying.value / steps)
         return None
 
     def _returns(
@@ -111,7 +111,7 @@ class TrapHunt:
         steps: int,
         expected: float,
         allowance: Allowance,
-    ) -> Estimate | None:
+    ) -> Measured | None:
         """The chance that a walker stays away for `steps` more, if it is more than `expected`.
 
         With no `start`, the walkers start at random.
@@ -147,7 +147,7 @@ class TrapHunt:
         return slower or (_FOR_EVER if _is_still_away(usual, seen[:, -1]) else None)
 
 
-def _slower_return(events: Bits, chances: Floats, expected: float) -> Estimate | None:
+def _slower_return(events: Bits, chances: Floats, expected: float) -> Measured | None:
     """The largest chance that a rare event lasts to the next look, among those above `expected`.
 
     `events` is indexed by walker, look and event, and each has its chance in equilibrium. Every
@@ -170,11 +170,11 @@ def _slower_return(events: Bits, chances: Floats, expected: float) -> Estimate |
             )
             error = float(spread / trials)
             noise = max(error, math.sqrt(expected * (1 - expected) / trials))
-            found += [Estimate(staying, error)] * bool(staying > expected + _SIGNIFICANT * noise)
+            found += [Measured(staying, error)] * bool(staying > expected + _SIGNIFICANT * noise)
     return max(found, key=_surely, default=None)
 
 
-def _surely(chance: Estimate) -> float:
+def _surely(chance: Measured) -> float:
     return chance.value - 2 * chance.error
 
 

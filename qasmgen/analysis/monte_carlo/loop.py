@@ -31,7 +31,7 @@ _FLIP_COST = 25
 
 
 class Walkers(NamedTuple):
-    """One row for each walker."""
+    """The walkers' present states, with one row for each walker."""
 
     bits: Bits
     fields: Floats
@@ -41,12 +41,12 @@ class Walkers(NamedTuple):
 
 
 class Log(NamedTuple):
-    """What the loop writes. One row for each walker."""
+    """What the loop records, with one row for each walker."""
 
     levels: Floats
-    """After each stage."""
+    """The level after each stage."""
     states: Bits
-    """After each stage, if there is room for them."""
+    """The state after each stage, if the array has room for it."""
     lowest_levels: Floats
     lowest_states: Bits
     updates: Ints

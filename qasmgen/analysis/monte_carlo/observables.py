@@ -22,8 +22,10 @@ _DIRECTIONS = 6
 
 
 class Observables:
+    """The functions whose autocorrelations are measured."""
+
     def __init__(self, model: Model, symmetric: bool, rng: np.random.Generator) -> None:
-        """With `symmetric`, only functions that no relabelling of the values changes."""
+        """With `symmetric`, it takes only functions that no relabelling of the values changes."""
         self.space, self.symmetric = model.space, symmetric
         moduli = np.array(model.space.moduli)
         if symmetric:
@@ -37,7 +39,7 @@ class Observables:
         self.listed = listed
 
     def local(self, states: Bits) -> Series:
-        """Each is 0 or 1: a bit, a variable's having one value, or two variables' being equal."""
+        """Indicators of a bit's being 1, a variable's having a value, or two being equal."""
         if self.listed.ndim == 1:
             return np.take(states, self.listed, axis=2).astype(np.float32)
         values, (first, second) = self._values(states), self.listed.T

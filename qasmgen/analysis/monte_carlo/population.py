@@ -41,7 +41,7 @@ class Allowance:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """An energy that is ready for the loop. Levels are floats here."""
+    """An energy with the tables that the compiled loop reads. Its levels are floats."""
 
     space: Space
     energy: Energy
@@ -55,7 +55,7 @@ class Model:
 
     @property
     def try_seconds(self) -> float:
-        """The work of a try that is refused."""
+        """The work of a move that is tried and rejected."""
         return _SECONDS_A_TRY + 2 * _SECONDS_AN_UPDATE * len(self.table.terms) / self.space.width
 
     @property
@@ -87,7 +87,7 @@ def model_of(space: Space, energy: Energy) -> Model:
 
 
 class Population:
-    """Each walker has its own random numbers, so the result is the same on any number of cores."""
+    """A set of walkers. Each has its own random numbers, so the cores do not change a result."""
 
     def __init__(
         self, model: Model, starts: Bits, rng: np.random.Generator, allowance: Allowance

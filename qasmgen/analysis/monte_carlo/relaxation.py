@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from qasmgen.analysis.monte_carlo.observables import Series, slowest_combination
-from qasmgen.analysis.monte_carlo.statistics import Estimate, jackknife
+from qasmgen.analysis.monte_carlo.statistics import Measured, jackknife
 from qasmgen.base.arrays import Floats
 
 LEAST_RELAXATIONS = 20
@@ -20,8 +20,8 @@ _ONE_LAG = 0.25
 """The doubt in a rate that only one lag shows, since nothing then tells how far it would fall."""
 
 
-def slowest_rate(local: Series, collective: Series) -> Estimate | None:
-    """−ln λ₂ for each sample. `None` unless the walkers have forgotten where they started."""
+def slowest_rate(local: Series, collective: Series) -> Measured | None:
+    """The rate −ln λ₂ per sample, or `None` unless the walkers have forgotten their starts."""
     for series in (local, collective):
         series -= series.mean(axis=1).mean(axis=0, dtype=np.float64).astype(np.float32)
     sums = [local, *np.split(collective, collective.shape[2], axis=2)]
@@ -33,8 +33,8 @@ def slowest_rate(local: Series, collective: Series) -> Estimate | None:
     return slowest if _is_mixed(local, slowest.value) else None
 
 
-def _rate(series: Series) -> Estimate | None:
-    """From the sum of the functions' autocovariances. `None` if they never vary."""
+def _rate(series: Series) -> Measured | None:
+    """The decay rate of the functions' summed autocovariances, or `None` if they never vary."""
     times, flat = series.shape[1], series.reshape(len(series), -1)
     known: dict[int, Floats] = {}
 
@@ -49,7 +49,7 @@ def _rate(series: Series) -> Estimate | None:
         share = jackknife(np.divide, covariances(lag), covariances(0))
         return share.value > _CLEAR_SIGNAL * share.error
 
-    def between(early: int, late: int) -> Estimate:
+    def between(early: int, late: int) -> Measured:
         pair = covariances(early), covariances(late)
         return jackknife(lambda high, low: np.log(high / low) / (late - early), *pair)
 
@@ -62,11 +62,11 @@ def _rate(series: Series) -> Estimate | None:
         # All is forgotten within one sample. Take the most memory that could hide in the noise.
         share = jackknife(np.divide, covariances(1), covariances(0))
         memory = max(share.value, share.error, 1e-9)
-        return Estimate(-math.log(memory), math.hypot(share.error / memory, _ONE_LAG))
+        return Measured(-math.log(memory), math.hypot(share.error / memory, _ONE_LAG))
     rate = between(last // 2, last)
     # While the rate still falls with the lag, it has further to go.
     drift = max(between(last // 4, last // 2).value - rate.value, 0) / 2 if last > 1 else _ONE_LAG
-    return Estimate(rate.value, math.hypot(rate.error, min(drift, rate.value / 2)))
+    return Measured(rate.value, math.hypot(rate.error, min(drift, rate.value / 2)))
 
 
 def _is_mixed(local: Series, rate: float) -> bool:

@@ -11,7 +11,7 @@ from qasmgen.base.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Measured:
     """A Monte Carlo `value`, and its standard `error`."""
 
     value: float
@@ -19,7 +19,7 @@ class Estimate:
 
     @property
     def lower(self) -> float:
-        """For a positive quantity: two errors less, but at least half of the value."""
+        """A safe value for a positive quantity: two errors less, but at least half of it."""
         return max(self.value - 2 * self.error, self.value / 2)
 
     def __str__(self) -> str:
@@ -30,13 +30,13 @@ class Estimate:
         return f"{self.value:.{min(digits, 15)}g} ± {self.error:.2g}"
 
 
-def jackknife(function: Callable[..., Any], *columns: Floats) -> Estimate:
-    """`function` of the columns' means. Each row comes from an independent run."""
+def jackknife(function: Callable[..., Any], *columns: Floats) -> Measured:
+    """`function` of the columns' means, with its error. Each row is from an independent run."""
     runs = len(columns[0])
     with np.errstate(all="ignore"):
         without_one = function(*((column.sum() - column) / (runs - 1) for column in columns))
         error = np.std(without_one) * math.sqrt(runs - 1)
-        return Estimate(float(function(*(column.mean() for column in columns))), float(error))
+        return Measured(float(function(*(column.mean() for column in columns))), float(error))
 
 
 def log_mean_exp(logarithms: Floats, axis: int = 0) -> Floats:

@@ -53,11 +53,11 @@ class MoveTable(NamedTuple):
     images: Ints
     in_order: bool
     cumulative_weights: Floats
-    """Empty if the weights are equal."""
+    """This is empty if the moves' weights are equal."""
     is_glauber: bool
     custom_midpoints: Floats
     custom_chances: Floats
-    """Empty for a named rule."""
+    """The user's own acceptance chances. This is empty for a named rule."""
 
     @property
     def tries_a_step(self) -> int:
@@ -113,7 +113,7 @@ def _long_terms(
 
 
 def own_moves(chain: EnergyChain) -> MoveTable | None:
-    """The chain itself, laziness aside. `None` for a quantum proposal."""
+    """The chain's own moves and rule, without laziness. A quantum proposal has no table."""
     proposal, space = chain.proposal, chain.space
     if isinstance(proposal, Moves):
         images: list[int] = []
@@ -160,7 +160,7 @@ def _table(
     rule: Acceptance = _GLAUBER,
     images: Sequence[int] = (),
 ) -> MoveTable:
-    """With no `weights`, the moves are made in order."""
+    """Packs the rows into a table. With no `weights`, the moves are made in order."""
     none = np.zeros(0)
     return MoveTable(
         kinds=np.array([row[0] for row in rows], np.uint8),

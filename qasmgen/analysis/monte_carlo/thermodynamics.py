@@ -9,7 +9,7 @@ import numpy as np
 from qasmgen.analysis.monte_carlo.annealing import POPULATIONS, Annealer, Checkpoint
 from qasmgen.analysis.monte_carlo.hunting import heaviest_suspect
 from qasmgen.analysis.monte_carlo.population import NO_FORBIDDEN_STATES, Allowance, Model, model_of
-from qasmgen.analysis.monte_carlo.statistics import Estimate, jackknife, log_mean_exp
+from qasmgen.analysis.monte_carlo.statistics import Measured, jackknife, log_mean_exp
 from qasmgen.base.arrays import Bits, Floats
 from qasmgen.base.progress import task
 from qasmgen.model.chain import EnergyChain
@@ -31,25 +31,25 @@ _CONTROLS = 32
 _STUDENT = 1.2
 """An error from 16 populations is itself uncertain. So widened, three of it cover 99.7%."""
 _WIDEST_SPREAD = 1.0
-"""Of ln Z among the populations. Past it a few outweigh the rest, and no error can be trusted."""
+"""If ln Z varies more among the populations, a few outweigh the rest and no error holds."""
 
 
 @dataclass(frozen=True, eq=False)
 class Thermodynamics:
-    """The arrays run along `betas`, from 0 to the chain's own. Trust them only if `settled`."""
+    """The results of annealing. Its arrays run along `betas`, and hold only if it is `settled`."""
 
     betas: Floats = field(default_factory=lambda: np.zeros(0))
     log_partitions: Floats = field(default_factory=lambda: np.zeros(0))
     mean_energies: Floats = field(default_factory=lambda: np.zeros(0))
     variances: Floats = field(default_factory=lambda: np.zeros(0))
-    log_partition: Estimate | None = None
-    mean_energy: Estimate | None = None
+    log_partition: Measured | None = None
+    mean_energy: Measured | None = None
     lowest_level: int | None = None
-    """`None` if the allowance did not pay for a single run."""
+    """The lowest level seen, or `None` if the allowance did not pay for a single run."""
     lowest_state: str | None = None
     unit: float = 1.0
     colder: tuple[Checkpoint, ...] = ()
-    """From the chain's own β on."""
+    """The checkpoints from the chain's own β on."""
     doubt: str | None = None
     """Why the run cannot be trusted, if something was found that it had missed."""
     sweeps_a_walker: int = 0
@@ -60,7 +60,7 @@ class Thermodynamics:
     def settled(self) -> bool:
         return self.log_partition is not None
 
-    def chance_below(self, level: int) -> Estimate | None:
+    def chance_below(self, level: int) -> Measured | None:
         """The Gibbs probability of a level of at most `level`, at the chain's β.
 
         Rare levels are counted at the first colder β where they are common, and weighted back.
@@ -114,8 +114,8 @@ def _thermodynamics(
     found = _summary(model, run, colder, lowest, trusted and not doubt)
     if found.log_partition and found.mean_energy and bias > 2 * found.log_partition.error:
         growth = bias / (2 * found.log_partition.error or bias)
-        log_partition = Estimate(found.log_partition.value, bias / 2)
-        mean_energy = Estimate(found.mean_energy.value, growth * found.mean_energy.error)
+        log_partition = Measured(found.log_partition.value, bias / 2)
+        mean_energy = Measured(found.mean_energy.value, growth * found.mean_energy.error)
         found = replace(found, log_partition=log_partition, mean_energy=mean_energy)
     return replace(found, doubt=doubt)
 
@@ -128,9 +128,9 @@ class _Run:
     path: list[Checkpoint]
     held: list[Checkpoint]
     states: Bits
-    """Those of the last checkpoint."""
+    """The walkers' states at the last checkpoint."""
     sweeps: int
-    """Between two checkpoints."""
+    """The sweeps between two checkpoints."""
     seconds_a_sweep: float
     agrees: bool
     """Whether the shorter run before it gave the same ln Z."""
@@ -188,14 +188,14 @@ def _hysteresis(model: Model, run: _Run, own: Bits, rng: np.random.Generator) ->
 
 
 def _first_betas(model: Model, beta: float) -> Floats:
-    """Even at first, and then in proportion."""
+    """Betas in equal steps at first, and then in equal ratios."""
     scale = 0.1 / model.typical_weight
     betas = scale * np.sinh(np.linspace(0, math.asinh(beta / scale), _COOLING + 1))
     return np.append(betas[:-1], beta)
 
 
 def _even_betas(path: list[Checkpoint], model: Model) -> Floats:
-    """Mostly at equal steps of ∫ σ dβ, which keeps the overlaps between neighbours equal."""
+    """Betas at nearly equal steps of ∫ σ dβ, so that neighbouring ones overlap equally."""
     betas = np.array([checkpoint.beta for checkpoint in path])
     spreads = np.array([checkpoint.moments()[1] for checkpoint in path])
     lengths = np.append(0, np.cumsum(np.diff(betas) * (spreads[1:] + spreads[:-1])))
@@ -214,13 +214,13 @@ def _shares(model: Model, effort: float) -> tuple[int, int]:
     return max(min(int(effort / sweeps), room), _LEAST_WALKERS), sweeps
 
 
-def _log_mean(checkpoint: Checkpoint) -> Estimate:
+def _log_mean(checkpoint: Checkpoint) -> Measured:
     top = checkpoint.log_totals.max()
     relative = jackknife(np.log, np.exp(checkpoint.log_totals - top))
-    return Estimate(float(top) + relative.value, relative.error)
+    return Measured(float(top) + relative.value, relative.error)
 
 
-def _agree(longer: Estimate, shorter: Estimate) -> bool:
+def _agree(longer: Measured, shorter: Measured) -> bool:
     allowed = 4 * math.hypot(longer.error, shorter.error) + 1e-12 * abs(longer.value)
     return abs(longer.value - shorter.value) <= allowed
 
@@ -246,7 +246,7 @@ def _summary(
         log_partitions,
         offset + unit * means,
         (unit * spreads) ** 2,
-        Estimate(float(log_partitions[-1]), error) if trusted else None,
+        Measured(float(log_partitions[-1]), error) if trusted else None,
         _mean_energy(model, held) if trusted else None,
         lowest_level,
         "".join("01"[bit] for bit in lowest.tolist()),
@@ -257,7 +257,7 @@ def _summary(
     )
 
 
-def _mean_energy(model: Model, held: list[Checkpoint]) -> Estimate:
+def _mean_energy(model: Model, held: list[Checkpoint]) -> Measured:
     """At one β, the walkers of a population all weigh the same."""
     levels = np.stack([checkpoint.levels for checkpoint in held])
     weights, centre = held[0].weights.sum(axis=1), levels.mean()
@@ -266,10 +266,10 @@ def _mean_energy(model: Model, held: list[Checkpoint]) -> Estimate:
     )
     # An excitation too rare to have been seen still counts.
     error = math.hypot(_STUDENT * found.error, model.typical_weight / levels.size)
-    return Estimate(float(model.energy.offset + centre * model.unit + found.value), error)
+    return Measured(float(model.energy.offset + centre * model.unit + found.value), error)
 
 
-def _chance_below(level: int, own: Checkpoint, colder: Checkpoint, unit: float) -> Estimate:
+def _chance_below(level: int, own: Checkpoint, colder: Checkpoint, unit: float) -> Measured:
     top, sought = own.log_totals.max(), colder.levels <= level + 0.5
     logarithms = colder.log_weights + (colder.beta - own.beta) * unit * colder.levels - top
     parts = np.exp(np.where(sought, logarithms, -np.inf)).mean(axis=1)

@@ -27,7 +27,7 @@ _LARGEST_BETA = 1e300
 
 
 def analysis_figure(chain: Chain, scales: Mapping[str, float] | None = None) -> "Figure":
-    """`scales` names methods with their scale. Each one above 1 gets its own phase gap drawn."""
+    """Draws both panels. Each method in `scales` with a scale above 1 gets its own phase gap."""
     if reason := obstacle(chain):
         raise QasmgenError(
             f"the picture needs the chain's spectrum, and {reason}",

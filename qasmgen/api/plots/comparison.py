@@ -25,7 +25,7 @@ class Point:
 
 
 def comparison_figure(title: str, points: Sequence[Point]) -> "Figure":
-    """Where phase gaps are known, a first panel shows the cost of a radian."""
+    """Draws the gates of one step and, on its left where gaps are known, those of a radian."""
     if not points:
         raise QasmgenError("no method fits, so there is nothing to plot", hint="leave --plot out")
     gapped = [point for point in points if point.phase_gap]

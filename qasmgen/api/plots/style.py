@@ -63,7 +63,7 @@ def literal(text: object, longest: int = 90) -> str:
 
 
 def count_axis(axis: "Axis", counts: Sequence[float]) -> None:
-    """Plain numbers, on a logarithmic scale if they are far apart."""
+    """Labels an axis with plain numbers, on a logarithmic scale if they are far apart."""
     from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
     if max(counts) > 8 * min(counts) > 0:

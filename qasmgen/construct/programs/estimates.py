@@ -16,7 +16,7 @@ from qasmgen.model.bit_tables import bit_model
 from qasmgen.model.chain import Chain, EnergyChain
 
 if TYPE_CHECKING:
-    from qasmgen.analysis.monte_carlo import Estimate, Thermodynamics
+    from qasmgen.analysis.monte_carlo import Measured, Thermodynamics
 
 _ANGLE_MARGIN = 1.05
 _WIDEST_MISMATCH = 0.2
@@ -33,8 +33,9 @@ class EstimatedPath:
 
     @classmethod
     def of(cls, chain: EnergyChain, options: Options) -> "EstimatedPath":
-        """A run may be too short for ln Z and still give σ. In equilibrium σ² = −d⟨E⟩/dβ, so there
-        the integral of σ² is held against the fall of the mean energy.
+        """The path from annealing. A run too short for ln Z may still give σ.
+
+        In equilibrium σ² = −d⟨E⟩/dβ, so such a run's integral of σ² must match the energy's fall.
         """
         found = _thermodynamics(chain, options, is_rough=True)
         betas, variances = found.betas, found.variances
@@ -95,7 +96,7 @@ def keeps_symmetry(chain: Chain, options: Options) -> bool:
     return options.start != "fitted" or (flips_keep(chain) and not bit_model(chain, 1 << 13).hidden)
 
 
-def log_partition(chain: EnergyChain, beta: float, options: Options) -> "Estimate":
+def log_partition(chain: EnergyChain, beta: float, options: Options) -> "Measured":
     """ln Z at `beta` from annealing, by which a fitted state is judged."""
     found = _thermodynamics(replace(chain, beta=beta), options)
     if found.log_partition:
@@ -124,7 +125,7 @@ def overlap(chain: EnergyChain, level: int, options: Options) -> float:
 
 
 def _integral(values: Floats, betas: Floats) -> Floats:
-    """From 0 up to each β."""
+    """The integral from 0 up to each β."""
     return np.append(0.0, np.cumsum(np.diff(betas) * (values[1:] + values[:-1]) / 2))
 
 

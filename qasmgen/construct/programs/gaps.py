@@ -39,7 +39,7 @@ def symmetry_used(chain: Chain, options: Options) -> Symmetry | None:
 
 
 def gap_of(chain: Chain, options: Options) -> Gap:
-    """At the chain's own β. Warns if a small chain has less than the gap that was given."""
+    """The gap at the chain's own β. It warns if a small chain has less than the gap given."""
     is_symmetric = keeps_symmetry(chain, options)
     if options.gap is None:
         return _computed(chain, is_symmetric)
@@ -61,7 +61,7 @@ def gap_of(chain: Chain, options: Options) -> Gap:
 def gaps_along(
     chain: EnergyChain, betas: Sequence[float], last: Gap, options: Options
 ) -> list[Gap]:
-    """One for each of `betas`, which end at the chain's own β, where the gap is `last`."""
+    """The gap at each of `betas`, which end at the chain's own β, where it is `last`."""
     if isinstance(options.gap, float) or len(betas) == 1:
         return [last] * len(betas)
     if options.gap == ESTIMATE:
@@ -86,6 +86,7 @@ def out_of_reach(chain: Chain, options: Options) -> list[str]:
 
 
 def check_reach(chain: Chain, options: Options) -> None:
+    """Refuses a program that needs a value which can neither be computed nor was given."""
     if not (names := out_of_reach(chain, options)):
         return
     meanings = {
@@ -128,7 +129,7 @@ def _computed(chain: Chain, is_symmetric: bool) -> Gap:
 
 
 def _rounded_down(gap: float) -> float:
-    """To three digits, so that the text does not depend on the eigensolver's last ones."""
+    """Rounds to three digits, so that no text depends on the eigensolver's last ones."""
     return float(Context(prec=3, rounding=ROUND_FLOOR).create_decimal(gap * _SOLVER_MARGIN))
 
 

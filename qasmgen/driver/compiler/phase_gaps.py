@@ -12,7 +12,7 @@ from qasmgen.model.chain import Chain, EnergyChain
 
 
 def phase_gap(gap: float, scale: float, shift: float) -> float:
-    """For the block (Q − shift · I) / scale, where Q has the one-sided `gap`."""
+    """The phase gap of a walk on (Q − shift · I) / scale, where Q has the one-sided `gap`."""
     stretched = spectrum.Gaps(gap / (1 - shift), 0.0, 0.0, 0.0, classes=1, is_periodic=False)
     return stretched.phase_gap(scale / (1 - shift))
 

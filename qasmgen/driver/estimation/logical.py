@@ -41,7 +41,7 @@ class Logical:
     measurements: int
     toffoli_depth: int
     t_count: int
-    """In Clifford+T by unitary synthesis, with all rotations together within `t_error`."""
+    """The T gates after unitary synthesis, with all rotations together within `t_error`."""
     t_error: float
     parts: dict[str, PartCounts]
     is_exact: bool
@@ -83,7 +83,7 @@ def logical_counts(job: Job, attempt: Attempt, is_exact: bool, t_error: float | 
 
 
 def _parts(by_name: dict[str, Counter[Op]]) -> dict[str, PartCounts]:
-    """The parts of all temperatures and classes go under one name, the dearest first."""
+    """Merges the parts of all temperatures and classes by name, and lists the dearest first."""
     merged: dict[str, Counter[Op]] = {}
     for name, tally in by_name.items():
         merged.setdefault(re.sub(r"(_at)?_?\d+", "", name), Counter()).update(tally)
