@@ -146,6 +146,7 @@ def test_the_published_answers_of_the_uai_competition(corpus, name):
         ("qoblib_farm", 2380, -10, 13.937795),
     ],
 )
+@pytest.mark.slow
 def test_the_integer_programs(corpus, name, states, ground, log_partition):
     pytest.importorskip("dimod")
     chain = qasmgen.load(corpus / f"lp/{name}.lp")

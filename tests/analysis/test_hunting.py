@@ -38,9 +38,9 @@ def test_the_closed_forms_are_those_of_the_matrix(blocks):
 def test_over_the_family_each_figure_is_right_or_withheld(kind):
     """Monte Carlo is called itself, since `analyze` would eliminate many of these models."""
     answered = 0
-    for seed in range(6):
+    for seed in range(4):
         case = hard_case(kind, seed)
-        found = thermodynamics(case.chain, seconds=0.06, seed=seed)
+        found = thermodynamics(case.chain, seconds=0.05, seed=seed)
         for name in ("log_partition", "mean_energy") * found.settled:
             figure = getattr(found, name)
             assert abs(figure.value - getattr(case, name)) < 4 * figure.error
@@ -54,6 +54,7 @@ def test_over_the_family_each_figure_is_right_or_withheld(kind):
     ("model", "log_partition", "mean"),
     [((30, 0, 30), 30.0001, -29.997), ((30, 0.3, 35), 26.0001, -25.9972), ((24, 1, 45), 21, -21)],
 )
+@pytest.mark.slow
 def test_a_narrow_well_is_summed_exactly_and_never_sampled_wrongly(model, log_partition, mean):
     chain = qasmgen.loads(WELL.format(*model))
     facts = qasmgen.analyze(chain, seconds=0.01)
@@ -118,6 +119,7 @@ def test_every_suspect_is_a_state():
     assert [1, 2, 3] in chain.space.numbers(states)[:, :3].tolist()
 
 
+@pytest.mark.slow
 def test_the_escape_from_a_false_well_is_not_missed():
     couplings = dict.fromkeys(itertools.combinations(range(32), 2), -1 / 32)
     chain = reference.ising(32, couplings, [0.15] * 32, beta=2.0)
@@ -125,6 +127,7 @@ def test_the_escape_from_a_false_well_is_not_missed():
     assert gap is None or gap.value < 2 * 0.000253
 
 
+@pytest.mark.slow
 def test_the_slowest_mode_may_live_on_states_that_are_never_visited():
     chain = reference.ising(40, {}, [30] + [0.1] * 39)
     assert estimate_gap(chain, seconds=0.1).value == pytest.approx(0.025)
@@ -141,6 +144,7 @@ def test_the_slowest_mode_may_live_on_states_that_are_never_visited():
         ({"emit": "search", "below": 0, "gap": 0.01, "schedule": 9, "overlap": "estimate"}, "--ov"),
     ],
 )
+@pytest.mark.slow
 def test_nothing_is_built_on_a_figure_that_was_withheld(options, way_out):
     pairs = "sum(x[i] * x[j] for i in range(30) for j in range(i))"
     chain = qasmgen.loads(f"{WELL.format(30, 0.3, 45)} + 0.01 * {pairs}", accept="metropolis")

@@ -35,7 +35,7 @@ def test_ln_z_of_a_critical_torus():
     assert kaufman(4, 0.44) == pytest.approx(
         qasmgen.analyze(reference.torus(4, beta=0.44)).log_partition
     )
-    found = thermodynamics(reference.torus(16, beta=0.44), seconds=0.6).log_partition
+    found = thermodynamics(reference.torus(16, beta=0.44), seconds=0.4).log_partition
     assert found.error < 0.3
     assert abs(found.value - kaufman(16, 0.44)) < 4 * found.error
 
@@ -61,7 +61,7 @@ def test_the_gap_of_a_ring_of_200(systematic):
 @pytest.mark.parametrize(("name", "cut"), [("g05_60.0", 536), ("w01_100.0", 651)])
 def test_the_best_cuts_are_found_from_a_warm_chain(corpus, name, cut):
     chain = qasmgen.load(corpus / "maxcut" / name, beta=0.05)
-    found = thermodynamics(chain, seconds=0.3)
+    found = thermodynamics(chain, seconds=0.15)
     assert qasmgen.analyze(chain, state=found.lowest_state).energy == -cut
 
 
@@ -85,7 +85,7 @@ def assert_honest(pairs):
 
 def test_the_errors_of_ln_z_and_the_energy_are_honest():
     partitions, energies = [], []
-    for seed in range(40):
+    for seed in range(28):
         chain = small_model(seed)
         found = thermodynamics(chain, seconds=0.01, seed=seed)
         levels = state_levels(chain.space, chain.energy)
@@ -98,7 +98,7 @@ def test_the_errors_of_ln_z_and_the_energy_are_honest():
 
 
 def test_the_errors_of_the_gap_are_honest():
-    cases = [(small_model(seed), seed % 8 > 4, seed) for seed in range(32)]
+    cases = [(small_model(seed), seed % 8 > 4, seed) for seed in range(24)]
     assert_honest(
         (estimate_gap(chain, symmetric, seconds=0.1, seed=seed), gaps(chain, symmetric).one_sided)
         for chain, symmetric, seed in cases

@@ -44,6 +44,7 @@ def chain(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("line", CALLS)
+@pytest.mark.slow
 def test_a_result_is_what_its_command_prints(chain, line, capsys):
     result = pickle.loads(pickle.dumps(CALLS[line](chain)))
     assert main([*line.split(), "--json"]) == 0
@@ -79,6 +80,7 @@ def test_the_signature_has_the_defaults_of_the_options(function):
     assert set(typing.get_args(catalogue.EmitName)) == set(CHOICES["emit"])
 
 
+@pytest.mark.slow
 def test_a_type_checker_sees_mistakes(tmp_path):
     pytest.importorskip("mypy")
     lines = [

@@ -106,6 +106,7 @@ def test_what_is_out_of_reach_is_estimated_and_said_to_be():
 
 @pytest.mark.parametrize("options", [*PROGRAMS[3:], {"emit": "partition"}], ids=str)
 @pytest.mark.usefixtures("without_the_extra")
+@pytest.mark.slow
 def test_the_parts_of_the_error_add_up(options):
     cost = qasmgen.estimate(formula(), **options)
     budget = cost.budget
@@ -116,6 +117,7 @@ def test_the_parts_of_the_error_add_up(options):
 
 
 @pytest.mark.usefixtures("without_the_extra")
+@pytest.mark.slow
 def test_the_algorithm_keeps_within_its_part_of_the_error():
     for emit in ("anneal", "sample"):
         chain = formula(beta=1.5)
@@ -137,6 +139,7 @@ def test_clifford_turns_are_not_arbitrary():
     assert cost.arbitrary_rotations == rough
 
 
+@pytest.mark.slow
 def test_compare_prices_a_sampler_from_each_start():
     comparison = qasmgen.compare(ring(3))
     assert [each.start for each in comparison.samplers] == ["direct", "fitted", "uniform"]

@@ -9,6 +9,7 @@ import pytest
 SCRIPT = Path(__file__).parents[2] / "examples/crossover.py"
 
 
+@pytest.mark.slow
 def test_a_sweep_on_a_local_cluster_is_the_sweep_on_one_thread():
     pytest.importorskip("qdk")
     distributed = pytest.importorskip("distributed")

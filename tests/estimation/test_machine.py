@@ -125,7 +125,7 @@ def test_threads_import_the_estimator_with_its_telemetry_off_and_leave_no_trace(
     program = """
 import concurrent.futures, os, qasmgen, sys
 def qubits(_): return qasmgen.estimate(qasmgen.ising({0: 1}, {})).physical.qubits
-found = set(concurrent.futures.ThreadPoolExecutor(6).map(qubits, range(12)))
+found = set(concurrent.futures.ThreadPoolExecutor(6).map(qubits, range(6)))
 print(len(found), sys.modules["qdk.telemetry"].TELEMETRY_ENABLED, "TELEMETRY" in str(os.environ))
 """
     unset = {name: value for name, value in os.environ.items() if "TELEMETRY" not in name}

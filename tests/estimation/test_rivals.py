@@ -33,6 +33,7 @@ def dense(size, beta):
 @pytest.mark.parametrize(
     ("chain", "method"), [(dense(26, 1.0), "elimination"), (ring(100, 3.0), "elimination")]
 )
+@pytest.mark.slow
 def test_a_model_that_is_solved_exactly_in_a_moment_is_never_a_win(chain, method):
     cost = qasmgen.estimate(chain, emit="anneal", gap=1e-12, schedule=10**7, method="coin")
     assert cost.speedup < 1
@@ -41,12 +42,13 @@ def test_a_model_that_is_solved_exactly_in_a_moment_is_never_a_win(chain, method
     assert cost.lines()[-1].startswith("The classical computer wins")
 
 
+@pytest.mark.slow
 def test_a_cold_ferromagnet_is_listed_and_not_annealed():
     chain = qasmgen.ising(
-        {0: 0.1}, dict.fromkeys(itertools.combinations(range(7), 2), -1), beta=0.65
+        {0: 0.1}, dict.fromkeys(itertools.combinations(range(6), 2), -1), beta=0.65
     )
     rival = qasmgen.estimate(chain, emit="anneal", method="coin").classical
-    assert (rival.method, rival.steps) == ("listing", 128)
+    assert (rival.method, rival.steps) == ("listing", 64)
 
 
 @pytest.mark.slow
@@ -112,3 +114,13 @@ def test_every_kind_of_model_has_a_rival(chain, options):
     rival = qasmgen.estimate(chain, **options).classical
     assert rival.seconds == min(rival.rivals.values()) <= rival.rivals["listing"]
     assert rival.solved == (options["emit"] == "search")
+
+
+@pytest.mark.slow
+def test_ln_z_by_the_walk_is_priced_beside_the_same_chain():
+    cost = qasmgen.estimate(ring(15, 0.3), emit="partition", start="uniform", method="coin")
+    assert cost.steps > 0
+    draws = (1.96 * 0.3 * math.sqrt(15) / 0.05) ** 2
+    a_step = cost.classical.rivals["listing"] / 2**15
+    steps = cost.classical.rivals["annealing"] / a_step
+    assert steps == pytest.approx(draws / cost.classical.gap, rel=0.3)

@@ -57,6 +57,7 @@ def test_a_chain_with_no_beta_to_vary_is_drawn_against_the_scale(chain):
         reference.ring(3, beta=1e308),
     ],
 )
+@pytest.mark.slow
 def test_a_chain_with_no_gap_is_still_drawn(chain):
     assert b"phase gap 0" in render(analysis_figure(chain), ".svg")
 

@@ -53,7 +53,7 @@ class Bill(Logical):
 def planned_jobs(chain: Chain, options: Options) -> list[Job]:
     """Each route, the cheapest first. What cannot be computed is estimated by Monte Carlo."""
     unknown = dict.fromkeys(out_of_reach(chain, options), ESTIMATE)
-    jobs = rivals(chain, Options.among(vars(options) | unknown))
+    jobs = rivals(chain, Options.among(vars(options) | unknown), only_to_price=True)
     best = cheapest(jobs)
     return [best, *(job for job in jobs if job is not best)]
 

@@ -142,14 +142,16 @@ def _by_chain(task: Task, job: Job) -> tuple[Rival, str, float] | None:
         states = chain.space.random_states(DRAWS // 8, np.random.default_rng(job.options.seed))
         levels = chain.energy.levels(states)
         temperatures = chain.beta * float(np.std(chain.energy.in_real_units(levels - levels[0])))
-    steps = (temperatures + math.log(1 / min(task.error, 0.5)) + task.draws - 1) / min(gap, 1)
+    # Integrating the mean energy over β gives ln Z, with a deviation of about βσ for each draw.
+    draws = task.draws_for(temperatures) if task.emit == "partition" else task.draws
+    steps = (temperatures + math.log(1 / min(task.error, 0.5)) + draws - 1) / min(gap, 1)
     bound = ", a Monte Carlo upper bound" * (job.options.gap == ESTIMATE)
     detail = f"Monte Carlo with {name}, at a gap of {gap:.3g}{bound}"
     return Rival("annealing", steps, steps * tries * _try_seconds(chain), detail), name, gap
 
 
 def _by_running(task: Task, is_losing: bool) -> Iterator[Rival]:
-    """The rivals whose cost only a run can show. They run briefly unless the verdict is at stake."""
+    """The rivals whose cost only a run can show. It is brief unless the verdict is at stake."""
     from qasmgen.analysis.monte_carlo import thermodynamics
     from qasmgen.analysis.monte_carlo.searching import search
 

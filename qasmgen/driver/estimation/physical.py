@@ -7,18 +7,19 @@ import sys
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.extras import require
 from qasmgen.driver.estimation.budget import RunAllowance
-from qasmgen.driver.estimation.hardware import HARDWARE, Hardware
+from qasmgen.driver.estimation.hardware import HARDWARE
 from qasmgen.driver.estimation.logical import Logical
 
 _LONGEST_SLICE = 10**7
 """In operations. The estimator counts nanoseconds in 64 bits, and overflows in silence."""
 _DISTANCES = list(range(3, 102, 2))
-_FACTORY_DISTANCES = (list(range(3, 26, 2)), [*range(3, 26, 4), *range(27, 102, 4)])
+_FACTORY_DISTANCES = (tuple(range(3, 26, 2)), tuple(range(3, 102, 4)))
 """The second list takes a second to search, so it is tried only if the first gives no machine."""
 _DISTANCES_TRIED, _FACTORIES_TRIED = 3, 12
 _TELEMETRY = "QDK_PYTHON_TELEMETRY"
@@ -61,7 +62,7 @@ class _Source(NamedTuple):
 
 def physical_cost(counts: Logical, hardware: str, allowed: RunAllowance) -> Physical:
     """A long program is priced as equal slices that share the allowance, and run in turn."""
-    qre, machine = _estimator(), HARDWARE[hardware]
+    qre = _estimator()
     rotations = counts.arbitrary_rotations
     operations = counts.toffolis + rotations + counts.measurements + counts.t_gates
     slices = max(math.ceil(operations / _LONGEST_SLICE), 1)
@@ -69,7 +70,7 @@ def physical_cost(counts: Logical, hardware: str, allowed: RunAllowance) -> Phys
     length = math.ceil(0.53 * math.log2(rotations / allowed.synthesis) + 4.86) if rotations else 0
     trace = _trace(qre, counts, slices)
     for distances in _FACTORY_DISTANCES:
-        layouts = _layouts(qre, machine, trace, max(length, 5), distances, allowed.faults / slices)
+        layouts = _layouts(qre, hardware, trace, max(length, 5), distances, allowed.faults / slices)
         if best := min(layouts, key=lambda each: each[0].qubits * each[0].runtime, default=None):
             break
     else:
@@ -85,7 +86,7 @@ def physical_cost(counts: Logical, hardware: str, allowed: RunAllowance) -> Phys
     return Physical(
         qubits=int(result.qubits),
         seconds=result.runtime * slices / 1e9,
-        model=f"{hardware}: {machine.description}",
+        model=f"{hardware}: {HARDWARE[hardware].description}",
         error=allowed.synthesis + allowed.faults,
         distance=distance,
         compute_qubits=result.properties[qre.property_keys.PHYSICAL_COMPUTE_QUBITS],
@@ -124,13 +125,12 @@ def _trace(qre: Any, counts: Logical, slices: int) -> Any:
 
 
 def _layouts(
-    qre: Any, machine: Hardware, trace: Any, length: int, distances: list[int], faults: float
+    qre: Any, hardware: str, trace: Any, length: int, distances: tuple[int, ...], faults: float
 ) -> Iterator[tuple[Any, int, tuple[_Source, ...]]]:
     """Each machine that keeps within `faults`, with Toffolis from T states or from CCX states."""
-    context = getattr(qre.models, machine.qubits)(**machine.settings).context()
-    code = getattr(qre.models, machine.code)
+    context, code = _context_and_code(qre, hardware)
     codes = list(zip(_DISTANCES, code.q(distance=_DISTANCES).enumerate(context), strict=True))
-    sources = list(_sources(qre, context, code.q(distance=distances)))
+    sources = _sources(qre, hardware, distances)
     for uses_ccx in (False, True):
         lowering = qre.PSSPC(num_ts_per_rotation=length, ccx_magic_states=uses_ccx)
         lowered = qre.LatticeSurgery().transform(lowering.transform(trace))
@@ -155,21 +155,29 @@ def _layouts(
                 break
 
 
-def _sources(qre: Any, context: Any, codes: Any) -> Iterator[_Source]:
-    models, ids = qre.models, qre.instruction_ids
-    cultivation = models.GSJ24Factory.q()
+def _context_and_code(qre: Any, hardware: str) -> tuple[Any, Any]:
+    machine = HARDWARE[hardware]
+    qubits, code = getattr(qre.models, machine.qubits), getattr(qre.models, machine.code)
+    return qubits(**machine.settings).context(), code
+
+
+@cache
+def _sources(qre: Any, hardware: str, distances: tuple[int, ...]) -> list[_Source]:
+    """Every design of factory whose own patches of surface code have one of these distances."""
+    models, ids, (context, code) = qre.models, qre.instruction_ids, _context_and_code(qre, hardware)
+    cultivation, codes = models.GSJ24Factory.q(), code.q(distance=list(distances))
+    distinct = {}
     for protocol, query in {
         "cultivation": cultivation,
         "cultivation, then 8T-to-CCZ": models.GSJ24CCXFactory.q(source=codes * cultivation),
         "Litinski's distillation": models.Litinski19Factory.q(),
         "15-to-1 distillation": models.RoundBasedFactory.q(code_query=codes, use_cache=False),
     }.items():
-        distinct = {}
         for made in itertools.chain.from_iterable(query.enumerate(context)):
             state = "T" if made.id == ids.T else "CCZ"
             source = _Source(state, protocol, made if state == "T" else made.with_id(ids.CCX))
             distinct[state, made.expect_space(), made.expect_time(), _error(source)] = source
-        yield from distinct.values()
+    return list(distinct.values())
 
 
 def _error(source: _Source) -> float:
