@@ -30,7 +30,7 @@ def price(family, size, beta):
         cost = qasmgen.estimate(family(size, beta), emit="anneal", uncompute="measure")
     except qasmgen.QasmgenError as refusal:
         return point | {"missing": refusal.cause}
-    if cost.physical is None:
+    if cost.quantum_seconds is None:
         return point | {"missing": cost.notes[-1]}
     return point | {"quantum": cost.quantum_seconds, "classical": cost.classical.seconds}
 

@@ -108,7 +108,7 @@ class Estimate(Bill, Shown):
         )
         if self.speedup <= 1:
             return [*lines, f"The classical computer wins, {race}"]
-        assumed = "".join(f"the {name} is as given or estimated; " for name in self.assumed)
+        assumed = "".join(f"the {name} used is right; " for name in self.assumed)
         if self.emit == "search" and not rival.solved:
             assumed += "simulated annealing, which has not yet succeeded, does no better; "
         return [

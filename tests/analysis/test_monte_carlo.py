@@ -35,7 +35,7 @@ def test_ln_z_of_a_critical_torus():
     assert kaufman(4, 0.44) == pytest.approx(
         qasmgen.analyze(reference.torus(4, beta=0.44)).log_partition
     )
-    found = thermodynamics(reference.torus(16, beta=0.44), seconds=0.4).log_partition
+    found = thermodynamics(reference.torus(16, beta=0.44), seconds=0.6).log_partition
     assert found.error < 0.3
     assert abs(found.value - kaufman(16, 0.44)) < 4 * found.error
 

@@ -76,6 +76,14 @@ def test_a_win_names_its_rivals_and_what_it_assumes():
     assert again.to_dict() == cost.to_dict()
 
 
+@pytest.mark.usefixtures("instant_machine")
+def test_a_program_that_promises_nothing_wins_nothing():
+    with pytest.warns(qasmgen.QasmgenWarning, match="too coarse"):
+        cost = qasmgen.estimate(ring(60, 2.0), emit="anneal", gap=0.01, schedule=1, method="coin")
+    assert (cost.success, cost.speedup) == (0, None)
+    assert "wins" not in str(cost)
+
+
 def test_the_steps_of_the_chain_do_reach_the_error():
     chain = ring(10, 0.3, accept="metropolis")
     rival = qasmgen.estimate(chain, emit="anneal", method="coin").classical
@@ -118,7 +126,7 @@ def test_every_kind_of_model_has_a_rival(chain, options):
 
 @pytest.mark.slow
 def test_ln_z_by_the_walk_is_priced_beside_the_same_chain():
-    cost = qasmgen.estimate(ring(15, 0.3), emit="partition", start="uniform", method="coin")
+    cost = qasmgen.estimate(ring(15, 0.3, accept="metropolis"), emit="partition", start="uniform")
     assert cost.steps > 0
     draws = (1.96 * 0.3 * math.sqrt(15) / 0.05) ** 2
     a_step = cost.classical.rivals["listing"] / 2**15

@@ -140,7 +140,7 @@ def _thermodynamics(
 def _unsettled(name: str, value: str, options: Options, doubt: str | None = None) -> QasmgenError:
     if doubt:
         cause = f"--{name} estimate has no value to give: {doubt}"
-        return QasmgenError(cause, hint=f"give --{name} {value} yourself, or lower --beta")
+        return QasmgenError(cause, hint=f"give --{name} {value} yourself")
     return QasmgenError(
         f"the Monte Carlo run for --{name} estimate did not settle, so it has no value to give",
         hint=f"give --seconds {10 * options.seconds:g}, lower --beta, or give --{name} {value}",

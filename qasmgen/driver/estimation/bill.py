@@ -39,7 +39,7 @@ class Bill(Logical):
 
     @property
     def quantum_seconds(self) -> float | None:
-        """The mean time to a run that counts."""
+        """The mean time to a run that counts, or `None` if none is promised to."""
         return _seconds_an_answer(self.physical, self.success)
 
     @property
@@ -103,4 +103,4 @@ def bill(chain: Chain, options: Options, hardware: str) -> Bill:
 
 
 def _seconds_an_answer(physical: Physical | None, success: float | None) -> float | None:
-    return physical.seconds / (success or 1) if physical else None
+    return physical.seconds / (success or 1) if physical and success != 0 else None
