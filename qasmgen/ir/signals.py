@@ -1,5 +1,4 @@
-"""What the steps of a program mean as tables: the state of a direct start, and an estimate's
-signal.
+"""The tables that define a direct start's state and an estimate's signal.
 
 The builder and the checker both start from these definitions, and meet only at the text.
 """
@@ -18,6 +17,7 @@ from qasmgen.model.energy import Energy
 
 
 def amplitudes(turns: tuple[Turn, ...]) -> list[ScopedTable]:
+    """The conditional amplitudes of each turn, as a table over its bit and its parents."""
     return [networks.amplitudes_of(turn.bit, turn.parents, turn.table()) for turn in turns]
 
 

@@ -58,6 +58,7 @@ MATRICES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MATRICES)
 def test_a_matrix_takes_one_ancilla_and_its_norm(name):
     matrix = np.array(MATRICES[name])
@@ -153,6 +154,7 @@ def random_expression(rng, depth):
     ][rng.integers(8)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_random_expressions(seed):
     block, matrix = random_expression(np.random.default_rng(seed), 3)

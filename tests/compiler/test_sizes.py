@@ -5,6 +5,8 @@ import pytest
 from benchmarks.instances import NAMES, Instances
 from benchmarks.sizes import compiled, extra_qubits, narrowest, rotations, toffolis
 
+pytestmark = pytest.mark.slow
+
 # 2⌈log κ⌉ + ⌈log B⌉ + 2; hadamard's CX; coin's Toffolis for few qubits, then for few gates.
 PINNED = {
     "uf20-01": (19, 2_916, 2_212, 584),

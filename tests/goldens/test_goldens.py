@@ -23,6 +23,7 @@ def test_the_text_is_as_committed(name, tmp_path):
         np.testing.assert_allclose(np.float64(new[1::2]), np.float64(old[1::2]), atol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RECIPES)
 def test_the_text_is_right(name):
     report = qasmgen.verify(FOLDER / f"{name}.qasm")
@@ -30,6 +31,7 @@ def test_the_text_is_right(name):
     assert report.global_phase is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("importer", ["openqasm3", "pyqasm", "qiskit"])
 @pytest.mark.parametrize("name", ["cycle-coin-walk", "cut-heat-bath-walk"])
 def test_every_importer_finds_the_chain_in_it(name, importer):
@@ -39,6 +41,7 @@ def test_every_importer_finds_the_chain_in_it(name, importer):
     assert report.global_phase is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.name)
 def test_files_of_every_release_still_verify(path):
     """These are never regenerated."""

@@ -1,5 +1,6 @@
 """Random small chains, and a way to compile one by a chosen strategy."""
 
+from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 from unittest import mock
@@ -85,19 +86,22 @@ def random_glass(seed, size, **settings):
     return qasmgen.ising(fields, couplings, beta=0.7, **settings)
 
 
-def by_each_strategy(chain, method, only=None, **options):
-    """A program for each strategy that the method offers, by name."""
-    programs = {}
+def by_each_strategy(chain, method, only=None, spare=None, **options):
+    """A program for each strategy that the method offers, by name.
+
+    A strategy may come with few coins and with many. The toss does not depend on the strategy, so
+    the strategies take those in turn.
+    """
+    offers, programs = defaultdict(list), {}
     for family in selection.families(method, chain, (), options.get("precision", 1e-9), UNLIMITED):
-        if only not in (None, family[0].strategy):
-            continue
-        with mock.patch.object(selection, "families", return_value=[family]):
+        offers[family[0].strategy].append(family)
+    for number, (name, families) in enumerate(offers.items(), chain.energy.term_count):
+        if only in (None, name):
+            family = families[number % len(families)]
             least = chain.space.width + family[0].ancillas + family[0].least_work
-            spare = options.get("spare")
             limit = {"optimize": "gates"} if spare is None else {"max_qubits": least + spare}
-            chosen = {name: value for name, value in options.items() if name != "spare"}
-            name = family[0].strategy + ", more coins" * (family[0].strategy in programs)
-            programs[name] = qasmgen.compile(chain, method=method, **limit, **chosen)
+            with mock.patch.object(selection, "families", return_value=[family]):
+                programs[name] = qasmgen.compile(chain, method=method, **limit, **options)
     return programs
 
 

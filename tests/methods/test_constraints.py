@@ -8,6 +8,8 @@ import pytest
 import qasmgen
 from tests.blocks.emitted import Emitted, is_close
 
+pytestmark = pytest.mark.slow
+
 BETA = 0.6
 MODELS = {
     "bits x[4] ones 2\nenergy x[0] * x[1] + 2 * x[2] - x[3] * x[0]": (

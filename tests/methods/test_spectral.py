@@ -6,6 +6,8 @@ import pytest
 
 import qasmgen
 
+pytestmark = pytest.mark.slow
+
 CHAIN = qasmgen.ising({0: 0.5, 2: -0.25}, {(0, 1): 1, (1, 2): -0.5}, beta=0.8)
 TASKS = [
     {"emit": "walk", "steps": 3},

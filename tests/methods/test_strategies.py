@@ -24,6 +24,8 @@ from tests.methods.models import (
     random_moves,
 )
 
+pytestmark = pytest.mark.slow
+
 
 def check(chain, method, seed, *expected):
     options = {"basis": ["cx", "toffoli"][seed % 2], "spare": [0, None, 2, 1, 5][seed % 5]}

@@ -13,6 +13,8 @@ from tests.analysis.reference import ising, listed, ring
 from tests.blocks.emitted import Emitted, is_close
 from tests.paper.models import BY_MOVES, CHAINS, discriminant, random_walk, states
 
+pytestmark = pytest.mark.slow
+
 
 def encoded(chain, method, tolerance=1e-9, **options):
     """The emitted block, having checked it."""

@@ -9,6 +9,8 @@ from scipy.linalg import null_space, orth
 from tests.blocks.emitted import Emitted, is_close
 from tests.paper.models import CHAINS, discriminant, transitions
 
+pytestmark = pytest.mark.slow
+
 AT_SCALE_1 = [
     ("coin", "flips"),
     ("coin", "glauber"),

@@ -1,4 +1,8 @@
+import pytest
+
 import qasmgen
+
+pytestmark = pytest.mark.slow
 
 
 def test_an_error_with_a_double_singular_value_is_measured():

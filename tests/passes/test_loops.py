@@ -9,6 +9,8 @@ from qasmgen.ir import depth, gates
 from qasmgen.ir.nodes import Circuit, seq
 from tests.passes.test_passes import EXACT_OPS, random_table
 
+pytestmark = pytest.mark.slow
+
 
 def restart(monkeypatch, folder, worth_compiling):
     """As in a new process, whose only cache is `folder`."""

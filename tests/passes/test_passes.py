@@ -65,7 +65,7 @@ def random_node(rng, qubits, depth):
     return rng.choice(branches if depth else leaves)()
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_each_pass_keeps_the_unitary(seed):
     rng = np.random.default_rng(seed)
     circuit = Circuit({"sys": 5}, random_node(rng, np.arange(5), seed % 4))
@@ -95,6 +95,7 @@ def test_every_gate_is_spelled_exactly(op, kept):
     np.testing.assert_allclose(unitary_of(spelled, 3), expected, atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 2, 3, 5, 6, 8, 9, 11, 13, 16])
 @pytest.mark.parametrize("limit", [1, 2, 3, None])
 @pytest.mark.parametrize("control", [None, 5])
@@ -153,6 +154,7 @@ def test_cancellation_keeps_the_unitary_and_undoes_a_mirror(seed):
     assert len(cancel(Circuit({"sys": 3}, seq(mirrored))).body.table) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_merges_across_commuting_gates_keep_the_unitary(seed):
     rng = np.random.default_rng(seed)

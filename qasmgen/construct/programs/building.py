@@ -1,4 +1,4 @@
-"""Turns each kind of step into a circuit. Pricing runs the same code, with the filters left out."""
+"""Builds the circuit of each kind of step. Pricing runs the same code without the filters."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -28,7 +28,7 @@ from qasmgen.model.formula import Formula
 
 @dataclass(eq=False)
 class Site:
-    """What the steps of one program share while it is built, so that each part is made once."""
+    """The state that the steps of one program share while it is built: each part is made once."""
 
     model: Chain | Formula
     observable: Energy | None
@@ -41,7 +41,7 @@ class Site:
     start: Node = field(default_factory=seq)
     """The circuit of the last direct preparation."""
     turned: Ints = field(default_factory=lambda: np.arange(0))
-    """The qubits that it turns."""
+    """The qubits that the last direct preparation turns."""
     _fail: FailBits = field(default_factory=FailBits)
     _stages: dict[int, WholeParts | HalfParts] = field(default_factory=dict)
     _conjugations: dict[ir.Filter, Conjugation] = field(default_factory=dict)
@@ -179,7 +179,7 @@ def _amplify(step: ir.Amplify, site: Site) -> Node:
 
 @circuit_of.register
 def _reflect(step: ir.Reflect, site: Site) -> Node:
-    """With the control at 0, the filter and its inverse cancel."""
+    """Only the middle needs the control: where it is 0, the filter and its inverse cancel."""
     around = site.conjugation(ir.GibbsState(step.filter))
     middle = reflect_about_zero(around.tested)
     if step.controlled:
@@ -215,5 +215,5 @@ def _read_out(_step: ir.ReadOut, site: Site) -> Node:
 
 @circuit_of.register
 def _repeated(step: ir.Repeated, site: Site) -> Node:
-    """Only pricing meets this step."""
+    """This step stands only in a program that is priced and not written."""
     return Repeat(Named("other", circuit_of(step.step, site)), step.times)

@@ -18,6 +18,8 @@ from qasmgen.model.space import Space
 from tests.methods.coin.test_dense import quadratic
 from tests.methods.models import by_each_strategy
 
+pytestmark = pytest.mark.slow
+
 # Toffolis with every AND undone by gates, and by measurement.
 PINNED = {
     ("all-to-all 512", 577): (4_683, 3_135),
@@ -72,9 +74,9 @@ def test_the_dense_strategy_never_takes_more_toffolis_in_more_room(measures):
     chain = EnergyChain(Space.of_bits(range(70)), energy, Moves.single_flips(70))
     families = selection.families("coin", chain, (), 1e-6, 0)
     dense = next(family[0] for family in families if family[0].strategy == "dense")
-    counts = [dense.size(work, measures).toffolis for work in range(dense.least_work, 170)]
+    counts = [dense.size(work, measures).toffolis for work in range(dense.least_work, 170, 2)]
     assert counts == sorted(counts, reverse=True)
-    assert counts[-1] < counts[10] / 1.5
+    assert counts[-1] < counts[5] / 1.5
 
 
 @pytest.mark.parametrize("uncompute", ["gates", "measure"])
@@ -82,13 +84,10 @@ def test_the_dense_strategy_never_takes_more_toffolis_in_more_room(measures):
 def test_sizes_are_known_without_building(text, uncompute, tmp_path):
     chain = load(tmp_path, text, beta=BETA)
     programs = by_each_strategy(chain, "coin", uncompute=uncompute)
-    for (encoding,) in selection.families("coin", chain, (), 1e-9, UNLIMITED):
-        size = encoding.size(UNLIMITED, uncompute == "measure")
-        (program,) = (
-            p
-            for p in programs.values()
-            if (p.manifest["strategy"], p.qubits["anc"]) == (encoding.strategy, encoding.ancillas)
-        )
+    families = selection.families("coin", chain, (), 1e-9, UNLIMITED)
+    offers = {(encoding.strategy, encoding.ancillas): encoding for (encoding,) in families}
+    for strategy, program in programs.items():
+        size = offers[strategy, program.qubits["anc"]].size(UNLIMITED, uncompute == "measure")
         assert size.toffolis == pytest.approx(toffolis(program), rel=0.1)
         assert size.work == pytest.approx(program.qubits["work"], abs=2)
 

@@ -6,6 +6,8 @@ import pytest
 from qasmgen.model.builder import EnergyBuilder
 from tests.methods.models import assert_verified, by_each_strategy, random_chain, random_flips
 
+pytestmark = pytest.mark.slow
+
 WEIGHTS = ([-1, 1], [0, 1], [-1, 0, 1], [-2], [-3, 1, 5], [0, 4, -12], range(-99, 99))
 
 

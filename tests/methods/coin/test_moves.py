@@ -10,6 +10,8 @@ from benchmarks.sizes import toffolis
 from qasmgen.model.moves import Moves, Swap
 from tests.methods.models import assert_verified, by_each_strategy, random_chain, random_energy
 
+pytestmark = pytest.mark.slow
+
 RING = """
 spins s[40]
 energy -sum((1 + i % 7) * s[i] * s[(i + 1) % 40] for i in range(40))

@@ -77,6 +77,7 @@ def models(draw):
     return scanned(chain, systematic=draw(st.booleans()))
 
 
+@pytest.mark.slow
 @given(models(), st.sampled_from(["toffoli", "cx"]), st.integers(1, 3))
 def test_any_small_model_has_the_right_walk_and_is_proved(chain, basis, steps):
     program = assert_is_polynomial(chain, steps, emit="walk", steps=steps, basis=basis)
@@ -91,6 +92,7 @@ def test_u_is_a_reflection_that_leaves_work_clean(systematic):
     np.testing.assert_allclose(unitary @ unitary, np.eye(free), atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["braket", "pennylane", "qasm2"])
 @pytest.mark.parametrize("layout", ["flat", "nested"])
 def test_every_target_and_layout(target, layout):

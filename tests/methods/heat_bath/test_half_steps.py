@@ -7,6 +7,8 @@ import pytest
 import qasmgen
 from tests.methods.models import random_formula
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def program():

@@ -8,6 +8,8 @@ import pytest
 import qasmgen
 from qasmgen.model.scan import scanned
 
+pytestmark = pytest.mark.slow
+
 
 def torus(rows, columns, seed):
     chance, sites = np.random.default_rng(seed), np.arange(rows * columns).reshape(rows, columns)

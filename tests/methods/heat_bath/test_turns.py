@@ -1,6 +1,7 @@
 """Every design of a turn, run on bits and angles, against the conditional law by enumeration."""
 
 import numpy as np
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -10,6 +11,8 @@ from qasmgen.construct.methods.heat_bath.tables import rounded_table_designs, ta
 from qasmgen.ir.gates import Op
 from qasmgen.model.builder import EnergyBuilder
 from qasmgen.model.space import Space
+
+pytestmark = pytest.mark.slow
 
 
 def after(frame, by_bit):

@@ -4,8 +4,9 @@ Each move has a flag qubit, so whatever depends on the move alone takes only CX 
 are loaded at once, and summed by full adders.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -63,7 +64,12 @@ class Wide:
     def _narrowest(self) -> "_Frame":
         return self._built(True, 0, False)
 
-    def _built(self, clears_masks: bool, spare: int, measures: bool) -> "_Frame":
+    @cached_property
+    def _built(self) -> Callable[[bool, int, bool], "_Frame"]:
+        """Forecasting, choosing and building all ask for the same frames."""
+        return lru_cache(2)(self._build)
+
+    def _build(self, clears_masks: bool, spare: int, measures: bool) -> "_Frame":
         field, scratch = self.field, Scratch(0, measures=measures)
         sys, index = scratch.take(self.sys_width), scratch.take(bits_for(len(field)))
         builder = _Builder(field, scratch, clears_masks, spare)
