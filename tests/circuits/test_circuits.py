@@ -55,7 +55,7 @@ def test_adding_any_constant(width, carries):
 @pytest.mark.parametrize("carries", [1, 2, 3, 4, 7])
 def test_incrementing_with_few_carries(carries):
     rng = np.random.default_rng(carries)
-    for width in (*range(1, 20, 1 if carries < 3 else 3), 31, 44):
+    for width in (*range(1, 20, 1 if carries < 3 else 3), 31, 43):
         table = increment(np.arange(width), width, width + 1 + np.arange(carries))
         runs_of_ones = (1 << np.arange(width + 1)) - 1
         values = np.append(runs_of_ones, runs_of_ones | rng.integers(1 << width, size=width + 1))
