@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from qasmgen.base.errors import QasmgenError
 from qasmgen.construct.methods.encoding import Encoding, Family
@@ -15,7 +16,6 @@ from qasmgen.construct.methods.heat_bath.turning import Turning
 from qasmgen.construct.methods.heat_bath.turns import Design
 from qasmgen.model.chain import Chain, EnergyChain, RandomScan, SystematicScan
 from qasmgen.model.energy import Energy
-from qasmgen.model.once import once_per_energy
 from qasmgen.model.scan import colour_classes
 from qasmgen.model.space import Space
 
@@ -58,9 +58,9 @@ def families(
     return [tuple(encoding(*pair) for pair in enumerate(betas or [chain.beta]))]
 
 
-@once_per_energy
+@lru_cache(maxsize=1)
 def _exact_designs(energy: Energy, space: Space) -> tuple[list[Variable], dict[Law, list[Design]]]:
-    """Both scans share these, and so the turns that either has built."""
+    """Cached, so that both scans share these designs and the turns that either has built."""
     variables = local_laws(space, energy)
     laws = dict.fromkeys(variable.law for variable in variables)
     return variables, {law: list(table_designs(law, energy)) for law in laws}
