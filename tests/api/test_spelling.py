@@ -55,6 +55,7 @@ def test_an_option_becomes_a_keyword(written, respelled):
     assert in_python(written) == respelled
 
 
+@pytest.mark.slow
 def test_every_option_that_a_message_names_has_a_keyword():
     own = ("cli", "api")
     texts = (text for path, text in messages() if path.parts[0] not in own)
@@ -74,6 +75,7 @@ def test_a_warning_is_respelled_too():
         qasmgen.load(EXAMPLES / "small.cnf", beta=0)
 
 
+@pytest.mark.slow
 def test_every_symbol_in_a_message_has_a_stand_in():
     printed = (text for path, text in messages() if {"plots", "parsing"}.isdisjoint(path.parts))
     symbols = {symbol for text in printed for symbol in text if symbol.isprintable()}

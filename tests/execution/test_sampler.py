@@ -52,7 +52,7 @@ def test_another_samplers_parameters_are_ignored_and_bad_ones_refused():
     with pytest.warns(dimod.exceptions.SamplerUnknownArgWarning, match="chain_strength"):
         qasmgen.Sampler().sample(MODEL, chain_strength=2)
     for name in ("num_reads", "beta", "seed", "error"):
-        with pytest.raises(qasmgen.QasmgenError, match=f"{name} is -1"):
+        with pytest.raises(qasmgen.QasmgenError, match=f"{name.replace('_', '.')} is -1"):
             qasmgen.Sampler().sample(MODEL, **{name: -1})
     with pytest.raises(qasmgen.QasmgenError, match="not a Qiskit SamplerV2"):
         qasmgen.Sampler(dimod.ExactSolver())

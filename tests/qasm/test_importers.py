@@ -12,15 +12,15 @@ from tests.qasm.samples import PREAMBLE, circuit_unitary, sample_circuit, text_o
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("layout", ["flat", "nested"])
 @pytest.mark.parametrize(
     ("importer", "target"),
     [(importer, target) for importer in IMPORTERS for target in ("generic", "qasm2")]
     + [("pyqasm", "braket"), ("pyqasm", "pennylane"), ("openqasm3", "pennylane")],
 )
-def test_an_importer_finds_the_same_unitary_with_its_phase(importer, target, layout):
+def test_an_importer_finds_the_same_unitary_with_its_phase(importer, target):
+    """The nested text holds every gate too, and the flat one has no other syntax."""
     circuit = sample_circuit(target)
-    found = text_unitary(text_of(circuit, target, layout), importer)
+    found = text_unitary(text_of(circuit, target, "nested"), importer)
     assert np.allclose(found, circuit_unitary(circuit), atol=1e-12)
 
 

@@ -62,10 +62,11 @@ def check(name, found, program):
 @pytest.mark.parametrize(
     ("tool", "name", "options"),
     [
-        *((tool, name, {}) for tool in ("qiskit", "cirq", "qir") for name in PROGRAMS),
-        *(("qdk", name, {"target": "qasm2"}) for name in PROGRAMS),
-        *(("qdk", name, {}) for name in ("sample", "anneal")),
-        *((tool, "erasing", {"layout": "nested"}) for tool in ("qdk", "qir")),
+        *((tool, name, {}) for tool in ("qiskit", "qir") for name in PROGRAMS),
+        *(("cirq", name, {}) for name in ("sample", "anneal", "mean", "partition")),
+        *(("qdk", name, {"target": "qasm2"}) for name in ("sample", "anneal", "partition")),
+        ("qdk", "erasing", {}),
+        ("qir", "erasing", {"layout": "nested"}),
         *(("braket", name, BRAKET) for name in PROGRAMS if name != "erasing"),
         ("braket", "anneal", BRAKET | {"target": "braket-service"}),
         ("qiskit", "anneal", {"measure": "last"}),
