@@ -63,7 +63,7 @@ def _distances(models: dict, device):
     sampler = SamplerV2(seed=1, options={"backend_options": noise})
     for name, chain in models.items():
         program = _compiled(chain, device)
-        result = sampler.run([_routed(program, device, 1)], shots=SHOTS).result()
+        result = sampler.run([_routed(program, device, 2)], shots=SHOTS).result()
         found, ideal = qasmgen.decode(program, result), qasmgen.run(program)
         yield (
             name,
