@@ -7,7 +7,10 @@ from pathlib import Path
 
 import qasmgen
 from benchmarks import (
+    answers,
     dense,
+    devices,
+    exact,
     monte_carlo,
     optimiser,
     programs,
@@ -16,6 +19,7 @@ from benchmarks import (
     simulators,
     sizes,
     speed,
+    starts,
     verifying,
 )
 from benchmarks.instances import Instances, ferromagnet
@@ -30,6 +34,10 @@ def main() -> None:
         "scans": scans.report,
         "optimiser": optimiser.report,
         "programs": programs.report,
+        "starts": starts.report,
+        "answers": answers.report,
+        "devices": devices.report,
+        "exact": exact.report,
         "speed": speed.report,
         "verify": verifying.report,
         "monte-carlo": monte_carlo.report,

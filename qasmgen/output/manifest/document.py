@@ -32,6 +32,7 @@ _OPTION_FORMATS = {
 _FORMAT_1_ALGORITHM = {
     *("steps", "error", "success", "assumed", "schedule", "gaps", "overlaps", "filters"),
     *("reflection", "band", "overlap", "rounds", "parts", "bits", "below", "symmetry"),
+    *("start", "amplifications"),  # Later, but an older reader loses nothing by passing over them.
 }
 _REMEDY = "compile again to write a fresh manifest"
 
