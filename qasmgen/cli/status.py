@@ -4,6 +4,7 @@ Python exits with 1 on an uncaught exception. Here 1 means that a circuit is wro
 go uncaught.
 """
 
+import atexit
 import gc
 import io
 import os
@@ -28,6 +29,7 @@ def status_of(words: Sequence[str] | None) -> int:
         words = sys.argv[1:]
         # Collections would walk every imported object, and a large model's lists, many times.
         gc.set_threshold(100_000)
+        atexit.register(gc.freeze)  # The last collection would free only what the system will.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=WITH_STAND_INS)

@@ -244,9 +244,11 @@ class Space:
 
 def plain_label(label: Label) -> int | str:
     """A label as JSON and messages show it: an integer, or else text such as "(a, 1)"."""
+    if type(label) is int:
+        return label
     if isinstance(label, tuple):
         return f"({', '.join(str(plain_label(part)) for part in label)})"
-    return label if type(label) is int else str(label).encode(errors="backslashreplace").decode()
+    return str(label).encode(errors="backslashreplace").decode()
 
 
 def state_text(space: Space, code: int) -> str:

@@ -107,7 +107,7 @@ def _default_chain(problem: Problem, settings: Settings, origin: Origin) -> Ener
 def _observed(chain: EnergyChain, settings: Settings) -> EnergyChain:
     """Conditions the chain on `--given` and `--evidence`."""
     given, origin = settings.given, chain.origin
-    known = numbers_given(chain.space, given if isinstance(given, Mapping) else {})
+    known = numbers_given(chain.space, given) if isinstance(given, Mapping) else {}
     if settings.evidence is not None:
         with _opened(settings.evidence) as source:
             known = merged(chain.space, known, read_evidence(source, chain.space))
