@@ -41,6 +41,10 @@ class TableSum:
             math.prod(c[1] for c in self.tree.fold(cells, [np.add, np.multiply], mean_of))
         )
 
+    def log_mean_exp(self) -> float:
+        """ln of the mean of e^y."""
+        return self.tree.log_sum(self.logs + self.tables) - self.tree.log_sum(self.logs)
+
 
 Sum = TableSum
 

@@ -145,7 +145,8 @@ class Elimination:
         def run(count_type: type, buckets: dict[int, list[Cells]] | None) -> tuple[int, Any]:
             tables: list[tuple[Scope, Cells]] = []
             for batch, each in zip(self.graph.batches, levels, strict=True):
-                cells = each.astype(level_type), (~batch.forbidden).astype(int).astype(count_type)
+                allowed = (~batch.forbidden).astype(int)
+                cells: Cells = each.astype(level_type), allowed.astype(count_type)
                 for row, scope in enumerate(batch.variables.tolist()):
                     tables.append((tuple(scope), tuple(array[row, ...] for array in cells)))
             scalars = self.tree.fold(tables, joins, least, buckets)
