@@ -23,7 +23,7 @@ _FEW_STATES, _MOST_LISTED = 1 << 14, 1 << 20
 _STATES_AT_ONCE = 1 << 17
 _WALKERS = 128
 _SWEEPS = 30
-_SECONDS_A_STEP, _SECONDS_A_BIT = 2e-4, 3e-9
+_WALKING_SECONDS, _SECONDS_A_STEP, _SECONDS_A_BIT = 2, 2e-4, 3e-9
 
 
 def check_threshold(
@@ -48,7 +48,7 @@ def check_threshold(
         except Unproved as stop:
             if not can_list:
                 suspects = np.reshape(stop.suspects, (-1, machine.width))[:, machine.sys] == 1
-                near = _near_and_far(chain, float(sought.below), work.left / 3, permutations.rng)
+                near = _near_and_far(chain, float(sought.below), permutations.rng)
                 states = np.vstack([near, suspects[space.are_states(suspects)]])
                 return _simulated(permutations, claims, table, states, is_all=False), stop.reason
         else:
@@ -80,15 +80,13 @@ def _simulated(
     return Finding("threshold", "passed", detail, *measures)
 
 
-def _near_and_far(
-    chain: EnergyChain, below: float, seconds: float, rng: np.random.Generator
-) -> Bits:
+def _near_and_far(chain: EnergyChain, below: float, rng: np.random.Generator) -> Bits:
     """Random states, and where they get to by walking towards the threshold, and neighbours."""
     space = chain.space
     states = space.random_states(_WALKERS, rng)
     met, distances = [states], np.abs(_energies(chain, states) - below)
     size = space.width + sum(group.supports.size for group in chain.energy.groups)
-    affordable = seconds / (_SECONDS_A_STEP + _SECONDS_A_BIT * _WALKERS * size)
+    affordable = _WALKING_SECONDS / (_SECONDS_A_STEP + _SECONDS_A_BIT * _WALKERS * size)
     for step in range(1, int(min(_SWEEPS * len(space.moduli), affordable))):
         moved = _neighbours(space, states, rng)
         after = np.abs(_energies(chain, moved) - below)

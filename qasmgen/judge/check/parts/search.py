@@ -11,8 +11,6 @@ from qasmgen.judge.check.contracts.threshold import check_threshold
 from qasmgen.judge.check.parts.inspection import Inspection, Reader, blaming
 from qasmgen.judge.check.programs.machine import Mismatch, Unrecognised
 
-_THRESHOLD_SHARE = 0.5
-
 
 class Tests:
     """Each test is an opening part, gates that read one qubit, and a closing part.
@@ -54,9 +52,8 @@ class Tests:
         tester = inspection.dirty if self._has_comparator else inspection.clean
         for table, angle, place in self._phases:
             text.fit += tester.check(table, phase_on_zero(answer), f"the gates {place}", -angle)
-        work = inspection.work.share(_THRESHOLD_SHARE)
         with blaming("threshold"):
-            table = gates.join(*pieces)
+            table, work = gates.join(*pieces), inspection.work.share(1)
             finding, obstacle = check_threshold(inspection.clean, inspection.claims, table, work)
         inspection.findings.append(finding)
         inspection.notes += [f"no proof: {obstacle}"] * bool(obstacle)
