@@ -6,6 +6,6 @@ encoding      is a block encoding of the chain
 adjoint       undoes another part
 fourier       is the inverse Fourier transform
 
-A contract comes from the model. Each check returns a `Fit`. It raises `Mismatch` if the gates
+A contract comes from the model. Each check returns a `GateFit`. It raises `Mismatch` if the gates
 break the contract, and `Unrecognised` if it cannot tell.
 """

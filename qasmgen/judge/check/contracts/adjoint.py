@@ -6,7 +6,7 @@ import numpy as np
 
 from qasmgen.ir import gates
 from qasmgen.ir.gates import ARITY, Op, Table
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.permutation import Permutations, identity
 from qasmgen.judge.check.proof.cutting import unwrapped
 from qasmgen.judge.check.words import as_rotations
@@ -14,41 +14,41 @@ from qasmgen.judge.check.words import as_rotations
 _SAME_ANGLE = 1e-12
 
 
-def mirror_fit(back: Table, forth: Table) -> Fit | None:
+def mirror_fit(back: Table, forth: Table) -> GateFit | None:
     """The fit of `forth` and then `back` to the identity, if they cancel gate by gate."""
     fit, rest = _cancelled(back, forth)
     return None if len(rest) else fit
 
 
-def check_adjoint(permutations: Permutations, back: Table, forth: Table, what: str) -> Fit:
+def check_adjoint(permutations: Permutations, back: Table, forth: Table, what: str) -> GateFit:
     """What does not cancel gate by gate must do nothing. `permutations` must leave no qubit 0."""
     fit, rest = _cancelled(back, forth)
     return fit + permutations.check(rest, identity(), what) if len(rest) else fit
 
 
-def _cancelled(back: Table, forth: Table) -> tuple[Fit, Table]:
+def _cancelled(back: Table, forth: Table) -> tuple[GateFit, Table]:
     """For `forth` = A X B and `back` = (A Y B)†, the gates X Y† and the fit of all else."""
     if Op.ZERO in forth["op"] or Op.ZERO in back["op"]:
         # A claim that a qubit is 0 holds only in its place, so nothing around it may be left out.
-        return Fit(), gates.join(forth, back)
+        return GateFit(), gates.join(forth, back)
     if np.array_equal(gates.inverse(back), forth):
-        return Fit(), gates.EMPTY
+        return GateFit(), gates.EMPTY
     (one, first), (other, second) = _plain(forth), _plain(gates.inverse(unwrapped(back)))
-    fit = first + Fit(-second.phase, second.distance)
+    fit = first + GateFit(-second.phase, second.distance)
     for _ in ("start", "end"):
         length, matched = _common(one, other)
         one, other, fit = one[length:][::-1], other[length:][::-1], fit + matched
     return fit, gates.join(one.copy(), gates.inverse(other.copy()))
 
 
-def _plain(table: Table) -> tuple[Table, Fit]:
+def _plain(table: Table) -> tuple[Table, GateFit]:
     """The gates in one spelling and without their global phase, and the fit of that to them."""
     table, slack = as_rotations(unwrapped(table), shortest=1)
     is_phase = table["op"] == Op.GPHASE
-    return table[~is_phase], Fit(math.fsum(table["angle"][is_phase]), slack)
+    return table[~is_phase], GateFit(math.fsum(table["angle"][is_phase]), slack)
 
 
-def _common(one: Table, other: Table) -> tuple[int, Fit]:
+def _common(one: Table, other: Table) -> tuple[int, GateFit]:
     """How many of the first gates agree. A whole turn more on one qubit is a global sign."""
     one, other = one[: len(other)], other[: len(one)]
     differences = one["angle"] - other["angle"]
@@ -56,4 +56,4 @@ def _common(one: Table, other: Table) -> tuple[int, Fit]:
     gaps = np.abs(differences - math.tau * turns)
     is_same = (one[["op", "qubits"]] == other[["op", "qubits"]]) & (gaps < _SAME_ANGLE)
     length = int(np.argmin(np.append(is_same, False)))
-    return length, Fit(math.pi * float(turns[:length].sum()), float(gaps[:length].sum()))
+    return length, GateFit(math.pi * float(turns[:length].sum()), float(gaps[:length].sum()))

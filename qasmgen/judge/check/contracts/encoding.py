@@ -6,7 +6,7 @@ import numpy as np
 
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.permutation import Action, Permutations
 from qasmgen.judge.check.encoding import check_block
 from qasmgen.judge.check.report import Report
@@ -26,9 +26,11 @@ def check_encoding(
     return check_block(listing, manifest, seconds=work, seed=seed, foreign=True, uses=uses)
 
 
-def check_twins(permutations: Permutations, controlled: Table, plain: Table, control: int) -> Fit:
+def check_twins(
+    permutations: Permutations, controlled: Table, plain: Table, control: int
+) -> GateFit:
     """Two encodings of one block may differ outside it. These must not, where the control is 1."""
     both = gates.join(controlled, gates.inverse(plain))
     what = "the gates of `controlled_encoding` and of `encoding` undone"
     fit = permutations.check(both, lambda _logic, inputs: Action(where=inputs[control]), what)
-    return Fit(0.0, fit.distance)
+    return GateFit(0.0, fit.distance)

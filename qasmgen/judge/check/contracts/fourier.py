@@ -9,7 +9,7 @@ import numpy as np
 from qasmgen.base.arrays import Ints
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.phase_sums import phase_sum
 from qasmgen.judge.check.programs.machine import Machine, Mismatch, Unrecognised
 from qasmgen.judge.check.words import as_rotations
@@ -17,7 +17,7 @@ from qasmgen.judge.check.words import as_rotations
 _LONGEST_PARITY = 4
 
 
-def check_fourier(machine: Machine, table: Table, clock: Ints) -> Fit:
+def check_fourier(machine: Machine, table: Table, clock: Ints) -> GateFit:
     """The entry from x to y must have the phase −π Σ x_j y_k 2^(k − j)."""
     if not np.isin(gates.qubits_of(table), clock).all():
         raise Unrecognised("`inverse_fourier` acts outside `clock`")
@@ -47,4 +47,4 @@ def check_fourier(machine: Machine, table: Table, clock: Ints) -> Fit:
         raise Mismatch(
             f"the phases of `inverse_fourier` are off by up to {distance:.3g}", "fourier"
         )
-    return Fit(phase, distance)
+    return GateFit(phase, distance)

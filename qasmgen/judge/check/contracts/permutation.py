@@ -15,7 +15,7 @@ import numpy as np
 from qasmgen.base.arrays import Bits, Floats, Ints, unpack
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.programs.machine import Machine, Mismatch
 from qasmgen.judge.check.proof.logic import FALSE, TRUE, Logic
 from qasmgen.judge.check.proof.network import Network
@@ -115,21 +115,21 @@ class Permutations:
         network.inputs = self._start(network.logic, network.inputs)
         return network
 
-    def check(self, table: Table, claim: Claim, what: str, angle: float = math.pi) -> Fit:
+    def check(self, table: Table, claim: Claim, what: str, angle: float = math.pi) -> GateFit:
         """The marked inputs must gain the phase `angle`."""
         return self._fitted(self._cases(table, claim, what), angle, what)
 
-    def measure(self, table: Table, claim: Claim, what: str) -> tuple[Fit, float]:
+    def measure(self, table: Table, claim: Claim, what: str) -> tuple[GateFit, float]:
         """The marked inputs may gain any one phase, which is returned too."""
         angles, are_marked, *_ = cases = self._cases(table, claim, what)
         angle = float(angles[are_marked.argmax()] - angles[are_marked.argmin()])
         return self._fitted(cases, angle, what), angle
 
-    def check_diagonal(self, table: Table, what: str) -> Fit:
+    def check_diagonal(self, table: Table, what: str) -> GateFit:
         """The gates may give each input any phase."""
-        return Fit(0.0, self._cases(table, identity(), what).slack)
+        return GateFit(0.0, self._cases(table, identity(), what).slack)
 
-    def sign(self, table: Table, what: str) -> tuple[Fit, int]:
+    def sign(self, table: Table, what: str) -> tuple[GateFit, int]:
         """The gates may only negate some inputs. Also returns those, or else the others."""
         cells, slack = self._cells(table, Action(), what)
         first, logic, sign = next(iter(cells.values())), self.network.logic, FALSE
@@ -208,13 +208,13 @@ class Permutations:
         are_marked = np.array([each.marked for _, each in kept[: len(angles)]], np.bool_)
         return _Cases(angles, are_marked, codes.__getitem__, slack)
 
-    def check_on(self, table: Table, codes: Bits, images: Bits, what: str) -> Fit:
+    def check_on(self, table: Table, codes: Bits, images: Bits, what: str) -> GateFit:
         """Simulates only these `codes`, which must go to their `images` with one phase."""
         angles, slack = _angles_to(self.machine, table, codes, images, what, None)
         cases = _Cases(angles, np.zeros(len(codes), np.bool_), codes.__getitem__, slack)
         return self._fitted(cases, 0.0, what)
 
-    def _fitted(self, cases: _Cases, angle: float, what: str) -> Fit:
+    def _fitted(self, cases: _Cases, angle: float, what: str) -> GateFit:
         wanted = angle * cases.are_marked
         errors = cases.angles - wanted
         gaps = np.abs(np.exp(1j * errors) - np.exp(1j * errors[0]))
@@ -227,7 +227,7 @@ class Permutations:
                 f"{what} give {one} a phase of {found:.10g} relative to {other}, and it should be "
                 f"{right:.10g}"
             )
-        return Fit(float(errors[0]), cases.slack + float(gaps[worst]))
+        return GateFit(float(errors[0]), cases.slack + float(gaps[worst]))
 
 
 def _angles_to(

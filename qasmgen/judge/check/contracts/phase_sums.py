@@ -10,7 +10,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from qasmgen.ir.gates import Op, Table
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.programs.machine import Machine, Mismatch, Unrecognised
 from qasmgen.judge.check.words import as_rotations
 
@@ -75,7 +75,7 @@ def check_parity_phases(
     wanted: dict[tuple[int, ...], float],
     name: str,
     targets: Collection[int] = (),
-) -> Fit:
+) -> GateFit:
     """The gates must add the phase Σ weight · (±1 for the parity of those qubits).
 
     They may also XOR parities of other qubits into `targets`, and may do nothing else.
@@ -99,4 +99,4 @@ def check_parity_phases(
     distance += math.pi * bool(signs)
     if not distance <= machine.tolerance:
         raise Mismatch(f"the phases of `{name}` are off by up to {distance:.3g}")
-    return Fit(phase, distance)
+    return GateFit(phase, distance)

@@ -9,9 +9,9 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.steps import Filter
 from qasmgen.judge.check.contracts.encoding import check_encoding, check_twins
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.parts.cutting import Part
-from qasmgen.judge.check.parts.inspection import Checked, Inspection, Reader
+from qasmgen.judge.check.parts.inspection import CheckedPart, Inspection, Reader
 from qasmgen.judge.check.parts.scans import Controls, ScanParts
 from qasmgen.judge.check.programs.machine import Mismatch, Unrecognised
 from qasmgen.judge.work import Work
@@ -39,31 +39,31 @@ class Encodings:
             self._scans[stage, chain] = ScanParts(self._inspection, scanned, suffix, self._share())
         return self._scans[stage, chain]
 
-    def step(self, sieve: Filter) -> Checked:
+    def step(self, sieve: Filter) -> CheckedPart:
         """The whole step of a filter: U or, with laziness, a controlled U between two turns."""
         return self.of_filter(self._claims.chain_of(sieve), sieve.suffix, sieve.laziness)
 
-    def pair(self, control: int, times: int) -> tuple[Checked, Checked]:
+    def pair(self, control: int, times: int) -> tuple[CheckedPart, CheckedPart]:
         """U under `control`, used once, and the same U under none, used so many `times`."""
         chain, parts = self._claims.chain, self._inspection.parts
         first, plain = parts["controlled_encoding"], parts["encoding"]
-        controlled = Checked(first, self._fit(first, first.table, chain, "", (control,), 1))
+        controlled = CheckedPart(first, self._fit(first, first.table, chain, "", (control,), 1))
         if not times:
-            return controlled, Checked(plain, Fit())
+            return controlled, CheckedPart(plain, GateFit())
         fit = self._fit(plain, plain.table, chain, "", (), times)
         # The parts of a scan fix all of U, where a block leaves some of it free.
         if not self._claims.shift:
             one, other = (self._in_basis(part.table, chain, "") for part in (first, plain))
             twins = check_twins(self._inspection.clean, one, other, control)
-            controlled = Checked(first, controlled.fit + twins)
-        return controlled, Checked(plain, fit)
+            controlled = CheckedPart(first, controlled.fit + twins)
+        return controlled, CheckedPart(plain, fit)
 
-    def conclude(self) -> Fit:
+    def conclude(self) -> GateFit:
         """Records the findings on the scans, and gives how far their turns move the whole text."""
         distance = max((scan.conclude().distance for scan in self._scans.values()), default=0.0)
-        return Fit(0.0, distance) * self._claims.walk_steps
+        return GateFit(0.0, distance) * self._claims.walk_steps
 
-    def _basis(self, chain: Chain, stage: str) -> tuple[Checked, Checked]:
+    def _basis(self, chain: Chain, stage: str) -> tuple[CheckedPart, CheckedPart]:
         """A change of basis B on `sys` that many steps share, and its adjoint. Both may be empty.
 
         B† C B · B† C B is written B† C C B. For a scan, B is the turn of the first class.
@@ -72,7 +72,7 @@ class Encodings:
         if self._claims.shift and inspection.parts[name].size:
             turn, undoing = self.scan(chain, stage).first_turn()
             return inspection.sequence(name, [turn]), inspection.sequence(f"{name}_dg", [undoing])
-        forth = Checked(inspection.parts[name], Fit())
+        forth = CheckedPart(inspection.parts[name], GateFit())
         if not set(gates.qubits_of(forth.part.table)) <= set(self._machine.sys):
             raise Unrecognised(f"`{name}` acts outside `sys`")
         return forth, inspection.adjoint(forth)
@@ -81,7 +81,7 @@ class Encodings:
         basis = self.basis(chain, stage)[0].part.table
         return gates.join(basis, table, gates.inverse(basis)) if len(basis) else table
 
-    def _of_filter(self, chain: Chain, stage: str, laziness: float) -> Checked:
+    def _of_filter(self, chain: Chain, stage: str, laziness: float) -> CheckedPart:
         part = self._inspection.parts["lazy_" * (laziness > 0) + f"encoding{stage}"]
         table, controls = part.table, tuple(self._machine.flag[: laziness > 0].tolist())
         if laziness:
@@ -89,11 +89,11 @@ class Encodings:
             table = gates.join(gates.inverse(turn), table, turn)
         runs = (run for run in self._claims.runs if run.filter.laziness == laziness)
         uses = sum(run.steps for run in runs if run.filter.suffix == stage)
-        return Checked(part, self._fit(part, table, chain, stage, controls, uses))
+        return CheckedPart(part, self._fit(part, table, chain, stage, controls, uses))
 
     def _fit(
         self, part: Part, table: Table, chain: Chain, stage: str, controls: Controls, uses: int
-    ) -> Fit:
+    ) -> GateFit:
         inspection = self._inspection
         if self._claims.shift:
             inside = Reader(inspection, [table], f"`{part.name}`")
@@ -111,7 +111,7 @@ class Encodings:
         for finding in findings:
             if finding.status == "failed":
                 raise Mismatch(finding.detail, finding.check)
-        return Fit(report.global_phase or 0.0)
+        return GateFit(report.global_phase or 0.0)
 
     def _share(self) -> Work:
         work, count = self._inspection.work, self._unchecked

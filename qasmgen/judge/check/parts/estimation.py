@@ -9,17 +9,17 @@ from qasmgen.base.arrays import Ints
 from qasmgen.ir.gates import Table
 from qasmgen.ir.signals import signal
 from qasmgen.ir.steps import EstimateMean
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.fourier import check_fourier
 from qasmgen.judge.check.contracts.permutation import Action
 from qasmgen.judge.check.contracts.phase_sums import check_parity_phases
 from qasmgen.judge.check.contracts.preparation.states import check_product, check_state
-from qasmgen.judge.check.parts.inspection import Checked, Inspection, Reader
+from qasmgen.judge.check.parts.inspection import CheckedPart, Inspection, Reader
 from qasmgen.judge.check.proof.logic import FALSE, TRUE, Logic
 from qasmgen.model.observation import parity_terms
 
 
-def fourier_part(inspection: Inspection, clock: Ints) -> Checked:
+def fourier_part(inspection: Inspection, clock: Ints) -> CheckedPart:
     part = inspection.checked(
         "inverse_fourier", lambda table: check_fourier(inspection.machine, table, clock)
     )
@@ -70,25 +70,25 @@ class Estimation:
         text.read(shift, fourier_part(inspection, self._reading))
         text.measure(self._reading, "out")
 
-    def _state(self, name: str, qubits: Ints, wanted: np.typing.ArrayLike) -> Checked:
+    def _state(self, name: str, qubits: Ints, wanted: np.typing.ArrayLike) -> CheckedPart:
         return self._inspection.checked(
             name, lambda table: check_state(self._machine, table, qubits, wanted, name)
         )
 
-    def _round(self, reflection: Callable[[Reader, Ints], None]) -> Checked:
+    def _round(self, reflection: Callable[[Reader, Ints], None]) -> CheckedPart:
         """Reads R and S. The signal's phase P is odd in the index, so P† X P = X P²."""
         inspection = self._inspection
         inside = inspection.inside(inspection.parts["round"])
         doubled = inspection.checked("double_signal", partial(self._signal, "double_signal", 2))
         self._observation(inside, [self._opening[0], doubled], self._closing[1:], set(), TRUE)
         reflection(inside, self._index)
-        return Checked(inspection.parts["round"], inside.finish())
+        return CheckedPart(inspection.parts["round"], inside.finish())
 
     def _observation(
         self,
         text: Reader,
-        opening: list[Checked],
-        closing: list[Checked],
+        opening: list[CheckedPart],
+        closing: list[CheckedPart],
         controls: set[int],
         constant: int,
     ) -> None:
@@ -103,7 +103,7 @@ class Estimation:
         text.between(text.before(first), flip, f"after `{opening[-1].part.name}`")
         text.read(*others)
 
-    def _signal(self, name: str, times: int, table: Table) -> Fit:
+    def _signal(self, name: str, times: int, table: Table) -> GateFit:
         """P may leave parities of other qubits in the index, which a flip passes. P² may not."""
         machine, claims = self._machine, self._inspection.claims
         bits = np.append(machine.sys, machine.clock[claims.layout.hidden]).tolist()

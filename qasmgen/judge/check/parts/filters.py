@@ -12,9 +12,9 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.steps import Filter
 from qasmgen.judge.check.contracts import permutation
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.parts.encodings import Encodings
-from qasmgen.judge.check.parts.inspection import Checked, Inspection, Reader
+from qasmgen.judge.check.parts.inspection import CheckedPart, Inspection, Reader
 from qasmgen.judge.check.parts.response import Response, response_of
 from qasmgen.judge.check.parts.scans import FIRST, LAST, ScanParts
 from qasmgen.judge.check.programs.machine import Mismatch
@@ -108,7 +108,7 @@ class Filters:
             gap = abs(cmath.exp(1j * undone.phase) - cmath.exp(1j * fit.phase))
             if not gap <= self._machine.tolerance + around.forth.noise:
                 raise Mismatch(f"{what} also turns the states on which it should not act")
-            text.fit += Fit(0.0, undone.distance + max(gap - around.forth.noise, 0.0))
+            text.fit += GateFit(0.0, undone.distance + max(gap - around.forth.noise, 0.0))
 
     def _conjugation(self, text: Reader, sieve: Filter) -> _Conjugation:
         forth = back = self._response(sieve.part, sieve)
@@ -131,12 +131,14 @@ class Filters:
     def _scan(self, sieve: Filter) -> ScanParts:
         return self._encodings.scan(self._claims.chain_of(sieve), sieve.suffix)
 
-    def _read_flag(self, scan: ScanParts, stage: str) -> Checked:
+    def _read_flag(self, scan: ScanParts, stage: str) -> CheckedPart:
         claim = permutation.count_unless_zero(scan.bits(FIRST), self._machine.flag)
         is_shared = f"flag_first_class{stage}" not in self._claims.outline.parts
         return self._inspection.permutation("flag_first_class" + stage * (not is_shared), claim)
 
-    def _read_half_step(self, scan: ScanParts, stage: str, is_back: bool) -> tuple[Checked, Ints]:
+    def _read_half_step(
+        self, scan: ScanParts, stage: str, is_back: bool
+    ) -> tuple[CheckedPart, Ints]:
         """T or T†, and the qubits that are 0 where its block starts."""
         ends = scan.end_turns(stage, np.arange(0))
         (_, leaving), (entering, _) = ends[:: -1 if is_back else 1]

@@ -11,7 +11,7 @@ from qasmgen.base.arrays import Ints
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.judge.check.contracts.adjoint import check_adjoint
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.permutation import Claim, Permutations, identity, phase_on_zero
 from qasmgen.judge.check.parts.cutting import Cursor, Part, Parts
 from qasmgen.judge.check.programs.claims import Claims
@@ -22,11 +22,11 @@ from qasmgen.judge.work import Work
 from qasmgen.output.qasm.listing import Listing, Statement
 
 
-class Checked(NamedTuple):
+class CheckedPart(NamedTuple):
     """A part that keeps its contract."""
 
     part: Part
-    fit: Fit
+    fit: GateFit
 
 
 class Inspection:
@@ -47,37 +47,37 @@ class Inspection:
         self.doubt: Mismatch | Unrecognised | None = None
         """A fault in gates between parts. They may be a part in another spelling, so the fault
         counts only if the text turns out to have all its parts besides."""
-        self.phases: dict[tuple[bytes, bytes], tuple[Fit, float]] = {}
+        self.phases: dict[tuple[bytes, bytes], tuple[GateFit, float]] = {}
 
     @cached_property
     def parts(self) -> Parts:
         count = sum(self.claims.manifest.gates.values())
         return Parts(self.listing, self.claims.outline.parts, count)
 
-    def checked(self, name: str, contract: Callable[[Table], Fit]) -> Checked:
-        return Checked(self.parts[name], contract(self.parts[name].table))
+    def checked(self, name: str, contract: Callable[[Table], GateFit]) -> CheckedPart:
+        return CheckedPart(self.parts[name], contract(self.parts[name].table))
 
-    def permutation(self, name: str, claim: Claim) -> Checked:
+    def permutation(self, name: str, claim: Claim) -> CheckedPart:
         part = self.parts[name]
-        return Checked(part, self.clean.check(part.table, claim, part.what))
+        return CheckedPart(part, self.clean.check(part.table, claim, part.what))
 
-    def adjoint(self, forth: Checked) -> Checked:
+    def adjoint(self, forth: CheckedPart) -> CheckedPart:
         """The part whose name ends in `_dg`. It may undo `forth` with errors and all."""
         back = self.parts[f"{forth.part.name}_dg"]
         what = f"the gates in which `{back.name}` fails to mirror `{forth.part.name}`"
         both = check_adjoint(self.dirty, back.table, forth.part.table, what)
-        return Checked(back, both + Fit(-forth.fit.phase, forth.fit.distance))
+        return CheckedPart(back, both + GateFit(-forth.fit.phase, forth.fit.distance))
 
-    def sequence(self, name: str, pieces: Iterable[Checked]) -> Checked:
+    def sequence(self, name: str, pieces: Iterable[CheckedPart]) -> CheckedPart:
         """A part that must be these pieces in turn, and nothing else."""
         inside = self.inside(self.parts[name])
         inside.read(*pieces)
-        return Checked(self.parts[name], inside.finish())
+        return CheckedPart(self.parts[name], inside.finish())
 
     def inside(self, part: Part) -> "Reader":
         return Reader(self, part.body, f"`{part.name}`")
 
-    def passed(self, check: str, detail: str, covered: int = 1, fit: Fit | None = None) -> None:
+    def passed(self, check: str, detail: str, covered: int = 1, fit: GateFit | None = None) -> None:
         """Records a check that holds for every input."""
         bounds = (fit.distance, self.machine.tolerance) if fit else (0.0, 0.0)
         self.findings.append(Finding(check, "passed", detail, covered, True, *bounds, proved=True))
@@ -88,14 +88,14 @@ class Reader(Cursor):
 
     def __init__(self, inspection: Inspection, body: Iterable[Statement], place: str) -> None:
         super().__init__(body, place, inspection.parts)
-        self._inspection, self.fit = inspection, Fit()
+        self._inspection, self.fit = inspection, GateFit()
 
-    def read(self, *pieces: Checked) -> None:
+    def read(self, *pieces: CheckedPart) -> None:
         """Reads these parts in turn. Any gates before one must do nothing."""
         for piece in pieces:
             self.idle(self.before(piece), f"before `{piece.part.name}`")
 
-    def before(self, *pieces: Checked) -> Table:
+    def before(self, *pieces: CheckedPart) -> Table:
         """Reads parts in turn, and gives the gates before the first, for the caller to check."""
         first, *others = [piece for piece in pieces if piece.part.size] or pieces
         self.fit += first.fit
@@ -103,12 +103,12 @@ class Reader(Cursor):
         self.read(*others)
         return table
 
-    def repeat(self, piece: Checked, times: int) -> None:
+    def repeat(self, piece: CheckedPart, times: int) -> None:
         for table in self.repeats(piece.part, times):
             self.idle(table, f"among the uses of `{piece.part.name}`")
         self.fit += piece.fit * times
 
-    def finish(self) -> Fit:
+    def finish(self) -> GateFit:
         self.idle(self.rest(), f"at the end of {self._place}")
         return self.fit
 
@@ -138,7 +138,7 @@ class Reader(Cursor):
             if len(table) and key not in inspection.phases and not inspection.doubt:
                 claim, what = phase_on_zero(qubits), f"the gates {place}"
                 inspection.phases[key] = inspection.clean.measure(table, claim, what)
-        fit, angle = inspection.phases.get(key, (Fit(), 0.0))
+        fit, angle = inspection.phases.get(key, (GateFit(), 0.0))
         self.fit += fit
         return angle
 

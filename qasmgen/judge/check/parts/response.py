@@ -17,9 +17,9 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.steps import Filter
 from qasmgen.judge.check import wording
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.parts.cutting import Part
-from qasmgen.judge.check.parts.inspection import Checked, Inspection
+from qasmgen.judge.check.parts.inspection import CheckedPart, Inspection
 from qasmgen.judge.check.programs.machine import Mismatch
 from qasmgen.judge.check.programs.polynomial import slope, values_at
 
@@ -31,7 +31,7 @@ _FEWEST_POINTS = 64
 class Response:
     """What a filter in the text does at many values of b, of which the first is 1."""
 
-    checked: Checked
+    checked: CheckedPart
     values: Floats
     matrices: Complexes
     """Indexed by row, column and value."""
@@ -44,23 +44,23 @@ class Response:
     touched: Ints
     """The qubits on which the gates between its steps act."""
 
-    def fit_alone(self) -> Fit:
+    def fit_alone(self) -> GateFit:
         """The filter's block should be its polynomial."""
         return self._fit(self.matrices[0, 0], self.claimed, f"`{self.checked.part.name}`")
 
-    def fit_around(self, between: float, back: "Response", angle: float, what: str) -> Fit:
+    def fit_around(self, between: float, back: "Response", angle: float, what: str) -> GateFit:
         """This filter, the phase `between` on 0, and then `back` should turn |π⟩ by `angle`."""
         phases = [cmath.exp(1j * between), 1]
         block = np.einsum("in,i,in->n", back.matrices[0], phases, self.matrices[:, 0])
         return self._fit(block, 1 + (cmath.exp(1j * angle) - 1) * self.claimed**2, what)
 
-    def fit_undone(self, back: "Response", what: str) -> Fit:
+    def fit_undone(self, back: "Response", what: str) -> GateFit:
         """With no phase between them, this filter and `back` should cancel."""
         product = np.einsum("ijn,jkn->ikn", back.matrices, self.matrices)
         both = np.concatenate([product[0, 0], product[1, 1]])
         return self._fit(both, np.ones(len(both)), f"the filter and its inverse in {what}")
 
-    def _fit(self, found: Complexes, wanted: Complexes | Floats, what: str) -> Fit:
+    def _fit(self, found: Complexes, wanted: Complexes | Floats, what: str) -> GateFit:
         phase = cmath.phase(found[0] * np.conj(wanted[0]))
         found = found * cmath.exp(-1j * phase)
         worst = int(np.argmax(differences := np.abs(found - wanted)))
@@ -69,11 +69,11 @@ class Response:
                 f"where a step's block is {self.values[worst % len(self.values)]:.6g}, {what} "
                 f"should give {wording.number(wanted[worst])}, not {wording.number(found[worst])}"
             )
-        return Fit(phase, max(float(differences[worst]) - self.noise, 0.0))
+        return GateFit(phase, max(float(differences[worst]) - self.noise, 0.0))
 
 
 def response_of(
-    inspection: Inspection, part: Part, steps: Sequence[tuple[Checked, Ints]], sieve: Filter
+    inspection: Inspection, part: Part, steps: Sequence[tuple[CheckedPart, Ints]], sieve: Filter
 ) -> Response:
     """The two `steps` alternate. Each has the block a + (1 − a) b where its qubits start as 0."""
     count = min(2 * sieve.degree + 1, max(_MOST_PRODUCTS // sieve.degree, _FEWEST_POINTS))
@@ -95,7 +95,7 @@ def response_of(
     last = phase(text.rest(), steps[sieve.degree % 2][1], f"at the end of `{name}`")
     values = (cosine - sieve.laziness) / (1 - sieve.laziness)
     return Response(
-        Checked(part, text.fit),
+        CheckedPart(part, text.fit),
         values,
         np.array([cmath.exp(1j * last) * inside, outside]),
         values_at(sieve, values),

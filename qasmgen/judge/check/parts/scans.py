@@ -21,11 +21,11 @@ from qasmgen.base.arrays import Floats, Ints, bits_for, unpack
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
 from qasmgen.judge.check.contracts import permutation
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.preparation.resampling import Resampler, Turned
 from qasmgen.judge.check.contracts.preparation.states import amplitudes_from_zero
 from qasmgen.judge.check.parts.cutting import Part
-from qasmgen.judge.check.parts.inspection import Checked, Inspection, blaming
+from qasmgen.judge.check.parts.inspection import CheckedPart, Inspection, blaming
 from qasmgen.judge.check.programs.machine import Mismatch, Unrecognised
 from qasmgen.judge.check.proof.logic import FALSE, Logic
 from qasmgen.judge.check.report import Finding
@@ -44,12 +44,12 @@ _MOST_ANCILLAS = 24
 class Sandwich(NamedTuple):
     """U is `opening`, `middle`, `closing`."""
 
-    opening: list[Checked]
-    middle: list[Checked]
-    closing: list[Checked]
+    opening: list[CheckedPart]
+    middle: list[CheckedPart]
+    closing: list[CheckedPart]
 
     @property
-    def whole(self) -> list[Checked]:
+    def whole(self) -> list[CheckedPart]:
         return self.opening + self.middle + self.closing
 
 
@@ -65,8 +65,8 @@ class ScanParts:
         # An approximated rotation counts in its angle, and again where it is read as an exact one.
         self._tolerance = 1e-9 + self._rounding + 3 * self._machine.approximation
         self._resampler = Resampler(chain, self._machine, self._tolerance, work, inspection.rng)
-        self._turns: dict[str, tuple[Checked, Checked, Turned]] = {}
-        self._tests: dict[tuple[int, int, bool], list[Checked]] = {}
+        self._turns: dict[str, tuple[CheckedPart, CheckedPart, Turned]] = {}
+        self._tests: dict[tuple[int, int, bool], list[CheckedPart]] = {}
 
     @cached_property
     def classes(self) -> Sequence[Sequence[int]]:
@@ -97,12 +97,12 @@ class ScanParts:
             return Sandwich([], middle, [])
         return Sandwich(self._test(1, 1, True), middle, self._test(1, 1, False))
 
-    def middle(self, counted_before: int, *, is_up: bool) -> list[Checked]:
+    def middle(self, counted_before: int, *, is_up: bool) -> list[CheckedPart]:
         """V or V†. After n tests the counter is at most n, so bits that hold n never overflow."""
         numbers = range(2, len(self.classes))[:: 1 if is_up else -1]
         return [p for n in numbers for p in self._test(n, bits_for(n + counted_before), is_up)]
 
-    def bounce(self, controls: Controls) -> list[Checked]:
+    def bounce(self, controls: Controls) -> list[CheckedPart]:
         """The end of U, 2Π − I and the start of the next U, with the first class turned once."""
 
         def claim(logic: Logic, inputs: list[int]) -> permutation.Action:
@@ -112,18 +112,18 @@ class ScanParts:
 
         return self._around(1, self.classes[0], self._action("bounce", claim, controls))
 
-    def end_turns(self, stage: str, clean: Ints) -> list[tuple[Checked, Checked]]:
+    def end_turns(self, stage: str, clean: Ints) -> list[tuple[CheckedPart, CheckedPart]]:
         """The first and last turn of a half step, each with its adjoint. Both leave `clean` 0."""
         ends = ("first_turn", self.classes[0]), ("last_turn", self.classes[-1])
         return [self._turn(name + stage, variables, clean) for name, variables in ends]
 
-    def first_turn(self) -> tuple[Checked, Checked]:
+    def first_turn(self) -> tuple[CheckedPart, CheckedPart]:
         """The turn with which U opens, and its adjoint, if U has such and they leave no garbage."""
         if not isinstance(self.chain.proposal, SystematicScan) or len(self.classes) == 1:
             raise Unrecognised("this scan has no turn that its steps could share")
         return self._turn(self._name("turn1"), self.classes[0], self._machine.work)
 
-    def conclude(self) -> Fit:
+    def conclude(self) -> GateFit:
         """Records the findings, and gives how far one step may be off beyond the stated error."""
         resampler, errors = self._resampler, list(self._resampler.errors.values())
         is_mean = isinstance(self.chain.proposal, RandomScan)
@@ -142,7 +142,7 @@ class ScanParts:
         self._inspection.findings.append(Finding("turns", "passed", detail, *measures))
         detail = "each class of variables is tested correctly, and `work` returns to 0"
         self._inspection.passed("tests", detail)
-        return Fit(0.0, max(deviation + 1e-9 - self._tolerance, 0.0))
+        return GateFit(0.0, max(deviation + 1e-9 - self._tolerance, 0.0))
 
     def _name(self, name: str, controls: Controls = ()) -> str:
         return "controlled_" * len(controls) + name + self._suffix
@@ -152,11 +152,11 @@ class ScanParts:
             raise Unrecognised("`anc` is too small to count the classes")
         return self._anc[:digits]
 
-    def _action(self, name: str, claim: permutation.Claim, controls: Controls) -> Checked:
+    def _action(self, name: str, claim: permutation.Claim, controls: Controls) -> CheckedPart:
         with blaming("tests"):
             return self._inspection.permutation(self._name(name, controls), claim)
 
-    def _test(self, number: int, digits: int, is_up: bool) -> list[Checked]:
+    def _test(self, number: int, digits: int, is_up: bool) -> list[CheckedPart]:
         if (key := (number, digits, is_up)) not in self._tests:
             counter, name = (
                 self._counter(digits),
@@ -168,29 +168,39 @@ class ScanParts:
             self._tests[key] = self._around(number, self.classes[number - 1], counting)
         return self._tests[key]
 
-    def _around(self, number: int, variables: Sequence[int], action: Checked) -> list[Checked]:
+    def _around(
+        self, number: int, variables: Sequence[int], action: CheckedPart
+    ) -> list[CheckedPart]:
         used = gates.qubits_of(action.part.table)
         turn, undoing = self._turn(self._name(f"turn{number}"), variables, used)
         return [turn, action, undoing]
 
-    def _turn(self, name: str, variables: Sequence[int], clean: Ints) -> tuple[Checked, Checked]:
+    def _turn(
+        self, name: str, variables: Sequence[int], clean: Ints
+    ) -> tuple[CheckedPart, CheckedPart]:
         """The turn may leave garbage in `work` for its adjoint to clear, but none in `clean`."""
         forth, back = self._inspection.parts[name], self._inspection.parts[f"{name}_dg"]
         with blaming("turns", name), progress.task(f"Checking {name}"):
             if name not in self._turns:
                 turned = self._resampler.check(forth.table, back.table, variables)
-                self._turns[name] = Checked(forth, Fit()), Checked(back, turned.undoing), turned
+                self._turns[name] = (
+                    CheckedPart(forth, GateFit()),
+                    CheckedPart(back, turned.undoing),
+                    turned,
+                )
             self._resampler.require_clean(self._turns[name][2], clean)
         return self._turns[name][:2]
 
-    def _prepare(self, qubits: Ints) -> tuple[Checked, Checked, Floats]:
+    def _prepare(self, qubits: Ints) -> tuple[CheckedPart, CheckedPart, Floats]:
         """PREPARE, its adjoint, and the chance that it gives each value of `qubits`."""
-        prepare = Checked(self._inspection.parts[self._name("prepare")], Fit())
+        prepare = CheckedPart(self._inspection.parts[self._name("prepare")], GateFit())
         with blaming("tests"):
             amplitudes = amplitudes_from_zero(prepare.part.table, qubits, prepare.part.name)
             return prepare, self._inspection.adjoint(prepare), np.abs(amplitudes) ** 2
 
-    def _selections(self, scan: RandomScan, chances: Floats, controls: Controls) -> list[Checked]:
+    def _selections(
+        self, scan: RandomScan, chances: Floats, controls: Controls
+    ) -> list[CheckedPart]:
         parts, space = self._inspection.parts, self.chain.space
         named = (parts[self._name(f"select{number}", controls)] for number in count(1))
         selects = list(takewhile(lambda part: part.size, named))
@@ -199,20 +209,20 @@ class ScanParts:
         # variable, the turns commute with all that one leaves to the next.
         are_apart = sum(map(len, touched)) == len(set[int]().union(*touched))
         numbers = list(range(len(selects)))
-        chosen, fits, classes = dict[int, int](), list[Fit](), list[list[int]]()
+        chosen, fits, classes = dict[int, int](), list[GateFit](), list[list[int]]()
         for group in [numbers] if are_apart and numbers else [[number] for number in numbers]:
             table = gates.join(*(self._guarded(selects[n], n + 1) for n in group))
             with blaming("tests"):
                 fit, found = self._reflected(table, controls)
             if twice := chosen.keys() & found.keys():
                 raise Mismatch(f"two variables are reflected where `anc` is {min(twice)}", "tests")
-            chosen, fits = chosen | found, [*fits, fit, *[Fit()] * (len(group) - 1)]
+            chosen, fits = chosen | found, [*fits, fit, *[GateFit()] * (len(group) - 1)]
             classes += [sorted(touched[n].intersection(found.values())) for n in group]
         if fault := fault_in_classes(space, self.chain.energy, classes):
             raise Unrecognised(f"the classes that the `select` parts reflect do not {fault}")
         weights = np.bincount(list(chosen.values()), chances[list(chosen)], len(scan.weights))
         self._compare_weights(weights.astype(np.float64), scan.weights / (1 + self.chain.lazy))
-        actions = map(Checked, selects, fits)
+        actions = map(CheckedPart, selects, fits)
         return [p for n, a in enumerate(actions) for p in self._around(n + 1, classes[n], a)]
 
     def _guarded(self, select: Part, number: int) -> Table:
@@ -226,7 +236,7 @@ class ScanParts:
         bits, space = gates.qubits_of(table), self.chain.space
         return set((np.searchsorted(space.starts, bits[bits < space.width], "right") - 1).tolist())
 
-    def _reflected(self, table: Table, controls: Controls) -> tuple[Fit, dict[int, int]]:
+    def _reflected(self, table: Table, controls: Controls) -> tuple[GateFit, dict[int, int]]:
         """For each value of `anc`, the variable that gets 2|0⟩⟨0| − I. There may be only one."""
         permutations, what = self._inspection.clean, "the gates of the `select` parts"
         (fit, sign), network = permutations.sign(table, what), permutations.network
@@ -239,7 +249,7 @@ class ScanParts:
         values = unpack(np.arange(1 << len(self._anc)), len(self._anc)).T
         signs = network.logic.given(sign, values)
         if signs[0] not in (FALSE, *reflections):
-            signs, fit = signs ^ 1, fit + Fit(math.pi)
+            signs, fit = signs ^ 1, fit + GateFit(math.pi)
         for code, function in enumerate(signs.tolist()):
             if function and function not in reflections:
                 raise Mismatch(f"{what} do not reflect a single variable where `anc` is {code}")

@@ -5,7 +5,7 @@ import numpy as np
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.steps import LowEnergy
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.permutation import count_unless_zero, phase_on_zero
 from qasmgen.judge.check.contracts.threshold import check_threshold
 from qasmgen.judge.check.parts.inspection import Inspection, Reader, blaming
@@ -57,4 +57,4 @@ class Tests:
             finding, obstacle = check_threshold(inspection.clean, inspection.claims, table, work)
         inspection.findings.append(finding)
         inspection.notes += [f"no proof: {obstacle}"] * bool(obstacle)
-        text.fit += Fit(0.0, finding.deviation) * (1 + 2 * len(self._phases))
+        text.fit += GateFit(0.0, finding.deviation) * (1 + 2 * len(self._phases))

@@ -10,12 +10,12 @@ from qasmgen.ir import gates
 from qasmgen.ir import steps as ir
 from qasmgen.ir.signals import as_run
 from qasmgen.judge.check.contracts import permutation
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.preparation import constraints, rotations, states
 from qasmgen.judge.check.parts.encodings import Encodings
 from qasmgen.judge.check.parts.estimation import Estimation, fourier_part
 from qasmgen.judge.check.parts.filters import Filters
-from qasmgen.judge.check.parts.inspection import Checked, Inspection, Reader, blaming
+from qasmgen.judge.check.parts.inspection import CheckedPart, Inspection, Reader, blaming
 from qasmgen.judge.check.parts.search import Tests
 from qasmgen.judge.check.programs.machine import Unrecognised
 from qasmgen.judge.check.programs.prediction import gibbs_chances
@@ -26,7 +26,7 @@ from qasmgen.model.space import Space
 _NO_QUBITS = np.zeros(0, np.int64)
 
 
-def read_program(inspection: Inspection) -> Fit:
+def read_program(inspection: Inspection) -> GateFit:
     """Gives the fit of the whole text to its steps. The findings go to `inspection`."""
     claims = inspection.claims
     if not (claims.direct and claims.only_prepares):
@@ -37,7 +37,7 @@ def read_program(inspection: Inspection) -> Fit:
     return _direct_fit(inspection, claims.direct, table)
 
 
-def _direct_fit(inspection: Inspection, step: ir.PrepareDirect, table: gates.Table) -> Fit:
+def _direct_fit(inspection: Inspection, step: ir.PrepareDirect, table: gates.Table) -> GateFit:
     is_measured = inspection.claims.only_prepares and bool(inspection.claims.read_width)
     with blaming("start"):
         fit = rotations.check_turns(inspection.clean, table, step.turns, is_measured=is_measured)
@@ -55,10 +55,10 @@ class _Steps:
             Filters(inspection, self._encodings),
             cache(inspection.adjoint),
         )
-        self._start: list[Checked] = []
+        self._start: list[CheckedPart] = []
         self._turned = _NO_QUBITS
 
-    def read(self) -> Fit:
+    def read(self) -> GateFit:
         claims, inspection, text = self._claims, self._inspection, self._text
         self._read_carriers()
         with progress.task("Checking steps", len(claims.steps)) as advance:
@@ -149,7 +149,7 @@ class _Steps:
 
     @_read.register
     def _direct(self, step: ir.PrepareDirect) -> None:
-        def clears(table: gates.Table) -> Fit:
+        def clears(table: gates.Table) -> GateFit:
             return rotations.check_turns(inspection.clean, gates.inverse(table), step.unturns)
 
         inspection, claims = self._inspection, self._claims
@@ -202,7 +202,7 @@ class _Steps:
             inside = inspection.inside(part := inspection.parts[f"step_on_clock{place}"])
             claim = permutation.reflection(anc, [control], negates_zero=True)
             inside.between(inside.before(plain), claim, f"in `{part.name}`")
-            text.repeat(Checked(part, inside.finish()), 1 << len(others) - place)
+            text.repeat(CheckedPart(part, inside.finish()), 1 << len(others) - place)
         detail = f"all {step.walk_steps:,} steps of the walk are in order, each under its control"
         inspection.passed("steps", detail, step.bits)
         text.read(undoing, fourier_part(inspection, self._machine.clock))
@@ -251,6 +251,6 @@ class _Steps:
             part = inspection.parts[f"{constraint.drawing}{number}"]
             with blaming("constraint", part.name):
                 fit = constraints.check_drawing(machine, part.table, space, constraint)
-            self._text.read(Checked(part, fit))
+            self._text.read(CheckedPart(part, fit))
             detail = f"`{part.name}` gives each ordering of {constraint.text} the same amplitude"
             inspection.passed("constraint", detail, 1, fit)

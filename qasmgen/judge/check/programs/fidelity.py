@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from qasmgen.analysis.elimination import TooWideError, networks
-from qasmgen.analysis.elimination.means import Sum
+from qasmgen.analysis.elimination.means import TableSum
 from qasmgen.analysis.elimination.order import order_of
 from qasmgen.analysis.elimination.tree import BucketTree
 from qasmgen.base.arrays import Bits, Floats
@@ -41,7 +41,7 @@ def check_fidelity(claims: Claims, step: PrepareDirect, rng: np.random.Generator
         return Finding("fidelity", "passed", detail, 1, True, distance**2, _NEVER, proved=True)
     # The mean number of tables that forbid a state bounds its chance, and loses no digits.
     bans = [(scope, 1.0 * (table == -np.inf)) for scope, table in target if table.min() == -np.inf]
-    if bans and not (lost := Sum(tree, logs, bans).moments()[0]) <= _NEVER:
+    if bans and not (lost := TableSum(tree, logs, bans).moments()[0]) <= _NEVER:
         raise Mismatch(f"the start gives forbidden states a probability of up to {lost:.3g}")
     found = networks.infidelity(tree, target, tree.log_sum(target), tables)
     if not found <= step.infidelity + networks.RESOLUTION:

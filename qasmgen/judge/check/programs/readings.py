@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qasmgen.analysis.elimination import Elimination, TooWideError, networks
-from qasmgen.analysis.elimination.means import Sum
+from qasmgen.analysis.elimination.means import TableSum
 from qasmgen.base.arrays import Floats, Ints
 from qasmgen.ir import signals
 from qasmgen.ir.steps import EstimateMean, StartState
@@ -48,7 +48,7 @@ def ideal_angle(claims: Claims, step: EstimateMean) -> float:
     if start and isinstance(step.source, StartState):
         if start.unturns and any(max(s, default=0) >= claims.chain.space.width for s, _ in tables):
             raise Mismatch("the signal reads running sums that the start has cleared")
-        total = Sum.of(
+        total = TableSum.of(
             len(start.turns), networks.log_chances(signals.amplitudes(start.turns)), tables
         )
     else:
@@ -112,6 +112,6 @@ def _least_chance(claims: Claims, step: EstimateMean) -> float:
     return min(chance_within(step, angle, mean, room) for angle, mean in pairs)
 
 
-def _over_gibbs(claims: Claims, tables: list[ScopedTable]) -> Sum:
+def _over_gibbs(claims: Claims, tables: list[ScopedTable]) -> TableSum:
     model = bit_model(claims.chain, 1024)
-    return Sum.of(model.width, model.log_weights(beta_of(claims.chain)), tables)
+    return TableSum.of(model.width, model.log_weights(beta_of(claims.chain)), tables)

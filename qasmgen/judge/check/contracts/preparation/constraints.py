@@ -5,7 +5,7 @@ import numpy as np
 from qasmgen.base.arrays import Ints
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.permutation import Action, Permutations
 from qasmgen.judge.check.programs.machine import Machine, Mismatch, Unrecognised
 from qasmgen.judge.check.proof.logic import FALSE, Logic
@@ -14,7 +14,7 @@ from qasmgen.model.constraints import Arrangement
 from qasmgen.model.space import Space
 
 
-def check_drawing(machine: Machine, table: Table, space: Space, constraint: Arrangement) -> Fit:
+def check_drawing(machine: Machine, table: Table, space: Space, constraint: Arrangement) -> GateFit:
     """The variables enter uniform over `constraint.digit_counts`. Messages lack their subject."""
     qubits = machine.sys[list(space.bits_under(constraint))]
     if not np.isin(gates.qubits_of(table), np.append(qubits, machine.work)).all():
@@ -26,7 +26,7 @@ def check_drawing(machine: Machine, table: Table, space: Space, constraint: Arra
     raise Unrecognised("draws an ordering in a way that this release cannot check")
 
 
-def _check_dicke_state(machine: Machine, table: Table, qubits: Ints, ones: int) -> Fit:
+def _check_dicke_state(machine: Machine, table: Table, qubits: Ints, ones: int) -> GateFit:
     """Sets each qubit aside after its last gate. What is left may depend only on how many of those
     set aside are 1, so one state for each such count stands for all 2^n branches.
     """
@@ -62,7 +62,7 @@ def _check_dicke_state(machine: Machine, table: Table, qubits: Ints, ones: int) 
     dirt = float(np.linalg.norm(states.amplitudes[~states.are_zero(machine.work)]))
     if not dirt <= machine.tolerance * len(qubits):
         raise Mismatch(f"leaves an amplitude of {dirt:.3g} where `work` is not 0")
-    return Fit(0.0, dirt)
+    return GateFit(0.0, dirt)
 
 
 def _distance(first: Branches, second: Branches) -> float:
@@ -71,7 +71,7 @@ def _distance(first: Branches, second: Branches) -> float:
     return float(np.abs(totals(groups, both.amplitudes, len(distinct))).max(initial=0))
 
 
-def _check_shuffle(machine: Machine, table: Table, places: Ints) -> Fit:
+def _check_shuffle(machine: Machine, table: Table, places: Ints) -> GateFit:
     """The shuffle of Fisher and Yates takes the n! lists with p[i] ≤ i to the n! permutations.
 
     For each i in turn, the earlier entry that equals p[i], if there is one, becomes i.

@@ -17,7 +17,7 @@ from qasmgen.base.arrays import Bits, Floats, Ints, pack, unpack, walsh
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.judge.check.contracts.adjoint import mirror_fit
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.preparation.cases import CaseFinder, independent
 from qasmgen.judge.check.contracts.preparation.graph import ONE, ZERO, Form, Graph, PhasedMap
 from qasmgen.judge.check.contracts.preparation.y_basis import in_y_basis
@@ -38,7 +38,7 @@ _NOT_ABOUT_Y = "is not one rotation about the y axis on each bit of its class"
 class Turned(NamedTuple):
     """A turn that keeps its contract."""
 
-    undoing: Fit
+    undoing: GateFit
     """The fit of the turn and then its adjoint to the identity."""
     graph: Graph
     garbage: dict[int, Form]
@@ -127,7 +127,7 @@ class Resampler:
             )
         return result
 
-    def _difference(self, graph: Graph, first: PhasedMap, second: PhasedMap) -> Fit:
+    def _difference(self, graph: Graph, first: PhasedMap, second: PhasedMap) -> GateFit:
         """Two runs may differ only by a global phase."""
         for qubit in first.wires.keys() | second.wires.keys():
             unused = Form({qubit + 1}) if qubit < self.oracle.space.width else ZERO
@@ -141,7 +141,7 @@ class Resampler:
         left = math.fsum(abs(math.remainder(angle, math.pi)) for angle in second.angles.values())
         if (distance := second.slack + left) > self.tolerance:
             raise Mismatch(f"has angles that its adjoint does not undo, by up to {distance:.3g}")
-        return Fit(first.phase - second.phase, distance)
+        return GateFit(first.phase - second.phase, distance)
 
     def _add_slack(self, amount: float, fault: str) -> None:
         self.slack += amount

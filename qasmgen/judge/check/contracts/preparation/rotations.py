@@ -15,7 +15,7 @@ from qasmgen.base.arrays import Floats, Ints, walsh
 from qasmgen.ir import gates
 from qasmgen.ir.gates import ARITY, Op, Table
 from qasmgen.ir.steps import Turn
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.permutation import Permutations, identity
 from qasmgen.judge.check.programs.machine import Machine, Mismatch, Misplaced, Unrecognised
 from qasmgen.judge.check.words import as_rotations
@@ -100,12 +100,12 @@ def _read(table: Table, leeway: float) -> tuple[Tables, Table, float]:
 
 def check_turns(
     permutations: Permutations, table: Table, turns: tuple[Turn, ...], *, is_measured: bool = False
-) -> Fit:
+) -> GateFit:
     """The gates must make these turns from all zeros, with any phases if that `is_measured`."""
     machine, what = permutations.machine, "the gates that belong to no turn"
     tables, rest, slack = _read(table, machine.approximation)
     try:
-        fit = Fit(0.0, slack + _distance(machine, tables, turns))
+        fit = GateFit(0.0, slack + _distance(machine, tables, turns))
     except Mismatch:
         try:
             permutations.check(rest, identity(), what)

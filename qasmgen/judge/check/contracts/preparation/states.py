@@ -10,7 +10,7 @@ from qasmgen.base.arrays import Complexes, Ints, pack
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.judge.check import wording
-from qasmgen.judge.check.contracts.fit import Fit
+from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.programs.machine import Machine, Mismatch, Unrecognised
 from qasmgen.judge.simulator.branches import Branches
 from qasmgen.judge.simulator.plan import plan_gates
@@ -29,7 +29,9 @@ def amplitudes_from_zero(table: Table, qubits: Ints, name: str) -> Complexes:
     return found
 
 
-def check_state(machine: Machine, table: Table, qubits: Ints, wanted: ArrayLike, name: str) -> Fit:
+def check_state(
+    machine: Machine, table: Table, qubits: Ints, wanted: ArrayLike, name: str
+) -> GateFit:
     found, right = amplitudes_from_zero(table, qubits, name), np.asarray(wanted)
     phase = cmath.phase(np.vdot(right, found))
     errors = np.abs((found := found * cmath.exp(-1j * phase)) - right)
@@ -38,12 +40,12 @@ def check_state(machine: Machine, table: Table, qubits: Ints, wanted: ArrayLike,
             f"`{name}` should give the value {worst} at {machine.name(qubits[0])} the amplitude "
             f"{wording.number(right[worst])}, and gives {wording.number(found[worst])}"
         )
-    return Fit(phase, float(np.linalg.norm(errors)))
+    return GateFit(phase, float(np.linalg.norm(errors)))
 
 
 def check_product(
     machine: Machine, table: Table, digits: Sequence[tuple[Sequence[int], int]], name: str
-) -> Fit:
+) -> GateFit:
     """Each digit, on its consecutive qubits, must become uniform over its first so many values."""
     leaders, counts = np.full(machine.width + 1, -1), {}
     for qubits, count in digits:
@@ -56,7 +58,7 @@ def check_product(
         raise Unrecognised(f"`{name}` joins two variables, or acts outside its register")
     order, firsts = np.argsort(owners, kind="stable"), sorted(counts)
     bounds = np.searchsorted(owners[order], [*firsts, machine.width])
-    fit, known = Fit(float(table["angle"][owners < 0].sum())), dict[object, Fit]()
+    fit, known = GateFit(float(table["angle"][owners < 0].sum())), dict[object, GateFit]()
     for first, start, stop in zip(firsts, bounds, bounds[1:], strict=False):
         rows, (width, count) = table[order[start:stop]], counts[first]
         shape = gates.relabel(rows, np.arange(first + width) - first).tobytes(), width, count
