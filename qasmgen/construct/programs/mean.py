@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qasmgen.analysis.elimination import TooWideError
-from qasmgen.analysis.elimination.means import DrawnSum, Sum
+from qasmgen.analysis.elimination.means import DrawnSum, TableSum
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import Options
 from qasmgen.construct.programs.half_steps import steps_for
@@ -60,7 +60,7 @@ def plan(chain: Chain, options: Options) -> Plan:
     tables, total = observation.observable_tables(chain.space, observable), None
     with suppress(TooWideError):
         model = bit_model(chain, 1024)
-        total = Sum.of(model.width, model.log_weights(beta_of(chain)), tables)
+        total = TableSum.of(model.width, model.log_weights(beta_of(chain)), tables)
     signal = min(
         _signals(tables, total, error),
         key=lambda each: (each.gates + _GATES_TO_A_BIT * chain.space.width) / each.angle,
@@ -139,7 +139,7 @@ def by_series(
     )
 
 
-def series_mean(step: EstimateMean, total: Sum | DrawnSum) -> float:
+def series_mean(step: EstimateMean, total: TableSum | DrawnSum) -> float:
     """The mean of the step's series over `total`, which is what a perfect clock would read."""
     signal = 0.0
     for place, (weight, phase) in enumerate(zip(step.weights, step.phases, strict=True)):
@@ -149,7 +149,7 @@ def series_mean(step: EstimateMean, total: Sum | DrawnSum) -> float:
     return step.offset + step.scale * signal
 
 
-def _signals(tables: list[ScopedTable], total: Sum | None, error: float) -> Iterator[_Signal]:
+def _signals(tables: list[ScopedTable], total: TableSum | None, error: float) -> Iterator[_Signal]:
     """The observable as one table, as a series, or both. `total` is `None` for a wide model."""
     read, moments = (
         {bit for scope, _ in tables for bit in scope},
@@ -179,7 +179,10 @@ def _angle(room: float, slope: float) -> float:
 
 
 def _clipped(
-    tables: list[ScopedTable], total: Sum | None, moments: tuple[float, float] | None, budget: float
+    tables: list[ScopedTable],
+    total: TableSum | None,
+    moments: tuple[float, float] | None,
+    budget: float,
 ) -> tuple[EstimateMean, float]:
     """A series that is right near the mean, or else over the whole range, and its bias."""
     ends = observation.bounds(tables)

@@ -13,7 +13,7 @@ from operator import itemgetter
 import numpy as np
 
 from qasmgen.analysis.elimination import Elimination, TooWideError, networks
-from qasmgen.analysis.elimination.means import DrawnSum, Sum
+from qasmgen.analysis.elimination.means import DrawnSum, TableSum
 from qasmgen.base.errors import QasmgenError
 from qasmgen.base.options import ESTIMATE, Options
 from qasmgen.construct.direct.conditionals import BitNetwork, TooFewParents
@@ -213,9 +213,9 @@ def _by_series(
     """The series follows e^y over a few deviations of y, widened until its bias is small."""
     logs, error = networks.log_chances(signals.amplitudes(start.turns)), error_wanted(options)
     tables, width = signals.quantity(chain, None, start, is_whole=False), len(start.turns)
-    total: Sum | DrawnSum
+    total: TableSum | DrawnSum
     try:
-        total = Sum.of(width, logs, tables)
+        total = TableSum.of(width, logs, tables)
     except TooWideError as refusal:
         if options.gap != ESTIMATE:
             raise _needs_estimate(refusal) from None
@@ -241,7 +241,7 @@ def _by_series(
         step = replace(by_series(series, centre, half, limits), is_logarithm=True)
         if abs(series_mean(step, total) - wanted) <= 2 * BIAS_SHARE * room:
             angle = (1 - 2 * BIAS_SHARE) * room / step.scale
-            return _Weighing(start, step, angle, isinstance(total, Sum))
+            return _Weighing(start, step, angle, isinstance(total, TableSum))
         reach *= 1.25
     return None
 
