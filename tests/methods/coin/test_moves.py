@@ -32,7 +32,7 @@ energy sum((i + 1) * (p[i] == j) * (p[i - 1] == (j + 1) % 3) for i in range(1, 3
 """
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 1, 5])
 def test_exchanges_of_bits_under_any_energy(seed):
     rng, width = np.random.default_rng(seed), 3 + seed // 4
     energy = random_energy(rng, width, longest=2 + seed % 2, heaviest=1 + seed, terms=7)

@@ -39,14 +39,14 @@ def test_the_fewest_qubits(corpus, name, extra):
 
 
 @pytest.mark.parametrize(
-    ("name", "most"), [("cnf/uf20-01.cnf", 9_500), ("cnf/uf250-01.cnf", 112_000)]
+    ("name", "most"), [("cnf/uf20-01.cnf", 9_211), ("cnf/uf250-01.cnf", 112_000)]
 )
 def test_the_cx_of_a_step(corpus, name, most):
     assert cx_of_a_further_step(public(corpus, name), optimize="gates") <= most
 
 
 def test_a_torus_of_800_spins_takes_two_extra_qubits():
-    assert cx_of_a_further_step(torus(8, 100, 0), max_qubits=802) <= 30_400
+    assert cx_of_a_further_step(torus(8, 100, 0), max_qubits=802) <= 28_800
 
 
 @pytest.mark.parametrize("extra", [2, 12])
