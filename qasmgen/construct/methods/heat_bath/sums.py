@@ -43,7 +43,7 @@ class ConditionSum:
         """The number that each code of the register stands for."""
         lowest, offset = self._range[0], sum(min(multiple, 0) for multiple in self.multiples)
         codes = np.arange(1 << self.width).astype(object)
-        return (codes + offset - lowest) % len(codes) + lowest
+        return np.asarray((codes + offset - lowest) % len(codes) + lowest)
 
     @cached_property
     def _range(self) -> tuple[int, int]:
