@@ -8,6 +8,7 @@ import numpy as np
 import qasmgen
 
 BETA = 0.7
+EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 def random_sat(variables: int, clauses: int) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import qasmgen
-from benchmarks.instances import Instances, ferromagnet
+from benchmarks.instances import EXAMPLES, Instances, ferromagnet
 from benchmarks.measuring import print_table, qasmgen_command
 
 
@@ -38,7 +38,8 @@ def _rings() -> Iterator[list[object]]:
 
 def _waits(instances: Instances) -> Iterator[list[object]]:
     output = instances.folder / "wait.qasm"
-    paths = {name: instances.standard(name) for name in ("g05_60.0", "uf20-01", "uf250-01")}
+    paths = {name: instances.standard(name) for name in ("g05_60.0", "uf250-01")}
+    paths["graph.txt"] = EXAMPLES / "graph.txt"
     paths["energies.npy"] = instances.folder / "energies.npy"
     np.save(paths["energies.npy"], np.random.default_rng(0).normal(size=1 << 20))
     paths["torus.qasm"] = instances.folder / "torus.qasm"
@@ -46,10 +47,10 @@ def _waits(instances: Instances) -> Iterator[list[object]]:
     torus.write(paths["torus.qasm"])
     for line, status in (
         ("compare g05_60.0 --beta 2", 0),
-        ("analyze uf20-01", 0),
         ("compile g05_60.0 --beta 2 --emit anneal --gap 1e-4 --schedule 275 --optimize gates", 0),
         ("compile energies.npy --max-gates 1000000", 2),
         ("run torus.qasm", 0),
+        ("estimate graph.txt --emit anneal", 0),
         ("estimate uf250-01 --emit anneal", 0),
         ("estimate G1 --emit walk --method coin --steps 1000000000000", 0),
     ):

@@ -11,11 +11,20 @@ from pathlib import Path
 from qiskit import QuantumCircuit, qasm3
 
 import qasmgen
-from benchmarks.instances import BETA, Instances, random_graph, random_sat
+from benchmarks.instances import BETA, EXAMPLES, Instances, random_graph, random_sat
 from benchmarks.measuring import Cost, print_table, python, qasmgen_command, timed
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, STANDARD_OPS
 from qasmgen.output.qasm.expansion import flat_table
 from qasmgen.output.qasm.reader import read_qasm
+
+_WITH_NO_STORED_LOOPS = """
+import pathlib, sys
+from qasmgen.base.loops import stored
+from qasmgen.cli.main import main
+folder = pathlib.Path(sys.argv.pop(1))
+stored._folders = lambda: [folder]
+sys.exit(main())
+"""
 
 
 def report(instances: Instances) -> None:
@@ -37,7 +46,7 @@ def report(instances: Instances) -> None:
         return instances.saved(f"sat{variables}", random_sat(variables, variables * 17 // 4))
 
     def rates() -> Iterator[list[object]]:
-        yield rate("3-SAT, 21,000 variables, one block", sat(21_000))
+        yield rate("3-SAT, 20,000 variables, one block", sat(20_000))
         steps = ("--emit", "walk", "--steps", 20, "--layout", "flat")
         yield rate("G1, 20 walk steps, flat", instances.standard("G1"), *steps)
 
@@ -58,10 +67,22 @@ def report(instances: Instances) -> None:
     headings = ["Job", "Gates", "Seconds", "MB", "Time ÷ a tenth of the terms", "Memory ÷ that"]
     print_table("Growth", headings, growths())
 
-    ours = compiling(instances.standard("uf20-01"))[0].seconds
-    theirs = python("-c", "import qiskit.qasm3").seconds
-    headings = ["Compiling uf20-01, seconds", "`import qiskit.qasm3`, seconds", "Ratio"]
-    print_table("Start-up", headings, [[ours, theirs, ours / theirs]])
+    headings = ["Command", "Seconds", "÷ `import numpy`"]
+    print_table("Start-up", headings, _waits(sat(20_000), output))
+
+
+def _waits(formula: Path, output: Path) -> Iterator[list[object]]:
+    floor = python("-c", "import numpy", repeats=7).seconds
+    for command, words in {
+        "compile": (EXAMPLES / "graph.txt", "--beta", BETA, "--emit", "anneal", "-o", output),
+        "verify": (output,),
+        "run": (output,),
+    }.items():
+        seconds = qasmgen_command(command, *words, repeats=7).seconds
+        yield [f"`{command}` of graph.txt's `anneal`", seconds, seconds / floor]
+    empty = output.with_name("cache")
+    first = python("-c", _WITH_NO_STORED_LOOPS, empty, "compile", formula, "-o", output, repeats=1)
+    yield ["the first large compile after an install", first.seconds, first.seconds / floor]
 
 
 def _qiskit_seconds(path: Path) -> list[float]:

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import qasmgen
-from benchmarks.instances import Instances, ferromagnet, random_sat
+from benchmarks.instances import EXAMPLES, Instances, ferromagnet, random_sat
 from benchmarks.measuring import print_table, qasmgen_command
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
 DIAGNOSIS = {"xray": "yes", "dysp": "yes"}
 FINDINGS = {"HRBP": "HIGH", "BP": "LOW", "SAO2": "LOW", "CVP": "HIGH", "PRESS": "ZERO"}
 
