@@ -82,6 +82,10 @@ def _finish(
     if emit.needs_gap or shift:
         algorithm = algorithm_of(plan.record, plan.steps, options)
         algorithm["parts"] = landmarks(circuit.body)
+    if shift:
+        # A scan's turns leave out their last CX, and its parts may leave `work` to the next one.
+        # Readers of format 2 would call such a text wrong.
+        algorithm["open_parts"] = True
     if options.measure == "last":
         early, circuit = circuit, defer_measurements(circuit)
         algorithm["deferred"] = circuit.width - early.width

@@ -100,7 +100,9 @@ def _least_format(manifest: Manifest) -> int:
     )
     chosen = (first for name, first in _OPTION_FORMATS.items() if options.is_chosen(name))
     of_model = 1 if isinstance(model, Formula) else least_format(model)
-    of_program = 3 if "program" in manifest.algorithm else 2 if any(is_new) else 1
+    of_program = (
+        3 if manifest.algorithm.keys() & {"program", "open_parts"} else 2 if any(is_new) else 1
+    )
     return max([of_model, of_program, *chosen])
 
 

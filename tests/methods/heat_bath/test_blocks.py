@@ -116,3 +116,12 @@ def test_the_weights_of_the_flips_are_those_of_the_random_scan():
     )
     block = columns_of(qasmgen.compile(chain, method="heat-bath"), 8)[:8]
     np.testing.assert_allclose(block, 2 * reference.discriminant(chain) - np.eye(8), atol=1e-12)
+
+
+@pytest.mark.parametrize("emit", ["walk", "anneal"])
+@pytest.mark.parametrize(("method", "is_open"), [("heat-bath", True), ("coin", False)])
+def test_a_scan_asks_for_a_reader_that_can_check_its_open_parts(emit, method, is_open):
+    chain = qasmgen.ising({0: 1}, {(0, 1): -1, (1, 2): 1}, beta=0.5)
+    manifest = qasmgen.compile(chain, method=method, emit=emit).manifest
+    assert manifest.get("algorithm", {}).get("open_parts", False) == is_open
+    assert (manifest["format"] == 3) == is_open
