@@ -117,7 +117,7 @@ class BlockEncoding(Block):
         return self._matching(other, "multiply") @ self
 
     def tensor(self, other: "BlockEncoding") -> "BlockEncoding":
-        """kron(A, B), with B as padded and on the low qubits.
+        """The tensor product kron(A, B), with B as padded and on the low qubits.
 
         >>> qasmgen.encode([[0, 2], [2, 0]]).tensor(qasmgen.encode([[3, 0], [0, 1]]))
         BlockEncoding(qubits=2, ancillas=2, scale=6, error=0)
@@ -167,7 +167,7 @@ class BlockEncoding(Block):
         return _combined(construction, formula, (self, compressed), self.size)
 
     def hermitian(self) -> "BlockEncoding":
-        """(A + A†) / 2 at the same scale, with U² = I. A block that has U² = I is left as it is.
+        """A reflection (U² = I) for (A + A†) / 2, at the same scale. A reflection stays as it is.
 
         >>> h = qasmgen.encode([[0, 2], [0, 0]]).hermitian()
         >>> h.is_reflection, h.ancillas

@@ -31,7 +31,7 @@ class Block(ABC):
     def walk_circuit(
         self, steps: int, sys: Ints, anc: Ints, scratch: Scratch, control: int | None = None
     ) -> Node:
-        """W^steps, for W = U (2Π − I) and a reflection U. With `control`, only where that is 1.
+        """Builds W^steps for W = U (2Π − I), which acts only where `control`, if given, is 1.
 
         Since U² = I, it is enough to control each 2Π − I, and one U if their number is odd.
         """

@@ -68,7 +68,7 @@ class Dense(Construction):
 
     @cached_property
     def _svd(self) -> tuple[Complexes, Floats, Complexes]:
-        """V, Σ and W. Σ may have either sign, so that a real V or W can be a rotation."""
+        """The factors V, Σ and W. Σ may have either sign, so a real V or W can be a rotation."""
         unit = self.matrix / self.scale
         unit = unit.real if vanishes(unit.imag) else unit
         identity = np.eye(len(unit), dtype=np.complex128)
@@ -110,7 +110,7 @@ def as_real_part(matrix: Floats) -> Operator:
 
 
 def _as_rotation(basis: NDArray[Any]) -> tuple[Complexes, float]:
-    """`basis` with its first column times the sign that makes a real one cheapest to synthesise."""
+    """Negates the first column of a real basis if its determinant is −1. Also returns the sign."""
     sign = float(np.sign(np.linalg.det(basis))) if np.isrealobj(basis) else 1.0
     basis[:, 0] *= sign
     return basis.astype(np.complex128), sign

@@ -20,7 +20,7 @@ Isometry: TypeAlias = Callable[[Ints, Ints, Scratch], Node]
 
 @dataclass(frozen=True, eq=False)
 class Hadamard(Construction):
-    """T† (L ⊗ M) T, whose entry [y, x] is L[label(y), label(x)] · M[y, x].
+    """The product T† (L ⊗ M) T, whose entry [y, x] is L[label(y), label(x)] · M[y, x].
 
     The qubits of L become ancillas, so the fewer labels there are, the fewer it takes.
     """

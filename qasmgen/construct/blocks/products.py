@@ -11,7 +11,7 @@ from qasmgen.ir.scratch import Scratch
 
 @dataclass(frozen=True, eq=False)
 class Product(Construction):
-    """factors[0] · factors[1] ⋯, so the last runs first. Each has ancillas of its own."""
+    """The product factors[0] · factors[1] ⋯, in which each factor has ancillas of its own."""
 
     factors: tuple[Construction, ...]
 
@@ -24,7 +24,7 @@ class Product(Construction):
         return seq(*(factor.circuit(sys, own, scratch) for factor, own in reversed(pairs)))
 
     def directed(self, backward: int, sys: Ints, anc: Ints, scratch: Scratch) -> Node:
-        """One copy of the last factor serves both directions, between two of the others."""
+        """Builds U or U† with one copy of the last factor, between two copies of the others."""
         others, last = Product(self.factors[:-1]), self.factors[-1]
         outer, inner = split(anc, others.ancillas)
         undo_others = Controlled(backward, Adjoint(others.circuit(sys, outer, scratch)))
@@ -34,7 +34,7 @@ class Product(Construction):
 
 @dataclass(frozen=True, eq=False)
 class Tensor(Construction):
-    """kron(factors[0], factors[1], …), so the last has the lowest qubits."""
+    """The product kron(factors[0], factors[1], …), whose last factor has the lowest qubits."""
 
     factors: tuple[Construction, ...]
 

@@ -28,7 +28,7 @@ class Reversed(Construction):
 
 @dataclass(frozen=True, eq=False)
 class Hermitian(Construction):
-    """(A + A†) / 2, at A's own scale: |1⟩⟨0| ⊗ U + |0⟩⟨1| ⊗ U†, on one more ancilla in |+⟩."""
+    """A reflection for (A + A†) / 2: |1⟩⟨0| ⊗ U + |0⟩⟨1| ⊗ U†, on one more ancilla in |+⟩."""
 
     block: Construction
 

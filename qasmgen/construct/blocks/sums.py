@@ -15,7 +15,7 @@ from qasmgen.ir.scratch import Scratch
 
 @dataclass(frozen=True, eq=False)
 class WeightedSum(Construction):
-    """Σ weights[k] · terms[k]. Only one term runs at a time, so they share their ancillas."""
+    """The sum Σ weights[k] · terms[k]. Only one term runs at a time, so they share ancillas."""
 
     weights: tuple[complex, ...]
     terms: tuple[Construction, ...]
@@ -62,7 +62,7 @@ class WeightedSum(Construction):
 
 @dataclass(frozen=True, eq=False)
 class Averaged(Construction):
-    """Σ chances[k] · A_k, from the block Σ |k⟩⟨k| ⊗ A_k, whose top qubits become ancillas."""
+    """The mean Σ chances[k] · A_k, from the block Σ |k⟩⟨k| ⊗ A_k. The index becomes ancillas."""
 
     chances: Floats
     by_case: Construction

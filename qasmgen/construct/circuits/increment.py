@@ -49,7 +49,7 @@ def _reach(ones: int, carries: int) -> int:
 def _carry_through(
     register: Ints, control: int, carries: Ints, ones: list[int], helper: int
 ) -> Table:
-    """`ones` are 1 wherever `control` is. Past the reach of the carries, `helper` is used."""
+    """Adds `control` to `register`. The qubits `ones` are 1 wherever it is, so can hold carries."""
     if len(register) <= 1:
         return gates.cx(control, register)
     # The first control is the caller's, and may not be written.

@@ -121,7 +121,7 @@ def _add_modulo(move: Add, bits: Ints, control: int) -> Table:
 
 
 def _transpositions(images: Ints) -> Table:
-    """CX gates bring two codes within one bit of each other, and a toggle exchanges them."""
+    """Permutes codes by exchanges: CX gates bring two within one bit, and a toggle swaps them."""
     width = len(images).bit_length() - 1
     firsts, seconds = (unpack(codes, width) for codes in _exchanges(images.tolist()))
     if not len(firsts):
@@ -142,7 +142,7 @@ def _transpositions(images: Ints) -> Table:
 
 
 def _exchanges(images: list[int]) -> Ints:
-    """Two rows of codes. Exchanged pair by pair, in order, they send each code to its image."""
+    """Writes a permutation as exchanges, in order: each column is a pair of codes."""
     pairs = []
     for start in range(len(images)):
         while (image := images[start]) != start:

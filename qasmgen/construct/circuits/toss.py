@@ -155,7 +155,7 @@ class Toss:
         return within(frame, uphill, gates.cx(downhill, coins[:-1]), last)
 
     def _chances(self, digits: Ints) -> Floats:
-        """e^(−βΔ) for the share of Δ that each value of these digits stands for."""
+        """The factor of e^(−βΔ) that each value of these digits of Δ contributes."""
         places = np.array([1 << max(digit, 0) for digit in digits.tolist()], dtype=object)
         steps = unpack(np.arange(1 << len(digits)), len(digits)).astype(object) @ places
         return self.chain.acceptance.chance(self._real(steps), self.chain.beta)
@@ -185,7 +185,7 @@ def _flag_small(high_digits: Ints, uphill: int, coins: Ints) -> Node:
 
 
 def _turn(digits: Ints, before: int, coin: int, chances: Floats) -> Node:
-    """If `before` is 1, turn `coin` to 1 with the chance that the digits look up."""
+    """Where `before` is 1, turns `coin` to 1 with the chance that the digits look up."""
     if len(digits) != 1 or chances[0] != 1:
         angles = angles_for(np.append(0 * chances, chances))
         return seq(preparation(np.append(digits, before), coin, angles))

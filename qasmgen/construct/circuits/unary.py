@@ -21,7 +21,7 @@ ALWAYS = -3
 
 _SWITCH = 64
 _MOMENTS = 2 * _SWITCH
-"""Between two leaves we leave nodes from the lowest up, switch child, and enter nodes downwards."""
+"""The moments between two leaves: nodes are left upwards, switched, and then entered downwards."""
 
 Timed: TypeAlias = tuple[Ints, Table]
 """A moment for each item, and that item's gates."""
@@ -58,7 +58,7 @@ class Level:
 
 
 def levels(keys: Ints, height: int) -> Iterator[Level]:
-    """From the roots down. Keys that differ above their lowest `height` bits are in other trees."""
+    """Yields the levels from the roots down. Keys that differ above `height` are in other trees."""
     for place in reversed(range(height)):
         starts = np.flatnonzero(np.diff(keys >> place + 1, prepend=-1))
         ends = np.append(starts[1:], len(keys))
@@ -66,7 +66,7 @@ def levels(keys: Ints, height: int) -> Iterator[Level]:
 
 
 def in_order(batches: Iterable[Timed]) -> Timed:
-    """One flat table, sorted by moment, and the moment of each of its gates."""
+    """Sorts batches of gates by moment. Returns each gate's moment, and the flat table."""
     moments, tables = [np.zeros(0, dtype=np.int64)], []
     for when, table in batches:
         moments.append(np.repeat(when, (each(table)["op"] != Op.SKIP).sum(axis=1)))

@@ -93,7 +93,7 @@ def _discriminant(chain: EnergyChain, moves: Moves) -> Construction:
 
 
 def _compressed(chain: EnergyChain) -> tuple[Floats, Floats]:
-    """Ĝ and R̂. A level's row is its value modulo their size, which spares T an adder."""
+    """Returns Ĝ and R̂. A level's row is its value modulo their size, which spares T an adder."""
     lowest, highest = _level_range(chain)
     levels = np.arange(highest - lowest + 1)
     chances = chain.accept_chance(chain.energy.in_real_units(levels[:, None] - levels))

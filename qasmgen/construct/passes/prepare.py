@@ -29,7 +29,7 @@ def _decompose(node: Node) -> Node:
 
 
 def _uniform(qubits: Ints, count: int) -> Table:
-    """Equal amplitudes on the numbers below `count`, in O(log count) gates.
+    """Prepares equal amplitudes on the numbers below `count`, in O(log count) gates.
 
     Each set bit of `count` stands for a run of 2^bit numbers, as in Shukla and Vedula (2024).
     """

@@ -28,7 +28,7 @@ def cancel_at_seams(circuit: Circuit) -> Circuit:
 
 
 class _Mender:
-    """Equal results are one node, so that the temperatures of a program still share their parts."""
+    """Mends seams. Equal results are one node, so a program's temperatures still share parts."""
 
     def __init__(self, width: int) -> None:
         self._width = width

@@ -31,19 +31,19 @@ _NOISE = 1e-14
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    """The parts of R."""
+    """The parts of the reflection R = T† X T, whose block is the signal."""
 
     index: Ints
     harmonics: Node
     signal: Node
-    """P, followed by CX gates onto the index that its adjoint undoes."""
+    """The phase P, followed by CX gates onto the index that its adjoint undoes."""
     double_signal: Node
 
     def reflection(self) -> Node:
         return within(self.harmonics, self.double_signal, gates.x(self.index))
 
     def controlled(self, controls: Ints, *, where_even: bool) -> Node:
-        """R where the controls have an odd parity, or else where they have an even one."""
+        """Applies R where the controls have an odd parity or, if `where_even`, an even one."""
         flip = seq(gates.cx(controls[:, None], self.index))
         if len(self.index) > 2:
             flip = within(gates.cx(controls[1:], controls[0]), gates.cx(controls[0], self.index))
@@ -59,7 +59,7 @@ def observation(
     bits: Ints,
     index: Ints,
 ) -> Observation:
-    """The index holds an odd k = Σ ±2^j, and P gives it the phase k·y(x) / 2."""
+    """Builds the parts of R. The index holds an odd k = Σ ±2^j, and P is the phase k·y(x) / 2."""
     amplitudes = step.harmonic_amplitudes()
     phases = np.angle(amplitudes)
     spread = seq(Prepare(index, np.abs(amplitudes)), Diagonal(index, phases - phases.mean()))

@@ -15,7 +15,7 @@ def landmarks(body: Node) -> dict[str, list[int]]:
     seen: set[Node] = set()
 
     def size(node: Node) -> int:
-        """An AND undone by measurement is two gates of the text."""
+        """The gates of a node in the text, where an AND undone by measurement is two."""
         tally = gate_counts(node, counts)
         return tally.total() + tally[Op.ERASE]
 

@@ -12,7 +12,7 @@ from qasmgen.model.space import Space
 
 
 def uniform_state(space: Space, sys: Ints, scratch: Scratch) -> Node:
-    """First a product state, and then one named part for each constraint."""
+    """Prepares the uniform state: a product state, and then one named part for each constraint."""
     parts = [
         Named(
             f"{each.drawing}{number}",
@@ -29,7 +29,7 @@ def least_work(space: Space) -> int:
 
 
 def _product(space: Space, counts: list[int], sys: Ints) -> Node:
-    """Variable i is uniform over its first `counts[i]` values."""
+    """Prepares the state in which variable i is uniform over its first `counts[i]` values."""
     widths = np.diff(space.starts)
     is_full = [count == 1 << width for count, width in zip(counts, widths.tolist(), strict=True)]
     others = (
@@ -45,7 +45,7 @@ def _counter_width(constraint: Arrangement) -> int:
 
 
 def _dicke_state(qubits: Ints, constraint: Arrangement, scratch: Scratch) -> Node:
-    """Equal amplitudes on the strings with k ones of n, in O(nk) gates.
+    """Prepares equal amplitudes on the strings with k ones of n, in O(nk) gates.
 
     With c ones among the first i qubits, the next is 1 with probability (k − c) / (n − i). The
     counter of c ends at k on every branch, so X gates clear it.

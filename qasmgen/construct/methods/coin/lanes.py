@@ -64,7 +64,7 @@ def _sources(addends: Addends) -> tuple[Ints, Ints]:
 
 
 def _coloured(addends: Addends) -> Bank:
-    """Each source keeps one lane, which it shares with sources that no move reads beside it."""
+    """Gives each source one lane, shared only with sources that no move reads beside it."""
     sources = _sources(addends)[1][:, 0]
     order = np.argsort(sources, kind="stable")
     owners = addends.owners.tolist()

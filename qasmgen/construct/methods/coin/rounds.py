@@ -67,7 +67,7 @@ def slot_changes(
 
 
 def _waits(placements: list[Placement], rounds: int, slot_count: int) -> Ints:
-    """From each round, the rounds until each slot is next used. With 0, it keeps what it holds."""
+    """For each round and slot, the rounds until the slot is next used, or 0 if it never is."""
     uses = np.full((rounds + 1, slot_count), rounds)
     for placed in placements:
         slots = placed.first_slots[:, None] + np.arange(placed.bank.lane_size)
@@ -94,7 +94,7 @@ def _loads(placements: list[Placement], move_count: int, slots: int) -> tuple[In
 
 
 def _odd_ones(bits: Ints) -> Ints:
-    """Each row without the bits that it holds twice, gaps last."""
+    """Removes the bits that a row holds twice, as they cancel in a parity, and puts gaps last."""
     ordered = np.sort(bits, axis=1)
     is_double = ordered[:, 1:] == ordered[:, :-1]
     ordered[:, 1:][is_double] = ordered[:, :-1][is_double] = NO_QUBIT

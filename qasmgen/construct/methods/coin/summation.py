@@ -101,7 +101,7 @@ class SlotLayout:
 
     @cached_property
     def _banks(self) -> list[Addends]:
-        """Each group is added digit by digit, or with as many digits at once as there are slots."""
+        """The groups, split to be added digit by digit or with as many digits as slots allow."""
         banks = []
         for group in self.summation.groups:
             most = self.slots - group.flag_slot - 1 if self.passing > 1 else 1

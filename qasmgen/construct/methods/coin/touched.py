@@ -18,7 +18,7 @@ _WIDEST_MOVE = 62
 
 @dataclass(frozen=True, eq=False)
 class Touched:
-    """Move k applies `shapes[shape_numbers[k]]` to the bits `sites[site_numbers[k]]`."""
+    """The terms of each move. Move k applies the shape `shape_numbers[k]` at `site_numbers[k]`."""
 
     sites: Ints
     """The bits of each site. A row ends in gaps where a move has fewer bits than the widest."""
@@ -57,7 +57,7 @@ def touched_terms(energy: Energy, moves: Moves, width: int) -> Touched | None:
 
 
 def _addends(group: Terms, sites: Ints, width: int) -> Iterator[Addends]:
-    """One group for each way in which the factors of a term can hold bits of the site."""
+    """Yields a group of addends for each way in which a term's factors can hold a site's bits."""
     owners, numbers = _meetings(group, sites, width)
     terms = group.take(numbers)
     moved = np.zeros(terms.bits.shape, dtype=np.int64)
@@ -75,7 +75,7 @@ def _addends(group: Terms, sites: Ints, width: int) -> Iterator[Addends]:
 
 
 def _meetings(group: Terms, sites: Ints, width: int) -> tuple[Ints, Ints]:
-    """Each pair of a site and a term that share a bit, in order."""
+    """Lists, in order, each pair of a site and a term that share a bit."""
     bits = group.supports.ravel()
     terms_by_bit = np.argsort(bits, kind="stable") // group.supports.shape[1]
     counts = np.bincount(bits, minlength=width)

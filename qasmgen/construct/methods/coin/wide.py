@@ -50,7 +50,7 @@ class Wide:
         return Gathered.of(int(wires[frame.bit]), wires[frame.register], (held, part))
 
     def _within(self, work: int, measures: bool) -> "_Frame":
-        """Under measurement a spare qubit saves a Toffoli; otherwise it only spares CX gates."""
+        """The frame that fits `work` qubits. Spare ones save CX, or under measurement Toffolis."""
         roomy = self._built(False, UNLIMITED if measures else 0, measures)
         if roomy.work <= work:
             return roomy
@@ -66,7 +66,7 @@ class Wide:
 
     @cached_property
     def _built(self) -> Callable[[bool, int, bool], "_Frame"]:
-        """Forecasting, choosing and building all ask for the same frames."""
+        """A cache of `_build`, since forecasting and building ask for the same frames."""
         return lru_cache(2)(self._build)
 
     def _build(self, clears_masks: bool, spare: int, measures: bool) -> "_Frame":

@@ -14,7 +14,7 @@ _ROUNDS = 40
 _TRIES_FOR_EACH = 3
 _TRIES_AT_LEAST = 50_000
 _LONGEST = 5
-"""For longer clauses, choosing between two costs more than the ladder that it saves."""
+"""The longest clause that is paired. Past it, choosing costs more than the ladder saved."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ def paired(terms: Terms) -> tuple[ClausePairs, Terms]:
 
 
 def _matches(keys: Ints) -> Ints:
-    """Two rows of places: the i-th with an even key, and the i-th with the odd key above it."""
+    """Matches the i-th place with an even key to the i-th with the odd key above it."""
     order = _stable_order(keys)
     ordered = keys[order]
     highs = np.flatnonzero(ordered & 1)
@@ -62,7 +62,7 @@ def _matches(keys: Ints) -> Ints:
 
 
 def _stable_order(keys: Ints) -> Ints:
-    """For keys of at least 0. NumPy sorts plain numbers several times as fast as it ranks them."""
+    """A stable argsort of keys ≥ 0. NumPy sorts numbers several times as fast as it ranks them."""
     shift = bits_for(len(keys))
     if int(keys.max(initial=0)) >> 63 - shift:
         return np.argsort(keys, kind="stable")

@@ -139,7 +139,7 @@ def _signs_of_pairs(
 def _signs_of_bit(
     calculator: Calculator, levels: list[Ints], rate: Fraction, steps: int
 ) -> dict[tuple[int, int], Ints]:
-    """One amplitude is 1. Where that is the second, the angle is mirrored in π/4."""
+    """CORDIC's signs for a bit. One amplitude is 1; where it is the second, they are inverted."""
     size, is_negative = levels[1][:-1], int(levels[1][-1])
     calculator.runs.append(gates.cx(is_negative, size))
     calculator.add(levels[1][-1:], size)

@@ -139,7 +139,7 @@ class LayerBuilder:
 
 
 def _abreast(copies: list[tuple[Table, Ints]]) -> Table:
-    """Each run on each row of its wires: the first gate of every copy, then the second, and so on.
+    """Runs copies of gates in lockstep: the first gate of every copy, then the second, and so on.
 
     Copies share only qubits that they read, so the order is free, and this one has a low depth.
     """

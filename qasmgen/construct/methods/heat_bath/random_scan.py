@@ -52,7 +52,7 @@ def random_encoding(turning: Turning, weights: Floats, *, is_lazy: bool, error: 
 
 
 def _reflections(cases: Ints, qubits: list[Ints], flags: Ints) -> list[tuple[Ints, gates.Table]]:
-    """For each case, a sign wherever its qubits are not all 0."""
+    """For each case, the gates that negate the state wherever its qubits are not all 0."""
     by_width = defaultdict(list)
     for place, own in enumerate(qubits):
         by_width[len(own)].append(place)

@@ -43,7 +43,7 @@ class SystematicEncoding(Encoding):
         return _tests(self.turning, sys, flags, scratch, counted_before=0)
 
     def split_basis(self, sys: Ints, anc: Ints, scratch: Scratch) -> tuple[Node | None, Node]:
-        """U opens with R_1, which acts on `sys` alone unless it leaves sums in `work`."""
+        """Splits off R_1, with which U opens, unless it leaves sums in `work`."""
         match self.circuit(sys, anc, scratch):
             case Within(Borrow(held, Within(turn, count)), middle) if not len(held):
                 return turn, within(seq(count, Adjoint(turn)), middle)
@@ -53,7 +53,7 @@ class SystematicEncoding(Encoding):
     def walk_circuit(
         self, steps: int, sys: Ints, anc: Ints, scratch: Scratch, control: int | None = None
     ) -> Node:
-        """R_1 commutes with 2Π − I, so between two steps the first class is turned only once."""
+        """Builds the walk. R_1 commutes with 2Π − I, so R_1† R_1 between steps is left out."""
         if steps == 0 or len(self.turning.classes) == 1:
             return super().walk_circuit(steps, sys, anc, scratch, control)
         opening = Named("reflect", reflect_about_zero(anc))

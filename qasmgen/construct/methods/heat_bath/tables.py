@@ -146,7 +146,7 @@ def _by_sums(law: Law, sums: Sequence[ConditionSum], adder: _Adder, measures: bo
 
 
 def _turn(law: Law, energy: Energy, reading: _Reading, beta: float) -> TurnCircuit:
-    """Each bit, lowest first, gathers the amplitudes of its two values into that of 0."""
+    """Builds the turn of a law at β: the adjoint of preparing its conditional state."""
     excess = reading.levels - reading.levels.min(axis=1, keepdims=True)
     with np.errstate(over="ignore"):
         amplitudes = np.exp(-beta / 2 * energy.in_real_units(excess))

@@ -66,7 +66,7 @@ def _one_of(qubits: Ints, chances: Floats) -> Table:
 
 
 def _evolve(trotter: TrotterProposal, energy: Energy, state: Ints, scratch: Scratch) -> Node:
-    """(M C M)^steps, with neighbouring halves M merged. Its global phase cancels in T† … T."""
+    """Builds (M C M)^steps, with neighbouring M's merged. Its global phase cancels in T† … T."""
     tau = trotter.time / trotter.steps
     cost = Named("cost", energy_phase(energy, state, -tau, scratch))
     half, whole = (gates.gate(Op.RX, state, angle=n * tau * trotter.strength) for n in (1, 2))

@@ -48,7 +48,7 @@ def paired_angles(matrices: Matrices, left_units: Matrices, right_units: Matrice
 
 
 def _angles(quaternions: Floats) -> Floats:
-    """(a, b, c) along the last axis, with q ∝ e^(ci/2) e^(bj/2) e^(ai/2), sign included."""
+    """The Euler angles (a, b, c) with q ∝ e^(ci/2) e^(bj/2) e^(ai/2), sign included."""
     straight = quaternions[..., 0] + 1j * quaternions[..., 1]
     across = quaternions[..., 2] + 1j * quaternions[..., 3]
     total, difference = np.angle(straight), np.angle(across)

@@ -72,7 +72,7 @@ def _complex_runs(low: int, high: int, unitaries: Complexes) -> Table:
 
 
 def _zz_angles(special: Complexes) -> Floats:
-    """ψ, 0 at both ends, such that e^(iψ[k+1] ZZ) M[k] e^(−iψ[k] ZZ) needs only two CX gates.
+    """The angles ψ, 0 at both ends, with which e^(iψ[k+1] ZZ) M[k] e^(−iψ[k] ZZ) needs two CX.
 
     That is so where the trace of MᵀM is real (Shende, Markov and Bullock, 2004).
     """
@@ -113,7 +113,7 @@ def _real_eigenvectors(symmetric_unitaries: Complexes) -> Floats:
 
 
 def _core_gates(low: int, high: int, core: Floats) -> Table:
-    """exp(i (x XX + y YY + z ZZ)). It takes a third CX wherever y did not come out as 0."""
+    """Spells exp(i (x XX + y YY + z ZZ)), with a third CX wherever y did not come out as 0."""
     x, y, z = (core @ pattern / 4 for pattern in (_XX, _YY, _ZZ))
     needs_third = np.abs(y) > _NOISE
     third = each(
