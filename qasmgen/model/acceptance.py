@@ -32,9 +32,9 @@ class Glauber:
 
 @dataclass(frozen=True, eq=False)
 class Tabulated:
-    """A user's own rule at the chain's own β, listed for every step that a move can make.
+    """A user's own rule at the chain's β, listed for every change in energy that a move can make.
 
-    `steps` ascend and are symmetric about 0. Any other step gets the chance of the nearest.
+    `steps` are the changes Δ, ascending and symmetric about 0. Any other Δ counts as the nearest.
     """
 
     name: ClassVar[str] = "custom"

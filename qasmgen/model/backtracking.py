@@ -39,7 +39,7 @@ def some_solutions(
 
 
 class _PartialCodes:
-    """The codes set so far. A term joins its requirement's total when its last bit is set."""
+    """The frontier of the search. A term is added to its total when its last bit is set."""
 
     def __init__(self, bits: Ints, requirements: Sequence[Requirement]) -> None:
         self._requirements = requirements

@@ -36,7 +36,7 @@ def _take_flips(remainder: Floats) -> Iterator[tuple[Move, float]]:
 
 
 def _take_permutations(remainder: Floats) -> list[tuple[Move, float]] | None:
-    """Takes each permutation with its inverse, so that what remains is still symmetric."""
+    """Subtracts permutations, each with its inverse, so that the remainder stays symmetric."""
     size, taken = len(remainder), list[tuple[Move, float]]()
     codes, bits = np.arange(size), tuple(range(bits_for(size)))
     most_pairs = min(MOST_TABLE_ENTRIES // (2 * size), _MOST_MATCHED_CELLS // size**2)
@@ -56,7 +56,7 @@ def _take_permutations(remainder: Floats) -> list[tuple[Move, float]] | None:
 
 
 def _heavy_permutation(remainder: Floats) -> Ints | None:
-    """Finds a permutation whose lightest entry in the remainder is heavy, so few are needed."""
+    """Finds a permutation through large entries of the remainder, so that few are needed."""
     costs = np.full(remainder.shape, np.inf)
     np.divide(remainder.max(), remainder, out=costs, where=remainder > _ROUNDOFF)
     try:

@@ -1,4 +1,4 @@
-"""A model as tables over single bits, which is how a circuit of conditional rotations sees it."""
+"""A model as a factor graph over single bits, the form that state preparation works from."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -42,14 +42,17 @@ class BitModel:
         return self.visible + len(self.hidden)
 
     def log_weights(self, beta: float | None) -> list[ScopedTable]:
-        """−β times each table. A forbidden entry is −∞ at every β, and a matrix takes `None`."""
+        """The tables times −β, or times −1 if `beta` is None. A forbidden entry is always −∞."""
         factor = 1.0 if beta is None else beta
         with np.errstate(invalid="ignore"):
             return [(s, np.where(t == np.inf, -np.inf, -factor * t)) for s, t in self.tables]
 
 
 def bit_model(chain: Chain, largest: int) -> BitModel:
-    """A term or constraint with more than `largest` entries is split over hidden bits."""
+    """The chain's energy and constraints as tables over bits. A matrix gives one table, −ln π.
+
+    A term or constraint with more than `largest` entries is split up by adding hidden bits.
+    """
     if isinstance(chain, MatrixChain):
         return _of_matrix(chain)
     return tabulated(chain.space, chain.energy, largest)
@@ -112,7 +115,7 @@ def total_at(tables: list[ScopedTable], codes: Bits) -> Floats:
 
 
 def aligned(table: ScopedTable, scope: Scope) -> Floats:
-    """The table's array with the axes of a larger `scope`, of length 1 where it lacks a bit."""
+    """The table's array, shaped to broadcast against a table on the larger `scope`."""
     own, array = table
     axes = sorted(range(len(own)), key=lambda axis: scope.index(own[axis]))
     return array.transpose(axes).reshape([2 if bit in own else 1 for bit in scope])

@@ -21,10 +21,10 @@ _WIDEST_TABLE = 12
 
 
 def bridges(space: Space, moves: Sequence[Move]) -> list[Move]:
-    """Moves that change several variables at once, and join what `moves` leave apart.
+    """Finds moves of several variables at once that connect states which `moves` do not.
 
-    Where a group of tied variables can be listed, they join all of its values. Otherwise they join
-    the allowed entries of each table, which may still leave the chain in pieces. All the shortest
+    Where a group of tied variables can be listed, they connect all of its values. Otherwise they
+    connect the allowed entries of each table, which may leave the chain reducible. All the shortest
     links are taken, since one alone might pass through states of high energy.
     """
     found: dict[Move, None] = {}
@@ -43,7 +43,7 @@ def bridges(space: Space, moves: Sequence[Move]) -> list[Move]:
 
 
 def _exchanges(space: Space) -> Iterator[Move]:
-    """Flips of two bits of equal weight in a wide linear equation, which no single flip keeps."""
+    """Yields flips of two bits of equal weight in a linear equation, which single flips break."""
     for each in space.requirements:
         if (terms := each.linear_terms) is None or each.lowest != each.highest:
             continue
@@ -57,9 +57,9 @@ def _exchanges(space: Space) -> Iterator[Move]:
 
 
 def joins_groups(space: Space, moves: Sequence[Move]) -> bool:
-    """Whether the moves are shown to join the values of every group of tied variables.
+    """Whether the moves provably connect the allowed values of every group of tied variables.
 
-    Raises a refusal that names two states, if the moves are shown not to.
+    If they provably do not, it raises an error that names two disconnected states.
     """
     is_shown = True
     for pieces, reaching_out in _under_moves(space, moves):
@@ -75,7 +75,7 @@ def joins_groups(space: Space, moves: Sequence[Move]) -> bool:
 
 
 def _check_not_trapped(space: Space, moves: Sequence[Move]) -> None:
-    """Refuses moves that lead from a random state to only a few others."""
+    """Explores from one random state, and raises an error if another proves unreachable."""
     try:
         states = space.random_states(16, np.random.default_rng(0))
     except QasmgenError:
@@ -93,7 +93,7 @@ def _check_not_trapped(space: Space, moves: Sequence[Move]) -> None:
 
 
 class _GroupPieces:
-    """The rows of a group, labelled by the piece that the moves so far confine each to."""
+    """The allowed settings of a group, labelled by connected component under the moves so far."""
 
     def __init__(self, group: TiedGroup) -> None:
         self.group, self.labels = group, np.arange(len(group.rows))
@@ -132,7 +132,7 @@ class _GroupPieces:
 
 
 def _under_moves(space: Space, moves: Sequence[Move]) -> Iterator[tuple[_GroupPieces, list[Move]]]:
-    """Each group's pieces under the moves within it, and the moves that reach beyond it."""
+    """Yields each group's components under its own moves, and the moves that also leave it."""
     by_bit = defaultdict(list)
     for move in moves:
         for bit in move.bits:
@@ -146,7 +146,7 @@ def _under_moves(space: Space, moves: Sequence[Move]) -> Iterator[tuple[_GroupPi
 
 
 def _between(space: Space, bits: Ints, first: Bits, second: Bits) -> Move | None:
-    """A flip if every code of the changed variables is a value, and else an exchange of the two."""
+    """A move between two settings: a flip if all codes are valid, else a transposition table."""
     changed = np.unique(space.holders(bits[first != second])).tolist()
     if all(space.moduli[v].bit_count() == 1 and not space.is_arranged(v) for v in changed):
         return Flip(tuple(bits[first != second].tolist()))

@@ -110,7 +110,7 @@ class EnergyBuilder:
 
     def _add(self, bits: Ints, values: Bits, weights: Weights) -> None:
         if bits.shape[1] == 1:
-            # [p = 0] is 1 − [p = 1], so a lone factor needs only one form.
+            # [p = 0] is 1 − [p = 1], so terms of one factor are all stored in the second form.
             even = ~values[:, 0]
             self._offset += weights[even].total()
             signed = np.where(even, -weights.numerators, weights.numerators)
@@ -125,7 +125,7 @@ def _merged(batches: list[Terms]) -> Terms:
         np.concatenate([batch.values for batch in batches]),
         narrowed(np.concatenate([batch.weights for batch in batches])),
     )
-    # A table has a million long terms: its bits make no key, and its values go eight to a key.
+    # A table may have a million terms: sort by their packed values, since their bits are equal.
     keys = [
         *([] if terms.are_exclusive else terms.supports.T),
         *np.packbits(terms.values, axis=1).T,

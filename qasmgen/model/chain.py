@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a chain came from. No path of it is ever written into an output."""
+    """Where a chain came from. Its file paths are never written into an output."""
 
     name: str = "chain"
     reading: str = "a chain"
@@ -32,7 +32,7 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class UnitaryProposal:
-    """Proposes y from x with probability |matrix[y, x]|². Symmetric, and over all codes."""
+    """Proposes code y from code x with probability |matrix[y, x]|², which must be symmetric."""
 
     matrix: Complexes
 
@@ -121,7 +121,7 @@ class _Matrices:
         return cast(Floats, self._computed("gibbs_distribution"))
 
     def _computed(self, name: str) -> object:
-        """`matrices.py` is built on this module, so its functions are found by name, on use."""
+        """Calls a function of `matrices.py` by name, since importing it here would be circular."""
         return pkgutil.resolve_name(f"qasmgen.model.matrices:{name}")(self)
 
 
@@ -154,7 +154,7 @@ class EnergyChain(_Matrices):
         return self.space.labels
 
     def accept_chance(self, steps: Floats) -> Floats:
-        """f(Δ). The lazy chain (I + P) / 2 is the one that accepts half as often."""
+        """The chance f(Δ) of accepting each energy change. The lazy chain (I + P) / 2 halves it."""
         return self.acceptance.chance(steps, self.beta) / (2 if self.lazy else 1)
 
 
@@ -198,14 +198,14 @@ def moves_of(chain: Chain) -> Moves | None:
 
 
 def scan_name(chain: Chain) -> str | None:
-    """The value of `--scan`, for a heat-bath chain."""
+    """The kind of scan, "random" or "systematic", or None if this is not a heat-bath chain."""
     if isinstance(chain, EnergyChain) and isinstance(chain.proposal, Scan):
         return "random" if isinstance(chain.proposal, RandomScan) else "systematic"
     return None
 
 
 def rule_text(chain: EnergyChain) -> str:
-    """How a summary names the scan, or else the acceptance rule and any matrix of proposals."""
+    """The update rule in words, such as "metropolis" or "heat bath, random scan"."""
     if scan := scan_name(chain):
         return f"heat bath, {scan} scan"
     added = {MatrixProposal: " with Hastings' ratio", LaydenProposal: ", Layden's proposal"}

@@ -92,7 +92,7 @@ def _remaining_moves(moves: Moves, places: Ints) -> Iterator[tuple[Move, float]]
 
 
 def _fixed(energy: Energy, places: Ints, code: Bits) -> Energy:
-    """The energy once bit b has moved to `places[b]`, or is fixed at `code[b]` where that is −1."""
+    """The energy with bit b renumbered `places[b]`, or fixed at `code[b]` where that is −1."""
     groups, constant = [], 0
     for terms in energy.groups:
         bits = np.sort(places[terms.bits], axis=2)
@@ -112,7 +112,7 @@ def _fixed(energy: Energy, places: Ints, code: Bits) -> Energy:
 
 
 def _of_equal_lengths(terms: Terms, lengths: Ints) -> list[Terms]:
-    """Terms of which parity p reads only its last `lengths[p]` bits, as terms of regular shapes."""
+    """Rewrites terms whose parity p has `lengths[p]` live bits, so that all lengths are equal."""
     if lengths.min() == lengths.max():
         bits, values = terms.bits[:, :, -lengths[0] :].astype(np.int32), terms.values
         order = np.argsort(bits[:, :, 0], axis=1)

@@ -67,7 +67,7 @@ class Requirement:
 
 @dataclass(frozen=True)
 class Arrangement(ABC):
-    """These consecutive variables hold some ordering of `sorted_values`. Swaps reach them all."""
+    """A constraint that consecutive variables hold some ordering of `sorted_values`."""
 
     kind: ClassVar[str]
     """The constraint's name in a manifest."""
@@ -99,7 +99,7 @@ class Arrangement(ABC):
 
     @abstractmethod
     def codes_at(self, ranks: Ints) -> Ints:
-        """The codes of the orderings that have these places in ascending order of code."""
+        """The code of the ordering at each rank, where orderings are ranked by ascending code."""
 
     @abstractmethod
     def requirement(self, bits: range) -> Requirement:
@@ -107,7 +107,7 @@ class Arrangement(ABC):
 
     @abstractmethod
     def without(self, values: Sequence[int], variables: range) -> "Arrangement | None":
-        """What remains on `variables` once `values` are taken, if that is an arrangement."""
+        """The arrangement left on `variables` once the others are fixed at `values`, or None."""
 
     @property
     def digit_counts(self) -> Sequence[int]:

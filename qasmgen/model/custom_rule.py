@@ -103,7 +103,7 @@ def _all_pairs(chain: EnergyChain) -> Iterator[Exact]:
 
 
 def _local_steps(energy: Energy, moves: Moves) -> Iterator[Exact]:
-    """Lists each move's changes in level, over every value of the bits that its terms read."""
+    """Yields each move's changes in level, over all values of the bits in the terms it touches."""
     readers: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for index, group in enumerate(energy.groups):
         for term, support in enumerate(group.supports.tolist()):

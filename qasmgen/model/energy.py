@@ -48,7 +48,7 @@ class Terms:
 
     @cached_property
     def table_starts(self) -> Ints:
-        """The first term of each table: a run of terms of which at most one holds."""
+        """The index at which each table starts. A table is a run of mutually exclusive terms."""
         follows = np.flatnonzero((self.supports[1:] == self.supports[:-1]).all(axis=1)) + 1
         first_change = (self.values[follows] != self.values[follows - 1]).argmax(axis=1)
         ascends = self.values[follows, first_change] > self.values[follows - 1, first_change]

@@ -32,7 +32,7 @@ def has_at_most(space: Space, states: int) -> bool:
 
 
 def why_unlisted(space: Space, states: int) -> str | None:
-    """Why `has_at_most` fails for a power of 2, in words about a chain. None if it holds."""
+    """Why `has_at_most` is false, as a clause for a message, or None. `states` is a power of 2."""
     if has_at_most(space, states):
         return None
     if space.known_state_count is None:
@@ -101,7 +101,7 @@ def state_levels(space: Space, energy: Energy) -> Exact:
 def _levels_by_halves(width: int, energy: Energy) -> Ints | None:
     """The level of every code as one matrix product, if each term is a conjunction of literals.
 
-    Such a term holds where it holds on the high half of the bits and on the low half.
+    Such a term holds exactly when its literals in both the high and the low half of the bits do.
     """
     groups = energy.groups
     is_exact = sum(int(abs(terms.weights).max()) * len(terms) for terms in groups) < 1 << 53

@@ -45,7 +45,7 @@ class Factors:
 
 @dataclass(frozen=True, eq=False)
 class RunningValue:
-    """A hidden variable, such as a partial sum: `table` at the values of `inputs`.
+    """A hidden variable, such as a partial sum, whose value is `table` indexed by `inputs`.
 
     An entry of −1 means that those values are forbidden.
     """
@@ -57,7 +57,7 @@ class RunningValue:
 
 @dataclass(frozen=True, eq=False)
 class FactorGraph:
-    """E(x) = offset + unit × the sum of the factors' levels, with those two taken from `energy`.
+    """A factor graph with E(x) = energy.offset + energy.unit × the sum of the factors' levels.
 
     The first `visible` variables are the model's. Each of the others is a function of earlier
     ones, so it changes no count and no probability.
@@ -146,7 +146,7 @@ class _Tabulator:
         self._add_up(sorted(steps, key=lambda step: step[0][::-1]), requirement)
 
     def _add_up(self, steps: list[tuple[list[int], Exact]], bounds: Requirement) -> None:
-        """Keeps a running sum, in which all totals that are sure to succeed count as one."""
+        """Enforces `bounds` by hidden partial sums. Sums that are sure to succeed share a value."""
         least, most = (sum(int(end(levels)) for _, levels in steps) for end in (np.min, np.max))
         previous: list[int] = []
         totals = np.zeros(1, dtype=object)
@@ -194,7 +194,10 @@ class _Tabulator:
             yield Factors(scopes, levels, np.zeros(levels.shape, dtype=np.bool_))
 
     def _of_long_term(self, terms: Terms, term: int, holders: Ints, digits: Ints) -> Factors:
-        """The hidden value holds the parities read so far, or is −1 once one has come out wrong."""
+        """Splits a long term into a chain of small tables, and returns the last of them.
+
+        Each hidden variable holds the parities read so far, or −1 once one has come out wrong.
+        """
         conditions = np.arange(len(holders)) // terms.parity_length
         last_read = holders.reshape(terms.factors, -1).max(axis=1)
         wanted = sum(1 << int(place) for place in np.flatnonzero(terms.values[term]))
@@ -217,7 +220,7 @@ class _Tabulator:
         return Factors(scope, levels, np.zeros(levels.shape, dtype=np.bool_))
 
     def _advance(self, inputs: list[int], after: Exact, allowed: Bits) -> tuple[list[int], Exact]:
-        """Adds a hidden variable for `after`, unless it is constant. Gives its values too."""
+        """Adds a hidden variable for `after`, unless constant. Returns its scope and values."""
         shape = [self.moduli[variable] for variable in inputs]
         values = np.unique(after[allowed])
         if len(values) <= 1:
@@ -243,7 +246,7 @@ class _Tabulator:
 
 
 def _merged(batches: list[Factors]) -> list[Factors]:
-    """One batch for each shape, with ascending scopes, each of which comes once."""
+    """Regroups factors into one batch for each shape, and adds up those on the same variables."""
     by_shape = defaultdict(list)
     for batch in batches:
         order = np.argsort(batch.variables[0])  # The rows of a batch are all in one order.

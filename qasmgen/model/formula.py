@@ -1,4 +1,4 @@
-"""A matrix given as a formula over other matrices: what a block of the algebra should equal."""
+"""A matrix as a formula over other matrices: the target of a composed block encoding."""
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias

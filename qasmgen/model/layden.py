@@ -16,7 +16,7 @@ from qasmgen.model.space import Space
 
 WIDEST = 12
 _GRIDS = {8: (20, 64), 10: (10, 16), WIDEST: (5, 6)}
-"""By the number of spins, how many strengths and how many times stand for all."""
+"""For up to each number of spins, how many values of γ and of t the average samples."""
 
 
 @lru_cache(maxsize=1)

@@ -118,7 +118,7 @@ def proposal_unitary(chain: EnergyChain) -> Complexes:
 def departures(chain: Chain) -> "csr_array":
     """Entry [x, y] is the chance of going from state x to another state y.
 
-    The diagonal is left out: rebuilt from these, 1 − P[x, x] keeps its digits however small.
+    The diagonal is left out. 1 − P[x, x] is then a row's sum, which is accurate however small.
     """
     from scipy.sparse import csr_array
 
@@ -199,7 +199,7 @@ def _departures_by_moves(chain: EnergyChain, moves: Moves) -> "csr_array":
 
 
 def _arrivals(chain: EnergyChain, moves: Moves) -> tuple[Ints, Floats]:
-    """For each move and each state, the state that it leads to and the chance of making it."""
+    """For each move and state, the resulting state and the chance of proposing and accepting it."""
     codes, levels = state_codes(chain.space), state_levels(chain.space, chain.energy)
     targets = np.empty((len(moves), len(codes)), dtype=np.int32)
     chances = np.empty(targets.shape)
@@ -234,7 +234,7 @@ def proposal_of_moves(space: Space, weighted: Sequence[tuple[Move, float]]) -> F
 
 
 def _departures_by_hastings(chain: EnergyChain, proposal: ListedProposal) -> "csr_array":
-    """Accepts x → y by the ratio π(y) S[y → x] / (π(x) S[x → y]). With no way back, that is 0."""
+    """`departures` for a proposal S, accepted by the ratio π(y) S[y → x] / (π(x) S[x → y])."""
     from scipy.sparse import csr_array
 
     if isinstance(proposal, MatrixProposal):

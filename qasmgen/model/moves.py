@@ -159,7 +159,7 @@ class Moves:
 
 
 class _SingleFlips(Moves):
-    """A flip of each bit. The `Flip` objects are made on demand, as a million take seconds."""
+    """The proposal of one flip for each bit. It makes `Flip` objects on demand, to save time."""
 
     paired_count = 0
 

@@ -29,7 +29,7 @@ def observable_tables(space: Space, observable: Energy) -> list[ScopedTable]:
 
 
 def weight_tables(target: list[ScopedTable], drawn: list[ScopedTable]) -> list[ScopedTable]:
-    """Tables that add up to ln(target / drawn), wherever neither of the two forbids the state."""
+    """Tables that sum to the log importance weight ln(target / drawn), where both are nonzero."""
     signed = target + [(scope, -logs) for scope, logs in drawn]
     # A rotation by a multiple of π leaves a chance of about 1e-32 where there should be none.
     return [
@@ -39,7 +39,7 @@ def weight_tables(target: list[ScopedTable], drawn: list[ScopedTable]) -> list[S
 
 
 def whole_weight_table(chain: EnergyChain, drawn: list[ScopedTable]) -> ScopedTable:
-    """ln(e^(−βE) / drawn) as one table on all bits, with −∞ for a code that is no state."""
+    """The log importance weight ln(e^(−βE) / drawn) as one table, with −∞ for an invalid code."""
     width, energy = chain.space.width, chain.energy
     codes = unpack(np.arange(1 << width), width)
     energies = energy.in_real_units(energy.levels(codes)) + float(energy.offset)

@@ -44,7 +44,7 @@ class Rounding:
         if gap <= min(2 * self.of_sums, _SLIGHT_GAP):
             return True
         targets, sources = self.written.tocoo().coords
-        # Strictly within the error, or 0.01 one way and 0 back would pass for 0.005 each way.
+        # The bound is strict. Otherwise 0.01 one way and 0 back would pass for 0.005 each way.
         least = self.written.data - self.of_entries.data * (1 - 1e-6)
         errors_back = np.maximum(self.of_entries[sources, targets], self.of_zeros)
         with np.errstate(divide="ignore"):

@@ -1,8 +1,8 @@
 """Rounds the weights of an energy to a coarser grid, with a bound on what that does to Q.
 
-If no step Δ moves by more than δ, then f moves by at most βδ and g by at most βδ / 2, for
-Metropolis and Glauber alike. So a column of Q moves by at most 1.5 βδ in all, which bounds each
-entry and the norm.
+If no Δ moves by more than δ, the acceptance f moves by at most βδ and g = √(f(Δ) f(−Δ)) by at most
+βδ / 2, for Metropolis and Glauber alike. So a column of Q moves by at most 1.5 βδ in all, which
+bounds each entry and the norm.
 """
 
 import math
@@ -43,7 +43,7 @@ def largest_step(chain: EnergyChain) -> int:
 def fitted(
     chain: EnergyChain, precision: float, fits: Callable[[EnergyChain], bool]
 ) -> Rounded | None:
-    """Rounds the chain's weights unless they lie on a grid that `fits`. None if nothing fits."""
+    """The chain if it `fits` as it is, else rounded to `precision` if that fits, else None."""
     is_real = (
         chain.energy.unit.denominator > _FINEST_DECIMAL_GRID
         and largest_step(chain).bit_length() > _WIDEST_UNROUNDED_REAL
@@ -57,7 +57,7 @@ def fitted(
 def precision_hint(
     chain: EnergyChain, precision: float, fits: Callable[[EnergyChain], bool]
 ) -> str:
-    """The end of a hint, which offers the finest power of ten as a `--precision` that fits."""
+    """A clause for a hint that offers the finest power of ten that fits as `--precision`, or ""."""
     exponents = range(min(math.floor(math.log10(precision)) + 1, 0), 0)
     enough = None
     for exponent in reversed(exponents):
@@ -91,7 +91,7 @@ def rounded(chain: EnergyChain, precision: float) -> Rounded:
 
 
 def _on_grid(energy: Energy, grid: Fraction) -> tuple[Energy, Energy]:
-    """The nearest weights on the grid, and what is left over. Both keep terms of weight 0."""
+    """Splits the energy into its nearest on the grid and the remainder, keeping every term."""
     above, below = (energy.unit / grid).as_integer_ratio()
     small_type = np.int64 if below * energy.term_count < _ROOM_IN_INT64 else object
     nearest, left = [], []

@@ -23,7 +23,7 @@ _MOST_RECOLOURINGS = 200
 
 
 def scanned(chain: EnergyChain, *, systematic: bool) -> EnergyChain:
-    """Makes the heat-bath chain on the same energy, unless the user chose moves that it lacks."""
+    """The heat-bath chain on the same energy. It raises the error of `obstacle`, if any."""
     if refusal := obstacle(chain):
         raise refusal
     weights, count = _weights(chain), len(chain.space.labels)
@@ -69,7 +69,7 @@ def obstacle(chain: EnergyChain) -> QasmgenError | None:
 
 
 def _weights(chain: EnergyChain) -> Floats | None:
-    """Each variable's weight, if the moves flip each variable: Glauber's rule then redraws it."""
+    """The chance of picking each variable, for a random scan or single flips of all; else None."""
     moves, count = chain.proposal, len(chain.space.labels)
     if isinstance(moves, RandomScan):
         return moves.weights
@@ -79,7 +79,7 @@ def _weights(chain: EnergyChain) -> Floats | None:
 
 
 def fault_in_classes(space: Space, energy: Energy, classes: Sequence[Sequence[int]]) -> str | None:
-    """Says what these sets of variables must do to be the classes of a scan, or gives None."""
+    """The rule that these classes break, as a phrase for a message, or None if they are valid."""
     if sorted(concatenated(*classes)) != list(range(len(space.labels))) or not all(classes):
         return "list each variable once, in classes that are not empty"
     class_of = np.empty(len(space.labels), dtype=np.int64)

@@ -53,7 +53,7 @@ def dense_scan_transitions(chain: EnergyChain, scan: RandomScan | SystematicScan
 
 
 def scan_transitions(chain: EnergyChain, scan: RandomScan | SystematicScan) -> "csr_array":
-    """Entry [x, y] is the chance of going from x to y, laziness aside. Nothing is subtracted."""
+    """The non-lazy transition matrix, indexed [from, to]. No subtraction costs it accuracy."""
     from scipy.sparse import csr_array
 
     size = chain.space.state_count

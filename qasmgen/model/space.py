@@ -77,7 +77,7 @@ class Space:
 
     @property
     def state_count(self) -> int:
-        """The number of states. It is refused where `known_state_count` is None."""
+        """The number of states. It raises an error where `known_state_count` is None."""
         if self.known_state_count is None:
             raise QasmgenError(
                 "qasmgen would have to list the allowed states, and there are too many to search",
@@ -143,7 +143,7 @@ class Space:
 
     @property
     def digit_counts(self) -> list[int]:
-        """The number of values of each variable in the product state that a uniform draw starts at.
+        """For each variable, how many values it is spread over when a uniform draw starts.
 
         Each of `constraints` then turns its own variables into an ordering, by its `drawing`.
         """

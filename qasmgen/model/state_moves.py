@@ -40,9 +40,9 @@ def default_moves(space: Space) -> Moves:
 
 @lru_cache(maxsize=1)
 def check_joined(space: Space, moves: Moves) -> None:
-    """Refuses moves that are seen to leave the allowed states in pieces, at any size.
+    """Raises an error if the moves provably do not connect the allowed states.
 
-    If they are not seen to connect those states either, there is a warning.
+    It warns if it can prove neither that they do nor that they do not.
     """
     if not are_joined(space, moves):
         warn(
@@ -52,7 +52,7 @@ def check_joined(space: Space, moves: Moves) -> None:
 
 
 def are_joined(space: Space, moves: Moves) -> bool:
-    """Whether the moves are shown to connect the allowed states. Refuses a chain in pieces."""
+    """Whether the moves provably connect the allowed states. Raises if they provably do not."""
     singles = (move for move, _ in _single_moves(space))
     return joins_groups(space, moves.moves) and set(moves.moves).issuperset(singles)
 
@@ -104,7 +104,7 @@ def _survives_flipping(constraint: Arrangement | None, flipped: set[int], space:
 
 
 def _table_keeps_states(move: Permute, touched: _Touched, space: Space) -> bool:
-    """Wherever a state can have these values, the table may only reorder those of a constraint."""
+    """Whether the table maps valid values to valid ones, and only reorders constrained ones."""
     codes, images = unpack(np.arange(len(move.images)), len(move.bits)), np.array(move.images)
     can_occur = np.ones(len(codes), dtype=np.bool_)
     columns = defaultdict(list)

@@ -24,7 +24,7 @@ class StepRange:
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """For each single flip k, its local field: the level with that bit 1, less with it 0.
+    """The local field of each flip k: the level with its bit at 1, minus that with it at 0.
 
     The field of k is `constants[k]` plus those terms of `groups[g]` whose `owners[g]` is k.
     Owners ascend.
@@ -61,7 +61,7 @@ def field_size(energy: Energy) -> int:
 
 
 def _derivatives(group: Terms) -> list[tuple[Ints, Terms]]:
-    """Terms that add up to the change in `group` when a bit goes from 0 to 1, with that bit."""
+    """The terms of the change in `group` as a bit goes from 0 to 1, each paired with its bit."""
     count, factors, length = group.bits.shape
     bits = group.supports.ravel()
     weights = np.repeat(group.weights, factors * length)

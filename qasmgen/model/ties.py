@@ -31,17 +31,17 @@ class TiedGroup:
     bits: Ints
     rows: Bits
     is_complete: bool = True
-    """False for one table of a group that is too large to list, since others restrict it too."""
+    """False if the group is too large to list, and `rows` satisfy only some of its tables."""
 
 
 def check_satisfiable(space: Space) -> None:
-    """Refuses a space that is seen to have no allowed state."""
+    """Raises an error if a bounded search shows that the space has no allowed state."""
     if space.requirements and not all(len(group.rows) for group in tied_groups(space)):
         raise no_state(space)
 
 
 def no_state(space: Space) -> QasmgenError:
-    """The refusal of a model that forbids every state."""
+    """The error for a model that forbids every state."""
     if space.given:
         return QasmgenError(
             "the values given are impossible: the model forbids every state that has them",
@@ -52,7 +52,7 @@ def no_state(space: Space) -> QasmgenError:
 
 @lru_cache(maxsize=4)
 def tied_groups(space: Space) -> list[TiedGroup]:
-    """The groups that remain once every variable that can be settled is."""
+    """The groups of variables that requirements link, without those that can be settled."""
     tables, are_all = _small_tables(space)
     if are_all:
         linked = list(_linked(_settled(tables)))

@@ -1,4 +1,4 @@
-"""The chain that a walk encodes in place of one that no method takes as it is.
+"""Rewrites a chain with forbidden states or Hastings' rule into one that the walks can encode.
 
 A move into a forbidden state is rejected by giving that state so high an energy that the amplitude
 of entering it is below 1e-20. A chain with Hastings' rule is encoded as its explicit matrix.
@@ -32,7 +32,7 @@ def is_walked_as_it_is(chain: object) -> bool:
 
 @lru_cache(maxsize=4)
 def walked(chain: Chain) -> Chain:
-    """A chain on the same codes, whose Q between allowed states is this chain's."""
+    """A chain that the walks can encode, on the same codes and with the same Q between states."""
     if not isinstance(chain, EnergyChain) or is_walked_as_it_is(chain):
         return chain
     if isinstance(chain.proposal, ListedProposal):

@@ -27,7 +27,7 @@ def exact(number: object) -> Fraction:
 
 
 def _ratio(number: object) -> tuple[int, int]:
-    """Numerator and denominator. A `Fraction` for each of a million weights would be slow."""
+    """The numerator and denominator of `exact(number)`, without the cost of a `Fraction`."""
     if isinstance(number, int):
         return int(number), 1
     if not isinstance(number, float):
