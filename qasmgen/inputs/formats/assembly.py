@@ -27,7 +27,7 @@ from qasmgen.model.ties import check_satisfiable
 
 
 def chain_from(source: Any, settings: Settings) -> Chain:
-    """Reads a path, a `Source`, a `Problem` or an object that `load` takes."""
+    """Builds the chain for a path, a `Source`, a `Problem` or any object that `load` takes."""
     with _opened(source) as given:
         chain = _chain_in(given, settings)
         if isinstance(chain, EnergyChain):
@@ -51,7 +51,7 @@ def chain_from(source: Any, settings: Settings) -> Chain:
 
 @contextmanager
 def _opened(source: Any) -> Iterator[Any]:
-    """Opens a path as a `Source`, and names it in every refusal. Other objects pass through."""
+    """Opens a path as a `Source`, and adds the path to any error. Other objects pass through."""
     if not isinstance(source, str | bytes | os.PathLike):
         yield source
         return
@@ -114,7 +114,7 @@ def _observed(chain: EnergyChain, settings: Settings) -> EnergyChain:
         origin = replace(origin, paths=origin.paths + _paths(source))
     if known and isinstance(chain.acceptance, Tabulated) and not callable(settings.accept):
         raise QasmgenError(
-            "the file's acceptance formula is tabulated for a model with no value given",
+            "the file's acceptance formula cannot be combined with --given or --evidence",
             hint="add --accept metropolis or --accept glauber",
         )
     reading = origin.reading + f", given {counted(len(known), 'value')}" * bool(known)

@@ -20,7 +20,7 @@ from qasmgen.model.weights import Weights, exact
 
 @dataclass(frozen=True, eq=False)
 class Coefficients:
-    """Entry k, of weight `weights[k]`, joins the two variables at the places `pairs[k]`."""
+    """A quadratic form. Entry k has `weights[k]`, and `pairs[k]` indexes its two `names`."""
 
     names: list[Any]
     pairs: Ints
@@ -28,7 +28,7 @@ class Coefficients:
 
     @classmethod
     def of(cls, names: Iterable[Any], listed: Iterable[tuple[Any, Any, Any]]) -> "Coefficients":
-        """Collects triples (name, name, weight). The names are sorted, if they compare."""
+        """Collects triples (name, name, weight). The names are sorted if they can be."""
         ordered, triples = _ascending(names), list(listed)
         place = {name: index for index, name in enumerate(ordered)}
         pairs = np.array([(place[u], place[v]) for u, v, _ in triples], dtype=np.int64)
@@ -118,7 +118,7 @@ def matrix_coefficients(given: Any, symbol: str) -> Coefficients:
 
 
 def _is_dict(given: Any) -> bool:
-    """SciPy's dictionary-of-keys matrix is a dict too, but it has a shape."""
+    """Whether this is a mapping, other than SciPy's dictionary-of-keys matrix."""
     return isinstance(given, Mapping) and not hasattr(given, "nnz")
 
 

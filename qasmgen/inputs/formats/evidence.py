@@ -28,7 +28,7 @@ def parse_given(text: str) -> dict[str, str]:
 
 
 def numbers_given(space: Space, given: Mapping[Any, Any]) -> dict[int, int]:
-    """The number of each variable that is named, and of its value. Either may be given as text."""
+    """Converts {label: value} to {variable index: value index}. Either may be given as text."""
     places: dict[Hashable, int] = {_squeezed(label): v for v, label in enumerate(space.labels)}
     places |= {label: variable for variable, label in enumerate(space.labels)}
     known: dict[int, int] = {}
@@ -71,7 +71,7 @@ def _by_number(space: Space, words: Words) -> dict[int, int]:
     hint = "give one case: a count, then a variable and its value for each; or lines like xray=yes"
     words.refuse(np.asarray(words.initials - ord("0") > 9), "{} is not a whole number", hint)
     numbers, known = words.integers().tolist(), dict[int, int]()
-    # An older file starts with its number of cases, so with one case it has an even length.
+    # Older UAI files start with the number of cases. With one case, the count of numbers is even.
     start = int(len(numbers) % 2 == 0 and numbers[:1] == [1])
     if numbers and (rest := len(numbers) - start - 1) != 2 * numbers[start]:
         cause = f"the file announces {numbers[start]:,} observations, and {rest:,} numbers follow"

@@ -36,7 +36,7 @@ class _Qubo(Protocol[_Keywords]):
 def _typed(
     record: Callable[_Keywords, Any],
 ) -> tuple[Callable[[Any], _Ising[_Keywords]], Callable[[Any], _Qubo[_Keywords]]]:
-    """Gives `keywords_of(record)` the types by which a checker follows `ising` and `qubo`."""
+    """Returns `keywords_of(record)` twice, typed as the decorator of `ising` and of `qubo`."""
     return cast(Any, keywords_of(record)), cast(Any, keywords_of(record))
 
 
@@ -76,7 +76,7 @@ def ising(
 
     `h` is a dict from label to field, or a list. `J` is a dict from pairs of labels to couplings,
     or a square matrix. As in dimod, J[i, j] and J[j, i] both count, and a negative J aligns two
-    spins. J[i, i] is a field. A dict's labels are sorted, if they compare. No number is rounded.
+    spins. J[i, i] is a field. A dict's labels are sorted if they can be. No number is rounded.
     The keywords are those of `load`.
 
     >>> chain = qasmgen.ising({"a": 0.5}, {("a", "b"): -1}, beta=0.7)
@@ -91,7 +91,7 @@ def qubo(Q: Any, offset: Offset = 0, *, settings: ChainSettings) -> EnergyChain:
     """Make the chain on bits with E = xᵀQx + offset, so that Q[i, j] and Q[j, i] both count.
 
     `Q` is a dict from pairs of labels to weights, or a square matrix (NumPy, SciPy or pandas).
-    A dict's labels are sorted, if they compare. No number is rounded. The keywords are those
+    A dict's labels are sorted if they can be. No number is rounded. The keywords are those
     of `load`.
 
     >>> qasmgen.analyze(qasmgen.qubo([[-1, 2], [0, -1]])).ground_states

@@ -39,7 +39,7 @@ _READERS = {
 
 
 def object_format(source: object, settings: Settings) -> str:
-    """The format that an object stands for. The user's choice, if any, must agree."""
+    """The name of the format to read an object as. A `format` that does not suit it is an error."""
     name, chosen = _format_of(source), settings.format
     if name == "matrix" and chosen in ("qubo", "ising"):
         return chosen
@@ -95,7 +95,7 @@ def _model_problem(model: Any) -> Problem:
 
 
 def _vartype(model: Any) -> str:
-    """Finds "SPIN" or "BINARY". A QuadraticModel has a vartype for each variable."""
+    """The vartype, "SPIN" or "BINARY", that all of a dimod model's variables must share."""
     vartype: Any = getattr(model, "vartype", None)
     is_shared = hasattr(vartype, "name") or not callable(vartype)
     vartypes = [vartype] if is_shared else map(vartype, model.variables)

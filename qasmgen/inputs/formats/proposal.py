@@ -69,7 +69,7 @@ def _states_among_codes(space: Space) -> Bits:
 
 
 def _as_moves(chances: Floats, is_state: Bits) -> Proposal:
-    """Splits a symmetric matrix into permutations, which every method takes, if few will do."""
+    """Splits a symmetric matrix into moves, or keeps the matrix if that would take too many."""
     return decompose(_over_all_codes(chances, is_state)) or MatrixProposal(chances)
 
 

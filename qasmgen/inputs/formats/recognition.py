@@ -22,12 +22,12 @@ _LONG_HEADER = re.compile(
     rb"(?im)^[^\n\d]*(?:\b(?:from|source|state)[^\n\d]*\b(?:to|target|next)|\bto\b[^\n\d]*\bfrom)[^\n\d]*$"
 )
 _CHANCE = re.compile(rb"(?i)\b(?:p|prob\w*|chance)\b")
-# No text longer than this is both a table and a list of entries.
+# A file with more lines than this cannot be both a table and a list of entries.
 _LONGEST_AMBIGUOUS = 4
 
 
 def recognise(source: Source, settings: Settings) -> str:
-    """Names the file's format. An option that only one format takes is a hint too."""
+    """Detects the file's format, also from options such as `--colors` that suit only one."""
     if source.is_npy:
         return "energies" if is_vector(read_npy(source.data)) else "matrix"
     if source.suffix == ".evid":
@@ -46,7 +46,7 @@ def recognise(source: Source, settings: Settings) -> str:
 
 
 def _is_long_chain(source: Source, wants_matrix: bool) -> bool:
-    """Whether a header names sources, targets and a chance, or counts that are to be divided."""
+    """Whether the header is that of a list of transitions: from, to, and a chance or a count."""
     found = _LONG_HEADER.search(source.data[:2000])
     return bool(found and (wants_matrix or _CHANCE.search(found[0])))
 

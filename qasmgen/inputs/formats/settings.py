@@ -126,7 +126,7 @@ class ChainSettings(Record):
 
     @property
     def named(self) -> frozenset[str]:
-        """The parts of the chain that the user chose, which `auto` must then keep."""
+        """The names of the settings that the user chose, which `--method auto` must keep."""
         return frozenset(filter(self.is_chosen, ("accept", "lazy", "proposal", "scan")))
 
     def trotter_proposal(self) -> TrotterProposal:

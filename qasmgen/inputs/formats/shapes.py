@@ -18,7 +18,7 @@ _WORDS_SAMPLED = 16
 
 
 def sample_of(lines: Lines) -> list[list[str]]:
-    """Samples the first words of the first lines, as text."""
+    """The first few words of each of the first few lines, as text."""
     return [
         [lines.all_words.text(first + place) for place in range(min(width, _WORDS_SAMPLED))]
         for first, width in zip(lines.firsts[:_LINES_SAMPLED], lines.widths, strict=False)
@@ -41,7 +41,7 @@ def is_weighted_clause(words: list[str]) -> bool:
 
 
 def fitting_lists(lines: Lines) -> list[str]:
-    """The list formats whose shape the whole file has."""
+    """The formats with one entry to a line (wcnf, maxcut, ising, orlib) that these lines fit."""
     sample, widths = sample_of(lines), lines.widths
     if not sample:
         return []
@@ -60,7 +60,7 @@ def fitting_lists(lines: Lines) -> list[str]:
 
 
 def fitting_tables(source: Source, hinted: str | None) -> list[str]:
-    """The table formats that a few lines of numbers could also be in."""
+    """The table formats (energies, matrix) that a short file of numbers fits."""
     try:
         rows = split_table(source.utf8)
         if len(rows) == 1:
@@ -94,7 +94,7 @@ def has_diagonal(body: Lines) -> bool:
 
 
 def are_transitions(body: Lines) -> bool:
-    """Whether the lines `i j p` give each i chances that sum to 1, and are not just unit edges."""
+    """Whether the lines `i j p` are transitions: each i's p sum to 1, and some are fractions."""
     if not len(body) or (body.widths != 3).any() or not all(map(is_entry, sample_of(body))):
         return False
     if not 0 <= abs(number_in(body[:1].column(2).text(0)) or 0) <= 1:

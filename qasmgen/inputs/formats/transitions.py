@@ -60,7 +60,7 @@ def _check_weights(matrix: Matrix) -> None:
 
 
 def _by_columns(matrix: Matrix, normalize: str | None) -> tuple[csc_array, Rounding | None, str]:
-    """Orients the matrix so that column x leads out of x, with its rounding and its meaning."""
+    """Returns the matrix with column x leading out of x, its rounding, and how it was read."""
     entries = matrix.entries
     if normalize:
         if normalize == "columns" and matrix.is_by_rows:
@@ -94,7 +94,7 @@ def _by_columns(matrix: Matrix, normalize: str | None) -> tuple[csc_array, Round
 
 
 def _rounding(weights: csc_array, matrix: Matrix, of_sums: float) -> Rounding:
-    """Each entry is good to half a unit in the last decimal, or in the last significant digit."""
+    """Bounds each entry's rounding: half a unit in the last decimal or significant digit."""
     values = weights.data
     leading = 10 ** np.floor(np.log10(np.clip(values, 1e-300, 0.5)) + 1)
     decimals = max(_places(values), matrix.decimals)

@@ -1,6 +1,6 @@
 """An `accept` statement: the name of a rule, or a formula in `delta` and `beta`.
 
-A formula works in floating point, where e^(−βΔ) may overflow to no harm.
+A formula is evaluated in floating point, and not exactly, so an overflow in e^(−βΔ) is harmless.
 """
 
 from collections.abc import Callable

@@ -24,7 +24,10 @@ def by_cases(
     arguments: Sequence[Value],
     function: Callable[[Ints, list[Ratios]], Value],
 ) -> Value:
-    """Applies `function` case by case. It gets each case's row and the arguments' values there."""
+    """Applies `function` to every combination of values of the variables that `arguments` read.
+
+    `function` gets the row of each such case, and the arguments' values in it.
+    """
     size = len(arguments[0])
     if len(numbers := [a for a in arguments if isinstance(a, Ratios)]) == len(arguments):
         return function(np.arange(size), numbers)
@@ -39,7 +42,7 @@ def by_cases(
 
 
 def _shared_part(entries: Value, rows: Ints, size: int) -> Ratios:
-    """Each table's entry nearest 0, if all have one sign. As a constant, it widens no register."""
+    """The constant to take out of each table: its entry nearest 0, or 0 if signs are mixed."""
     if not isinstance(entries, Ratios) or not size:
         return Ratios.constant(0, size)
     starts = np.searchsorted(rows, np.arange(size))
@@ -108,7 +111,7 @@ class _Combinations:
         return (polynomials.weights.take(terms) * Ratios(products)).totals(cases, len(self.rows))
 
     def _meetings(self, polynomials: Polynomials) -> tuple[Ints, Ints]:
-        """Pairs of a term and a case of its row, which include all where the term is not 0.
+        """Lists pairs (term, case of its row), including every pair where the term is not 0.
 
         A term's literals fix some bits, so only the cases that agree with them are listed.
         """
@@ -134,7 +137,7 @@ class _Combinations:
         return np.delete(terms, unused_codes), np.delete(cases, unused_codes)
 
     def _shift_of(self, rows: Ints, bits: Ints) -> Ints:
-        """Where a bit stands in its row's codes. Meaningless for one that the row does not read."""
+        """The position of each bit in its row's codes, or any number if the row lacks it."""
         if not len(self._keys):
             return np.zeros_like(bits)
         keys = rows << _BIT_FIELD | bits

@@ -71,7 +71,7 @@ def _range(_: Declarations, arguments: list[Value]) -> Value:
 
 
 def _items(arguments: list[Value]) -> Lists:
-    """f(a, b) means f([a, b]), and lists within lists are opened."""
+    """The flat list that `sum` and the like reduce. f(a, b) means f([a, b])."""
     if len(arguments) == 1:
         return as_lists(arguments[0]).flattened()
     return Lists.across(arguments, len(arguments[0])).flattened()

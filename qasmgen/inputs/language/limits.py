@@ -10,9 +10,9 @@ MOST_CHARACTERS = 1 << 21
 MOST_TOKENS = 100_000
 MOST_NESTING = 64
 MOST_ROWS = 2_000_000
-"""The length of one array: the iterations of nested loops, the items of lists, or terms."""
+"""The limit on an array's length: iterations of nested loops, items of lists, or terms."""
 MOST_WORK = 60_000_000
-"""One unit is one 8-byte array element written. Slower steps are charged by the time they take."""
+"""The limit on a file's work, in 8-byte array elements written. Slower steps count as several."""
 MOST_CELLS_AT_ONCE = 12_000_000
 LARGEST_MODULUS = 1 << 60
 WIDEST_PERMUTATION = 16

@@ -107,7 +107,7 @@ def _permutations(arguments: list[Value], size: int) -> Iterator[Move]:
 
 
 def _permutation(group: list[list[int]], table: list[int]) -> Move:
-    """The table numbers joint values with the first variable lowest; the move's bits ascend."""
+    """The move for a `permute` table, which numbers joint values with the first variable lowest."""
     bits = sorted(bit for first, width, _ in group for bit in _span(first, width))
     codes = joint_codes([bits.index(first) for first, _, _ in group], [m for _, _, m in group])
     if sorted(table) != list(range(len(codes))):

@@ -109,7 +109,7 @@ def _scope_of(space: Space, words: set[str]) -> Frame:
 
 
 def _is_plain(domain: Domain) -> bool:
-    """Whether the language's own value for such a variable is the right one."""
+    """Whether a variable's number or spin can stand for its value, with no conversion."""
     if isinstance(domain, range):
         return domain.start == 0
     is_numeric = all(isinstance(value, Real) for value in domain)
@@ -136,7 +136,9 @@ def _name_values(tree: Tree, strings: list[str], scope: Frame, space: Space) -> 
                 text = strings[int(name.removeprefix(_TEXT))]
                 scope.names[str(name)] = _number_of(text, other, scope, space)
     if any(f"{_TEXT}{place}" not in scope.names for place in range(len(strings))):
-        raise QasmgenError("a quoted value stands alone", hint='compare it, as in lung == "yes"')
+        raise QasmgenError(
+            "a quoted value is not in a comparison", hint='compare it, as in lung == "yes"'
+        )
 
 
 def _number_of(text: str, other: Tree, scope: Frame, space: Space) -> Ratios:

@@ -1,4 +1,4 @@
-"""What each operator does to two columns. Polynomials stay polynomials wherever they can."""
+"""The language's operators, applied row by row to columns of numbers or polynomials."""
 
 import operator
 from collections.abc import Callable, Sequence
@@ -138,7 +138,7 @@ def _raised(base: Value, exponents: Exact) -> Value:
 
 
 def _direct_equality(left: Value, right: Value) -> Polynomials | None:
-    """Equality as a single term: of a variable and a number, or of two variables of one kind."""
+    """`left == right` as one term, for a variable and a number or a like variable; else None."""
     if isinstance(right, Variables):
         left, right = right, left
     if isinstance(left, Variables) and isinstance(right, Ratios):

@@ -17,7 +17,7 @@ _WORK_OF_SORTING = 8
 
 @dataclass(frozen=True, eq=False)
 class Polynomials:
-    """Term t adds `weights[t]` times the product of `factors[t]` to the row `owners[t]`.
+    """One polynomial to a row. Term t adds `weights[t]` × Π `factors[t]` to row `owners[t]`.
 
     Owners ascend. So do each term's factors, which puts its blanks first.
     """

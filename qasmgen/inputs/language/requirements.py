@@ -19,7 +19,7 @@ from qasmgen.model.constraints import Requirement
 from qasmgen.model.energy import Energy
 
 _MOST_TABULATED = 6
-"""A comparison of more bits stays a bound on a sum, so that it may read any number of them."""
+"""The most bits of a comparison that becomes a table. A wider one is kept as a bound on a sum."""
 _MOST_SUMS = 20_000
 
 

@@ -51,7 +51,7 @@ _TOO_LONG = "use loops, or list the terms in a format such as cnf or ising"
 
 
 def words_of(tree: Tree) -> list[lark.Token]:
-    """A node's own name, number or operators."""
+    """The tokens directly under a node: its name, its number or its operators."""
     return [child for child in tree.children if isinstance(child, lark.Token)]
 
 
@@ -147,7 +147,7 @@ def parse(text: str, rule: str = "program") -> Tree:
 
 
 def _check_depth(tree: Tree) -> None:
-    """Bounds the depth, so that later steps may recurse. Even - - - x nests, with no bracket."""
+    """Checks the tree's depth, so that recursion is safe. `- - - x` nests without brackets."""
     level, depth = [tree], 0
     while level := [c for node in level for c in node.children if isinstance(c, lark.Tree)]:
         depth += 1

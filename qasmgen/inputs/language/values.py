@@ -19,7 +19,7 @@ NO_ROWS = np.zeros(0, dtype=np.int64)
 
 @dataclass(frozen=True, eq=False)
 class Lists:
-    """Row r is the `lengths[r]` entries of `items` from `starts[r]`. Rows may share items."""
+    """One list to a row: `lengths[r]` entries of `items` from `starts[r]`. Lists may overlap."""
 
     starts: Ints
     lengths: Ints

@@ -154,7 +154,7 @@ class Variables:
         return Polynomials.conjunctions(len(self), rows, literals * exists)
 
     def are_like(self, other: "Variables") -> Bits:
-        """Whether the two of each row take the same values."""
+        """For each row, whether the two variables have the same set of possible values."""
         (_, moduli, are_spins), (_, other_moduli, other_spins) = self.facts(), other.facts()
         return np.asarray((moduli == other_moduli) & (are_spins == other_spins))
 

@@ -65,5 +65,5 @@ def numbers_in(cells: list[str]) -> NDArray[np.inexact]:
 
 
 def _is_plain(text: str) -> bool:
-    """Rules out what `float` takes but a file does not mean: `1_0`, and non-ASCII digits."""
+    """Whether the text avoids what only Python reads as a number: `1_0`, or non-ASCII digits."""
     return text.isascii() and "_" not in text

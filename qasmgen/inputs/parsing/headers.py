@@ -58,7 +58,7 @@ class Header:
             raise self.words.error(0, cause, _IF_TRUNCATED)
 
     def check_ending(self, body: Lines, declared: int) -> None:
-        """Refuses a short body with no final newline: its last number may have lost digits."""
+        """Raises an error if the file looks cut off: too few entries, and no final newline."""
         self.check_begun(body, declared)
         if len(body) < declared:
             last = body[-1:].column(-1)

@@ -22,7 +22,7 @@ _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
 def as_labels(names: Collection[object]) -> tuple[Label, ...]:
-    """The names as labels. Refuses two that would look the same in a manifest."""
+    """Converts names to labels. Two that would look the same in a manifest are an error."""
     if not names:
         raise QasmgenError("the model has no variables", hint="a model needs at least one")
     check_limit(len(names), MOST_VARIABLES, "variables")
@@ -58,7 +58,7 @@ def column_order(rows: list[Any], columns: list[Any]) -> list[int]:
         odd = min(set(rows) ^ set(columns), key=str)
         cause = f"only one of the header and the first column names the state {quoted(odd)}"
         raise QasmgenError(cause, hint="give every state one row and one column")
-    # An axis that is only numbered, in order, says nothing against the other's order.
+    # Rows or columns that are just numbered in order cannot conflict with the others' labels.
     numbered = [keys for keys in (row_spellings[-1], column_spellings[-1]) if _are_digits(keys)]
     if not (numbered and all(map(_count_up, numbered))):
         warn(
@@ -109,7 +109,7 @@ def _some(names: list[Any]) -> str:
 
 
 def _own(name: object, depth: int = 0) -> Label:
-    """The user's own label. A NumPy scalar becomes Python's, and a list from JSON a tuple."""
+    """Converts a name to a hashable label: NumPy scalars become Python's, and lists tuples."""
     if type(name) in (tuple, list):
         if depth > _DEEPEST_TUPLE:
             cause = "a label nests too deeply"
@@ -124,7 +124,7 @@ def _own(name: object, depth: int = 0) -> Label:
 
 
 def nearest_hint(word: str, known: Iterable[str], things: str) -> str:
-    """Names the nearest of the `known` words, or else lists the first few."""
+    """A hint for a misspelt word: the closest of the `known` words, or else the first few."""
     names = list(dict.fromkeys(known))
     folded = {name.casefold(): name for name in names[:10_000]}
     if close := get_close_matches(word.casefold()[:80], folded, 1):

@@ -3,13 +3,13 @@
 from qasmgen.base.errors import QasmgenError
 
 MOST_BYTES = 1 << 26
-"""The size of a file, once it is decompressed."""
+"""The limit on a file's size, once it is decompressed."""
 MOST_ARRAY_BYTES = (1 << 27) + (1 << 12)
-"""The size of a `.npy` file: a dense proposal on 12 bits fits, with its header."""
+"""The limit on a `.npy` file's size. A dense proposal on 12 bits fits, with its header."""
 MOST_WORDS = 10_000_000
 MOST_VARIABLES = 1_000_000
 MOST_TERMS = 5_000_000
-"""The terms of an energy. The lines of a file and the cells of a table have the same limit."""
+"""The limit on the terms of an energy, the lines of a file and the cells of a table."""
 MOST_MOVES = 1_000_000
 MOST_MATRIX_STATES = 1 << 16
 MOST_LISTED_ENERGIES = 1 << 20

@@ -93,7 +93,7 @@ class Words:
         return QasmgenError(cause, hint=hint, line=line, column=len(lead) + 1, excerpt=excerpt)
 
     def refuse(self, is_bad: Bits, cause: str, hint: str) -> None:
-        """Raise at the first bad word, if there is one. `{}` in the cause stands for it."""
+        """Raises an error at the first bad word, if any. `{}` in `cause` stands for that word."""
         if is_bad.any():
             index = int(is_bad.argmax())
             raise self.error(index, cause.format(quoted(self.text(index))), hint)

@@ -28,7 +28,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# Without a mark, UTF-16 shows in where the first four bytes are zero.
+# Without a byte order mark, UTF-16 is recognised by which of the first four bytes are zero.
 _UNMARKED: dict[tuple[int, ...], str] = {(1, 3): "utf-16-le", (0, 2): "utf-16-be"}
 
 
@@ -179,7 +179,7 @@ def _as_utf8(data: bytes) -> bytes:
             hint="give a text file or a .npy array, plain or as .gz, .bz2 or .xz",
             line=data.count(b"\n", 0, data.index(b"\0")) + 1,
         )
-    # A file that was saved twice, or joined from several, has more than one mark.
+    # A file that was saved twice, or joined from several, has more than one byte order mark.
     return data if data.isascii() else data.replace(codecs.BOM_UTF8, b"")
 
 
@@ -192,7 +192,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _narrow_as_utf8(data: bytes) -> bytes:
-    """Text that is not UTF-8 is taken as Windows-1252. A wrong guess cannot change a number."""
+    """Converts text that is not UTF-8 from Windows-1252. A wrong guess cannot change a number."""
     try:
         if not data.isascii():
             data.decode()

@@ -23,7 +23,7 @@ from qasmgen.inputs.parsing.tables import Row
 from qasmgen.model.space import Label
 
 SUM_TOLERANCE = 0.0201
-"""How far from 1 rounding may take the sum of a row: two in the second decimal."""
+"""How far from 1 the sum of a row of rounded probabilities may be."""
 
 _NOT_SQUARE = "the matrix must be square; if this is something else, give --format"
 
@@ -88,7 +88,7 @@ def _square_in(rows: list[Row]) -> Square:
 
 
 def sum_defects(matrix: Any) -> tuple[float, float]:
-    """How far from 1 the sum of a row can be, and that of a column."""
+    """The largest distance from 1 of any row's sum, and of any column's sum."""
     by_rows, by_columns = (float(np.abs(matrix.sum(axis=axis) - 1).max()) for axis in (1, 0))
     return by_rows, by_columns
 
@@ -136,7 +136,7 @@ def _starts_with_numeric_header(body: list[Row], has_text_labels: bool) -> bool:
 
 
 def _is_stochastic_within(body: list[Row]) -> bool:
-    """Whether a first row that equals the first column holds labels: the rest must sum to 1."""
+    """Whether the table is stochastic without its first row and column, which are then labels."""
     if any(len(row.cells) != len(body) for row in body):
         return False
     inner = np.array([row.numbers(1) for row in body[1:]])

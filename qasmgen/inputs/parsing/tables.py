@@ -67,14 +67,14 @@ def split_table(text: bytes, most_cells: int = MOST_TERMS, delimiter: str = "") 
 
 
 def last_cells(text: bytes) -> list[list[str]]:
-    """Samples the first cells of the last rows, which tell what a table of any size holds."""
+    """The first cells of the last rows: a cheap sample from which to detect a table's format."""
     lines = _last_lines(_plain(text))
     rows = _sampled_rows(lines, _delimiter(lines))
     return [[cell.replace(",", ".") for cell in cells if cell] for cells in rows]
 
 
 def hash_labels(data: bytes) -> set[bytes]:
-    """The labels such as #1 that head both a column and a row of numbers, and so are no comment."""
+    """Finds labels such as #1 that head both a column and a row, and so are not comments."""
     for line in data[:_HEADER_BYTES].split(b"\n", _LINES_SAMPLED)[:_LINES_SAMPLED]:
         heads = re.findall(_HASHED, line)
         is_remark = re.match(rb"#+\s|[-+.\d]+[ ,;\t]+[-+.\d]", line)

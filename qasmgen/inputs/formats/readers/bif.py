@@ -79,7 +79,7 @@ def read_bif(source: Source) -> Problem:
 
 
 def _names(text: str) -> list[str]:
-    """Names are separated by commas, or by spaces if there is no comma."""
+    """Splits a list of names at commas, or at spaces if it has no comma."""
     if "," in text and '"' not in text:
         return [name.strip() for name in text.split(",") if name.strip()]
     return [found[1] or found[2] or "" for found in _NAME.finditer(text)]
@@ -119,7 +119,7 @@ def _scope(head: _Piece, domains: dict[str, tuple[str, ...]]) -> list[str]:
 
 
 def _table(body: _Piece, names: list[str], domains: dict[str, tuple[str, ...]]) -> Floats:
-    """Reads a table, with the child's axis first. Each row is divided by its sum, near 1."""
+    """Reads a table, with the child's axis first, and rescales each row to sum to exactly 1."""
     child, *parents = names
     table, default = np.full([len(domains[name]) for name in names], np.nan), np.nan
     for entry in (body.part(found) for found in re.finditer(r"[^;]*[^;\s]", body.text)):

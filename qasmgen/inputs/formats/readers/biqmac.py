@@ -30,7 +30,7 @@ def read_qs(source: Source) -> Problem:
 
 
 def read_orlib(source: Source, instance: int | None) -> Problem:
-    """Reads one instance of an OR-Library file, which counts them first and maximises each."""
+    """Reads one instance of an OR-Library file, and negates it, since these are maximised."""
     lines = source.lines.without_comments()
     if len(lines) < 2 or lines.widths[:2].tolist() != [1, 2]:
         raise QasmgenError(
@@ -39,7 +39,7 @@ def read_orlib(source: Source, instance: int | None) -> Problem:
         )
     declared, lines = int(lines[:1].words().integers()[0]), lines[1:]
     is_header = lines.widths == 2
-    # Two numbers alone on the last line are what is left of an entry.
+    # Two numbers alone on the last line are a truncated entry, and not a header.
     is_header[-1] &= len(lines) == 1
     lines[~is_header].columns("i j w")
     starts = np.flatnonzero(is_header)

@@ -1,4 +1,4 @@
-"""DIMACS CNF, whose energy is the number of violated clauses: each is literals, then 0."""
+"""DIMACS CNF, whose energy is the number of violated clauses."""
 
 import numpy as np
 

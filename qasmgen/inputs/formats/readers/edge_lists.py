@@ -25,7 +25,7 @@ _MOST_TITLE_ROWS = 10
 
 
 def numbered_entries(body: Lines) -> tuple[list[int], Triples]:
-    """Reads lines `i j w` of three numbers. Gives the labels that appear, in order, too."""
+    """Reads lines `i j w` of three numbers. Returns the sorted labels and the entries."""
     if not len(body):
         raise _nothing_listed()
     *columns, weights = body.columns("i j w")
@@ -83,7 +83,7 @@ def _spaced_rows(lines: Lines) -> list[Row]:
 
 
 def _without_comments(rows: list[Row]) -> list[Row]:
-    """The word c starts a comment, unless labels are text and its line reads as an edge."""
+    """Drops lines that start with % or the word c, unless c is a text label in an edge."""
     rows = [row for row in rows if not row.cells[0].startswith("%")]
     others = [row for row in rows if row.cells[0][:1] not in ("c", "C")]
     if others and all(is_number(cell) for row in others for cell in row.cells[:2]):

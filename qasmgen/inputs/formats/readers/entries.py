@@ -1,4 +1,4 @@
-"""Entries `i j w` of a quadratic form, and the three energies that formats make of them."""
+"""Reads entries `i j w` of a quadratic form, and makes a Max-Cut, QUBO or Ising energy of them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

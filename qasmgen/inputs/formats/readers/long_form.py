@@ -22,7 +22,7 @@ _Labelled = tuple[Any, tuple[Label, ...]]
 
 
 def long_columns(headings: Sequence[object]) -> list[int] | None:
-    """The columns of sources, of targets and of weights, if these headings are of such a table."""
+    """The indices of the source, target and weight columns, or None if the headings lack one."""
     names = [re.sub(r"[\W_]|state$(?<!^state)(?<!nextstate)", "", str(h).lower()) for h in headings]
     for ends in _ENDS:
         others = [place for place, name in enumerate(names) if name not in ends]
@@ -33,7 +33,7 @@ def long_columns(headings: Sequence[object]) -> list[int] | None:
 
 
 def long_rows(rows: list[Row]) -> _Labelled | None:
-    """The matrix and its labels, if the rows have such a header or each start with two names."""
+    """Reads rows in long form as a matrix and its labels. Returns None for any other table."""
     headers = ((place, long_columns(row.cells)) for place, row in enumerate(rows[:10], 1))
     start, columns = next(((place, found) for place, found in headers if found), (0, None))
     if not columns:
@@ -51,7 +51,7 @@ def long_rows(rows: list[Row]) -> _Labelled | None:
 
 
 def long_frame(frame: Any) -> _Labelled | None:
-    """The matrix and its labels, if a DataFrame is such a table."""
+    """Reads a DataFrame in long form as a matrix and its labels. Returns None for all else."""
     if not hasattr(frame, "iloc") or len(getattr(frame, "columns", ())) < 3 or not len(frame):
         return None
     if not (columns := long_columns(frame.columns)):

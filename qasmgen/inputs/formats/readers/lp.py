@@ -1,4 +1,4 @@
-"""The LP format of CPLEX and Gurobi, which dimod parses once the text has been made plain.
+"""The LP format of CPLEX and Gurobi. The text is checked and normalised, then parsed by dimod.
 
 dimod refuses the brackets in Gurobi's names, names no line when it fails, and passes over some
 faults in silence. So each name is replaced, and the order of the tokens is checked here first.

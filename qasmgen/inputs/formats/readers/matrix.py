@@ -31,9 +31,9 @@ class Matrix:
     entries: Any
     labels: tuple[Label, ...]
     decimals: int = 0
-    """How many decimal places were written, where that is known. Trailing zeros count."""
+    """The most decimal places in any entry, trailing zeros included, or 0 if that is unknown."""
     epsilon: float = 0.0
-    """The relative precision of the floats that held it, where they were shorter than doubles."""
+    """The machine epsilon of the input's floats if they were narrower than 64 bits, else 0."""
     is_by_rows: bool = False
     """Whether its format says that row x lists the transitions out of x."""
 
@@ -62,7 +62,7 @@ class Matrix:
         epsilon = float(np.finfo(array.dtype).eps) if is_short else 0.0
         if not entries.data.imag.any():
             entries = entries.real
-            # As from 1 − (a + b), where the true value is 0.
+            # A tiny negative entry is roundoff, as from 1 − (a + b), and stands for 0.
             if entries.data.min(initial=0) >= -max(_ROUNDOFF, epsilon) * entries.data.max(
                 initial=0
             ):

@@ -1,6 +1,6 @@
 """Matrix Market files, as coordinates or as an array.
 
-SciPy's reader allocates whatever a header declares, and stops at a count that is off.
+SciPy's reader is not used: it allocates whatever a header declares, and fails on a wrong count.
 """
 
 from fractions import Fraction
@@ -74,7 +74,7 @@ def _banner(lines: Lines) -> tuple[str, str, str]:
 
 
 def _array_places(header: Header, found: int, symmetry: str) -> tuple[Ints, Ints]:
-    """An array is listed by columns; a symmetric one has only its lower triangle."""
+    """Each entry's row and column. Arrays go by columns, and symmetric ones list one triangle."""
     size, is_whole, skip = header.size, symmetry == "general", int(symmetry == "skew-symmetric")
     needed = size * size if is_whole else size * (size + 1) // 2 - skip * size
     if found != needed:

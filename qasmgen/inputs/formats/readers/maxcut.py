@@ -61,7 +61,7 @@ def _has_header(lines: Lines) -> bool:
 
 
 def _first_vertex(lines: Lines) -> int:
-    """Finds the first vertex: 0 if there is a vertex 0 and no vertex n, and otherwise 1."""
+    """The number that vertices count from: 0 if there is a vertex 0 and no vertex n, else 1."""
     if len(lines) == 1 or lines.widths.min() < 2:
         return 1
     try:

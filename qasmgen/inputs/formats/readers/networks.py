@@ -15,13 +15,13 @@ from qasmgen.model.factors import from_factors
 from qasmgen.model.space import Space
 
 _DECIMALS = 12
-"""Each energy is rounded to so many decimals, so that sums of energies are exact."""
+"""Each energy is rounded to this many decimals, so that sums of energies are exact."""
 
 
 def network_problem(
     title: str, space: Space, tables: Iterable[tuple[Sequence[int], Floats]]
 ) -> Problem:
-    """Makes a model of tables that each have an axis for each variable, and no entry below 0."""
+    """Makes the model whose weight is the product of these nonnegative (scope, table) pairs."""
     with np.errstate(divide="ignore"):
         factors = [(scope, 0.0 - np.log(table).round(_DECIMALS)) for scope, table in tables]
     check_limit(sum(table.size for _, table in factors), MOST_TERMS, "table entries")

@@ -117,7 +117,7 @@ def _imply_bounds(model: Any, bounds: dict[Any, list[float]]) -> None:
 
 
 def _as_meant(number: float) -> Fraction:
-    """A coefficient of a constraint. Solvers print 1/3 to 12 digits, and three must make 1."""
+    """Rounds to a simple fraction that agrees to 12 digits, so that 0.333333333333 is 1/3."""
     written = exact(number)
     simple = written.limit_denominator(_LARGEST_DENOMINATOR)
     return simple if abs(simple - written) <= 5e-12 * abs(written) else written

@@ -74,7 +74,7 @@ def read_tra(source: Source, normalize: str | None) -> Matrix:
 
 
 def _without_row_form(source: Source) -> Source:
-    """PRISM's row form lists a state and then each `chance:target`. This gives each a line."""
+    """Rewrites PRISM's rows, `state chance:target …`, with one transition to a line."""
 
     def one_to_a_line(row: re.Match[bytes]) -> bytes:
         pairs = (word.split(b":") for word in row[2].split())

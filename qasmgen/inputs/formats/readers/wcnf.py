@@ -1,4 +1,4 @@
-"""Weighted CNF, with a `p wcnf` header or in the form of 2022, which has none."""
+"""Weighted CNF, with a `p wcnf` header or in the headerless form of MaxSAT Evaluation 2022."""
 
 from fractions import Fraction
 
