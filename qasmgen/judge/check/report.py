@@ -10,7 +10,7 @@ Status: TypeAlias = Literal["passed", "failed", "skipped", "inconclusive"]
 """A check that could not be made is `inconclusive` if a pass would mean nothing without it."""
 
 MOST_COUNTED = 1 << 53
-"""The last of the whole numbers that every reader of JSON holds exactly."""
+"""The largest count that is reported, since JSON readers may round larger integers."""
 
 _SEVERITY = ("failed", "inconclusive", "skipped", "passed")
 _LABELS = {
@@ -44,7 +44,7 @@ class Finding:
 
 
 def weakest(findings: Iterable[Finding]) -> list[Finding]:
-    """For each check, the finding that shows the least, with the largest deviation of them all."""
+    """Keeps the weakest finding of each check, with the largest deviation of them all."""
     by_check: dict[str, list[Finding]] = {}
     for finding in findings:
         by_check.setdefault(finding.check, []).append(finding)

@@ -34,7 +34,7 @@ def verify_text(
     foreign: bool = False,
     prove: bool = False,
 ) -> Report:
-    """Tries a proof for up to `seconds`, and then samples drawn from `seed` for what is left.
+    """Verifies a text: by proof for up to `seconds`, and then on samples drawn from `seed`.
 
     A `foreign` text has been through another tool. It may differ by a global phase, which is then
     reported. With `prove`, samples are not enough.

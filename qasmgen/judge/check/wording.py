@@ -34,6 +34,11 @@ def number(value: complex) -> str:
     return f"{real:.12g}{imaginary:+.12g}i" if imaginary else f"{real:.12g}"
 
 
+def each(count: int, noun: str) -> str:
+    """A singular subject for any count: "the qubit", or "each of 3 qubits"."""
+    return f"the {noun}" if count == 1 else f"each of {count:,} {noun}s"
+
+
 def coverage(covered: int, total: int, things: str) -> str:
     is_power = total & (total - 1) == 0
     power = f"2^{total.bit_length() - 1}"

@@ -1,7 +1,8 @@
-"""What one part of a text must do, and how that is shown for every input.
+"""Contracts: what each part of a circuit must do, with a proof of it for every input.
 
-permutation   takes each basis state to one other, with a known phase; `threshold` is a wide one
-preparation   turns qubits by their conditional probabilities
+permutation   takes each basis state to one other, with a known phase
+threshold     flags the states that a search does not seek
+preparation   rotates qubits by their conditional probabilities
 encoding      is a block encoding of the chain
 adjoint       undoes another part
 fourier       is the inverse Fourier transform

@@ -21,7 +21,7 @@ def mirror_fit(back: Table, forth: Table) -> GateFit | None:
 
 
 def check_adjoint(permutations: Permutations, back: Table, forth: Table, what: str) -> GateFit:
-    """What does not cancel gate by gate must do nothing. `permutations` must leave no qubit 0."""
+    """Checks that `back` undoes `forth`. `permutations` must assume of no qubit that it is 0."""
     fit, rest = _cancelled(back, forth)
     return fit + permutations.check(rest, identity(), what) if len(rest) else fit
 
@@ -42,14 +42,14 @@ def _cancelled(back: Table, forth: Table) -> tuple[GateFit, Table]:
 
 
 def _plain(table: Table) -> tuple[Table, GateFit]:
-    """The gates in one spelling and without their global phase, and the fit of that to them."""
+    """The gates with one-qubit runs as rotations and no global phase, and their fit to `table`."""
     table, slack = as_rotations(unwrapped(table), shortest=1)
     is_phase = table["op"] == Op.GPHASE
     return table[~is_phase], GateFit(math.fsum(table["angle"][is_phase]), slack)
 
 
 def _common(one: Table, other: Table) -> tuple[int, GateFit]:
-    """How many of the first gates agree. A whole turn more on one qubit is a global sign."""
+    """The length and fit of the common prefix. One-qubit angles 2π apart differ by a sign."""
     one, other = one[: len(other)], other[: len(one)]
     differences = one["angle"] - other["angle"]
     turns = (differences / math.tau).round() * (ARITY[one["op"]] == 1)

@@ -26,10 +26,7 @@ class OtherEnergy(Mismatch):
 def prove_comparison(
     machine: Machine, table: Table, energy: Energy, level: int, work: Work
 ) -> float:
-    """Gates on `sys`, `work` and `clock[0]` must only invert the last above `level`.
-
-    Gives their distance from doing so.
-    """
+    """Proves that the gates flip `clock[0]` above the energy `level`, and bounds their error."""
     flag, leeway = int(machine.clock[0]), machine.approximation
     network = Network(machine.width, [flag, *machine.sys], work, leeway=leeway, readers=[flag])
     logic, effect, wanted = network.logic, network.effect(table), list(network.inputs)

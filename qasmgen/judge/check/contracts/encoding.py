@@ -18,7 +18,7 @@ from qasmgen.output.qasm.listing import Listing
 def check_encoding(
     table: Table, controls: Sequence[int], manifest: Manifest, uses: int, work: Work, seed: int
 ) -> Report:
-    """The gates may have any global phase, since the program makes up for it at its start."""
+    """Checks a block encoding up to a global phase, which the program corrects at its start."""
     places = np.arange(width := sum(manifest.qubits.values()))
     for control in controls:
         places[[control, -1]] = width - 1, control
@@ -29,7 +29,7 @@ def check_encoding(
 def check_twins(
     permutations: Permutations, controlled: Table, plain: Table, control: int
 ) -> GateFit:
-    """Two encodings of one block may differ outside it. These must not, where the control is 1."""
+    """Checks that the controlled U equals the plain U where `control` is 1, in all its blocks."""
     both = gates.join(controlled, gates.inverse(plain))
     what = "the gates of `controlled_encoding` and of `encoding` undone"
     fit = permutations.check(both, lambda _logic, inputs: Action(where=inputs[control]), what)

@@ -1,4 +1,4 @@
-"""How closely gates keep a contract. It adds up along a text."""
+"""How closely gates keep a contract. Phases and distances add up along a circuit."""
 
 import math
 from dataclasses import dataclass

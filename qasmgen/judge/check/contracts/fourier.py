@@ -18,17 +18,17 @@ _LONGEST_PARITY = 4
 
 
 def check_fourier(machine: Machine, table: Table, clock: Ints) -> GateFit:
-    """The entry from x to y must have the phase −π Σ x_j y_k 2^(k − j)."""
+    """Checks that the gates' entry from x to y has the phase −π Σ x_j y_k 2^(k − j)."""
     if not np.isin(gates.qubits_of(table), clock).all():
         raise Unrecognised("`inverse_fourier` acts outside `clock`")
-    # Once the words are rotations, a second reading joins each Hadamard gate up again.
+    # This reads Clifford+T words as rotations. `phase_sum` then rejoins each Hadamard gate.
     table, slack = as_rotations(table, machine.approximation)
     found = phase_sum(table, machine.width, 0.0, "inverse_fourier")
     if found.hadamards > len(clock):
         raise Unrecognised("`inverse_fourier` has more Hadamard gates than `clock` has qubits")
     outputs = [found.outputs.get(qubit, 0) for qubit in clock.tolist()]
     if set(outputs) != {2 << machine.width + number for number in range(len(clock))}:
-        raise Mismatch("`inverse_fourier` should spread each qubit of `clock` once", "fourier")
+        raise Mismatch("`inverse_fourier` needs one Hadamard on each qubit of `clock`", "fourier")
     products = defaultdict[int, float](float)
     for parity, weight in found.terms.items():
         variables = [1 << bit for bit in range(parity.bit_length()) if parity >> bit & 1]

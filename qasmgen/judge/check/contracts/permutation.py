@@ -37,13 +37,13 @@ class Action(NamedTuple):
     outputs: Mapping[int, int] = {}
     """The value that each qubit ends with, if it changes."""
     marked: int = FALSE
-    """The inputs that gain a phase beside the global one."""
+    """The inputs that gain a phase relative to the others."""
     where: int = TRUE
     """The inputs that can occur."""
 
 
 Claim: TypeAlias = Callable[[Logic, list[int]], Action]
-"""Gives the action from the function that each qubit starts with, which may be a constant."""
+"""A contract: it maps each qubit's initial value, as a Boolean function, to the action wanted."""
 
 
 class _Cases(NamedTuple):
@@ -60,7 +60,7 @@ def are_zero(logic: Logic, inputs: Sequence[int], qubits: Iterable[int]) -> int:
 
 
 def identity(zeros: Iterable[int] = ()) -> Claim:
-    """Nothing happens to an input in which these qubits are 0."""
+    """The claim that nothing happens to an input in which the qubits `zeros` are 0."""
     return lambda logic, inputs: Action(where=are_zero(logic, inputs, zeros))
 
 
@@ -106,7 +106,7 @@ class Permutations:
     ) -> None:
         self.machine, self._free, self.rng, self._start = machine, free, rng, start
         self.sampled: list[str] = []
-        """For each check that rests on samples, which gates it was of and why."""
+        """For each check that rests on samples, a line that names its gates and says why."""
 
     @cached_property
     def network(self) -> Network:
@@ -116,21 +116,21 @@ class Permutations:
         return network
 
     def check(self, table: Table, claim: Claim, what: str, angle: float = math.pi) -> GateFit:
-        """The marked inputs must gain the phase `angle`."""
+        """Checks that the gates keep `claim`, and give its marked inputs the phase `angle`."""
         return self._fitted(self._cases(table, claim, what), angle, what)
 
     def measure(self, table: Table, claim: Claim, what: str) -> tuple[GateFit, float]:
-        """The marked inputs may gain any one phase, which is returned too."""
+        """Checks that the gates keep `claim`, and finds the phase that its marked inputs gain."""
         angles, are_marked, *_ = cases = self._cases(table, claim, what)
         angle = float(angles[are_marked.argmax()] - angles[are_marked.argmin()])
         return self._fitted(cases, angle, what), angle
 
     def check_diagonal(self, table: Table, what: str) -> GateFit:
-        """The gates may give each input any phase."""
+        """Checks that the gates are diagonal, with any phases."""
         return GateFit(0.0, self._cases(table, identity(), what).slack)
 
     def sign(self, table: Table, what: str) -> tuple[GateFit, int]:
-        """The gates may only negate some inputs. Also returns those, or else the others."""
+        """Checks that the gates are diagonal with entries ±1, and finds the inputs of one sign."""
         cells, slack = self._cells(table, Action(), what)
         first, logic, sign = next(iter(cells.values())), self.network.logic, FALSE
         for cell, angle in cells.items():
@@ -233,7 +233,7 @@ class Permutations:
 def _angles_to(
     machine: Machine, table: Table, codes: Bits, images: Bits, what: str, work: Work | None
 ) -> tuple[Floats, float]:
-    """The phase with which each code goes to its image, and the most amplitude that strays."""
+    """The phase with which each code goes to its image, and the most amplitude lost elsewhere."""
     after, _ = machine.plan(table).trace(Branches.of(codes), work, room=_MOST_BRANCHES)
     labels = after.labels
     is_wrong = after.bits(np.arange(machine.width)) != images[labels]

@@ -16,12 +16,12 @@ from qasmgen.judge.check.words import as_rotations
 
 _QUARTER = math.pi / 4
 _PHASES = {Op.Z: 4, Op.S: 2, Op.SDG: -2, Op.T: 1, Op.TDG: -1}
-"""In eighths of a turn."""
+"""The phase of each gate, in units of π/4."""
 
 
 @dataclass(frozen=True)
 class PhaseSum:
-    """A parity is an integer: bit 0 is the constant 1, and bit q + 1 is the input of qubit q."""
+    """A sum over paths. In a parity's mask, bit 0 is the constant 1 and bit q + 1 is qubit q."""
 
     outputs: dict[int, int]
     """The parity that each touched qubit ends with."""
@@ -33,7 +33,7 @@ class PhaseSum:
 
 
 def phase_sum(table: Table, width: int, leeway: float, name: str) -> PhaseSum:
-    """New variables are numbered from `width` on. `name` is the part's, for a message."""
+    """Reads the part `name` as a sum over paths. Hadamards add variables numbered from `width`."""
     table, slack = as_rotations(table, leeway)
     held, terms, count = dict[int, int](), defaultdict[int, float](float), 0
 
@@ -76,7 +76,7 @@ def check_parity_phases(
     name: str,
     targets: Collection[int] = (),
 ) -> GateFit:
-    """The gates must add the phase Σ weight · (±1 for the parity of those qubits).
+    """Checks that the gates add the phase Σ weight · (±1 for the parity of those qubits).
 
     They may also XOR parities of other qubits into `targets`, and may do nothing else.
     """

@@ -29,9 +29,9 @@ _WALKING_SECONDS, _SECONDS_A_STEP, _SECONDS_A_BIT = 2, 2e-4, 3e-9
 def check_threshold(
     permutations: Permutations, claims: Claims, table: Table, work: Work
 ) -> tuple[Finding, str | None]:
-    """The gates must invert `clock[0]` on the states not sought, and do nothing else.
+    """Checks that the gates only flip `clock[0]` on the states not sought.
 
-    Also gives the reason why there is no proof, if there is none.
+    Returns the finding and, if it is no proof, the reason why.
     """
     machine, chain, sought = permutations.machine, claims.chain, claims.sought
     if not np.isin(gates.qubits_of(table), [*machine.sys, *machine.work, machine.clock[0]]).all():
@@ -74,14 +74,14 @@ def _simulated(
         distance = max(distance, fit.distance)
     which = f"all {len(states):,} states" if is_all else f"{len(states):,} sampled states"
     detail = (
-        f"{which} are judged rightly: {are_sought.sum():,} sought and {(~are_sought).sum():,} not"
+        f"the test is right on {which}: {are_sought.sum():,} sought and {(~are_sought).sum():,} not"
     )
     measures = len(states), is_all, distance, machine.tolerance, is_all
     return Finding("threshold", "passed", detail, *measures)
 
 
 def _near_and_far(chain: EnergyChain, below: float, rng: np.random.Generator) -> Bits:
-    """Random states, and where they get to by walking towards the threshold, and neighbours."""
+    """Test states: random ones, those on a greedy walk to the threshold, and their neighbours."""
     space = chain.space
     states = space.random_states(_WALKERS, rng)
     met, distances = [states], np.abs(_energies(chain, states) - below)

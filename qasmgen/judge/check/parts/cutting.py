@@ -23,7 +23,7 @@ _MOST_BETWEEN = 1 << 20
 """More gates than this between two parts are surely a part that was not recognised."""
 _MOST_STRAYS = 64
 _FEWEST_TELLING = 16
-"""So many gates in a row do not agree with those of a part by chance."""
+"""A run of this many gates does not match a part by chance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class Part:
 
 
 class Parts:
-    """The parts of a text by name. `places` and `size` are the manifest's."""
+    """The parts of a text by name. The manifest gives their `places` and the total gate count."""
 
     def __init__(self, listing: Listing, places: dict[str, tuple[int, int]], size: int) -> None:
         self._listing, self.places, self._lacking = listing, places, size - gate_count(listing)
@@ -72,7 +72,7 @@ class Parts:
             )
 
     def __getitem__(self, name: str) -> Part:
-        """A part that had no gates was never written, and is empty."""
+        """The part of this name. One that had no gates was never written, and is empty."""
         if name not in self._parts:
             if name in self.places and not self._is_flat:
                 fault = Misplaced if self._is_left_out(name) else Unrecognised
@@ -81,7 +81,7 @@ class Parts:
         return self._parts[name]
 
     def _is_left_out(self, name: str) -> bool:
-        """Whether the count of gates is just that without this part, or with a like one for it."""
+        """Whether the gate count suggests that this part was dropped, or replaced by a like one."""
         size, stem = self.places[name][1], name.rstrip(digits)
         alike = (part.size for part in self._parts.values() if part.name.rstrip(digits) == stem)
         start = self.places[name][0]
@@ -139,7 +139,7 @@ class Cursor:
         raise self._lack_of(part)
 
     def repeats(self, part: Part, times: int) -> Iterator[Table]:
-        """Reads so many uses of `part`, and gives any gates among them, without expanding calls."""
+        """Reads `times` uses of `part` without expanding calls, and yields any gates among them."""
         strays = count()
         while times and part.size:
             item = self._waiting[-1] if self._waiting else None
@@ -155,7 +155,7 @@ class Cursor:
                 yield table
 
     def distrust(self) -> None:
-        """The latest gates between parts were wrong, so they may have held a part unnoticed."""
+        """Notes that the last gates between parts failed their check, so they may hide a part."""
         self._may_have_missed |= self._passed is None or self._has_room(*self._passed)
 
     def gates(self) -> Table:
@@ -167,7 +167,7 @@ class Cursor:
         return self._joined(items, None)
 
     def measurements(self, qubits: Ints, register: str, first_bit: int) -> None:
-        """Reads these out of the coming measurements, whose order has no effect."""
+        """Reads the measurements of `qubits` into `register`, which may come in any order."""
         coming: dict[tuple[str, int], Measurement] = {}
         while self._waiting and isinstance(item := self._waiting[-1], Measurement):
             if coming.setdefault((item.register, item.bit), item) is not item:
@@ -196,14 +196,14 @@ class Cursor:
         raise self._lack_of(sought) if sought else stray
 
     def _lack_of(self, part: Part) -> Exception:
-        """The part is surely missing unless some gates that were passed over could be its own."""
+        """The error for a part not found: `Misplaced`, unless skipped gates could be the part."""
         self.distrust()
         if self._may_have_missed or self._is_flat:
-            return Unrecognised(f"{self._place} lacks a use of `{part.name}`, or respells one")
+            return Unrecognised(f"{self._place} lacks a use of `{part.name}`, or rewrites one")
         return Misplaced(f"{self._place} lacks a use of `{part.name}` on its own qubits")
 
     def _has_room(self, items: list[Call | Table], part: Part) -> bool:
-        """Whether enough of these statements are loose gates, unknown, or pieces of the part."""
+        """Whether these statements hold enough unknown gates to be a rewriting of the part."""
         own, known = part.statement, self._parts.places
         inner = callees_first(own.definition)[:-1] if isinstance(own, Call) else []
 

@@ -21,7 +21,7 @@ from qasmgen.output.manifest.record import Manifest
 
 
 class Encodings:
-    """A `stage` is the ending of the names at one temperature, as in `encoding2`."""
+    """Checks a program's block encodings. A `stage` is a name's suffix, as in `encoding2`."""
 
     def __init__(self, inspection: Inspection) -> None:
         self._inspection, self._claims = inspection, inspection.claims
@@ -44,14 +44,14 @@ class Encodings:
         return self.of_filter(self._claims.chain_of(sieve), sieve.suffix, sieve.laziness)
 
     def pair(self, control: int, times: int) -> tuple[CheckedPart, CheckedPart]:
-        """U under `control`, used once, and the same U under none, used so many `times`."""
+        """Checks the controlled U, for one use, and the plain U, for `times` uses."""
         chain, parts = self._claims.chain, self._inspection.parts
         first, plain = parts["controlled_encoding"], parts["encoding"]
         controlled = CheckedPart(first, self._fit(first, first.table, chain, "", (control,), 1))
         if not times:
             return controlled, CheckedPart(plain, GateFit())
         fit = self._fit(plain, plain.table, chain, "", (), times)
-        # The parts of a scan fix all of U, where a block leaves some of it free.
+        # A scan's parts fix all of U. Any other check fixes only U's block, so compare the two.
         if not self._claims.shift:
             one, other = (self._in_basis(part.table, chain, "") for part in (first, plain))
             twins = check_twins(self._inspection.clean, one, other, control)
@@ -59,7 +59,7 @@ class Encodings:
         return controlled, CheckedPart(plain, fit)
 
     def conclude(self) -> GateFit:
-        """Records the findings on the scans, and gives how far their turns move the whole text."""
+        """Records the scans' findings, and gives the error that their turns add to the text."""
         distance = max((scan.conclude().distance for scan in self._scans.values()), default=0.0)
         return GateFit(0.0, distance) * self._claims.walk_steps
 

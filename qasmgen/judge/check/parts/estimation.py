@@ -9,6 +9,7 @@ from qasmgen.base.arrays import Ints
 from qasmgen.ir.gates import Table
 from qasmgen.ir.signals import signal
 from qasmgen.ir.steps import EstimateMean
+from qasmgen.judge.check import wording
 from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.fourier import check_fourier
 from qasmgen.judge.check.contracts.permutation import Action
@@ -23,12 +24,14 @@ def fourier_part(inspection: Inspection, clock: Ints) -> CheckedPart:
     part = inspection.checked(
         "inverse_fourier", lambda table: check_fourier(inspection.machine, table, clock)
     )
-    detail = f"each of the {1 << len(clock):,} phases is read as its own number"
+    detail = f"the inverse Fourier transform is right on all {1 << len(clock):,} inputs"
     inspection.passed("fourier", detail, min(1 << len(clock), 1 << 53), part.fit)
     return part
 
 
 class Estimation:
+    """Checks the parts of one amplitude estimation. The index selects a harmonic of its series."""
+
     def __init__(self, inspection: Inspection, step: EstimateMean) -> None:
         self._inspection, self._step, self._machine = inspection, step, inspection.machine
         clock, layout = inspection.machine.clock, inspection.claims.layout
@@ -42,7 +45,7 @@ class Estimation:
         self._closing = list(map(inspection.adjoint, self._opening[::-1]))
 
     def read(self, text: Reader, reflection: Callable[[Reader, Ints], None]) -> None:
-        """`reflection` reads a reflection about the start, with these further qubits at 0."""
+        """Reads the estimation. `reflection` reads S, the reflection about the start state."""
         inspection, step, digits = self._inspection, self._step, self._digits
         fine = [((qubit,), 2) for qubit in digits[: -len(self._coarse)].tolist()]
         text.read(
@@ -64,7 +67,9 @@ class Estimation:
             if rounds > 1:
                 text.repeat(one_round := one_round or self._round(reflection), rounds - 1)
         self._observation(text, self._opening, self._closing, controls, FALSE)
-        detail = f"the window is right, and all {step.rounds:,} rounds stand in order under it"
+        detail = (
+            f"the clock's window is right, and {wording.each(step.rounds, 'round')} is in place"
+        )
         inspection.passed("rounds", detail, step.rounds)
         shift = inspection.permutation("shift", self._shift)
         text.read(shift, fourier_part(inspection, self._reading))
@@ -76,7 +81,10 @@ class Estimation:
         )
 
     def _round(self, reflection: Callable[[Reader, Ints], None]) -> CheckedPart:
-        """Reads R and S. The signal's phase P is odd in the index, so P† X P = X P²."""
+        """Reads one round: the signal's reflection R, and then the start's reflection S.
+
+        The signal's phase P is odd in the index, so P† X P = X P².
+        """
         inspection = self._inspection
         inside = inspection.inside(inspection.parts["round"])
         doubled = inspection.checked("double_signal", partial(self._signal, "double_signal", 2))
@@ -104,7 +112,7 @@ class Estimation:
         text.read(*others)
 
     def _signal(self, name: str, times: int, table: Table) -> GateFit:
-        """P may leave parities of other qubits in the index, which a flip passes. P² may not."""
+        """Checks the signal's phase P, or P². Only P may XOR other qubits into the index."""
         machine, claims = self._machine, self._inspection.claims
         bits = np.append(machine.sys, machine.clock[claims.layout.hidden]).tolist()
         terms = parity_terms(
@@ -117,12 +125,12 @@ class Estimation:
         }
         fit = check_parity_phases(machine, table, wanted, name, self._index.tolist() * (times == 1))
         if times == 1:
-            detail = f"each of its {len(terms):,} terms has the phase that the model gives"
+            detail = f"{wording.each(len(terms), 'term')} has the phase that the model gives"
             self._inspection.passed("signal", detail, len(terms), fit)
         return fit
 
     def _shift(self, logic: Logic, inputs: list[int]) -> Action:
-        """Where the top digit is 1, the window leaves a gap of values out, and this closes it."""
+        """The claim that closes the gap in the window's values where the top digit is 1."""
         *low, top = self._coarse.tolist()
         gap, borrow, outputs = (2 << len(low)) - len(self._step.window), FALSE, {}
         for place, qubit in enumerate(low):

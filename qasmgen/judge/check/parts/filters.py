@@ -11,6 +11,7 @@ from qasmgen.base.arrays import Ints
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.steps import Filter
+from qasmgen.judge.check import wording
 from qasmgen.judge.check.contracts import permutation
 from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.parts.encodings import Encodings
@@ -31,7 +32,7 @@ class _Conjugation(NamedTuple):
 
 
 class Filters:
-    """Each method reads on from where its `text` stands."""
+    """Checks a program's filters. Each method reads on from where its `text` stands."""
 
     def __init__(self, inspection: Inspection, encodings: Encodings) -> None:
         self._inspection, self._encodings = inspection, encodings
@@ -86,8 +87,7 @@ class Filters:
         is_all = all(response.is_exhaustive for response in responses)
         kind = "singular value" if self._claims.classes else "eigenvalue"
         where = f"at every {kind}" if is_all else f"at {points:,} sampled {kind}s or more"
-        which = "the filter makes" if count == 1 else f"each of {count:,} filters makes"
-        detail = f"{which} its polynomial {where}"
+        detail = f"{wording.each(count, 'filter')} matches its polynomial {where}"
         finding = Finding("filters", "passed", detail, count, is_all, proved=is_all)
         self._inspection.findings.append(finding)
 
@@ -100,14 +100,14 @@ class Filters:
         place: str,
         can_be_off: bool,
     ) -> None:
-        """If the phase between the filters `can_be_off`, they must cancel there."""
+        """Checks that the two filters make the phase on |π⟩, and cancel where it `can_be_off`."""
         what = f"the phase on |π⟩ {place}"
         text.fit += (fit := around.forth.fit_around(found, around.back, angle, what))
         if can_be_off:
             undone = around.forth.fit_undone(around.back, what)
             gap = abs(cmath.exp(1j * undone.phase) - cmath.exp(1j * fit.phase))
             if not gap <= self._machine.tolerance + around.forth.noise:
-                raise Mismatch(f"{what} also turns the states on which it should not act")
+                raise Mismatch(f"{what} also changes the phase of states outside its control")
             text.fit += GateFit(0.0, undone.distance + max(gap - around.forth.noise, 0.0))
 
     def _conjugation(self, text: Reader, sieve: Filter) -> _Conjugation:
@@ -139,7 +139,7 @@ class Filters:
     def _read_half_step(
         self, scan: ScanParts, stage: str, is_back: bool
     ) -> tuple[CheckedPart, Ints]:
-        """T or T†, and the qubits that are 0 where its block starts."""
+        """Checks the half step T or T†. Also gives the qubits that are 0 where its block starts."""
         ends = scan.end_turns(stage, np.arange(0))
         (_, leaving), (entering, _) = ends[:: -1 if is_back else 1]
         ending, inspection = stage + "_dg" * is_back, self._inspection

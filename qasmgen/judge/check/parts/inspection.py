@@ -30,7 +30,7 @@ class CheckedPart(NamedTuple):
 
 
 class Inspection:
-    """What the checks of one text share."""
+    """The state that all checks of one text share: its parts, its provers and the findings."""
 
     def __init__(
         self, listing: Listing, machine: Machine, claims: Claims, work: Work, seed: int
@@ -39,9 +39,9 @@ class Inspection:
         self.rng = np.random.default_rng(seed)
         free = np.concatenate([machine.anc, machine.clock, machine.sys])
         self.clean = Permutations(machine, free, self.rng)
-        """For gates that find `work` at 0."""
+        """The checker for gates that start with `work` at 0."""
         self.dirty = Permutations(machine, np.append(free, machine.work), self.rng)
-        """For gates that may find anything in `work`."""
+        """The checker for gates that may start with anything in `work`."""
         self.findings: list[Finding] = []
         self.notes: list[str] = []
         self.doubt: Mismatch | Unrecognised | None = None
@@ -62,14 +62,14 @@ class Inspection:
         return CheckedPart(part, self.clean.check(part.table, claim, part.what))
 
     def adjoint(self, forth: CheckedPart) -> CheckedPart:
-        """The part whose name ends in `_dg`. It may undo `forth` with errors and all."""
+        """Checks that the part with `_dg` after its name undoes `forth`, errors included."""
         back = self.parts[f"{forth.part.name}_dg"]
         what = f"the gates in which `{back.name}` fails to mirror `{forth.part.name}`"
         both = check_adjoint(self.dirty, back.table, forth.part.table, what)
         return CheckedPart(back, both + GateFit(-forth.fit.phase, forth.fit.distance))
 
     def sequence(self, name: str, pieces: Iterable[CheckedPart]) -> CheckedPart:
-        """A part that must be these pieces in turn, and nothing else."""
+        """Checks that the part `name` is these pieces in order, and nothing else."""
         inside = self.inside(self.parts[name])
         inside.read(*pieces)
         return CheckedPart(self.parts[name], inside.finish())
@@ -143,7 +143,7 @@ class Reader(Cursor):
         return angle
 
     def measure(self, qubits: Ints, register: str, first_bit: int = 0) -> None:
-        """No phase changes what `out` reads, so any may come just before it."""
+        """Reads measurements. Any diagonal gates may come just before those into `out`."""
         if not len(qubits):
             return
         table, place = self.gates(), f"before {register}[{first_bit}] is measured"
@@ -167,7 +167,7 @@ class Reader(Cursor):
 
 @contextmanager
 def blaming(check: str, part: str = "") -> Iterator[None]:
-    """Files a mismatch under this check, and makes `part` the subject of its message."""
+    """Reports any mismatch under the finding `check`, with `part` before its message."""
     subject = f"`{part}` " if part else ""
     try:
         yield

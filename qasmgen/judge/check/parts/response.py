@@ -40,22 +40,22 @@ class Response:
     """Whether two polynomials of twice the filter's degree that agree on `values` are equal."""
     tolerance: float
     noise: float
-    """The rounding in working out the matrices."""
+    """A bound on the floating-point error in `matrices`."""
     touched: Ints
     """The qubits on which the gates between its steps act."""
 
     def fit_alone(self) -> GateFit:
-        """The filter's block should be its polynomial."""
+        """Checks that the filter's block is its polynomial."""
         return self._fit(self.matrices[0, 0], self.claimed, f"`{self.checked.part.name}`")
 
     def fit_around(self, between: float, back: "Response", angle: float, what: str) -> GateFit:
-        """This filter, the phase `between` on 0, and then `back` should turn |π⟩ by `angle`."""
+        """Checks that this filter, a phase `between` on 0, and `back` phase |π⟩ by `angle`."""
         phases = [cmath.exp(1j * between), 1]
         block = np.einsum("in,i,in->n", back.matrices[0], phases, self.matrices[:, 0])
         return self._fit(block, 1 + (cmath.exp(1j * angle) - 1) * self.claimed**2, what)
 
     def fit_undone(self, back: "Response", what: str) -> GateFit:
-        """With no phase between them, this filter and `back` should cancel."""
+        """Checks that this filter and `back` cancel when there is no phase between them."""
         product = np.einsum("ijn,jkn->ikn", back.matrices, self.matrices)
         both = np.concatenate([product[0, 0], product[1, 1]])
         return self._fit(both, np.ones(len(both)), f"the filter and its inverse in {what}")
@@ -75,7 +75,10 @@ class Response:
 def response_of(
     inspection: Inspection, part: Part, steps: Sequence[tuple[CheckedPart, Ints]], sieve: Filter
 ) -> Response:
-    """The two `steps` alternate. Each has the block a + (1 − a) b where its qubits start as 0."""
+    """Multiplies out a filter's phases and its two `steps`, which alternate.
+
+    Each step has the block a + (1 − a) b where the qubits listed with it start as 0.
+    """
     count = min(2 * sieve.degree + 1, max(_MOST_PRODUCTS // sieve.degree, _FEWEST_POINTS))
     angles = np.linspace(0, np.pi, count)
     if count <= 2 * sieve.degree:

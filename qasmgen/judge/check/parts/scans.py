@@ -1,4 +1,4 @@
-"""The formulas that the parts of a heat-bath scan must spell.
+"""Checks that a heat-bath scan's block encoding is the right product of its named parts.
 
 systematic   U = G M G†     G = turn1 count1 turn1†
              M = V turnχ mirror turnχ† V†     V = turnc countc turnc†, for c = 2 … χ − 1
@@ -20,6 +20,7 @@ from qasmgen.base import progress
 from qasmgen.base.arrays import Floats, Ints, bits_for, unpack
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Op, Table
+from qasmgen.judge.check import wording
 from qasmgen.judge.check.contracts import permutation
 from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.preparation.resampling import Resampler, Turned
@@ -36,13 +37,13 @@ from qasmgen.model.scan import fault_in_classes
 Controls: TypeAlias = tuple[int, ...]
 
 FIRST, LAST = 1, 0
-"""The numbers by which the two ends of a systematic scan can be asked for."""
+"""The class numbers that stand for the first and the last class of a systematic scan."""
 
 _MOST_ANCILLAS = 24
 
 
 class Sandwich(NamedTuple):
-    """U is `opening`, `middle`, `closing`."""
+    """The parts of U in order: `opening`, `middle` and `closing`."""
 
     opening: list[CheckedPart]
     middle: list[CheckedPart]
@@ -98,12 +99,12 @@ class ScanParts:
         return Sandwich(self._test(1, 1, True), middle, self._test(1, 1, False))
 
     def middle(self, counted_before: int, *, is_up: bool) -> list[CheckedPart]:
-        """V or V†. After n tests the counter is at most n, so bits that hold n never overflow."""
+        """The parts of V or V†. After n tests the counter is at most n, so it cannot overflow."""
         numbers = range(2, len(self.classes))[:: 1 if is_up else -1]
         return [p for n in numbers for p in self._test(n, bits_for(n + counted_before), is_up)]
 
     def bounce(self, controls: Controls) -> list[CheckedPart]:
-        """The end of U, 2Π − I and the start of the next U, with the first class turned once."""
+        """The parts that merge the end of U, 2Π − I and the start of the next U under one turn."""
 
         def claim(logic: Logic, inputs: list[int]) -> permutation.Action:
             counting = permutation.count_unless_zero(self.bits(1), self._anc[:1])(logic, inputs)
@@ -118,7 +119,7 @@ class ScanParts:
         return [self._turn(name + stage, variables, clean) for name, variables in ends]
 
     def first_turn(self) -> tuple[CheckedPart, CheckedPart]:
-        """The turn with which U opens, and its adjoint, if U has such and they leave no garbage."""
+        """The turn that opens U, and its adjoint. They must leave `work` at 0."""
         if not isinstance(self.chain.proposal, SystematicScan) or len(self.classes) == 1:
             raise Unrecognised("this scan has no turn that its steps could share")
         return self._turn(self._name("turn1"), self.classes[0], self._machine.work)
@@ -137,7 +138,7 @@ class ScanParts:
         if not is_all:
             inputs = f"on {resampler.finder.count:,} sampled values of the neighbours"
             self._inspection.notes.append(f"no proof: {resampler.finder.obstacle}")
-        detail = f"each of {len(errors):,} variables is turned by its conditional law, {inputs}"
+        detail = f"{wording.each(len(errors), 'variable')} is resampled correctly, {inputs}"
         measures = resampler.finder.count, is_all, deviation, self._tolerance, is_all
         self._inspection.findings.append(Finding("turns", "passed", detail, *measures))
         detail = "each class of variables is tested correctly, and `work` returns to 0"
@@ -178,7 +179,7 @@ class ScanParts:
     def _turn(
         self, name: str, variables: Sequence[int], clean: Ints
     ) -> tuple[CheckedPart, CheckedPart]:
-        """The turn may leave garbage in `work` for its adjoint to clear, but none in `clean`."""
+        """Checks a turn and its adjoint. It may leave garbage in `work`, but not in `clean`."""
         forth, back = self._inspection.parts[name], self._inspection.parts[f"{name}_dg"]
         with blaming("turns", name), progress.task(f"Checking {name}"):
             if name not in self._turns:
@@ -226,7 +227,7 @@ class ScanParts:
         return [p for n, a in enumerate(actions) for p in self._around(n + 1, classes[n], a)]
 
     def _guarded(self, select: Part, number: int) -> Table:
-        """A SELECT, between claims that the work qubits of its turn are 0."""
+        """A SELECT's gates, between assertions that the work qubits of its turn are 0."""
         turn, parts = self._name(f"turn{number}"), self._inspection.parts
         used = gates.qubits_of(gates.join(parts[turn].table, parts[f"{turn}_dg"].table))
         zeros = gates.gate(Op.ZERO, np.intersect1d(used, self._machine.work))

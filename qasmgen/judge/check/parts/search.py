@@ -1,4 +1,4 @@
-"""Reads where a search tells the states sought from the others: in each round, and at its end."""
+"""Checks a search's tests for the states sought: one in each round, and one at the end."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from qasmgen.judge.check.programs.machine import Mismatch, Unrecognised
 
 
 class Tests:
-    """Each test is an opening part, gates that read one qubit, and a closing part.
+    """A search's tests. Each is an opening part, gates that read one qubit, and a closing part.
 
     Only the last test is held to the model. The others have the same two parts, so the qubit that
     they read holds the same answer.

@@ -9,6 +9,7 @@ from qasmgen.base.arrays import Ints
 from qasmgen.ir import gates
 from qasmgen.ir import steps as ir
 from qasmgen.ir.signals import as_run
+from qasmgen.judge.check import wording
 from qasmgen.judge.check.contracts import permutation
 from qasmgen.judge.check.contracts.fit import GateFit
 from qasmgen.judge.check.contracts.preparation import constraints, rotations, states
@@ -27,7 +28,7 @@ _NO_QUBITS = np.zeros(0, np.int64)
 
 
 def read_program(inspection: Inspection) -> GateFit:
-    """Gives the fit of the whole text to its steps. The findings go to `inspection`."""
+    """Checks the text against its steps, and gives its fit. The findings go to `inspection`."""
     claims = inspection.claims
     if not (claims.direct and claims.only_prepares):
         return _Steps(inspection).read()
@@ -41,7 +42,7 @@ def _direct_fit(inspection: Inspection, step: ir.PrepareDirect, table: gates.Tab
     is_measured = inspection.claims.only_prepares and bool(inspection.claims.read_width)
     with blaming("start"):
         fit = rotations.check_turns(inspection.clean, table, step.turns, is_measured=is_measured)
-    detail = f"each of {len(step.turns):,} qubits is turned as its conditional table says"
+    detail = f"{wording.each(len(step.turns), 'qubit')} is rotated as its conditional table says"
     inspection.passed("start", detail, len(step.turns), fit)
     return fit
 
@@ -78,12 +79,13 @@ class _Steps:
         self._filters.conclude()
         if read := claims.read_width:
             fail = self._filters.fail_bits
-            detail = f"all {fail:,} bits of `fail` and {read:,} of `out` are in place"
+            registers = "`out` and `fail`" if fail else "`out`"
+            detail = f"each bit of {registers} is measured from the right qubit at the right time"
             inspection.passed("measurements", detail, fail + read)
         return text.fit + self._encodings.conclude()
 
     def _read_carriers(self) -> None:
-        """Before the first part there may be gates that carry a global phase, on a qubit at 0."""
+        """Reads any gates before the first part. They may only add a global phase."""
         machine, claims = self._machine, self._claims
         zeros = np.concatenate([machine.anc, machine.clock[len(machine.control) :]])
         if claims.starts_from_zero:
@@ -203,7 +205,7 @@ class _Steps:
             claim = permutation.reflection(anc, [control], negates_zero=True)
             inside.between(inside.before(plain), claim, f"in `{part.name}`")
             text.repeat(CheckedPart(part, inside.finish()), 1 << len(others) - place)
-        detail = f"all {step.walk_steps:,} steps of the walk are in order, each under its control"
+        detail = f"{wording.each(step.walk_steps, 'step')} of the walk is under the right control"
         inspection.passed("steps", detail, step.bits)
         text.read(undoing, fourier_part(inspection, self._machine.clock))
 

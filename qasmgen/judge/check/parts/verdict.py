@@ -1,4 +1,4 @@
-"""Weighs the check in parts against a simulation of the whole text, where there is one."""
+"""Reaches one verdict from the check in parts and, for a small circuit, a whole simulation."""
 
 import cmath
 from dataclasses import replace
@@ -25,7 +25,7 @@ from qasmgen.output.qasm.listing import Call, Listing
 
 _WHOLE_SHARE, _PARTS_SHARE, _PROMISE_SHARE = 0.4, 0.6, 0.3
 _NOISE_OF_A_GATE = 1e-15
-"""The rounding in reading one gate in floating point, which no number of uses can divide."""
+"""The floating-point error in reading one gate. It is allowed again for each gate that runs."""
 _ALSO_WHOLE = 10
 """Up to so many qubits in `sys` and `anc`, columns are simulated even if the parts pass."""
 _MOST_SIMULATED = 1 << 20
@@ -80,7 +80,7 @@ def verify_program(
 def verify_scan(
     listing: Listing, manifest: Manifest, *, seconds: float, seed: int, foreign: bool = False
 ) -> Report:
-    """Checks a scan's block or walk in parts. Whole columns, if in reach, have the last word."""
+    """Checks a scan's block or walk in parts and, if it is small, by simulating its columns."""
     chain, qubits = manifest.model, manifest.qubits
     assert isinstance(chain, EnergyChain)
     is_random = isinstance(chain.proposal, RandomScan)
@@ -110,7 +110,7 @@ def verify_scan(
 
 
 def in_parts(listing: Listing, claims: Claims, seconds: float, seed: int, foreign: bool) -> Report:
-    """The findings up to the first obstacle. If there is none, also the text's global phase."""
+    """Checks the text part by part up to the first obstacle. With none, gives the phase too."""
     machine = Machine.of(listing, claims)
     inspection = Inspection(listing, machine, claims, Work(seconds), seed)
     try:
@@ -123,7 +123,7 @@ def in_parts(listing: Listing, claims: Claims, seconds: float, seed: int, foreig
         return Report((*weakest(f for f in kept if f.check != last.check), last))
     allowed = machine.tolerance + _NOISE_OF_A_GATE * gate_count(listing)
     sampled = [*inspection.clean.sampled, *inspection.dirty.sampled]
-    detail = "the text is those parts in order, and nothing else; over all their uses they are"
+    detail = "the text is its checked parts in order, and nothing else; in all they are"
     joins = Finding(
         "joins",
         "passed" if fit.distance <= allowed else "failed",
@@ -138,7 +138,7 @@ def in_parts(listing: Listing, claims: Claims, seconds: float, seed: int, foreig
 
 
 def _obstacle(stop: Exception, inspection: Inspection, foreign: bool) -> Finding:
-    """A mismatch is a failure only if the text was cut in the right places."""
+    """The finding for a check that stopped: a failure only if the text was surely cut rightly."""
     if isinstance(stop, Mismatch) and not isinstance(stop, Misplaced):
         stop = inspection.doubt or stop
     if not isinstance(stop, Mismatch):

@@ -82,7 +82,7 @@ class Claims:
 
     @property
     def shift(self) -> float:
-        """U's block is (Q − shift · I) / (1 − shift)."""
+        """The shift s, where U's block is (Q − s · I) / (1 − s)."""
         return shift_of(self.manifest.method)
 
     @property
@@ -117,10 +117,10 @@ class Claims:
 
 
 def claims_of(manifest: Manifest) -> Claims:
-    """Refuses a manifest whose steps do not suit its model, its registers or its options."""
+    """Reads a manifest's claims. Refuses steps that do not suit its model, registers or options."""
     outline, chain, options = outline_of(manifest), manifest.model, manifest.options
     assert isinstance(chain, EnergyChain | MatrixChain)
-    # The promise is that of the options, if the record of the algorithm claims less.
+    # If the options ask for more than the manifest's `algorithm` claims, they set the promise.
     error = min(outline.error, options.error or math.inf)
     confidence = max(outline.confidence, options.confidence or 0.0)
     claims = Claims(manifest, chain, replace(outline, error=error, confidence=confidence))

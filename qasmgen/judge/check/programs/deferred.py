@@ -12,9 +12,9 @@ from qasmgen.output.qasm.targets import TARGETS
 
 
 def measured_early(listing: Listing, manifest: Manifest) -> tuple[Listing, Manifest]:
-    """Copying a qubit to a fresh one that is only measured is the same as measuring it.
+    """Rewrites each CX onto a fresh qubit that is only measured as a measurement of its control.
 
-    If the text uses the fresh qubits in any other way, both are returned as they are.
+    If the text uses the fresh qubits in any other way, it and its manifest are returned unchanged.
     """
     record = Field(manifest.algorithm, "algorithm")
     count = record["deferred"].whole() if "deferred" in manifest.algorithm else 0

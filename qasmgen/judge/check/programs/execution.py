@@ -25,7 +25,7 @@ WORK_PER_SECOND = 1.5e7
 _WIDEST = 22
 _GATES_AT_ONCE = 1 << 13
 _GATES_PER_PASS = 200
-"""Gates that only permute and turn phases are run on many branches at once."""
+"""This many gates cost one pass, since classical ones run on many branches at once."""
 _WORK_OF_A_PASS = 2000
 """What a pass costs before its first branch."""
 _PASSES_PER_STEP = 16
@@ -56,7 +56,7 @@ def execute(
 ) -> Simulated:
     """Runs the text from the state `start`. `read_width` is the size of `out`.
 
-    Raises `TooLarge` as soon as the work is plainly more than so many seconds' worth.
+    Raises `TooLarge` as soon as the work is forecast to exceed `seconds`.
     """
     total, done, spent = gate_count(listing), 0, 0.0
     allowed = seconds * WORK_PER_SECOND

@@ -25,7 +25,7 @@ _NEVER = 1e-18
 
 
 def check_fidelity(claims: Claims, step: PrepareDirect, rng: np.random.Generator) -> Finding:
-    """If the finding is a proof, its deviation is an upper bound on 1 − ⟨q|π⟩²."""
+    """Checks the start's claimed fidelity. A proof's deviation is an upper bound on 1 − ⟨q|π⟩²."""
     model, tables = bit_model(claims.chain, step.largest), amplitudes(step.turns)
     if len(model.hidden) != step.hidden:
         raise Mismatch(f"the model has {len(model.hidden)} bits of running sums, not {step.hidden}")
@@ -139,7 +139,7 @@ def _drawn(
     logs: list[ScopedTable],
     rng: np.random.Generator,
 ) -> Finding:
-    """Draws can show that the fidelity is lower than claimed, but never that it is as high."""
+    """Estimates the fidelity from draws, which can refute the claim but never prove it."""
     codes = networks.draw(logs, model.width, _DRAWS, rng)
     excess = total_at(target, codes) - total_at(logs, codes)
     if np.isinf(excess).any():

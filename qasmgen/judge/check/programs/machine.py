@@ -31,6 +31,8 @@ class Unrecognised(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Machine:
+    """The qubits of a program by register and role, and the tolerance of its checks."""
+
     sys: Ints
     anc: Ints
     work: Ints

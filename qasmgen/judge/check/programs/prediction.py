@@ -25,8 +25,8 @@ _SECONDS_A_PRODUCT, _SECONDS_AN_ENTRY = 1e-5, 2e-9
 def final_state(claims: Claims, work: Work) -> tuple[Complexes, float]:
     """What a program that starts from zero leaves on `sys` where no test has failed.
 
-    Also gives the drift: a bound on the norm of the rest of the state, which a phase that is not
-    measured leaves outside. Before an estimate, it covers the state's distance from the ideal too.
+    Also gives the drift: a bound on the norm that unmeasured filters leave where an ancilla is not
+    0. For an amplitude estimation, the drift includes the start's distance from |π⟩.
     """
     vector = start = _prepared(claims, claims.steps[0])
     drift = 0.0
@@ -62,7 +62,7 @@ def final_state(claims: Claims, work: Work) -> tuple[Complexes, float]:
 
 
 def _passed(claims: Claims, axis: ir.GibbsState, vector: Complexes, work: Work) -> float:
-    """The norm of what the filter leaves of `vector` beside |π⟩."""
+    """The norm of the part of `vector` that is orthogonal to |π⟩ and passes the filter."""
     root = np.sqrt(gibbs_chances(claims.chain_of(axis.filter)))
     steps, beside = _steps(claims, axis.filter, work), vector - (root @ vector) * root
     return float(np.linalg.norm(polynomial.applied(axis.filter, *steps, beside)))
@@ -172,7 +172,7 @@ def _steps_of(claims: Claims, chain: Chain, work: Work) -> tuple[Operator, Opera
 
 
 class _Redrawing:
-    """A scan without its dense matrix: Π_k projects on the roots of k's conditional law."""
+    """Applies a scan with no dense matrix. Π_k projects on variable k's conditional amplitudes."""
 
     def __init__(self, chain: EnergyChain, work: Work) -> None:
         space, self._chain, self._work = chain.space, chain, work

@@ -1,4 +1,4 @@
-"""Checks that the steps in a manifest keep its promise. No gate of the text is read here."""
+"""Checks that a manifest's steps give the promised error and share of shots. No gate is read."""
 
 import math
 
@@ -104,13 +104,13 @@ def _of_the_whole(claims: Claims, work: Work, hit: float) -> Finding:
         return Finding(
             "promise",
             "skipped",
-            f"the schedule is too coarse for one; {success:.1%} of shots count",
+            f"the schedule is too coarse to promise anything; {success:.1%} of shots count",
         )
     return _judged(claims, detail, distance, success >= outline.success - _ROUNDING)
 
 
 def _by_fidelity(claims: Claims, step: ir.PrepareDirect, fidelity: Finding) -> Finding:
-    """A fidelity F puts the total variation distance between 1 − √F and √(1 − F)."""
+    """Judges the promise by the fidelity F: total variation lies from 1 − √F to √(1 − F)."""
     error, distance = claims.outline.error, math.sqrt(min(fidelity.deviation, 1))
     if not fidelity.proved or step.beta != beta_of(claims.chain):
         return Finding("promise", "skipped", "it rests on a fidelity that was only estimated")

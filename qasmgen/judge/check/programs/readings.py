@@ -17,7 +17,7 @@ from qasmgen.model.chain import EnergyChain, beta_of
 from qasmgen.model.observation import bounds
 
 _NEAREST = 2048
-"""So many readings about the true phase are counted. The others count as misses."""
+"""How many readings near the true phase are summed. The others count as misses."""
 _PHASES_TRIED = 499
 
 
@@ -73,7 +73,7 @@ def true_value(claims: Claims, step: EstimateMean) -> float | None:
 
 
 def check_rule(claims: Claims, step: EstimateMean) -> tuple[Finding, float]:
-    """Checks the rule from readings to numbers. Gives the chance of a hit, were the walk exact."""
+    """Checks the rule from readings to estimates, and gives the chance of one within the error."""
     error, confidence = claims.outline.error, claims.outline.confidence
     try:
         if (value := true_value(claims, step)) is None:
@@ -94,7 +94,7 @@ def check_rule(claims: Claims, step: EstimateMean) -> tuple[Finding, float]:
 
 
 def _least_chance(claims: Claims, step: EstimateMean) -> float:
-    """The least chance of a hit on a grid of means, for any distribution of the observable."""
+    """The least chance of an estimate within the error, over a grid of possible means."""
     tables = signals.quantity(
         claims.chain, claims.manifest.observable, None, is_whole=not step.frequency
     )

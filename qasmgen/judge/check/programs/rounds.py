@@ -1,4 +1,4 @@
-"""Checks that rounds of amplitude amplification amplify, as perfect filters would make them."""
+"""Checks that the rounds of amplitude amplification reach their target, given perfect filters."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -8,6 +8,7 @@ from numpy.polynomial import Chebyshev
 
 from qasmgen.base.arrays import Floats
 from qasmgen.ir.steps import Amplify
+from qasmgen.judge.check import wording
 from qasmgen.judge.check.programs.machine import Mismatch
 from qasmgen.judge.check.report import Finding
 from qasmgen.output.manifest.steps import Outline
@@ -16,11 +17,11 @@ from qasmgen.output.manifest.steps import Outline
 def check_rounds(step: Amplify, outline: Outline) -> Finding:
     reached = float(_reached(step, np.array([step.overlap]))[0])
     detail = (
-        f"{len(step.rounds):,} in all take the probability of the states sought "
-        f"from {step.overlap:.3g} to {reached:.3g}"
+        f"in {len(step.rounds):,} round{'s' * (len(step.rounds) != 1)}, the probability of the "
+        f"states sought goes from {step.overlap:.3g} to {reached:.3g}"
     )
     if reached < outline.success:
-        raise Mismatch(f"of the rounds, {detail}, but {outline.success:.3g} was promised")
+        raise Mismatch(f"{detail}, but {outline.success:.3g} was promised")
     return Finding("rounds", "passed", detail, len(step.rounds), True, proved=True)
 
 
@@ -28,7 +29,7 @@ def check_stage_rounds(stages: Sequence[Amplify], outline: Outline) -> Finding:
     distinct = {(step.rounds, step.overlap): step for step in stages}
     reached, count = min(map(_least_reached, distinct.values())), len(stages)
     detail = (
-        f"each of {count:,} stages takes an overlap of "
+        f"{wording.each(count, 'stage')} takes an overlap of "
         f"{min(s.overlap for s in stages):.3g} or more "
         f"with the next |π⟩ to at least {reached:.6g}"
     )
@@ -40,7 +41,7 @@ def check_stage_rounds(stages: Sequence[Amplify], outline: Outline) -> Finding:
 
 
 def _least_reached(step: Amplify) -> float:
-    # What is reached is a polynomial in the overlap, so its least value is at an end or a turn.
+    # The result is a polynomial in the overlap, so it is least at an end or a stationary point.
     curve = Chebyshev.interpolate(partial(_reached, step), 2 * len(step.rounds) + 1, [0, 1])
     turns = np.real(curve.deriv().roots()).astype(np.float64).clip(step.overlap, 1.0)
     return float(_reached(step, np.append(turns, [step.overlap, 1.0])).min())

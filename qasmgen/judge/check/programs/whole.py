@@ -1,4 +1,4 @@
-"""Checks a small program as a whole: every gate is simulated, and the chain's matrices judge."""
+"""Checks a small program by simulating every gate and comparing with the chain's matrices."""
 
 import cmath
 
@@ -28,7 +28,7 @@ _LOOSEST_TOLERANCE = 0.01
 def check_whole(
     listing: Listing, machine: Machine, claims: Claims, seconds: float, rng: np.random.Generator
 ) -> tuple[Finding, float]:
-    """Also gives the global phase by which the text is off. Raises `TooLarge` or `Mismatch`."""
+    """Gives the simulation's finding and the text's global phase. Raises `TooLarge`, `Mismatch`."""
     space, count, work = claims.chain.space, gate_count(listing), Work(seconds)
     check_size(claims, count, seconds)
     if (tolerance := claims.tolerance) > _LOOSEST_TOLERANCE:

@@ -1,8 +1,9 @@
-"""Chooses the values of a variable's neighbours on which to compare its turn with its law.
+"""Chooses the values of a variable's neighbours on which its rotation is checked.
 
-With few neighbours, all. With more, decision diagrams cut the values into cells on which both the
-law and all that the rotations read are constant, and one value stands for each cell. Real weights
-leave no such cells, so all values are listed while the budget lasts. Past that, there are samples.
+With few neighbours, all values are listed. With more, decision diagrams cut the values into cells
+on which the conditional distribution (the "law") and the rotation's controls are constant, and one
+value stands for each cell. Real weights leave no such cells, so all values are listed if the budget
+allows, and otherwise sampled.
 """
 
 from collections import defaultdict
@@ -38,7 +39,7 @@ class Cases:
     values: Bits
     """A row for each of `qubits`, and a column for each case."""
     forms: Bits
-    """Likewise, a row for each form."""
+    """A row for each form, and a column for each case."""
 
     def setting(self, case: int) -> str:
         ones = sorted(
@@ -62,7 +63,7 @@ class CaseFinder:
     def covering(
         self, graph: Graph, forms: Sequence[Form], law: Neighbourhood | None
     ) -> Iterator[Cases]:
-        """The cases, some at a time. Their qubits begin with the law's `others`."""
+        """Yields batches of cases for these forms. Their qubits begin with the law's `others`."""
         read, ands = graph.cone(forms)
         qubits = list(dict.fromkeys([*(law.others if law else ()), *read]))
         for values in self._values(graph, forms, ands, qubits, law):
@@ -90,13 +91,13 @@ class CaseFinder:
             samples = self._samples(width)
             try:
                 if law and _is_uneven(law, samples):
-                    raise Unproved("its weights make nearly every value of them a case of its own")
+                    raise Unproved("nearly every value of those bits needs a different angle")
                 return [self._one_in_each_cell(graph, forms, ands, qubits, law)]
             except (Unproved, Doubt) as stop:
                 if price > self._work.left:
                     self.obstacle = (
-                        f"a turn reads {width:,} bits, too many to list within --seconds, and "
-                        f"{stop.reason}"
+                        f"a rotation reads {width:,} bits, too many to list within --seconds, "
+                        f"and {stop.reason}"
                     )
                     return [samples]
             self._work.spend(price)
@@ -142,14 +143,17 @@ def independent(forms: Sequence[Form]) -> tuple[list[Form], list[int]]:
 
 
 def _is_uneven(law: Neighbourhood, samples: Bits) -> bool:
-    """Whether the law hardly ever repeats itself on distinct values of the neighbours."""
+    """Whether nearly every sampled value of the neighbours has its own conditional law."""
     distinct = np.unique(samples[: len(law.others)], axis=1)
     laws = np.unique(law.amplitudes(distinct), axis=1).shape[1]
     return bool(laws > max(0.9 * distinct.shape[1], _SAMPLES / 2))
 
 
 def _cells_of(law: Neighbourhood, logic: Logic, others: list[int]) -> list[int]:
-    """Cells on which the law is constant. The levels of the values are the digits of one sum."""
+    """Splits the neighbours' values into cells on which the conditional law is constant.
+
+    The energy of each value of the variable, less that of the value 0, is one digit of a sum.
+    """
     radix = 4 * sum(abs(int(w)) for terms in law.energy.groups for w in terms.weights) + 1
     places = [radix**value for value in range(law.modulus - 1)]
     addends: dict[int, int] = defaultdict(int)

@@ -15,7 +15,10 @@ from qasmgen.model.space import Space
 
 
 def check_drawing(machine: Machine, table: Table, space: Space, constraint: Arrangement) -> GateFit:
-    """The variables enter uniform over `constraint.digit_counts`. Messages lack their subject."""
+    """Checks the part that draws an ordering. The caller puts its name before each message.
+
+    The variables enter uniform over `constraint.digit_counts`.
+    """
     qubits = machine.sys[list(space.bits_under(constraint))]
     if not np.isin(gates.qubits_of(table), np.append(qubits, machine.work)).all():
         raise Unrecognised("acts outside its own variables and `work`")
@@ -27,7 +30,9 @@ def check_drawing(machine: Machine, table: Table, space: Space, constraint: Arra
 
 
 def _check_dicke_state(machine: Machine, table: Table, qubits: Ints, ones: int) -> GateFit:
-    """Sets each qubit aside after its last gate. What is left may depend only on how many of those
+    """Checks that the gates prepare the Dicke state, which is uniform on strings with `ones` ones.
+
+    Each qubit is set aside after its last gate. What is left may depend only on how many of those
     set aside are 1, so one state for each such count stands for all 2^n branches.
     """
     ends = np.zeros(machine.width + 1, np.int64)
@@ -72,7 +77,7 @@ def _distance(first: Branches, second: Branches) -> float:
 
 
 def _check_shuffle(machine: Machine, table: Table, places: Ints) -> GateFit:
-    """The shuffle of Fisher and Yates takes the n! lists with p[i] ≤ i to the n! permutations.
+    """Checks a Fisher-Yates shuffle, which takes the n! lists with p[i] ≤ i to the permutations.
 
     For each i in turn, the earlier entry that equals p[i], if there is one, becomes i.
     """

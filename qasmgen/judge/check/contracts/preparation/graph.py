@@ -1,6 +1,6 @@
 """Runs classical logic on formulas of XORs and ANDs, in which equal subformulas are one node.
 
-A frame and its undoing then cancel at sight, however many bits they read. A `Form` is the XOR of a
+A computation and its inverse then cancel, however many bits they read. A `Form` is the XOR of a
 set of nodes. Node 0 is the constant 1, node 1 + q is what qubit q came in with, and the others are
 ANDs of earlier forms. In long arithmetic the forms would grow without end, so there a long form
 becomes a node too: its AND with 1.
@@ -44,7 +44,7 @@ class PhasedMap:
 
 
 class Graph:
-    """Formulas over `inputs` qubits. Those that read no `marked` one are cut at `longest` nodes."""
+    """An XOR-AND graph. A form that reads no `marked` qubit becomes a node past `longest` terms."""
 
     def __init__(self, inputs: int, marked: Iterable[int], longest: float = math.inf) -> None:
         self.first_and, self._longest = inputs + 1, longest
@@ -72,7 +72,7 @@ class Graph:
         return node
 
     def _toggled(self, form: Form, change: Form, history: list[tuple[Form, Form]]) -> Form:
-        """A change that repeats the last one restores the form, even if that became a node."""
+        """XORs `change` into `form`. Repeating the last change restores the form from before it."""
         constant, form, change = (form ^ change) & ONE, form - ONE, change - ONE
         if history and history[-1][0] == change:
             return history.pop()[1] | constant
@@ -182,7 +182,7 @@ class Graph:
         return list(map(total, forms))
 
     def _simplified(self, where: Polynomial, read: Callable[[int], Form]) -> Polynomial:
-        """Where one of three qubits holds the AND of the other two, the polynomial without it."""
+        """Rewrites a polynomial in three qubits without the one that holds the others' AND."""
         if len(where) > 1 and len(qubits := {qubit for term in where for qubit in term}) == 3:
             for target in qubits:
                 pair = qubits - {target}

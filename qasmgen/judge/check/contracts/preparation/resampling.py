@@ -1,4 +1,6 @@
-"""The contract of a scan's turn R_c: for each variable of the class, ⟨0|R|v⟩ = ±√p(v | others).
+"""The contract of a scan's turn R_c, the rotation that resamples the class of variables c.
+
+For each variable of the class, ⟨0|R|v⟩ = ±√p(v | others).
 
 R_c may leave garbage in `work`, and a phase, as long as neither depends on the class itself and
 the text undoes R_c exactly. Then R_c† |0⟩⟨0| R_c = Π_c.
@@ -46,7 +48,7 @@ class Turned(NamedTuple):
 
 
 class Resampler:
-    """Checks the turns of one scan. Its messages lack their subject, which is the turn."""
+    """Checks the turns of one scan. The caller puts the turn's name before each message."""
 
     def __init__(
         self,
@@ -59,7 +61,7 @@ class Resampler:
         self.oracle, self._machine, self.tolerance = ScanOracle(chain), machine, tolerance
         self.finder = CaseFinder(2 * chain.space.width, work, rng)
         self.errors: dict[int, float] = {}
-        """For each variable, how far the state that goes to 0 can be from its conditional state."""
+        """For each variable, the distance of R†|0⟩ from its conditional state, at worst."""
         self.slack = 0.0
         """A bound on the rounding in reading the gates."""
 
@@ -128,7 +130,7 @@ class Resampler:
         return result
 
     def _difference(self, graph: Graph, first: PhasedMap, second: PhasedMap) -> GateFit:
-        """Two runs may differ only by a global phase."""
+        """Checks that two maps differ only by a global phase, and gives their fit."""
         for qubit in first.wires.keys() | second.wires.keys():
             unused = Form({qubit + 1}) if qubit < self.oracle.space.width else ZERO
             change = first.wires.get(qubit, unused) ^ second.wires.get(qubit, unused)
@@ -154,7 +156,7 @@ class Resampler:
                 raise Mismatch(f"{fault} {cases.setting(int(cases.forms[0].argmax()))}")
 
     def _check_law(self, graph: Graph, variable: int, by_bit: list[dict[Form, float]]) -> None:
-        """A bit turns by Σ angle · (−1)^form, and a form may read the variable's own bits."""
+        """Checks a variable's amplitudes, where each of its bits rotates by Σ angle · (−1)^form."""
         law, sys = self.oracle.around(variable), self.oracle.space.width
         own, size = [sys + bit + 1 for bit in law.own], len(law.own)
         codes, places = unpack(np.arange(1 << size), size), dict[Form, int]()

@@ -1,4 +1,4 @@
-"""The contract of a direct preparation: each qubit is turned by a table of angles over others.
+"""The contract of a direct preparation: one multiplexed Ry rotation, or turn, on each qubit.
 
 Until a qubit is first read, the gates on it are Ry rotations and flips, which add up to one angle
 for each value of its controls. Whatever is done to it after that must cancel.
@@ -31,7 +31,7 @@ _DIAGONAL = frozenset((Op.Z, Op.S, Op.SDG, Op.T, Op.TDG, Op.RZ, Op.CZ, Op.CRZ))
 
 @dataclass
 class _Turning:
-    """A flip takes Ry(θ)|0⟩ to Ry(π − θ)|0⟩, so it negates θ − π/2.
+    """The Ry gates and flips read so far on one qubit. A flip takes Ry(θ)|0⟩ to Ry(π − θ)|0⟩.
 
     A parity is an integer: bit 0 is the constant 1, and bit q + 1 is qubit q.
     """
@@ -101,7 +101,7 @@ def _read(table: Table, leeway: float) -> tuple[Tables, Table, float]:
 def check_turns(
     permutations: Permutations, table: Table, turns: tuple[Turn, ...], *, is_measured: bool = False
 ) -> GateFit:
-    """The gates must make these turns from all zeros, with any phases if that `is_measured`."""
+    """Checks that the gates make these turns from all zeros, with any phases if `is_measured`."""
     machine, what = permutations.machine, "the gates that belong to no turn"
     tables, rest, slack = _read(table, machine.approximation)
     try:

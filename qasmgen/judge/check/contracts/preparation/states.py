@@ -46,7 +46,7 @@ def check_state(
 def check_product(
     machine: Machine, table: Table, digits: Sequence[tuple[Sequence[int], int]], name: str
 ) -> GateFit:
-    """Each digit, on its consecutive qubits, must become uniform over its first so many values."""
+    """Checks that each (qubits, count) in `digits` becomes uniform on the values below count."""
     leaders, counts = np.full(machine.width + 1, -1), {}
     for qubits, count in digits:
         is_full = count == 1 << len(qubits)

@@ -1,4 +1,4 @@
-"""Rewrites a turn as a circuit that only permutes basis states and turns their phases.
+"""Rewrites multiplexed Ry rotations as a circuit that only permutes basis states and adds phases.
 
 B = (I + iX) / √2 commutes with X and takes Z to Y. So between B and B† on the bits that are turned,
 each ry is an rz and each CX onto them is still a CX.
@@ -72,7 +72,7 @@ class _Rewriter:
         to_y: bool,
         as_scalar: bool = False,
     ) -> None:
-        """Puts the nearest X · rz, just `before` a row, in the place of these rows."""
+        """Replaces these one-qubit gates by the nearest X · rz, placed just `before` a row."""
         if rows or from_y != to_y:
             flips, angle, phase, distance = _nearest(
                 tuple(map(self._gates.__getitem__, rows)), from_y, to_y
