@@ -29,7 +29,7 @@ class Filter:
     width: float
     """√(1 − γ²)."""
     laziness: float = 0.0
-    """The a above. If it is not 0, `clock[0]` is one of the filter's ancillas."""
+    """The a in x = a + (1 − a) b. If it is not 0, `clock[0]` is one of the filter's ancillas."""
     halves: bool = False
     """Whether the filter is made of the half steps of a systematic scan."""
     beta: float | None = None
@@ -157,8 +157,8 @@ class PrepareStationary(Preparation):
 
 @dataclass(frozen=True)
 class Turn:
-    """Ry on a fresh qubit, by π/2 + Σ_j ±angles[j]. The sign is the parity of the `parents` that
-    `masks[j]` selects, with the first parent as its lowest bit.
+    """A multiplexed Ry on a fresh qubit, by π/2 + Σ_j ±angles[j]. The sign is the parity of the
+    `parents` that `masks[j]` selects, with the first parent as its lowest bit.
     """
 
     bit: int
@@ -188,7 +188,7 @@ class PrepareDirect(Preparation):
     largest: int
     hidden: int = 0
     unturns: tuple[Turn, ...] = ()
-    """If there are any, they are then undone from the last to the first, which clears the sums."""
+    """Turns whose inverses then run from the last to the first, to clear the running sums."""
 
 
 @dataclass(frozen=True)
@@ -266,21 +266,20 @@ class EstimateMean(Step):
     """An estimate of that mean is clipped to lie from `lowest` to `highest`."""
     centre: float = 0.0
     frequency: float = 0.0
-    """y is this times (the quantity − `centre`). If it is 0, y is a table that makes g exact."""
+    """The ω in y = ω · (the quantity − `centre`). If it is 0, y is a table that makes g exact."""
     weights: tuple[float, ...] = (1.0,)
     phases: tuple[float, ...] = (0.0,)
     is_logarithm: bool = False
     """Whether the mean is of e^(the quantity − `centre`), and the estimate is ln Z."""
     window: tuple[float, ...] = ()
-    """The clock's amplitudes, up to one factor, each for an equal run of the times below `length`.
-    """
+    """The clock's first state, up to a factor: one amplitude for each equal share of `length`."""
     length: int = 0
     bits: int = 0
     """The qubits of the Fourier transform, and so the size of `out`."""
 
     @property
     def powers(self) -> list[int]:
-        """The time that each digit of the clock stands for. The last may be no power of 2."""
+        """The power of the iterate that each clock qubit controls: 1, 2, 4, … and the rest."""
         low = [1 << place for place in range((self.length - 1).bit_length() - 1)]
         return [*low, self.length - 2 * low[-1]]
 
@@ -296,12 +295,12 @@ class EstimateMean(Step):
             yield FilterRun(self.source.filter, self.rounds, is_phase=True, is_measured=False)
 
     def shifted_window(self) -> Floats:
-        """The window by the value of the clock's top digits, which `powers` turns into a time."""
+        """The window, indexed by the clock's top qubits. Values that stand for no time get 0."""
         half = 1 << (len(self.window) - 1).bit_length() - 1
         return np.insert(self.window, half, np.zeros(2 * half - len(self.window)))
 
     def harmonic_amplitudes(self) -> Complexes:
-        """The state of the index, whose value i stands for the harmonic 2·len(weights) − 1 − 2i."""
+        """The index register's state. Its value i is the harmonic 2·len(weights) − 1 − 2i."""
         halves = np.sqrt(np.array(self.weights) / 2) * np.exp(0.5j * np.array(self.phases))
         return np.concatenate([halves[::-1], halves.conj()])
 

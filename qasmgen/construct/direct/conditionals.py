@@ -73,7 +73,7 @@ class _Tables:
 
 
 def without_leaves(model: BitModel, beta: float | None) -> tuple[list[ScopedTable], BitNetwork]:
-    """The tables that are left once the leaves have gone, and the leaves' own laws.
+    """The model's log tables with its leaves summed out, and the leaves' conditional tables.
 
     A leaf is a variable whose sum does not depend on its neighbours. In a Bayesian network that
     is, in turn, every variable that is no ancestor of the evidence: each keeps its own table.
@@ -172,6 +172,7 @@ def _odds(table: ScopedTable, bit: int) -> tuple[Scope, Floats, Floats]:
 
 
 def _strongest(bucket: Sequence[ScopedTable], bit: int, most: int) -> list[int]:
+    """The `most` neighbours that change the log odds of `bit` most."""
     strengths: dict[int, float] = {}
     for table in bucket:
         others, odds, _ = _odds(table, bit)
@@ -189,7 +190,7 @@ def _strongest(bucket: Sequence[ScopedTable], bit: int, most: int) -> list[int]:
 def _split(
     table: ScopedTable, bit: int, kept: list[int], means: Floats
 ) -> tuple[ScopedTable, ScopedTable]:
-    """The table as one on `bit` and the `kept` bits, plus one that does not read `bit`."""
+    """Approximates the table as one on `bit` and the `kept` bits, plus one without `bit`."""
     others, odds, middle = _odds(table, bit)
     dropped = tuple(axis for axis, other in enumerate(others) if other not in kept)
     is_soft = np.isfinite(odds)

@@ -1,4 +1,4 @@
-"""Fits networks of turns to a model, and measures their fidelity exactly or from random draws."""
+"""Fits a Bayesian network of rotations to a model, and computes or estimates its fidelity."""
 
 import math
 from collections.abc import Iterator
@@ -41,7 +41,7 @@ class Fitter:
     def __init__(
         self, model: BitModel, beta: float | None, prices: TurnPrices, seed: int, *, is_odd: bool
     ) -> None:
-        """`is_odd` says that flipping every bit keeps the model, and must keep the fit."""
+        """With `is_odd`, the model is symmetric under flipping every bit, and so is the fit."""
         self.model, self.beta, self.prices = model, beta, prices
         self._seed, self._is_odd = seed, is_odd
         self.target = networks.centred(model.log_weights(beta))
@@ -89,7 +89,7 @@ class Fitter:
     def estimated_infidelity(
         self, turns: tuple[Turn, ...], log_partition: float | None = None
     ) -> float:
-        """1 − F from draws of q, plus two standard errors. Without ln Z, a large one errs low."""
+        """1 − F from draws of q, plus two standard errors. Without ln Z, it can be far too low."""
         logs = networks.log_chances(tables := amplitudes(turns))
         codes = self._draws(logs)
         negatives = total_at(
@@ -146,7 +146,7 @@ class Fitter:
         return networks.draw(logs, self.model.width, DRAWS, np.random.default_rng(self._seed))
 
     def _row_weights(self, logs: list[ScopedTable]) -> Iterator[Floats]:
-        """How often each row occurs. An exact count also finds the rows that cannot occur."""
+        """The weight of each row of each table under q: exact if that is quick, else from draws."""
         with suppress(TooWideError):
             tree = networks.tree_over(self.model.width, logs, [s[0] for s, _ in reversed(logs)])
             has_zeros = any(table.min() == -np.inf for _, table in logs)

@@ -1,4 +1,4 @@
-"""Ever dearer and ever more exact circuits for one conditional rotation.
+"""A ladder of circuits for one conditional rotation: each rung is dearer and more exact.
 
 Write the angle as π/2 + Σ c_S χ_S(parents), where χ_S is ±1 by the parity of the bits in S. An X
 on the target negates the sum so far. So the circuit is one Ry for each S, with a CX for each bit in
@@ -20,7 +20,7 @@ from qasmgen.base.arrays import Bits, Floats, Ints, walsh
 _WIDEST_PURSUED = 12
 _MOST_PURSUED = 384
 _HARD_WEIGHT = 1e4
-"""What the rows that forbid a value weigh together, beside 1 for all the others."""
+"""The total weight of the rows that forbid a value, where all other rows together weigh 1."""
 _NOISE = 1e-12
 
 
@@ -38,7 +38,7 @@ class TurnPrices:
         return self.total(steps, len(path), reduce(operator.or_, path, 0))
 
     def total(self, cx: int, rotations: int, parents: int) -> float:
-        """`parents` is the mask of all the bits that the turn reads."""
+        """The price of so many CX and rotations, where `parents` is the mask of the bits read."""
         return cx + self.rotation * rotations + self.parent * parents.bit_count()
 
 
@@ -55,7 +55,7 @@ class Rung:
 
 @dataclass(eq=False)
 class Ladder:
-    """The circuits for a table. `hard` rows forbid a value, and every rung keeps them exact."""
+    """The circuits for a table of angles. Each is exact on `hard` rows, which forbid a value."""
 
     angles: Floats
     """The rotation angle of each row, minus π/2."""

@@ -35,7 +35,7 @@ class Pruner:
         only_odd: bool = False,
     ) -> None:
         """`weights` says how often each row of each table occurs. With `only_odd`, every turn keeps
-        the symmetry of flipping all bits exactly.
+        the spin-flip symmetry exactly.
         """
         self._prices, self._entries, self.size = prices, list[_Entry](), len(logs)
         known: dict[bytes, Ladder] = {}
@@ -63,7 +63,7 @@ class Pruner:
                 chosen[number], left = cheap, left - cheap.loss + dear.loss
         turns, price = [], 0.0
         for entry, picked in zip(self._entries, chosen, strict=True):
-            # What the hull left over may still pay for a rung that lies off it.
+            # The budget that is left may still allow a cheaper rung that is not on the hull.
             ladder, allowed = entry.ladder, picked.loss + left
             fitting = (rung for rung in ladder.rungs if rung.loss <= allowed + 1e-11)
             for rung in sorted(fitting, key=lambda rung: rung.price):
@@ -106,7 +106,7 @@ def _lower_hull(rungs: list[Rung]) -> list[Rung]:
 
 
 def _turn(entry: _Entry, path: tuple[int, ...], terms: dict[int, float]) -> Turn:
-    """Drops the terms that came out as 0, and the parents that no term reads."""
+    """The turn with these terms, without those that are 0 or the parents that none reads."""
     masks = np.array([mask for mask in path if abs(terms[mask]) > 1e-15], np.int64)
     read = [p for p in range(len(entry.parents)) if (masks >> p & 1).any()]
     packed = sum(((masks >> old & 1) << new for new, old in enumerate(read)), masks * 0)

@@ -22,11 +22,11 @@ _Pair: TypeAlias = tuple[int, int]
 
 _PRICE_OF_A_LAYER = 0.5
 _VARIABLES_ORDERED = 400
-"""The orders that are tried for a device have about so many variables in all."""
+"""The orders tried for a device have about this many variables in all."""
 _ROOTS = 6
 _LOOKAHEAD = 12
 _GATES_ROUTED = 1500
-"""A forecast routes about so many gates in all its trials."""
+"""A forecast routes about this many gates in all its trials."""
 
 
 class Device:
@@ -131,7 +131,7 @@ class _Blocks:
 
     @property
     def gates(self) -> int:
-        """A swap takes three CX, but a CX and a swap together take two."""
+        """The CX count after merging. A swap takes three, but a CX and a swap together take two."""
         return sum(3 - (cx == 1) if swaps % 2 else min(cx, 2) for cx, swaps in self._runs)
 
 

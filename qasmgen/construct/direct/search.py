@@ -22,13 +22,13 @@ _PARENT_STEPS = (8, 10, 12, 14, 16, MOST_PARENTS)
 _MOST_DROPPED = 0.3
 """The share of the infidelity that dropped couplings may take, before more parents are tried."""
 _HOPELESS = 0.6
-"""An infidelity that more parents will not mend on a large model."""
+"""Above this infidelity, a large model is not tried with more parents."""
 _FITTED_PRUNING, _GOOD_FIT = 0.03, 0.1
 """For a fitted start: the infidelity that pruning may add, and the one that ends the search."""
 _LEAST_GAIN, _MANY_TABLES = 0.85, 1000
-"""More parents must cut the variance by the first. Past the second, one order is followed."""
+"""The search goes on while the variance falls by this factor; with more tables, in one order."""
 _LARGE, _MARGIN = 200, 0.04
-"""With more turns than `_LARGE`, this share of the budget is kept back, so one check will do."""
+"""With over `_LARGE` turns, this share of the budget is spared so that the first check passes."""
 
 
 class TooFar(QasmgenError):
@@ -79,7 +79,7 @@ def within(
 
 
 def nearest(fitter: Fitter, most: int | None, dearest: float, fidelity: float) -> Fit | float:
-    """A fit for the walk to finish. More parents are tried until it is good, or past `dearest`.
+    """A fit for the walk to correct. Parents are added until it is good or costs over `dearest`.
 
     A network's fidelity is about e^(−v / 4), where v is the variance of ln(π / q). If none comes
     near `fidelity`, the result is the least v that was seen.
@@ -158,7 +158,7 @@ def _growing(
 def _certified(
     fitter: Fitter, pruner: Pruner, budget: float, allowed: float, may_estimate: bool
 ) -> Fit | None:
-    """Prunes less until the measured infidelity is allowed. The turns' losses only forecast it."""
+    """Prunes less and less until the measured infidelity is at most `allowed`, or gives `None`."""
     budget *= 1 - _MARGIN * (pruner.size > _LARGE)
     for attempt in range(6):
         turns, price = pruner.turns(budget)

@@ -42,7 +42,7 @@ class Amplification:
 
 
 def _exact(chance: float, amplitude: float) -> Amplification:
-    """Grover's own phases, or if those would overshoot, ones that put a root at √(1 − p)."""
+    """Grover's rounds for a known probability p, with smaller phases if they would overshoot."""
     angle = math.asin(math.sqrt(chance))
     degree = math.ceil(math.asin(amplitude) / angle) | 1
     edge = min(math.cos(angle) / math.cos(math.pi / (2 * degree)), 1.0)

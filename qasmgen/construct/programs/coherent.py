@@ -29,7 +29,7 @@ _STAGE_ANGLES = np.linspace(0.3, 1.2, 10)
 
 @dataclass(frozen=True, eq=False)
 class AmplifiedStages:
-    """A unitary preparation of |π⟩. It offers what `gibbs.ProjectedStages` does."""
+    """A unitary preparation of |π⟩, with the same interface as `gibbs.ProjectedStages`."""
 
     schedule: Schedule
     """The schedule starts at β = 0, unless the first stage starts from a fitted state."""

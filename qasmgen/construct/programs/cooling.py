@@ -29,13 +29,13 @@ _SURELY = 0.8
 _LEAST_AMPLITUDE = 1e-3
 _CANDIDATES = 14
 _SHORTEST_AMPLIFIED, _LONGEST_PROJECTED = 2.0, 50.0
-"""Amplifying never wins on a path below the first angle, nor projecting past the second."""
+"""The path lengths below which amplifying never wins, and above which projecting never does."""
 _AMPLIFIED_ANGLES = {3: np.linspace(0.3, 0.85, 12), 5: np.linspace(0.6, 1.1, 6)}
 """By the degree of the fixed-point sequence, the angles of a stage that are worth trying."""
 
 
 class GibbsPath(Protocol):
-    """How the Gibbs state turns as β rises."""
+    """The path of the Gibbs state as β rises, measured by the angle through which it moves."""
 
     def path(self, beta: float) -> tuple[Floats, Floats]:
         """A grid of betas up to `beta`, and the angle that the state has turned by each."""
@@ -92,7 +92,7 @@ def path_from(outset: Outset, chain: EnergyChain, options: Options) -> GibbsPath
 
 
 def coolable(chain: Chain, options: Options) -> EnergyChain:
-    """Returns the chain. Refuses one that cannot be annealed, or whose gap is out of reach."""
+    """Returns the chain, after checking that it can be annealed and that its gap can be known."""
     if not isinstance(chain, EnergyChain):
         subject = f"--start {options.start}" if options.start else f"--emit {options.emit}"
         raise QasmgenError(
@@ -168,7 +168,7 @@ def _candidates(path: GibbsPath, beta: float, amplitude: float) -> Iterator[Sche
     if isinstance(path, _FromOutset) and path.whole is None:
         yield equal_angles(path, beta, 1)
     elif length < _LONGEST_PROJECTED or is_fitted:
-        # So many stages keep an amplitude of about exp(−length² / 2·stages) with perfect filters.
+        # With perfect filters, n stages keep an amplitude of about exp(−length² / 2n).
         fewest = int(length**2 / (-2 * math.log(amplitude)))
         counts = np.geomspace(max(fewest - 1, 1), (4 + 4 * is_fitted) * fewest + 4, _CANDIDATES)
         yield from (equal_angles(path, beta, count) for count in sorted(set(map(round, counts))))
@@ -209,7 +209,7 @@ def _as_given(beta: float, wish: int | tuple[float, ...], levels: LevelCounts | 
 
 
 def _listed(betas: tuple[float, ...], beta: float) -> tuple[float, ...]:
-    """The user's list, which may leave out the uniform start and the end."""
+    """Checks the betas of `--schedule`, and returns them without 0 and ending at `beta`."""
     if any(later <= earlier for earlier, later in pairwise(betas)):
         raise QasmgenError("the betas of --schedule do not ascend", hint="list each once, in order")
     if betas[-1] > beta:

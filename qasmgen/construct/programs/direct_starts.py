@@ -1,4 +1,4 @@
-"""Chooses the turns of a direct or a fitted start, as the options allow."""
+"""Chooses the rotations of a direct or a fitted start, as the options allow."""
 
 import math
 from collections.abc import Iterator
@@ -26,9 +26,9 @@ from qasmgen.model.space import Space
 _LARGEST_TABLES = (1 << 13, 1 << 4)
 """A term or a constraint with more entries is split over running sums. Both limits are tried."""
 _WORTH_OF_NO_SUMS = 4
-"""With `--optimize qubits`, running sums must divide the price by this."""
+"""With `--optimize qubits`, running sums are used only if they are this many times cheaper."""
 _LEAST_FIDELITY = 0.58
-"""Below this, one filter cannot keep half of the shots."""
+"""Below this fidelity, one filter cannot keep half of the shots."""
 _WARMER, _LEAST_WARM_FIDELITY, _MOST_TEMPERATURES = 0.7, 0.8, 20
 """Where a fit is not good enough, β is multiplied by at most `_WARMER` for the next."""
 _TURNS_OF_A_FILTER = 16
@@ -100,7 +100,7 @@ def fitted(chain: EnergyChain, options: Options) -> tuple[PrepareDirect, bool]:
 
 @lru_cache(maxsize=1)
 def _fitted(target: _Distribution, options: Options) -> tuple[PrepareDirect, bool]:
-    """Cached, since `--method auto` plans with several chains."""
+    """Fits at ever lower β until a fit is good. Cached, as `--method auto` asks repeatedly."""
     chain, beta, largest = target.chain, target.chain.beta, _LARGEST_TABLES[0]
     for attempt in range(_MOST_TEMPERATURES):
         fitter, factor = fitter_for(chain, beta, options, largest), _WARMER
@@ -124,7 +124,7 @@ def _fitted(target: _Distribution, options: Options) -> tuple[PrepareDirect, boo
 
 
 def _second_opinion(chain: EnergyChain, fitter: Fitter, fit: Fit, options: Options) -> Fit:
-    """Draws from q cannot see where q is far too small, so ln Z is taken from annealing too."""
+    """Checks the fit against an independent ln Z, since draws from q cannot see what q omits."""
     if options.gap != ESTIMATE:
         raise QasmgenError(
             "this model is too wide to compute the fidelity of a fitted start",
@@ -183,7 +183,7 @@ def _confirm(checked: Fit, fit: Fit) -> None:
 
 
 def _table_limits(chain: Chain) -> Iterator[int]:
-    """The second limit is worth trying only where it splits more tables than the first."""
+    """The table sizes worth trying: the large one, and the small one if it splits more tables."""
     wide, narrow = _LARGEST_TABLES
     yield wide
     with suppress(QasmgenError):

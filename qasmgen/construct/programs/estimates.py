@@ -25,7 +25,7 @@ _MEASURED_BETAS = 4
 
 @dataclass(frozen=True, eq=False)
 class EstimatedPath:
-    """The Gibbs state turns at the rate σ / 2, where σ is the energy's standard deviation."""
+    """A `GibbsPath` from Monte Carlo. The state moves at the rate σ / 2, for energy variance σ²."""
 
     betas: Floats
     turned: Floats
@@ -33,7 +33,7 @@ class EstimatedPath:
 
     @classmethod
     def of(cls, chain: EnergyChain, options: Options) -> "EstimatedPath":
-        """The path from annealing. A run too short for ln Z may still give σ.
+        """Estimates the path by annealing. A run too short for ln Z may still give σ.
 
         In equilibrium σ² = −d⟨E⟩/dβ, so such a run's integral of σ² must match the energy's fall.
         """

@@ -21,7 +21,7 @@ _CONNECT = "add moves so that every state can reach every other"
 _LEAST_GAP = 1e-11
 _SOLVER_MARGIN = 1 - 1e-4
 _WIDEST_CHECKED = 12
-"""Up to so many bits, a gap that the user gave is compared with the true one."""
+"""On up to this many bits, a gap that the user gave is compared with the true one."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ def check_reach(chain: Chain, options: Options) -> None:
 
 
 def _assumed(chain: Chain, gap: float) -> Gap:
-    """The lowest eigenvalue may be −1, but a lazy chain and a scan have none below 0."""
+    """Both gaps from a one-sided one. Only a lazy chain or a scan surely has no eigenvalue < 0."""
     is_positive = isinstance(chain, EnergyChain) and (
         chain.lazy or isinstance(chain.proposal, Scan)
     )

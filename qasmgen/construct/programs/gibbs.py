@@ -136,7 +136,7 @@ class ProjectedStages:
         return replace(self, filters=(*self.filters[:-1], last))
 
     def _trimmed(self) -> "ProjectedStages":
-        """Shortens filters while the goal still holds. Rounding degrees up leaves room for that."""
+        """Shortens filters while the goal still holds, using the slack from rounding degrees up."""
         best, count = self, len(self.filters)
         for stage in range(count - 1 if count <= _MOST_TRIMMED else 0):
             if best.filters[stage].degree > 1:

@@ -17,7 +17,7 @@ _PRICE_IT = "`qasmgen estimate` counts the gates of a program of any length"
 
 
 class NeedsWalk(QasmgenError):
-    """No start gives ln Z without the walk, whose route `ratios.py` prices."""
+    """No cheap start is near enough to estimate ln Z. `ratios.py` prices annealing instead."""
 
 
 def too_many_stages(count: int, options: Options) -> QasmgenError | None:
@@ -69,7 +69,7 @@ def too_many_rounds(count: int, chance: float, options: Options) -> QasmgenError
 
 
 def check_rounding(slope: float, error: float, room: float, options: Options) -> None:
-    """Refuses if an `error` in each block, which the steps multiply by `slope`, is past `room`."""
+    """Refuses a program whose rounding, `error` in each block times `slope`, exceeds `room`."""
     floor = slope * _ROUNDOFF
     drift = floor + slope * error + options.precision * (options.basis == "clifford+t")
     if drift <= room:

@@ -33,7 +33,7 @@ BIAS_SHARE = 0.06
 DRIFT_SHARE, ROUNDING_SHARE = 0.1, 0.01
 """The error η of the final state, as a share of √(1 − confidence): with a walk, and with none."""
 _ALWAYS_WHOLE = 6
-"""An observable of so few bits is tabulated, unless its deviation is far below its range."""
+"""An observable on up to this many bits is tabulated, unless it varies far less than its range."""
 _FEWEST_DEVIATIONS = 3.0
 _ROUNDOFF = 1e-13
 _GATES_TO_A_BIT = 8
@@ -42,7 +42,7 @@ _GATES_TO_A_BIT = 8
 
 @dataclass(frozen=True)
 class _Signal:
-    """An estimate without its window, and the angle to which the clock must read its α."""
+    """One way to encode the observable: its step with no window yet, and the precision α needs."""
 
     step: EstimateMean
     angle: float
@@ -184,7 +184,7 @@ def _clipped(
     moments: tuple[float, float] | None,
     budget: float,
 ) -> tuple[EstimateMean, float]:
-    """A series that is right near the mean, or else over the whole range, and its bias."""
+    """A series for the observable, and its bias. It fits near the mean only, if that is enough."""
     ends = observation.bounds(tables)
     half = max((ends[1] - ends[0]) / 2, budget)
 

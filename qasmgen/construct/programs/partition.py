@@ -46,10 +46,10 @@ from qasmgen.model.observation import WIDEST_TABLE, as_one_table, bounds, parity
 
 _LARGEST_TABLE = 1 << WIDEST_TABLE
 _ALWAYS_WHOLE = 8
-"""On so few bits the weights are one table. On more, they are a series in their logarithm."""
+"""On up to this many bits the weights are one table. On more, they are a series in their log."""
 _PARENTS, _MOST_CELLS = (0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 18), 1 << 23
 _EVEN_ENOUGH, _MOST_UNEVEN = 0.35, 1.5
-"""Standard deviations of the logarithm of the weight."""
+"""The standard deviations of ln(weight) at which a fit is tried at once, and at all."""
 _PRICE_IT = "`qasmgen estimate` prices ln Z by annealing at any size"
 _MOST_PRUNED = 0.002
 _LARGE = 100
@@ -58,7 +58,7 @@ _DRAWS, _DRAWN_MARGIN = 1 << 15, 0.02
 
 @dataclass(frozen=True)
 class _Weighing:
-    """A start, the estimate without its window, and the angle to which the clock must read α."""
+    """One way to estimate ln Z: a start, its step with no window yet, and the precision α needs."""
 
     start: PrepareDirect
     step: EstimateMean
@@ -182,7 +182,7 @@ def _networks(fitter: Fitter, most: int | None) -> Iterator[tuple[BitNetwork, fl
 
 
 def _price(chain: EnergyChain, found: _Weighing) -> float:
-    """The gates of a round over the angle, which is in proportion to the whole program's gates."""
+    """A price in proportion to the program's gates: those of one round, divided by the angle."""
     terms = len(parity_terms(signals.signal(found.step, chain, None, found.start)))
     gates = sum(len(turn.masks) + 2 for turn in found.start.turns)
     return (gates + terms * len(found.step.weights).bit_length()) / min(found.angle, 1)
@@ -191,7 +191,7 @@ def _price(chain: EnergyChain, found: _Weighing) -> float:
 def _by_table(
     chain: EnergyChain, start: PrepareDirect, error: float, exact: float | None
 ) -> _Weighing:
-    """The signal is each weight over the largest. With no `exact` ln Z, the start is uniform."""
+    """The estimate by a table of each weight over the largest. With no `exact`, q is uniform."""
     ((_, logs),) = signals.quantity(chain, None, start, is_whole=True)
     top, finite = float(logs.max()), logs[logs > -np.inf]
     # Jensen's inequality, or the heaviest state alone, bounds the mean without using Z.
@@ -210,7 +210,7 @@ def _by_table(
 def _by_series(
     chain: EnergyChain, start: PrepareDirect, options: Options, exact: float | None
 ) -> _Weighing | None:
-    """The series follows e^y over a few deviations of y, widened until its bias is small."""
+    """The estimate by a series for e^y, over a range of y that keeps its bias small."""
     logs, error = networks.log_chances(signals.amplitudes(start.turns)), error_wanted(options)
     tables, width = signals.quantity(chain, None, start, is_whole=False), len(start.turns)
     total: TableSum | DrawnSum

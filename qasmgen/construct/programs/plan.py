@@ -22,7 +22,7 @@ from qasmgen.model.formula import Formula
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Building, pricing and the manifest all read `steps`."""
+    """A program as its list of steps, from which its circuit, its price and its manifest follow."""
 
     model: Chain | Formula
     options: Options
@@ -78,7 +78,7 @@ class Plan:
 
     @property
     def least_work(self) -> int:
-        """The work qubits that the program needs at some time when the blocks hold none."""
+        """The fewest work qubits that the program needs, apart from those inside its blocks."""
         own = (work_of(step, self.model) for step in self.steps)
         return max([self.kind.least_work * bool(self.runs), *own])
 

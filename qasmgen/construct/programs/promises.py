@@ -28,7 +28,7 @@ def given(options: Options, *names: str) -> list[str]:
 
 
 def assumptions(assumed: Sequence[str], options: Options) -> tuple[str, ...]:
-    """The line of the summary that says what the promises rest on, if not on computation alone."""
+    """The summary's line that lists the values which were given or estimated, if any were."""
 
     def described(name: str) -> str:
         if not hasattr(options, name):

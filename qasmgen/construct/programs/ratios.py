@@ -24,11 +24,11 @@ from qasmgen.ir.steps import EstimateMean, GibbsState, Repeated, Step
 from qasmgen.model.chain import Chain
 
 _DEVIATION = 0.4
-"""The deviation of the logarithm of one ratio's weight, which is twice the step's angle."""
+"""The standard deviation of ln(weight) in one ratio. It is twice the angle between its states."""
 
 
 def plan(chain: Chain, options: Options) -> Plan:
-    """All ratios have the same gates but for their filters, so `Repeated` steps stand for them."""
+    """Prices ln Z. Ratios differ only in their filters, so the steps are `Repeated`."""
     chain, error = coolable(chain, options), error_wanted(options)
     confidence = options.confidence or DEFAULT_CONFIDENCE
     length = float(path_from(Outset(), chain, options).path(chain.beta)[1][-1])

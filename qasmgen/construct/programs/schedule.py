@@ -58,7 +58,7 @@ class Schedule:
         return [*(1 + each + (i < extra) for i in range(len(self.betas) - 1)), 1]
 
     def bound(self, leaks: Sequence[float], phase_leak: float = 0.0) -> Bound:
-        """The bound after filters of these `leaks`, if those of the phases leak `phase_leak`."""
+        """The bound after filters with these `leaks`. Those that make phases leak `phase_leak`."""
         if self.angles is None:
             return _worst_case(leaks)
         angles, blur = self.angles, 0.0

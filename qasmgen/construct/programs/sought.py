@@ -28,7 +28,7 @@ class SoughtTest:
     """The two uses that a search makes of its test."""
 
     phase: Callable[[float], Node]
-    """Turns the states that are not sought by an angle, but for a global phase."""
+    """Gives the states that are not sought a phase, up to a global one."""
     flag: Node
     """Inverts `clock[0]` on the states that are not sought."""
 
@@ -40,7 +40,7 @@ def sought_test(states: StateSet, chain: Chain, wires: Wires) -> SoughtTest:
     assert isinstance(chain, EnergyChain) and states.comparator
     energy, level, width = _comparison(states, chain.space, chain.energy)
     total = wires.scratch.take(width)
-    # Half the range more inverts the sign bit, which is then 1 where the energy is too high.
+    # Adding half the range inverts the sign bit, which is then 1 where the energy is too high.
     offset = np.array((1 << width - 1) - level - 1, dtype=object)
     adding = add_levels(energy, wires.sys, total, wires.scratch)
     frame = Named(states.comparator, seq(gates.x(total[unpack(offset, width)]), adding))
@@ -71,7 +71,7 @@ def _comparison(states: LowEnergy, space: Space, energy: Energy) -> tuple[Energy
 
 
 def _coarsest(space: Space, energy: Energy, level: int) -> tuple[Energy, int]:
-    """Rounds the weights as far as leaves every state on its own side of the threshold.
+    """Rounds the weights as coarsely as keeps every state on its own side of the threshold.
 
     Real weights have some 50 bits, of which a search needs only those that tell its states apart.
     """

@@ -32,7 +32,7 @@ class Start:
     """The least amplitude that |π⟩ has at the end, where no measurement has failed."""
     notes: tuple[str, ...] = ()
     is_too_coarse: bool = False
-    """Whether the schedule was seen to break the assumption behind `amplitude`."""
+    """Whether random states showed the schedule's overlaps to be too small for `amplitude`."""
     too_long: QasmgenError | None = None
 
     @property

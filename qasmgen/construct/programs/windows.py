@@ -30,7 +30,7 @@ class ClockWindow:
 
 
 def shortest_window(distance: float, miss: float) -> ClockWindow:
-    """A shortest window that reads any phase to within `distance`, but with chance `miss`."""
+    """A shortest window that reads any phase to within `distance`, except with chance `miss`."""
     if miss < _LEAST_MISS:
         raise QasmgenError(
             "--confidence is above 0.9999, the most that qasmgen can promise of one shot",
