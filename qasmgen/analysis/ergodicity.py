@@ -1,4 +1,4 @@
-"""Whether a chain reaches every state, and whether it swings between two halves of them."""
+"""Whether a chain is irreducible, and whether it has period 2."""
 
 import math
 from collections import defaultdict
@@ -25,20 +25,20 @@ Departures: TypeAlias = "csr_array | Floats"
 """Entry [x, y] is the chance of going from state x to another state y."""
 
 MOST_DENSE = 1 << 8
-"""Up to so many states, building a dense matrix is quicker than importing SciPy."""
+"""Up to this many states, building a dense matrix is quicker than importing SciPy."""
 _ROUNDING_OF_A_SUM = 1e-14
 _MOST_ELIMINATED = 1 << 24
 
 
 def class_count(leaving: Departures) -> int:
-    """The number of sets of states that the chain cannot leave."""
+    """The number of communicating classes, which is 1 for an irreducible chain."""
     return int(_pieces(leaving).max()) + 1
 
 
 def _pieces(leaving: Departures) -> Ints:
-    """For each state, the number of the set of states that the chain cannot leave, from 0.
+    """For each state, the index of its communicating class.
 
-    A reversible chain can undo each step, so an uphill chance that underflowed is not missed.
+    Edges are taken as undirected, so an uphill probability that underflowed does not split a class.
     """
     if isinstance(leaving, np.ndarray):
         return _explored(leaving)[0]
@@ -48,7 +48,7 @@ def _pieces(leaving: Departures) -> Ints:
 
 
 def _explored(leaving: Floats) -> tuple[Ints, Bits]:
-    """Each state's piece, and the parity of its distance from the first state of that piece."""
+    """Each state's class, and the parity of its distance from the first state of that class."""
     links = (leaving > 0) | (leaving.T > 0)
     pieces, sides = np.full(len(links), -1), np.zeros(len(links), np.bool_)
     while (pieces < 0).any():
@@ -60,13 +60,13 @@ def _explored(leaving: Floats) -> tuple[Ints, Bits]:
 
 
 def departures(chain: Chain) -> Departures:
-    """The chances of leaving each state: dense for a small chain, which then needs no SciPy."""
+    """The transition matrix without its diagonal. It is dense for a small chain, to avoid SciPy."""
     is_small = has_at_most(chain.space, MOST_DENSE)
     return matrices.dense_departures(chain) if is_small else matrices.departures(chain)
 
 
 def check_connected(chain: Chain) -> None:
-    """Refuses a chain that is seen to be in pieces, and names two states that it cannot join."""
+    """Refuses a chain that is found to be reducible, and names two states that no moves connect."""
     if not isinstance(chain, EnergyChain) or isinstance(chain.proposal, LaydenProposal | Scan):
         return
     if matrices.obstacle(chain):
@@ -83,7 +83,7 @@ def check_connected(chain: Chain) -> None:
 
 
 def is_periodic(leaving: Departures) -> bool:
-    """Whether a chain of one piece never stays, and crosses between two sides at every step."""
+    """Whether an irreducible chain has period 2: its graph is bipartite, with no self-loop."""
     if not never_stays(np.asarray(leaving.sum(axis=1), float)):
         return False
     if not isinstance(leaving, np.ndarray):
@@ -98,7 +98,7 @@ def never_stays(escape: Floats) -> bool:
 
 
 def conserved_by_moves(chain: Chain) -> str | None:
-    """In words, why the moves cannot reach every state, if that is plain from their kinds."""
+    """Why the chain is reducible, in words, if the kinds of its moves alone show that it is."""
     space = chain.space
     if (proposal := moves_of(chain)) is None or space.requirements or space.state_count == 1:
         return None
@@ -117,7 +117,7 @@ def conserved_by_moves(chain: Chain) -> str | None:
 
 
 def irreducible_by_moves(chain: Chain) -> bool | None:
-    """Whether the moves reach every state, at any size. None where their kinds do not show it."""
+    """Whether the chain is irreducible, judged from its moves at any size. None if undecided."""
     if isinstance(chain, MatrixChain):
         return True
     if isinstance(chain.proposal, Scan):
@@ -187,7 +187,7 @@ def _is_connected_by_swaps(space: Space, moves: Sequence[Move]) -> bool | None:
 
 
 def aperiodic_by_rule(chain: Chain) -> bool | None:
-    """True if some move is sure to be refused now and then. None where that is not known."""
+    """True if some move is sometimes rejected, which makes the chain aperiodic. None if unknown."""
     if isinstance(chain, MatrixChain) or chain.space.requirements:
         return None
     named = not isinstance(chain.acceptance, Tabulated)

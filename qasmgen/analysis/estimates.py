@@ -25,7 +25,7 @@ class Estimates:
     mean_energy: Measured | None
     one_sided_gap: Measured | None
     symmetric_gap: Measured | None
-    """This is also `None` where the chain has no symmetry."""
+    """The one-sided gap among symmetric vectors. It is `None` if the chain has no symmetry."""
     lowest_energy: float | None
     """The lowest energy that was seen. There may be a lower one."""
     lowest_state: str | None
@@ -34,7 +34,7 @@ class Estimates:
 def estimate_all(
     chain: EnergyChain, sums: ExactSums | None, seconds: float, seed: int, notes: list[str]
 ) -> Estimates:
-    """Runs Monte Carlo, with half of the work for the gaps. What `sums` knows is only repeated."""
+    """Runs Monte Carlo, with half of the work for the gaps. Exact `sums` replace the estimates."""
     thermal = _known(sums) if sums else thermodynamics(chain, seconds=seconds / 2, seed=seed)
     has_symmetry = symmetry_of(chain) is not None
     share = seconds / (4 if has_symmetry else 2)

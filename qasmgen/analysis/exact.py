@@ -45,7 +45,7 @@ def exact_sums(chain: EnergyChain) -> ExactSums | None:
 
 
 def exact_marginals(chain: EnergyChain) -> list[Floats]:
-    """Each variable's law. Raises `TooWideError` if the states cannot be listed either."""
+    """Each variable's marginal, by elimination or else by listing. May raise `TooWideError`."""
     space = chain.space
     try:
         return Elimination.of(chain).marginals(chain.beta)

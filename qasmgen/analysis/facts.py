@@ -24,9 +24,10 @@ _OF_AN_ENERGY = {"of an energy": True}
 
 @dataclass(frozen=True, kw_only=True)
 class Facts:
-    """The fields are the keys of `analyze --json`. What is out of reach is `None`: see `notes`.
+    """A chain's classical properties. The fields are the keys of `analyze --json`.
 
-    The chain's eigenvalues are 1 = λ₁ ≥ λ₂ ≥ … ≥ λ_min.
+    A figure that could not be computed is `None`, and `notes` says why. The chain's eigenvalues are
+    1 = λ₁ ≥ λ₂ ≥ … ≥ λ_min.
     """
 
     reading: str
@@ -47,10 +48,10 @@ class Facts:
     ground_states: int | None = field(default=None, metadata=_OF_AN_ENERGY)
     ground_examples: list[str] | None = field(default=None, metadata=_OF_AN_ENERGY)
     log_partition: float | None = field(default=None, metadata=_OF_AN_ENERGY)
-    """ln Z, where Z = Σ e^(−βE). For a Bayesian network it is ln P(evidence)."""
+    """ln Z, where Z = Σ e^(−βE). For a Bayesian network at β = 1 it is ln P(evidence)."""
     mean_energy: float | None = field(default=None, metadata=_OF_AN_ENERGY)
     marginals: dict[Any, dict[Any, float]] | None = None
-    """If they were asked for: each variable's label, then each value, then its probability."""
+    """The marginals, if requested, as `marginals[label][value] = probability`."""
     one_sided_gap: float | None = None
     """1 − λ₂."""
     two_sided_gap: float | None = None
@@ -67,7 +68,7 @@ class Facts:
     notes: list[str]
 
     def to_dict(self) -> dict[str, Any]:
-        """What `qasmgen analyze --json` prints. A matrix has none of an energy's keys."""
+        """What `qasmgen analyze --json` prints. A matrix chain omits an energy model's keys."""
         left_out = _OF_AN_ENERGY if self.beta is None else None
         names = [f.name for f in fields(self) if f.metadata != left_out and f.name[0] != "_"]
         entries = {name: _plain(getattr(self, name)) for name in names if name != "marginals"}
@@ -86,7 +87,7 @@ def _plain(value: Any) -> Any:
 def analyze(
     chain: Chain, *, seconds: float = 10.0, seed: int = 0, marginals: bool = False
 ) -> Facts:
-    """Gathers the facts. A chain too large to solve gets `seconds` of work by Monte Carlo."""
+    """Computes a chain's `Facts`. One too large to solve gets `seconds` of Monte Carlo work."""
     space, notes, symmetry = chain.space, list[str](), symmetry_of(chain)
     sums = exact_sums(chain) if isinstance(chain, EnergyChain) else None
     found: dict[str, Any] = {"marginals": marginals_of(chain)} if marginals else {}
@@ -110,7 +111,7 @@ def analyze(
 
 
 def marginals_of(chain: Chain) -> dict[Any, dict[Any, float]]:
-    """The exact law of each variable, by the user's own labels and values."""
+    """The exact marginal of each variable, keyed by the user's own labels and values."""
     if not isinstance(chain, EnergyChain):
         return {
             "state": dict(zip(chain.state_labels, chain.gibbs_distribution().tolist(), strict=True))

@@ -21,7 +21,7 @@ _SHORTEST_RUN = 32
 
 @dataclass(frozen=True, eq=False)
 class Hypercube:
-    """The entries of I − Q, by the bit in which two states differ."""
+    """The operator I − Q, with its off-diagonal entries grouped by the bit that is flipped."""
 
     escape: Floats
     """The chance of leaving each state."""

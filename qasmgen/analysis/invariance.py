@@ -14,7 +14,7 @@ from qasmgen.model.matrices import MOST_STATES
 from qasmgen.model.space import Space
 
 MOST_CELLS = 1 << 22
-"""The most table entries of one proof. Past this it is given up, and the symmetry goes unused."""
+"""The most table entries that one proof may use. A symmetry that needs more goes unused."""
 _WITNESSES = 16
 
 
@@ -55,7 +55,7 @@ def _odd_part(energy: Energy) -> Energy:
 
 
 def _add_change(change: EnergyBuilder, terms: Terms, images: Ints) -> bool:
-    """Adds what the relabelling changes in `terms`. False if that takes too large a table."""
+    """Adds T(g x) − T(x) to `change` for each term T. Returns False if a table is too large."""
     values, width = len(images), bits_for(len(images))
     owners, digits = np.divmod(terms.supports, width)
     order = np.argsort(owners, axis=1, kind="stable")
@@ -85,7 +85,7 @@ def _add_change(change: EnergyBuilder, terms: Terms, images: Ints) -> bool:
 
 
 def _coefficients(term: Terms, count: int, images: Ints) -> Ints:
-    """Of T(g x) − T(x), for one term T on `count` variables. Index 0 leaves a variable out."""
+    """The coefficients of T(g x) − T(x), for one term T. Index 0 on an axis omits that variable."""
     space = Space(tuple(range(count)), (len(images),) * count)
     table = term.total(unpack(state_codes(space), space.width)).reshape(space.moduli).T
     table = table[np.ix_(*[images] * count)] - table

@@ -25,11 +25,11 @@ _STEPS_BETWEEN_CHECKS = 10
 
 @dataclass(frozen=True)
 class End:
-    """One end of a spectrum."""
+    """An estimate of the lowest or the highest eigenvalue."""
 
     value: float
     error: float
-    """Some eigenvalue lies within this of `value`, and the true end is no further in."""
+    """Some eigenvalue is within this of `value`. The true extreme is at `value` or beyond it."""
 
 
 def spectrum_ends(
@@ -68,7 +68,7 @@ def spectrum_ends(
 
 
 def _dot(left: Floats, right: Floats) -> float:
-    """Not by BLAS, whose threads gain little here, and spin while the product is made."""
+    """A dot product without BLAS, whose idle threads would spin during the matrix product."""
     return float(np.einsum("i,i", left, right))
 
 
@@ -82,7 +82,7 @@ def _ritz_value(diagonal: list[float], norms: list[float], index: int) -> End:
 
 
 def _better(known: End, found: End) -> End:
-    """While a second copy of a value forms its estimate looks poor, so the first one is kept."""
+    """The better of two estimates. A Ritz value's error grows while a spurious copy of it forms."""
     has_moved_on = abs(found.value - known.value) > known.error + RESOLUTION
     return found if has_moved_on or found.error < known.error else known
 

@@ -13,7 +13,7 @@ _BLOCK = 64
 
 
 def small_gap(leaving: Floats, amplitudes: Floats) -> float:
-    """The gap, from the chances of leaving each state and |π⟩. Below `SMALLEST_GAP` it may be 0."""
+    """The gap, from the off-diagonal transitions and |π⟩. Below `SMALLEST_GAP` it may be 0."""
     from scipy.linalg import eigvalsh, lapack
 
     # The likeliest state stays to the end: that keeps the inverse close to the pseudo-inverse.

@@ -40,11 +40,11 @@ class Gaps:
     uncertainty: float
     """How far `one_sided` may be from the truth. A gap too small to resolve is given as 0."""
     classes: int
-    """The number of sets of states that the chain cannot leave."""
+    """The number of communicating classes, which is 1 for an irreducible chain."""
     is_periodic: bool
 
     def phase_gap(self, scale: float = 1.0) -> float:
-        """arccos(λ₂ / scale) − arccos(1 / scale), with no digits lost to the subtraction."""
+        """The walk's phase gap arccos(λ₂ / scale) − arccos(1 / scale), without cancellation."""
         if self.one_sided == 0:
             return 0.0
         scale = max(scale, 1.0)
@@ -119,7 +119,7 @@ def _systematic_scan(chain: Chain) -> SystematicScan | None:
 
 
 def _between_orbits(leaving: Departures, orbits: Ints) -> Departures:
-    """The departures of the chain that sees only orbits. Its spectrum is the symmetric one."""
+    """The off-diagonal transitions of the chain lumped by orbit, which has the symmetric gaps."""
     rows = leaving[np.unique(orbits, return_index=True)[1]]
     if isinstance(rows, np.ndarray):
         members = np.eye(len(rows))
@@ -132,7 +132,7 @@ def _between_orbits(leaving: Departures, orbits: Ints) -> Departures:
 
 
 def _systematic_gaps(chain: EnergyChain, scan: SystematicScan, orbits: Ints | None) -> Gaps:
-    """Q = A† A has no negative eigenvalue, and a scan reaches every state."""
+    """The gaps of a systematic scan, which is irreducible and has Q = A† A ≥ 0."""
     if orbits is not None and not orbits.any():
         return _ONE_STATE
     product, top = systematic_product(chain, scan), matrices.stationary_amplitudes(chain)

@@ -24,7 +24,7 @@ def energy_of(chain: Chain, state: Any) -> float:
 
 
 def state_from(chain: Chain, state: Any) -> Bits:
-    """Reads bits, the signs of spins, `A=a,B=b`, a list of values, or a mapping from labels."""
+    """Reads a state given as bits, spin signs, `A=a,B=b`, a list of values or a mapping."""
     space = chain.space
     if isinstance(state, str) and "=" in state:
         with suppress(ValueError):
@@ -42,7 +42,7 @@ def state_from(chain: Chain, state: Any) -> Bits:
         code = np.frombuffer(text.encode(), dtype=np.uint8) == ord("1")
     if fault := space.fault(code):
         raise QasmgenError(
-            f"this is no state: {fault}",
+            f"this is not an allowed state: {fault}",
             hint="give an allowed state; a value has its lowest bit first",
         )
     return code
@@ -61,6 +61,6 @@ def _from_values(space: Space, state: Any) -> Bits:
 
 
 def codes_of(space: Space, numbers: Ints) -> Bits:
-    """The bits of states whose last axis holds the number of each variable's value."""
+    """Encodes states as bits. The last axis of `numbers` has the index of each variable's value."""
     widths = np.diff(space.starts)
     return unpack(numbers, int(widths.max()))[..., np.arange(widths.max()) < widths[:, None]]

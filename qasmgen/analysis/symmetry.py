@@ -1,4 +1,4 @@
-"""Finds, in exact arithmetic, whether relabelling the values of all variables keeps a chain.
+"""Decides exactly whether a chain is invariant under relabelling all variables' values alike.
 
 Q then commutes with each relabelling. A state that starts symmetric, as the uniform one does, stays
 so, and only the gap among symmetric vectors matters to it.
@@ -23,7 +23,7 @@ _MOST_COLOURS = 1 << 8
 
 @dataclass(frozen=True)
 class Symmetry:
-    """Every permutation of the `values` that a variable can take, applied to all at once."""
+    """The group of all permutations of a variable's `values`, applied to every variable at once."""
 
     values: int
 
@@ -42,7 +42,7 @@ class Symmetry:
         return [cycle] if self.values == 2 else [cycle, np.r_[1, 0, 2 : self.values]]
 
     def keeps(self, space: Space, energy: Energy) -> bool:
-        """Whether each state has the same energy as its images. Rounding can change this."""
+        """Whether the energy is invariant under the group. Rounding its weights can break this."""
         return all(is_invariant(space, energy, images) for images in self.generators)
 
     def orbits(self, space: Space) -> Ints:
@@ -69,7 +69,7 @@ def symmetry_of(chain: Chain) -> Symmetry | None:
 
 
 def flips_keep(chain: Chain) -> bool:
-    """Whether flipping every bit keeps the states and their energies, whatever the moves."""
+    """Whether the state space and the energy have spin-flip symmetry, whatever the moves."""
     found = _symmetry(chain.space, chain.energy, None) if isinstance(chain, EnergyChain) else None
     return found == Symmetry(2)
 

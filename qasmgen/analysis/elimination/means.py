@@ -1,4 +1,4 @@
-"""Means of functions of a sum of tables, over a law that is itself a product of tables."""
+"""Expectations of an additive function y(x), under a distribution that is a product of tables."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from qasmgen.model.bit_tables import ScopedTable
 
 @dataclass(frozen=True, eq=False)
 class TableSum:
-    """y(x), the sum of `tables`, where x has a probability in proportion to e^`logs`."""
+    """The random variable y(x) = Σ `tables`, where x has probability proportional to e^Σ`logs`."""
 
     tree: BucketTree
     logs: list[ScopedTable]
@@ -21,7 +21,7 @@ class TableSum:
 
     @classmethod
     def of(cls, width: int, logs: list[ScopedTable], tables: list[ScopedTable]) -> "TableSum":
-        """Raises `TooWideError` if the law and the sum cannot be eliminated together."""
+        """Plans one elimination for the distribution and y together, or raises `TooWideError`."""
         likely = [scope[0] for scope, _ in reversed(logs) if scope]
         return cls(networks.tree_over(width, logs + tables, likely), logs, tables)
 
@@ -46,12 +46,9 @@ class TableSum:
         return self.tree.log_sum(self.logs + self.tables) - self.tree.log_sum(self.logs)
 
 
-Sum = TableSum
-
-
 @dataclass(frozen=True, eq=False)
 class DrawnSum:
-    """The same means, estimated from independent draws of y."""
+    """The expectations of `TableSum`, estimated from independent samples of y."""
 
     values: Floats
 
@@ -67,7 +64,7 @@ class DrawnSum:
 
 
 def _mix(logs: Floats, means: Floats, variances: Floats) -> Cells:
-    """The law of total variance, which subtracts no large numbers."""
+    """Sums out the first axis by the law of total variance, which avoids cancellation."""
     log_sum, weights = shares(logs)
     mean = (weights * means).sum(axis=0)
     return log_sum, mean, (weights * (variances + (means - mean) ** 2)).sum(axis=0)

@@ -1,6 +1,6 @@
-"""A state made by turning one qubit at a time is a Bayesian network over bits.
+"""A state prepared by one multiplexed Ry for each qubit, seen as a Bayesian network over bits.
 
-Each of its tables has the turned bit as its first axis, and the bits that the turn reads after it.
+Each table has the rotated bit as its first axis, followed by the rotation's control bits.
 """
 
 import math
@@ -31,7 +31,7 @@ def log_chances(amplitudes: Iterable[ScopedTable]) -> list[ScopedTable]:
 
 
 def draw(logs: Iterable[ScopedTable], width: int, count: int, rng: np.random.Generator) -> Bits:
-    """Independent states of a network, given the logarithms of its conditional probabilities."""
+    """Independent samples of a network, given the logarithms of its conditional probabilities."""
     by_bit = np.zeros((width, count), np.uint8)
     for (bit, *parents), table in logs:
         by_bit[bit] = rng.random(count) < np.exp(table[1])[tuple(by_bit[parents])]
@@ -39,7 +39,7 @@ def draw(logs: Iterable[ScopedTable], width: int, count: int, rng: np.random.Gen
 
 
 def tree_over(width: int, tables: Iterable[ScopedTable], likely: Sequence[int]) -> BucketTree:
-    """A tree that holds all the tables. The order `likely` is tried first."""
+    """A bucket tree for the tables' scopes. The elimination order `likely` is tried first."""
     moduli, scopes, orders = [2] * width, [scope for scope, _ in tables], []
     with suppress(TooWideError):
         orders.append(order_of(moduli, scopes, dict.fromkeys([*likely, *range(width)])))
@@ -73,5 +73,5 @@ def infidelity(
 
 
 def centred(target: list[ScopedTable]) -> list[ScopedTable]:
-    """The same law with 0 as the largest entry of each table, which keeps the sums' digits."""
+    """The same distribution with each log table shifted to a maximum of 0, for precision."""
     return [(scope, logs - max(logs.max(), -np.finfo(float).max)) for scope, logs in target]

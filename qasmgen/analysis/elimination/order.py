@@ -1,6 +1,6 @@
 """Orders in which to sum out a model's variables, and what each order costs.
 
-Least fill suits networks and formulas. On a lattice it is far from the best, and a breadth-first
+Min-fill suits networks and formulas. On a lattice it is far from the best, and a breadth-first
 sweep does better: width 14 against about 20 on a 14 × 14 grid. The cheapest order is kept. All
 effort is counted, not timed, so the order depends on the model alone.
 """
@@ -17,9 +17,9 @@ from qasmgen.model.bit_tables import Scope
 
 LARGEST_TABLE = 1 << 26
 MOST_CELLS = 1 << 31
-"""In all the tables of one pass."""
+"""The most entries that the tables of one elimination pass may have in total."""
 _PROMISING_TABLE = LARGEST_TABLE << 6
-"""If an order stays within this, another try may well bring it within the limit."""
+"""An order whose tables stay within this size is near enough to the limit to keep searching."""
 _CELLS_TO_A_STEP = 1500
 """About how many cells NumPy sums in the time of four steps of the search for an order."""
 _MOST_STEPS = 600_000
@@ -35,7 +35,7 @@ class TooWideError(QasmgenError):
 
 @dataclass(frozen=True, eq=False)
 class Order:
-    """The variables in the order summed out, each with the neighbours that it has by then."""
+    """An elimination order and its cost. `neighbours` has each variable's when it is summed out."""
 
     moduli: Sequence[int]
     neighbours: dict[int, set[int]]
@@ -56,7 +56,7 @@ class Order:
 def good_orders(
     moduli: Sequence[int], scopes: Iterable[Scope], tries: int = 0, passes: int = 1
 ) -> list[Order]:
-    """Orders that fit the limits, cheapest first. Raises `TooWideError` if none is found.
+    """Elimination orders within the limits, cheapest first. Raises `TooWideError` if none is found.
 
     The search ends when it has cost a quarter of the `passes` of elimination that will follow,
     but not before `tries` tries.
@@ -146,7 +146,7 @@ class _Search:
     def by_least_fill(
         self, rng: random.Random, noise: float = 0, most_neighbours: float = math.inf
     ) -> None:
-        """Takes next the variable whose sum joins the fewest pairs that were not yet neighbours."""
+        """Eliminates by the min-fill heuristic: next is the variable that adds the fewest edges."""
         graph = self.graph
         fill = [
             (len(near) * (len(near) - 1) - sum(len(near & graph[u]) for u in near)) // 2

@@ -27,7 +27,7 @@ _EXACT_FLOATS = 1 << 53
 _MOST_OBJECT_CELLS = 1 << 24
 """The most cells of a pass in Python's own integers, which are some 20 times slower than floats."""
 _PASSES = 8
-"""All the answers of `analyze` take about as long as so many passes for ln Z alone."""
+"""The exact figures of `analyze` take about as long as this many passes for ln Z."""
 _MOST_TRACED = 1 << 26
 _SECONDS_TO_A_CELL, _SECONDS_TO_A_VARIABLE = 5e-9, 5e-5
 
@@ -51,7 +51,7 @@ class Ground(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Elimination:
-    """A model with an order of elimination. Making one predicts the cost, and sums nothing."""
+    """A model with an elimination order. Constructing it predicts the cost, and computes no sum."""
 
     space: Space
     energy: Energy
@@ -131,11 +131,14 @@ class Elimination:
         return lowest.count if (lowest := self._lowest(False, 0)) else 0
 
     def _capped(self, beta: float) -> float:
-        """Past this β all the excited states together weigh nothing, and βE would lose digits."""
+        """Caps β where the excited states' total weight underflows, since βE would lose digits."""
         return min(beta, (sum(map(math.log, self.graph.moduli)) + 750) / float(self.energy.unit))
 
     def _lowest(self, with_levels: bool, draws: int) -> Ground | None:
-        """Levels and counts are integers, held in machine numbers wherever those are exact."""
+        """Finds the lowest level and its exact count of states, or `None` if no state is allowed.
+
+        Without `with_levels` every level is taken as 0, so all allowed states are counted.
+        """
         levels = [batch.levels * with_levels for batch in self.graph.batches]
         reach = sum(int(abs(each).max(initial=0)) * len(each) for each in levels)
         level_type = np.min_scalar_type(-2 * reach - 2)
@@ -177,7 +180,7 @@ class Elimination:
 
 @lru_cache(maxsize=2)
 def _planned(space: Space, energy: Energy) -> Elimination | tuple[str, float]:
-    """A plan, or else why there is none and the width. Large tables are split if that helps."""
+    """The plan, or the cause of its refusal and the width. Large tables are split if needed."""
     for largest in (1024, 16) if space.requirements or space.constraints else (1024,):
         try:
             graph = factor_graph(space, energy, largest)

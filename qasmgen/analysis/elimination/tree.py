@@ -24,15 +24,15 @@ LogTable: TypeAlias = tuple[Scope, Floats]
 """Some variables, and the logarithm of a weight for each of their values: −∞ if it is forbidden."""
 
 _MOST_KEPT = 1 << 27
-"""The most cells of messages that a pass may keep for the way back: 1 GB."""
+"""The most message entries that a pass may keep for the backward pass: 1 GB."""
 _LEAST_RUN = 64
 """NumPy is slow where an operand repeats within fewer consecutive cells than this."""
 _LEAST_CHANCE = 1e-140
-"""What a possible state's chance is raised to, so that only a forbidden state has chance 0."""
+"""The floor on an allowed state's probability, so that only a forbidden state has probability 0."""
 
 
 class BucketTree:
-    """The buckets of one order. It holds no tables, so it serves any with those scopes."""
+    """The buckets of one elimination order. It stores only scopes; each pass brings its tables."""
 
     def __init__(self, order: Order) -> None:
         self.order, self.moduli = order, order.moduli
@@ -86,11 +86,11 @@ class BucketTree:
         return scalars
 
     def log_sum(self, tables: Iterable[LogTable]) -> float:
-        """ln Σ Π of the weights."""
+        """The logarithm of the sum, over all states, of the product of the tables' weights."""
         return self._weigh(list(tables), None)[0]
 
     def conditionals(self, tables: Iterable[LogTable]) -> Iterator[tuple[Scope, Floats]]:
-        """Each variable's law given its neighbours, in the reverse of the order of elimination."""
+        """Each variable's distribution given its neighbours, in reverse elimination order."""
         buckets: dict[int, list[Cells]] = {}
         log_total, join = self._weigh(list(tables), buckets)
         if log_total == -math.inf:
@@ -140,7 +140,7 @@ class BucketTree:
         return values
 
     def joint_laws(self, tables: Iterable[LogTable]) -> Iterator[tuple[Scope, Floats]]:
-        """The law of each variable together with its neighbours, in the order of `conditionals`."""
+        """Each variable's joint distribution with its neighbours, ordered like `conditionals`."""
         children: dict[int, list[Scope]] = {}
         for scope in self.scopes.values():
             if scope[1:]:
@@ -156,7 +156,7 @@ class BucketTree:
     def _weigh(
         self, tables: list[LogTable], buckets: dict[int, list[Cells]] | None
     ) -> tuple[float, np.ufunc]:
-        """ln Σ Π of the weights, and the function that joins what is left in `buckets`.
+        """Returns `log_sum`, and the operation that combines the tables left in `buckets`.
 
         Plain weights are several times faster than logarithms, and serve unless one underflows.
         """
@@ -237,7 +237,7 @@ def nothing_allowed() -> QasmgenError:
 
 
 def _in_long_runs(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
-    """A small operand of a large table, written out along the table's last few axes."""
+    """Expands a small operand along a large table's last axes, so that NumPy broadcasts quickly."""
     if array.size * _LEAST_RUN**2 > math.prod(shape):
         return array
     inner = next(k for k in range(len(shape)) if math.prod(shape[k + 1 :]) < _LEAST_RUN)

@@ -1,6 +1,6 @@
 """Estimates for a chain whose states cannot be listed, each with its standard error.
 
-`seconds` is an allowance of work and not a clock, so the same `seed` gives the same numbers.
+`seconds` is a budget of counted work, not clock time, so the same `seed` gives the same numbers.
 """
 
 from qasmgen.analysis.monte_carlo.gaps import estimate_gap, estimate_gaps

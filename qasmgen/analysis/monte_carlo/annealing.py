@@ -59,7 +59,7 @@ class Annealer:
         starts: Bits | None = None,
         beta: float = 0.0,
     ) -> None:
-        """`size` walkers in each population: uniform at β = 0, or else `starts` at `beta`."""
+        """Starts `size` walkers per population: uniform at β = 0, or from `starts` at `beta`."""
         self.model, self.rng, self.moves = model, rng, sweep_moves(model.space)
         if starts is None:
             starts = model.space.random_states(POPULATIONS * size, rng)

@@ -1,4 +1,4 @@
-"""The one-sided gap of a chain, from walks of that very chain that grow until it shows."""
+"""Estimates a chain's one-sided gap from ever longer runs, until its slowest mode shows."""
 
 import math
 from collections.abc import Sequence
@@ -29,25 +29,25 @@ from qasmgen.model.moves import Moves
 _WALKERS = 32
 _LEAST_SAMPLES, _MOST_SAMPLES = 64, 1024
 _CELLS = 1 << 22
-"""Recorded bits that a run aims at."""
+"""The number of bits that one run aims to record."""
 _SECONDS_A_CELL = 2e-8
 _FINE_RATE = 0.2
-"""For each sample. Below it, longer walks with rarer samples say more."""
+"""The decay rate per sample below which a longer walk with sparser samples is more accurate."""
 _COOLING_SWEEPS = 64
 _FROZEN = 0.02
 _HOPELESS = 4
-"""If m walkers never crossed a barrier, a run must be over this times m longer to settle."""
+"""With m walkers stuck behind a barrier, give up unless the run can grow by this factor times m."""
 _HUNTING_SHARE, _CHEAP_SECONDS = 0.5, 0.25
-"""The search for traps adds this share to the work of the walks, or to so many seconds."""
+"""The trap search gets this share of the walks' work, taken as at least this many seconds."""
 _PIECES = 8
 
 
 def estimate_gap(
     chain: EnergyChain, symmetric: bool = False, *, seconds: float = 10.0, seed: int = 0
 ) -> Measured | None:
-    """1 − λ₂, or with `symmetric` the gap among symmetric vectors. `None` if it did not settle.
+    """Estimates 1 − λ₂, among symmetric vectors if `symmetric`. `None` if it did not converge.
 
-    A slow decay that no walker meets goes unseen, so where this is wrong it is too large.
+    A slow mode that no walker meets goes unseen, so the estimate errs on the large side.
     """
     found = estimate_gaps(chain, [chain.beta], symmetric, seconds=seconds, seed=seed)
     return found[0] if found else None
@@ -83,7 +83,7 @@ def _measured(
         return None
     found, spare = [], seconds
     with task("Estimating the gap", seconds) as advance:
-        # The coldest is most often the hardest, so it goes first and has the most.
+        # The coldest β is usually the hardest, so it goes first and gets the most work.
         for place in reversed(range(len(betas))):
             share = spare * (0.6 if place else 1)
             allowance, rng = Allowance(share, advance), np.random.default_rng([seed, 1 + place])
@@ -129,7 +129,7 @@ def _gap(
         if stuck and affordable < _HOPELESS * stuck:
             return None
         wanted = min(2 * _FINE_RATE / rate.value, 8) if rate else 4
-        # A run that would leave too little for the next takes it all.
+        # If too little work would be left for a further run, the next one uses all of it.
         growth = affordable if not rate and affordable < 3 * wanted else min(wanted, affordable)
         if growth < 2:
             break
@@ -160,7 +160,7 @@ def _stuck_walkers(local: Series) -> int:
 
 
 def _least_time(chain: EnergyChain, states: Bits) -> float:
-    """A bit that nearly never changes still has a mode: once wrong, it waits for its own move."""
+    """A lower bound on the relaxation time: the longest wait for a move on a nearly frozen bit."""
     means, proposal = states.mean(axis=(0, 1)), chain.proposal
     frozen, chances = np.minimum(means, 1 - means) < _FROZEN, np.zeros(chain.space.width)
     if isinstance(proposal, RandomScan):
@@ -174,14 +174,14 @@ def _least_time(chain: EnergyChain, states: Bits) -> float:
 def _record(
     population: Population, moves: MoveTable, beta: float, tries: int, samples: int
 ) -> tuple[Bits, Floats]:
-    """States and levels, `tries` apart. In pieces, so that progress shows and Ctrl-C is heard."""
+    """Records states and levels every `tries` tries, in pieces so that progress and Ctrl-C work."""
     pieces = np.array_split(np.full(samples, beta), _PIECES)
     logs = [population.run(moves, betas, tries, keep_states=True) for betas in pieces]
     return np.hstack([log.states for log in logs]), np.hstack([log.levels for log in logs])
 
 
 def _hot_and_cold(model: Model, rng: np.random.Generator, allowance: Allowance) -> Bits:
-    """Starts that are far apart, so that a barrier between them shows: most are at random."""
+    """Start states that are far apart, to reveal barriers: random, annealed, all 0 and all 1."""
     states = model.space.random_states(_WALKERS, rng)
     cold = Population(model, states[: _WALKERS // 4], rng, allowance)
     cold.run(sweep_moves(model.space), model.cooling(0, _COOLING_SWEEPS), len(model.space.moduli))

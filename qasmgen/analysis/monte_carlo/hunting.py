@@ -20,10 +20,10 @@ _WELLS_WEIGHED, _WELLS_TIMED = 32, 8
 _HEATED_REPLICAS = 5
 _SETTLING_SWEEPS = 32
 _LEAST_EXCESS = 1.0
-"""In the logarithm of a weight, beyond the heaviest of the run's own walkers."""
+"""How far a suspect's log weight must exceed that of the run's heaviest walker to count."""
 
 _LOOKS = 16
-"""Walkers are looked at so many times, about twice in each relaxation time."""
+"""The number of looks, or observations of the walkers. There are about two per relaxation time."""
 _LEAST_REPLICAS, _MOST_REPLICAS = 16, 256
 _CELLS = 1 << 23
 _RARE = 0.02
@@ -31,9 +31,9 @@ _TAIL = 0.4
 """A return is timed only from where the number of walkers away has fallen to this share."""
 _LEAST_AWAY = 10
 _SIGNIFICANT = 4
-"""In standard errors."""
+"""The number of standard errors that makes a difference significant."""
 _SLOWEST_TRUSTED, _SLOWEST_TIMED = 0.8, 0.9
-"""Chances of staying away from one look to the next. A slower return needs rarer looks."""
+"""Limits on the chance of staying away between two looks. A slower return needs sparser looks."""
 _FOR_EVER = Measured(1.0, 0.0)
 
 
@@ -77,7 +77,7 @@ class TrapHunt:
     def slowest(
         self, rate: Measured, seconds_a_step: float, first_seconds: float, allowance: Allowance
     ) -> Measured | None:
-        """`rate` for each step, or a slower one that a return shows. `None` if one never ends.
+        """The decay rate per step: `rate`, or a slower one found here. `None` if unresolved.
 
         The first search takes `first_seconds` of work. Only a slow return draws on the rest.
         """
@@ -179,7 +179,7 @@ def _surely(chance: Measured) -> float:
 
 
 def _is_still_away(usual: Bits, last: Bits) -> bool:
-    """Whether some function's mean over the walkers' `last` states is far from its usual one."""
+    """Whether some observable's mean over the walkers' `last` states is far from equilibrium."""
     by_walker = usual.mean(axis=1)
     mean = by_walker.mean(axis=0)
     noise = np.sqrt(mean * (1 - mean) / len(last) + by_walker.var(axis=0) / len(by_walker))

@@ -1,4 +1,4 @@
-"""The one compiled loop: walkers that make a chain's moves, at a series of temperatures."""
+"""The compiled Monte Carlo loop, in which walkers make a chain's moves at a series of β."""
 
 import math
 from typing import Any, NamedTuple
@@ -121,7 +121,7 @@ def walk(
     def accepts(rise: Any, beta: Any, chance: Any) -> Any:
         if is_custom:
             return chance < chances[np.searchsorted(midpoints, rise * unit)]
-        # The cubic is below e^x, and settles most refusals without it.
+        # The cubic is a lower bound on e^x, so most rejections need no exponential.
         x = beta * (rise * unit)
         if chance * (glauber + 1 + x * (1 + x * (0.5 + x * (1 / 6)))) >= 1:
             return False

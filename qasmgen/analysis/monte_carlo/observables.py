@@ -15,7 +15,7 @@ Series: TypeAlias = NDArray[np.float32]
 
 MOST_FUNCTIONS = 1 << 13
 _MOST_COLOURS = 8
-"""Past this, a variable is seen through its bits and not value by value."""
+"""A variable with more values than this is observed by its bits, not by one indicator per value."""
 _LEAST_PAIRS = 200
 _MOST_COMBINED = 256
 _DIRECTIONS = 6
@@ -25,7 +25,7 @@ class Observables:
     """The functions whose autocorrelations are measured."""
 
     def __init__(self, model: Model, symmetric: bool, rng: np.random.Generator) -> None:
-        """With `symmetric`, it takes only functions that no relabelling of the values changes."""
+        """Chooses the functions; with `symmetric`, only those invariant under relabelling."""
         self.space, self.symmetric = model.space, symmetric
         moduli = np.array(model.space.moduli)
         if symmetric:
@@ -39,7 +39,7 @@ class Observables:
         self.listed = listed
 
     def local(self, states: Bits) -> Series:
-        """Indicators of a bit's being 1, a variable's having a value, or two being equal."""
+        """The local observables: whether a bit is 1, a variable has a value, or two are equal."""
         if self.listed.ndim == 1:
             return np.take(states, self.listed, axis=2).astype(np.float32)
         values, (first, second) = self._values(states), self.listed.T
@@ -54,9 +54,10 @@ class Observables:
         return np.asarray(bits[self.space.starts[variables]].all(axis=1))
 
     def collective(self, states: Bits, levels: Floats, earlier: Bits) -> Series:
-        """The energy, and the magnetisation or, where symmetric, squares of weighted sums.
+        """The global observables: the energy, and the magnetisation or its symmetric analogues.
 
-        The weights are fitted on `earlier` states, so that noise cannot pass for a slow decay.
+        The analogues are squares of weighted sums. Their weights are fitted on `earlier` states, so
+        that noise cannot pass for a slow decay.
         """
         columns = [levels - levels.mean()]
         if not self.symmetric:
@@ -83,7 +84,7 @@ class Observables:
 
 
 def _pairs(model: Model, rng: np.random.Generator) -> Ints:
-    """Variables that share a term or stand side by side, and some more at random."""
+    """Pairs of variables to observe: some that share a term or are adjacent, and some at random."""
     count = len(model.space.moduli)
     pairs = [np.stack([np.arange(count - 1), np.arange(1, count)], axis=1)]
     for group in model.energy.groups:

@@ -1,4 +1,4 @@
-"""Many walkers on one model, run on every core, and the allowance of work that they draw on."""
+"""Runs many walkers on one model in parallel, and counts their work against a budget."""
 
 import math
 import os
@@ -60,7 +60,7 @@ class Model:
 
     @property
     def sweep_seconds(self) -> float:
-        """About the work of one try at each variable, when hot."""
+        """The approximate work of one sweep over the variables at high temperature."""
         updates = len(self.table.couplings) / 2 + len(self.table.terms)
         return 3 * self.space.width * self.try_seconds + updates * _SECONDS_AN_UPDATE
 
@@ -87,7 +87,7 @@ def model_of(space: Space, energy: Energy) -> Model:
 
 
 class Population:
-    """A set of walkers. Each has its own random numbers, so the cores do not change a result."""
+    """A set of walkers, each with its own random stream, so the core count changes no result."""
 
     def __init__(
         self, model: Model, starts: Bits, rng: np.random.Generator, allowance: Allowance

@@ -13,11 +13,11 @@ from qasmgen.analysis.monte_carlo.statistics import Measured, jackknife
 from qasmgen.base.arrays import Floats
 
 LEAST_RELAXATIONS = 20
-"""How many times over each walk must outlast the slowest decay."""
+"""The least length of a walk, in relaxation times of the slowest mode."""
 _CLEAR_SIGNAL = 7
-"""In standard errors."""
+"""An autocorrelation counts as signal if it is this many standard errors above 0."""
 _ONE_LAG = 0.25
-"""The doubt in a rate that only one lag shows, since nothing then tells how far it would fall."""
+"""The error added to a rate that only one lag shows, since its drift with the lag is unknown."""
 
 
 def slowest_rate(local: Series, collective: Series) -> Measured | None:
@@ -59,12 +59,12 @@ def _rate(series: Series) -> Measured | None:
     while (following := last + max(last // 3, 1)) <= times // 2 and is_clear(following):
         last = following
     if last == 0:
-        # All is forgotten within one sample. Take the most memory that could hide in the noise.
+        # No lag shows a correlation, so take the largest one that the noise could hide.
         share = jackknife(np.divide, covariances(1), covariances(0))
         memory = max(share.value, share.error, 1e-9)
         return Measured(-math.log(memory), math.hypot(share.error / memory, _ONE_LAG))
     rate = between(last // 2, last)
-    # While the rate still falls with the lag, it has further to go.
+    # A rate that still falls with the lag has not converged, so its error is widened.
     drift = max(between(last // 4, last // 2).value - rate.value, 0) / 2 if last > 1 else _ONE_LAG
     return Measured(rate.value, math.hypot(rate.error, min(drift, rate.value / 2)))
 

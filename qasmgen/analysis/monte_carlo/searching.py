@@ -1,4 +1,4 @@
-"""Plain simulated annealing, as a classical rival would use it: to find a state, or to draw one."""
+"""Simulated annealing as a classical baseline, to find a low-energy state or to draw samples."""
 
 import math
 

@@ -19,7 +19,7 @@ class Measured:
 
     @property
     def lower(self) -> float:
-        """A safe value for a positive quantity: two errors less, but at least half of it."""
+        """A cautious value of a positive quantity: two errors lower, but at least `value` / 2."""
         return max(self.value - 2 * self.error, self.value / 2)
 
     def __str__(self) -> str:

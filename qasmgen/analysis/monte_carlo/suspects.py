@@ -1,4 +1,4 @@
-"""States in which a well might hide from a sampler, read off the model's own terms."""
+"""Candidate states for energy wells that a sampler could miss, derived from the model's terms."""
 
 from collections import Counter
 from collections.abc import Iterator

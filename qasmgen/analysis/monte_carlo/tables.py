@@ -92,7 +92,7 @@ def _values_on_two_bits(group: Terms) -> Floats:
 def _long_terms(
     groups: list[Terms], width: int
 ) -> tuple[Ints, Indices, Indices, Ints, Ints, Floats]:
-    """A word counts the unmet literals of a clause, or has a bit for each unmet parity."""
+    """Tabulates the longer terms. A word counts unmet literals, or flags unmet parities."""
     none = np.zeros(0, np.int64)
     words, entries, count = [none], [(none, none, none, none, np.zeros(0))], 0
     for group in groups:
@@ -113,7 +113,7 @@ def _long_terms(
 
 
 def own_moves(chain: EnergyChain) -> MoveTable | None:
-    """The chain's own moves and rule, without laziness. A quantum proposal has no table."""
+    """The table of the chain's moves and rule, without laziness. `None` for a quantum proposal."""
     proposal, space = chain.proposal, chain.space
     if isinstance(proposal, Moves):
         images: list[int] = []
@@ -129,7 +129,7 @@ def own_moves(chain: EnergyChain) -> MoveTable | None:
 
 
 def sweep_moves(space: Space, rule: Acceptance = _GLAUBER) -> MoveTable:
-    """One try at each variable in turn. These reach every state, whatever the chain's own do."""
+    """Moves that try each variable in turn. They reach every state, even if the chain's do not."""
     rows = [_one_variable(space, variable, ADD_ANY) for variable in space.free_variables]
     for constraint in space.constraints:
         first, variables = space.bits_under(constraint).start, constraint.variables
@@ -143,7 +143,7 @@ def _one_variable(space: Space, variable: int, kind: int) -> _Row:
 
 
 def _row(move: Move, images: list[int]) -> _Row:
-    """Appends the table of a permutation to `images`."""
+    """The row that describes a move. A permutation's table is appended to `images`."""
     if isinstance(move, Flip):
         return FLIP_ONE if len(move.bits) == 1 else FLIP, move.bits, 0, 0
     if isinstance(move, Swap):

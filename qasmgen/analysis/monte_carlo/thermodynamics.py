@@ -18,25 +18,25 @@ from qasmgen.model.enumeration import log2_states
 from qasmgen.model.space import Space
 
 _COOLING, _HOLDING, _SEARCHING = 56, 8, 24
-"""Checkpoints on the way to the chain's β, at that β, and colder still."""
+"""The numbers of checkpoints on the way to the chain's β, at that β, and beyond it."""
 _SEARCH_SHARE = 0.2
 _LEAST_WALKERS, _MOST_BYTES = 2, 1 << 28
 _ENOUGH_EFFORT = 64
-"""Walkers in a population, times sweeps to a checkpoint, from which a run may be the last."""
+"""The least effort (walkers per population × sweeps per checkpoint) for stopping early."""
 _SMALL_ERROR = 0.025
 _ROUGHNESS = 4
-"""A rough run may stop with this much less effort, and this much more error."""
+"""A rough run may stop with this many times less effort, and this many times more error."""
 _CONTROLS = 32
-"""So many of the run's own walkers are heated beside the suspects."""
+"""The number of the run's own walkers that are heated with the suspects, as controls."""
 _STUDENT = 1.2
-"""An error from 16 populations is itself uncertain. So widened, three of it cover 99.7%."""
+"""Student's t factor for 16 populations: three errors, widened by it, cover 99.7%."""
 _WIDEST_SPREAD = 1.0
-"""If ln Z varies more among the populations, a few outweigh the rest and no error holds."""
+"""The largest standard deviation of ln Z among the populations for which the error is trusted."""
 
 
 @dataclass(frozen=True, eq=False)
 class Thermodynamics:
-    """The results of annealing. Its arrays run along `betas`, and hold only if it is `settled`."""
+    """The results of annealing. The arrays follow `betas`, and are valid only if `settled`."""
 
     betas: Floats = field(default_factory=lambda: np.zeros(0))
     log_partitions: Floats = field(default_factory=lambda: np.zeros(0))
@@ -168,13 +168,13 @@ def _longest_run(
                 cost * size / len(path + held),
             )
             return _Run(annealer, path, held, states, sweeps, a_sweep, agrees)
-        # A run that would leave too little for the next takes it all.
+        # If too little work would be left for a further run, the next one uses all of it.
         effort = following if allowance.left > 3 * following * cost else allowance.left / cost
         before, betas = log_mean, _even_betas(path, model)
 
 
 def _hysteresis(model: Model, run: _Run, own: Bits, rng: np.random.Generator) -> float:
-    """Cooling errs low on ln Z and heating errs high. This is their difference beyond its noise."""
+    """The difference in ln Z between cooling and heating, or 0 if it is within the noise."""
     size = max(len(own) // (2 * POPULATIONS), _LEAST_WALKERS)
     annealer = Annealer(
         model, size, rng, Allowance(0), own[: POPULATIONS * size], run.path[-1].beta
@@ -208,7 +208,7 @@ def _even_betas(path: list[Checkpoint], model: Model) -> Floats:
 
 
 def _shares(model: Model, effort: float) -> tuple[int, int]:
-    """Walkers in a population, and sweeps to a checkpoint."""
+    """Splits `effort` into walkers per population and sweeps per checkpoint."""
     room = _MOST_BYTES // (POPULATIONS * model.walker_bytes)
     sweeps = max(round(effort / max(min(2 * math.sqrt(effort), room), 1)), 1)
     return max(min(int(effort / sweeps), room), _LEAST_WALKERS), sweeps
@@ -258,7 +258,7 @@ def _summary(
 
 
 def _mean_energy(model: Model, held: list[Checkpoint]) -> Measured:
-    """At one β, the walkers of a population all weigh the same."""
+    """The mean energy over the `held` checkpoints, where a population's walkers weigh the same."""
     levels = np.stack([checkpoint.levels for checkpoint in held])
     weights, centre = held[0].weights.sum(axis=1), levels.mean()
     found = jackknife(
