@@ -19,7 +19,7 @@ from qasmgen.ir.nodes import Named, Node, Repeat, seq
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Abridged(Plan):
-    """A plan that is built from the blocks of at most so many `temperatures`."""
+    """A plan that builds block encodings at no more than `temperatures` values of β."""
 
     temperatures: int
 

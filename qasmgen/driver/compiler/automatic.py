@@ -1,4 +1,4 @@
-"""What `--start auto` and `--method auto` take: each route is planned, and the cheapest wins."""
+"""Resolves `--start auto` and `--method auto`: plans each candidate, and takes the cheapest."""
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -23,7 +23,7 @@ from qasmgen.model.chain import Chain, EnergyChain
 from qasmgen.model.factors import TableTooLargeError
 
 _TOO_CLOSE = 1.25
-"""Programs whose abridged costs are within this factor of the least are built, and counted."""
+"""Candidates whose estimated cost is within this factor of the least are built and counted."""
 
 _SMALL = 16
 """On more bits than this, a fitted start with one filter is taken without planning an anneal."""
@@ -40,7 +40,7 @@ def job_for(chain: Chain, options: Options) -> Job:
 def rivals(chain: Chain, options: Options, *, only_to_price: bool = False) -> list[Job]:
     """The program, planned for each start, chain and method that the options leave open.
 
-    With `only_to_price`, ln Z may take the walk's route, which cannot be written.
+    With `only_to_price`, ln Z may be planned with a walk, which can be priced but not written.
     """
     is_open = options.start == "auto" or (EMITS[options.emit].chooses_start and not options.start)
     start = "direct" if is_open else options.start
@@ -86,7 +86,7 @@ def _check_start(options: Options, start: str | None, may_walk: bool) -> None:
 
 
 def _by_every_start(chain: EnergyChain, options: Options, without_walk: Options) -> list[Job]:
-    """A start is not planned once an earlier one is sure to be cheaper."""
+    """Plans the direct, fitted and uniform starts in turn, until one is clearly the cheapest."""
     jobs, refusals, why_walk = list[Job](), list[QasmgenError](), ""
     try:
         jobs.append(direct := Job.of(chain, without_walk))
@@ -114,7 +114,7 @@ def _by_every_start(chain: EnergyChain, options: Options, without_walk: Options)
 
 
 def _with_needed_estimates(chain: EnergyChain, options: Options) -> Options:
-    """Under `--start auto`, `--gap estimate` allows every estimate, and forces none."""
+    """Under `--start auto`, makes `--gap estimate` estimate only what cannot be computed."""
     if options.gap != ESTIMATE:
         return options
     needed = out_of_reach(chain, options.but(gap=None))

@@ -1,4 +1,4 @@
-"""Every method side by side, each from its narrowest walk step to its cheapest."""
+"""Counts one walk step by every method, at widths from the fewest qubits to the fewest gates."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,7 +20,7 @@ from qasmgen.model.chain import Chain, scan_name
 
 _ALWAYS_BUILT = 1e6
 _DEAREST_RIVAL = 30
-"""A step is not built if its forecast is above the first, and so many times the cheapest."""
+"""A step is skipped if its forecast exceeds both `_ALWAYS_BUILT` and this times the cheapest."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class StepCounts:
 
 @dataclass(frozen=True)
 class Misfit:
-    """A method that has no row, and why."""
+    """A method that could not be built or counted for the chain, and why."""
 
     method: str
     reason: str

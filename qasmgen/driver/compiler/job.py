@@ -25,7 +25,7 @@ class Job:
 
     chain: Chain
     options: Options
-    """The options, with a start that is never `auto`. Only with no walk is the method `auto`."""
+    """The resolved options: `start` is never `auto`, and `method` is only if there is no walk."""
     plan: Plan
 
     @classmethod
@@ -55,7 +55,7 @@ class Job:
         return self._cheapest(self.plan)
 
     def abridged(self, temperatures: int) -> Attempt:
-        """A circuit with nearly the counts of `whole`, built from so many blocks at most."""
+        """A circuit with nearly the counts of `whole`, built from at most `temperatures` blocks."""
         return self._cheapest(Abridged(**self.plan.fields(), temperatures=temperatures))
 
     def _cheapest(self, plan: Plan) -> Attempt:

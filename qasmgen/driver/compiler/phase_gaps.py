@@ -1,4 +1,4 @@
-"""The phase gap of each method's walk: the least angle between |π⟩ and another eigenvector."""
+"""The phase gap of each method's walk: the distance from the eigenphase of |π⟩ to the next."""
 
 from contextlib import suppress
 

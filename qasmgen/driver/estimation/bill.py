@@ -1,4 +1,4 @@
-"""The whole bill for a program, with nothing written."""
+"""Assembles a program's logical, physical and classical costs, without writing its circuit."""
 
 from dataclasses import dataclass
 
@@ -29,7 +29,7 @@ class Bill(Logical):
     amplifications: int | None
     """The rounds of amplitude amplification or estimation, in a program that has a start."""
     success: float | None
-    """A lower bound on the share of runs that count, for a program that measures."""
+    """A lower bound on the share of runs that pass postselection, for a program that measures."""
     budget: ErrorBudget
     physical: Physical | None
     classical: Classical | None
@@ -39,7 +39,7 @@ class Bill(Logical):
 
     @property
     def quantum_seconds(self) -> float | None:
-        """The mean time to a run that counts, or `None` if none is promised to."""
+        """The mean time to one successful run. `None` without a machine or a chance of success."""
         return _seconds_an_answer(self.physical, self.success)
 
     @property
@@ -51,7 +51,7 @@ class Bill(Logical):
 
 
 def planned_jobs(chain: Chain, options: Options) -> list[Job]:
-    """Each route, the cheapest first. What cannot be computed is estimated by Monte Carlo."""
+    """The candidate jobs, cheapest first. What cannot be computed is estimated by Monte Carlo."""
     unknown = dict.fromkeys(out_of_reach(chain, options), ESTIMATE)
     jobs = rivals(chain, Options.among(vars(options) | unknown), only_to_price=True)
     best = cheapest(jobs)
@@ -67,7 +67,7 @@ def bill(chain: Chain, options: Options, hardware: str) -> Bill:
         attempt, is_exact = circuit_of(job)
         room = plan.rounding_room - plan.rounding_drift(attempt.family)
         if room < plan.rounding_room / 2:
-            notes += ("rounding the energies takes more than its share: lower --precision",)
+            notes += ("rounding the energies uses too much of the error: lower --precision",)
         budget, allowance = split(plan, max(room, plan.rounding_room / 2))
         t_error = options.precision if budget.of == "default" else allowance.synthesis
         is_for_t = options.basis == "clifford+t"

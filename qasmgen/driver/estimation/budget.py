@@ -1,7 +1,7 @@
-"""Splits one allowance of error among the algorithm, the synthesis of rotations and the machine.
+"""Splits a program's error budget among the algorithm, rotation synthesis and logical faults.
 
-Every plan leaves some room for its final state to move. Synthesis and faults share that room, so
-the circuit that is priced is the one that `compile` writes with the same options.
+Every plan leaves some slack in the error of its final state. Synthesis and faults share that slack,
+so the circuit that is priced is the one that `compile` writes with the same options.
 """
 
 import math
@@ -30,19 +30,20 @@ class ErrorBudget:
 
 @dataclass(frozen=True)
 class RunAllowance:
-    """What the last two parts of a budget allow in a single run, whether or not it counts."""
+    """The synthesis error and the fault probability allowed in one run, before postselection."""
 
     synthesis: float
-    """In operator norm, for all the rotations together."""
+    """The error in operator norm, for all the rotations together."""
     faults: float
     """The chance of a logical fault."""
 
 
 def split(plan: Plan, room: float) -> tuple[ErrorBudget, RunAllowance]:
-    """`room` is the distance by which the final state may still move.
+    """Splits the budget. `room` is the error in norm that the final state may still take on.
 
-    Where only a share s of the runs count, a move η changes their distribution by at most η / √s,
-    and faults of chance δ by at most δ / s. A move η raises a chance m of a miss to (√m + η)².
+    If postselection keeps a share s of the runs, a state error η changes their distribution by at
+    most η / √s, and faults of chance δ by at most δ / s. It raises a chance m of a miss to (√m +
+    η)².
     """
     if "error" not in EMITS[plan.options.emit].options:
         half = _WITHOUT_ERROR / 2

@@ -24,7 +24,7 @@ from qasmgen.model.matrices import MOST_STATES
 from qasmgen.model.moves import Moves
 
 SOLVED_SECONDS = 10.0
-"""An exact method that is done within this time has solved the model before any race begins."""
+"""A model that an exact method solves within this time counts as solved in advance."""
 _SECONDS_A_TRY, _SECONDS_A_READ = 1e-8, 1e-9
 _LONGEST = 1e300
 
@@ -45,7 +45,7 @@ class Classical:
 
     method: str
     steps: int
-    """In the method's own unit: states, table entries, draws or proposed moves."""
+    """The work, in the method's own unit: states, table entries, draws or proposed moves."""
     seconds: float
     detail: str
     solved: bool
@@ -58,7 +58,7 @@ class Classical:
 
 
 def classical_cost(chain: Chain, jobs: Sequence[Job], to_beat: float | None) -> Classical | None:
-    """`jobs` were planned for `chain`, the chosen one first, which takes `to_beat` seconds."""
+    """Prices the classical methods for the task of `jobs[0]`, which takes `to_beat` seconds."""
     task = Task(chain, jobs[0].plan)
     walks = [_by_chain(task, job) for job in jobs if job.plan.claims.get("gaps")]
     walk, name, gap = min(filter(None, walks), key=lambda w: w[0].seconds, default=(None,) * 3)
@@ -71,7 +71,7 @@ def classical_cost(chain: Chain, jobs: Sequence[Job], to_beat: float | None) -> 
     best = min(rivals, key=lambda rival: rival.seconds)
     exact = min((r for r in rivals if r.is_exact), key=lambda rival: rival.seconds, default=None)
     if exact and exact.seconds < SOLVED_SECONDS and to_beat and to_beat <= best.seconds:
-        # The quantum side is not charged for compiling either.
+        # The one-off solution is free, as compiling is for the quantum side.
         detail = f"{exact.detail} in {duration(exact.seconds)}, once; an answer is then a look-up"
         best = replace(exact, steps=1, seconds=chain.space.width * _SECONDS_A_READ, detail=detail)
     times = {rival.method: rival.seconds for rival in sorted(rivals, key=lambda r: -r.seconds)}
@@ -98,7 +98,7 @@ def _exact(task: Task) -> Iterator[Rival]:
 
 
 def _by_draws(task: Task, jobs: Sequence[Job]) -> Iterator[Rival]:
-    """Whoever can draw from a start of fidelity F, and weigh the draws, needs 1 / F times more."""
+    """Prices importance sampling from a direct start: at fidelity F, 1 / F times more draws."""
     chain, starts = task.chain, {job.plan.steps[0] for job in jobs}
     for start in (start for start in starts if isinstance(start, PrepareDirect)):
         if task.emit == "partition" and isinstance(chain, EnergyChain):
@@ -129,8 +129,10 @@ def _spread_of_weights(chain: EnergyChain, start: PrepareDirect, seed: int) -> f
 
 
 def _by_chain(task: Task, job: Job) -> tuple[Rival, str, float] | None:
-    """One relaxation time 1/Δ at each of βσ temperatures, ln(1/error) more at the last, and one
-    for each further draw. σ is the energy's deviation at β = 0, and Δ the least gap on the way.
+    """Prices annealing with the job's own chain, and gives that chain's name and gap.
+
+    It takes one relaxation time 1/Δ at each of βσ temperatures, ln(1/error) more at the last, and
+    one per further draw. σ is the energy's deviation at β = 0, and Δ the least gap on the way.
     """
     chain, gap = job.chain, min(job.plan.claims["gaps"])
     name, tries, temperatures = "the matrix", 1, 0.0
@@ -151,7 +153,7 @@ def _by_chain(task: Task, job: Job) -> tuple[Rival, str, float] | None:
 
 
 def _by_running(task: Task, is_losing: bool) -> Iterator[Rival]:
-    """The rivals whose cost only a run can show. It is brief unless the verdict is at stake."""
+    """Prices simulated and population annealing by running them, longer if `is_losing` so far."""
     from qasmgen.analysis.monte_carlo import thermodynamics
     from qasmgen.analysis.monte_carlo.searching import search
 

@@ -10,7 +10,7 @@ HardwareName: TypeAlias = Literal[
 
 @dataclass(frozen=True)
 class Hardware:
-    """`qubits` and `code` name classes of `qdk.qre.models`, and `settings` go to the first."""
+    """A machine: the `qdk.qre.models` classes of its `qubits` (given `settings`) and its `code`."""
 
     description: str
     qubits: str

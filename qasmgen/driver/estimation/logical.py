@@ -57,7 +57,7 @@ def circuit_of(job: Job) -> tuple[Attempt, bool]:
 
 
 def logical_counts(job: Job, attempt: Attempt, is_exact: bool, t_error: float | None) -> Logical:
-    """With no `t_error`, the T count is of the circuit that `--basis clifford+t` would write."""
+    """Counts one run. With no `t_error`, the T count is that of `--basis clifford+t`."""
     circuit, for_t = attempt.circuit, replace(job.options, basis="clifford+t")
     tally, magic = counts.gate_counts(circuit.body), magic_counts(circuit)
     if t_error is None:
@@ -83,7 +83,7 @@ def logical_counts(job: Job, attempt: Attempt, is_exact: bool, t_error: float | 
 
 
 def _parts(by_name: dict[str, Counter[Op]]) -> dict[str, PartCounts]:
-    """Merges the parts of all temperatures and classes by name, and lists the dearest first."""
+    """Merges the parts of all temperatures and classes by name, and lists the largest first."""
     merged: dict[str, Counter[Op]] = {}
     for name, tally in by_name.items():
         merged.setdefault(re.sub(r"(_at)?_?\d+", "", name), Counter()).update(tally)

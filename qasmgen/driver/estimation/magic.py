@@ -38,7 +38,7 @@ class MagicCounts:
 
 
 def magic_counts(circuit: Circuit) -> MagicCounts:
-    """For a circuit too long to follow, the depth is scaled up from a sample of its gates."""
+    """Counts T gates, rotations and rotation depth. A very long circuit's depth is extrapolated."""
     known: dict[Node, Any] = {}
     is_long = gate_counts(circuit.body, known).total() > _MOST_FOLLOWED
 
@@ -80,7 +80,7 @@ def magic_counts(circuit: Circuit) -> MagicCounts:
 
 
 def _events(table: Table) -> _Events:
-    """A controlled rotation is two half turns, each followed by a CX. A CH is T, CX and T†."""
+    """The gates as events. A controlled rotation is two rotations and two CX; CH is T CX T†."""
     ops, qubits = (
         table["op"],
         np.where(table["qubits"] < 0, table["qubits"][:, :1], table["qubits"]),

@@ -17,10 +17,10 @@ from qasmgen.driver.estimation.hardware import HARDWARE
 from qasmgen.driver.estimation.logical import Logical
 
 _LONGEST_SLICE = 10**7
-"""In operations. The estimator counts nanoseconds in 64 bits, and overflows in silence."""
+"""The most operations priced at once: the estimator's 64-bit nanoseconds overflow silently."""
 _DISTANCES = list(range(3, 102, 2))
 _FACTORY_DISTANCES = (tuple(range(3, 26, 2)), tuple(range(3, 102, 4)))
-"""The second list takes a second to search, so it is tried only if the first gives no machine."""
+"""Code distances for factories. The second, slower list is tried only if the first fails."""
 _DISTANCES_TRIED, _FACTORIES_TRIED = 3, 12
 _TELEMETRY = "QDK_PYTHON_TELEMETRY"
 _IMPORTING = threading.Lock()
@@ -61,7 +61,7 @@ class _Source(NamedTuple):
 
 
 def physical_cost(counts: Logical, hardware: str, allowed: RunAllowance) -> Physical:
-    """A long program is priced as equal slices that share the allowance, and run in turn."""
+    """The best machine for these counts. A long program is priced as equal slices run in turn."""
     qre = _estimator()
     rotations = counts.arbitrary_rotations
     operations = counts.toffolis + rotations + counts.measurements + counts.t_gates

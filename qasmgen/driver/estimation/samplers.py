@@ -14,7 +14,7 @@ from qasmgen.model.chain import Chain, EnergyChain
 from qasmgen.model.enumeration import has_at_most
 
 _QUICK_STATES = 1 << 12
-"""On more states, finding the gap at every temperature takes long enough to be asked for."""
+"""Above this many states, the starts that need gaps are planned only if `--seconds` is given."""
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,10 @@ class SamplerCounts:
 
 
 def samplers(chain: Chain, options: Options) -> Iterator[SamplerCounts | Misfit]:
-    """A row for each start. A start that has none is named in its `Misfit`'s `method`."""
+    """The sampler's counts for each start, or a `Misfit` whose `method` names the start."""
     for start in ("direct", "fitted", "uniform") if isinstance(chain, EnergyChain) else ("direct",):
         if start != "direct" and not (options.seconds or has_at_most(chain.space, _QUICK_STATES)):
-            yield Misfit(start, "its gaps take time to find, which --seconds 10 allows")
+            yield Misfit(start, "its gaps are slow to find; add --seconds 10 to include it")
             continue
         try:
             with progress.task(f"Planning a sampler from the {start} start"):

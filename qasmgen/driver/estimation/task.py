@@ -1,4 +1,4 @@
-"""What a program that measures is asked for, in the terms that a classical rival needs."""
+"""The task that a measuring program solves, in the terms needed to price classical methods."""
 
 import math
 from dataclasses import dataclass
@@ -48,13 +48,13 @@ class Task:
             return None
 
     def draws_for(self, deviation: float) -> float:
-        """The independent draws whose mean is within the error, at the program's confidence."""
+        """How many independent draws put their mean within the error, at the confidence asked."""
         quantile = NormalDist().inv_cdf((1 + self.plan.claims["confidence"]) / 2)
         return max((quantile * deviation / self.error) ** 2, 1.0)
 
     @cached_property
     def draws(self) -> float:
-        """The independent draws from π that one answer takes. This does not serve for ln Z."""
+        """How many independent draws from π one answer takes. It does not apply to ln Z."""
         if (observable := self.plan.observable) is None:
             return 1 / float(self.plan.claims.get("overlap") or 1)
         levels = observable.levels(self._typical_states())
