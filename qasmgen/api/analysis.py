@@ -143,5 +143,5 @@ class Analysis(Facts, Shown):
 
 
 def _energy_text(energy: float) -> str:
-    """The energy in full, so that `--below` with this text takes in the state."""
+    """The energy with all its digits, so that `--below` with this text includes the state."""
     return decimal_text(Fraction(repr(energy)))

@@ -1,4 +1,4 @@
-"""Progress bars, on a terminal or in a notebook. They appear only once the work proves long."""
+"""Progress bars, on a terminal or in a notebook. They appear after half a second of work."""
 
 import contextvars
 import sys

@@ -134,9 +134,9 @@ def run(
 ) -> Any:
     """Simulate the text of a program, and give the distribution of what it measures.
 
-    `shots` also draws so many samples. `top` is the number of states that `print` lists. A sampler
-    gives its `distribution` beside `gibbs`. `mean` and `partition` give their `estimates` beside
-    the `exact` value. `phase` gives the walk's phases, starting from `state`.
+    `shots` also draws that many samples. `top` is the number of states that `print` lists. A
+    sampler gives its `distribution` beside `gibbs`. `mean` and `partition` give their `estimates`
+    beside the `exact` value. `phase` gives the walk's phases, starting from `state`.
 
     >>> chain = qasmgen.ising({0: 0.5}, {(0, 1): -1}, beta=0.7)
     >>> samples = qasmgen.run(qasmgen.compile(chain, emit="anneal"))
@@ -166,7 +166,7 @@ def decode(
 
     `counts` is a result of Qiskit, Braket, Cirq or the QDK, as it came. It may also be a mapping
     from bit string to count, with the `order` of its bits, or the path of a JSON file of one.
-    The result is like that of `run`, and holds only the shots that count.
+    The result is like that of `run`, and holds only the shots that pass postselection.
 
     >>> chain = qasmgen.ising({"a": 0.5}, {("a", "b"): -1}, beta=0.7)
     >>> program = qasmgen.compile(chain, emit="sample")
@@ -206,7 +206,7 @@ def _read_json(path: Path) -> Any:
 def _read_with_own_labels(
     program: Program | PathLike, manifest: PathLike | None
 ) -> tuple[str, Manifest, str | None]:
-    """A stored manifest spells each label as text, so a `Program` supplies its own model."""
+    """Like `_read_program`, but keeps a `Program`'s own labels, which a manifest stores as text."""
     text, stored, path = _read_program(program, manifest)
     if isinstance(program, Program) and manifest is None:
         stored = replace(stored, model=program._manifest.model)

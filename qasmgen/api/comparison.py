@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Shown):
-    """One walk step of a chain, by each method and at a few widths, and a sampler by each start."""
+    """The cost of one walk step by each method, and of a whole sampler from each start."""
 
     name: str
     reading: str
@@ -51,7 +51,7 @@ class Comparison(Shown):
 
     @property
     def misfits(self) -> tuple[Misfit, ...]:
-        """The methods that have no row, each with its `reason`."""
+        """The methods that could not be built or counted, each with its `reason`."""
         return tuple(entry for entry in self._entries if isinstance(entry, Misfit))
 
     @property
@@ -77,7 +77,7 @@ class Comparison(Shown):
 
     @public
     def plot(self) -> "Figure":
-        """Draws qubits against gates: for a radian of phase gap, and for one step."""
+        """Plots gates against qubits, per radian of phase gap and per walk step."""
         points = [Point(_series(row), row.qubits, row.gates, row.phase_gap) for row in self.rows]
         return comparison_figure(f"{self.name}: {self.reading}", points)
 

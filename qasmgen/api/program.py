@@ -32,12 +32,12 @@ class Program(Shown):
 
     @property
     def scale(self) -> float:
-        """The factor by which the block is smaller than the chain's matrix: it is Q / scale."""
+        """The subnormalisation. The block is (Q − shift · I) / scale, and `shift` is usually 0."""
         return self._manifest.scale
 
     @property
     def error(self) -> float:
-        """A bound on how far an entry of scale × block is from Q."""
+        """A bound on how far an entry of scale × block is from that of Q − shift · I."""
         return self._manifest.error
 
     @property
@@ -47,7 +47,7 @@ class Program(Shown):
 
     @property
     def gates(self) -> dict[str, int]:
-        """How often each gate runs, as if the text were flat."""
+        """The count of each gate, with all loops and gate definitions expanded."""
         return dict(self._manifest.gates)
 
     @property

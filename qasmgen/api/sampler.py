@@ -77,7 +77,7 @@ class Sampler(_Base):  # type: ignore[misc]
         reads, rng = num_reads, np.random.default_rng(seed)
         if not len(bqm.variables):
             return self._dimod.SampleSet.from_samples_bqm((np.empty((reads, 0)), []), bqm)
-        # Any rule has the same samples, and this one has no period to warn of at beta 0.
+        # Every acceptance rule gives the same distribution; Glauber's is aperiodic even at β = 0.
         program = self._compile(load(bqm, beta=beta, accept="glauber"), options)
         shots = _shots_for(reads, program.to_dict()["algorithm"]["success"])
         found = self._run(program, shots, int(rng.integers(1 << 31))).to_sampleset()
@@ -90,12 +90,12 @@ class Sampler(_Base):  # type: ignore[misc]
 
     @property
     def _backend(self) -> Any:
-        """Qiskit's samplers hold their backend under three different names."""
+        """The sampler's backend, which Qiskit keeps in a property, a method or a private field."""
         backend = getattr(self._sampler, "backend", getattr(self._sampler, "_backend", None))
         return backend() if callable(backend) else backend
 
     def _compile(self, chain: Any, options: dict[str, Any]) -> Program:
-        """Prefers a direct start, which runs at any width and can be fitted to a device."""
+        """Compiles a sampler, with a direct start if possible, which simulates at any width."""
         options = {"emit": "sample", "basis": "cx"} | options
         direct: dict[str, Any] = {"start": "direct"}
         if getattr(self._backend, "coupling_map", None):
@@ -117,6 +117,6 @@ class Sampler(_Base):  # type: ignore[misc]
 
 
 def _shots_for(reads: int, success: float) -> int:
-    """Enough shots that, without noise, at least `reads` of them almost surely count."""
+    """Enough shots that, without noise, at least `reads` almost surely pass postselection."""
     spare = _SPARE_DEVIATIONS * math.sqrt(1 - success)
     return math.ceil((reads + spare * math.sqrt(reads) + spare**2) / success)

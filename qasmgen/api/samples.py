@@ -23,7 +23,7 @@ class _Measured(Shown, Generic[_Kind]):
 
     @property
     def success(self) -> float:
-        """The probability that a shot counts or, for a device, the share of shots that did."""
+        """The probability that a shot counts (passes postselection); for a device, the share."""
         return self._run.success
 
     @property
@@ -89,7 +89,7 @@ class Samples(_Measured[StateOutcomes]):
 
     @property
     def shot_noise(self) -> float | None:
-        """The total variation that as many shots of a perfect sampler would leave, on average."""
+        """The mean total variation that a perfect sampler would show with this many shots."""
         return self._run.distance_by_chance
 
     @public

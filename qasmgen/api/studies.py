@@ -57,10 +57,10 @@ def analyze(
 ) -> "Analysis | StateEnergy":
     """The chain's gaps, ground states and ln Z, and the phase gap of each method's walk.
 
-    They are exact where the states can be listed, and all but the gaps are exact for a narrow model
-    of any size. Elsewhere Monte Carlo estimates them, with about `seconds` of work, or none if that
-    is 0. With `state`, the result is only that state's `energy`. A state is a bit string that lists
-    variable 0 first, a list of values, or a mapping from labels to values.
+    They are exact where the states can be listed, and all but the gaps are exact for a model of
+    small treewidth at any size. Elsewhere Monte Carlo estimates them, with about `seconds` of work,
+    or none if that is 0. With `state`, the result is only that state's `energy`. A state is a bit
+    string that lists variable 0 first, a list of values, or a mapping from labels to values.
 
     >>> pair = qasmgen.ising({}, {(0, 1): -1}, beta=0.7)
     >>> facts = qasmgen.analyze(pair)
@@ -89,7 +89,7 @@ def compare(
     seed: Annotated[int, SEED] = 0,
     progress: bool | None = None,
 ) -> "Comparison":
-    """One walk step by every method that fits, and what a radian of phase gap costs with each.
+    """Count one walk step by every method that fits, and its gates per radian of phase gap.
 
     `samplers` adds the whole program that samples the model, from each start. Where the gaps cannot
     be computed, `seconds` allows Monte Carlo to estimate each.
@@ -116,11 +116,11 @@ class _EstimateKeywords(WithProgress):
 @public
 @keywords_of(_EstimateKeywords)
 def estimate(chain: Chain, keywords: _EstimateKeywords) -> "Estimate":
-    """What `compile` with these options would cost, on a machine and beside a classical rival.
+    """Estimate a program's cost on an error-corrected machine, beside the best classical method.
 
-    Nothing is written, so a program may be of any length. A gap, schedule or overlap that cannot
-    be computed is estimated by Monte Carlo, and listed in `assumed`. Gates are counted in the
-    `toffoli` basis.
+    The options are those of `compile`. Nothing is written, so a program may be of any length. A
+    gap, schedule or overlap that cannot be computed is estimated by Monte Carlo, and listed in
+    `assumed`. Gates are counted in the `toffoli` basis.
 
     >>> pair = qasmgen.ising({}, {(0, 1): -1}, beta=0.7)
     >>> cost = qasmgen.estimate(pair, method="coin", emit="walk", steps=10**12)

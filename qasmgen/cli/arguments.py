@@ -120,7 +120,7 @@ def _add_output(command: argparse.ArgumentParser, name: str) -> None:
 
 
 def _with_negatives_attached(words: Sequence[str]) -> list[str]:
-    """argparse takes -1e3 for an option, unless it follows an equals sign."""
+    """Joins a negative number to its option with `=`, since argparse takes -1e3 for an option."""
     joined: list[str] = []
     for word in words:
         follows_option = bool(joined) and joined[-1].startswith("--") and joined[-1][-1].isalpha()

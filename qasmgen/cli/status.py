@@ -27,9 +27,9 @@ _PIPE_CLOSED = 141
 def status_of(words: Sequence[str] | None) -> int:
     if words is None:
         words = sys.argv[1:]
-        # Collections would walk every imported object, and a large model's lists, many times.
+        # Frequent garbage collection would rescan every import and a large model's lists.
         gc.set_threshold(100_000)
-        atexit.register(gc.freeze)  # The last collection would free only what the system will.
+        atexit.register(gc.freeze)  # Skips the collection at exit, which gains nothing.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=WITH_STAND_INS)
@@ -88,7 +88,7 @@ def _plain_warnings() -> Iterator[None]:
 def _signals_as_interrupts() -> Iterator[None]:
     """Treats `kill` like Ctrl-C, so that it leaves no partial file either.
 
-    A library that is interrupted while it loads may raise another error, which is turned back.
+    If a library turns the interrupt into another error, that becomes `KeyboardInterrupt` again.
     """
     received = []
 

@@ -47,7 +47,7 @@ def analysis_figure(chain: Chain, scales: Mapping[str, float] | None = None) -> 
 
 
 def _shift(chain: Chain) -> float:
-    """The walk of a heat-bath chain is on 2Q − I."""
+    """The walk's block is (Q − shift · I) / (1 − shift), which is 2Q − I for a heat-bath chain."""
     return 0.5 if scan_name(chain) else 0.0
 
 
@@ -115,7 +115,7 @@ def _draw_against_beta(
 
 
 def _draw_against_scale(axes: "Axes", own: Gaps, scales: Mapping[str, float]) -> None:
-    """For a chain that has no β to vary."""
+    """Plots the gaps against the block's scale, for a chain that has no β to vary."""
     reach = 1 + np.linspace(0, 1, 200) ** 3 * (1.1 * max([4, *scales.values()]) - 1)
     axes.plot(reach, [own.phase_gap(scale) for scale in reach], color=ORANGE, label="phase gap")
     axes.axhline(own.one_sided, color=BLUE, label="classical gap, one-sided")

@@ -16,7 +16,7 @@ _MARKERS = "osD^vPX"
 
 @dataclass(frozen=True)
 class Point:
-    """One circuit. A method has several where it can trade qubits for gates."""
+    """One circuit in the plot. A method has several if it can trade qubits for gates."""
 
     method: str
     qubits: int
@@ -25,7 +25,7 @@ class Point:
 
 
 def comparison_figure(title: str, points: Sequence[Point]) -> "Figure":
-    """Draws the gates of one step and, on its left where gaps are known, those of a radian."""
+    """Plots gates per walk step and, where the gaps are known, gates per radian of phase gap."""
     if not points:
         raise QasmgenError("no method fits, so there is nothing to plot", hint="leave --plot out")
     gapped = [point for point in points if point.phase_gap]

@@ -64,7 +64,7 @@ def parts_in_words(bill: Bill) -> dict[str, tuple[int, int]]:
 
 
 def estimate_figure(bill: Bill) -> "Figure":
-    """The gates of each part, and beside them the race, where both times are known."""
+    """Plots the gates of each part and, if both are known, the quantum and classical times."""
     is_raced = bill.speedup is not None
     with new_figure(10.5 if is_raced else 7, 2.6 + 0.32 * max(len(bill.parts), 3)) as figure:
         ratios = (2, 1) if is_raced else (1,)

@@ -19,11 +19,11 @@ _MOST_STATES = 16
 _MOST_MARGINALS = 24
 _MOST_LEVELS = 40
 _UNSEEN = 1e-3
-"""Levels that hold less than this between them are left off the top of the energy axis."""
+"""The highest energy levels are not plotted while their total probability is below this."""
 
 
 def samples_figure(run: StateOutcomes) -> "Figure":
-    """The bars show the shots that count or, if none were drawn, the program's probabilities."""
+    """Plots the postselected shots or, if none were drawn, the program's probabilities."""
     chain = run.chain
     with new_figure(9.5, 4.4) as figure:
         if isinstance(chain, EnergyChain):
@@ -60,7 +60,7 @@ def _draw_states(axes: "Axes", run: StateOutcomes) -> None:
 
 
 def _draw_marginals(axes: "Axes", run: StateOutcomes) -> None:
-    """A variable with two values gets one bar, since the other would say nothing more."""
+    """Plots the variables' marginals. A variable with two values gets only one bar."""
     entries = [
         (variable, number, f"{label!s:.12} = {run.value_text(variable, value)}")
         for variable, (label, domain) in enumerate(run.domains.items())

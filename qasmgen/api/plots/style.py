@@ -1,4 +1,4 @@
-"""One look for every picture, and the same bytes each time it is drawn."""
+"""The style of every plot, and rendering that gives the same bytes each time."""
 
 import io
 import warnings
@@ -49,7 +49,7 @@ _SETTINGS: dict[Any, Any] = {
 
 @contextmanager
 def new_figure(width: float, height: float) -> Iterator["Figure"]:
-    """Draw inside this block, where the user's own Matplotlib settings do not apply."""
+    """Yields a figure to draw on. Within the block, the user's Matplotlib settings do not apply."""
     with _settings():
         from qasmgen.api.plots.picture import Picture
 
@@ -77,7 +77,7 @@ def count_axis(axis: "Axis", counts: Sequence[float]) -> None:
 
 
 def check_suffix(suffix: str) -> None:
-    """Refuses a picture that cannot be drawn, so that a command can ask before its long work."""
+    """Refuses an unknown file type or a missing Matplotlib, before a command starts its work."""
     if suffix.lower() not in _METADATA:
         raise QasmgenError(
             f"a picture cannot be saved as {suffix or 'a file with no extension'}",
