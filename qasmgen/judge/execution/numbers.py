@@ -1,4 +1,4 @@
-"""The numbers that a clock's readings stand for: a mean, ln Z, or a phase of the walk."""
+"""Turns readings of the phase register `clock` into a mean, ln Z, or a phase of the walk."""
 
 import math
 from functools import cached_property
@@ -12,7 +12,7 @@ from qasmgen.judge.check.programs.readings import true_value
 from qasmgen.judge.execution.outcomes import Outcomes
 
 _SAFETY = 1.5
-"""An interval allows for this many times the number of shots that plainly miss."""
+"""`interval` tolerates this many times as many wrong shots as lie outside the largest cluster."""
 
 
 class NumberOutcomes(Outcomes):
@@ -56,7 +56,7 @@ class NumberOutcomes(Outcomes):
 
     @property
     def estimate(self) -> float | None:
-        """The mean of the shots that lie near their median, which a few wild shots cannot move."""
+        """The mean of the shots near their median, so that outliers do not move it."""
         values, _, counts = self.by_value
         if not (self.claims.estimate and self.counted):
             return None
@@ -65,7 +65,7 @@ class NumberOutcomes(Outcomes):
 
     @property
     def interval(self) -> tuple[float, float] | None:
-        """Holds the true value unless more than `_allowed_misses` shots are off by the error.
+        """A range that holds the true value if at most `_allowed_misses` shots exceed the error.
 
         It stays about as wide as the error, because every shot may share the program's bias.
         """
@@ -77,7 +77,7 @@ class NumberOutcomes(Outcomes):
 
     @cached_property
     def _allowed_misses(self) -> int:
-        """Half of the shots, or more if they are too scattered for half to be taken as right."""
+        """How many shots may be wrong: half of them, or more if they are widely scattered."""
         values, _, counts = self.by_value
         before = np.append(0, np.cumsum(counts))
         agreeing = before[np.searchsorted(values, values + 2 * self.error, "right")] - before[:-1]
@@ -106,7 +106,7 @@ class NumberOutcomes(Outcomes):
         }
 
     def sections(self, top: int) -> list[Table | str]:
-        """A table of the likeliest `top` numbers in ascending order, and what they come to."""
+        """A table of the likeliest `top` numbers in ascending order, and a summary."""
         values, chances, counts = self.by_value
         if not len(values):
             return [*self.opening_lines()]

@@ -11,7 +11,10 @@ from qasmgen.judge.check.programs.claims import Claims
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """The outcomes of the shots that count. `chances` and `counts` follow the rows of `codes`."""
+    """The outcomes of the shots that count, which are those that pass postselection.
+
+    `chances` and `counts` follow the rows of `codes`.
+    """
 
     name: str
     """The file's name, if there was a file."""
@@ -25,7 +28,7 @@ class Outcomes:
     shots: int
     counts: Ints
     source: Literal["listed", "drawn", "device"] = "listed"
-    """A simulation lists every outcome that can occur, or else only those that it drew."""
+    """Whether the outcomes are all that can occur, simulated draws, or a device's shots."""
     notes: tuple[str, ...] = ()
 
     @property

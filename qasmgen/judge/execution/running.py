@@ -114,7 +114,7 @@ def _by_turns(
     shots: int | None,
     rng: np.random.Generator,
 ) -> StateOutcomes:
-    """Runs a direct start. Its qubits are turned in order, so any number can be drawn in order."""
+    """Simulates a direct start as a Bayesian network, which can be sampled at any width."""
     from qasmgen.judge.check.contracts.preparation.rotations import gates_before_reading, read_turns
 
     table = gates_before_reading(listing, machine.sys, reads=bool(claims.read_width))

@@ -53,7 +53,7 @@ class StateOutcomes(Outcomes):
 
     @property
     def distance(self) -> float | None:
-        """The total variation from `gibbs`. Shots cannot show it for a model too large to list."""
+        """The total variation from `gibbs`, or `None` if the model is too large to tell."""
         is_known = self.source == "listed" or (self.counted and self.truth.listed is not None)
         if not is_known or self.gibbs is None:
             return None
@@ -61,7 +61,7 @@ class StateOutcomes(Outcomes):
 
     @property
     def distance_by_chance(self) -> float | None:
-        """The total variation that as many shots of a perfect sampler leave on average."""
+        """The mean total variation that a perfect sampler would show with this many shots."""
         law = self.truth.listed
         return shot_noise(law, self.counted) if law is not None and self.counted else None
 
@@ -81,7 +81,7 @@ class StateOutcomes(Outcomes):
 
     @cached_property
     def likeliest(self) -> Ints:
-        """The places of the outcomes, with the likeliest or the most often drawn first."""
+        """The indices of the outcomes, with the likeliest or the most often drawn first."""
         if self.source == "listed":
             # Rounding keeps the order of equally likely states from depending on the last digits.
             return np.argsort(-self.chances.astype(np.float32), kind="stable")
@@ -222,7 +222,7 @@ class StateOutcomes(Outcomes):
     def _distance_lines(self) -> list[str]:
         lines, noise = [], "shot noise alone would give about"
         if self.source == "drawn":
-            lines.append("the outcomes are too many to list, so these are among the shots drawn")
+            lines.append("the outcomes are too many to list, so only drawn ones are shown")
         if (distance := self.distance) is not None:
             lines.append(f"total variation from the {self.target}: {distance:.3g}")
             if self.source == "device":
@@ -232,5 +232,5 @@ class StateOutcomes(Outcomes):
                 f"mean error of a variable's marginal: {both[0]:.3g}; {noise} {both[1]:.2g}"
             )
         elif distance is None:
-            lines.append("the model is too large for qasmgen to compute what the shots should be")
+            lines.append("the model is too large for qasmgen to compute the exact distribution")
         return lines

@@ -17,7 +17,7 @@ from qasmgen.model.space import Space
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """The distribution that a sampler promises. Whatever is out of reach is `None`."""
+    """The exact distribution that a sampler aims at. What cannot be computed is `None`."""
 
     claims: Claims
 
@@ -71,7 +71,7 @@ def marginals_of(space: Space, codes: Bits, chances: Floats) -> list[Floats]:
 
 
 def shot_noise(law: Floats, shots: int) -> float:
-    """The expected total variation between a distribution and so many perfect draws from it.
+    """The expected total variation between a distribution and `shots` exact draws from it.
 
     A binomial count has the mean absolute deviation 2k(1 − p) P(count = k), where k = ⌊np⌋ + 1.
     """

@@ -55,7 +55,7 @@ class Readout:
 
 
 def read_shots(results: Any, readout: Readout, order: Order | None) -> Counter[str]:
-    """Counts each row of digits."""
+    """Counts the shots of any supported result, keyed by the digits of `out` and then `fail`."""
     while (inner := _unwrapped(results, readout)) is not results:
         results = inner
     kind = type(results)
@@ -146,7 +146,7 @@ def _of_registers(entries: dict[Any, Any], readout: Readout) -> Counter[str]:
 
 
 def _of_braket(measurements: Any, qubits: Any, readout: Readout) -> Counter[str]:
-    """A device may list qubits in an order of its own, so columns are matched by qubit."""
+    """Reads Braket's table of shots. Columns are matched by qubit, as a device may reorder them."""
     table, found, wanted = _table(measurements), np.ravel(qubits).tolist(), readout.qubits
     if table.shape[1] != len(found) or len(found) < len(wanted):
         raise readout.mismatch(f"{table.shape[1]:,} bits")
@@ -185,7 +185,7 @@ def _digits(bits: Any) -> str:
 def _of_strings(
     counts: Iterable[tuple[Any, Any]], readout: Readout, order: Order | None, may_join: bool = True
 ) -> Counter[str]:
-    """Qiskit writes the whole string backwards: the last register first, and bit 0 last."""
+    """Reads counts by bit string. Qiskit's are reversed: the last register first, bit 0 last."""
     layouts = [[*readout.declared.values()], *[[readout.width]] * may_join]
     if readout.has_scrap:
         layouts += [[*layouts[0], 1], *[[readout.width + 1]] * may_join]
