@@ -25,7 +25,7 @@ _LARGEST = sys.float_info.max
 class Field:
     value: Any
     place: str = ""
-    """Its path in the document, such as `model.energy.terms[2]`."""
+    """The value's path in the document, such as `model.energy.terms[2]`."""
 
     def require(self, holds: object, wanted: str) -> None:
         if not holds:
@@ -125,6 +125,6 @@ class Field:
 
 
 def complexes_to_json(numbers: Complexes) -> Json:
-    """Row after row. Real numbers need no `imag`."""
+    """Complex numbers as flat `real` and `imag` lists, row by row. A zero `imag` is omitted."""
     flat = np.asarray(numbers, dtype=np.complex128).ravel()
     return {"real": flat.real.tolist()} | ({"imag": flat.imag.tolist()} if flat.imag.any() else {})

@@ -10,7 +10,7 @@ _SHORT_LIST = 64
 
 
 def laid_out(value: Any) -> str:
-    """ASCII only, so that no encoding or terminal can change it."""
+    """`value` as JSON text. It is ASCII only, so that no encoding or terminal can change it."""
     return "".join((*_pieces(value, "\n"), "\n"))
 
 

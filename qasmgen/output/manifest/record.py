@@ -18,17 +18,17 @@ class Manifest:
     model: Chain | Formula
     """What the block encodes, unrounded: a chain's Q, or a matrix of the algebra."""
     options: Options
-    """The options as resolved: there is a layout, and the method is `auto` only without a walk."""
+    """The resolved options: `layout` is set, and `method` is `auto` only if there is no walk."""
     method: str
     """`options.method` for a walk, "none" without one, and "algebra" for a formula."""
     strategy: str
     scale: float
     error: float
-    """A bound on how far an entry of scale × block is from Q, and on the norm of that gap."""
+    """A bound on scale × block − (Q − shift · I), both for each entry and in norm."""
     is_reflection: bool
     qubits: dict[str, int]
     gates: dict[str, int]
-    """The count of each gate, by its name in the text, with every call written out."""
+    """The count of each gate, by its name in the text, with every call expanded."""
     depth: int
     variables: tuple[Label, ...]
     algorithm: dict[str, Any] = field(default_factory=dict)

@@ -56,7 +56,7 @@ def labels_from_json(plain: Field, model: Field) -> tuple[Label, ...]:
 
 
 def _typed(label: Hashable, depth: int = 0) -> Any:
-    """A tuple becomes a list, and anything else that JSON lacks becomes its text."""
+    """A label as JSON: a tuple becomes a list, and any other type that JSON lacks becomes text."""
     if isinstance(label, tuple) and depth < _DEEPEST_LABEL:
         return [_typed(part, depth + 1) for part in label]
     if label is None or isinstance(label, bool):

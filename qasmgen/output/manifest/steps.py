@@ -34,11 +34,11 @@ class Outline:
     error: float = 0.0
     """The promised distance from the target, which `--error` set."""
     success: float = 0.0
-    """The least share of shots that count."""
+    """A lower bound on the share of shots that pass postselection."""
     assumed: tuple[str, ...] = ()
     """The values that the promise rests on, and that were given or estimated."""
     confidence: float = 0.0
-    """The least chance that an estimate is within the error."""
+    """A lower bound on the probability that an estimate is within the error."""
 
 
 def algorithm_of(record: Json, planned: tuple[Step, ...], options: Options) -> Json:
@@ -134,13 +134,13 @@ def _check_estimate(
         and tread.bit_count() == 1
         and tread * treads == step.length <= 1 << step.bits <= 1 << _MOST_BITS
         and abs(sum(a * a for a in step.window) - 1) < 1e-9,
-        "give a window",
+        "hold a valid window for the clock",
     )
     is_direct = isinstance(found[0], steps.PrepareDirect)
     needs_start = step.is_logarithm or isinstance(step.source, steps.StartState)
-    record.require(is_direct or not needs_start, "start directly, to reflect about the start")
+    record.require(is_direct or not needs_start, "have a direct start for this estimate")
     is_posed = step.lowest > 0 if step.is_logarithm else manifest.observable is not None
-    record.require(is_posed and step is found[-1], "end with an estimate of something")
+    record.require(is_posed and step is found[-1], "end with an estimate of ln Z or a mean")
 
 
 def _implied_steps(manifest: Manifest, record: Field) -> Iterator[Step]:
@@ -226,7 +226,7 @@ _LARGEST_EXPONENT = 300
 
 
 class _Unknown(Exception):
-    """A kind or a key that a later release must have added."""
+    """Raised for an unknown kind or key, which a later release must have added."""
 
 
 def step_to_json(value: Any) -> Any:
@@ -256,7 +256,7 @@ def sound_filter(sieve: Filter, entry: Field) -> Filter:
         and 0 <= sieve.laziness < 1
         and (sieve.beta or 0) >= 0
         and sieve.degree * math.atanh(sieve.width) < _LARGEST_EXPONENT,
-        "describe a filter",
+        "describe a valid filter",
     )
     return sieve
 

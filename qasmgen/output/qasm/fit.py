@@ -31,7 +31,7 @@ def plan_text(circuit: Circuit, options: Options, *, repeats_walk: bool) -> Text
 
 
 def erases(circuit: Circuit) -> bool:
-    """Whether the circuit undoes any AND by measurement."""
+    """Whether the circuit uncomputes any AND by measurement."""
     tables = (node for node in distinct_nodes(circuit.body) if isinstance(node, Gates))
     return any(node.tally[Op.ERASE] for node in tables)
 

@@ -9,7 +9,7 @@ from qasmgen.ir.gates import Table
 
 
 class WrongCorrection(QasmgenError):
-    """The two outcomes of a measurement into `scrap` are not fair, or leave different states."""
+    """A measurement into `scrap` has unequally likely outcomes, or they leave different states."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ Statement: TypeAlias = Table | Call | Measurement | Reset
 
 @dataclass(frozen=True, eq=False)
 class Listing:
-    """Qubits are numbered through `registers` in the order declared.
+    """A parsed OpenQASM text. Its qubits are numbered through `registers` in the order declared.
 
     Tables hold the ops from X to GPHASE: any other gate of the text is spelled in those, with its
     phase. An AND that is undone by measurement is a CCX followed by a ZERO.

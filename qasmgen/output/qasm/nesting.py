@@ -49,7 +49,7 @@ def erases_directly(items: tuple[Item, ...]) -> bool:
 
 
 class Nesting:
-    """`items` is the program, and `parts` are its definitions, each before its first use."""
+    """The nested layout: `items` is the program, and `parts` its definitions, callees first."""
 
     def __init__(self, body: Node, namer: Namer) -> None:
         self._namer = namer
@@ -93,7 +93,7 @@ class Nesting:
         return tuple(part for digit, part in enumerate(powers) if times >> digit & 1)[::-1]
 
     def _part(self, name: str, items: tuple[Item, ...]) -> GateGroup:
-        """Groups that were built apart but are equal share one definition."""
+        """The definition with this name and these items. Equal groups share one definition."""
         if (name, items) not in self._by_content:
             qubits = np.flatnonzero(np.bincount(np.concatenate([_qubits(i) for i in set(items)])))
             self._by_content[name, items] = GateGroup(self._namer.fresh(name), qubits, items)

@@ -85,7 +85,7 @@ class _QiskitCircuit:
                 raise TypeError(f"{type(node).__name__} was not lowered")
 
     def _instructions(self, table: Table) -> Iterator[Any]:
-        """Making an instruction costs more than appending it, so equal gates share one."""
+        """The table's Qiskit instructions. Equal gates share one, since making them is slow."""
         for start in range(0, len(table), _ROWS_AT_ONCE):
             part = table[start : start + _ROWS_AT_ONCE]
             columns = (part["op"], *part["qubits"].T, part["angle"])

@@ -16,7 +16,7 @@ from qasmgen.base.loops.stored import Loop
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table
 
 _ROWS_AT_ONCE = 1 << 14
-"""So many gates and their text fit in the processor's cache."""
+"""The number of gates rendered at once, so that they and their text fit in the CPU's cache."""
 
 _LONGEST_ANGLE = len("-1.2345678901234567e-308) ")
 _FIELD = re.compile(r"\{([abw]|angle)\}")
@@ -106,9 +106,10 @@ def _join(
     sizes: Ints,
     text: Ints,
 ) -> int:
-    """Gives the length of the text. `held` has its last `filled` bits, the first byte lowest.
+    """Writes the rows' words into `text`, and returns its length in bytes, or −1 for a bad row.
 
-    `count` is of numbers, six to a row, since a row costs Python several times what most do.
+    `count` is the number of integers in `rows`, six to a gate, which is `Loop`'s measure of work.
+    `held` buffers the last `filled` bits of the text, with the first byte lowest.
     """
     done = held = filled = rotations = 0
     for row in range(0, count, 6):

@@ -10,7 +10,7 @@ from qasmgen.output.qasm.targets import SCRAP, Dialect
 
 _INDENT = "  "
 _LONGEST_KEPT = 64
-"""A program repeats calls and short tables, so the text of tables this short is kept."""
+"""The text of a table of at most this many gates is cached, since programs repeat them."""
 
 
 class Speller:

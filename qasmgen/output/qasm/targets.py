@@ -28,7 +28,7 @@ class Erasure:
 class Dialect:
     preamble: tuple[str, ...]
     gate_names: dict[Op, str]
-    """Basis lowering decomposes any op that is missing here."""
+    """The dialect's name for each op. Basis lowering decomposes any op that is missing here."""
     qubit_register: str = "qubit[{size}] {name};"
     bit_register: str = "bit[{size}] {name};"
     measurement: str | None = "{bit} = measure {qubit};"
@@ -42,7 +42,7 @@ class Dialect:
     merges_bits: bool = False
     """Whether the bits of `fail` follow those of `out`, in one register of that name."""
     wraps_angles: bool = False
-    """An importer takes angles modulo 2π, so the circuit must first pass `survive_wrapping`."""
+    """Whether an importer takes angles modulo 2π, so the circuit needs `survive_wrapping`."""
 
 
 STANDARD_NAMES = {op: op.name.lower() for op in STANDARD_OPS}
@@ -104,6 +104,9 @@ TARGETS = {
 
 
 def dialect_of(target: str, measure: str) -> Dialect:
-    """Braket's `Circuit.from_ir` drops the names of registers, so `fail` would overwrite `out`."""
+    """The target's dialect. For Braket with `--measure last`, the bit registers are merged.
+
+    Braket's `Circuit.from_ir` drops the names of registers, so `fail` would overwrite `out`.
+    """
     is_for_circuit = target == "braket" and measure == "last"
     return replace(TARGETS[target], merges_bits=True) if is_for_circuit else TARGETS[target]

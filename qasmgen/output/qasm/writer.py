@@ -25,7 +25,7 @@ from qasmgen.output.qasm.spelling import (
 from qasmgen.output.qasm.targets import Dialect, dialect_of
 
 _GATES_KEPT = 4_000_000
-"""The flat layout keeps the text of so many gates, for parts that it will meet again."""
+"""The most gates whose text the flat layout caches, for parts that occur again."""
 _CHUNK_BYTES = 1 << 20
 
 

@@ -1,1 +1,1 @@
-"""Reads a text through other packages: as witnesses, and to parse what our grammar lacks."""
+"""Reads OpenQASM through other packages, as an independent check or for syntax that ours lacks."""

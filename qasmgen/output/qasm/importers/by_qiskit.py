@@ -1,4 +1,4 @@
-"""Reads by Qiskit's importers, and lists the circuit that they build."""
+"""Reads a text with Qiskit's importers, and converts their circuit to a listing."""
 
 from collections.abc import Iterator
 from typing import Any

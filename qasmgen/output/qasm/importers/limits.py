@@ -1,7 +1,7 @@
 """The limits that an importer's process puts on itself.
 
-The kernel enforces each. No exception could: native code never sees one, and a finaliser swallows
-it.
+The kernel enforces each limit. An exception would not do: native code never sees one, and a
+finaliser swallows it.
 """
 
 import faulthandler

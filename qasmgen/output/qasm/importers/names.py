@@ -29,7 +29,7 @@ def listed(qubits: Operand) -> Sequence[int]:
 
 
 class Names:
-    """The aliases and variables of one scope. No measurement may reach a variable's value."""
+    """The aliases and variables of one scope. No variable may depend on a measurement."""
 
     def __init__(self, context: Context, find: Find) -> None:
         self._context = context
@@ -94,7 +94,7 @@ class Names:
         return int(value)
 
     def converted(self, value: float, type_: Any) -> float:
-        """Refuses a value that the type would wrap or round, as tools do that differently."""
+        """Converts to a classical type. Refuses to wrap or round, since tools disagree on how."""
         size = None if getattr(type_, "size", None) is None else self.whole(type_.size)
         limit = 2 ** min(size or 32, 128)
         match kind(type_):

@@ -1,4 +1,4 @@
-"""Reads by the reference parser, openqasm3, alone or with pyqasm to unroll what it parsed."""
+"""Reads a text with the reference parser, openqasm3, and optionally unrolls it with pyqasm."""
 
 from dataclasses import replace
 from typing import Any

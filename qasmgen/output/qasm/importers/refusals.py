@@ -9,7 +9,7 @@ from qasmgen.base.errors import QasmgenError
 
 @contextmanager
 def refusals_of(package: str) -> Iterator[None]:
-    """Whatever `package` raises becomes our error. Some reasons are only printed."""
+    """Turns an exception of `package` into a `QasmgenError`, with its message or its stderr."""
     try:
         with redirect_stderr(io.StringIO()) as printed:
             yield

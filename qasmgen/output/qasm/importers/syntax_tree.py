@@ -56,7 +56,7 @@ class _TreeReader:
                 raise
 
     def _declaration(self, node: Any) -> bool:
-        """Reads what may stand only at the top level, and says whether `node` was that."""
+        """Reads `node` if it is a statement allowed only at the top level, and says if it was."""
         match kind(node):
             case "Include":
                 self._context.include(node.filename)

@@ -110,7 +110,7 @@ def _ask(process: _Process, job: _Job) -> Listing | Exception:
 
 def _free_process() -> _Process:
     with suppress(IndexError):
-        # To a fork, which must not share their pipes, its parent's workers look dead too.
+        # After a fork the parent's workers look dead, so the child never shares their pipes.
         while (process := _idle.pop()).poll() is not None:
             process.stop()
         return process

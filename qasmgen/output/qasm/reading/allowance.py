@@ -1,4 +1,4 @@
-"""Limits the work that a short text can cause, as with a loop of a billion turns."""
+"""Limits the work that a short text can cause, such as by a loop of a billion iterations."""
 
 from qasmgen.base.errors import QasmgenError
 
@@ -13,7 +13,7 @@ STEP = 100
 
 
 class GateAllowance:
-    """Counts the gates that a text implies but does not spell out, so length alone is no fault."""
+    """Limits the gates that loops, broadcasts and modifiers imply. Literal gates are free."""
 
     def __init__(self) -> None:
         self._left = MOST_DERIVED_GATES

@@ -129,7 +129,10 @@ def _qubits_of(rows: bytes) -> list[int]:
 
 @lru_cache(maxsize=1 << 16)
 def _as_flips(qubit: int, *corrections: Correction) -> bytes | None:
-    """H · (Z or CZ, controlled on w) = (CX or CCX onto w) · H, and the two H then cancel."""
+    """Rewrites Z and CZ corrections as CX and CCX onto the measured qubit w, or gives `None`.
+
+    H · (Z or CZ, controlled on w) = (CX or CCX onto w) · H, and the two H then cancel.
+    """
     table = np.frombuffer(b"".join(each.rows for each in corrections), ROW)
     rows = [(op, [q for q in qubits.tolist() if q >= 0]) for op, qubits, _ in table.tolist()]
     if {each.outcome for each in corrections} - {1} or {op for op, _ in rows} - {Op.Z, Op.CZ}:

@@ -1,4 +1,4 @@
-"""Reads gates and subroutines on qubits. One with parameters is read for each set of angles."""
+"""Reads `gate` and `def` definitions. One with parameters is read again for each set of angles."""
 
 import re
 from collections.abc import Sequence

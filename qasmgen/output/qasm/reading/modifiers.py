@@ -1,7 +1,7 @@
 """`inv`, `pow`, `ctrl` and `negctrl`: each makes a new definition, with its exact phase.
 
-A listing has no qubits to spare, so many controls are spelled without any. This is meant for
-checking a text, and makes no effort to be short.
+A listing has no spare qubits, so multi-controlled gates are decomposed without ancillas. This is
+meant for checking a text, and makes no effort to be short.
 """
 
 from collections.abc import Callable, Sequence

@@ -31,7 +31,7 @@ _MOST_REMEMBERED = 1 << 19
 
 
 class RunReader(dict[str, bytes]):
-    """Maps each statement to its gates. As a dictionary, it runs no Python for one seen before."""
+    """A cache from each statement to its gates. It is a `dict`, so that a hit runs no Python."""
 
     def __init__(
         self, source: QasmText, meaning_of: Callable[[str], Meaning], allowance: GateAllowance

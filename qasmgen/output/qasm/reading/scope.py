@@ -130,7 +130,7 @@ def argument_finder(gate: str, parameters: list[str], arguments: list[str]) -> F
 
 
 class Scope:
-    """Reads the gates of the program or of one definition, which may call the first `visible`."""
+    """Reads the gates of the program or of one body, which sees the first `visible` definitions."""
 
     def __init__(
         self,

@@ -13,7 +13,7 @@ Span: TypeAlias = tuple[int, int]
 
 _COMMENT = r"/(?:/[^\n]*|\*.*?(?:\*/|(\Z)))"
 _RESULT_PRAGMA = r"#pragma braket result [^\n]*"
-"""This pragma only says what to report, so it is skipped. Others may add gates or noise."""
+"""Braket's result pragma, which is skipped. Other pragmas may add gates, and are refused."""
 _LINE_STATEMENT = re.compile(r"\s*+(?:#?pragma\b|@)")
 _VISIBLE = re.compile(r"\S")
 _NOT_A_NEWLINE = re.compile(r"[^\n]")
