@@ -8,12 +8,13 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.judge.check.comparison import proved
 from qasmgen.judge.check.oracle.choice import oracle_for
+from qasmgen.judge.check.penalty import check_penalty
 from qasmgen.judge.check.piece import Checked, Piece
 from qasmgen.judge.check.report import Finding, Report, weakest
 from qasmgen.judge.check.steps import first_and_repeated, repeated_step, without_basis
 from qasmgen.judge.check.tolerance import Tolerance
 from qasmgen.judge.work import Work, as_work
-from qasmgen.model.formula import Formula
+from qasmgen.model.chain import EnergyChain, ListedProposal
 from qasmgen.model.walked import walked
 from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.expansion import flat_table
@@ -84,8 +85,11 @@ def _check(
 
     That is enough, as a controlled step is repeated an even number of times and U² = I.
     """
-    if not isinstance(manifest.model, Formula):
-        manifest = replace(manifest, model=walked(manifest.model))
+    chain = manifest.model
+    if isinstance(chain, EnergyChain) and not isinstance(chain.proposal, ListedProposal):
+        manifest = replace(manifest, model=walked(chain))
+        if failure := check_penalty(chain, walked(chain), seed):
+            return Report((failure,))
     oracle, width = oracle_for(manifest.model), sum(listing.registers.values())
     if oracle.space.width != (sys := manifest.qubits.get("sys", 0)):
         raise QasmgenError(

@@ -19,14 +19,22 @@ _FIRST_BATCH = 8
 _OUTCOMES_PER_SUSPECT = 8
 
 
-def check_off_block(subject: Subject, budget: Budget, seed: int) -> list[Finding]:
+def check_off_block(subject: Subject, budget: Budget, seed: int, is_dense: bool) -> list[Finding]:
+    """Checks `work` and U² on all inputs where it can, and otherwise on samples.
+
+    A dense method has no shape for a proof. Two random superpositions of all inputs stand for one.
+    """
     total = 1 << subject.free_width
     if outcomes := on_each_input(subject, budget):
         return _findings(subject, Tally(total, outcomes, None), "", is_all=True)
-    if outcomes := on_every_input(subject, budget, seed):
-        how = " at once, in a random superposition"
+    if outcomes := on_every_input(subject, budget, seed, draws=1 + is_dense):
+        how = " at once, in " + (
+            "two random superpositions" if is_dense else "a random superposition"
+        )
         found = _findings(subject, Tally(total, outcomes, None), how, is_all=True)
-        return [replace(each, proved=each.proved and not each.covered) for each in found]
+        return [
+            replace(each, proved=each.proved and (is_dense or not each.covered)) for each in found
+        ]
     opening, suspects = None, list[Bits]()
     if subject.steps == 1:
         opening, subject, suspects = split_step(subject, seed)

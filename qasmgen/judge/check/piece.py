@@ -1,7 +1,8 @@
 """Checks one table of gates: by proof where that finishes, and otherwise by simulation."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.random import default_rng
@@ -16,6 +17,7 @@ from qasmgen.judge.check.off_block import check_off_block
 from qasmgen.judge.check.oracle.columns import Oracle
 from qasmgen.judge.check.proof.block import Claim, prove
 from qasmgen.judge.check.proof.middle import Proof
+from qasmgen.judge.check.proof.rare import rare_inputs
 from qasmgen.judge.check.proof.unproved import Unproved
 from qasmgen.judge.check.report import Finding
 from qasmgen.judge.check.sampling import Budget, budget_of
@@ -26,6 +28,7 @@ from qasmgen.output.manifest.record import Manifest
 
 _LEAST_SHARE_FOR_SAMPLES = 1 / 4
 _WIDEST_SIMULATED_WHOLE = 12
+_DENSE_METHODS = ("szegedy", "spectral", "hadamard-svd")
 
 
 @dataclass(frozen=True)
@@ -54,34 +57,17 @@ class Piece:
         self, steps: int | None, repeats: int, seconds: float, seed: int, foreign: bool
     ) -> Checked:
         """Checks the gates as U, or as so many `steps` of the walk. The text `repeats` them."""
-        before, failures, tried = self.work.spent, list[Finding](), list[Sequence[Bits]]()
-
-        def is_refuted(suspects: Sequence[Bits]) -> bool:
-            """Simulates the inputs on which a proof stopped, unless all inputs will be."""
-            if (
-                suspects
-                and self._free_width > _WIDEST_SIMULATED_WHOLE
-                and not any(each is suspects for each in tried)
-            ):
-                tried.append(suspects)
-                # Its work is not the proof's, which may go on by other means.
-                budget = budget_of(_LEAST_SHARE_FOR_SAMPLES * seconds)
-                codes = np.array(suspects)
-                failures.extend(
-                    proving.confirm(self._subject(steps), self.oracle, codes, budget, seed)
-                )
-            return bool(failures)
-
+        before, trial = self.work.spent, _Trial(self, steps, seconds, seed)
         try:
             if steps not in (None, 1):
                 raise Unproved("the text is not one step of the walk, repeated")
-            proof = self._proof("step" if steps else "block", is_refuted)
+            proof = self._proof("step" if steps else "block", trial.refutes)
         except Unproved as stop:
-            if is_refuted(stop.suspects):
-                return Checked(failures)
+            if trial.refutes(stop.suspects) or trial.refutes_rare():
+                return Checked(trial.failures)
             rest = max(seconds + before - self.work.spent, _LEAST_SHARE_FOR_SAMPLES * seconds)
             budget = replace(budget_of(rest, self.work), enough=budget_of(seconds).enough)
-            checked = self._simulated(steps, repeats, budget, seed, foreign)
+            checked = self._simulated(trial.subject, repeats, budget, seed, foreign)
             return replace(checked, obstacle=stop.reason)
         space, tolerance = self.oracle.space, self.tolerance
         findings = proving.findings_of(proof, self.manifest, space, tolerance, bool(steps))
@@ -89,18 +75,19 @@ class Piece:
 
     def check_idle(self, seconds: float, seed: int) -> Checked:
         """Checks that the gates do nothing, as they must where their control is 0."""
-        total = 1 << self._free_width
+        total = 1 << self.free_width
         try:
             bound = self._proof("identity").reflection
         except Unproved as stop:
             budget = budget_of(_LEAST_SHARE_FOR_SAMPLES * seconds, self.work)
-            found = idle.check_idle(self._subject(None), stop.suspects, budget, seed)
+            found = idle.check_idle(self.subject(None), stop.suspects, budget, seed)
             return Checked([found], obstacle=stop.reason)
         things, allowed = "values of sys and anc", self.tolerance.reflection
         return Checked([proved("control", idle.CLAIM, total, things, bound, allowed)])
 
     @property
-    def _free_width(self) -> int:
+    def free_width(self) -> int:
+        """The qubits of `sys` and `anc`."""
         return self.oracle.space.width + self.manifest.qubits.get("anc", 0)
 
     def _proof(
@@ -109,20 +96,16 @@ class Piece:
         circuit = self.table, self.width, self.manifest
         return prove(*circuit, claim, self.ones, self.work, self.tolerance, is_refuted)
 
-    def _subject(self, steps: int | None) -> Subject:
+    def subject(self, steps: int | None) -> Subject:
+        """The gates made ready for the simulator."""
         switch = gates.x(np.array(self.ones, dtype=np.int64))
         table = gates.join(switch, self.table, switch) if self.ones else self.table
         return Subject(table, self.width, self.manifest, steps, self.tolerance)
 
     def _simulated(
-        self,
-        steps: int | None,
-        repeats: int,
-        budget: Budget,
-        seed: int,
-        foreign: bool,
+        self, subject: Subject, repeats: int, budget: Budget, seed: int, foreign: bool
     ) -> Checked:
-        subject, oracle = self._subject(steps), self.oracle
+        oracle, subject.phase = self.oracle, 0.0
         states = inputs.states(oracle, budget.enough, default_rng(seed))
         block, phase = check_columns(subject, oracle, budget.share(0.45), states, foreign)
         findings = [block]
@@ -130,8 +113,46 @@ class Piece:
             return Checked(findings)
         if oracle.space.has_unused_codes:
             findings.append(check_non_states(subject, oracle, budget.share(0.2), seed))
-        findings += check_off_block(subject, budget.share(0.7 if repeats > 1 else 1.0), seed)
+        share = budget.share(0.7 if repeats > 1 else 1.0)
+        is_dense = block.proved and self.manifest.options.method in _DENSE_METHODS
+        findings += check_off_block(subject, share, seed, is_dense)
         is_right = all(finding.status == "passed" for finding in findings)
         if repeats > 1 and is_right and not all(finding.proved for finding in findings):
             findings.append(check_repeats(subject, oracle, repeats, budget, seed))
         return Checked(findings, phase or 0.0)
+
+
+@dataclass(eq=False)
+class _Trial:
+    """Simulates the inputs that look wrong, unless the piece is small enough to try all."""
+
+    piece: Piece
+    steps: int | None
+    seconds: float
+    seed: int
+    failures: list[Finding] = field(default_factory=list)
+    _tried: set[bytes] = field(default_factory=set)
+
+    @cached_property
+    def subject(self) -> Subject:
+        return self.piece.subject(self.steps)
+
+    def refutes(self, suspects: Sequence[Bits]) -> bool:
+        codes = [code for code in suspects if code.tobytes() not in self._tried]
+        if codes and not self.failures and self.piece.free_width > _WIDEST_SIMULATED_WHOLE:
+            self._tried.update(code.tobytes() for code in codes)
+            # This work is not the proof's, which may go on by other means.
+            budget, self.subject.phase = budget_of(_LEAST_SHARE_FOR_SAMPLES * self.seconds), 0.0
+            oracle = self.piece.oracle
+            self.failures = proving.confirm(
+                self.subject, oracle, np.array(codes), budget, self.seed
+            )
+        return bool(self.failures)
+
+    def refutes_rare(self) -> bool:
+        """Tries inputs that set off the gates which seldom act."""
+        piece, work = self.piece, Work(_LEAST_SHARE_FOR_SAMPLES * self.seconds)
+        if piece.oracle.space.width <= _WIDEST_SIMULATED_WHOLE or len(self.subject.pinned):
+            return False
+        circuit = piece.table, piece.width, piece.free_width, piece.ones
+        return self.refutes(rare_inputs(*circuit, work, self.seed))

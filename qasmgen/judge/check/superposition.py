@@ -23,6 +23,7 @@ _MOST_BRANCH_STAGES = 1 << 27
 _BRANCH_STAGES_PER_SAMPLE = 1 << 15
 """This may cost about as much as the samples that it replaces."""
 _FEWEST_SAMPLES_REPLACED = 64
+_SECONDS_PER_BRANCH_STAGE = 4e-8
 _ROOM = 1 << 22
 _UNLUCKIEST_SUM = 8
 """Entries with random phases sum to less than this multiple of their norm, but for 1 in 10^13."""
@@ -46,22 +47,30 @@ def on_each_input(subject: Subject, budget: Budget) -> list[Outcome]:
     ]
 
 
-def on_every_input(subject: Subject, budget: Budget, seed: int) -> list[Outcome]:
-    """The same, from one superposition."""
-    width, stages = subject.free_width, len(subject.plan.stages)
+def on_every_input(subject: Subject, budget: Budget, seed: int, draws: int) -> list[Outcome]:
+    """The same, from so many superpositions. Several are worth the whole budget."""
+    width, stages, rng = subject.free_width, len(subject.plan.stages), np.random.default_rng(seed)
     affordable = _BRANCH_STAGES_PER_SAMPLE * max(budget.enough, _FEWEST_SAMPLES_REPLACED)
-    if width > _WIDEST or stages << width > affordable:
+    if draws > 1:
+        affordable = max(affordable, int(budget.left / (draws * _SECONDS_PER_BRANCH_STAGE)))
+    if width > _WIDEST + 2 * (draws > 1) or stages << width > affordable:
         return []
-    phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(1 << width))
-    start = subject.start(unpack(np.arange(1 << width), width)).relabelled(0).times(phases)
+    every, outcomes = subject.start(unpack(np.arange(1 << width), width)).relabelled(0), []
     try:
         with progress.task("Checking: every input"):
-            return [
-                gap.success() if gap.is_tolerable else _blame(subject, start, claim, gap, budget)
-                for claim, gap in enumerate(_random_gaps(subject, start, budget))
-            ]
+            for _ in range(draws):
+                start = every.times(np.exp(2j * np.pi * rng.random(1 << width)))
+                outcomes = [
+                    gap.success()
+                    if gap.is_tolerable
+                    else _blame(subject, start, claim, gap, budget)
+                    for claim, gap in enumerate(_random_gaps(subject, start, budget))
+                ]
+                if any(outcome.mismatch for outcome in outcomes):
+                    break
     except TooLarge:
         return []
+    return outcomes
 
 
 def _random_gaps(subject: Subject, start: Branches, budget: Budget) -> list[Gap]:

@@ -2,7 +2,7 @@
 
 from qasmgen.judge.check.oracle.columns import Oracle
 from qasmgen.judge.check.oracle.formulas import FormulaOracle
-from qasmgen.judge.check.oracle.matrices import MatrixOracle, UnitaryProposalOracle
+from qasmgen.judge.check.oracle.matrices import HastingsOracle, MatrixOracle, UnitaryProposalOracle
 from qasmgen.judge.check.oracle.moves import MovesOracle
 from qasmgen.judge.check.oracle.scans import ScanOracle
 from qasmgen.model.chain import Chain, ListedProposal, MatrixChain, Scan
@@ -11,6 +11,7 @@ from qasmgen.model.moves import Moves
 
 
 def oracle_for(model: Chain | Formula) -> Oracle:
+    """The oracle that gives columns of this model's matrix."""
     if isinstance(model, Formula):
         return FormulaOracle(model)
     if isinstance(model, MatrixChain):
@@ -19,5 +20,6 @@ def oracle_for(model: Chain | Formula) -> Oracle:
         return MovesOracle(model, model.proposal)
     if isinstance(model.proposal, Scan):
         return ScanOracle(model)
-    assert not isinstance(model.proposal, ListedProposal)
+    if isinstance(model.proposal, ListedProposal):
+        return HastingsOracle(model, model.proposal)
     return UnitaryProposalOracle(model, model.proposal)

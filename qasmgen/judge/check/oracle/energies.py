@@ -11,6 +11,7 @@ from qasmgen.model.energy import Energy, Terms
 
 _CELLS_AT_ONCE = 1 << 22
 _WIDEST_TABLE = 62
+_FEWEST_RARE_FACTORS, _MOST_RARE_TERMS = 6, 256
 _LEAST_NORMAL = 1e-290
 
 
@@ -99,6 +100,19 @@ class Levels:
             with suppress(OverflowError):
                 return np.asarray(levels.astype(np.float64) * float(self._unit))
         return np.reshape([float(level * self._unit) for level in levels.flat], levels.shape)
+
+
+def holding_states(energy: Energy, start: Bits) -> Bits:
+    """`start`, changed to meet each of the terms that a random state is least likely to meet."""
+    states = [start[None][:0]]
+    for terms in sorted(energy.groups, key=lambda each: -each.factors):
+        if terms.factors >= _FEWEST_RARE_FACTORS:
+            some = terms.take(np.arange(min(len(terms), _MOST_RARE_TERMS)))
+            codes, rows = np.tile(start, (len(some), 1)), np.arange(len(some))[:, None]
+            is_unmet = np.bitwise_xor.reduce(start[some.bits], axis=2) != some.values
+            codes[rows, some.bits[:, :, 0]] ^= is_unmet
+            states.append(codes)
+    return np.vstack(states)[:_MOST_RARE_TERMS]
 
 
 def _is_table(terms: Terms) -> bool:

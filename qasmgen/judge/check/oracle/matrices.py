@@ -1,5 +1,6 @@
 """Q[y, x] = √(P[y, x] P[x, y]), for a chain that is given by a matrix or proposes by one."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,15 @@ from qasmgen.judge.check.oracle.columns import Oracle, bits_of, sparse_columns
 from qasmgen.judge.check.oracle.energies import Levels, acceptance, numbers_of
 from qasmgen.judge.simulator.branches import Branches
 from qasmgen.judge.simulator.limits import check_room, most_branches
-from qasmgen.model.chain import EnergyChain, MatrixChain, TrotterProposal, UnitaryProposal
+from qasmgen.model.chain import (
+    EnergyChain,
+    ListedProposal,
+    MatrixChain,
+    MatrixProposal,
+    TrotterProposal,
+    UnitaryProposal,
+)
+from qasmgen.model.layden import averaged_proposal
 
 
 class MatrixOracle(Oracle):
@@ -21,6 +30,40 @@ class MatrixOracle(Oracle):
         entries = self._squares[:, numbers_of(states.T)].tocoo()
         rows = bits_of(entries.row, self.space.width).T
         return Branches.of(rows, entries.col, np.sqrt(entries.data))
+
+
+class HastingsOracle(Oracle):
+    """A proposal S is a matrix over the states, and x → y is accepted by the ratio
+    π(y) S[y → x] / (π(x) S[x → y]). A move with no way back is never accepted.
+    """
+
+    def __init__(self, chain: EnergyChain, proposal: ListedProposal) -> None:
+        self.space, self._chain, self._levels = chain.space, chain, Levels(chain.energy)
+        self._chances = (
+            proposal.chances
+            if isinstance(proposal, MatrixProposal)
+            else averaged_proposal(chain.space, chain.energy)
+        )
+        codes = bits_of(np.arange(1 << self.space.width), self.space.width)
+        self._states = codes[:, self.space.are_states(codes.T)]
+
+    def columns(self, states: Bits) -> Branches:
+        chain, levels = self._chain, self._levels.total(self._states)
+        numbers = np.searchsorted(numbers_of(self._states), numbers_of(states.T))
+        there, back = self._chances[numbers].T, self._chances[:, numbers]
+        is_open = (there > 0) & (back > 0)
+        is_open[numbers, np.arange(len(numbers))] = False
+        steps = self._levels.as_energy(levels[:, None] - levels[numbers])
+        with np.errstate(over="ignore"):
+            exponents = chain.beta * steps + np.log(
+                np.where(is_open, there, 1) / np.where(is_open, back, 1)
+            )
+        unit = replace(chain, beta=1.0)
+        there = is_open * there * acceptance(unit, exponents)
+        matrix = np.sqrt(there * back * acceptance(unit, -exponents))
+        matrix[numbers, np.arange(len(numbers))] = 1 - there.sum(axis=0)
+        rows, columns = np.nonzero(matrix)
+        return Branches.of(self._states[:, rows].T, columns, matrix[rows, columns])
 
 
 class UnitaryProposalOracle(Oracle):

@@ -4,7 +4,7 @@ import numpy as np
 
 from qasmgen.base.arrays import Bits, Exact, Ints
 from qasmgen.judge.check.oracle.columns import Oracle, bits_of
-from qasmgen.judge.check.oracle.energies import Levels, acceptance, numbers_of
+from qasmgen.judge.check.oracle.energies import Levels, acceptance, holding_states, numbers_of
 from qasmgen.judge.simulator.branches import Branches
 from qasmgen.model.chain import EnergyChain
 from qasmgen.model.moves import Add, Flip, Move, Moves, Permute, Swap
@@ -28,11 +28,18 @@ class MovesOracle(Oracle):
             ends.append(start.assigned(bits, image_of(move, by_bit[bits]).T))
         steps, weights = self._levels.as_energy(np.array(rises)), self._moves.weights
         forth, back = acceptance(self._chain, steps), acceptance(self._chain, -steps)
+        if self.space.requirements:
+            # A move into a forbidden state is rejected.
+            forth = forth * [
+                self.space.are_states(end.bits(np.arange(len(by_bit)))) for end in ends
+            ]
         moved = Branches.joined(ends).times((weights[:, None] * np.sqrt(forth * back)).ravel())
         return Branches.joined([moved, start.times(weights @ (1 - forth))]).merged()
 
     def extreme_states(self, starts: Bits) -> Bits:
-        """Two states in which the move with the most terms climbs, and falls, as far as it can."""
+        """States in which the longest terms hold; and two in which the move with the most terms
+        raises the energy, and lowers it, as far as it can.
+        """
         busiest = int(np.argmax([sum(map(len, terms)) for terms in self._terms]))
         move, terms = self._moves.moves[busiest], self._terms[busiest]
         by_bit = starts[:2].T.copy()
@@ -43,7 +50,7 @@ class MovesOracle(Oracle):
             found = signs * self._rise(by_bit, move, terms)
             by_bit[bit] ^= np.asarray(found < best, dtype=np.bool_)
             best = np.maximum(best, found)
-        return by_bit.T
+        return np.vstack([by_bit.T, holding_states(self._chain.energy, starts[0])])
 
     def _rise(self, by_bit: Bits, move: Move, terms: list[Ints]) -> Exact:
         bits = list(move.bits)

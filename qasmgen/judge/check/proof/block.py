@@ -12,7 +12,6 @@ from qasmgen.judge.check.proof.cutting import Cut, cut
 from qasmgen.judge.check.proof.lanes import Layout
 from qasmgen.judge.check.proof.middle import Middle, Proof
 from qasmgen.judge.check.proof.network import prove_outer
-from qasmgen.judge.check.proof.rare import near_the_ends
 from qasmgen.judge.check.proof.shares import Shares
 from qasmgen.judge.check.proof.unproved import Unproved
 from qasmgen.judge.check.tolerance import Tolerance
@@ -48,11 +47,7 @@ def prove(
         raise Unproved("anc is too narrow to number the moves")
     leeway = tolerance.approximation
     table, slack = as_rotations(table, leeway + tolerance.noise) if leeway else (table, 0.0)
-    try:
-        parts = cut(table, sys + np.arange(anc), chain.proposal.weights, leeway, work)
-    except Unproved as stop:
-        raise Unproved(stop.reason, near_the_ends(table, width, sys, anc, work)) from None
-
+    parts = cut(table, sys + np.arange(anc), chain.proposal.weights, leeway, work)
     head = prove_outer(parts.head, width, sys, anc, work, ones, reflects=claim == "step")
     tail = prove_outer(parts.tail, width, sys, anc, work, ones, reflects=False)
     phase, slack = head.phase + tail.phase, slack + head.distance + tail.distance + parts.slack

@@ -14,7 +14,7 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table
 from qasmgen.judge.check.proof.lifting import MIXING, lift
 from qasmgen.judge.check.proof.logic import spend
-from qasmgen.judge.check.proof.steps import Turn, matrix_of
+from qasmgen.judge.check.proof.steps import Turn, apply_gate
 from qasmgen.judge.check.proof.unproved import Unproved
 from qasmgen.judge.work import Work
 
@@ -87,7 +87,7 @@ def cut(table: Table, anc: Ints, weights: Floats, leeway: float, work: Work) -> 
         if not is_index[length:].any():
             raise Unproved("no PREPARE of the moves was found with its adjoint at the other end")
         if is_index[length]:
-            _apply(table[forth[length]], index, state)
+            apply_gate(table[forth[length]], index, state)
         length += 1
     forth, back, is_index = forth[:length], back[:length], is_index[:length]
     start, stop = (forth[0], back[0] + 1) if length else (0, len(table))
@@ -100,31 +100,6 @@ def cut(table: Table, anc: Ints, weights: Floats, leeway: float, work: Work) -> 
         Preparation.of(others, gates.qubits_of(others), work),
     )
     return Cut(table[:start], middle, table[stop:], slack, *parts)
-
-
-def around_frame(table: Table, coins: Ints) -> tuple[Table, Table] | None:
-    """Cuts gates into F, C and exactly F†, where F ends at the first gate on the `coins`.
-
-    F takes the claims of 0 of both sides, which only adds to what must be shown.
-    """
-    is_claim, is_phase = table["op"] == Op.ZERO, table["op"] == Op.GPHASE
-    rows = np.flatnonzero(~is_claim & ~is_phase)
-    length = int(np.isin(table["qubits"][rows], coins).any(axis=1).argmax()) if len(rows) else 0
-    if not 0 < 2 * length < len(rows) or len(asymmetries(table[rows], length)):
-        return None
-    start, stop = rows[length], rows[-length - 1] + 1
-    # A claim goes after as many gates of F as came before it, or as come after it in F†.
-    claims = np.flatnonzero(is_claim)
-    claims = claims[(claims < start) | (claims >= stop)]
-    places = np.searchsorted(rows, claims)
-    frame = np.insert(table[rows[:length]], np.minimum(places, len(rows) - places), table[claims])
-    centre = table[start:stop]
-    return frame, gates.join(centre[~is_phase[start:stop]], table[is_phase])
-
-
-def asymmetries(table: Table, length: int) -> Ints:
-    """Those of the first `length` gates that the gate as far from the end does not undo."""
-    return np.flatnonzero(table[:length] != gates.inverse(table[len(table) - length :]))
 
 
 def around_centre(table: Table) -> tuple[list[Table], float]:
@@ -245,14 +220,5 @@ def _image(table: Table, qubits: Ints, code: int) -> Complexes:
     state = np.zeros(1 << len(qubits), dtype=np.complex128)
     state[code] = 1
     for gate in table:
-        _apply(gate, qubits, state)
+        apply_gate(gate, qubits, state)
     return state
-
-
-def _apply(gate: np.void, qubits: Ints, state: Complexes) -> None:
-    """In place. `qubits[0]` is the lowest bit of an amplitude's number."""
-    axes = qubits[::-1].tolist()
-    *controls, target = (axes.index(qubit) for qubit in gate["qubits"][: ARITY[gate["op"]]])
-    chosen = tuple(slice(int(axis in controls), 2) for axis in range(len(axes)))
-    part = np.moveaxis(state.reshape((2,) * len(axes))[chosen], target, 0)
-    part[...] = np.tensordot(matrix_of(gate["op"], gate["angle"]), part, 1)

@@ -6,7 +6,6 @@ from qasmgen.judge.check.proof.cells import Phases, add_phases, distance, spelli
 from qasmgen.judge.check.proof.lanes import Lanes
 from qasmgen.judge.check.proof.logic import Logic
 from qasmgen.judge.check.proof.machine import Trace
-from qasmgen.judge.check.proof.rare import odd_cells
 from qasmgen.judge.check.proof.unproved import Doubt, Unproved
 
 
@@ -15,10 +14,6 @@ def distance_between(
 ) -> float:
     """A bound on how far e^(i·phase) times `one` is from `other`, on any input."""
     if _shape(one) != _shape(other):
-        for lane in range(len(lanes.codes)):
-            with lanes.suspecting(lane):
-                if cells := odd_cells(lanes.logic, one.phases_in(lane)[1]):
-                    raise Doubt(reason, *cells)
         raise Unproved(reason)
     pairs, gap = list(zip(one.wires, other.wires, strict=True)), 0.0
     for first, second in zip(one.openings, other.openings, strict=True):

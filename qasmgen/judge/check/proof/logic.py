@@ -18,8 +18,8 @@ from qasmgen.judge.check.proof.unproved import Unproved
 from qasmgen.judge.work import Work
 
 FALSE, TRUE = 0, 1
-MOST_NODES = 1 << 26
-"""About 2 GB."""
+MOST_NODES = 1 << 25
+"""About 1 GB."""
 
 _NODES_PER_CACHE_ENTRY = 16
 _HALF = 32
@@ -28,6 +28,7 @@ _BYTES_PER_NODE, _BYTES_PER_CACHE_ENTRY, _SPARE_BYTES = 16, 24, 1 << 28
 _TOO_LARGE = "its decision diagrams grow too large"
 _SECONDS_PER_OPERATION, _SECONDS_PER_NEW_NODE, _SECONDS_PER_OLD_NODE = 4e-6, 2e-7, 2e-8
 _OPERATIONS_PER_LOOK = 64
+_CACHED_NODES = 1 << 21
 
 # OxiDD would reserve 1 GiB for the stack of a thread that a manager of one thread never uses.
 os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 24))
@@ -149,7 +150,9 @@ class Logic:
         read = sum(each.node_count() for each in operands if isinstance(each, BDDFunction))
         each = _SECONDS_PER_OPERATION + _SECONDS_PER_OLD_NODE * read
         new, self._nodes = nodes - self._nodes, nodes
-        self.spend(_OPERATIONS_PER_LOOK * each + _SECONDS_PER_NEW_NODE * new)
+        # Once the diagrams outgrow the processor's caches, every node costs more.
+        slowing = 1 + min(nodes / _CACHED_NODES, 4)
+        self.spend(slowing * (_OPERATIONS_PER_LOOK * each + _SECONDS_PER_NEW_NODE * new))
 
     def _number(self, diagram: BDDFunction) -> int:
         if (number := self._numbers.get(diagram)) is None:

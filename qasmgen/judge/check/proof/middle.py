@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,12 +15,13 @@ from qasmgen.judge.check.proof import energy
 from qasmgen.judge.check.proof.adders.rewriting import Adders
 from qasmgen.judge.check.proof.cells import refined
 from qasmgen.judge.check.proof.column import Course, Start
-from qasmgen.judge.check.proof.cutting import Cut, around_centre, around_frame
+from qasmgen.judge.check.proof.cutting import Cut, around_centre
 from qasmgen.judge.check.proof.equality import distance_between
 from qasmgen.judge.check.proof.lanes import Lanes, Layout, batches
 from qasmgen.judge.check.proof.lifting import SECONDS_PER_GATE, lift
 from qasmgen.judge.check.proof.logic import TRUE, spend
 from qasmgen.judge.check.proof.machine import Trace, paths_needed
+from qasmgen.judge.check.proof.mirror import around_frame
 from qasmgen.judge.check.proof.routes import Move, Routes, Verdict
 from qasmgen.judge.check.proof.shares import Shares
 from qasmgen.judge.check.proof.steps import Lifted, Sum, joined
@@ -114,9 +115,11 @@ class Middle:
     def _frame(self) -> tuple[Lifted, Table]:
         """F and C, where M is F, C and F†. F may be empty."""
         layout, table = self.layout, self.parts.middle
-        if halves := around_frame(table, layout.sys + np.arange(layout.index, layout.anc)):
-            frame, centre = self._lift(halves[0]), halves[1]
+        coins = layout.sys + np.arange(layout.index, layout.anc)
+        if found := around_frame(table, coins, self.work):
+            frame, centre = self._lift(found[0]), found[1]
             if not paths_needed(frame):
+                frame = replace(frame, slack=frame.slack + found[2])
                 return self._adders.summed(frame, gates.qubits_of(centre).tolist()), centre
         return joined(), table
 
@@ -146,10 +149,10 @@ class Middle:
         return Adders(layout.width, range(anc.stop), layout.ones, frozenset(anc), self.work)
 
     def _centre(self, table: Table) -> Lifted:
-        """Adders are only looked for where there are rotations for their sum to control."""
+        """Lifts gates outside F. Where V prepares the modes of a phase, there are no adders."""
         lifted, is_framed = self._lift(table), bool(self._frame[0].steps)
-        has_ladders = self.parts.rest.qubits.size > 1
-        return lifted if is_framed or has_ladders else self._adders.summed(lifted)
+        has_modes = self.parts.rest.qubits.size > 1
+        return lifted if is_framed or has_modes else self._adders.summed(lifted)
 
     def _lift(self, table: Table) -> Lifted:
         spend(self.work, SECONDS_PER_GATE * len(table))

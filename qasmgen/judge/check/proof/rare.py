@@ -1,54 +1,55 @@
-"""Looks for logic that singles out few inputs, where a text has lost the shape that a proof needs.
+"""Searches for inputs on which gates act that random samples would hardly ever set off.
 
-Nothing here is trusted: it only proposes inputs, which samples would hardly meet by chance.
+Nothing here is trusted: it only proposes inputs for the simulator. Each round runs the logic on
+thousands of inputs at once, keeps those on which a gate acts for the first time, and mutates them.
+A test of many bits is built from gates that each test a few more, so the search climbs it.
 """
-
-from collections.abc import Mapping
-from contextlib import suppress
 
 import numpy as np
 
 from qasmgen.base.arrays import Bits
-from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.judge.check.proof.cells import add_up
-from qasmgen.judge.check.proof.lifting import lift
-from qasmgen.judge.check.proof.logic import Logic
-from qasmgen.judge.check.proof.machine import paths_needed, run
-from qasmgen.judge.check.proof.unproved import Doubt, Unproved
+from qasmgen.judge.check.proof.lifting import SECONDS_PER_GATE, lift
+from qasmgen.judge.check.proof.steps import Phase, Toggle, value_of
 from qasmgen.judge.work import Work
 
-_FEWEST_BITS = 6
-_MOST_FUNCTIONS = 3
-_LENGTHS = (128, 512, 2048)
-_NODES = 1 << 19
+_SAMPLES = 4096
+_MOST_ROUNDS, _MOST_IDLE_ROUNDS = 60, 4
+_MOST_PARENTS, _MOST_FOUND = 32, 24
+_RATES = (0.015, 0.04, 0.1, 0.25)
+_SECONDS_PER_STEP = 1e-6
 
 
-def odd_cells(logic: Logic, terms: Mapping[int, float]) -> list[int]:
-    """Where the phases that read the most bits add up to different angles."""
-    widest = sorted(terms, key=lambda f: -logic.support(f).bit_count())[:_MOST_FUNCTIONS]
-    widest = [f for f in widest if logic.support(f).bit_count() >= _FEWEST_BITS]
-    ticks = {f: round(terms[f] / np.pi * 1024) for f in widest}
-    return list(add_up(logic, 0, ticks, lambda total: total % 2048)) if ticks else []
-
-
-def near_the_ends(table: Table, width: int, sys: int, anc: int, work: Work) -> list[Bits]:
-    """Values of `sys` and `anc` that the first gates, or the last, treat apart."""
-    found: list[Bits] = []
-    for end in (table, gates.inverse(table)):
-        with suppress(Unproved, Doubt):
-            for length in _LENGTHS:
-                found += _singled_out(end[:length], width, sys, anc, work)
-    plain = [np.append(code[:sys], np.zeros(anc, dtype=np.bool_)) for code in found]
-    return list(np.unique(np.array(found + plain).reshape(-1, sys + anc), axis=0))
-
-
-def _singled_out(table: Table, width: int, sys: int, anc: int, work: Work) -> list[Bits]:
-    lifted = lift(table)
-    first = paths_needed(lifted)
-    logic = Logic(first + sys + anc, work, _NODES)
-    free = np.roll(logic.variables[first:], -anc)
-    trace = run(logic, lifted, list(np.pad(free, (0, width - len(free)))[:, None]))
-    wires = {int(wire[0]): np.pi for wire in trace.wires[sys:]}
-    cells = odd_cells(logic, trace.phases_in(0)[1]) + odd_cells(logic, wires)[-1:]
-    return [np.roll(logic.example(cell)[first:], -anc) for cell in cells]
+def rare_inputs(
+    table: Table, width: int, free: int, ones: tuple[int, ...], work: Work, seed: int
+) -> list[Bits]:
+    """Values of the first `free` qubits, those found last coming first. Rotations count as idle."""
+    if (SECONDS_PER_GATE + 2 * _SECONDS_PER_STEP) * len(table) > work.left:
+        return []
+    work.spend(SECONDS_PER_GATE * len(table))
+    steps = [step for step in lift(table).steps if isinstance(step, Toggle | Phase)]
+    rng, every = np.random.default_rng(seed), (1 << _SAMPLES) - 1
+    samples = rng.random((_SAMPLES, free)) < 0.5
+    silent, found, idle = set(range(len(steps))), list[Bits](), 0
+    for _ in range(_MOST_ROUNDS):
+        if not silent or work.is_spent or idle == _MOST_IDLE_ROUNDS:
+            break
+        work.spend(_SECONDS_PER_STEP * len(steps) + 2e-8 * samples.size)
+        columns = np.packbits(samples.T, axis=1, bitorder="little")
+        values = [int.from_bytes(column.tobytes(), "little") for column in columns]
+        values += [every * (qubit in ones) for qubit in range(free, width)]
+        firsts: dict[int, int] = {}
+        for place, step in enumerate(steps):
+            if (acts := value_of(step.where, values, every)) and place in silent:
+                silent.remove(place)
+                firsts[acts.bit_length() - 1] = acts.bit_count()
+            if isinstance(step, Toggle):
+                values[step.target] ^= acts
+        idle = 0 if firsts else idle + 1
+        rarest = sorted(firsts, key=firsts.__getitem__)[:_MOST_PARENTS]
+        found = [*samples[rarest], *found][:_MOST_PARENTS]
+        parents = np.array(found[: max(len(rarest), 4 + 8 * idle)] or samples[:1])
+        rates = np.resize(_RATES, _SAMPLES)[:, None]
+        samples = parents[rng.integers(len(parents), size=_SAMPLES)]
+        samples ^= rng.random(samples.shape) < rates
+    return found[:_MOST_FOUND]

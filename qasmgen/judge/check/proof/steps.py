@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from qasmgen.base.arrays import Complexes
-from qasmgen.ir.gates import Op
+from qasmgen.base.arrays import Complexes, Ints
+from qasmgen.ir.gates import ARITY, Op
 
 Polynomial: TypeAlias = tuple[tuple[int, ...], ...]
 """The XOR of ANDs of qubits. `((0, 1), ())` is NOT (q0 AND q1)."""
@@ -140,3 +140,12 @@ def matrix_of(op: int, angle: float) -> Complexes:
     if (axis := _AXES.get(Op(op))) is None:
         return np.asarray(_FIXED[Op(op)])
     return np.asarray(np.cos(angle / 2) * np.eye(2) - 1j * np.sin(angle / 2) * axis)
+
+
+def apply_gate(gate: np.void, qubits: Ints, states: Complexes) -> None:
+    """Applies a gate to each column in place. `qubits[0]` is the lowest bit of a row's number."""
+    axes = qubits[::-1].tolist()
+    *controls, target = (axes.index(qubit) for qubit in gate["qubits"][: ARITY[gate["op"]]])
+    chosen = tuple(slice(int(axis in controls), 2) for axis in range(len(axes)))
+    part = np.moveaxis(states.reshape((*[2] * len(axes), -1))[chosen], target, 0)
+    part[...] = np.tensordot(matrix_of(gate["op"], gate["angle"]), part, 1)

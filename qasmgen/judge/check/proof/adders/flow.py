@@ -5,6 +5,7 @@ no product is 0 by chance, and a qubit returns to an earlier value only where ga
 """
 
 import random
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
@@ -35,8 +36,16 @@ class Flow:
     """The qubits of a toggle."""
     was_zero: list[bool]
     """Whether its target was 0 beforehand, in samples with the work qubits clean."""
-    was_unused: list[bool]
-    """Whether, besides, its target was never toggled, or was last toggled back to 0."""
+    cleared: list[int | None]
+    """If so: the step that last toggled it from other values to 0, or −1 if none toggled it."""
+
+    def is_unused(self, place: int) -> bool:
+        """Whether a toggle's target seems to be a clean qubit, and not one that is seldom 1."""
+        last = self.cleared[place]
+        return last is not None and (last < 0 or self.lasting[last] < 0 or self._is_bar(last))
+
+    def _is_bar(self, place: int) -> bool:
+        return bisect_left(self.bars, place) < bisect_right(self.bars, place)
 
     def stops(self, start: int, limit: int) -> list[int]:
         """Where an adder that starts at this toggle may stop, latest first, and by `limit`.
@@ -127,21 +136,21 @@ def _match(steps: Sequence[Step], places: range, flow: Flow) -> None:
 
 def zeros_of(
     steps: Sequence[Step], width: int, free: Container[int], ones: Container[int]
-) -> tuple[list[bool], list[bool]]:
-    """Runs the logic on samples, for `Flow.was_zero` and `Flow.was_unused`."""
+) -> tuple[list[bool], list[int | None]]:
+    """Runs the logic on samples, for `Flow.was_zero` and `Flow.cleared`."""
     rng, every = random.Random(0), (1 << _SAMPLES) - 1
     values = [rng.getrandbits(_SAMPLES) if q in free else every * (q in ones) for q in range(width)]
-    is_unused = [not value for value in values]
-    was_zero, was_unused = [False] * len(steps), [False] * len(steps)
+    latest: list[int | None] = [None if value else -1 for value in values]
+    was_zero, cleared = [False] * len(steps), list[int | None]([None] * len(steps))
     for place, step in enumerate(steps):
         if isinstance(step, Turn):
             values[step.target] = rng.getrandbits(_SAMPLES)
         elif isinstance(step, Toggle):
             old = values[step.target]
             new = old ^ value_of(step.where, values, every)
-            was_zero[place], was_unused[place] = not old, is_unused[step.target]
-            values[step.target], is_unused[step.target] = new, bool(old) and not new
-    return was_zero, was_unused
+            was_zero[place], cleared[place] = not old, latest[step.target]
+            values[step.target], latest[step.target] = new, place if old and not new else None
+    return was_zero, cleared
 
 
 def _close(ends: list[int]) -> None:

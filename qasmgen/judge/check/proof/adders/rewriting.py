@@ -78,9 +78,12 @@ class Adders:
         if all(len(each.where[-1]) < 2 or bits.isdisjoint(each.where[-1]) for each in toggles):
             return steps
         spend(self.work, _SECONDS_PER_STEP * len(steps))
-        _, was_unused = zeros_of(steps, self.width, self.free, self.ones)
+        _, cleared = zeros_of(steps, self.width, self.free, self.ones)
         targets = [step.target if isinstance(step, Toggle) else -1 for step in steps]
-        writes, uses = Counter(targets), Counter(compress(targets, was_unused))
+        writes, uses = (
+            Counter(targets),
+            Counter(compress(targets, (each is not None for each in cleared))),
+        )
         carries = {q for q, count in uses.items() if count > max(writes[q] / _WRITES_PER_CARRY, 1)}
         return restored(steps, bits, self.selectors, carries)
 

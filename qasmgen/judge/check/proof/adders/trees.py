@@ -122,7 +122,7 @@ class _Search:
             return False
         if isinstance(step, Toggle) and step.target not in polynomial.clean:
             polynomial.substitute(step)
-            if self.flow.was_unused[place] and step.target not in self.counter:
+            if self.flow.is_unused(place) and step.target not in self.counter:
                 polynomial.set_to_zero(step.target)
         elif isinstance(step, Zero):
             polynomial.set_to_zero(step.target)
