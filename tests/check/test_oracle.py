@@ -7,12 +7,19 @@ import pytest
 from scipy.linalg import expm
 from scipy.sparse import csc_array
 
+import qasmgen
 from qasmgen.base.arrays import unpack
 from qasmgen.inputs.formats.loading import load
 from qasmgen.inputs.language.reader import read_chain
 from qasmgen.judge.check.oracle import formulas
 from qasmgen.judge.check.oracle.choice import oracle_for
-from qasmgen.model.chain import EnergyChain, MatrixChain, TrotterProposal, UnitaryProposal
+from qasmgen.model.chain import (
+    EnergyChain,
+    MatrixChain,
+    MatrixProposal,
+    TrotterProposal,
+    UnitaryProposal,
+)
 from qasmgen.model.energy import Energy, Terms
 from qasmgen.model.formula import Formula
 from qasmgen.model.moves import Moves
@@ -134,3 +141,26 @@ def test_extreme_states_reach_the_steepest_steps():
     chain = read_chain("spins s[30]\nenergy sum(s[0] * s[i] for i in range(1, 30))\n")
     found = oracle_for(chain).extreme_states(np.random.default_rng(0).random((2, 30)) < 0.5)
     assert sorted((found[:, 1:] == found[:, :1]).sum(axis=1)) == [0, 29]
+
+
+def test_hastings_rule():
+    rng, energies = np.random.default_rng(0), np.array([0.0, 3, 1, 2])
+    chances = rng.random((4, 4)) * (np.arange(16).reshape(4, 4) != 3)
+    chances /= chances.sum(axis=1, keepdims=True)
+    chain = read_chain("bits b[2]\nenergy 3 * b[0] + b[1] - 2 * b[0] * b[1]\nbeta 0.7\n")
+    chain = replace(chain, proposal=MatrixProposal(chances))
+    flows = np.exp(-0.7 * energies)[:, None] * chances
+    leaving = np.minimum(flows, flows.T) / np.exp(-0.7 * energies)[:, None]
+    leaving += np.diag(1 - leaving.sum(axis=1))
+    assert np.allclose(matrix_of(chain), np.sqrt(leaving * leaving.T), atol=1e-12)
+    assert qasmgen.verify(qasmgen.compile(chain)).proved
+
+
+def test_a_move_into_a_forbidden_state_is_rejected(monkeypatch):
+    chain = read_chain("bits b[2]\nenergy b[0] - b[1]\nrequire b[0] + b[1] < 2\n")
+    proposal = np.array([[0, 1, 1], [1, 1, 0], [1, 0, 1]]) / 2
+    expected = discriminant(proposal, np.array([0.0, 1, -1]), metropolis)
+    assert np.allclose(matrix_of(chain), np.pad(expected, (0, 1)), atol=1e-12)
+    assert qasmgen.verify(qasmgen.compile(chain)).proved
+    monkeypatch.setattr("qasmgen.model.walked._EXPONENT", 3)
+    assert qasmgen.verify(qasmgen.compile(replace(chain)))["forbidden"].status == "failed"

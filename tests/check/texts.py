@@ -6,15 +6,29 @@ from functools import cache
 import numpy as np
 
 from qasmgen.base.options import Options
+from qasmgen.construct.circuits.conjunction import toggle
 from qasmgen.driver.compiler.compilation import compile_chain
 from qasmgen.inputs.language.reader import read_chain
+from qasmgen.ir import gates
 from qasmgen.output.qasm.expansion import flat_table
 from qasmgen.output.qasm.reader import read_qasm
 from tests.dense import apply_table
 
 _COUPLINGS = np.random.default_rng(0).normal(size=100)
 _PRODUCT = " * ".join(f"b[{bit}]" for bit in range(19))
+
+
+def _pairs(count, draw, density=1.0):
+    rng = np.random.default_rng(count)
+    pairs = [(i, j) for i in range(count) for j in range(i) if rng.random() < density]
+    terms = (f"{draw(rng)} * s[{i}] * s[{j}]" for i, j in pairs)
+    return f"spins s[{count}]\nenergy {' + '.join(terms)}\n"
+
+
 MODELS = {
+    "wide weights": _pairs(24, lambda rng: rng.integers(-60, 60)) + "beta 0.004\n",
+    "real weights": _pairs(24, lambda rng: f"{rng.normal():.17f}", 0.6) + "beta 0.1\n",
+    "sparse": _pairs(24, lambda rng: rng.choice([-1, 2]), 0.15) + "beta 0.3\n",
     "three bits": "bits b[3]\nenergy b[0] - b[0] * b[1] + b[1] * b[2]\nbeta 0.7\n",
     "two bits": "bits b[2]\nenergy b[0] - 2 * b[0] * b[1]\nbeta 0.7\n",
     "colours": "ints c[2] mod 3\nenergy (c[0] == c[1]) - (c[0] == 1)\n"
@@ -72,10 +86,28 @@ def meets_contract(text, original, manifest):
     )
 
 
+def on_pattern(gate, qubits, target, helper):
+    """X or Z on the target where the qubits spell 0101…. The helper is borrowed, and restored."""
+    names = [*qubits, target, helper]
+    flip = toggle(np.arange(len(qubits)), len(qubits), len(qubits) + 1, helper_is_clean=False)
+    frame = gates.join(
+        gates.x(np.arange(0, len(qubits), 2)), gates.where(gate == "z", gates.h(len(qubits)))
+    )
+    table, lines = gates.join(frame, flip, frame), []
+    for operands, op in zip(table["qubits"], table["op"], strict=True):
+        name = "ccx" if operands[2] >= 0 else gates.Op(op).name.lower()
+        lines.append(f"{name} {', '.join(names[each] for each in operands if each >= 0)};\n")
+    return "".join(lines)
+
+
+def sys_bits(count):
+    return [f"sys[{bit}]" for bit in range(count)]
+
+
 def failed(report):
     return [finding.check for finding in report.findings if finding.status == "failed"]
 
 
-def before(gates, text):
+def before(lines, text):
     end = list(re.finditer(r"^qubit.*\n", text, re.MULTILINE))[-1].end()
-    return text[:end] + gates + text[end:]
+    return text[:end] + lines + text[end:]

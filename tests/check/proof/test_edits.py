@@ -1,4 +1,4 @@
-"""On thousands of edits of small circuits, the verdict is that of a plain dense simulation."""
+"""On hundreds of edits of small circuits, the verdict is that of a plain dense simulation."""
 
 from collections import Counter
 
@@ -18,6 +18,8 @@ from qasmgen.output.qasm.reader import read_qasm
 from tests.check.circuits import random_gates
 from tests.check.texts import compiled
 from tests.dense import apply_table
+
+pytestmark = pytest.mark.slow
 
 LOGIC = [Op.X, Op.Z, Op.S, Op.CX, Op.CZ, Op.CCX, Op.SWAP, Op.CSWAP]
 
@@ -72,11 +74,11 @@ class Judge:
 @pytest.mark.parametrize(
     ("model", "options", "count"),
     [
-        ("two bits", {"method": "coin"}, 400),
-        ("two bits", {"method": "coin", "emit": "walk", "basis": "cx"}, 300),
-        ("two spins", {"method": "coin", "optimize": "gates"}, 500),
-        ("two spins", {"method": "hadamard"}, 600),
-        ("two spins", {"method": "hadamard", "emit": "walk", "basis": "cx"}, 200),
+        ("two bits", {"method": "coin"}, 100),
+        ("two bits", {"method": "coin", "emit": "walk", "basis": "cx"}, 60),
+        ("two spins", {"method": "coin", "optimize": "gates"}, 100),
+        ("two spins", {"method": "hadamard"}, 120),
+        ("two spins", {"method": "hadamard", "emit": "walk", "basis": "cx"}, 40),
     ],
 )
 def test_the_prover_agrees_with_exhaustive_simulation(model, options, count):

@@ -9,38 +9,18 @@ import pytest
 
 import qasmgen
 from qasmgen.cli.main import main
-from qasmgen.construct.circuits.conjunction import toggle
-from qasmgen.ir import gates
 from qasmgen.judge.check import inputs, probes
 from qasmgen.judge.check.verification import verify_text
 from qasmgen.judge.simulator.branches import Branches
-from tests.check.texts import MODELS, before, compiled, failed
+from tests.check.texts import MODELS, before, compiled, failed, on_pattern, sys_bits
+
+pytestmark = pytest.mark.slow
 
 AMPLE = 1e4
 
 
 def verify(text, manifest, **settings):
     return verify_text(text, manifest, **{"seconds": AMPLE, **settings})
-
-
-def on_pattern(gate, qubits, target):
-    """X or Z on the target where the qubits spell 0101…. It borrows `sys[31]`, and restores it."""
-    names = [*qubits, target, "sys[31]"]
-    flip = toggle(np.arange(len(qubits)), len(qubits), len(qubits) + 1, helper_is_clean=False)
-    frame = gates.join(
-        gates.x(np.arange(0, len(qubits), 2)), gates.where(gate == "z", gates.h(len(qubits)))
-    )
-    lines = []
-    for operands, op in zip(
-        *(gates.join(frame, flip, frame)[key] for key in ("qubits", "op")), strict=True
-    ):
-        name = "ccx" if operands[2] >= 0 else gates.Op(op).name.lower()
-        lines.append(f"{name} {', '.join(names[each] for each in operands if each >= 0)};\n")
-    return "".join(lines)
-
-
-def sys_bits(count):
-    return [f"sys[{bit}]" for bit in range(count)]
 
 
 @pytest.mark.parametrize("method", ["coin", "hadamard"])
@@ -72,9 +52,9 @@ def test_other_moves_spaces_and_weights_are_proved(model):
 @pytest.mark.parametrize(
     "edit",
     [
-        on_pattern("z", sys_bits(29), "sys[29]"),
-        on_pattern("x", sys_bits(30), "work[0]"),
-        on_pattern("z", [*sys_bits(20), *(f"anc[{bit}]" for bit in range(4))], "anc[4]"),
+        on_pattern("z", sys_bits(29), "sys[29]", "sys[31]"),
+        on_pattern("x", sys_bits(30), "work[0]", "sys[31]"),
+        on_pattern("z", [*sys_bits(20), *(f"anc[{bit}]" for bit in range(4))], "anc[4]", "sys[31]"),
     ],
     ids=["sign", "dirt", "no reflection"],
 )
@@ -113,7 +93,7 @@ def test_a_control_that_leaks_fails(model, emit, steps, gate):
 
 
 def test_prove_accepts_no_samples(tmp_path, capsys):
-    chain = qasmgen.loads(MODELS["ring"].replace("32", "7"))
+    chain = qasmgen.loads(MODELS["ring"].replace("32", "13"))
     qasmgen.compile(chain, method="szegedy").write(path := tmp_path / "wide.qasm")
     assert main(["verify", str(path), "--seconds", "0.1"]) == 0
     assert capsys.readouterr().out.endswith("verified on samples, not proved\n")
@@ -161,7 +141,7 @@ def test_the_seed_alone_fixes_the_samples():
 
 def test_dirt_on_few_values_of_anc_fails_alike_whatever_the_time():
     text, manifest = compiled("real ring", method="coin")
-    text += on_pattern("x", [*(f"anc[{bit}]" for bit in range(6)), "sys[0]"], "work[0]")
+    text += on_pattern("x", [*(f"anc[{bit}]" for bit in range(6)), "sys[0]"], "work[0]", "sys[31]")
     reports = [verify(text, manifest, seconds=seconds) for seconds in (100, 1000)]
     assert reports[0].verdict == "failed"
     assert reports[0] == reports[1]

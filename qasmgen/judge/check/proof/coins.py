@@ -68,12 +68,11 @@ class Chain:
     _errors: dict[float, tuple[float, int]] = field(default_factory=dict)
 
     @property
-    def phase(self) -> float:
+    def overlap(self) -> complex:
         def at_first(products: list[Complexes]) -> complex:
             return complex(sum(product[self.starts].prod() for product in products))
 
-        overlap = sum(at_first(found) * at_first(wanted).conjugate() for found, wanted in self.sums)
-        return float(np.angle(overlap))
+        return sum(at_first(found) * at_first(wanted).conjugate() for found, wanted in self.sums)
 
     def error(self, phase: float) -> tuple[float, int]:
         if phase not in self._errors:

@@ -62,8 +62,8 @@ class Compared(Protocol):
     """A share as the circuit has it, beside the model's."""
 
     @property
-    def phase(self) -> float:
-        """The global phase that brings the model's share nearest to the circuit's."""
+    def overlap(self) -> complex:
+        """Its angle is the global phase that brings the model's share nearest to the circuit's."""
 
     @property
     def size(self) -> float:
@@ -85,8 +85,8 @@ class _Entries:
     _errors: dict[float, tuple[float, int]] = field(default_factory=dict)
 
     @property
-    def phase(self) -> float:
-        return float(np.angle(np.vdot(self.wanted, self.found)))
+    def overlap(self) -> complex:
+        return complex(np.vdot(self.wanted, self.found))
 
     def error(self, phase: float) -> tuple[float, int]:
         if phase not in self._errors:

@@ -6,6 +6,7 @@ that are moved past them touch no qubit of `anc`.
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -80,26 +81,44 @@ def cut(table: Table, anc: Ints, weights: Floats, leeway: float, work: Work) -> 
         forth, back = np.append(firsts, forth + shift), np.append(back[0] + 1 + added, back) + shift
         length += len(added)
     is_index = np.isin(table["qubits"][forth, 0], index)
-    state = Preparation.of(table[forth[:length][is_index[:length]]], index, work).state
-    # Gates that are no rotations may finish the index's state, such as a multiplexor's last CX.
-    is_cx = np.append(is_index & (table["op"][forth] == Op.CX), False)
-    while is_cx[length] or not _has_weights(state, weights, leeway):
-        if not is_index[length:].any():
-            raise Unproved("no PREPARE of the moves was found with its adjoint at the other end")
-        if is_index[length]:
-            apply_gate(table[forth[length]], index, state)
-        length += 1
+    length, nots = _finished(table[forth], is_index, length, index, weights, leeway, work)
     forth, back, is_index = forth[:length], back[:length], is_index[:length]
     start, stop = (forth[0], back[0] + 1) if length else (0, len(table))
     start = start if len(rows) and rows[0] < start else 0
     stop = stop if len(rows) and rows[-1] >= stop else len(table)
-    middle = np.delete(table[start:stop], np.append(forth, back) - start)
+    middle = gates.join(nots, np.delete(table[start:stop], np.append(forth, back) - start), nots)
     slack, others = float(_gaps(table[forth], table[back]).sum()), table[forth[~is_index]]
-    parts = (
-        Preparation(table[forth[is_index]], index, state),
-        Preparation.of(others, gates.qubits_of(others), work),
-    )
+    of_index = Preparation.of(gates.join(table[forth[is_index]], nots), index, work)
+    parts = of_index, Preparation.of(others, gates.qubits_of(others), work)
     return Cut(table[:start], middle, table[stop:], slack, *parts)
+
+
+def _finished(
+    mirrored: Table,
+    is_index: Bits,
+    length: int,
+    index: Ints,
+    weights: Floats,
+    leeway: float,
+    work: Work,
+) -> tuple[int, Table]:
+    """How many of the gates V takes, if it must take `length`; and a last NOT that it may lack.
+
+    Gates that are no rotations finish the index's state, unless they cancelled with the next ones.
+    """
+    state = Preparation.of(mirrored[:length][is_index[:length]], index, work).state
+    is_cx, states = np.append(is_index & (mirrored["op"] == Op.CX), False), {}
+    for stop in range(length, len(mirrored) + 1):
+        if not is_cx[stop]:
+            if _has_weights(state, weights, leeway):
+                return stop, gates.EMPTY
+            states = states or {stop: state.copy()}
+        if stop < len(mirrored) and is_index[stop]:
+            apply_gate(mirrored[stop], index, state)
+    for (stop, state), place in product(states.items(), range(len(index))):
+        if _has_weights(state[np.arange(len(state)) ^ 1 << place], weights, leeway):
+            return stop, gates.x(index[[place]])
+    raise Unproved("no PREPARE of the moves was found with its adjoint at the other end")
 
 
 def around_centre(table: Table) -> tuple[list[Table], float]:

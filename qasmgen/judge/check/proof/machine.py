@@ -21,7 +21,7 @@ from qasmgen.judge.check.proof.logic import Logic
 from qasmgen.judge.check.proof.steps import Lifted, Phase, Polynomial, Sum, Toggle, Turn
 
 _STEPS_AT_ONCE = 1024
-_SECONDS_PER_STEP, _SECONDS_PER_LANE = 6e-6, 1e-8
+_SECONDS_PER_STEP, _SECONDS_PER_LANE = 5e-6, 4e-9
 
 
 @dataclass
@@ -107,6 +107,7 @@ def run(
     """Runs the steps from these wires. With `digits`, a sum is read as those variables."""
     trace, ones = Trace(list(wires), lifted.phase, lifted.slack), np.ones_like(wires[0])
     values, untouched = trace.wires, dict[int, Opening]()
+    constants = {qubit for qubit, wire in enumerate(values) if wire.max() <= 1}
     counter: Counter | None = None
 
     def catch_up() -> None:
@@ -147,7 +148,13 @@ def run(
             logic.spend(coming * (_SECONDS_PER_STEP + _SECONDS_PER_LANE * len(ones)))
             advance(coming / len(lifted.steps))
         if isinstance(step, Toggle):
-            values[step.target] = logic.differ_each(read(step.target), function(step.where))
+            if len(step.where) == 1 and constants.issuperset(step.where[0]):
+                # Most gates only select, and their controls are constants in every lane.
+                where = reduce(np.bitwise_and, [values[q] for q in step.where[0]] or [ones])
+                values[step.target] = read(step.target) ^ where
+                continue
+            values[step.target] = new = logic.differ_each(read(step.target), function(step.where))
+            (constants.add if new[0] <= 1 and new.max() <= 1 else constants.discard)(step.target)
         elif isinstance(step, Phase):
             if (where := function(step.where)).any():
                 key = where.astype(np.int32).tobytes()
@@ -156,10 +163,12 @@ def run(
         elif isinstance(step, Sum):
             trace.not_zero += [values[qubit] for qubit in step.clean if read(qubit).any()]
             addends, counter = list(map(read, step.inputs)), counter_on(step.register)
+            constants -= counter.qubits
             counter.add(addends, step.weights, step.token)
         elif isinstance(step, Turn):
             if counter and step.target in counter.register:
                 catch_up()
+            constants.discard(step.target)
             if opening := untouched.get(step.target):
                 trace.openings = [each for each in trace.openings if each is not opening]
             else:

@@ -1,5 +1,6 @@
 """The claims about M: work returns to 0, M = M†, each move's share of the block; or M = I."""
 
+import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -70,7 +71,8 @@ class Middle:
             for move, verdicts in routes.verdicts(moves):
                 advance(1 / len(moves))
                 if phase is None:
-                    phase = math.remainder(verdicts[0].compared.phase + outer_phase, math.tau)
+                    overlap = sum(each.compared.overlap for each in verdicts)
+                    phase = math.remainder(cmath.phase(overlap) + outer_phase, math.tau)
                     phase *= abs(phase) > self.tolerance.operator / 4
                 error, where = _largest(verdicts, phase - outer_phase)
                 error *= weights[lanes.codes[move.lane]]

@@ -112,6 +112,7 @@ def _agreement(one: bytes, other: bytes) -> tuple[int, int, float, float] | None
     identity = np.eye(len(probe), dtype=np.complex128)
     first, second = (_images(t[:n], identity)[-1] for t, n in zip(tables, lengths, strict=True))
     phase = float(np.angle(np.vdot(second, first)))
+    phase *= abs(phase) > _NOISE
     distance = float(np.linalg.norm(first - np.exp(1j * phase) * second, 2))
     return (lengths[0], lengths[1], phase, distance) if distance < _NOISE else None
 

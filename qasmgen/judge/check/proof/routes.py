@@ -309,7 +309,7 @@ class _ByRegister:
                     found = toss.compare(way, *rule, certain)
                 except Doubt:
                     continue
-                if found.error(found.phase)[0] <= routes.allowed:
+                if found.error(float(np.angle(found.overlap)))[0] <= routes.allowed:
                     yield found
                     break
             else:
