@@ -28,6 +28,9 @@ def _pairs(count, draw, density=1.0):
 MODELS = {
     "wide weights": _pairs(24, lambda rng: rng.integers(-60, 60)) + "beta 0.004\n",
     "real weights": _pairs(24, lambda rng: f"{rng.normal():.17f}", 0.6) + "beta 0.1\n",
+    "exchanges": "spins s[24]\nenergy -sum(s[i] * s[(i + 1) % 24] for i in range(24))\n"
+    "move flip(s[i]) for i in range(24) weight 2\n"
+    "move swap(s[i], s[(i + 1) % 24]) for i in range(24) weight 1\n",
     "sparse": _pairs(24, lambda rng: rng.choice([-1, 2]), 0.15) + "beta 0.3\n",
     "three bits": "bits b[3]\nenergy b[0] - b[0] * b[1] + b[1] * b[2]\nbeta 0.7\n",
     "two bits": "bits b[2]\nenergy b[0] - 2 * b[0] * b[1]\nbeta 0.7\n",

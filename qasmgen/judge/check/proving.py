@@ -28,7 +28,8 @@ def findings_of(
 ) -> list[Finding]:
     """The findings that a proof of a block, or of one step of its walk, amounts to."""
     codes = 1 << space.width + manifest.qubits.get("anc", 0), "values of sys and anc"
-    bound, allowed = manifest.scale * proof.block, tolerance.noise + manifest.error
+    scale = manifest.scale
+    bound, allowed = float(scale * proof.block), scale * tolerance.proved_block(scale)
     findings = [proved("block", "scale × block = Q", space.state_count, "columns", bound, allowed)]
     if unused := (1 << space.width) - space.state_count:
         findings.append(

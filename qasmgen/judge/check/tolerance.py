@@ -1,5 +1,6 @@
 """How far a circuit may be from its claims."""
 
+import math
 from dataclasses import dataclass
 
 from qasmgen.output.manifest.record import Manifest
@@ -36,10 +37,13 @@ class Tolerance:
         )
         return cls(tolerance_for(uses, gates), error, 1 / max(uses, 1) * error * is_approximate)
 
-    @property
-    def block(self) -> float:
-        """The bound on a column of the block, against that of Q / scale."""
-        return self.noise + self.rounding
+    def proved_block(self, scale: float) -> float:
+        """The bound on a column of the block in a proof.
+
+        A word's error is bounded in two parts, off its axis and in its angle. They are at right
+        angles, so their sum may be √2 times the error that the manifest counts.
+        """
+        return self.noise / scale + self.rounding + (math.sqrt(2) - 1) * self.approximation
 
     @property
     def operator(self) -> float:

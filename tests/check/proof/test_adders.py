@@ -12,7 +12,7 @@ from qasmgen.ir.scratch import Scratch
 from qasmgen.judge.check.proof.adders.restoring import restored
 from qasmgen.judge.check.proof.adders.rewriting import Adders
 from qasmgen.judge.check.proof.lifting import lift
-from qasmgen.judge.check.proof.mirror import around_frame
+from qasmgen.judge.check.proof.mirror import around_frame, symmetric
 from qasmgen.judge.check.proof.steps import Sum
 from qasmgen.judge.work import Work
 from tests.check.circuits import random_gates, toffoli
@@ -82,9 +82,12 @@ def test_a_frame_may_be_undone_in_another_spelling():
         table = gates.join(*parts, gates.cx(0, 5), *parts[::-1])
         table = spoiled(table, 5, rng) if number else table
         if found := around_frame(table, np.array([5]), Work(1e6)):
-            frame, centre, slack = found
-            again = gates.join(frame, centre, gates.inverse(frame))
+            frame, centre, phase, slack = found
+            again = gates.join(frame, centre, gates.inverse(frame), gates.gphase(phase))
             gap = np.abs(apply_table(again, identity) - apply_table(table, identity)).max()
             assert max(gap, slack) < 1e-12
             framed += len(centre) == 1
+        respelled, phase, _ = symmetric(table, Work(1e6))
+        gap = np.exp(1j * phase) * apply_table(respelled, identity) - apply_table(table, identity)
+        assert np.abs(gap).max() < 1e-12
     assert framed

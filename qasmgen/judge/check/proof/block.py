@@ -51,7 +51,7 @@ def prove(
     head = prove_outer(parts.head, width, sys, anc, work, ones, reflects=claim == "step")
     tail = prove_outer(parts.tail, width, sys, anc, work, ones, reflects=False)
     phase, slack = head.phase + tail.phase, slack + head.distance + tail.distance + parts.slack
-    allowed = tolerance.noise / manifest.scale + tolerance.rounding
+    allowed = tolerance.proved_block(manifest.scale)
     layout, is_idle = Layout(sys, index, anc, width, ones), claim == "identity"
     middle = Middle(parts, Shares(chain, chain.proposal, manifest.scale), layout, work, tolerance)
 

@@ -123,17 +123,13 @@ def _finished(
 
 def around_centre(table: Table) -> tuple[list[Table], float]:
     """Cuts into F, T, C, T† and G, where T opens with the first rotation; and the slack of T†."""
-    rows, turns = np.flatnonzero(~np.isin(table["op"], (Op.ZERO, Op.GPHASE))), _turns(table)
+    rows, turns = np.flatnonzero(table["op"] != Op.ZERO), _turns(table)
     forth, back, least = _mirrored(table, rows, turns, [gates.qubits_of(table)], is_outward=False)
     if not least:
         return [table, *[gates.EMPTY] * 4], 0.0
     forth, back = forth[:least], back[:least]
-    is_phase = table["op"] == Op.GPHASE
-    pieces = np.split(
-        gates.where(~is_phase, table), [forth[0], forth[-1] + 1, back[-1], back[0] + 1]
-    )
-    pieces[0] = gates.join(pieces[0], table[is_phase])
-    return list(map(gates.join, pieces)), float(_gaps(table[forth], table[back]).sum())
+    pieces = np.split(table, [forth[0], forth[-1] + 1, back[-1], back[0] + 1])
+    return pieces, float(_gaps(table[forth], table[back]).sum())
 
 
 def unwrapped(table: Table) -> Table:

@@ -3,8 +3,9 @@
 import cmath
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from qasmgen.judge.check.proof.lanes import Lanes, Layout, batches
 from qasmgen.judge.check.proof.lifting import SECONDS_PER_GATE, lift
 from qasmgen.judge.check.proof.logic import TRUE, spend
 from qasmgen.judge.check.proof.machine import Trace, paths_needed
-from qasmgen.judge.check.proof.mirror import around_frame
+from qasmgen.judge.check.proof.mirror import around_frame, symmetric
 from qasmgen.judge.check.proof.routes import Move, Routes, Verdict
 from qasmgen.judge.check.proof.shares import Shares
 from qasmgen.judge.check.proof.steps import Lifted, Sum, joined
@@ -46,6 +47,15 @@ class Proof:
     """The same for a column of U − U†; or of U − I, where that is the claim."""
 
 
+class _Frame(NamedTuple):
+    """M is within `slack` of e^(i·phase) times these steps, the `centre`, and their inverse."""
+
+    steps: Lifted
+    centre: Table
+    phase: float
+    slack: float
+
+
 @dataclass(eq=False)
 class Middle:
     """Proves claims about the gates M between V and V†."""
@@ -58,7 +68,7 @@ class Middle:
 
     def prove_encoding(self, layout: Layout, outer_phase: float, allowed: float) -> Proof:
         """Proves that e^(i·outer_phase) V† M V is a reflection, with Q / scale as its block."""
-        forth, back = self._both_ways
+        (forth, back), outer_phase = self._both_ways, outer_phase + self._frame.phase
         weights, reason = self.shares.moves.weights, "U was not shown to equal U†"
         total, gaps, phase = 0.0, [], None
         worst: tuple[float, Lanes | None, int, tuple[int, ...]] = 0.0, None, 0, ()
@@ -103,7 +113,7 @@ class Middle:
             # Any constant phase of C counts with that of F and G.
             turned = through.phase + through.phases_in(0)[0] - up_to.phase - up_to.phases_in(0)[0]
             gap = distance_between(lanes, through, up_to, -turned, most, reason)
-            turned += outer_phase
+            turned += outer_phase + self._frame.phase
             gaps.append(gap + distance_between(lanes, undone, start, turned, most, reason))
             advance(1)
         return Proof(0.0, 0.0, max(gaps) + slack)
@@ -114,35 +124,33 @@ class Middle:
         return any(isinstance(step, Sum) for step in lifted.steps) or not paths_needed(lifted)
 
     @cached_property
-    def _frame(self) -> tuple[Lifted, Table]:
-        """F and C, where M is F, C and F†. F may be empty."""
+    def _frame(self) -> _Frame:
         layout, table = self.layout, self.parts.middle
         coins = layout.sys + np.arange(layout.index, layout.anc)
+        frame, phase, slack = joined(), 0.0, 0.0
         if found := around_frame(table, coins, self.work):
-            frame, centre = self._lift(found[0]), found[1]
-            if not paths_needed(frame):
-                frame = replace(frame, slack=frame.slack + found[2])
-                return self._adders.summed(frame, gates.qubits_of(centre).tolist()), centre
-        return joined(), table
+            if not paths_needed(lifted := self._lift(found[0])):
+                _, table, phase, slack = found
+                frame = self._adders.summed(lifted, gates.qubits_of(table).tolist())
+        centre, turned, moved = symmetric(table, self.work)
+        return _Frame(frame, centre, phase + turned, slack + moved)
 
     @cached_property
     def _both_ways(self) -> tuple[Lifted, Lifted]:
-        """The steps of M, and those of M†."""
-        frame, centre = self._frame
-        undoing, adjoint = frame.inverse(), gates.inverse(centre)
+        """The steps of M, and those of M†, but for the frame's global phase."""
+        frame, centre, _, slack = self._frame
+        undoing, adjoint = joined(frame.inverse(), Lifted([], 0.0, slack)), gates.inverse(centre)
         forth = joined(frame, self._centre(centre), undoing)
         is_same = np.array_equal(adjoint, centre)
         return forth, forth if is_same else joined(frame, self._centre(adjoint), undoing)
 
     @cached_property
     def _around_centre(self) -> tuple[list[Lifted], float]:
-        frame, centre = self._frame
-        (before, *inner, after), slack = around_centre(centre)
-        first, last = (
-            joined(frame, self._centre(before)),
-            joined(self._centre(after), frame.inverse()),
-        )
-        return [first, *map(self._lift, inner), last], slack
+        frame, centre, _, slack = self._frame
+        (before, *inner, after), gap = around_centre(centre)
+        first = joined(frame, self._centre(before))
+        last = joined(self._centre(after), frame.inverse())
+        return [first, *map(self._lift, inner), last], slack + gap
 
     @cached_property
     def _adders(self) -> Adders:
@@ -152,7 +160,7 @@ class Middle:
 
     def _centre(self, table: Table) -> Lifted:
         """Lifts gates outside F. Where V prepares the modes of a phase, there are no adders."""
-        lifted, is_framed = self._lift(table), bool(self._frame[0].steps)
+        lifted, is_framed = self._lift(table), bool(self._frame.steps.steps)
         has_modes = self.parts.rest.qubits.size > 1
         return lifted if is_framed or has_modes else self._adders.summed(lifted)
 

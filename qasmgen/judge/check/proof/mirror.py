@@ -1,5 +1,6 @@
 """Cuts gates into F, C and F†, where the two sides may spell a Toffoli in different ways."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -17,33 +18,24 @@ _NOISE = 1e-13
 _SECONDS_PER_DIFFERENCE = 3e-4
 
 
-def around_frame(table: Table, coins: Ints, work: Work) -> tuple[Table, Table, float] | None:
-    """Gives F, C, and a bound on the distance from F† C F. F ends where the `coins` are first met.
+def around_frame(table: Table, coins: Ints, work: Work) -> tuple[Table, Table, float, float] | None:
+    """Gives F and C, the global phase that F† C F lacks, and the distance that remains.
 
-    F takes the claims of 0 of both sides, which only adds to what must be shown.
+    F ends where the `coins` are first met. It takes the claims of 0 of both sides, which only
+    adds to what must be shown.
     """
     table = _spelled_alike(table)
     is_claim, is_phase = table["op"] == Op.ZERO, table["op"] == Op.GPHASE
     rows = np.flatnonzero(~is_claim & ~is_phase)
     forth, claims = table[rows], np.flatnonzero(is_claim)
-    back, met = gates.inverse(forth), np.flatnonzero(np.isin(forth["qubits"], coins).any(axis=1))
-    if not len(met) or not met[0]:
+    met = np.flatnonzero(np.isin(forth["qubits"], coins).any(axis=1))
+    if not len(met):
         return None
-    # For each number of gates of F†, as many of F that they undo; or −1 within a spelling.
-    undone, here, there, phase, slack = np.full(len(rows) + 1, -1), 0, 0, 0.0, 0.0
-    while True:
-        reach = min(_GLANCE, met[0] - here, len(rows) - 1 - met[-1] - there)
-        same = int(np.argmin(np.append(forth[here:][:reach] == back[there:][:reach], False)))
-        undone[there : there + same + 1] = np.arange(here, here + same + 1)
-        here, there = here + same, there + same
-        if same == _GLANCE:
-            continue
-        spend(work, _SECONDS_PER_DIFFERENCE)
-        sides = forth[here : met[0]], back[there : len(rows) - 1 - met[-1]]
-        if not (found := _agreement(*_renumbered(*(side[:_LONGEST_SPELLING] for side in sides)))):
-            break
-        here, there = here + found[0], there + found[1]
-        phase, slack = phase + found[2], slack + found[3]
+    back = gates.inverse(forth[met[-1] + 1 :])
+    undone, phase, slack = _mirrored(forth[: met[0]], back, work, may_reorder=not len(claims))
+    table = table.copy()
+    table[rows] = gates.join(forth[: met[-1] + 1], gates.inverse(back))
+    here, there = undone[-1], len(undone) - 1
     if not here or met[0] - here > _LONGEST_SPELLING:
         return None
     start, stop = rows[here], rows[len(rows) - 1 - there] + 1
@@ -55,7 +47,63 @@ def around_frame(table: Table, coins: Ints, work: Work) -> tuple[Table, Table, f
         return None
     frame = np.insert(forth[:here], places, table[np.append(firsts, lasts)])
     centre = table[start:stop][~is_phase[start:stop]]
-    return frame, gates.join(centre, table[is_phase], gates.gphase([phase][: bool(phase)])), slack
+    return frame, centre, phase + math.fsum(table["angle"][is_phase]), slack
+
+
+def symmetric(table: Table, work: Work) -> tuple[Table, float, float]:
+    """Respells the last gates as the exact adjoint of the first, as far as they are its adjoint.
+
+    Also gives the global phase that the result lacks, and the distance that remains.
+    """
+    is_phase = table["op"] == Op.GPHASE
+    forth, half = table[~is_phase], np.count_nonzero(~is_phase) // 2
+    first, back = (
+        side[: np.argmax(np.append(side["op"][:half], Op.ZERO) == Op.ZERO)]
+        for side in (forth, gates.inverse(forth))
+    )
+    undone, phase, slack = _mirrored(first, back, work, may_reorder=True)
+    respelled = gates.join(first[: undone[-1]], back[len(undone) - 1 :])
+    result = gates.join(forth[: len(forth) - len(back)], gates.inverse(respelled))
+    return result, phase + math.fsum(table["angle"][is_phase]), slack
+
+
+def _mirrored(
+    forth: Table, back: Table, work: Work, *, may_reorder: bool
+) -> tuple[Ints, float, float]:
+    """For each number of gates of `back`, how many of `forth` make the same operator, or −1.
+
+    The list ends with the last that agree. With it come their phase and their distance. If it
+    `may_reorder`, gates on different qubits change places in both tables.
+    """
+    undone, here, there, phase, slack = np.full(len(back) + 1, -1), 0, 0, 0.0, 0.0
+    while True:
+        reach = min(_GLANCE, len(forth) - here, len(back) - there)
+        same = int(np.argmin(np.append(forth[here:][:reach] == back[there:][:reach], False)))
+        undone[there : there + same + 1] = np.arange(here, here + same + 1)
+        here, there = here + same, there + same
+        if same == _GLANCE:
+            continue
+        spend(work, _SECONDS_PER_DIFFERENCE)
+        if (
+            may_reorder
+            and reach > same
+            and (_pull(forth[here:], back[there]) or _pull(back[there:], forth[here]))
+        ):
+            continue
+        sides = forth[here:][:_LONGEST_SPELLING], back[there:][:_LONGEST_SPELLING]
+        if not (found := _agreement(*_renumbered(*sides))):
+            return undone[: there + 1], phase, slack
+        here, there = here + found[0], there + found[1]
+        phase, slack = phase + found[2], slack + found[3]
+
+
+def _pull(table: Table, gate: np.void) -> bool:
+    """Moves a copy of the gate to the front, in place, if no gate before it shares a qubit."""
+    qubits = gate["qubits"][gate["qubits"] >= 0]
+    place = int(np.isin(table["qubits"][:_GLANCE], qubits).any(axis=1).argmax())
+    if is_found := bool(table[place] == gate):
+        table[: place + 1] = np.roll(table[: place + 1], 1)
+    return is_found
 
 
 def _spelled_alike(table: Table) -> Table:

@@ -97,7 +97,7 @@ def flow_of(
         [0] * len(steps),
         [-1 if target in free else target for target in targets],
         [qubits.get(step, frozenset()) for step in steps],
-        *zeros_of(steps, width, free, ones),
+        *_zeros(steps, width, free, ones),
     )
     for start, stop in pairwise([-1, *flow.bars, len(steps)]):
         if stop - start > 2:
@@ -134,7 +134,7 @@ def _match(steps: Sequence[Step], places: range, flow: Flow) -> None:
         flow.lasting[start] = -1
 
 
-def zeros_of(
+def _zeros(
     steps: Sequence[Step], width: int, free: Container[int], ones: Container[int]
 ) -> tuple[list[bool], list[int | None]]:
     """Runs the logic on samples, for `Flow.was_zero` and `Flow.cleared`."""

@@ -2,12 +2,11 @@
 
 import math
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import accumulate, compress
+from itertools import accumulate
 
-from qasmgen.judge.check.proof.adders.flow import Flow, flow_of, zeros_of
+from qasmgen.judge.check.proof.adders.flow import Flow, flow_of
 from qasmgen.judge.check.proof.adders.lemma import Lemma, Lemmas
 from qasmgen.judge.check.proof.adders.restoring import restored
 from qasmgen.judge.check.proof.adders.trees import final_tree
@@ -18,7 +17,6 @@ from qasmgen.judge.work import Work
 _FEWEST_DIGITS, _FEWEST_STEPS = 3, 4
 _MOST_QUBITS, _MOST_TOGGLES_PER_QUBIT = 1100, 12
 _MOST_STEPS = 1 << 13
-_WRITES_PER_CARRY = 10
 _NOISE = 1e-12
 _SECONDS_PER_STEP = 4e-6
 
@@ -74,17 +72,15 @@ class Adders:
     def _restored(self, steps: list[Step]) -> list[Step]:
         """Counts in place alone share gates. Their carries turn bits by a product with a bit."""
         bits = {qubit for qubit in range(self.width) if qubit in self.free} - self.selectors
-        toggles = (step for step in set(steps) if isinstance(step, Toggle) and step.target in bits)
-        if all(len(each.where[-1]) < 2 or bits.isdisjoint(each.where[-1]) for each in toggles):
+        products = [
+            (step.target, set(step.where[-1]))
+            for step in set(steps)
+            if isinstance(step, Toggle) and len(step.where[-1]) > 1
+        ]
+        if not any(target in bits and factors & bits for target, factors in products):
             return steps
         spend(self.work, _SECONDS_PER_STEP * len(steps))
-        _, cleared = zeros_of(steps, self.width, self.free, self.ones)
-        targets = [step.target if isinstance(step, Toggle) else -1 for step in steps]
-        writes, uses = (
-            Counter(targets),
-            Counter(compress(targets, (each is not None for each in cleared))),
-        )
-        carries = {q for q, count in uses.items() if count > max(writes[q] / _WRITES_PER_CARRY, 1)}
+        carries = {target for target, factors in products if factors <= bits}
         return restored(steps, bits, self.selectors, carries)
 
     def _closed(
