@@ -2,6 +2,7 @@
 
 import warnings
 
+import numpy as np
 from qiskit import qasm3
 
 import qasmgen
@@ -10,8 +11,18 @@ from benchmarks.measuring import REPEATS, print_table, timed
 from benchmarks.sizes import SETTINGS, compiled
 from qasmgen.output.qasm.reader import read_qasm
 
-PROVED_BY_DEFAULT, WIDEST = NAMES[:4], NAMES[-1]
-LONG_ALLOWANCE = 300
+ALLOWANCE = 60
+
+
+def biq_mac_qubo(variables: int = 100):
+    """A seeded dense QUBO with integer weights from −100 to 100, as in Biq Mac's `gka` set."""
+    weights = np.random.default_rng(variables).integers(-100, 101, (variables, variables))
+    return qasmgen.qubo(np.triu(weights), beta=0.01)
+
+
+def seconds_to_prove(program: qasmgen.Program) -> str:
+    seconds, found = timed(lambda: qasmgen.verify(program, seconds=ALLOWANCE))
+    return f"{seconds:.1f}" + ("" if found.proved else f" ({found.verdict}, not proved)")
 
 
 def report(instances: Instances) -> None:
@@ -28,13 +39,14 @@ def report(instances: Instances) -> None:
     rows = (reading("G1", setting) for setting in ("hadamard", "coin, qubits"))
     print_table("Reading", ["Text", "Gates", "Seconds", "× `loads_experimental`"], rows)
 
-    def proof(name: str, setting: str) -> str:
-        if name == WIDEST and setting != "coin, qubits":
-            return ""
-        program = compiled(instances.standard(name), setting)
-        allowed = {} if name in PROVED_BY_DEFAULT else {"seconds": LONG_ALLOWANCE}
-        seconds, found = timed(lambda: qasmgen.verify(program, **allowed))
-        return f"{seconds:.1f}" + ("" if found.proved else f" ({found.verdict}, not proved)")
+    def proofs(name: str) -> list[object]:
+        # A scan of 512 all-to-all spins reads every coupling in each step.
+        settings = [each for each in SETTINGS if (name, each) != (NAMES[-1], "heat-bath")]
+        times = [seconds_to_prove(compiled(instances.standard(name), each)) for each in settings]
+        return [name, *times, *[""] * (len(SETTINGS) - len(settings))]
 
-    rows = ([name, *(proof(name, setting) for setting in SETTINGS)] for name in NAMES)
+    coins = (
+        qasmgen.compile(biq_mac_qubo(), **SETTINGS[f"coin, {aim}"]) for aim in ("qubits", "gates")
+    )
+    rows = [*map(proofs, NAMES), ["QUBO 100", "", *map(seconds_to_prove, coins), ""]]
     print_table("Seconds to prove one block", ["Instance", *SETTINGS], rows)

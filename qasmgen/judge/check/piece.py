@@ -63,7 +63,7 @@ class Piece:
                 raise Unproved("the text is not one step of the walk, repeated")
             proof = self._proof("step" if steps else "block", trial.refutes)
         except Unproved as stop:
-            if trial.refutes(stop.suspects) or trial.refutes_rare():
+            if trial.refutes(stop.suspects):
                 return Checked(trial.failures)
             rest = max(seconds + before - self.work.spent, _LEAST_SHARE_FOR_SAMPLES * seconds)
             budget = replace(budget_of(rest, self.work), enough=budget_of(seconds).enough)
@@ -138,6 +138,10 @@ class _Trial:
         return self.piece.subject(self.steps)
 
     def refutes(self, suspects: Sequence[Bits]) -> bool:
+        """Whether the gates fail on these inputs, or on some that set off seldom-used gates."""
+        return self._refutes(suspects) or self._refutes(self._rare_inputs)
+
+    def _refutes(self, suspects: Sequence[Bits]) -> bool:
         codes = [code for code in suspects if code.tobytes() not in self._tried]
         if codes and not self.failures and self.piece.free_width > _WIDEST_SIMULATED_WHOLE:
             self._tried.update(code.tobytes() for code in codes)
@@ -149,10 +153,9 @@ class _Trial:
             )
         return bool(self.failures)
 
-    def refutes_rare(self) -> bool:
-        """Tries inputs that set off the gates which seldom act."""
+    @cached_property
+    def _rare_inputs(self) -> list[Bits]:
         piece, work = self.piece, Work(_LEAST_SHARE_FOR_SAMPLES * self.seconds)
         if piece.oracle.space.width <= _WIDEST_SIMULATED_WHOLE or len(self.subject.pinned):
-            return False
-        circuit = piece.table, piece.width, piece.free_width, piece.ones
-        return self.refutes(rare_inputs(*circuit, work, self.seed))
+            return []
+        return rare_inputs(piece.table, piece.width, piece.free_width, piece.ones, work, self.seed)

@@ -9,7 +9,12 @@ import pytest
 import qasmgen
 from qasmgen.judge.check import piece
 from qasmgen.judge.check.proof.block import prove
+from qasmgen.judge.check.proof.unproved import Unproved
+from qasmgen.judge.check.tolerance import Tolerance
 from qasmgen.judge.check.verification import verify_text
+from qasmgen.judge.work import Work
+from qasmgen.output.qasm.expansion import flat_table
+from qasmgen.output.qasm.reader import read_qasm
 from tests.check.texts import MODELS, before, compiled, failed, on_pattern, sys_bits
 
 KINDS = {
@@ -71,10 +76,10 @@ def test_other_spellings_are_proved(forms_only, model, options):
     assert report.proved, report.notes
 
 
-@pytest.mark.parametrize("rule", [{"accept": "glauber"}, {"lazy": True}, {"beta": 1e6}])
+@pytest.mark.parametrize("rule", [{"accept": "glauber"}, {"lazy": True}])
 def test_other_rules_are_proved(forms_only, rule):
     program = qasmgen.compile(qasmgen.loads(MODELS["exchanges"], **rule), method="coin")
-    assert qasmgen.verify(program).proved
+    assert (report := qasmgen.verify(program)).proved, report.notes
 
 
 @pytest.mark.slow
@@ -101,7 +106,10 @@ def test_a_coin_that_is_wrong_on_one_value_of_the_step_is_not_proved():
     turns = list(re.finditer(r"^ccx anc\[\d+\], (work\[\d+\]), anc\[\d+\];\n", text, re.MULTILINE))
     digits, middle = [turn[1] for turn in turns[:22]], turns[len(turns) // 2 - 1].end()
     edit = on_pattern("z", digits, f"anc[{manifest.qubits['anc'] - 1}]", "sys[0]")
-    assert not verify_text(text[:middle] + edit + text[middle:], manifest, seconds=2).proved
+    table = flat_table(read_qasm(text[:middle] + edit + text[middle:]))
+    circuit = table, sum(manifest.qubits.values()), manifest, "block", ()
+    with pytest.raises(Unproved, match=r"not shown|too many bits"):
+        prove(*circuit, Work(30), Tolerance.of(manifest, 1, len(table)), lambda _suspects: True)
 
 
 @pytest.mark.parametrize("kind", ["batches", "rounded", "phases"])

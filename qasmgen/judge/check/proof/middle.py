@@ -128,10 +128,10 @@ class Middle:
         layout, table = self.layout, self.parts.middle
         coins = layout.sys + np.arange(layout.index, layout.anc)
         frame, phase, slack = joined(), 0.0, 0.0
-        if found := around_frame(table, coins, self.work):
-            if not paths_needed(lifted := self._lift(found[0])):
-                _, table, phase, slack = found
-                frame = self._adders.summed(lifted, gates.qubits_of(table).tolist())
+        found = around_frame(table, coins, self.work)
+        if found and not paths_needed(lifted := self._lift(found[0])):
+            _, table, phase, slack = found
+            frame = self._adders.summed(lifted, gates.qubits_of(table).tolist())
         centre, turned, moved = symmetric(table, self.work)
         return _Frame(frame, centre, phase + turned, slack + moved)
 

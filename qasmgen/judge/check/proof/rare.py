@@ -9,6 +9,7 @@ import numpy as np
 
 from qasmgen.base.arrays import Bits
 from qasmgen.ir.gates import Table
+from qasmgen.judge.check.proof.hidden import hidden_inputs
 from qasmgen.judge.check.proof.lifting import SECONDS_PER_GATE, lift
 from qasmgen.judge.check.proof.steps import Phase, Toggle, value_of
 from qasmgen.judge.work import Work
@@ -23,11 +24,14 @@ _SECONDS_PER_STEP = 1e-6
 def rare_inputs(
     table: Table, width: int, free: int, ones: tuple[int, ...], work: Work, seed: int
 ) -> list[Bits]:
-    """Values of the first `free` qubits, those found last coming first. Rotations count as idle."""
+    """Proposes values of the first `free` qubits. The search takes rotations to do nothing."""
     if (SECONDS_PER_GATE + 2 * _SECONDS_PER_STEP) * len(table) > work.left:
         return []
     work.spend(SECONDS_PER_GATE * len(table))
     steps = [step for step in lift(table).steps if isinstance(step, Toggle | Phase)]
+    # A fault near the end shows on the same input of U†, which the simulator also applies.
+    hidden = hidden_inputs(steps, width, free, ones, work.share(1 / 3))
+    hidden += hidden_inputs(steps[::-1], width, free, ones, work.share(1 / 3))
     rng, every = np.random.default_rng(seed), (1 << _SAMPLES) - 1
     samples = rng.random((_SAMPLES, free)) < 0.5
     silent, found, idle = set(range(len(steps))), list[Bits](), 0
@@ -52,4 +56,4 @@ def rare_inputs(
         rates = np.resize(_RATES, _SAMPLES)[:, None]
         samples = parents[rng.integers(len(parents), size=_SAMPLES)]
         samples ^= rng.random(samples.shape) < rates
-    return found[:_MOST_FOUND]
+    return hidden + found[:_MOST_FOUND]
