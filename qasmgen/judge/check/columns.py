@@ -28,7 +28,7 @@ _COLUMNS_PER_CHEBYSHEV_COLUMN = 32
 def check_columns(
     subject: Subject, oracle: Oracle, budget: Budget, states: Inputs, foreign: bool
 ) -> tuple[Finding, float | None]:
-    """Also gives the global phase that alone is wrong, if that is so. The subject then has it."""
+    """Checks columns of the block. If only a global phase is wrong, returns it and allows it."""
     columns = _Columns(subject, oracle, budget, repeats=1)
     found, phase = columns.check(states)
     if not phase:
@@ -44,7 +44,7 @@ def check_columns(
 
 
 def check_non_states(subject: Subject, oracle: Oracle, budget: Budget, seed: int) -> Finding:
-    """The other direction is covered by the columns of the states."""
+    """Checks that no code outside the states reaches a state. The columns cover the converse."""
     codes = inputs.non_states(oracle.space, budget.enough, default_rng(seed))
     return _NonStates(subject, oracle, budget, repeats=1).check(codes)[0]
 
@@ -52,7 +52,7 @@ def check_non_states(subject: Subject, oracle: Oracle, budget: Budget, seed: int
 def check_repeats(
     step: Subject, oracle: Oracle, repeats: int, budget: Budget, seed: int
 ) -> Finding:
-    """The Chebyshev identity itself, if it is cheap. Nothing is projected until the last step."""
+    """Simulates all steps of a walk against the Chebyshev polynomial, if that is cheap."""
     states = inputs.states(oracle, budget.enough, default_rng(seed))
     spread = step.column_peak * len(oracle.columns(states.rows(range(1))))
     seconds = repeats * len(step.plan.stages) * _LEAST_SECONDS_PER_STAGE
@@ -110,7 +110,7 @@ class _Columns:
         return widest_gap(expected.times(unit), found.times(unit), floor, allowance, norm)
 
     def check(self, codes: Inputs) -> tuple[Finding, float]:
-        """With a mismatch, also the global phase that comes nearest to explaining it."""
+        """The finding on these codes, and the global phase that best explains a mismatch."""
         subject = self.subject
         size = max(_FIRST_BRANCHES >> subject.free_width, 1)
         tally = sample(

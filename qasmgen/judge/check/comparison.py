@@ -77,7 +77,7 @@ def gap_from_zero(found: Branches, tolerance: float | Floats, allowance: float =
 
 
 def finding(check: str, claim: str, outcome: Outcome, tally: Tally, *, is_all: bool) -> Finding:
-    """`claim` says what held, and on what."""
+    """The finding of a simulated check. `claim` says what held, and on which inputs."""
     measures = outcome.deviation, outcome.tolerance
     if outcome.mismatch:
         return Finding(check, "failed", outcome.mismatch, tally.covered, False, *measures)

@@ -15,7 +15,7 @@ def dirt(subject: Subject, end: Branches, tolerance: float | Floats, allowance: 
 
 
 def dirty_work(subject: Subject, start: Branches, gap: Gap) -> Outcome:
-    """Branch i of `start` is the input that has the label i."""
+    """Describes a work qubit left at 1. Branch i of `start` is the input with the label i."""
     source = ket(subject, start.take(gap.branch.labels))
     ones = np.flatnonzero(gap.branch.bits(subject.work)).tolist()
     return gap.failure(

@@ -39,7 +39,7 @@ def states(oracle: Oracle, count: int, rng: Generator) -> Inputs:
 
 
 def non_states(space: Space, count: int, rng: Generator) -> Inputs:
-    """A sample differs from a state in one variable, where a wrong move would most likely show."""
+    """Codes that are not states. A sampled one differs from a state in one variable."""
     total = (1 << space.width) - space.state_count
 
     def near_states() -> Bits:
@@ -61,7 +61,7 @@ def non_states(space: Space, count: int, rng: Generator) -> Inputs:
 
 
 def any_codes(sys: int, anc: int, count: int, rng: Generator) -> Inputs:
-    """Every other one has at most one `anc` qubit set: there a wrong 2Π − I tends to show."""
+    """Random values of `sys` and `anc`. Half have at most one 1 in `anc`, to test 2Π − I."""
     lone_qubits = np.append(-1, rng.permutation(anc))
     codes = _samples(lambda: _coins(sys + anc, rng), count, sys + anc)
     codes[::2, sys:] = np.resize(lone_qubits, len(codes[::2]))[:, None] == np.arange(anc)
@@ -69,7 +69,7 @@ def any_codes(sys: int, anc: int, count: int, rng: Generator) -> Inputs:
 
 
 def light_codes(sys: int, anc: int, count: int, rng: Generator) -> Inputs:
-    """The first has `anc` at 0, and the others have 1 in one or two of its qubits."""
+    """Random values of `sys`, the first with `anc` at 0 and the rest with one or two 1s there."""
 
     def draw() -> Bits:
         codes, ones = _coins(sys + anc, rng), rng.integers(max(anc, 1), size=(2, _AT_ONCE, 1))

@@ -32,7 +32,7 @@ _PROOF_SECONDS = 20
 
 
 def split_step(step: Subject, seed: int) -> tuple[Finding | None, Subject, list[Bits]]:
-    """The finding on the opening, and U; or else the whole step, and inputs that look wrong."""
+    """Returns a proof of the opening and U, or else the whole step and inputs that look wrong."""
     head, tail = np.split(step.table, [_MOST_GATES_PER_QUBIT * len(step.anc)])
     is_phase = head["op"] == Op.GPHASE
     plain, suspects = without_swaps(head[~is_phase]), list[Bits]()

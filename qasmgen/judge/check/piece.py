@@ -42,7 +42,7 @@ class Checked:
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """The qubits are `sys`, `anc`, and those that enter and leave as 0, or as 1 if in `ones`."""
+    """Gates on `sys`, `anc`, and qubits that enter and leave as 0, or as 1 if in `ones`."""
 
     table: Table
     width: int

@@ -24,7 +24,7 @@ _LEAST_WEIGHT = 1e-7
 
 
 class Probe:
-    """A value of `anc` other than 0 may spread a state too far. That input is then passed over."""
+    """Compares U with U† on single inputs, and passes over any whose state spreads too far."""
 
     def __init__(
         self, subject: Subject, inverse: Plan | None, work: Work, seed: int, is_even: bool
@@ -69,7 +69,7 @@ class Probe:
 
 
 def selecting(values: Bits) -> Collapse:
-    """Keeps what agrees with its state's row of `values`."""
+    """A projection that keeps the branches which agree with their state's row of `values`."""
 
     def collapse(branches: Branches, qubits: Ints) -> Branches:
         wanted = values[:, qubits].take(branches.labels, axis=0)

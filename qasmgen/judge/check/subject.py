@@ -8,20 +8,18 @@ from qasmgen.base import progress
 from qasmgen.base.arrays import Bits
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
-from qasmgen.judge.check.tolerance import TOLERANCE, Tolerance, tolerance_for
+from qasmgen.judge.check.tolerance import Tolerance
 from qasmgen.judge.simulator.branches import Branches, words_for
 from qasmgen.judge.simulator.plan import Plan, plan_gates
 from qasmgen.model.chain import EnergyChain, TrotterProposal
 from qasmgen.model.formula import Formula
 from qasmgen.output.manifest.record import Manifest
 
-__all__ = ["TOLERANCE", "Subject", "tolerance_for"]
-
 _WIDEST_SPREAD = 18
 
 
 class Subject:
-    """Its qubits are `sys`, then `anc`; all the others must enter and leave as 0.
+    """Gates to simulate, on `sys`, `anc`, and further qubits that must enter and leave as 0.
 
     `steps` says how many steps of the walk the gates make, or is `None` if they are U itself. Of a
     walk, U stands for the gates after an exact 2Π − I. If that is a reflection with the right
@@ -76,7 +74,7 @@ class Subject:
 
     @property
     def block_norm(self) -> int:
-        """Each move rounds its own entries, so `error` then bounds the sum of a column's errors."""
+        """The norm in which `error` bounds a column: 1 where each move rounds its own entries."""
         by_moves = self.manifest.options.method in ("coin", "hadamard")
         return 1 if by_moves and not self.allowance else 2
 
@@ -89,7 +87,7 @@ class Subject:
         return self.reflected(states).times(np.exp(-1j * self.phase))
 
     def reflected(self, states: Branches) -> Branches:
-        """After 2Π − I, if the gates are a walk."""
+        """The states after 2Π − I if the gates are a walk, and otherwise the states themselves."""
         if self.steps is None:
             return states
         return states.times(np.where(states.are_zero(self.anc), 1, -1))

@@ -48,7 +48,7 @@ def on_each_input(subject: Subject, budget: Budget) -> list[Outcome]:
 
 
 def on_every_input(subject: Subject, budget: Budget, seed: int, draws: int) -> list[Outcome]:
-    """The same, from so many superpositions. Several are worth the whole budget."""
+    """Checks `work` and U² on `draws` random superpositions, unless that would cost too much."""
     width, stages, rng = subject.free_width, len(subject.plan.stages), np.random.default_rng(seed)
     affordable = _BRANCH_STAGES_PER_SAMPLE * max(budget.enough, _FEWEST_SAMPLES_REPLACED)
     if draws > 1:

@@ -30,7 +30,7 @@ class Tolerance:
 
     @classmethod
     def of(cls, manifest: Manifest, uses: int, gates: int) -> "Tolerance":
-        """The manifest's `error` adds up the approximations of all uses, so each gets a share."""
+        """The tolerance of one of so many uses of U, among which approximations are divided."""
         error, is_approximate = (
             manifest.error / manifest.scale,
             manifest.options.basis == "clifford+t",

@@ -96,7 +96,7 @@ class Branches:
         return changed
 
     def resized(self, words: int) -> "Branches":
-        """With keys of another length. What is cut off must be 0."""
+        """The same branches with keys of another length. What is cut off must be 0."""
         if words == self.words:
             return self
         keys = np.zeros((len(self), words), dtype=np.uint64)
@@ -142,7 +142,7 @@ def number_at(keys: Words, positions: Sequence[int]) -> Ints:
 
 
 def group_keys(keys: Words) -> tuple[Ints, Words]:
-    """The number of each key among the distinct ones, and those."""
+    """The number of each key among the distinct keys, and those keys."""
     attempt = 0
     while True:
         digests = _digests(keys, attempt)

@@ -22,7 +22,7 @@ _PIECE_WIDTH = 3
 
 
 def find_dense_stretches(gates: Decoded, is_left: Bits) -> Iterator[tuple[int, int, Mixing]]:
-    """Where each starts and stops, and what it does.
+    """Finds the dense stretches: where each starts and stops, and what it does.
 
     Its ends are turns by no multiple of π/4, so that it takes no half of a Toffoli.
     """

@@ -14,7 +14,7 @@ from qasmgen.judge.simulator.polynomials import PRODUCTS, Template
 
 
 class Emitter:
-    """Of those at one time, copies come first, then windows, their frames, and clearings."""
+    """Orders instructions by time, and at one time: copies, windows, their frames, clearings."""
 
     def __init__(self, first_note: int) -> None:
         self._products = np.arange(first_note, first_note + PRODUCTS)
@@ -29,7 +29,7 @@ class Emitter:
     def add(
         self, times: ArrayLike, kind: int, operands: tuple[ArrayLike, ...], turns: ArrayLike = 0
     ) -> None:
-        """One instruction for each of `times`."""
+        """Adds one instruction for each of `times`."""
         columns = np.broadcast_arrays(times, turns, kind, *operands)
         self._parts.append((columns[0], np.stack(columns[2:], axis=1, dtype=np.int32), columns[1]))
 
@@ -42,7 +42,7 @@ class Emitter:
         self.add(times, CLEAR, (product, ONE, ONE))
 
     def stamp(self, time: int, template: Template, operands: list[int]) -> None:
-        """The operands are the variables and then the target."""
+        """Adds copies of a template, whose operands are the variables and then the target."""
         uses = self._uses[len(operands), template]
         uses.append(time)
         uses.extend(operands)

@@ -18,7 +18,7 @@ class FewMonomials:
         return len(self.rows) * (6e-6 + 6e-9 * len(branches))
 
     def run(self, branches: Branches) -> None:
-        """In place. A CLEAR flips its operand where that is 1."""
+        """Runs the instructions in place. A CLEAR flips its operand where that is 1."""
         keys = branches.keys.view(np.int64)
         for (kind, a, b, c), turn in zip(self.rows.tolist(), self.turns.tolist(), strict=True):
             applies = np.ones(len(keys), dtype=np.int64)

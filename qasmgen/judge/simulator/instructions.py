@@ -55,5 +55,5 @@ class Instructions:
 
 
 def turns_of(angles: ArrayLike) -> Ints:
-    """For angles within ±π."""
+    """Converts angles within ±π to fractions of a turn, in fixed point."""
     return np.asarray(np.rint(np.divide(angles, 4 * RADIANS_PER_TURN)).astype(np.int64) << 2)

@@ -16,7 +16,7 @@ class OutOfTime(TooLarge):
 
 
 def most_branches(words: int) -> int:
-    """How many fit in `MOST_BYTES`, each with its key, its amplitude and room to be sorted."""
+    """How many branches fit in `MOST_BYTES`, each with its key, amplitude and room to sort."""
     return MOST_BYTES // (8 * words + 56)
 
 

@@ -24,7 +24,7 @@ def mixing_price(branches: int, words: int) -> float:
 
 
 def run_mixing(branches: Branches, mixing: Mixing, room: int) -> Branches:
-    """Raises `TooLarge` if the result would have more than `room` branches."""
+    """Applies a mixing. Raises `TooLarge` if the result would have more than `room` branches."""
     is_idle = mixing.idle_choices
     if is_idle is None:
         return _mixed(branches, mixing, room)

@@ -21,7 +21,7 @@ _ALIGNED = 1 - 1e-12
 
 
 def orient(gates: Decoded) -> Decoded:
-    """The same unitary. The runs of one-qubit gates must be merged, and stay so."""
+    """Reorients gates, and keeps the unitary. Runs of one-qubit gates must already be merged."""
     is_backward = _backward_gates(gates)
     if not is_backward.any():
         return gates

@@ -71,7 +71,7 @@ class Plan:
         room: int | None = None,
         thin: Callable[[Branches], Branches] = lambda branches: branches,
     ) -> tuple[Branches, int]:
-        """Also gives the most branches that there were at once, which `room` limits.
+        """Runs the plan, and also returns the most branches held at once, which `room` limits.
 
         `thin` sees the branches whenever they have been split, and may give up on some states.
         """
@@ -112,7 +112,7 @@ def _without_trapped(branches: Branches, tolerance: float) -> Branches:
 def plan_gates(
     table: Table, width: int, *, projected: ArrayLike = (), approximation: float = 0.0
 ) -> Plan:
-    """Each qubit in `projected` is projected on 0 once no gate changes it, to keep states sparse.
+    """Plans a simulation. Each qubit in `projected` is projected on 0 after its last change.
 
     `approximation` is how far the gates may be from exact ones. An approximated rotation splits off
     a faint branch, and thousands of them leave no sparse state. So on more than a few qubits such

@@ -22,7 +22,7 @@ _WORTH_COUNTING = 6
 
 @dataclass(frozen=True, eq=False)
 class Monomial:
-    """Its operands number the bits of the words in `words`, and then one plane of ones."""
+    """Instructions that split no branch, on the bits of `words` and then one plane of ones."""
 
     words: Ints
     written: Ints
@@ -54,7 +54,7 @@ class Monomial:
         return 1.5e-4 + 2e-8 * len(self.rows) + each * len(branches)
 
     def run(self, branches: Branches) -> None:
-        """In place."""
+        """Runs the instructions on the branches, in place."""
         saving = _NUMPY_SECONDS_PER_ROW * len(self.rows) * (1 + 3 * len(branches) / _NUMPY_TILE)
         compiled = _sweep.is_repaid(saving)
         step = _COMPILED_TILE if compiled and len(self.rows) > 1000 else _NUMPY_TILE

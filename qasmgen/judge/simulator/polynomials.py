@@ -25,14 +25,14 @@ _PLAIN_SHIFT = 56
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    """Operands count through the variables, the target and the notes for products."""
+    """Instructions whose operands number the variables, the target and then scratch bits."""
 
     rows: Ints
     turns: Ints
 
 
 def template_of(table: Complexes) -> Template:
-    """`table[c]` acts on the target where the variables spell c."""
+    """The instructions by which `table[c]` acts on the target where the variables spell c."""
     target = len(table).bit_length() - 1
     flips = np.abs(table[:, 1, 0]) > np.abs(table[:, 0, 0])
     entries = np.where(flips, table[:, [1, 0], [0, 1]].T, table[:, [0, 1], [0, 1]].T)

@@ -46,7 +46,7 @@ def merge_runs(gates: Decoded) -> Decoded:
 
 
 def drop_faint(gates: Decoded, leeway: float) -> tuple[Decoded, float]:
-    """Make monomial each gate that is within `leeway` of it. Also bounds the change in all."""
+    """Makes each gate monomial that is within `leeway` of being so, and bounds the change."""
     impurities = impurity(gates.matrices)
     is_faint = impurities <= max(leeway, ROUNDING)
     matrices = gates.matrices.copy()

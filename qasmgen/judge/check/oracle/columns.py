@@ -25,7 +25,7 @@ class Oracle(ABC):
     def chebyshev_columns(
         self, states: Bits, degree: int, scale: float, shift: float = 0.0
     ) -> Branches:
-        """Those of T_degree((matrix − shift · I) / scale), by T_(t+1) = 2x · T_t − T_(t−1)."""
+        """Columns of T_degree((matrix − shift · I) / scale), by Chebyshev's recurrence."""
         if degree == 0:
             return Branches.of(states)
         before, now = Branches.of(states), self.columns(states).times(1 / scale)
@@ -57,5 +57,5 @@ def sparse_columns(matrix: Complexes | Floats, width: int) -> Branches:
 
 
 def bits_of(numbers: Ints, width: int) -> Bits:
-    """One row for each bit, lowest first."""
+    """The binary digits of the numbers, with one row for each digit, lowest first."""
     return np.array([numbers >> bit & 1 == 1 for bit in range(width)]).reshape(width, len(numbers))

@@ -76,7 +76,7 @@ class Levels:
         return [terms.reading(bits) for terms in self._lists]
 
     def terms_reading(self, bits: tuple[int, ...]) -> list[Terms]:
-        """The same, and the tables that read any, as terms."""
+        """The terms and the tables that read any of these bits."""
         chosen = (
             terms.take(rows) for terms, rows in zip(self._groups, self.near(bits), strict=True)
         )
@@ -87,7 +87,7 @@ class Levels:
         return np.unique(np.concatenate([np.zeros(0, dtype=np.int64), *reads]))
 
     def total(self, by_bit: Bits, chosen: list[Ints] | None = None) -> Exact:
-        """Of every table, and of the chosen terms; by default, all."""
+        """The level of each code, from every table and the chosen terms (by default, all)."""
         chosen = chosen or [np.arange(len(terms.weights)) for terms in self._groups]
         parts = [terms.total(by_bit, some) for terms, some in zip(self._lists, chosen, strict=True)]
         parts += [table.total(by_bit) for table in self._tables]
@@ -122,7 +122,7 @@ def _is_table(terms: Terms) -> bool:
 
 
 def acceptance(chain: EnergyChain, steps: Floats) -> Floats:
-    """f(Δ), halved for a lazy chain."""
+    """The chance f(Δ) of accepting each energy step, halved for a lazy chain."""
     with np.errstate(over="ignore"):
         match chain.acceptance:
             case Metropolis():

@@ -67,7 +67,7 @@ class HastingsOracle(Oracle):
 
 
 class UnitaryProposalOracle(Oracle):
-    """A column has an entry for every code."""
+    """The oracle for a unitary proposal, whose columns have an entry for every code."""
 
     def __init__(self, chain: EnergyChain, proposal: UnitaryProposal | TrotterProposal) -> None:
         self.space = chain.space

@@ -34,7 +34,7 @@ def add_up(
     merging: Callable[[_Value, _Value], Any] = lambda _kept, _dropped: None,
     most_cells: int = _MOST_CELLS,
 ) -> dict[int, _Value]:
-    """Each cell with its sum. Sums of equal `key` share a cell, which `merging` is told of."""
+    """Maps each cell to its sum. Sums of equal `key` share a cell, and `merging` is told so."""
     cells, additions = {key(start): (TRUE, start)}, 0
     # From the bottom of the diagrams up, each addend only puts a few nodes on top of a cell.
     for function in sorted(addends, key=logic.support, reverse=True):
@@ -56,7 +56,7 @@ def add_up(
 
 @dataclass(frozen=True)
 class Phases:
-    """On each cell, within `spread`, an angle for each value of the few `variables`."""
+    """A phase as a table over a few `variables` on each cell, to within `spread`."""
 
     variables: list[int]
     cells: dict[int, Floats]
@@ -119,7 +119,7 @@ def _join_signs(logic: Logic, addends: dict[int, Floats]) -> float:
 
 
 def distance(angles: Floats) -> float:
-    """The furthest that any is from a whole turn."""
+    """The largest distance of any of the angles from a whole turn."""
     return float(np.abs((angles + np.pi) % math.tau - np.pi).max())
 
 
@@ -162,7 +162,7 @@ def refined(
 
 
 def spelling(logic: Logic, variables: Iterable[int], number: int) -> int:
-    """Where these variables, lowest bit first, spell the number."""
+    """The function that holds where these variables, lowest bit first, spell the number."""
     literals = (int(logic.variables[v]) ^ (~number >> bit & 1) for bit, v in enumerate(variables))
     return logic.all_of(literals)
 

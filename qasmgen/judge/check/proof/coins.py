@@ -17,7 +17,7 @@ import numpy as np
 
 from qasmgen.base.arrays import Complexes, Floats, pack
 from qasmgen.judge.check.proof.cells import refined, spelling
-from qasmgen.judge.check.proof.column import Course, Start
+from qasmgen.judge.check.proof.column import Ancillas, Course
 from qasmgen.judge.check.proof.counter import added
 from qasmgen.judge.check.proof.logic import FALSE, TRUE, Logic
 from qasmgen.judge.check.proof.unproved import Doubt
@@ -27,7 +27,7 @@ _TOO_TANGLED = "its coins were not found to read the digits of the energy step a
 
 
 @dataclass(frozen=True)
-class Steps:
+class Values:
     """A family of values of the register, each given by the digits m of a number."""
 
     register: list[int]
@@ -56,7 +56,7 @@ class _Factor:
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class _Products:
     """What the paths leave for each change of `sys`, beside the rule's products."""
 
     sums: list[tuple[list[Complexes], list[Complexes]]]
@@ -111,28 +111,28 @@ class Chain:
         ), product / divisors
 
 
-def families(logic: Logic, digits: list[int], low: int, high: int) -> Iterator[list[Steps]]:
+def families(logic: Logic, digits: list[int], low: int, high: int) -> Iterator[list[Values]]:
     """Families that cover the values from `low` to `high`. Of each list, any one will do."""
     size = digits[:-1]
     is_some = logic.all_of(digit ^ 1 for digit in size) ^ 1
-    yield [Steps([FALSE] * len(digits), TRUE, 0, 1)]
+    yield [Values([FALSE] * len(digits), TRUE, 0, 1)]
     if high > 0:
-        yield [Steps([*size, FALSE], is_some, 0, 1)]
+        yield [Values([*size, FALSE], is_some, 0, 1)]
     if low < 0:
         complement, one = [digit ^ 1 for digit in size], np.ones(1, dtype=np.int64)
         negated = [
             int(bit[0]) for bit in added(logic, list(np.array(complement)[:, None]), one, one)
         ]
-        ways = [Steps([*complement, TRUE], TRUE, 1, -1), Steps([*negated, TRUE], is_some, 0, -1)]
+        ways = [Values([*complement, TRUE], TRUE, 1, -1), Values([*negated, TRUE], is_some, 0, -1)]
         yield ways[: 1 + (low > -(1 << len(size)))]
 
 
 @dataclass(frozen=True, eq=False)
-class Toss:
+class CoinChain:
     """The coins of one lane, with the move's own bits fixed."""
 
     logic: Logic
-    start: Start
+    start: Ancillas
     course: Course
     own: dict[int, int]
     """The value of each of those variables."""
@@ -141,8 +141,8 @@ class Toss:
     faint: float
     """A branch below this amplitude is dropped, and counted as an error."""
 
-    def compare(self, steps: Steps, slope: float, shift: float, certain: float) -> Chain:
-        """The rule accepts with the chance `certain` × min(1, e^(−slope × (register + shift))).
+    def compare(self, steps: Values, slope: float, shift: float, certain: float) -> _Products:
+        """Compares the coins with the chance `certain` × min(1, e^(−slope × (register + shift))).
 
         The shift is from 0 to 1, so the sum has the sign of the register.
         """
@@ -183,14 +183,16 @@ class Toss:
         sums[wanted][1].append(blocks.scaled(certain, moving))
         where = spelling(logic, self.own, sum(bit << n for n, bit in enumerate(self.own.values())))
         rounding = self.start.left_out + walk.lost + error + more
-        return Chain(list(sums.values()), blocks.starts, rounding, float(walk.sizes.sum()), where)
+        return _Products(
+            list(sums.values()), blocks.starts, rounding, float(walk.sizes.sum()), where
+        )
 
 
 class _Walk:
     """The paths so far: path i gives the narrow variables `values[:, i]`."""
 
     def __init__(
-        self, logic: Logic, start: Start, within: Callable[[int], int], faint: float
+        self, logic: Logic, start: Ancillas, within: Callable[[int], int], faint: float
     ) -> None:
         self._logic, self._start, self._within, self._faint = logic, start, within, faint
         self.values, self.amplitudes = start.values, start.amplitudes

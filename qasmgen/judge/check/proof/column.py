@@ -19,7 +19,7 @@ _MOST_CHANGED = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Start:
+class Ancillas:
     """The state v, and the matrices of M. They are the same in every lane."""
 
     values: Bits
@@ -39,7 +39,7 @@ class Course:
     prepared: tuple[int, ...]
     """The final function of each qubit that v is a state of."""
     zeros: tuple[int, ...]
-    """Those of the other qubits of `anc` outside the index. A path counts if they are all 0."""
+    """The final functions of the rest of `anc`, less the index. A path counts if all are 0."""
     found: tuple[int, ...]
     """For some bits of `sys`, where M inverts each. It leaves the other bits alone."""
     wanted: tuple[int, ...]
@@ -47,7 +47,7 @@ class Course:
 
 
 @dataclass(frozen=True, eq=False)
-class Claims:
+class CellClaims:
     """Sets of states, with what the model asks on each and the phase that M has there."""
 
     cells: list[int]
@@ -63,14 +63,14 @@ class Compared(Protocol):
 
     @property
     def overlap(self) -> complex:
-        """Its angle is the global phase that brings the model's share nearest to the circuit's."""
+        """The inner product of the two shares, whose angle is their relative global phase."""
 
     @property
     def size(self) -> float:
         """A bound on the sum of the sizes of the paths' amplitudes, from any one state."""
 
     def error(self, phase: float) -> tuple[float, int]:
-        """Less that phase, a bound on the sum of the entries' errors; and where it is largest."""
+        """Bounds the sum of the entries' errors, up to that phase, and gives the worst cell."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ class _Entries:
         return self._errors[phase]
 
 
-def compare_cells(logic: Logic, start: Start, course: Course, claims: Claims) -> Compared:
+def compare_cells(logic: Logic, start: Ancillas, course: Course, claims: CellClaims) -> Compared:
     """Cuts the cells further, until every amplitude is constant on each, and adds up the paths."""
     if len(course.found) > _MOST_CHANGED:
         raise Doubt("one move changes too many bits", *course.found)

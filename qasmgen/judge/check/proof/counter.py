@@ -31,7 +31,7 @@ class Forms:
 
     @classmethod
     def merged(cls, functions: Ints, weights: Ints, width: int) -> "Forms":
-        """In a normal form: the constant first, and then each function once, in order."""
+        """Brings addends to a normal form: the constant, then each function once, in order."""
         lanes, mask = functions.shape[1], (1 << width) - 1
         # [NOT g] = 1 − [g]. Sums wrap around modulo 2^64, which is a multiple of the modulus.
         is_negated = functions & 1
@@ -131,7 +131,7 @@ class Digits:
                 raise Doubt("a sum was not shown to be undone", *where, lane=lane)
 
 
-class Counter:
+class Accumulator:
     """A register whose value is that of `start`, plus the additions that were not undone."""
 
     def __init__(self, logic: Logic, register: tuple[int, ...], start: list[Ints]) -> None:
@@ -142,7 +142,7 @@ class Counter:
         self._log: list[_Addition] = []
 
     def add(self, inputs: list[Ints], weights: tuple[int, ...], token: int) -> None:
-        """A negative `token` must undo the very addition that had its opposite."""
+        """Logs an addition. One with a negative `token` must undo that with the opposite token."""
         keys = [each.astype(np.int32).tobytes() for each in inputs]
         undone = _Addition(keys, tuple(-weight for weight in weights), -token)
         if self._log and self._log[-1] == undone:

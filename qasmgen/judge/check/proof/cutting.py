@@ -38,12 +38,12 @@ class Cut:
     middle: Table
     tail: Table
     slack: float
-    index: "Preparation"
-    rest: "Preparation"
+    index: "PreparedState"
+    rest: "PreparedState"
 
 
 @dataclass(frozen=True, eq=False)
-class Preparation:
+class PreparedState:
     """Gates on a few qubits, the first of which is the lowest bit of an amplitude's number."""
 
     table: Table
@@ -52,7 +52,7 @@ class Preparation:
     """What they make of |0⟩."""
 
     @classmethod
-    def of(cls, table: Table, qubits: Ints, work: Work) -> "Preparation":
+    def of(cls, table: Table, qubits: Ints, work: Work) -> "PreparedState":
         if len(qubits) > _WIDEST:
             raise Unproved("its PREPARE is too large")
         spend(work, len(table) * (_SECONDS_PER_GATE + _SECONDS_PER_AMPLITUDE * (1 << len(qubits))))
@@ -61,11 +61,11 @@ class Preparation:
     def source_of(self, bits: Bits) -> Bits:
         """The value of the qubits of which the gates send the most to this one."""
         state = _image(gates.inverse(self.table), self.qubits, int(pack(bits)))
-        return unpack(np.argmax(np.abs(state)), len(self.qubits))
+        return unpack(np.array(np.argmax(np.abs(state))), len(self.qubits))
 
 
 def cut(table: Table, anc: Ints, weights: Floats, leeway: float, work: Work) -> Cut:
-    """V should give the lowest qubits of `anc`, the index, these weights, to within `leeway`."""
+    """Finds V, which gives the index (the lowest qubits of `anc`) nearly these weights."""
     table, index = unwrapped(table), anc[: (len(weights) - 1).bit_length()]
     rows = np.flatnonzero(np.isin(table["qubits"], anc).any(axis=1))
     turns = _outer_turns(table, _LONGEST_PREPARE + 8 * len(weights))
@@ -88,8 +88,8 @@ def cut(table: Table, anc: Ints, weights: Floats, leeway: float, work: Work) -> 
     stop = stop if len(rows) and rows[-1] >= stop else len(table)
     middle = gates.join(nots, np.delete(table[start:stop], np.append(forth, back) - start), nots)
     slack, others = float(_gaps(table[forth], table[back]).sum()), table[forth[~is_index]]
-    of_index = Preparation.of(gates.join(table[forth[is_index]], nots), index, work)
-    parts = of_index, Preparation.of(others, gates.qubits_of(others), work)
+    of_index = PreparedState.of(gates.join(table[forth[is_index]], nots), index, work)
+    parts = of_index, PreparedState.of(others, gates.qubits_of(others), work)
     return Cut(table[:start], middle, table[stop:], slack, *parts)
 
 
@@ -106,8 +106,8 @@ def _finished(
 
     Gates that are no rotations finish the index's state, unless they cancelled with the next ones.
     """
-    state = Preparation.of(mirrored[:length][is_index[:length]], index, work).state
-    is_cx, states = np.append(is_index & (mirrored["op"] == Op.CX), False), {}
+    state = PreparedState.of(mirrored[:length][is_index[:length]], index, work).state
+    is_cx, states = np.append(is_index & (mirrored["op"] == Op.CX), False), dict[int, Complexes]()
     for stop in range(length, len(mirrored) + 1):
         if not is_cx[stop]:
             if _has_weights(state, weights, leeway):
@@ -122,7 +122,7 @@ def _finished(
 
 
 def around_centre(table: Table) -> tuple[list[Table], float]:
-    """Cuts into F, T, C, T† and G, where T opens with the first rotation; and the slack of T†."""
+    """Cuts gates into F, T, C, T† and G, with the rotations in T. Also bounds the error."""
     rows, turns = np.flatnonzero(table["op"] != Op.ZERO), _turns(table)
     forth, back, least = _mirrored(table, rows, turns, [gates.qubits_of(table)], is_outward=False)
     if not least:

@@ -19,7 +19,7 @@ _SECONDS_PER_BIT = 2.5e-6
 
 
 def moved(logic: Logic, move: Move, sys: list[int]) -> dict[int, int]:
-    """Each of the move's bits afterwards, where `sys` holds every bit's function before."""
+    """The function of each bit after the move, where `sys` holds every bit's function before."""
     before = [sys[bit] for bit in move.bits]
     if isinstance(move, Flip):
         after = [function ^ 1 for function in before]

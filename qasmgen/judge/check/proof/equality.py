@@ -1,5 +1,7 @@
 """Two runs from the same inputs are one operator if their sums over paths agree, part by part."""
 
+import math
+
 import numpy as np
 
 from qasmgen.judge.check.proof.cells import Phases, add_phases, distance, spelling
@@ -52,7 +54,7 @@ def _phase_gap(logic: Logic, phases: Phases, rotations: int, allowed: float, rea
     # Each rotation can multiply the sum of the paths' sizes by √2. A constant phase is not summed.
     varying = max(distance(each - angles[0]) for each in phases.cells.values()) + phases.spread
     varying *= not (phases.is_exact and varying < np.pi / 8)
-    return distance(angles[:1]) + varying * 2.0 ** (rotations / 2) + phases.slack
+    return distance(angles[:1]) + varying * math.sqrt(2) ** rotations + phases.slack
 
 
 def _shape(trace: Trace) -> list[tuple[int, int, list[int]]]:

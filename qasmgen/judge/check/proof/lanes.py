@@ -27,7 +27,7 @@ _NODES_PER_STEP_AND_LANE, _FEWEST_NODES, _NODES_WITH_FORMS = 1 << 8, 1 << 16, 1 
 
 @dataclass(frozen=True)
 class Layout:
-    """The qubits are `sys`, the index, the rest of `anc`, and work.
+    """How qubits and variables are numbered. The qubits are `sys`, `anc` (index first) and work.
 
     The variables start with the narrow ones: the rest of `anc`, and the paths. Then comes one for
     each bit of `sys`, and the local ones, which a lane puts in the place of bits that its move
@@ -137,7 +137,7 @@ class Lanes:
 
 
 def batches(layout: Layout, shares: Shares, lifted: Sequence[Lifted], work: Work) -> list[Lanes]:
-    """Between them, a lane for every value of the index, with room for any of these runs."""
+    """Batches with a lane for every value of the index, and room to run any of these steps."""
     if (paths := max(map(paths_needed, lifted))) > _MOST_ROTATIONS:
         raise Unproved("too many of its gates are rotations, and not logic or phases")
     moves, steps, codes = shares.moves.moves, lifted[0].steps, np.arange(1 << layout.index)

@@ -105,7 +105,7 @@ class Logic:
         return np.full(values.shape[1], left(f))
 
     def leaves(self, functions: Iterable[int], fixed: int) -> list[int]:
-        """All that can be left of them once so many variables are fixed, up to negation."""
+        """What can be left of the functions, up to negation, once the first variables are fixed."""
         waiting = list(dict.fromkeys(f & ~1 for f in functions))
         seen, found = set(waiting), []
         for f in waiting:

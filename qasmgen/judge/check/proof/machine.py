@@ -16,7 +16,7 @@ import numpy as np
 
 from qasmgen.base import progress
 from qasmgen.base.arrays import Complexes, Floats, Ints
-from qasmgen.judge.check.proof.counter import Counter, Digits
+from qasmgen.judge.check.proof.counter import Accumulator, Digits
 from qasmgen.judge.check.proof.logic import Logic
 from qasmgen.judge.check.proof.steps import Lifted, Phase, Polynomial, Sum, Toggle, Turn
 
@@ -50,7 +50,7 @@ class Trace:
     wires: list[Ints]
     phase: float
     slack: float
-    """Both as in `Lifted`."""
+    """The global phase and the rounding error, as in `Lifted`."""
     openings: list[Opening] = field(default_factory=list)
     """Each depends only on the variables of those before it."""
     phases: dict[bytes, float] = field(default_factory=dict)
@@ -76,7 +76,7 @@ class Trace:
         return [[matrices for _, matrices in opening.factors] for opening in self.openings]
 
     def phases_in(self, lane: int) -> tuple[float, dict[int, float]]:
-        """A constant, and an angle on each function."""
+        """The phase in one lane, as a constant and an angle on each function."""
         functions, angles = self._phase_table[0][lane], self._phase_table[1]
         is_negated = functions & 1 == 1
         distinct, places = np.unique(functions & ~1, return_inverse=True)
@@ -92,7 +92,7 @@ class Trace:
 
 
 def paths_needed(lifted: Lifted) -> int:
-    """At most so many fresh variables."""
+    """A bound on the number of path variables that a run of the steps takes."""
     return sum(isinstance(step, Turn) for step in lifted.steps)
 
 
@@ -108,7 +108,7 @@ def run(
     trace, ones = Trace(list(wires), lifted.phase, lifted.slack), np.ones_like(wires[0])
     values, untouched = trace.wires, dict[int, Opening]()
     constants = {qubit for qubit, wire in enumerate(values) if wire.max() <= 1}
-    counter: Counter | None = None
+    counter: Accumulator | None = None
 
     def catch_up() -> None:
         if counter and counter.is_behind:
@@ -122,14 +122,14 @@ def run(
         untouched.pop(qubit, None)
         return values[qubit]
 
-    def counter_on(register: tuple[int, ...]) -> Counter:
+    def counter_on(register: tuple[int, ...]) -> Accumulator:
         """The one that is open, if nothing else has changed its register for good."""
         if counter and counter.register == register:
             pairs = zip(register, counter.shown, strict=True)
             if counter.is_behind or all((values[qubit] == old).all() for qubit, old in pairs):
                 return counter
         catch_up()
-        return Counter(logic, register, [values[qubit] for qubit in register])
+        return Accumulator(logic, register, [values[qubit] for qubit in register])
 
     def product(term: tuple[int, ...]) -> Ints:
         if counter and counter.is_behind and not counter.qubits.isdisjoint(term):

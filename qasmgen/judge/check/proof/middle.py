@@ -16,7 +16,7 @@ from qasmgen.ir.gates import Table
 from qasmgen.judge.check.proof import energy
 from qasmgen.judge.check.proof.adders.rewriting import Adders
 from qasmgen.judge.check.proof.cells import refined
-from qasmgen.judge.check.proof.column import Course, Start
+from qasmgen.judge.check.proof.column import Ancillas, Course
 from qasmgen.judge.check.proof.cutting import Cut, around_centre
 from qasmgen.judge.check.proof.equality import distance_between
 from qasmgen.judge.check.proof.lanes import Lanes, Layout, batches
@@ -24,7 +24,7 @@ from qasmgen.judge.check.proof.lifting import SECONDS_PER_GATE, lift
 from qasmgen.judge.check.proof.logic import TRUE, spend
 from qasmgen.judge.check.proof.machine import Trace, paths_needed
 from qasmgen.judge.check.proof.mirror import around_frame, symmetric
-from qasmgen.judge.check.proof.routes import Move, Routes, Verdict
+from qasmgen.judge.check.proof.routes import LaneRun, PartialProof, Routes
 from qasmgen.judge.check.proof.shares import Shares
 from qasmgen.judge.check.proof.steps import Lifted, Sum, joined
 from qasmgen.judge.check.proof.unproved import Doubt
@@ -44,7 +44,7 @@ class Proof:
     block: float
     """A bound on the norm of what any column of the block is off by."""
     reflection: float
-    """The same for a column of U − U†; or of U − I, where that is the claim."""
+    """A bound on the norm of any column of U − U†, or of U − I where that is the claim."""
 
 
 class _Frame(NamedTuple):
@@ -102,7 +102,7 @@ class Middle:
         return Proof(phase or 0.0, total + forth.slack, max(gaps))
 
     def prove_identity(self, layout: Layout, outer_phase: float) -> Proof:
-        """M is F, T, C, T†, G, and T has the rotations. C does nothing there, and G undoes F."""
+        """Proves M = I. M is F, T, C, T†, G, where T rotates, C is idle and G undoes F."""
         (before, turns, centre, _, after), slack = self._around_centre
         reason, gaps, most = "the gates were not shown to do nothing", [], self.tolerance.reflection
         whole, opened = joined(*self._around_centre[0]), joined(before, turns)
@@ -176,15 +176,15 @@ class Middle:
             while every:
                 yield every.pop(0), advance
 
-    def _start(self, lanes: Lanes, trace: Trace) -> Start:
+    def _start(self, lanes: Lanes, trace: Trace) -> Ancillas:
         layout, rest = lanes.layout, self.parts.rest
         codes = np.flatnonzero(np.abs(rest.state) >= _FAINT)
         values = np.zeros((layout.narrow, len(codes)), dtype=np.bool_)
         values[rest.qubits - layout.sys - layout.index] = unpack(codes, len(rest.qubits)).T
         left_out = float(np.linalg.norm(np.delete(rest.state, codes)))
-        return Start(values, rest.state[codes], left_out, rest.state, trace.matrices)
+        return Ancillas(values, rest.state[codes], left_out, rest.state, trace.matrices)
 
-    def _move(self, lanes: Lanes, trace: Trace, finals: Ints, lane: int) -> Move:
+    def _move(self, lanes: Lanes, trace: Trace, finals: Ints, lane: int) -> LaneRun:
         logic, layout, code = lanes.logic, lanes.layout, int(lanes.codes[lane])
         logic.spend(4e-4)
         sys, prepared = lanes.inputs[: layout.sys, lane].tolist(), self.parts.rest.qubits
@@ -194,11 +194,14 @@ class Middle:
         bits = list(dict.fromkeys([*after, *np.flatnonzero(changes).tolist()]))
         zeros = np.setdiff1d(layout.sys + np.arange(layout.index, layout.anc), prepared)
         wanted = tuple(logic.differ(sys[bit], after.get(bit, sys[bit])) for bit in bits)
-        found = (tuple(some.tolist()) for some in (finals[prepared], finals[zeros], changes[bits]))
-        course = Course(trace.rotations_in(lane), *found, wanted)
+        ends = finals[prepared], finals[zeros], changes[bits]
+        of_prepared, of_zeros, found = (tuple(some.tolist()) for some in ends)
+        course = Course(trace.rotations_in(lane), of_prepared, of_zeros, found, wanted)
         read = lanes.numberings[lane].bits.tolist()
         is_state = energy.in_range(logic, self.shares.chain.space, sys, read)
-        return Move(lane, course, energy.rise(logic, self.shares.near[code], sys, after), is_state)
+        return LaneRun(
+            lane, course, energy.rise(logic, self.shares.near[code], sys, after), is_state
+        )
 
     def _index_error(self, lanes: Lanes, finals: Ints, lane: int) -> float:
         """M may send the index from k to j. The share then weighs conj(a_j) a_k, and not w_k."""
@@ -210,7 +213,7 @@ class Middle:
         return float(np.linalg.norm(gaps))
 
 
-def _largest(verdicts: list[Verdict], phase: float) -> tuple[float, tuple[int, ...]]:
+def _largest(verdicts: list[PartialProof], phase: float) -> tuple[float, tuple[int, ...]]:
     """The largest error of these, and functions that hold where it arises."""
     found = []
     for compared, added, doubts in verdicts:

@@ -17,7 +17,7 @@ _DIGITS = 13
 
 
 class Multiplexor:
-    """`matrices[c]` is for the controls that spell c."""
+    """A 2 × 2 matrix for each value c of a few controls, as `matrices[c]`."""
 
     def __init__(self, matrices: Complexes, known: dict[bytes, "Multiplexor"]) -> None:
         self.matrices, self._known = matrices, known
@@ -32,7 +32,7 @@ class Multiplexor:
         return cls(np.eye(2, dtype=np.complex128)[None], {})
 
     def then(self, op: int, angle: float, mask: int) -> tuple["Multiplexor", float]:
-        """After a gate whose controls are the bits of `mask`, perhaps new ones; and the error."""
+        """The product with a gate whose controls are the bits of `mask`, and its rounding error."""
         if (key := (op, angle, mask)) not in self._products:
             count = max(len(self.matrices), 1 << mask.bit_length())
             matrices = np.resize(self.matrices, (count, 2, 2))
@@ -42,7 +42,7 @@ class Multiplexor:
         return self._products[key]
 
     def inverted(self, place: int) -> tuple["Multiplexor", float]:
-        """With that control negated; and the error."""
+        """The same table with one control negated, and its rounding error."""
         if (key := (-1, 0.0, place)) not in self._products:
             self._products[key] = self._shared(
                 self.matrices[np.arange(1 << self.width) ^ 1 << place]
@@ -50,7 +50,7 @@ class Multiplexor:
         return self._products[key]
 
     def without(self, place: int) -> tuple["Multiplexor", "Multiplexor", float] | None:
-        """This as a monomial run and then one without that control, if it is; and the error."""
+        """Factors the table into a monomial one and one without that control, with the error."""
         if place not in self._factors:
             codes = np.arange(len(self.matrices))
             at_zero = self.matrices[codes & ~(1 << place)]
@@ -67,7 +67,7 @@ class Multiplexor:
 
     @cached_property
     def as_logic(self) -> tuple[float, list[tuple[float, Polynomial]], Polynomial, float]:
-        """Of a monomial run: a global phase, phases, then where the target flips; and the rounding.
+        """A monomial table as a global phase, phases and a toggle, with its rounding error.
 
         Qubits are numbered by place, the target last. Inputs of equal phase share one polynomial,
         so that a run and its inverse give the same functions, whose phases then cancel at sight.

@@ -51,7 +51,7 @@ class Effect:
 
 
 class Network:
-    """The `free` qubits take every value. The others enter as 0, or as 1 if they are in `ones`.
+    """Qubits for a proof: the `free` ones take every value; the rest are 0, or 1 if in `ones`.
 
     The order of `free` is that of the decision diagrams, top first. Approximated rotations may be
     up to `leeway` from the phases that they stand for.
@@ -139,8 +139,9 @@ class Network:
 
         The digits spell that form modulo their size. `TRUE` has its constant.
         """
-        whole = self._digits.whole
-        return whole and (np.concatenate(self._digits.bits).tolist(), whole.of_lane(0))
+        if (whole := self._digits.whole) is None:
+            return None
+        return np.concatenate(self._digits.bits).tolist(), whole.of_lane(0)
 
     def are_zero(self, qubits: Iterable[int]) -> int:
         """The function that holds where all of these qubits enter as 0."""

@@ -20,7 +20,7 @@ class Numbering:
 
 
 def numbering_for(own: tuple[int, ...], near: list[Terms]) -> Numbering:
-    """The move's own bits, then those of its terms, term by term and the last one first.
+    """Numbers the move's own bits, then those of its terms, from the last term to the first.
 
     A bit is negated so that 1 raises Δ, which makes a sum of equal weights a plain count of ones.
     """
@@ -44,7 +44,7 @@ def numbering_for(own: tuple[int, ...], near: list[Terms]) -> Numbering:
 
 
 def move_of_code(code: int, count: int) -> int:
-    """Unary iteration does not test a bit of the index that would lead past the last move."""
+    """The move that an index selects: unary iteration ignores bits that lead past the last."""
     move = 0
     for place in reversed(range(code.bit_length())):
         if move | 1 << place < count:

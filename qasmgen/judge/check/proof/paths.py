@@ -34,7 +34,7 @@ class Cells:
 
 @dataclass
 class Paths:
-    """Path i starts in the cell `cells[i]`, and gives the narrow variables `values[:, i]`."""
+    """Paths of a run: path i starts in `cells[i]`, with the narrow variables at `values[:, i]`."""
 
     logic: Logic
     table: Cells
@@ -46,7 +46,7 @@ class Paths:
 
     @classmethod
     def starting(cls, logic: Logic, table: Cells, values: Bits, amplitudes: Complexes) -> "Paths":
-        """From the same state of the narrow variables in every cell."""
+        """The paths that start from one state of the narrow variables, in every cell."""
         count = len(table.functions)
         _check_size(count * values.size)
         cells = np.repeat(np.arange(count), len(amplitudes))

@@ -24,7 +24,7 @@ from qasmgen.judge.check.proof.cells import (
     overlaps,
     spelling,
 )
-from qasmgen.judge.check.proof.column import Claims, Compared, Course, Start, compare_cells
+from qasmgen.judge.check.proof.column import Ancillas, CellClaims, Compared, Course, compare_cells
 from qasmgen.judge.check.proof.forms import value_range
 from qasmgen.judge.check.proof.lanes import Lanes
 from qasmgen.judge.check.proof.logic import FALSE, TRUE, Logic
@@ -41,7 +41,7 @@ _LIPSCHITZ = 1.5
 """For both named rules, the two amplitudes together move by at most this many times β × δΔ."""
 
 
-class Verdict(NamedTuple):
+class PartialProof(NamedTuple):
     """A comparison that covers some of a lane's states."""
 
     compared: Compared
@@ -52,7 +52,7 @@ class Verdict(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Move:
+class LaneRun:
     """One lane of a run."""
 
     lane: int
@@ -66,7 +66,7 @@ class Move:
 class _Case:
     """A move on one value of its own bits."""
 
-    move: Move
+    move: LaneRun
     own: dict[int, int]
     number: int
     where: int
@@ -80,15 +80,15 @@ class Routes:
 
     lanes: Lanes
     trace: Trace
-    start: Start
+    start: Ancillas
     shares: Shares
     allowed: float
     faint: float
     _known: dict[object, list[tuple[Floats, Floats, list[Compared]]]] = field(default_factory=dict)
 
-    def verdicts(self, moves: list[Move]) -> Iterator[tuple[Move, list[Verdict]]]:
+    def verdicts(self, moves: list[LaneRun]) -> Iterator[tuple[LaneRun, list[PartialProof]]]:
         """For each move, comparisons that between them cover all of its states."""
-        lanes, cases = self.lanes, dict[Move, list[_Case]]()
+        lanes, cases = self.lanes, dict[LaneRun, list[_Case]]()
         if not lanes.layout.keeps_forms or (lanes.layout.digits and not lanes.digits.forms):
             route = self._by_cells
         else:
@@ -102,7 +102,7 @@ class Routes:
                 found = list(route(move))
             yield move, found
 
-    def _by_cells(self, move: Move) -> Iterator[Verdict]:
+    def _by_cells(self, move: LaneRun) -> Iterator[PartialProof]:
         logic, addends = self.lanes.logic, move.rise.copy()
         constant = addends.pop(TRUE, 0)
         sums = self.shares.cells(logic, frozenset(addends.items()))
@@ -111,15 +111,17 @@ class Routes:
         phases = add_phases(logic, angle, terms, self.lanes.layout.narrow)
         states = [logic.both(cell, move.is_state) for cell in sums]
         cells, of_sums, angles = _overlaps(logic, states, phases)
-        claims = Claims(cells, *self.shares.amplitudes(steps[of_sums]), phases.variables, angles)
+        claims = CellClaims(
+            cells, *self.shares.amplitudes(steps[of_sums]), phases.variables, angles
+        )
         compared = compare_cells(logic, self.start, move.course, claims)
-        yield Verdict(compared, phases.slack + phases.spread * compared.size)
+        yield PartialProof(compared, phases.slack + phases.spread * compared.size)
 
-    def phases_in(self, move: Move) -> tuple[float, dict[int, float]]:
+    def phases_in(self, move: LaneRun) -> tuple[float, dict[int, float]]:
         constant, terms = self.trace.phases_in(move.lane)
         return constant + self.trace.phase, terms
 
-    def own_variables(self, move: Move) -> range:
+    def own_variables(self, move: LaneRun) -> range:
         first = self.lanes.layout.narrow
         return range(first, first + len(self.lanes.numberings[move.lane].bits))
 
@@ -137,7 +139,7 @@ class Routes:
         known.append((base, slope, []))
         return known[-1][2], 0.0, 0.0
 
-    def _cases(self, move: Move) -> Iterator[_Case]:
+    def _cases(self, move: LaneRun) -> Iterator[_Case]:
         logic, own = self.lanes.logic, self.own_variables(move)
         _, rise = self.lanes.splitter.split(move.rise, object, own)
         for number in range(1 << len(own)):
@@ -151,12 +153,12 @@ class Routes:
 class _ByPhases:
     """For a circuit that takes the energy step as a phase, which a few ancillas scale."""
 
-    def __init__(self, routes: Routes, cases: dict[Move, list[_Case]]) -> None:
+    def __init__(self, routes: Routes, cases: dict[LaneRun, list[_Case]]) -> None:
         self._routes, self._cases = routes, cases
         bounds = [bound for some in cases.values() for case in some for bound in case.bounds]
         self._low, self._high = min(bounds, default=0), max(bounds, default=0)
 
-    def verdicts(self, move: Move) -> Iterator[Verdict]:
+    def verdicts(self, move: LaneRun) -> Iterator[PartialProof]:
         routes, logic = self._routes, self._routes.lanes.logic
         own, (constant, terms) = routes.own_variables(move), routes.phases_in(move)
         variables, angles = routes.lanes.splitter.split(terms, np.float64, own)
@@ -178,7 +180,7 @@ class _ByPhases:
             found, base_gap, slope_gap = routes.recalled(key, ramp.base, ramp.slope)
             found += [] if found else self._compared(case, ramp, counts, narrow)
             gap = ramp.gap + base_gap + slope_gap * max(-counts.start, counts.stop)
-            yield from (Verdict(each, gap * each.size, doubts) for each in found)
+            yield from (PartialProof(each, gap * each.size, doubts) for each in found)
 
     def _compared(
         self, case: _Case, ramp: rises.Ramp, counts: range, narrow: list[int]
@@ -191,7 +193,7 @@ class _ByPhases:
             some = np.arange(first, min(first + at_once, counts.stop))
             steps = routes.shares.levels.as_energy(ramp.offset + ramp.stride * some.astype(object))
             angles = ramp.base + ramp.slope * some[:, None]
-            claims = Claims(
+            claims = CellClaims(
                 [case.where] * len(some), *routes.shares.amplitudes(steps), narrow, angles
             )
             yield compare_cells(routes.lanes.logic, routes.start, case.move.course, claims)
@@ -200,10 +202,10 @@ class _ByPhases:
 class _ByRegister:
     """For a circuit that adds up the energy step, or minus it, in a register."""
 
-    def __init__(self, routes: Routes, cases: dict[Move, list[_Case]]) -> None:
+    def __init__(self, routes: Routes, cases: dict[LaneRun, list[_Case]]) -> None:
         self._routes, self._cases, lanes = routes, cases, routes.lanes
         self._chain, self._digits = routes.shares.chain, lanes.digits.functions
-        pairs: dict[tuple[Move, int], tuple[dict[int, int], dict[int, int]]] = {}
+        pairs: dict[tuple[LaneRun, int], tuple[dict[int, int], dict[int, int]]] = {}
         for move, some in cases.items():
             with lanes.suspecting(move.lane):
                 pairs |= zip(((move, case.number) for case in some), self._pairs(move), strict=True)
@@ -220,7 +222,7 @@ class _ByRegister:
         self._low = max(min((each.low for each in found), default=0), -half)
         self._high = min(max((each.high for each in found), default=0), half - 1)
 
-    def _pairs(self, move: Move) -> Iterator[tuple[dict[int, int], dict[int, int]]]:
+    def _pairs(self, move: LaneRun) -> Iterator[tuple[dict[int, int], dict[int, int]]]:
         lanes, own = self._routes.lanes, self._routes.own_variables(move)
         assert lanes.digits.forms
         variables, total = lanes.splitter.split(lanes.digits.forms.of_lane(move.lane), object, own)
@@ -236,7 +238,7 @@ class _ByRegister:
             }
             yield rises.comparable(lanes.logic, case.rise, {f: w for f, w in terms.items() if w})
 
-    def verdicts(self, move: Move) -> Iterator[Verdict]:
+    def verdicts(self, move: LaneRun) -> Iterator[PartialProof]:
         routes, logic = self._routes, self._routes.lanes.logic
         own, (constant, terms) = routes.own_variables(move), routes.phases_in(move)
         terms, slack, _ = cleaned(terms)
@@ -277,18 +279,18 @@ class _ByRegister:
             if not found:
                 is_chained = isinstance(self._chain.acceptance, Metropolis)
                 compare = self._by_coins if is_chained else self._by_values
-                ends = (0, 0) if is_zero else (self._low, self._high)
-                found += list(compare(case, match, *ends, angles))
+                low, high = (0, 0) if is_zero else (self._low, self._high)
+                found += list(compare(case, match, low, high, angles))
             error = rounding + slack + phases.slack + 2 * math.exp(-_SATURATED / 2)
             gap += phases.spread + len(inner) * each_gap
-            yield from (Verdict(each, error + gap * each.size, doubts) for each in found)
+            yield from (PartialProof(each, error + gap * each.size, doubts) for each in found)
 
     def _rounding(self, gap: Fraction) -> float:
         """How far the model's share can move if its energy step does by so many levels."""
         if isinstance(self._chain.acceptance, Tabulated):
             return 2.0 * bool(gap)
         exact = Fraction(self._chain.beta) * gap * self._chain.energy.unit
-        return _LIPSCHITZ * float(min(exact, 2)) / self._routes.shares.scale
+        return _LIPSCHITZ * float(min(exact, Fraction(2))) / self._routes.shares.scale
 
     def _by_coins(
         self, case: _Case, match: rises.Match, low: int, high: int, angles: coins.Angles
@@ -297,10 +299,10 @@ class _ByRegister:
         if routes.shares.scale != 1:
             raise Doubt("a chain of coins has the scale 1")
         digits = routes.lanes.digits.variables
-        toss = coins.Toss(
+        toss = coins.CoinChain(
             logic, routes.start, case.move.course, case.own, digits, angles, routes.faint
         )
-        slope = match.sign * float(min(Fraction(self._chain.beta) * self._unit, 10**30))
+        slope = match.sign * float(min(Fraction(self._chain.beta) * self._unit, Fraction(10**30)))
         rule = slope, float(match.offset * self._chain.energy.unit / self._unit)
         certain = float(routes.shares.amplitudes(np.zeros(1))[0][0])
         for *ways, last in coins.families(logic, self._digits, low, high):
@@ -340,7 +342,9 @@ class _ByRegister:
             unpack(codes, len(phases.variables))[:, np.isin(phases.variables, angles.variables)]
         )
         rows = of_phases + angles.table[places]
-        claims = Claims(parts, *routes.shares.amplitudes(steps[of_values]), phases.variables, rows)
+        claims = CellClaims(
+            parts, *routes.shares.amplitudes(steps[of_values]), phases.variables, rows
+        )
         if phases.spread + phases.slack > _NO_ANGLE:
             raise Doubt("the rounding of its angles adds up to more than the tolerance")
         yield compare_cells(logic, routes.start, case.move.course, claims)

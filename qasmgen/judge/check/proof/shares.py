@@ -23,6 +23,6 @@ class Shares:
         """The value of a sum on each of its cells. Lanes that number their bits alike share it."""
 
     def amplitudes(self, steps: Floats) -> tuple[Floats, Floats]:
-        """Those of the moved state and of the state itself, for a move of weight 1."""
+        """The amplitudes of the moved state and of the state itself, for a move of weight 1."""
         forth, back = acceptance(self.chain, steps), acceptance(self.chain, -steps)
         return np.sqrt(forth * back) / self.scale, (1 - forth) / self.scale

@@ -32,7 +32,7 @@ class Phase:
 
 @dataclass(frozen=True, eq=False)
 class Turn:
-    """`matrices[c]` acts on the target where the controls spell c, the first as its lowest bit."""
+    """A rotation: `matrices[c]` acts on the target where the controls, lowest first, spell c."""
 
     target: int
     controls: tuple[int, ...]

@@ -8,7 +8,7 @@ MOST_SUSPECTS = 8
 
 
 class Unproved(Exception):
-    """`suspects` are values of `sys` and `anc`, one after the other, where the text looks wrong."""
+    """A proof has stopped. `suspects` are values of `sys` and `anc` where the text looks wrong."""
 
     def __init__(self, reason: str, suspects: Sequence[Bits] = ()) -> None:
         super().__init__(reason)

@@ -21,7 +21,7 @@ _COEFFICIENTS = int.from_bytes(bytes([1] * _DEGREE))
 
 @dataclass(frozen=True)
 class Flow:
-    """Each list but the first has an entry for each step."""
+    """What the steps seem to compute and undo. Each list but `bars` has an entry for each step."""
 
     bars: list[int]
     """The steps that no adder holds: rotations, and those that touch a selector."""
@@ -84,7 +84,7 @@ def flow_of(
     ones: Container[int],
     selectors: frozenset[int],
 ) -> Flow:
-    """The `free` qubits take any value. The others enter as 0, or as 1 if they are in `ones`."""
+    """Analyses steps. The `free` qubits take any value; the rest are 0, or 1 if in `ones`."""
     qubits = {step: frozenset(qubits_of(step)) for step in set(steps)}
     barred = {
         s for s, own in qubits.items() if isinstance(s, Turn) or not selectors.isdisjoint(own)

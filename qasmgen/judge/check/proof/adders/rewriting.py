@@ -37,7 +37,7 @@ class Adders:
         self._lemmas = Lemmas(self.work)
 
     def summed(self, lifted: Lifted, centre: Collection[int] | None = None) -> Lifted:
-        """The same operator, wherever the claims of each `Sum` hold.
+        """Replaces adders by sums. The operator is the same wherever each sum's claims hold.
 
         If the steps are a frame F in F† C F, `centre` lists the qubits that C touches. Adders may
         then leave phases or carries behind, and the result stands for F only in that product.
