@@ -68,20 +68,6 @@ def any_codes(sys: int, anc: int, count: int, rng: Generator) -> Inputs:
     return listed(1 << sys + anc, codes)
 
 
-def light_codes(sys: int, anc: int, count: int, rng: Generator) -> Inputs:
-    """Random values of `sys`, the first with `anc` at 0 and the rest with one or two 1s there."""
-
-    def draw() -> Bits:
-        codes, ones = _coins(sys + anc, rng), rng.integers(max(anc, 1), size=(2, _AT_ONCE, 1))
-        ones[1, ::2] = -1
-        codes[:, sys:] = (ones == np.arange(anc)).any(axis=0)
-        return codes
-
-    codes = _samples(draw, count, sys + anc)
-    codes[0, sys:] = False
-    return listed(1 << sys + anc, codes)
-
-
 def listed(total: int, codes: Bits) -> Inputs:
     """The distinct ones of these codes, in order, out of `total`."""
     packed = np.ascontiguousarray(np.packbits(codes, axis=1))
