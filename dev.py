@@ -17,11 +17,12 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
-PYTEST = "pytest -q -n auto --maxprocesses 4 --dist worksteal"
+# With bytecode in place, each process that a test starts need not compile the package again.
+COMPILE, PYTEST = "compileall -q qasmgen", "pytest -q -n auto --maxprocesses 4 --dist worksteal"
 TASKS = {
     "example": ("", ["qasmgen compile examples/small.cnf --beta 0.7 --verify"]),
-    "quick": ("test", [f"{PYTEST} -m 'not slow'"]),
-    "test": ("test", [PYTEST]),
+    "quick": ("test", [COMPILE, f"{PYTEST} -m 'not slow'"]),
+    "test": ("test", [COMPILE, PYTEST]),
     "lint": ("test,lint", ["ruff check .", "ruff format --check .", "mypy"]),
     "extras": ("", ["tests.extras.alone"]),
     "benchmark": ("benchmarks", ["benchmarks"]),
@@ -53,7 +54,7 @@ def main() -> None:
     extras, commands = TASKS[sys.argv[1]]
     install(os.environ.get("QASMGEN_EXTRAS", extras))
     for command in commands:
-        python_module(*shlex.split(command), *sys.argv[2:])
+        python_module(*shlex.split(command), *(sys.argv[2:] if command != COMPILE else []))
 
 
 if __name__ == "__main__":

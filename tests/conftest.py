@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -15,6 +16,19 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Each core already has a worker, so the libraries' own threads would only compete."""
+    if getattr(config.option, "numprocesses", None):
+        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
+            os.environ.setdefault(name, "1")
+    gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    """Keeps the garbage collector from walking the vendors' packages again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

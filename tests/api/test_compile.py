@@ -42,6 +42,7 @@ def test_what_auto_means(source, settings, options, method):
     assert qasmgen.compile(chain, **options).manifest["method"] == method
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("emit", ["block", "walk"])
 @pytest.mark.parametrize("method", ["hadamard", "coin", "szegedy", "hadamard-svd"])
 @pytest.mark.parametrize("name", ["small.cnf", "graph.txt", "potts.chain"])
