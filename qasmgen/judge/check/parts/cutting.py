@@ -134,7 +134,7 @@ class Cursor:
                 start = _find(part, item)
                 if start is not None:
                     self._waiting += [item[start + part.size :]] * (start + part.size < len(item))
-                    return item[:start]
+                    return self._joined([*before, item[:start]], part) if before else item[:start]
             before.append(item)
         raise self._lack_of(part)
 

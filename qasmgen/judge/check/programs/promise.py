@@ -36,9 +36,11 @@ def check_promise(
             findings.append(rule)
     except Mismatch as mismatch:
         return [Finding("promise", "failed", f"{mismatch}{_suspects(claims)}")], []
-    if not is_small(claims.chain.space) and (beta := _last_beta(claims)) != beta_of(claims.chain):
-        detail = f"the program ends at β = {beta}, and the model has β = {beta_of(claims.chain)}"
-        return [Finding("promise", "failed", detail)], []
+    beta, wanted = _last_beta(claims), beta_of(claims.chain)
+    detail = f"the program ends at β = {beta}, and the model has β = {wanted}"
+    wrong_beta = [Finding("promise", "failed", detail)] * (beta != wanted)
+    if wrong_beta and not is_small(claims.chain.space):
+        return wrong_beta, []
     if estimate and not claims.runs:
         return findings, []
     if start and not claims.runs and claims.sought is None:
@@ -50,6 +52,8 @@ def check_promise(
         claims.runs or claims.sought
     ):
         return [*findings, whole], []
+    if wrong_beta:
+        return wrong_beta, []
     # No check can reach the gap of a large chain, so a proof of the text takes it as given.
     kept = [f for f in findings if f.proved or f.check not in claims.outline.assumed]
     return kept, [f"the promise was not checked: {whole.detail}"]
