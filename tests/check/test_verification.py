@@ -24,6 +24,12 @@ def verify(text, manifest, **settings):
     return verify_text(text, manifest, **{"seconds": 5, **settings})
 
 
+@pytest.fixture(autouse=True)
+def without_search(monkeypatch):
+    """The search for rare inputs is tested with the prover."""
+    monkeypatch.setattr("qasmgen.judge.check.piece.rare_inputs", lambda *_: [])
+
+
 @pytest.fixture(params=["one by one", "at once", "by probes"])
 def either_way(request, monkeypatch):
     if request.param != "one by one":
@@ -46,6 +52,7 @@ def test_a_small_block_is_checked_on_every_input(method, basis):
     assert json.loads(json.dumps(report.to_dict()))["ok"] is True
 
 
+@pytest.mark.slow
 def test_a_wide_block_is_sampled_and_says_so():
     report = verify(*compiled("wide ring", method="coin", basis="cx"), seconds=2)
     assert report.ok
@@ -56,6 +63,7 @@ def test_a_wide_block_is_sampled_and_says_so():
 
 @pytest.mark.parametrize("kind", ["drop", "angle", "swap"])
 @pytest.mark.parametrize(("method", "basis"), [("hadamard", "toffoli"), ("coin", "cx")])
+@pytest.mark.slow
 def test_a_mutant_fails_just_if_it_breaks_the_contract(either_way, method, basis, kind):
     text, manifest = compiled("two bits", method=method, basis=basis)
     spoiled = list(mutants(text, kind, 8))
@@ -68,6 +76,7 @@ def test_a_mutant_fails_just_if_it_breaks_the_contract(either_way, method, basis
 
 
 @pytest.mark.parametrize("kind", ["drop", "angle", "swap"])
+@pytest.mark.slow
 def test_mutants_of_a_wide_circuit_fail(kind):
     text, manifest = compiled("wide ring", method="hadamard")
     assert [verify(m, manifest).verdict for m in mutants(text, kind, 3)] == ["failed"] * 3
@@ -101,6 +110,7 @@ def test_a_right_block_that_is_no_reflection(either_way):
     assert re.search(r"from \(sys = .*\) to \(sys = .*\): expected", report["reflection"].detail)
 
 
+@pytest.mark.slow
 def test_inputs_that_spread_too_far_are_not_counted(monkeypatch):
     monkeypatch.setattr(superposition, "_WIDEST", 0)
     monkeypatch.setattr(probes, "_WORD_STAGES_PER_PROBE", 0)
@@ -178,6 +188,7 @@ def test_one_step_with_a_wrong_reflection_fails(either_way):
 
 
 @pytest.mark.parametrize("options", [{}, {"basis": "cx", "max_qubits": 83}])
+@pytest.mark.slow
 def test_a_wide_walk_is_checked_by_its_two_reflections(options):
     text, manifest = compiled("wide ring", method="hadamard", emit="walk", **options)
     report = verify(text, manifest, seconds=0.5)
@@ -186,6 +197,7 @@ def test_a_wide_walk_is_checked_by_its_two_reflections(options):
     assert report["reflection"].detail.startswith("U² = I on")
 
 
+@pytest.mark.slow
 def test_a_reflection_that_is_wrong_on_few_values_of_anc_fails():
     text, manifest = compiled("wide ring", method="hadamard", emit="walk")
     ladder = [
@@ -197,6 +209,7 @@ def test_a_reflection_that_is_wrong_on_few_values_of_anc_fails():
     assert re.search(r"from \(sys = \d+, anc = 111111\d*\)", report["reflection"].detail)
 
 
+@pytest.mark.slow
 def test_blocks_of_the_algebra():
     a = qasmgen.encode(np.random.default_rng(0).normal(size=(3, 3)) * (1 + 2j))
     for factor in (1e-12, 1, 1e12):
@@ -239,6 +252,7 @@ def test_registers_may_be_one_or_in_another_order():
 
 @pytest.mark.filterwarnings("ignore:This is an experimental")
 @pytest.mark.parametrize("model", ["two bits", "three bits"])
+@pytest.mark.slow
 def test_what_qiskit_writes_after_transpiling(model):
     qiskit = pytest.importorskip("qiskit")
     from qiskit import qasm3
@@ -258,6 +272,7 @@ def test_what_qiskit_writes_after_transpiling(model):
 
 
 @pytest.mark.parametrize("importer", ["qiskit", "pyqasm", "openqasm3"])
+@pytest.mark.slow
 def test_through_another_importer(importer):
     pytest.importorskip(importer)
     text, manifest = compiled("two bits", method="coin", emit="walk")
@@ -265,6 +280,7 @@ def test_through_another_importer(importer):
     assert not verify(text + "z sys[0];\n", manifest, importer=importer).ok
 
 
+@pytest.mark.slow
 def test_what_pyqasm_writes_after_unrolling():
     pyqasm = pytest.importorskip("pyqasm")
     text, manifest = compiled("two bits", method="coin", emit="walk", steps=2, layout="nested")
@@ -273,6 +289,7 @@ def test_what_pyqasm_writes_after_unrolling():
     assert verify(pyqasm.dumps(module), manifest, foreign=True).ok
 
 
+@pytest.mark.slow
 def test_clifford_t_is_verified_with_and_without_dropping_faint_branches(monkeypatch):
     pytest.importorskip("pygridsynth")
     text, manifest = compiled("two bits", method="coin", basis="clifford+t", precision=1e-4)

@@ -17,6 +17,8 @@ from qasmgen.output.qasm.expansion import flat_table
 from qasmgen.output.qasm.reader import read_qasm
 from tests.check.texts import MODELS, before, compiled, failed, on_pattern, sys_bits
 
+pytestmark = pytest.mark.slow
+
 KINDS = {
     "tally": ("exchanges", {"method": "coin"}),
     "batches": ("wide weights", {"method": "coin"}),
@@ -61,7 +63,6 @@ def test_each_kind_is_proved(forms_only, kind):
     )
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "options"),
     [
@@ -82,7 +83,6 @@ def test_other_rules_are_proved(forms_only, rule):
     assert (report := qasmgen.verify(program)).proved, report.notes
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_sign_on_one_pattern_inside_the_arithmetic_is_found(kind):
     text, manifest = circuit(kind)
@@ -90,7 +90,6 @@ def test_a_sign_on_one_pattern_inside_the_arithmetic_is_found(kind):
     assert verify_text(with_lines(text, (0.37, edit)), manifest, seconds=3).verdict == "failed"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_term_of_the_model_that_the_text_lacks_is_found(kind):
     text, manifest = circuit(kind)
@@ -100,7 +99,6 @@ def test_a_term_of_the_model_that_the_text_lacks_is_found(kind):
     assert failed(report) == ["block"]
 
 
-@pytest.mark.slow
 def test_a_coin_that_is_wrong_on_one_value_of_the_step_is_not_proved():
     text, manifest = compiled("real weights", method="coin", optimize="gates")
     turns = list(re.finditer(r"^ccx anc\[\d+\], (work\[\d+\]), anc\[\d+\];\n", text, re.MULTILINE))
@@ -129,7 +127,6 @@ def test_a_word_that_is_further_from_its_angle_than_stated_fails():
     )
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("is_proving", [True, False])
 @pytest.mark.parametrize("side", ["model", "text"])
 def test_a_long_clause_on_one_side_only_is_found(request, is_proving, side):

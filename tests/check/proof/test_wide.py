@@ -64,7 +64,7 @@ def test_an_edit_on_one_long_pattern_is_caught(method, where, edit):
     lines = body.splitlines(keepends=True)
     # Off the centre, where a sign is part of another reflection with the same block.
     lines.insert(int(where * len(lines) * (0.8 if where < 1 else 1)), edit)
-    report = verify(head + "".join(lines), manifest, seconds=100)
+    report = verify(head + "".join(lines), manifest, seconds=12)
     assert report.verdict == "failed"
     assert re.search(r"(x|sys) = [01]{32}", str(report))
 
@@ -89,7 +89,7 @@ def test_a_missing_or_wrong_correction_fails(spoil):
 def test_a_control_that_leaks_fails(model, emit, steps, gate):
     options = {"emit": emit} | ({"steps": steps, "layout": "flat"} if emit == "walk" else {})
     text, manifest = compiled(model, method="coin", controlled=True, **options)
-    assert verify(f"{text}{gate}\n", manifest, seconds=1, foreign=True).verdict == "failed"
+    assert verify(f"{text}{gate}\n", manifest, seconds=0.3, foreign=True).verdict == "failed"
 
 
 def test_prove_accepts_no_samples(tmp_path, capsys):

@@ -47,11 +47,14 @@ def rise(
             for state, signed in ((sys, -weight), (later, weight)):
                 holds = TRUE
                 for bits, value in zip(factors, values, strict=True):
-                    parity = reduce(logic.differ, map(state.__getitem__, bits))
-                    holds = logic.both(holds, parity ^ (not value))
-                # [NOT g] = 1 − [g]
-                weights[TRUE] += signed * (holds & 1)
-                weights[holds & ~1] += -signed if holds & 1 else signed
+                    parity = reduce(logic.differ, map(state.__getitem__, bits)) ^ (not value)
+                    holds = parity if holds == TRUE else logic.both(holds, parity)
+                if holds & 1:
+                    # [NOT g] = 1 − [g]
+                    weights[TRUE] += signed
+                    weights[holds ^ 1] -= signed
+                else:
+                    weights[holds] += signed
     logic.spend(_SECONDS_PER_BIT * sum(terms.bits.size for terms in near))
     return {f: weight for f, weight in weights.items() if weight and f != FALSE}
 

@@ -40,10 +40,8 @@ def distance_between(
 def _phases_between(lanes: Lanes, lane: int, one: Trace, other: Trace, phase: float) -> Phases:
     if one is other:
         return add_phases(lanes.logic, phase, {}, 0)
-    (constant, terms), (subtracted, others) = one.phases_in(lane), other.phases_in(lane)
-    for function, angle in others.items():
-        terms[function] = terms.get(function, 0.0) - angle
-    return add_phases(lanes.logic, constant - subtracted + phase, terms, lanes.splitter)
+    constant, terms = one.phases_in(lane, less=other)
+    return add_phases(lanes.logic, constant + phase, terms, lanes.splitter)
 
 
 def _phase_gap(logic: Logic, phases: Phases, rotations: int, allowed: float, reason: str) -> float:

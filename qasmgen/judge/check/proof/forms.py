@@ -114,10 +114,10 @@ def value_range(logic: Logic, terms: Mapping[int, int]) -> tuple[int, int]:
     for function in terms.keys() - {TRUE}:
         by_support[logic.support(function)].append(function)
     lowest = highest = terms.get(TRUE, 0)
+    apart: list[int] = []
     for support, functions in by_support.items():
         if len(functions) == 1 or support.bit_count() > _MOST_LISTED_VARIABLES:
-            lowest += sum(min(terms[function], 0) for function in functions)
-            highest += sum(max(terms[function], 0) for function in functions)
+            apart += functions
             continue
         variables = tuple(v for v in range(support.bit_length()) if support >> v & 1)
         values, constant = np.zeros(1 << len(variables), dtype=object), 0
@@ -128,4 +128,6 @@ def value_range(logic: Logic, terms: Mapping[int, int]) -> tuple[int, int]:
                 constant += terms[function]
             values[holds ^ is_common] += -terms[function] if is_common else terms[function]
         lowest, highest = lowest + constant + values.min(), highest + constant + values.max()
-    return lowest, highest
+    weights = list(map(terms.__getitem__, apart))
+    falls = sum(weight for weight in weights if weight < 0)
+    return lowest + falls, highest + sum(weights) - falls

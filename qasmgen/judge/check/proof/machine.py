@@ -75,9 +75,12 @@ class Trace:
         """For each opening, the matrices that go with each list of controls."""
         return [[matrices for _, matrices in opening.factors] for opening in self.openings]
 
-    def phases_in(self, lane: int) -> tuple[float, dict[int, float]]:
-        """The phase in one lane, as a constant and an angle on each function."""
+    def phases_in(self, lane: int, less: "Trace | None" = None) -> tuple[float, dict[int, float]]:
+        """The phase in one lane, less another run's: a constant, and an angle on each function."""
         functions, angles = self._phase_table[0][lane], self._phase_table[1]
+        if less:
+            functions = np.append(functions, less._phase_table[0][lane])
+            angles = np.append(angles, -less._phase_table[1])
         is_negated = functions & 1 == 1
         distinct, places = np.unique(functions & ~1, return_inverse=True)
         sums = np.bincount(places, np.where(is_negated, -angles, angles), len(distinct))
