@@ -13,7 +13,7 @@ from qasmgen.base.arrays import Ints, bits_for
 from qasmgen.base.errors import QasmgenError
 from qasmgen.construct.methods.encoding import Encoding, Family, at_each_beta, with_moves
 from qasmgen.construct.methods.forecast import Size
-from qasmgen.construct.methods.hadamard.fourier import FourierSeries, mode_bits
+from qasmgen.construct.methods.hadamard.fourier import AcceptanceSeries, mode_bits
 from qasmgen.construct.methods.hadamard.mask import Mask
 from qasmgen.construct.methods.hadamard.modes import coefficient_phases, prepare_modes
 from qasmgen.construct.methods.hadamard.sweep import Sweep
@@ -56,7 +56,7 @@ def encodings(chain: EnergyChain, moves: Moves, precision: float) -> list[Encodi
             hint=f"use --method coin{precision_hint(chain, precision, fits)}",
         )
     steps = steps_of(fit.chain)
-    series, width = FourierSeries.of(fit.chain, steps), mode_bits(steps)
+    series, width = AcceptanceSeries.of(fit.chain, steps), mode_bits(steps)
     tables = Size(cx=3 << width, rotations=3 << width)
 
     def encoding(strategy: Sweep | Mask) -> Encoding:
@@ -76,7 +76,7 @@ def encodings(chain: EnergyChain, moves: Moves, precision: float) -> list[Encodi
 
 
 def _circuit(
-    series: FourierSeries,
+    series: AcceptanceSeries,
     moves: Moves,
     strategy: Sweep | Mask,
     sys: Ints,

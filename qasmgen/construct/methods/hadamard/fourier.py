@@ -22,14 +22,14 @@ def mode_bits(steps: StepRange) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class FourierSeries:
+class AcceptanceSeries:
     moving: Floats
     """The coefficients of g, which are real, and the same for j and its complement."""
     staying: Complexes
     """The coefficients of r. That of the complement of j is the conjugate."""
 
     @classmethod
-    def of(cls, chain: EnergyChain, steps: StepRange) -> "FourierSeries":
+    def of(cls, chain: EnergyChain, steps: StepRange) -> "AcceptanceSeries":
         possible = np.arange(-steps.largest, steps.largest + 1).astype(object)
         chances = chain.accept_chance(chain.energy.in_real_units(possible * steps.stride))
         modes = 1 << mode_bits(steps)

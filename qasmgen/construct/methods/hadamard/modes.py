@@ -9,13 +9,13 @@ from fractions import Fraction
 import numpy as np
 
 from qasmgen.base.arrays import Exact, Ints, pack, unpack
-from qasmgen.construct.methods.hadamard.fourier import FourierSeries
+from qasmgen.construct.methods.hadamard.fourier import AcceptanceSeries
 from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.ir.nodes import Multiplex, Node, Prepare, seq
 
 
-def prepare_modes(series: FourierSeries, modes: Ints, stays: int) -> Node:
+def prepare_modes(series: AcceptanceSeries, modes: Ints, stays: int) -> Node:
     weights = np.abs(
         np.append(series.moving[_even_modes(modes)], series.staying[_even_modes(modes)])
     )
@@ -23,7 +23,7 @@ def prepare_modes(series: FourierSeries, modes: Ints, stays: int) -> Node:
     return seq(gates.h(modes[0]), Prepare(np.append(modes[1:], stays), amplitudes))
 
 
-def coefficient_phases(series: FourierSeries, modes: Ints, stays: int) -> Node:
+def coefficient_phases(series: AcceptanceSeries, modes: Ints, stays: int) -> Node:
     """Applies the phase of each coefficient. That of an odd j is minus that of its complement."""
     signs = np.where(series.moving[_even_modes(modes)] < 0, np.pi, 0.0)
     staying = series.staying[_even_modes(modes)]
