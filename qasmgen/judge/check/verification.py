@@ -12,6 +12,7 @@ from qasmgen.ir import gates
 from qasmgen.judge.check.encoding import check_block, check_walk
 from qasmgen.judge.check.report import Finding, Report
 from qasmgen.output.manifest.record import Manifest
+from qasmgen.output.qasm.expansion import callees_first
 from qasmgen.output.qasm.listing import (
     Call,
     Listing,
@@ -21,6 +22,9 @@ from qasmgen.output.qasm.listing import (
     WrongCorrection,
 )
 from qasmgen.output.qasm.reader import read_for
+
+_LARGEST_ANGLE = 1e7
+"""Floating point resolves an angle of this size to about 1e-9, which is the checks' tolerance."""
 
 
 def verify_text(
@@ -63,6 +67,9 @@ def _check(read: Listing, manifest: Manifest, seconds: float, seed: int, foreign
         detail = f"the text has {_sizes(read.registers)}, not {_sizes(manifest.qubits)}"
         # Another tool may have added or dropped idle qubits.
         return Report((Finding("registers", "inconclusive" if foreign else "failed", detail),))
+    if (angle := _largest_angle(listing)) > _LARGEST_ANGLE:
+        detail = f"the text has an angle of {angle:.3g}, beside which a sum of angles loses digits"
+        return Report((Finding("angles", "inconclusive", detail),))
     emit = manifest.options.emit
     if emit in ("block", "walk") and manifest.method != "heat-bath":
         check = check_walk if emit == "walk" else check_block
@@ -71,6 +78,12 @@ def _check(read: Listing, manifest: Manifest, seconds: float, seed: int, foreign
 
     verify = verify_scan if emit in ("block", "walk") else verify_program
     return verify(listing, manifest, seconds=seconds, seed=seed, foreign=foreign)
+
+
+def _largest_angle(listing: Listing) -> float:
+    items = (item for block in callees_first(listing) for item in block.body)
+    angles = (item["angle"] for item in items if isinstance(item, np.ndarray))
+    return max((float(np.abs(each).max(initial=0)) for each in angles), default=0.0)
 
 
 def _in_registers(listing: Listing, wanted: dict[str, int]) -> Listing | None:

@@ -92,9 +92,13 @@ def _check_model(found: tuple[Step, ...], manifest: Manifest, record: Field) -> 
     for step in found:
         if isinstance(step, steps.PrepareDirect):
             _check_turns(step, manifest, record)
+        elif isinstance(step, steps.Amplify):
+            record.require(0 <= step.overlap <= 1 + 1e-9, "give an overlap from 0 to 1")
         elif isinstance(step, steps.EstimateMean):
             _check_estimate(step, found, manifest, record)
-    for sieve in (run.filter for step in found for run in step.runs()):
+    sieves = [run.filter for step in found for run in step.runs()]
+    record.require(len({each.halves for each in sieves}) < 2, "not mix whole and half steps")
+    for sieve in sieves:
         Field(manifest.method, "method").require(manifest.options.method != "auto", "have a walk")
         record.require(
             isinstance(scan, SystematicScan) or not sieve.halves,
@@ -194,12 +198,13 @@ def _search(manifest: Manifest, chain: Chain, record: Field) -> Iterator[Step]:
     else:
         yield steps.PrepareStationary()
         sieve = _filter(record["reflection"], record, None, 1)
-    states = sought or _marked(manifest, chain)
+    states = sought or marked_states(manifest, chain)
     yield _amplify(states, GibbsState(sieve), record)
     yield steps.Postselect(states)
 
 
-def _marked(manifest: Manifest, chain: Chain) -> steps.MarkedStates:
+def marked_states(manifest: Manifest, chain: Chain) -> steps.MarkedStates:
+    """The states that `--marked` names."""
     labels = chain.state_labels if isinstance(chain, MatrixChain) else ()
     numbers = {str(label): number for number, label in enumerate(labels)}
     given = manifest.options.marked or ()
@@ -254,6 +259,7 @@ def sound_filter(sieve: Filter, entry: Field) -> Filter:
         0 < sieve.degree <= _MOST_DEGREE
         and 0 < sieve.width < 1
         and 0 <= sieve.laziness < 1
+        and not (sieve.halves and (sieve.laziness or sieve.degree % 2 == 0))
         and (sieve.beta or 0) >= 0
         and sieve.degree * math.atanh(sieve.width) < _LARGEST_EXPONENT,
         "describe a valid filter",

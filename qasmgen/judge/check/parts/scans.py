@@ -66,7 +66,9 @@ class ScanParts:
         # An approximated rotation counts in its angle, and again where it is read as an exact one.
         self._tolerance = 1e-9 + self._rounding + 3 * self._machine.approximation
         self._resampler = Resampler(chain, self._machine, self._tolerance, work, inspection.rng)
-        self._turns: dict[str, tuple[CheckedPart, CheckedPart, Turned]] = {}
+        self._turns: dict[tuple[str, frozenset[int]], tuple[CheckedPart, CheckedPart, Turned]] = {}
+        self._chosen: dict[int, int] | None = None
+        """In a random scan, the variable that each value of `anc` selects."""
         self._tests: dict[tuple[int, int, bool], list[CheckedPart]] = {}
 
     @cached_property
@@ -182,15 +184,15 @@ class ScanParts:
         """Checks a turn and its adjoint. It may leave garbage in `work`, but not in `clean`."""
         forth, back = self._inspection.parts[name], self._inspection.parts[f"{name}_dg"]
         with blaming("turns", name), progress.task(f"Checking {name}"):
-            if name not in self._turns:
+            if (key := (name, frozenset(variables))) not in self._turns:
                 turned = self._resampler.check(forth.table, back.table, variables)
-                self._turns[name] = (
+                self._turns[key] = (
                     CheckedPart(forth, GateFit()),
                     CheckedPart(back, turned.undoing),
                     turned,
                 )
-            self._resampler.require_clean(self._turns[name][2], clean)
-        return self._turns[name][:2]
+            self._resampler.require_clean(self._turns[key][2], clean)
+        return self._turns[key][:2]
 
     def _prepare(self, qubits: Ints) -> tuple[CheckedPart, CheckedPart, Floats]:
         """PREPARE, its adjoint, and the chance that it gives each value of `qubits`."""
@@ -221,6 +223,12 @@ class ScanParts:
             classes += [sorted(touched[n].intersection(found.values())) for n in group]
         if fault := fault_in_classes(space, self.chain.energy, classes):
             raise Unrecognised(f"the classes that the `select` parts reflect do not {fault}")
+        # A walk that uses both the plain and the controlled U needs them equal outside the block.
+        if self._chosen not in (None, chosen):
+            raise Mismatch(
+                "the plain and the controlled `select` parts differ in a variable", "tests"
+            )
+        self._chosen = chosen
         weights = np.bincount(list(chosen.values()), chances[list(chosen)], len(scan.weights))
         self._compare_weights(weights.astype(np.float64), scan.weights / (1 + self.chain.lazy))
         actions = map(CheckedPart, selects, fits)

@@ -70,11 +70,11 @@ class _Steps:
             # Gates after the last measurement change no outcome.
             text.rest()
         text.finish()
-        amplified = [step for step in claims.steps if isinstance(step, ir.Amplify) and step.rounds]
+        amplified = [step for step in claims.steps if isinstance(step, ir.Amplify)]
         if between := [step for step in amplified if isinstance(step.target, ir.GibbsState)]:
             inspection.findings.append(check_stage_rounds(between, claims.outline))
         inspection.findings += [
-            check_rounds(s, claims.outline) for s in amplified if s not in between
+            check_rounds(s, claims.outline) for s in amplified if s.rounds and s not in between
         ]
         self._filters.conclude()
         if read := claims.read_width:
@@ -193,8 +193,9 @@ class _Steps:
     @_read.register
     def _estimate_phase(self, step: ir.EstimatePhase) -> None:
         inspection, text = self._inspection, self._text
-        (*others, first), anc = self._machine.clock.tolist(), self._machine.anc
-        self._spread(self._machine.clock, Space.of_bits(range(step.bits)))
+        clock = self._machine.clock[self._claims.layout.reading]
+        (*others, first), anc = clock.tolist(), self._machine.anc
+        self._spread(clock, Space.of_bits(range(step.bits)))
         basis, undoing = self._encodings.basis(self._claims.chain, "")
         controlled, plain = self._encodings.pair(first, step.walk_steps - 1)
         text.read(basis)
@@ -207,7 +208,7 @@ class _Steps:
             text.repeat(CheckedPart(part, inside.finish()), 1 << len(others) - place)
         detail = f"{wording.each(step.walk_steps, 'step')} of the walk is under the right control"
         inspection.passed("steps", detail, step.bits)
-        text.read(undoing, fourier_part(inspection, self._machine.clock))
+        text.read(undoing, fourier_part(inspection, clock))
 
     @_read.register
     def _postselect(self, _step: ir.Postselect) -> None:

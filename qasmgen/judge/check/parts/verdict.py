@@ -84,7 +84,14 @@ def verify_scan(
     chain, qubits = manifest.model, manifest.qubits
     assert isinstance(chain, EnergyChain)
     is_random = isinstance(chain.proposal, RandomScan)
-    report = in_parts(listing, claims_of(manifest), seconds, seed, foreign)
+    claims = claims_of(manifest)
+    if (manifest.shift, manifest.scale) != (claims.shift, 1 - claims.shift):
+        detail = (
+            f"a scan's block has the shift {claims.shift:g} and the scale {1 - claims.shift:g}, "
+            f"and the manifest gives {manifest.shift:g} and {manifest.scale:g}"
+        )
+        return Report((Finding("block", "failed", detail),))
+    report = in_parts(listing, claims, seconds, seed, foreign)
     if report.ok:
         phase, tolerance = report.global_phase or 0.0, report["joins"].tolerance
         report = _with_phase(replace(report, global_phase=None), phase, tolerance, "joins", foreign)

@@ -10,6 +10,7 @@ from qasmgen.base.arrays import Bits, pack
 from qasmgen.base.catalogue import shift_of
 from qasmgen.base.errors import QasmgenError
 from qasmgen.ir import steps as ir
+from qasmgen.judge.check.programs.order import check_order
 from qasmgen.judge.check.programs.polynomial import slope
 from qasmgen.model.chain import Chain, EnergyChain, MatrixChain, SystematicScan
 from qasmgen.output.manifest.fields import Field
@@ -129,11 +130,9 @@ def claims_of(manifest: Manifest) -> Claims:
         record.require(
             claims.layout.size <= clock, f"need no more than the {clock} qubits of clock"
         )
-        if isinstance(sought := claims.sought, ir.LowEnergy):
-            is_suited = isinstance(chain, EnergyChain) and sought.below == options.below
-            record.require(is_suited, "seek the states below --below")
         if not any(isinstance(step, ir.UnknownStep) for step in claims.steps):
             record.require(options.emit in _emits_of(claims), f"be that of --emit {options.emit}")
+            check_order(claims.steps, manifest, chain, record)
     except QasmgenError as refusal:
         raise QasmgenError(
             f"not a sound manifest: {refusal.cause}", hint="compile the program again"

@@ -12,6 +12,7 @@ from qasmgen.judge.check.programs.claims import Claims
 from qasmgen.judge.check.programs.execution import is_small
 from qasmgen.judge.check.programs.fidelity import check_fidelity
 from qasmgen.judge.check.programs.machine import Mismatch
+from qasmgen.judge.check.programs.order import beta_after
 from qasmgen.judge.check.programs.readings import check_rule
 from qasmgen.judge.check.report import Finding
 from qasmgen.judge.simulator.limits import TooLarge
@@ -36,11 +37,8 @@ def check_promise(
             findings.append(rule)
     except Mismatch as mismatch:
         return [Finding("promise", "failed", f"{mismatch}{_suspects(claims)}")], []
-    beta, wanted = _last_beta(claims), beta_of(claims.chain)
-    detail = f"the program ends at β = {beta}, and the model has β = {wanted}"
-    wrong_beta = [Finding("promise", "failed", detail)] * (beta != wanted)
-    if wrong_beta and not is_small(claims.chain.space):
-        return wrong_beta, []
+    if fault := _wrong_beta(claims) or _too_rough(claims):
+        return [fault], []
     if estimate and not claims.runs:
         return findings, []
     if start and not claims.runs and claims.sought is None:
@@ -52,19 +50,31 @@ def check_promise(
         claims.runs or claims.sought
     ):
         return [*findings, whole], []
-    if wrong_beta:
-        return wrong_beta, []
     # No check can reach the gap of a large chain, so a proof of the text takes it as given.
     kept = [f for f in findings if f.proved or f.check not in claims.outline.assumed]
     return kept, [f"the promise was not checked: {whole.detail}"]
 
 
-def _last_beta(claims: Claims) -> float | None:
-    """The β of the state that the program prepares, where that must be the model's."""
-    if claims.runs:
-        return claims.runs[-1].filter.beta
-    is_free = claims.estimate and claims.estimate.is_logarithm
-    return claims.direct.beta if claims.direct and not is_free else beta_of(claims.chain)
+def _wrong_beta(claims: Claims) -> Finding | None:
+    """A failure if the last |π⟩ that the program aims at must be the model's, and is not."""
+    beta, wanted = beta_after(claims.steps, claims.chain), beta_of(claims.chain)
+    is_free = not claims.runs and (
+        not claims.direct or (claims.estimate and claims.estimate.is_logarithm)
+    )
+    if beta == wanted or is_free:
+        return None
+    detail = f"the program ends at β = {beta}, and the model has β = {wanted}"
+    return Finding("promise", "failed", detail)
+
+
+def _too_rough(claims: Claims) -> Finding | None:
+    """An obstacle if the rounding that the manifest allows could alone break its promise."""
+    manifest = claims.manifest
+    drift = manifest.error if manifest.options.basis == "clifford+t" else claims.tolerance
+    if drift <= (1.0 if claims.estimate else claims.outline.error) + 2 * _ROUNDING:
+        return None
+    detail = f"the manifest allows rounding of {drift:.2g} in all, too much to promise anything"
+    return Finding("promise", "inconclusive", detail)
 
 
 def _of_the_whole(claims: Claims, work: Work, hit: float) -> Finding:

@@ -49,7 +49,7 @@ def _least_reached(step: Amplify) -> float:
 
 def _reached(step: Amplify, chances: Floats) -> Floats:
     """The probability of the target after the rounds, in the plane of it and the start."""
-    start = np.sqrt([chances, 1 - chances])
+    start = np.sqrt([chances, np.maximum(1 - chances, 0)])
     state = start.astype(np.complex128)
     for on_others, on_start in step.rounds:
         state[1] *= np.exp(1j * on_others)

@@ -6,6 +6,7 @@ for each value of its controls. Whatever is done to it after that must cancel.
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -65,12 +66,15 @@ def read_turns(table: Table, leeway: float) -> tuple[Tables, float]:
     return tables, slack
 
 
-def _read(table: Table, leeway: float) -> tuple[Tables, Table, float]:
-    """The turns, the gates that act as if they followed all turns, and the reading's error."""
+def _read(table: Table, leeway: float, in_use: Iterable[int] = ()) -> tuple[Tables, Table, float]:
+    """The turns, the gates that act as if they followed all turns, and the reading's error.
+
+    The qubits `in_use` may enter as anything, so no gate on them is part of a turn.
+    """
     table, slack = as_rotations(table, leeway)
     table = table[table["op"] != Op.GPHASE]
     tables, turning, rest = Tables(), dict[int, _Turning](), []
-    held: dict[int, int | None] = {}
+    held: dict[int, int | None] = {qubit: 2 << qubit for qubit in in_use}
     """The parity in each qubit whose turn is over, or `None` if it holds something else."""
 
     def parity_in(qubit: int) -> int | None:
@@ -103,7 +107,8 @@ def check_turns(
 ) -> GateFit:
     """Checks that the gates make these turns from all zeros, with any phases if `is_measured`."""
     machine, what = permutations.machine, "the gates that belong to no turn"
-    tables, rest, slack = _read(table, machine.approximation)
+    others = np.setdiff1d(gates.qubits_of(table), machine.turned[[turn.bit for turn in turns]])
+    tables, rest, slack = _read(table, machine.approximation, others.tolist())
     try:
         fit = GateFit(0.0, slack + _distance(machine, tables, turns))
     except Mismatch:
