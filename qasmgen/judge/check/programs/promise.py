@@ -163,7 +163,7 @@ def _judged(claims: Claims, detail: str, distance: float, is_likely: bool) -> Fi
 
 
 def _trusted(claims: Claims, reason: str) -> Finding:
-    detail = f"{reason}; the bounds hold if the gaps and overlaps are {_source(claims)}"
+    detail = f"{reason}; the bounds are taken as given, with gaps and overlaps {_source(claims)}"
     return Finding("promise", "skipped", detail)
 
 
