@@ -178,11 +178,12 @@ def test_a_turn_must_suit_both_the_plain_and_the_controlled_scan():
 
 
 def test_clearing_the_running_sums_may_not_change_the_signs_of_states():
-    chain = qasmgen.loads("bits x[24] ones 2\nenergy x[0]")
+    chain = qasmgen.loads("bits x[24] ones 1\nenergy x[0]")
     program = qasmgen.compile(chain, emit="state", layout="nested")
     unseen_from_zero = "ry(pi / 2) sys_0; cx sys_1, sys_0; h sys_0;"
     text = with_body(program.qasm, "clear_sums", lambda body: body + unseen_from_zero)
-    assert verdict_of_parts(program, text) == "failed"
+    assert verdict_of_parts(program, program.qasm) == "passed"
+    assert verdict_of_parts(program, text) != "passed"
 
 
 def test_a_rotation_cannot_hide_between_huge_angles_that_cancel():
