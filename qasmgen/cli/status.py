@@ -29,6 +29,8 @@ def status_of(words: Sequence[str] | None) -> int:
         words = sys.argv[1:]
         # Frequent garbage collection would rescan every import and a large model's lists.
         gc.set_threshold(100_000)
+        # By default, OpenBLAS's idle threads spin for long enough to slow the ones that work.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
         atexit.register(gc.freeze)  # Skips the collection at exit, which gains nothing.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -30,7 +30,7 @@ def log_chances(amplitudes: Iterable[ScopedTable]) -> list[ScopedTable]:
         return [(scope, 2 * np.log(np.abs(table))) for scope, table in amplitudes]
 
 
-def draw(logs: Iterable[ScopedTable], width: int, count: int, rng: np.random.Generator) -> Bits:
+def draw(logs: Iterable[ScopedTable], width: int, count: int, rng: "np.random.Generator") -> Bits:
     """Independent samples of a network, given the logarithms of its conditional probabilities."""
     by_bit = np.zeros((width, count), np.uint8)
     for (bit, *parents), table in logs:

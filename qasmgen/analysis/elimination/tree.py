@@ -103,7 +103,7 @@ class BucketTree:
                 law = table / np.maximum(table.sum(axis=0), np.finfo(float).tiny)
                 yield scope, _kept_possible(law, table > 0)
 
-    def draw(self, tables: Iterable[LogTable], count: int, rng: np.random.Generator) -> Ints:
+    def draw(self, tables: Iterable[LogTable], count: int, rng: "np.random.Generator") -> Ints:
         """Independent draws, with a row for each variable."""
         buckets: dict[int, list[Cells]] = {}
         log_total, join = self._weigh(list(tables), buckets)
@@ -119,7 +119,7 @@ class BucketTree:
         joins: Sequence[np.ufunc],
         weigh: Callable[..., Floats],
         count: int,
-        rng: np.random.Generator,
+        rng: "np.random.Generator",
     ) -> Ints:
         """Draws each variable given its neighbours, from the `buckets` that a `fold` kept.
 

@@ -9,6 +9,7 @@ import hashlib
 import os
 import platform
 import sys
+import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
@@ -25,6 +26,7 @@ _WORTH_COMPILING = 2_000_000
 _HEAD_START = 20
 """Most of the first loop's wait is Numba's start-up, so a later one is compiled so much sooner."""
 _DIGEST_BYTES = 32
+_LOADING = threading.Lock()
 _STORAGE_FAULTS = OSError, RuntimeError, AttributeError, TypeError, NameError
 """Storing only saves time, so an llvmlite with another interface leaves the loop to Numba."""
 
@@ -50,7 +52,9 @@ class Loop:
             self._rows_met * (_HEAD_START if "numba" in sys.modules else 1) > _WORTH_COMPILING
         )
         if self._native is None and (compiles or before <= _WORTH_LOADING < self._rows_met):
-            self._native = self._machine_code([array.dtype.name for array in arrays], compiles)
+            with _LOADING:
+                types = [array.dtype.name for array in arrays]
+                self._native = self._native or self._machine_code(types, compiles)
         if self._native is None:
             result = self._function(count, *(array.data for array in arrays))
         else:
