@@ -57,7 +57,7 @@ def test_millions_of_steps_are_not_expanded():
     program = SMALL.compile(emit="phase", bits=22)
     report = verify(program)
     assert report.ok
-    assert "all 4,194,303 " in report["steps"].detail
+    assert "each of 4,194,303 " in report["steps"].detail
     assert not verify(program, edited(program.qasm, "step_on_clock3_x64", drop(r"step\w*"))).ok
 
 
