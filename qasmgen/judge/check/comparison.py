@@ -1,4 +1,4 @@
-"""The largest difference between two sets of states, and findings from a tally or a proof."""
+"""Finds the largest difference between two sets of states, and words the finding of a check."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Which inputs to try: all of them in a seeded order where they can be listed, or else samples.
+"""Chooses the inputs to try: all of them in a seeded order if they can be listed, or samples.
 
 Samples are drawn a fixed number at a time, so that asking for more never changes the first ones.
 """

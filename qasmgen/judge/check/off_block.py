@@ -1,4 +1,4 @@
-"""What no column of the block can show: that `work` returns to 0, and that U² = I."""
+"""Checks what no column of the block can show: that `work` returns to 0, and that U² = I."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Puts a proof into findings; and where it fails, has the simulator try the inputs in doubt."""
+"""Turns a proof into findings, or has the simulator try the inputs on which the proof stopped."""
 
 from contextlib import suppress
 
@@ -32,9 +32,9 @@ def findings_of(
     bound, allowed = float(scale * proof.block), scale * tolerance.proved_block(scale)
     findings = [proved("block", "scale × block = Q", space.state_count, "columns", bound, allowed)]
     if unused := (1 << space.width) - space.state_count:
-        findings.append(
-            proved("non-states", "no state is reached", unused, "codes that are not states")
-        )
+        # This follows from the columns, and so holds only to within their bound.
+        others = unused, "codes that are not states"
+        findings.append(proved("non-states", "no state is reached", *others, bound, allowed))
     if is_step:
         findings.append(proved("opening", "the step opens with 2Π − I", *codes))
     return [
@@ -62,7 +62,7 @@ def confirm(
 
 
 def _try_corrections(subject: Subject, suspects: Bits, budget: Budget) -> None:
-    """One at a time, so that a wrong correction after a measurement is named with its input."""
+    """Simulates each suspect alone, so that a wrong correction is named with its input."""
     for code in suspects:
         start = subject.start(code[None])
         try:

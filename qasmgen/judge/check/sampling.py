@@ -137,7 +137,7 @@ def free_size(branches_each: float) -> int:
 def _round(
     tally: Tally, inputs: Inputs, trial: Trial, batches: list[range]
 ) -> tuple[list[int], Tally, TooLarge | None]:
-    """One thread to a batch. Gives their peaks, the new tally, and why any did not fit."""
+    """Runs each batch in a thread. Gives their peaks, the new tally, and why any did not fit."""
     futures = [_in_thread(lambda batch: trial(inputs.rows(batch), batch), b) for b in batches]
     for stop in [future.exception() for future in futures]:
         if isinstance(stop, OutOfTime):

@@ -1,4 +1,4 @@
-"""The gates under test, with what the manifest claims of them."""
+"""Holds the gates under test, ready for the simulator, with what the manifest claims of them."""
 
 from dataclasses import replace
 

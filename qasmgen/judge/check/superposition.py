@@ -30,7 +30,7 @@ _UNLUCKIEST_SUM = 8
 
 
 def on_each_input(subject: Subject, budget: Budget) -> list[Outcome]:
-    """An outcome for `work`, and for U² if that is claimed. None if it would cost too much."""
+    """Checks `work`, and U² if that is claimed, on each input, unless that would cost too much."""
     width, stages = subject.free_width, len(subject.plan.stages)
     spread = max(subject.column_peak, 1 << len(subject.anc))
     if width > _WIDEST_ONE_BY_ONE or (stages * spread << width) > _MOST_BRANCH_STAGES:

@@ -1,4 +1,4 @@
-"""How far a circuit may be from its claims."""
+"""Works out how far a circuit may be from the claims of its manifest."""
 
 import math
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class Tolerance:
     rounding: float = 0.0
     """What the manifest's `error` allows to a column of the block."""
     approximation: float = 0.0
-    """What it allows to all of U, if rotations were approximated in Clifford+T."""
+    """What that `error` allows to all of U, if rotations were approximated in Clifford+T."""
 
     @classmethod
     def of(cls, manifest: Manifest, uses: int, gates: int) -> "Tolerance":

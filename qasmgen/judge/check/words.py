@@ -17,6 +17,18 @@ _FINEST_FRACTION = 1 << 14
 """An angle is tried against the multiples of 2π over this number."""
 
 
+def with_small_angles(table: Table) -> Table:
+    """Takes whole periods out of large angles, which would swallow the small ones in a sum.
+
+    Sine and cosine reduce by the true π, where a remainder would use its rounded value.
+    """
+    if not (is_large := np.abs(table["angle"]) > 4 * math.tau).any():
+        return table
+    table, halves = table.copy(), table["angle"][is_large] / 2
+    table["angle"][is_large] = 2 * np.arctan2(np.sin(halves), np.cos(halves))
+    return table
+
+
 def as_rotations(table: Table, leeway: float = 0.0, shortest: int = 2) -> tuple[Table, float]:
     """Replaces each run of gates on one qubit by the rotations that it is within `leeway` of.
 

@@ -1,4 +1,4 @@
-"""The oracle for each kind of model."""
+"""Chooses the oracle, which gives the true columns of Q, for each kind of model."""
 
 from qasmgen.judge.check.oracle.columns import Oracle
 from qasmgen.judge.check.oracle.formulas import FormulaOracle

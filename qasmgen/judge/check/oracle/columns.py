@@ -1,4 +1,4 @@
-"""What every oracle gives, and the polynomial that a walk makes of it."""
+"""Defines the interface of an oracle, and the Chebyshev polynomial of Q that a walk encodes."""
 
 from abc import ABC, abstractmethod
 

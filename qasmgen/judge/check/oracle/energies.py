@@ -1,4 +1,4 @@
-"""Energies and chances, term by term and unrounded. Codes are columns: `by_bit[bit, code]`."""
+"""Works out exact energies and chances of acceptance. Codes are columns: `by_bit[bit, code]`."""
 
 from contextlib import suppress
 

@@ -1,4 +1,4 @@
-"""Columns of a formula over matrices."""
+"""Works out the columns of a formula over matrices."""
 
 from functools import reduce
 

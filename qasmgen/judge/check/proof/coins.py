@@ -23,6 +23,8 @@ from qasmgen.judge.check.proof.logic import FALSE, TRUE, Logic
 from qasmgen.judge.check.proof.unproved import Doubt
 
 _MOST_PATHS, _WIDEST_TABLE = 512, 12
+_LARGEST_EXPONENT = 100
+"""A larger weight could bring back a table that `_Products` takes to be 0."""
 _TOO_TANGLED = "its coins were not found to read the digits of the energy step a few at a time"
 
 
@@ -135,7 +137,7 @@ class CoinChain:
     start: Ancillas
     course: Course
     own: dict[int, int]
-    """The value of each of those variables."""
+    """The value of each of the move's own bits, by its variable."""
     digits: range
     angles: Angles
     faint: float
@@ -348,7 +350,10 @@ class _Blocks:
                 most, least = np.exp(-rate * ends).T
             tables.append((most + least) / 2 + 0j)
             error += float((most - least).max()) / 2
-        return self.scaled(math.exp(-rate * offset), np.concatenate(tables)), error
+        if -rate * offset > _LARGEST_EXPONENT:
+            raise Doubt("the temperature is too low for the unit of the energy step")
+        weight = math.exp(-rate * offset)
+        return self.scaled(weight, np.concatenate(tables)), weight * error
 
     def _extreme(self, cell: int, mask: int, bit: int) -> int:
         """The least share of m that a block has in a cell, or the greatest if `bit` is 1."""

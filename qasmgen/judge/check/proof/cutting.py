@@ -1,4 +1,4 @@
-"""Cuts gates into head, V, M, V† and tail, where V touches only `anc`.
+"""Cuts gates into head, V, M, V† and tail, where V is PREPARE and touches only `anc`.
 
 Where to cut is a guess. What is relied on is checked: V† is V's adjoint gate by gate, and the gates
 that are moved past them touch no qubit of `anc`.
@@ -49,7 +49,7 @@ class PreparedState:
     table: Table
     qubits: Ints
     state: Complexes
-    """What they make of |0⟩."""
+    """The state that the gates make of |0⟩."""
 
     @classmethod
     def of(cls, table: Table, qubits: Ints, work: Work) -> "PreparedState":
@@ -208,9 +208,14 @@ def _mirrored(
         for pair in ((first + d, last), (first, last + d), (first + d, last - d))
     ]
     pairs = [(a, b) for a, b in pairs if 0 <= a <= b < len(rows)] if is_outward else [(first, last)]
-    first, last = max(
-        pairs, key=lambda p: reach(p[0], p[1], 1, min((p[1] - p[0] + 1) // 2, _NEARBY))
-    )
+
+    def merit(pair: tuple[int, int]) -> tuple[bool, int]:
+        """A short V must win over the coins, whose gates are mirrored for longer."""
+        a, b = pair
+        length = reach(a, b, 1, min((b - a + 1) // 2, _NEARBY))
+        return bool(np.isin(table["qubits"][rows[a : a + length], 0], groups[0]).any()), length
+
+    first, last = max(pairs, key=merit)
     inward = reach(first, last, 1, (last - first + 1) // 2)
     outward = reach(first - 1, last + 1, -1, min(first, len(rows) - 1 - last) * is_outward)
     offsets = np.arange(-outward, inward)

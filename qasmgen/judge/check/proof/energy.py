@@ -1,4 +1,4 @@
-"""What the model says of one move, for every state: its Δ, and which codes are states."""
+"""Gives a move's image and energy step, and the valid states, as Boolean functions of `sys`."""
 
 from collections import defaultdict
 from collections.abc import Mapping

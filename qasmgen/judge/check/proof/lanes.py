@@ -1,8 +1,11 @@
-"""Runs M once for each value of the index, with every other input left as a variable."""
+"""Runs M, the gates inside PREPARE, in one lane for each value of the index of the moves.
+
+Every other input is left as a variable.
+"""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,12 +18,13 @@ from qasmgen.judge.check.proof.logic import FALSE, MOST_NODES, Logic
 from qasmgen.judge.check.proof.machine import Trace, paths_needed, run
 from qasmgen.judge.check.proof.ordering import Numbering, move_of_code, numbering_for
 from qasmgen.judge.check.proof.shares import Shares
-from qasmgen.judge.check.proof.steering import steered
+from qasmgen.judge.check.proof.steering import is_wide, met_halfway, singled_out, steered
 from qasmgen.judge.check.proof.steps import Lifted, Phase, Sum
 from qasmgen.judge.check.proof.unproved import MOST_SUSPECTS, Doubt, Unproved
 from qasmgen.judge.work import Work
 
 _MOST_ROTATIONS = 1024
+_MOST_ADDENDS_SEARCHED, _RARE_SUSPECTS = 1024, 32
 _MOST_LANES, _FUNCTIONS_AT_ONCE = 1024, 1 << 26
 _NODES_PER_STEP_AND_LANE, _FEWEST_NODES, _NODES_WITH_FORMS = 1 << 8, 1 << 16, 1 << 22
 
@@ -75,10 +79,12 @@ class Lanes:
     logic: Logic
     layout: Layout
     splitter: Splitter
-    """It lists the narrow variables, and the move's own bits where sums stay linear forms."""
+    """The splitter lists the narrow variables and, if sums stay forms, the move's own bits."""
     codes: Ints
     """Each lane's value of the index."""
     numberings: list[Numbering]
+    _gated: list[Ints] = field(default_factory=list)
+    """The functions of the latest run, among which a stopped proof looks for rare values."""
 
     @cached_property
     def inputs(self) -> Ints:
@@ -106,6 +112,7 @@ class Lanes:
             trace = run(self.logic, lifted, list(self.inputs), self.layout.rest, advance, digits)
         except Doubt as doubt:
             raise self._with_suspects(doubt, doubt.lane) from None
+        self._gated[:] = trace.functions if digits else []
         reason = "a qubit that is measured, or taken as clean, was not shown to be 0"
         self.require_equal([(claim, 0 * claim) for claim in trace.not_zero], reason)
         return trace
@@ -124,16 +131,29 @@ class Lanes:
         except Doubt as doubt:
             raise self._with_suspects(doubt, lane) from None
 
-    def example(self, lane: int, function: int) -> Bits:
-        """`sys` and `anc` as they enter M, somewhere that the function is 1."""
-        values = steered(self.digits, lane, function)
+    def _examples(self, lane: int, function: int, count: int) -> list[Bits]:
+        """Up to so many values of `sys` and `anc`, as they enter M, where the function is 1."""
+        if (forms := self.digits.forms) and is_wide(self.digits, function):
+            # One move's sum may never take a value that another's does.
+            others = np.roll(np.arange(len(self.codes)), -lane).tolist()
+            for other in others[: 1 + _MOST_ADDENDS_SEARCHED // len(forms.functions)]:
+                if len(found := met_halfway(self.digits, other, function)):
+                    return [self._code(other, values) for values in found[:count]]
+        return [self._code(lane, steered(self.digits, lane, function))]
+
+    def _code(self, lane: int, values: Bits) -> Bits:
         wires = self.inputs[: self.layout.sys + self.layout.anc, lane]
         places = np.searchsorted(self.logic.variables, wires & ~1, side="right")
         return np.asarray(np.append(False, values)[places] ^ (wires & 1 == 1))
 
     def _with_suspects(self, doubt: Doubt, lane: int) -> Unproved:
         where = [function for function in doubt.where if function != FALSE][:MOST_SUSPECTS]
-        return Unproved(doubt.reason, [self.example(lane, function) for function in where])
+        suspects = [code for function in where for code in self._examples(lane, function, 1)]
+        with suppress(Unproved):
+            # A faulty gate may read a few more digits than these do, so each gets several inputs.
+            for function in (rare := singled_out(self.digits, {f.item(lane) for f in self._gated})):
+                suspects += self._examples(lane, function, _RARE_SUSPECTS // len(rare))
+        return Unproved(doubt.reason, suspects)
 
 
 def batches(layout: Layout, shares: Shares, lifted: Sequence[Lifted], work: Work) -> list[Lanes]:

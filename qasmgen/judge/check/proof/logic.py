@@ -123,9 +123,13 @@ class Logic:
         table = BDDFunction.make_substitution(pairs)
         return lambda f: f if f <= TRUE else self._numbered(self._diagrams[f].substitute, table)
 
+    def cube(self, f: int) -> list[bool | None]:
+        """A value of each variable that makes f true, with `None` where it does not matter."""
+        return list(self._diagrams[f].pick_cube() or ())
+
     def example(self, f: int) -> Bits:
         """A value of each variable that makes f true, with 0 where it does not matter."""
-        return np.array(list(map(bool, self._diagrams[f].pick_cube() or ())), dtype=np.bool_)
+        return np.array(list(map(bool, self.cube(f))), dtype=np.bool_)
 
     def share_of(self, f: int) -> float:
         """The fraction of all inputs on which f holds."""

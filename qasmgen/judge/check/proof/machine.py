@@ -52,11 +52,11 @@ class Trace:
     slack: float
     """The global phase and the rounding error, as in `Lifted`."""
     openings: list[Opening] = field(default_factory=list)
-    """Each depends only on the variables of those before it."""
+    """Each rotation depends only on the variables of the rotations before it."""
     phases: dict[bytes, float] = field(default_factory=dict)
     """The angle on each array of functions."""
     not_zero: list[Ints] = field(default_factory=list)
-    """What was claimed to be 0, and is not in every lane."""
+    """The functions that were claimed to be 0, and are not 0 in every lane."""
 
     def rotations_in(self, lane: int) -> tuple[Rotation, ...]:
         return tuple(
@@ -74,6 +74,14 @@ class Trace:
     def matrices(self) -> list[list[Complexes]]:
         """For each opening, the matrices that go with each list of controls."""
         return [[matrices for _, matrices in opening.factors] for opening in self.openings]
+
+    @property
+    def functions(self) -> list[Ints]:
+        """Every array of functions that the sum over paths is made of."""
+        found = [*self.wires, *(np.frombuffer(key, np.int32) for key in self.phases)]
+        for opening in self.openings:
+            found += [opening.before, *(each for some, _ in opening.factors for each in some)]
+        return found
 
     def phases_in(self, lane: int, less: "Trace | None" = None) -> tuple[float, dict[int, float]]:
         """The phase in one lane, less another run's: a constant, and an angle on each function."""
@@ -126,7 +134,7 @@ def run(
         return values[qubit]
 
     def counter_on(register: tuple[int, ...]) -> Accumulator:
-        """The one that is open, if nothing else has changed its register for good."""
+        """The accumulator that is open, if nothing else has changed its register for good."""
         if counter and counter.register == register:
             pairs = zip(register, counter.shown, strict=True)
             if counter.is_behind or all((values[qubit] == old).all() for qubit, old in pairs):

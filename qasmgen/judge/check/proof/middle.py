@@ -1,4 +1,8 @@
-"""The claims about M: work returns to 0, M = M†, each move's share of the block; or M = I."""
+"""Proves the claims about M, the gates between PREPARE (V) and its adjoint.
+
+They are that `work` returns to 0, that M = M†, and that each move has its share of the block. With
+the control at 0, the claim is that M = I.
+"""
 
 import cmath
 import math
@@ -214,11 +218,13 @@ class Middle:
 
 
 def _largest(verdicts: list[PartialProof], phase: float) -> tuple[float, tuple[int, ...]]:
-    """The largest error of these, and functions that hold where it arises."""
+    """The largest error of these comparisons, and functions that hold where it arises."""
     found = []
     for compared, added, doubts in verdicts:
         error, cell = compared.error(phase)
-        found.append((error + added, (*doubts, cell) if added > error else (cell, *doubts)))
+        # `max` would pass over a NaN.
+        total = math.inf if math.isnan(error + added) else error + added
+        found.append((total, (*doubts, cell) if added > error else (cell, *doubts)))
     return max(found)
 
 

@@ -1,4 +1,4 @@
-"""Cuts gates into F, C and F†, where the two sides may spell a Toffoli in different ways."""
+"""Cuts gates into a frame F, a centre and F†, whose Toffolis may be spelled in different ways."""
 
 import math
 from functools import lru_cache

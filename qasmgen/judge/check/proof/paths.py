@@ -21,7 +21,7 @@ class Cells:
 
     functions: list[int]
     origins: Ints
-    """For each, the given cell that it is part of."""
+    """For each set, the given cell that it is part of."""
     columns: Ints
     truths: Bits
 
@@ -86,7 +86,7 @@ class Paths:
         self._select(zero_at_end, 0)
 
     def _select(self, functions: list[int], unset: int) -> list[int]:
-        """Drops the paths where one is known to be 1, and gives those not yet known."""
+        """Drops the paths where a function is known to be 1. Gives the functions still unknown."""
         waiting = [f for f in functions if self.logic.support(f) & unset]
         for function in set(functions).difference(waiting):
             self._take(np.flatnonzero(~self.value(function)))

@@ -62,7 +62,7 @@ def guess_unit(
         if f != TRUE
     ]
     ratios = sorted(
-        Fraction(weight, size) for size, weight in sorted(sizes)[-_MOST_RATIOS:] if size
+        Fraction(weight, size) for size, weight in sorted(sizes)[-_MOST_RATIOS:] if size * weight
     )
     if not ratios:
         return Fraction(1 + max((weight for _, weight in sizes), default=0))

@@ -1,4 +1,4 @@
-"""Three ways to compare a move's share with the model's, for every state.
+"""Compares a move's share of the block with the model's, for every state, in one of three ways.
 
 `by_cells` cuts the states into cells of equal energy step, and suits any circuit whose steps take
 few values. The other two show, by linear forms, that the circuit depends on the state only through

@@ -1,4 +1,4 @@
-"""What the model asks of each move, worked out from its terms, its moves and its rule."""
+"""Works out each move's share of Q from the model's terms, moves and rule of acceptance."""
 
 from functools import cache
 

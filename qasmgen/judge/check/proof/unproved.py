@@ -1,4 +1,4 @@
-"""How a proof stops."""
+"""Defines the exceptions that stop a proof, and carry the inputs on which the text looks wrong."""
 
 from collections.abc import Sequence
 

@@ -35,9 +35,9 @@ class Flow:
     touched: list[frozenset[int]]
     """The qubits of a toggle."""
     was_zero: list[bool]
-    """Whether its target was 0 beforehand, in samples with the work qubits clean."""
+    """Whether a toggle's target was 0 beforehand, in samples with the work qubits clean."""
     cleared: list[int | None]
-    """If so: the step that last toggled it from other values to 0, or −1 if none toggled it."""
+    """For a target that was 0: the step that last cleared it, or −1 if no step toggled it."""
 
     def is_unused(self, place: int) -> bool:
         """Whether a toggle's target seems to be a clean qubit, and not one that is seldom 1."""

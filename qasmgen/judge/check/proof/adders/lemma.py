@@ -43,7 +43,7 @@ class Lemma:
     phase: float = 0.0
     slack: float = 0.0
     is_exact: bool = True
-    """If not, the steps add with other phases too, which only their inverse is known to undo."""
+    """An inexact adder leaves other phases too, which only its inverse is known to undo."""
 
 
 class Lemmas:

@@ -39,7 +39,7 @@ class _Polynomial:
         return replace(self, linear=linear, others=others, written=written)
 
     def widened(self, digit: int) -> "_Polynomial":
-        """With one more digit at the low end, which no later step may have written."""
+        """The polynomial with one more low digit, which no later step may have written."""
         linear = {qubit: 2 * weight for qubit, weight in self.linear.items()}
         others = {product: 2 * weight for product, weight in self.others.items()}
         linear[digit] = linear.get(digit, 0) + 1
