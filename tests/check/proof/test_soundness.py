@@ -18,22 +18,16 @@ from qasmgen.judge.check.verification import verify_text
 from qasmgen.judge.work import Work
 from tests.check.texts import compiled, failed, on_pattern
 
-HUGE = 2.0**60 * math.tau
-"""A whole number of turns to `math.remainder`, but not in truth."""
+LARGE = 2.0**20 * math.tau
+"""A whole number of turns to `math.remainder`, but 2.6e-10 short of one in truth."""
 
 
-@pytest.mark.parametrize(
-    ("method", "lines"),
-    [
-        ("coin", f"rz({HUGE}) sys[0];\ngphase({HUGE / 2});\n"),
-        ("szegedy", f"gphase(0.25);\ngphase({HUGE});\ngphase({-HUGE});\n"),
-    ],
-    ids=["proof", "simulation"],
-)
-def test_a_huge_angle_hides_no_fault(method, lines):
-    text, manifest = compiled("two bits", method=method)
+def test_the_errors_of_large_angles_add_up():
+    text, manifest = compiled("two bits", method="coin")
+    turned, undone = f"rz({LARGE}) sys[0];\n", f"rz({-LARGE}) sys[0];\n"
+    lines = f"{turned}rz({-LARGE}) sys[1];\n" * 200
     assert failed(verify_text(text + lines, manifest)) == ["block"]
-    assert verify_text(f"{text}rz({HUGE}) sys[0];\nrz({-HUGE}) sys[0];\n", manifest).proved
+    assert verify_text(text + turned + undone, manifest).proved
 
 
 @pytest.fixture(scope="module")
