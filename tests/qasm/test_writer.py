@@ -5,11 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import qasmgen
 from qasmgen.base.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.ir.nodes import Circuit, Measure, Named, Repeat, seq
-from qasmgen.output.qasm import rendering, spelling
 from qasmgen.output.qasm.expansion import flat_table, gate_count
 from qasmgen.output.qasm.listing import Measurement
 from qasmgen.output.qasm.reader import read_qasm
@@ -130,13 +128,3 @@ def test_a_part_is_never_named_like_something_else(name):
     given_name = read_qasm(text).body[0].definition.name
     assert given_name != name.lower()
     assert given_name.isascii() and given_name.isidentifier()
-
-
-def test_threads_render_the_same_text(monkeypatch):
-    chain = qasmgen.qubo({(i, (i + 1) % 5): i - 2 for i in range(5)})
-    program = qasmgen.compile(chain, method="coin")
-    alone = program._compiled.text()
-    monkeypatch.setattr(rendering, "_ROWS_AT_ONCE", 3)
-    monkeypatch.setattr(spelling, "_LONGEST_KEPT", 0)
-    assert sum(program.gates.values()) > 3 * rendering._WORTH_THREADS
-    assert program._compiled.text() == alone

@@ -6,11 +6,8 @@ newline. Each op has a template that says which. One loop joins the words, eight
 
 import math
 import re
-from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
-from copy import deepcopy
 from functools import lru_cache
-from itertools import cycle
 
 import numpy as np
 
@@ -20,8 +17,6 @@ from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table
 
 _ROWS_AT_ONCE = 1 << 14
 """The number of gates rendered at once, so that they and their text fit in the CPU's cache."""
-_WORTH_THREADS, _PIECES_AHEAD = 32, 3
-"""Both count pieces of that size. Each piece in hand has a renderer, for its own buffers."""
 
 _LONGEST_ANGLE = len("-1.2345678901234567e-308) ")
 _FIELD = re.compile(r"\{([abw]|angle)\}")
@@ -75,30 +70,13 @@ class Renderer:
         self._text = np.empty(_ROWS_AT_ONCE * max(map(len, templates)) * size // 8 + 1, np.int64)
 
     def chunks(self, table: Table) -> Iterator[bytes]:
-        """Gives the text in pieces. Threads render a long table while the caller writes it."""
-        pieces = [table[at : at + _ROWS_AT_ONCE] for at in range(0, len(table), _ROWS_AT_ONCE)]
-        if len(pieces) < _WORTH_THREADS:
-            yield from map(self._text_of, pieces)
-            return
-        from concurrent.futures import Future, ThreadPoolExecutor
-
-        # The first pieces get the loop compiled here, where a progress bar can show that.
-        yield from map(self._text_of, pieces[:_PIECES_AHEAD])
-        renderers = cycle([deepcopy(self) for _ in range(_PIECES_AHEAD)])
-        ahead = deque[Future[bytes]]()
-        with ThreadPoolExecutor(2) as threads:
-            for piece in pieces[_PIECES_AHEAD:]:
-                if len(ahead) == _PIECES_AHEAD:
-                    yield ahead.popleft().result()
-                ahead.append(threads.submit(next(renderers)._text_of, piece))
-            yield from (text.result() for text in ahead)
-
-    def _text_of(self, piece: Table) -> bytes:
-        rows = np.ascontiguousarray(piece)
-        angles, numbers = self._spell_angles(rows), rows.view(np.int32)
-        tables = self._starts, self._slots, self._words.view(np.int64), self._lengths
-        length = _join(len(numbers), numbers, angles, *tables, self._sizes, self._text)
-        return self._text.view(np.uint8)[:length].tobytes()
+        for start in range(0, len(table), _ROWS_AT_ONCE):
+            rows = np.ascontiguousarray(table[start : start + _ROWS_AT_ONCE])
+            angles = self._spell_angles(rows)
+            tables = self._starts, self._slots, self._words.view(np.int64), self._lengths
+            numbers = rows.view(np.int32)
+            length = _join(len(numbers), numbers, angles, *tables, self._sizes, self._text)
+            yield self._text.view(np.uint8)[:length].tobytes()
 
     def _spell_angles(self, rows: Table) -> Ints:
         """Makes a word of each distinct angle, and gives the word of each rotation in turn."""
