@@ -13,7 +13,6 @@ from qasmgen.judge.check.piece import Checked, Piece
 from qasmgen.judge.check.report import Finding, Report, weakest
 from qasmgen.judge.check.steps import first_and_repeated, repeated_step, without_basis
 from qasmgen.judge.check.tolerance import Tolerance
-from qasmgen.judge.check.words import with_small_angles
 from qasmgen.judge.work import Work, as_work
 from qasmgen.model.chain import EnergyChain, ListedProposal
 from qasmgen.model.walked import walked
@@ -103,7 +102,7 @@ def _check(
     share = work.left / len(tables) / (1 + len(ones))
 
     def piece(table: Table, ones: tuple[int, ...] = ()) -> Piece:
-        return Piece(with_small_angles(table), width, manifest, oracle, work, tolerance, ones)
+        return Piece(table, width, manifest, oracle, work, tolerance, ones)
 
     def check(table: Table, ones: tuple[int, ...], steps: int | None, repeats: int) -> float:
         checks.append(piece(table, ones).check(steps, repeats, share, seed, foreign))

@@ -11,6 +11,7 @@ from qasmgen.base.errors import QasmgenError
 from qasmgen.ir import gates
 from qasmgen.judge.check.encoding import check_block, check_walk
 from qasmgen.judge.check.report import Finding, Report
+from qasmgen.judge.check.words import with_small_angles
 from qasmgen.output.manifest.record import Manifest
 from qasmgen.output.qasm.expansion import callees_first
 from qasmgen.output.qasm.listing import (
@@ -67,9 +68,14 @@ def _check(read: Listing, manifest: Manifest, seconds: float, seed: int, foreign
         detail = f"the text has {_sizes(read.registers)}, not {_sizes(manifest.qubits)}"
         # Another tool may have added or dropped idle qubits.
         return Report((Finding("registers", "inconclusive" if foreign else "failed", detail),))
-    if (angle := _largest_angle(listing)) > _LARGEST_ANGLE:
+    tables = _tables(listing)
+    angle = max((float(np.abs(table["angle"]).max(initial=0)) for table in tables), default=0.0)
+    if angle > _LARGEST_ANGLE:
         detail = f"the text has an angle of {angle:.3g}, beside which a sum of angles loses digits"
         return Report((Finding("angles", "inconclusive", detail),))
+    for table in tables:
+        if (reduced := with_small_angles(table)) is not table:
+            table[:] = reduced
     emit = manifest.options.emit
     if emit in ("block", "walk") and manifest.method != "heat-bath":
         check = check_walk if emit == "walk" else check_block
@@ -80,10 +86,9 @@ def _check(read: Listing, manifest: Manifest, seconds: float, seed: int, foreign
     return verify(listing, manifest, seconds=seconds, seed=seed, foreign=foreign)
 
 
-def _largest_angle(listing: Listing) -> float:
+def _tables(listing: Listing) -> list[gates.Table]:
     items = (item for block in callees_first(listing) for item in block.body)
-    angles = (item["angle"] for item in items if isinstance(item, np.ndarray))
-    return max((float(np.abs(each).max(initial=0)) for each in angles), default=0.0)
+    return [item for item in items if isinstance(item, np.ndarray)]
 
 
 def _in_registers(listing: Listing, wanted: dict[str, int]) -> Listing | None:
