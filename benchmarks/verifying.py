@@ -1,6 +1,7 @@
 """How fast the text is read back, and how long each circuit takes to prove."""
 
 import warnings
+from itertools import chain
 
 import numpy as np
 from qiskit import qasm3
@@ -48,5 +49,5 @@ def report(instances: Instances) -> None:
     coins = (
         qasmgen.compile(biq_mac_qubo(), **SETTINGS[f"coin, {aim}"]) for aim in ("qubits", "gates")
     )
-    rows = [*map(proofs, NAMES), ["QUBO 100", "", *map(seconds_to_prove, coins), ""]]
+    rows = chain([["QUBO 100", "", *map(seconds_to_prove, coins), ""]], map(proofs, NAMES))
     print_table("Seconds to prove one block", ["Instance", *SETTINGS], rows)

@@ -70,7 +70,9 @@ def prove(
             raise Unproved("the rounding of its angles adds up to more than the tolerance")
         return proof
 
-    if middle.has_forms(is_idle):
+    # The phases of longer terms split into so many cases that the diagrams alone are quicker.
+    has_long_terms = any(terms.factors * terms.parity_length > 2 for terms in chain.energy.groups)
+    if middle.has_forms(is_idle) and not (manifest.method == "hadamard" and has_long_terms):
         try:
             return attempt(replace(layout, keeps_forms=True))
         except Unproved as stop:

@@ -71,7 +71,7 @@ class Splitter:
         Functions of the fixed variables alone go under `FALSE`: lanes tend to share their sum.
         """
         parts, is_fixed = [], not self._logic.support(function) >> self._fixed
-        self._logic.spend(1e-4 + 10 * _SECONDS_PER_CASE * (1 << len(variables)))
+        self._logic.spend(3e-5 + 10 * _SECONDS_PER_CASE * (1 << len(variables)))
         for rest, cases in self._logic.cofactors(function, self._fixed, variables):
             number = self._numbers.setdefault(cases.tobytes(), len(self._patterns))
             if number == len(self._patterns):

@@ -155,7 +155,7 @@ class Logic:
         each = _SECONDS_PER_OPERATION + _SECONDS_PER_OLD_NODE * read
         new, self._nodes = nodes - self._nodes, nodes
         # Once the diagrams outgrow the processor's caches, every node costs more.
-        slowing = 1 + min(nodes / _CACHED_NODES, 4)
+        slowing = 1 + min(nodes / _CACHED_NODES, 4) / 2
         self.spend(slowing * (_OPERATIONS_PER_LOOK * each + _SECONDS_PER_NEW_NODE * new))
 
     def _number(self, diagram: BDDFunction) -> int:
