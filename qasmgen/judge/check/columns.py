@@ -8,7 +8,7 @@ from numpy.random import default_rng
 
 from qasmgen.base.arrays import Bits
 from qasmgen.judge.check import inputs, wording
-from qasmgen.judge.check.comparison import Gap, finding, gap_from_zero, widest_gap
+from qasmgen.judge.check.comparison import Excess, finding, gap_from_zero, widest_gap
 from qasmgen.judge.check.oracle.columns import Oracle
 from qasmgen.judge.check.probes import selecting
 from qasmgen.judge.check.report import Finding
@@ -97,7 +97,7 @@ class _Columns:
             f"{claim}, in {1 << free:,} of the rows of each" if len(self.subject.pinned) else claim
         )
 
-    def compare(self, codes: Bits, found: Branches, keep: Collapse) -> Gap:
+    def compare(self, codes: Bits, found: Branches, keep: Collapse) -> Excess:
         scale, shift = self.subject.manifest.scale, self.subject.manifest.shift
         expected = self.oracle.chebyshev_columns(codes, self.degree, scale, shift)
         expected = keep(expected.resized(found.words), self.subject.pinned)
@@ -159,7 +159,7 @@ class _NonStates(_Columns):
         codes = wording.coverage(covered, total, "codes that are not states")
         return f"no state is reached from {codes}"
 
-    def compare(self, codes: Bits, found: Branches, keep: Collapse) -> Gap:
+    def compare(self, codes: Bits, found: Branches, keep: Collapse) -> Excess:
         reached = found.take(self.oracle.space.are_states(found.bits(self.subject.sys)))
         unit = self.subject.manifest.scale if self.degree == 1 else 1.0
         noise = self.subject.tolerance.noise

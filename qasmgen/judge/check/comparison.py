@@ -12,7 +12,7 @@ from qasmgen.judge.simulator.branches import Branches, group_keys, totals
 
 
 @dataclass(frozen=True, eq=False)
-class Gap:
+class Excess:
     size: float
     tolerance: float
     branch: Branches
@@ -44,7 +44,7 @@ def widest_gap(
     tolerance: float | Floats,
     allowance: float = 0.0,
     order: int = 2,
-) -> Gap:
+) -> Excess:
     """Each amplitude may be off by the tolerance, which is one number or one for each label.
 
     What exceeds that may come to `allowance` in each state, in the norm of that `order`.
@@ -62,7 +62,7 @@ def widest_gap(
         norms = np.bincount(places.labels, excess**order) ** (1 / order)
         worst = int(np.argmax(np.where(places.labels == np.argmax(norms), sizes, -1)))
         sizes[worst], limits = norms.max() + min(sizes[worst], limits[worst]), limits + allowance
-    return Gap(
+    return Excess(
         float(sizes[worst]),
         float(limits[worst]),
         places.take(np.array([worst])),
@@ -72,7 +72,7 @@ def widest_gap(
     )
 
 
-def gap_from_zero(found: Branches, tolerance: float | Floats, allowance: float = 0.0) -> Gap:
+def gap_from_zero(found: Branches, tolerance: float | Floats, allowance: float = 0.0) -> Excess:
     return widest_gap(found.take(np.arange(0)), found, tolerance, allowance)
 
 

@@ -4,17 +4,19 @@ import numpy as np
 
 from qasmgen.base.arrays import Floats
 from qasmgen.judge.check import wording
-from qasmgen.judge.check.comparison import Gap, gap_from_zero
+from qasmgen.judge.check.comparison import Excess, gap_from_zero
 from qasmgen.judge.check.sampling import Outcome
 from qasmgen.judge.check.subject import Subject
 from qasmgen.judge.simulator.branches import Branches
 
 
-def dirt(subject: Subject, end: Branches, tolerance: float | Floats, allowance: float = 0.0) -> Gap:
+def dirt(
+    subject: Subject, end: Branches, tolerance: float | Floats, allowance: float = 0.0
+) -> Excess:
     return gap_from_zero(end.take(~end.are_zero(subject.work)), tolerance, allowance)
 
 
-def dirty_work(subject: Subject, start: Branches, gap: Gap) -> Outcome:
+def dirty_work(subject: Subject, start: Branches, gap: Excess) -> Outcome:
     """Describes a work qubit left at 1. Branch i of `start` is the input with the label i."""
     source = ket(subject, start.take(gap.branch.labels))
     ones = np.flatnonzero(gap.branch.bits(subject.work)).tolist()
@@ -23,7 +25,7 @@ def dirty_work(subject: Subject, start: Branches, gap: Gap) -> Outcome:
     )
 
 
-def wrong_entry(subject: Subject, start: Branches, gap: Gap, matrix: str) -> Outcome:
+def wrong_entry(subject: Subject, start: Branches, gap: Excess, matrix: str) -> Outcome:
     source = ket(subject, start.take(gap.branch.labels))
     return gap.failure(f"{matrix} from {source} to {ket(subject, gap.branch)}")
 

@@ -15,7 +15,7 @@ from qasmgen.judge.check.comparison import widest_gap
 from qasmgen.judge.check.sampling import Outcome
 from qasmgen.judge.check.subject import Subject
 from qasmgen.judge.simulator.branches import Branches, squares
-from qasmgen.judge.simulator.plan import Collapse, Plan
+from qasmgen.judge.simulator.plan import Collapse, GatePlan
 from qasmgen.judge.work import Work
 
 _WORD_STAGES_PER_PROBE = 1 << 26
@@ -27,7 +27,7 @@ class Probe:
     """Compares U with U† on single inputs, and passes over any whose state spreads too far."""
 
     def __init__(
-        self, subject: Subject, inverse: Plan | None, work: Work, seed: int, is_even: bool
+        self, subject: Subject, inverse: GatePlan | None, work: Work, seed: int, is_even: bool
     ) -> None:
         self._subject, self._work, self._seed = subject, work, seed
         self._inverse, self._is_even = inverse, is_even

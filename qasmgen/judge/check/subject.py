@@ -10,7 +10,7 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import Table
 from qasmgen.judge.check.tolerance import Tolerance
 from qasmgen.judge.simulator.branches import Branches, words_for
-from qasmgen.judge.simulator.plan import Plan, plan_gates
+from qasmgen.judge.simulator.plan import GatePlan, plan_gates
 from qasmgen.model.chain import EnergyChain, TrotterProposal
 from qasmgen.model.formula import Formula
 from qasmgen.output.manifest.record import Manifest
@@ -99,10 +99,10 @@ class Subject:
         part.column_peak = self.column_peak
         return part
 
-    def inverse_plan(self) -> Plan:
+    def inverse_plan(self) -> GatePlan:
         return self._planned(gates.inverse(self.table))
 
-    def _planned(self, table: Table) -> Plan:
+    def _planned(self, table: Table) -> GatePlan:
         projected = [*self.pinned, *self.anc]
         with progress.task("Fusing gates"):
             return plan_gates(

@@ -11,7 +11,7 @@ import numpy as np
 from qasmgen.base import progress
 from qasmgen.base.arrays import unpack
 from qasmgen.judge.check import faults
-from qasmgen.judge.check.comparison import Gap, widest_gap
+from qasmgen.judge.check.comparison import Excess, widest_gap
 from qasmgen.judge.check.sampling import Budget, Outcome
 from qasmgen.judge.check.subject import Subject
 from qasmgen.judge.simulator.branches import Branches
@@ -73,11 +73,13 @@ def on_every_input(subject: Subject, budget: Budget, seed: int, draws: int) -> l
     return outcomes
 
 
-def _random_gaps(subject: Subject, start: Branches, budget: Budget) -> list[Gap]:
+def _random_gaps(subject: Subject, start: Branches, budget: Budget) -> list[Excess]:
     return _gaps(subject, start, budget, _UNLUCKIEST_SUM * subject.allowance, 0.0)
 
 
-def _gaps(subject: Subject, start: Branches, budget: Budget, each: float, norm: float) -> list[Gap]:
+def _gaps(
+    subject: Subject, start: Branches, budget: Budget, each: float, norm: float
+) -> list[Excess]:
     """One use of U may move `each` amplitude by so much, or a state by so much in `norm`."""
     once, _ = subject.plan.trace(subject.entering(start), budget.work, None, _ROOM)
     noise = subject.tolerance.noise
@@ -88,7 +90,7 @@ def _gaps(subject: Subject, start: Branches, budget: Budget, each: float, norm: 
     return gaps
 
 
-def _blame(subject: Subject, start: Branches, claim: int, gap: Gap, budget: Budget) -> Outcome:
+def _blame(subject: Subject, start: Branches, claim: int, gap: Excess, budget: Budget) -> Outcome:
     """Halves a superposition that fails until one input is left."""
     tolerance = gap.tolerance
     while len(start) > 1:
@@ -99,7 +101,7 @@ def _blame(subject: Subject, start: Branches, claim: int, gap: Gap, budget: Budg
     return _failure(subject, start, claim, gap)
 
 
-def _failure(subject: Subject, start: Branches, claim: int, gap: Gap) -> Outcome:
+def _failure(subject: Subject, start: Branches, claim: int, gap: Excess) -> Outcome:
     if claim:
         return faults.wrong_entry(subject, start, gap, f"{subject.identity} fails: U²")
     return faults.dirty_work(subject, start, gap)

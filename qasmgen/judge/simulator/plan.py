@@ -47,7 +47,7 @@ def onto_zero(branches: Branches, qubits: Ints) -> Branches:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class GatePlan:
     stages: list[Stage]
     projections: dict[int, Ints]
     """By stage, the qubits that are projected after it. Stage −1 is the input."""
@@ -111,7 +111,7 @@ def _without_trapped(branches: Branches, tolerance: float) -> Branches:
 
 def plan_gates(
     table: Table, width: int, *, projected: ArrayLike = (), approximation: float = 0.0
-) -> Plan:
+) -> GatePlan:
     """Plans a simulation. Each qubit in `projected` is projected on 0 after its last change.
 
     `approximation` is how far the gates may be from exact ones. An approximated rotation splits off
@@ -135,7 +135,9 @@ def plan_gates(
     qubits = np.asarray(projected, dtype=np.int64)
     lasts = last_writes[FIRST_QUBIT + qubits]
     projections = {last: qubits[lasts == last] for last in set(lasts.tolist())}
-    return Plan(stages, projections, words, gates.global_phase + constant, dropped + slack, traps)
+    return GatePlan(
+        stages, projections, words, gates.global_phase + constant, dropped + slack, traps
+    )
 
 
 def _cut(code: Instructions) -> Iterator[tuple[Stage, Ints]]:

@@ -7,7 +7,7 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import Op
 from qasmgen.judge.check.proof.cutting import unwrapped
 from qasmgen.judge.check.proof.lifting import lift
-from qasmgen.judge.check.proof.steps import Phase, Toggle, Turn
+from qasmgen.judge.check.proof.steps import Invert, Phase, Rotate
 from tests.check.circuits import margolus, random_gates, toffoli
 from tests.dense import apply_table
 
@@ -23,7 +23,7 @@ def unitary(table):
 def unitary_of_steps(lifted):
     matrix = np.exp(1j * lifted.phase) * np.eye(len(CODES))
     for step in lifted.steps:
-        if isinstance(step, Turn):
+        if isinstance(step, Rotate):
             entries = step.matrices[
                 (1 << np.arange(len(step.controls))) @ BITS[list(step.controls)]
             ]
@@ -70,5 +70,5 @@ def test_toffolis_whose_ends_cancelled_are_still_logic():
     first, second = margolus(0, 1, 2), margolus(3, 1, 2)
     table = gates.join(first[:-2], gates.x(1), gates.x(2), second[2:], toffoli(0, 2, 4))
     lifted = lift(table)
-    assert {type(step) for step in lifted.steps} == {Toggle, Phase}
+    assert {type(step) for step in lifted.steps} == {Invert, Phase}
     assert np.abs(unitary_of_steps(lifted) - unitary(table)).max() < 1e-12

@@ -9,7 +9,7 @@ import pytest
 from qasmgen.base.options import Options
 from qasmgen.driver.compiler.compilation import compile_chain
 from qasmgen.inputs.language.reader import read_chain
-from qasmgen.judge.check.proof.coins import Angles, CoinChain, Values
+from qasmgen.judge.check.proof.coins import Angles, CoinChain, Spread
 from qasmgen.judge.check.proof.column import Ancillas, Course
 from qasmgen.judge.check.proof.logic import FALSE, TRUE, Logic
 from qasmgen.judge.check.proof.rises import guess_unit
@@ -66,7 +66,7 @@ def _never_moving(slope):
     start = Ancillas(np.zeros((0, 1), dtype=bool), one, 0.0, one, [])
     course, angles = Course((), (), (), (FALSE,), (TRUE,)), Angles([], np.zeros(1), {})
     chain = CoinChain(logic, start, course, {}, range(3), angles, 1e-15)
-    return chain.compare(Values([low, high, TRUE], logic.either(low, high), 0, -1), slope, 1.0, 1.0)
+    return chain.compare(Spread([low, high, TRUE], logic.either(low, high), 0, -1), slope, 1.0, 1.0)
 
 
 def test_the_spread_of_the_rule_is_scaled_with_the_rule():

@@ -12,7 +12,7 @@ from qasmgen.judge.check.programs.claims import Claims
 from qasmgen.judge.check.programs.machine import Machine, Mismatch
 from qasmgen.judge.simulator.branches import Branches
 from qasmgen.judge.simulator.limits import TooLarge
-from qasmgen.judge.simulator.plan import Plan
+from qasmgen.judge.simulator.plan import GatePlan
 from qasmgen.model.enumeration import has_at_most
 from qasmgen.model.space import Space
 from qasmgen.output.qasm.expansion import flat_table, gate_count
@@ -118,11 +118,11 @@ class _Pieces:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
         self._counts: dict[Definition, int] = {}
-        self._plans: dict[tuple[Definition, bytes], list[tuple[Plan, int]]] = {}
+        self._plans: dict[tuple[Definition, bytes], list[tuple[GatePlan, int]]] = {}
 
     def of(
         self, body: Iterable[Statement], qubits: Ints
-    ) -> Iterator[tuple[Plan, int] | Measurement | Reset]:
+    ) -> Iterator[tuple[GatePlan, int] | Measurement | Reset]:
         for item in body:
             if isinstance(item, Call):
                 yield from self._call(item.definition, qubits[item.qubits])
@@ -133,7 +133,7 @@ class _Pieces:
 
     def _call(
         self, definition: Definition, qubits: Ints
-    ) -> Iterable[tuple[Plan, int] | Measurement | Reset]:
+    ) -> Iterable[tuple[GatePlan, int] | Measurement | Reset]:
         if definition not in self._counts:
             self._counts[definition] = gate_count(definition)
         has_calls = any(isinstance(item, Call) for item in definition.body)
@@ -144,7 +144,7 @@ class _Pieces:
             self._plans[key] = list(self._planned(flat_table(definition), qubits))
         return self._plans[key]
 
-    def _planned(self, table: gates.Table, qubits: Ints) -> Iterator[tuple[Plan, int]]:
+    def _planned(self, table: gates.Table, qubits: Ints) -> Iterator[tuple[GatePlan, int]]:
         for start in range(0, len(table), _GATES_AT_ONCE):
             rows = gates.relabel(table[start : start + _GATES_AT_ONCE], qubits)
             yield self._machine.plan(rows), len(rows)

@@ -7,7 +7,7 @@ import numpy as np
 from qasmgen.base.arrays import Bits, Ints
 from qasmgen.ir.gates import Table
 from qasmgen.judge.check.programs.claims import Claims
-from qasmgen.judge.simulator.plan import Plan, plan_gates
+from qasmgen.judge.simulator.plan import GatePlan, plan_gates
 from qasmgen.output.qasm.listing import Listing
 
 REGISTERS = ("sys", "anc", "work", "clock")
@@ -84,5 +84,5 @@ class Machine:
         codes[:, qubits] = values
         return codes
 
-    def plan(self, table: Table) -> Plan:
+    def plan(self, table: Table) -> GatePlan:
         return plan_gates(table, self.width, approximation=self.approximation)

@@ -29,7 +29,7 @@ _TOO_TANGLED = "its coins were not found to read the digits of the energy step a
 
 
 @dataclass(frozen=True)
-class Values:
+class Spread:
     """A family of values of the register, each given by the digits m of a number."""
 
     register: list[int]
@@ -113,19 +113,19 @@ class _Products:
         ), product / divisors
 
 
-def families(logic: Logic, digits: list[int], low: int, high: int) -> Iterator[list[Values]]:
+def families(logic: Logic, digits: list[int], low: int, high: int) -> Iterator[list[Spread]]:
     """Families that cover the values from `low` to `high`. Of each list, any one will do."""
     size = digits[:-1]
     is_some = logic.all_of(digit ^ 1 for digit in size) ^ 1
-    yield [Values([FALSE] * len(digits), TRUE, 0, 1)]
+    yield [Spread([FALSE] * len(digits), TRUE, 0, 1)]
     if high > 0:
-        yield [Values([*size, FALSE], is_some, 0, 1)]
+        yield [Spread([*size, FALSE], is_some, 0, 1)]
     if low < 0:
         complement, one = [digit ^ 1 for digit in size], np.ones(1, dtype=np.int64)
         negated = [
             int(bit[0]) for bit in added(logic, list(np.array(complement)[:, None]), one, one)
         ]
-        ways = [Values([*complement, TRUE], TRUE, 1, -1), Values([*negated, TRUE], is_some, 0, -1)]
+        ways = [Spread([*complement, TRUE], TRUE, 1, -1), Spread([*negated, TRUE], is_some, 0, -1)]
         yield ways[: 1 + (low > -(1 << len(size)))]
 
 
@@ -143,7 +143,7 @@ class CoinChain:
     faint: float
     """A branch below this amplitude is dropped, and counted as an error."""
 
-    def compare(self, steps: Values, slope: float, shift: float, certain: float) -> _Products:
+    def compare(self, steps: Spread, slope: float, shift: float, certain: float) -> _Products:
         """Compares the coins with the chance `certain` × min(1, e^(−slope × (register + shift))).
 
         The shift is from 0 to 1, so the sum has the sign of the register.

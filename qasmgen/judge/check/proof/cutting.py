@@ -15,7 +15,7 @@ from qasmgen.ir import gates
 from qasmgen.ir.gates import ARITY, HAS_ANGLE, Op, Table
 from qasmgen.judge.check.proof.lifting import MIXING, lift
 from qasmgen.judge.check.proof.logic import spend
-from qasmgen.judge.check.proof.steps import Turn, apply_gate
+from qasmgen.judge.check.proof.steps import Rotate, apply_gate
 from qasmgen.judge.check.proof.unproved import Unproved
 from qasmgen.judge.work import Work
 
@@ -168,7 +168,7 @@ def _is_rest_of_adjoint(tail: Table, anc: Ints) -> bool:
 
 def _turns(table: Table, offset: int = 0) -> list[tuple[int, int]]:
     """The first and last row of each rotation."""
-    spans = (step.rows for step in lift(table).steps if isinstance(step, Turn))
+    spans = (step.rows for step in lift(table).steps if isinstance(step, Rotate))
     return [(first + offset, last + offset) for first, last in spans]
 
 

@@ -14,7 +14,7 @@ from qasmgen.base.arrays import Bits
 from qasmgen.judge.check.proof.cells import add_phases
 from qasmgen.judge.check.proof.logic import Logic, spend
 from qasmgen.judge.check.proof.machine import run
-from qasmgen.judge.check.proof.steps import Lifted, Phase, Toggle, qubits_of, value_of
+from qasmgen.judge.check.proof.steps import Invert, Lifted, Phase, qubits_of, value_of
 from qasmgen.judge.check.proof.unproved import MOST_SUSPECTS, Doubt, Unproved
 from qasmgen.judge.work import Work
 
@@ -28,7 +28,7 @@ _SECONDS_PER_STEP, _SECONDS_PER_RUN = 1e-6, 2e-3
 
 
 def hidden_inputs(
-    steps: Sequence[Toggle | Phase], width: int, free: int, ones: tuple[int, ...], work: Work
+    steps: Sequence[Invert | Phase], width: int, free: int, ones: tuple[int, ...], work: Work
 ) -> list[Bits]:
     """Values of the first `free` qubits. The others enter as 0, or as 1 if they are in `ones`."""
     rng, found = random.Random(0), list[Bits]()
@@ -45,11 +45,11 @@ def hidden_inputs(
     return found
 
 
-def _idle_runs(steps: Sequence[Toggle | Phase], start: list[int]) -> list[range]:
+def _idle_runs(steps: Sequence[Invert | Phase], start: list[int]) -> list[range]:
     """The runs after which all samples are as they were, those on the most qubits first."""
     values, state, runs, finished = start.copy(), 0, {0: range(0)}, []
     for place, step in enumerate(steps, 1):
-        if isinstance(step, Toggle):
+        if isinstance(step, Invert):
             old = values[step.target]
             values[step.target] = new = old ^ value_of(step.where, values, _EVERY)
             state ^= hash((step.target, old)) ^ hash((step.target, new))
@@ -64,7 +64,7 @@ def _idle_runs(steps: Sequence[Toggle | Phase], start: list[int]) -> list[range]
 
 
 def _singled_out(
-    steps: Sequence[Toggle | Phase], width: int, work: Work
+    steps: Sequence[Invert | Phase], width: int, work: Work
 ) -> Iterator[dict[int, bool]]:
     """Values of some qubits that few inputs have, and on which the steps act differently."""
     qubits = list(dict.fromkeys(qubit for step in steps for qubit in qubits_of(step)))
@@ -80,10 +80,10 @@ def _singled_out(
 
 
 def _traced_back(
-    steps: Sequence[Toggle | Phase], start: list[int], free: int, wanted: dict[int, bool]
+    steps: Sequence[Invert | Phase], start: list[int], free: int, wanted: dict[int, bool]
 ) -> list[Bits]:
     """An input from which the steps give these values, if setting them and going back finds one."""
-    toggles, values = [step for step in steps if isinstance(step, Toggle)], start
+    toggles, values = [step for step in steps if isinstance(step, Invert)], start
     for _ in range(_ATTEMPTS):
         entering, matches = values[:free], _EVERY
         values = entering + start[free:]

@@ -2,7 +2,7 @@
 
 A gate that mixes 0 and 1 opens a run on its target, which gathers the later gates on that target.
 Other gates overtake the run, as they commute with it, until one reads its target or changes one
-of its controls. A run whose product is monomial becomes logic; any other becomes a `Turn`.
+of its controls. A run whose product is monomial becomes logic; any other becomes a `Rotate`.
 """
 
 import math
@@ -18,12 +18,12 @@ from qasmgen.ir.gates import ARITY, Op, Table
 from qasmgen.judge.check.proof.multiplexor import Multiplexor
 from qasmgen.judge.check.proof.steps import (
     PHASE_OF_ONE,
+    Invert,
     Lifted,
     Phase,
     Polynomial,
+    Rotate,
     Step,
-    Toggle,
-    Turn,
     Zero,
 )
 
@@ -43,7 +43,7 @@ def lift(table: Table) -> Lifted:
         zip(some["op"].tolist(), some["qubits"].tolist(), some["angle"].tolist(), strict=True)
         for some in np.split(table, range(_ROWS_AT_ONCE, len(table), _ROWS_AT_ONCE))
     )
-    plain = cache(lambda *qubits: Toggle(qubits[-1], (qubits[:-1],)))
+    plain = cache(lambda *qubits: Invert(qubits[-1], (qubits[:-1],)))
     for lifter.row, (op, qubits, angle) in enumerate(rows):
         if op in _TOGGLES and not lifter.runs:
             lifter.steps.append(plain(*qubits[: arities[op]]))
@@ -118,7 +118,7 @@ class _Lifter:
         if target in self.runs:
             self._extend(op, controls, target, angle)
         elif op in _TOGGLES:
-            self.steps.append(Toggle(target, (tuple(controls),)))
+            self.steps.append(Invert(target, (tuple(controls),)))
         else:
             self._add_diagonal(op, controls, target, angle)
 
@@ -128,7 +128,7 @@ class _Lifter:
             matrices = run.product.matrices(len(run.controls))
         else:
             matrices = run.product.matrices
-        self.steps.append(Turn(target, tuple(run.controls), matrices, run.rows))
+        self.steps.append(Rotate(target, tuple(run.controls), matrices, run.rows))
 
     def _before_change(self, qubit: int, is_not: bool) -> None:
         """Deals with the runs that it controls. A plain NOT overtakes one, and negates it there."""
@@ -218,4 +218,4 @@ class _Lifter:
         self.slack += error
         self.steps += [Phase(angle, placed(where)) for angle, where in phases]
         if flips:
-            self.steps.append(Toggle(qubits[-1], placed(flips)))
+            self.steps.append(Invert(qubits[-1], placed(flips)))

@@ -18,7 +18,7 @@ from qasmgen.base import progress
 from qasmgen.base.arrays import Complexes, Floats, Ints
 from qasmgen.judge.check.proof.counter import Accumulator, Digits
 from qasmgen.judge.check.proof.logic import Logic
-from qasmgen.judge.check.proof.steps import Lifted, Phase, Polynomial, Sum, Toggle, Turn
+from qasmgen.judge.check.proof.steps import Invert, Lifted, Phase, Polynomial, Rotate, Sum
 
 _STEPS_AT_ONCE = 1024
 _SECONDS_PER_STEP, _SECONDS_PER_LANE = 5e-6, 4e-9
@@ -104,7 +104,7 @@ class Trace:
 
 def paths_needed(lifted: Lifted) -> int:
     """A bound on the number of path variables that a run of the steps takes."""
-    return sum(isinstance(step, Turn) for step in lifted.steps)
+    return sum(isinstance(step, Rotate) for step in lifted.steps)
 
 
 def run(
@@ -158,7 +158,7 @@ def run(
             coming = min(_STEPS_AT_ONCE, len(lifted.steps) - number)
             logic.spend(coming * (_SECONDS_PER_STEP + _SECONDS_PER_LANE * len(ones)))
             advance(coming / len(lifted.steps))
-        if isinstance(step, Toggle):
+        if isinstance(step, Invert):
             if len(step.where) == 1 and constants.issuperset(step.where[0]):
                 # Most gates only select, and their controls are constants in every lane.
                 where = reduce(np.bitwise_and, [values[q] for q in step.where[0]] or [ones])
@@ -176,7 +176,7 @@ def run(
             addends, counter = list(map(read, step.inputs)), counter_on(step.register)
             constants -= counter.qubits
             counter.add(addends, step.weights, step.token)
-        elif isinstance(step, Turn):
+        elif isinstance(step, Rotate):
             if counter and step.target in counter.register:
                 catch_up()
             constants.discard(step.target)

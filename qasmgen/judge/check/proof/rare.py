@@ -11,7 +11,7 @@ from qasmgen.base.arrays import Bits
 from qasmgen.ir.gates import Table
 from qasmgen.judge.check.proof.hidden import hidden_inputs
 from qasmgen.judge.check.proof.lifting import SECONDS_PER_GATE, lift
-from qasmgen.judge.check.proof.steps import Phase, Toggle, value_of
+from qasmgen.judge.check.proof.steps import Invert, Phase, value_of
 from qasmgen.judge.work import Work
 
 _SAMPLES = 4096
@@ -28,7 +28,7 @@ def rare_inputs(
     if (SECONDS_PER_GATE + 2 * _SECONDS_PER_STEP) * len(table) > work.left:
         return []
     work.spend(SECONDS_PER_GATE * len(table))
-    steps = [step for step in lift(table).steps if isinstance(step, Toggle | Phase)]
+    steps = [step for step in lift(table).steps if isinstance(step, Invert | Phase)]
     # A fault near the end shows on the same input of U†, which the simulator also applies.
     hidden = hidden_inputs(steps, width, free, ones, work.share(1 / 3))
     hidden += hidden_inputs(steps[::-1], width, free, ones, work.share(1 / 3))
@@ -47,7 +47,7 @@ def rare_inputs(
             if (acts := value_of(step.where, values, every)) and place in silent:
                 silent.remove(place)
                 firsts[acts.bit_length() - 1] = acts.bit_count()
-            if isinstance(step, Toggle):
+            if isinstance(step, Invert):
                 values[step.target] ^= acts
         idle = 0 if firsts else idle + 1
         rarest = sorted(firsts, key=firsts.__getitem__)[:_MOST_PARENTS]

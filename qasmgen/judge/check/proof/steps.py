@@ -15,7 +15,7 @@ Polynomial: TypeAlias = tuple[tuple[int, ...], ...]
 NOT: Polynomial = ((),)
 
 
-class Toggle(NamedTuple):
+class Invert(NamedTuple):
     """Inverts the target where the polynomial is 1."""
 
     target: int
@@ -24,14 +24,14 @@ class Toggle(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Phase:
-    """Multiplies by e^(i·angle) where the polynomial is 1. As a tuple it could equal a `Toggle`."""
+    """Multiplies by e^(i·angle) where the polynomial is 1. As a tuple it could equal a `Invert`."""
 
     angle: float
     where: Polynomial
 
 
 @dataclass(frozen=True, eq=False)
-class Turn:
+class Rotate:
     """A rotation: `matrices[c]` acts on the target where the controls, lowest first, spell c."""
 
     target: int
@@ -59,7 +59,7 @@ class Sum(NamedTuple):
     removes them, provided that it meets the same values."""
 
 
-Step: TypeAlias = Toggle | Phase | Turn | Zero | Sum
+Step: TypeAlias = Invert | Phase | Rotate | Zero | Sum
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Lifted:
 
 
 def _undone(step: Step) -> Step:
-    assert not isinstance(step, Turn)
+    assert not isinstance(step, Rotate)
     if isinstance(step, Sum):
         weights = tuple(-weight for weight in step.weights)
         clean = tuple(qubit for qubit in step.clean if qubit not in step.register)
@@ -99,20 +99,20 @@ def qubits_of(step: Step) -> list[int]:
     """The qubits that a step touches, its target last."""
     if isinstance(step, Sum):
         return [*step.inputs, *step.clean, *step.register]
-    if isinstance(step, Turn | Zero):
+    if isinstance(step, Rotate | Zero):
         return [*getattr(step, "controls", ()), step.target]
     read = [qubit for term in step.where for qubit in term]
-    return [*read, step.target] if isinstance(step, Toggle) else read
+    return [*read, step.target] if isinstance(step, Invert) else read
 
 
 def relabelled(step: Step, places: Mapping[int, int]) -> Step:
     """A toggle, a phase or a claim of 0, on other qubits."""
-    assert isinstance(step, Toggle | Phase | Zero)
+    assert isinstance(step, Invert | Phase | Zero)
     if isinstance(step, Zero):
         return Zero(places[step.target])
     where = tuple(tuple(places[qubit] for qubit in term) for term in step.where)
     return (
-        Phase(step.angle, where) if isinstance(step, Phase) else Toggle(places[step.target], where)
+        Phase(step.angle, where) if isinstance(step, Phase) else Invert(places[step.target], where)
     )
 
 

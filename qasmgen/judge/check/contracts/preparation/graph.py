@@ -16,7 +16,7 @@ from operator import xor
 from typing import TypeAlias
 
 from qasmgen.judge.check.programs.machine import Unrecognised
-from qasmgen.judge.check.proof.steps import Lifted, Phase, Polynomial, Toggle, Zero
+from qasmgen.judge.check.proof.steps import Invert, Lifted, Phase, Polynomial, Zero
 
 Form: TypeAlias = frozenset[int]
 
@@ -94,10 +94,10 @@ class Graph:
             return reduce(xor, terms) if terms else ZERO
 
         for step in lifted.steps:
-            if type(step) is Toggle and self._longest < math.inf:
+            if type(step) is Invert and self._longest < math.inf:
                 before, history = values[step.target], histories[step.target]
                 values[step.target] = self._toggled(before, form(step.where), history)
-            elif type(step) is Toggle:
+            elif type(step) is Invert:
                 values[step.target] ^= form(step.where)
             elif type(step) is Phase:
                 result.turn(form(self._simplified(step.where, read)), step.angle)

@@ -11,7 +11,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from qasmgen.judge.check.proof.steps import NOT, Step, Toggle, Turn, qubits_of, value_of
+from qasmgen.judge.check.proof.steps import NOT, Invert, Rotate, Step, qubits_of, value_of
 
 _SAMPLES = 2048
 _DEGREE = 61
@@ -87,9 +87,9 @@ def flow_of(
     """Analyses steps. The `free` qubits take any value; the rest are 0, or 1 if in `ones`."""
     qubits = {step: frozenset(qubits_of(step)) for step in set(steps)}
     barred = {
-        s for s, own in qubits.items() if isinstance(s, Turn) or not selectors.isdisjoint(own)
+        s for s, own in qubits.items() if isinstance(s, Rotate) or not selectors.isdisjoint(own)
     }
-    qubits = {s: own for s, own in qubits.items() if isinstance(s, Toggle) and s.where != NOT}
+    qubits = {s: own for s, own in qubits.items() if isinstance(s, Invert) and s.where != NOT}
     targets = [step.target if step in qubits else -1 for step in steps]  # type: ignore[union-attr]
     flow = Flow(
         [place for place, step in enumerate(steps) if step in barred],
@@ -112,7 +112,7 @@ def _match(steps: Sequence[Step], places: range, flow: Flow) -> None:
     values = defaultdict[int, int](lambda: rng.getrandbits(8 * _DEGREE) & _COEFFICIENTS)
     left = defaultdict[int, dict[int, int]](dict)
     for place in places:
-        if not isinstance(step := steps[place], Toggle):
+        if not isinstance(step := steps[place], Invert):
             continue
         old = new = values[step.target]
         for term in step.where:
@@ -143,9 +143,9 @@ def _zeros(
     latest: list[int | None] = [None if value else -1 for value in values]
     was_zero, cleared = [False] * len(steps), list[int | None]([None] * len(steps))
     for place, step in enumerate(steps):
-        if isinstance(step, Turn):
+        if isinstance(step, Rotate):
             values[step.target] = rng.getrandbits(_SAMPLES)
-        elif isinstance(step, Toggle):
+        elif isinstance(step, Invert):
             old = values[step.target]
             new = old ^ value_of(step.where, values, every)
             was_zero[place], cleared[place] = not old, latest[step.target]

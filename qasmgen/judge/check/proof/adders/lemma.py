@@ -13,11 +13,11 @@ from qasmgen.judge.check.proof.counter import WIDEST_REGISTER, added
 from qasmgen.judge.check.proof.logic import FALSE, Logic, spend
 from qasmgen.judge.check.proof.machine import Trace, run
 from qasmgen.judge.check.proof.steps import (
+    Invert,
     Lifted,
     Phase,
     Step,
     Sum,
-    Toggle,
     qubits_of,
     relabelled,
     value_of,
@@ -57,12 +57,12 @@ class Lemmas:
         """The lemma, if the steps are an adder. They may rely on the qubits in `zeros` being 0."""
         spend(self._work, _SECONDS_PER_STEP * len(steps))
         # A phase on qubits that stay as they are may belong to other gates, and can go first.
-        written = {step.target for step in steps if isinstance(step, Toggle)}
+        written = {step.target for step in steps if isinstance(step, Invert)}
         is_apart = [isinstance(s, Phase) and written.isdisjoint(qubits_of(s)) for s in steps]
         apart = tuple(compress(steps, is_apart))
         steps = [step for step, is_out in zip(steps, is_apart, strict=True) if not is_out]
         # The qubit that is met last goes on top of the diagrams, which keeps a running sum small.
-        logic_first = sorted(steps, key=lambda step: not isinstance(step, Toggle))
+        logic_first = sorted(steps, key=lambda step: not isinstance(step, Invert))
         qubits = list(dict.fromkeys(q for step in logic_first for q in qubits_of(step)))[::-1]
         places = {qubit: place for place, qubit in enumerate(qubits)}
         shape = tuple(relabelled(step, places) for step in steps)
@@ -117,7 +117,7 @@ def _proved(steps: Sequence[Step], width: int, zeros: Collection[int], work: Wor
 
 def _likely_register(steps: Sequence[Step], width: int, zeros: Collection[int]) -> list[int]:
     """The qubits that the steps change on random values; or none, if they plainly do not add."""
-    rng, toggles = random.Random(0), [step for step in steps if isinstance(step, Toggle)]
+    rng, toggles = random.Random(0), [step for step in steps if isinstance(step, Invert)]
     every = (1 << _SAMPLES) - 1
 
     def after(values: list[int]) -> list[int]:

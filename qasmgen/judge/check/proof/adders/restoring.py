@@ -9,11 +9,11 @@ from collections import defaultdict
 from collections.abc import Container, Sequence
 from functools import lru_cache
 
-from qasmgen.judge.check.proof.steps import NOT, Step, Toggle, Turn, qubits_of
+from qasmgen.judge.check.proof.steps import NOT, Invert, Rotate, Step, qubits_of
 
 
 @lru_cache(maxsize=1 << 16)
-def _reads(step: Toggle) -> frozenset[int]:
+def _reads(step: Invert) -> frozenset[int]:
     return frozenset(qubits_of(step)[:-1])
 
 
@@ -23,9 +23,9 @@ def restored(
     """Undoes all that was computed from `bits`, in them or in `carries`, before a selected toggle
     changes a bit; and computes it again where it is next needed.
     """
-    writer, unfinished, flags = _Writer(), dict[Toggle, None](), set[int]()
+    writer, unfinished, flags = _Writer(), dict[Invert, None](), set[int]()
     for step in steps:
-        if not isinstance(step, Toggle) or step.where == NOT:
+        if not isinstance(step, Invert) or step.where == NOT:
             unfinished.update(dict.fromkeys(writer.add(step)))
             continue
         reads = _reads(step)
@@ -47,12 +47,12 @@ class _Writer:
 
     def __init__(self) -> None:
         self._ranked: list[tuple[int, Step]] = []
-        self._waiting: list[Toggle] = []
+        self._waiting: list[Invert] = []
         self._last_read, self._last_write = defaultdict[int, int](int), defaultdict[int, int](int)
 
-    def add(self, step: Step) -> list[Toggle]:
+    def add(self, step: Step) -> list[Invert]:
         """Writes the step after the waiting toggles that must precede it, and returns those."""
-        needed: list[Toggle] = []
+        needed: list[Invert] = []
         if self._waiting:
             for toggle in reversed(self._waiting):
                 if not all(_commute(toggle, later) for later in (step, *needed)):
@@ -62,7 +62,7 @@ class _Writer:
             self._write(each, len(self._ranked) + 1)
         return needed[::-1]
 
-    def suspend(self, toggles: list[Toggle]) -> None:
+    def suspend(self, toggles: list[Invert]) -> None:
         """Undoes the toggles, each as early as it can be, and keeps them waiting to be redone."""
         if not set(toggles).isdisjoint(self._waiting):
             return
@@ -78,14 +78,14 @@ class _Writer:
 
     def _write(self, step: Step, rank: int) -> None:
         self._ranked.append((rank, step))
-        for qubit in _reads(step) if isinstance(step, Toggle) else qubits_of(step):
+        for qubit in _reads(step) if isinstance(step, Invert) else qubits_of(step):
             self._last_read[qubit] = max(self._last_read[qubit], rank)
-        if isinstance(step, Toggle | Turn):
+        if isinstance(step, Invert | Rotate):
             self._last_write[step.target] = max(self._last_write[step.target], rank)
 
 
-def _commute(toggle: Toggle, step: Step) -> bool:
-    if isinstance(step, Toggle):
+def _commute(toggle: Invert, step: Step) -> bool:
+    if isinstance(step, Invert):
         return toggle.target not in _reads(step) and step.target not in _reads(toggle)
-    is_turned = isinstance(step, Turn) and step.target in _reads(toggle)
+    is_turned = isinstance(step, Rotate) and step.target in _reads(toggle)
     return not is_turned and toggle.target not in qubits_of(step)

@@ -11,7 +11,7 @@ from qasmgen.judge.check.proof.adders.lemma import Lemma, Lemmas
 from qasmgen.judge.check.proof.adders.restoring import restored
 from qasmgen.judge.check.proof.adders.trees import final_tree
 from qasmgen.judge.check.proof.logic import spend
-from qasmgen.judge.check.proof.steps import Lifted, Phase, Step, Toggle, Turn, Zero, qubits_of
+from qasmgen.judge.check.proof.steps import Invert, Lifted, Phase, Rotate, Step, Zero, qubits_of
 from qasmgen.judge.work import Work
 
 _FEWEST_DIGITS, _FEWEST_STEPS = 3, 4
@@ -75,7 +75,7 @@ class Adders:
         products = [
             (step.target, set(step.where[-1]))
             for step in set(steps)
-            if isinstance(step, Toggle) and len(step.where[-1]) > 1
+            if isinstance(step, Invert) and len(step.where[-1]) > 1
         ]
         if not any(target in bits and factors & bits for target, factors in products):
             return steps
@@ -136,7 +136,7 @@ def _zeros(window: tuple[Step, ...], was_zero: tuple[bool, ...]) -> list[int]:
     """The qubits that seem to enter as 0, and are toggled before they are read."""
     is_clean: dict[int, bool] = {}
     for step, is_zero in zip(window, was_zero, strict=True):
-        if isinstance(step, Toggle | Zero):
+        if isinstance(step, Invert | Zero):
             is_clean.setdefault(step.target, is_zero or isinstance(step, Zero))
             for qubit in qubits_of(step):
                 is_clean.setdefault(qubit, False)
@@ -175,7 +175,7 @@ class _Writer:
                 if (qubit := step.where[0][0]) in self._register:
                     self._angles[qubit] = self._angles.get(qubit, 0.0) + step.angle
                     continue
-            elif self._angles and isinstance(step, Toggle | Turn) and step.target in self._angles:
+            elif self._angles and isinstance(step, Invert | Rotate) and step.target in self._angles:
                 self.settle()
             self.steps.append(step)
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from qasmgen.judge.check.proof.adders.flow import Flow
 from qasmgen.judge.check.proof.counter import WIDEST_REGISTER
 from qasmgen.judge.check.proof.logic import spend
-from qasmgen.judge.check.proof.steps import Phase, Step, Sum, Toggle, Zero, qubits_of
+from qasmgen.judge.check.proof.steps import Invert, Phase, Step, Sum, Zero, qubits_of
 from qasmgen.judge.work import Work
 
 _LONGEST_TAIL = 512
@@ -46,7 +46,7 @@ class _Polynomial:
         register, written = [digit, *self.register], self.written.copy()
         return replace(self, register=register, linear=linear, others=others, written=written)
 
-    def substitute(self, step: Toggle) -> None:
+    def substitute(self, step: Invert) -> None:
         self.written.add(step.target)
         for term in filter(self.clean.isdisjoint, step.where):
             for rest, weight in self._holding(step.target):
@@ -120,7 +120,7 @@ class _Search:
         step = self.steps[place]
         if any(q in self.needed and q not in polynomial.register for q in qubits_of(step)):
             return False
-        if isinstance(step, Toggle) and step.target not in polynomial.clean:
+        if isinstance(step, Invert) and step.target not in polynomial.clean:
             polynomial.substitute(step)
             if self.flow.is_unused(place) and step.target not in self.counter:
                 polynomial.set_to_zero(step.target)
