@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -153,7 +154,13 @@ def _off_axis(matrices: Complexes) -> Floats:
 
 
 def _product(run: Table) -> Complexes:
-    decoded = decode(run)
+    return _product_of_rows(run.tobytes())
+
+
+@lru_cache(maxsize=1 << 13)
+def _product_of_rows(rows: bytes) -> Complexes:
+    """The matrix of a run. It is cached, since the parts of a text repeat the same few runs."""
+    decoded = decode(np.frombuffer(rows, gates.ROW))
     factors = decoded.matrices[decoded.kinds]
     while len(factors) > 1:
         odd = factors[len(factors) & ~1 :]
