@@ -107,6 +107,7 @@ def test_a_wide_model_is_refused_before_anything_is_summed():
 ALARM = {"HRBP": "HIGH", "BP": "LOW", "SAO2": "LOW", "CVP": "HIGH", "PRESS": "ZERO"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "given", "log_partition", "marginal"),
     [

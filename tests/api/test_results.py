@@ -141,6 +141,7 @@ def test_the_manifest_is_what_the_file_holds(chain):
     assert program.manifest.keys() - program.to_dict().keys() == {"model"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(set(qasmgen.__all__) - {"__version__"}))
 def test_each_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

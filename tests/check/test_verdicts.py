@@ -36,6 +36,7 @@ def test_steps_past_the_reach_of_floating_point_are_not_called_proved():
     assert "floating point" in report.notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:every move is accepted")
 @pytest.mark.parametrize(
     "seed", [*range(6), *(pytest.param(n, marks=pytest.mark.slow) for n in range(6, 12))]

@@ -98,6 +98,7 @@ def test_verify_fails_with_status_1_and_names_the_entry(call):
     assert "expected" in call("verify a.qasm", status=1).out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PASS_NAMES)
 def test_the_ir_can_be_printed_after_each_pass(call, name):
     dump = call(f"compile graph.txt --method coin --dump-after {name}").out
@@ -107,6 +108,7 @@ def test_the_ir_can_be_printed_after_each_pass(call, name):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "cause"),
     [

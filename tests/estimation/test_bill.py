@@ -37,6 +37,7 @@ PROGRAMS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", PROGRAMS, ids=str)
 @pytest.mark.usefixtures("without_the_extra")
 def test_the_counts_are_those_of_the_text(options):

@@ -164,6 +164,7 @@ def test_shots_that_all_fail_leave_no_samples(walked):
     assert found.to_dataframe().empty and not len(found.to_sampleset()) and found.plot().axes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shots", "noise"), [(1, 0), (2, 0), (200, 0), (200, 0.3), (200, 1)])
 def test_the_interval_holds_the_true_mean_under_noise_too(mean, shots, noise):
     exact, rng, ideal = -math.tanh(1), np.random.default_rng(1), qasmgen.run(mean).distribution

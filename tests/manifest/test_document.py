@@ -173,6 +173,7 @@ def slots(node):
             yield from slots(node[key])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", MODELS)
 def test_any_edit_gives_a_usable_manifest_or_a_refusal(name, rounds=250):

@@ -42,6 +42,7 @@ def formulas(draw):
     return width, draw(st.lists(st.lists(literals, min_size=1, max_size=4), max_size=5))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::qasmgen.QasmgenWarning")
 @pytest.mark.parametrize("method", ["hadamard", "coin"])
 @given(formulas(), st.sampled_from([0, 0.7, 50]), st.sampled_from(["metropolis", "glauber"]))

@@ -65,6 +65,7 @@ def random_node(rng, qubits, depth):
     return rng.choice(branches if depth else leaves)()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(80))
 def test_each_pass_keeps_the_unitary(seed):
     rng = np.random.default_rng(seed)

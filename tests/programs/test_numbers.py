@@ -37,6 +37,7 @@ def coin(chance):
     return qasmgen.loads(f"bits x[2]\nenergy x[1] + {energy}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     ("seed", "error", "confidence"),

@@ -37,6 +37,7 @@ def test_only_the_first_step_controls_the_encoding():
     assert not calls[0].startswith(" ")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "options"),
     [

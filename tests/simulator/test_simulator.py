@@ -29,6 +29,7 @@ def mixes(plan):
     return sum(isinstance(stage, Mixing) for stage in plan.stages)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "ops",
     [

@@ -32,6 +32,7 @@ def test_a_small_program_is_checked_whole_and_a_large_one_proved(kind):
     assert large.proved and "gates were simulated" not in str(large)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "part", "edit"),
     [

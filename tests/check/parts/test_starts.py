@@ -57,6 +57,7 @@ def with_energy(program, chain):
     return replace(manifest, model=replace(manifest.model, energy=chain.energy, space=chain.space))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_wide_start_is_proved(kind):
     report = verify(compiled(kind), seconds=5)
@@ -86,6 +87,7 @@ def test_a_change_to_the_text_fails(kind, part, edit):
     assert verify(program, edited(program.qasm, part, edit)).verdict == "failed"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", [drop("cx"), moved(r"^cx \w+\[\d+\]", "cx sys[29]")])
 def test_a_wrong_copy_for_a_late_measurement_is_not_verified(edit):
     program = compiled("last")

@@ -118,6 +118,7 @@ def inlined(text, name):
     return text[: call.start()] + body + text[call.end() :]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("layout", "edit", "verdict"),
     [

@@ -56,6 +56,7 @@ def mixture(rng):
     return gates.join(*parts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_lifting_and_unwrapping_keep_the_unitary(seed):
     rng = np.random.default_rng(seed)
