@@ -1,6 +1,6 @@
 """A whole program as a list of typed steps, such as prepare, filter, amplify and measure.
 
-Steps are plain data. `construct/programs` builds and prices them, `output/manifest/steps.py` stores
+Steps are plain data. `construct/programs` builds and prices them, `output/manifest` stores
 them, and `judge/check` predicts what they do and holds a text to them. A new kind of step is a
 frozen subclass of `Step`, whose fields are numbers, text, tuples, JSON objects or other steps.
 """
