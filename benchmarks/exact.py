@@ -8,11 +8,10 @@ import numpy as np
 from dwave.samplers import TreeDecompositionSampler
 
 import qasmgen
-from benchmarks.instances import Instances
+from benchmarks.instances import FINDINGS, Instances
 from benchmarks.measuring import REPEATS, print_table, timed
 
 SIDE, BETA = 14, 0.44
-FINDINGS = {"HRBP": "HIGH", "BP": "LOW", "SAO2": "LOW", "CVP": "HIGH", "PRESS": "ZERO"}
 
 
 def report(instances: Instances) -> None:

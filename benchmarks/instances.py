@@ -9,6 +9,8 @@ import qasmgen
 
 BETA = 0.7
 EXAMPLES = Path(__file__).parents[1] / "examples"
+FINDINGS = {"HRBP": "HIGH", "BP": "LOW", "SAO2": "LOW", "CVP": "HIGH", "PRESS": "ZERO"}
+"""The evidence that the ALARM network is given."""
 
 
 def random_sat(variables: int, clauses: int) -> str:

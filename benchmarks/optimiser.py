@@ -7,11 +7,11 @@ from typing import Any
 from qiskit import transpile
 
 import qasmgen
-from benchmarks.instances import BETA, Instances
+from benchmarks.instances import BETA, EXAMPLES, Instances
 from benchmarks.measuring import print_table
 from qasmgen.model.chain import Chain
 
-SMALL = Path(__file__).parents[1] / "examples" / "small.cnf"
+SMALL = EXAMPLES / "small.cnf"
 METHODS = {
     **{name: (name, None) for name in ("hadamard", "hadamard-svd", "coin", "szegedy", "spectral")},
     **{f"heat-bath, {scan}": ("heat-bath", scan) for scan in ("random", "systematic")},

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import qasmgen
-from benchmarks.instances import EXAMPLES, Instances, ferromagnet, random_sat
+from benchmarks.instances import EXAMPLES, FINDINGS, Instances, ferromagnet, random_sat
 from benchmarks.measuring import print_table, qasmgen_command
 
 DIAGNOSIS = {"xray": "yes", "dysp": "yes"}
-FINDINGS = {"HRBP": "HIGH", "BP": "LOW", "SAO2": "LOW", "CVP": "HIGH", "PRESS": "ZERO"}
 
 
 def report(instances: Instances) -> None:
